@@ -1,0 +1,9 @@
+/** Ends a command with a plain message and no stack trace. */
+export class Failure extends Error {
+  readonly exitCode: number = 1;
+}
+
+/** The command was called in a wrong way. */
+export class WrongUse extends Failure {
+  override readonly exitCode: number = 2;
+}

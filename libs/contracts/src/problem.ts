@@ -1,0 +1,55 @@
+/** Something that is wrong in a file, and where. The message ends with the remedy. */
+export interface Fault {
+  resource: string;
+  line?: number;
+  elementId?: string;
+  message: string;
+}
+
+/** The kinds of refusal. The gateway gives each its HTTP status. */
+export type ProblemKind =
+  | 'malformed'
+  | 'unauthenticated'
+  | 'forbidden'
+  | 'notFound'
+  | 'conflict'
+  | 'tooLarge'
+  | 'unprocessable'
+  | 'overloaded'
+  | 'unavailable'
+  | 'internal';
+
+/** A stable code for programs; for people, what was found and what to do. */
+export interface Problem {
+  kind: ProblemKind;
+  code: string;
+  message: string;
+  faults?: Fault[];
+}
+
+export interface Refusal {
+  ok: false;
+  problem: Problem;
+}
+
+/** An expected failure is a value. Exceptions are for defects and broken connections. */
+export type Result<T> = { ok: true; value: T } | Refusal;
+
+export function ok<T>(value: T): Result<T> {
+  return { ok: true, value };
+}
+
+export function refuse(
+  kind: ProblemKind,
+  code: string,
+  message: string,
+  faults?: Fault[],
+): Refusal {
+  return { ok: false, problem: { kind, code, message, ...(faults && { faults }) } };
+}
+
+export function formatFault(fault: Fault): string {
+  const line = fault.line === undefined ? '' : `:${fault.line}`;
+  const element = fault.elementId === undefined ? '' : ` (${fault.elementId})`;
+  return `${fault.resource}${line}${element}: ${fault.message}`;
+}
