@@ -1,0 +1,120 @@
+import { ok, type Result } from '@millrace/contracts';
+import { unreadable } from './refusal';
+
+const CODE = 'UNREADABLE_ENCODING';
+const SAVE_AS_UTF8 = 'Save the file as UTF-8.';
+
+// Bytes 0x80 to 0x9F. Some releases of Node read them as Latin-1's control characters.
+const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’“”•–—˜™š›œ\x9DžŸ';
+
+/**
+ * Turns a user's file into text with no byte-order mark, and with "\n" for every line break.
+ * A mark or the zero bytes of UTF-16 decide first, then an XML declaration; the rest is UTF-8.
+ */
+export function decodeText(resource: string, bytes: Uint8Array): Result<string> {
+  const decoded = decode(resource, bytes);
+  if (!decoded.ok) return decoded;
+  const text = decoded.value.replace(/^\uFEFF+/, '').replace(/\r\n?/g, '\n');
+  const zero = text.indexOf('\0');
+  if (zero < 0) return ok(text);
+  const message = `The file holds zero bytes, so it is binary or in UTF-32. ${SAVE_AS_UTF8}`;
+  return unreadable(CODE, resource, lastLineOf(text.slice(0, zero)), message);
+}
+
+function decode(resource: string, bytes: Uint8Array): Result<string> {
+  const evident = evidentEncoding(bytes);
+  if (evident) return decodeStrictly(resource, bytes, evident, SAVE_AS_UTF8);
+
+  const label = declaredEncoding(bytes);
+  // A declaration that could be read byte by byte is not in UTF-16, whatever it says.
+  if (label === undefined || /^utf-?(8|16|32)/i.test(label)) {
+    const remedy =
+      'Save the file as UTF-8 or, if it is XML, name its real encoding in the first line, ' +
+      'as in <?xml version="1.0" encoding="windows-1252"?>.';
+    return decodeStrictly(resource, bytes, 'utf-8', remedy);
+  }
+  return decodeAsDeclared(resource, bytes, label);
+}
+
+function decodeAsDeclared(resource: string, bytes: Uint8Array, label: string): Result<string> {
+  const encoding = standardName(label);
+  if (encoding === undefined) {
+    const message = `The file declares the encoding "${label}", which is not known. Save it as UTF-8, and declare that.`;
+    return unreadable(CODE, resource, 1, message);
+  }
+
+  // Text in a code page is almost never valid UTF-8 by chance: an editor has saved it anew.
+  const asUtf8 = tryDecoding(bytes, 'utf-8');
+  const clash = asUtf8 && /\P{ASCII}/u.exec(asUtf8);
+  if (clash) {
+    const message =
+      `The file declares the encoding "${label}", but its bytes read as UTF-8 ("${clash[0]}" here). ` +
+      'Save it as UTF-8, and declare encoding="UTF-8".';
+    return unreadable(CODE, resource, lastLineOf(asUtf8.slice(0, clash.index)), message);
+  }
+
+  const text = decodeStrictly(resource, bytes, encoding, SAVE_AS_UTF8);
+  if (!text.ok || encoding !== 'windows-1252') return text;
+  return ok(text.value.replace(/[\x80-\x9F]/g, (c) => WINDOWS_1252.charAt(c.charCodeAt(0) - 0x80)));
+}
+
+function evidentEncoding([first, second, third]: Uint8Array): string | undefined {
+  if (first === 0xef && second === 0xbb && third === 0xbf) return 'utf-8';
+  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return 'utf-16le';
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return 'utf-16be';
+  return undefined;
+}
+
+function declaredEncoding(bytes: Uint8Array): string | undefined {
+  const head = String.fromCharCode(...bytes.subarray(0, 256));
+  return /^\s*<\?xml\s[^>]*?encoding\s*=\s*["']([^"']+)["']/.exec(head)?.[1];
+}
+
+/** As in browsers, Latin-1 and ASCII are read as windows-1252, which contains both. */
+function standardName(label: string): string | undefined {
+  try {
+    return new TextDecoder(label.replace(/^latin-/i, 'latin')).encoding;
+  } catch {
+    return undefined;
+  }
+}
+
+function decodeStrictly(
+  resource: string,
+  bytes: Uint8Array,
+  encoding: string,
+  remedy: string,
+): Result<string> {
+  const text = tryDecoding(bytes, encoding);
+  if (text !== undefined) return ok(text);
+  const before = readablePrefix(bytes, encoding);
+  const context = /[^\r\n]*$/.exec(before.slice(-24))?.[0].trimStart();
+  const place = context ? ` after "${context}"` : '';
+  const message = `The bytes${place} are not valid ${encoding.toUpperCase()}. ${remedy}`;
+  return unreadable(CODE, resource, lastLineOf(before), message);
+}
+
+function tryDecoding(bytes: Uint8Array, encoding: string, stream = false): string | undefined {
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes, { stream });
+  } catch {
+    return undefined;
+  }
+}
+
+/** A decoder does not say where it failed, so the place is found by halving. */
+function readablePrefix(bytes: Uint8Array, encoding: string): string {
+  let prefix = '';
+  let [good, bad] = [0, bytes.length + 1];
+  while (bad - good > 1) {
+    const middle = (good + bad) >>> 1;
+    const text = tryDecoding(bytes.subarray(0, middle), encoding, true);
+    if (text === undefined) bad = middle;
+    else [good, prefix] = [middle, text];
+  }
+  return prefix;
+}
+
+function lastLineOf(text: string): number {
+  return text.split(/\r\n?|\n/).length;
+}

@@ -1,0 +1,13 @@
+export { decodeText } from './decode';
+export {
+  attribute,
+  child,
+  children,
+  descendants,
+  resolveQName,
+  type QName,
+  type XmlAttribute,
+  type XmlElement,
+} from './element';
+export { escapeXml } from './escape';
+export { MAX_DEPTH, parseXml } from './parse';

@@ -1,0 +1,128 @@
+import { ok, type Result } from '@millrace/contracts';
+import { SaxesParser, type SaxesTagNS } from 'saxes';
+import type { PrefixScope, XmlElement } from './element';
+import { unreadable } from './refusal';
+
+/** Far deeper than any model, and shallow enough for readers of the tree to recurse. */
+export const MAX_DEPTH = 200;
+
+const XMLNS = 'http://www.w3.org/2000/xmlns/';
+const BUILT_IN: PrefixScope = {
+  declared: new Map([['xml', 'http://www.w3.org/XML/1998/namespace']]),
+};
+
+interface OpenElement extends XmlElement {
+  children: XmlElement[];
+  text: string;
+}
+
+class Malformed extends Error {
+  constructor(
+    message: string,
+    readonly line: number,
+  ) {
+    super(message);
+  }
+}
+
+/** Reads text that is already decoded, so the encoding that it declares is ignored. */
+export function parseXml(resource: string, text: string): Result<XmlElement> {
+  // Pasted XML often has a blank line before its declaration, which the parser would refuse.
+  const source = text.trimStart();
+  const skippedLines = countLineBreaks(text.slice(0, text.length - source.length));
+  if (!source.startsWith('<')) {
+    const found = source === '' ? 'is empty' : 'is not XML: it does not begin with "<"';
+    const message = `The file ${found}. Use the XML file that your modeller saves.`;
+    return unreadable('MALFORMED_XML', resource, skippedLines + 1, message);
+  }
+  try {
+    return ok(buildTree(source, skippedLines));
+  } catch (error) {
+    if (!(error instanceof Malformed)) throw error;
+    return unreadable('MALFORMED_XML', resource, error.line, error.message);
+  }
+}
+
+function buildTree(source: string, skippedLines: number): XmlElement {
+  const parser = new SaxesParser({ xmlns: true });
+  const open: OpenElement[] = [];
+  let root: XmlElement | undefined;
+  let lastClosed: XmlElement | undefined;
+  let tagLine = 1;
+
+  const currentLine = (): number => parser.line + skippedLines;
+  const addText = (text: string): void => {
+    const parent = open.at(-1);
+    if (parent) parent.text += text;
+  };
+
+  parser.on('error', (error) => {
+    throw new Malformed(explain(error, lastClosed), currentLine());
+  });
+  parser.on('doctype', (doctype) => {
+    if (!doctype.includes('<!ENTITY')) return;
+    throw new Malformed(
+      'The DOCTYPE declares entities, which are never expanded. Remove it, and write their text in place.',
+      currentLine() - countLineBreaks(doctype),
+    );
+  });
+  parser.on('opentagstart', () => {
+    // The parser has read one character past the name, which may have been a line break.
+    tagLine = currentLine() - (parser.column === 0 ? 1 : 0);
+    if (open.length < MAX_DEPTH) return;
+    throw new Malformed(`Elements are nested over ${MAX_DEPTH} deep. Flatten the model.`, tagLine);
+  });
+  parser.on('opentag', (tag) => {
+    const parent = open.at(-1);
+    const element = toElement(tag, tagLine, parent?.prefixes ?? BUILT_IN);
+    parent?.children.push(element);
+    root ??= element;
+    open.push(element);
+  });
+  parser.on('closetag', () => {
+    lastClosed = open.pop();
+  });
+  parser.on('text', addText);
+  parser.on('cdata', addText);
+  parser.write(source).close();
+
+  if (!root) throw new Malformed('The file has no element. Save it again.', 1);
+  return root;
+}
+
+function toElement(tag: SaxesTagNS, line: number, outer: PrefixScope): OpenElement {
+  const declared = Object.entries(tag.ns);
+  return {
+    name: tag.local,
+    namespace: tag.uri,
+    line,
+    attributes: Object.values(tag.attributes)
+      .filter(({ uri }) => uri !== XMLNS)
+      .map(({ local, uri, value }) => ({ name: local, namespace: uri, value })),
+    children: [],
+    text: '',
+    prefixes: declared.length > 0 ? { declared: new Map(declared), outer } : outer,
+  };
+}
+
+function explain(error: Error, lastClosed: XmlElement | undefined): string {
+  const cause = error.message.replace(/^\d+:\d+: /, '').replace(/\.$/, '');
+  return `The XML is not well formed: ${cause}. ${remedyFor(cause, lastClosed)}`;
+}
+
+function remedyFor(cause: string, lastClosed: XmlElement | undefined): string {
+  if (cause.includes('entity')) return 'Write "&" as "&amp;", and other characters as themselves.';
+  if (cause.includes('unbound namespace')) return 'Declare it with an xmlns attribute.';
+  if (cause.includes('unclosed tag')) {
+    return 'Check that the file is complete, and that every "&" in text is written "&amp;".';
+  }
+  if (cause.includes('unexpected close tag') && lastClosed) {
+    return `Close <${lastClosed.name}> of line ${lastClosed.line} first.`;
+  }
+  if (cause.includes('tag name')) return 'In text, write "<" as "&lt;".';
+  return 'Correct this line, or save the file again from your modeller.';
+}
+
+function countLineBreaks(text: string): number {
+  return text.match(/\r\n?|\n/g)?.length ?? 0;
+}
