@@ -1,0 +1,61 @@
+import { ok, type Result } from '@millrace/contracts';
+import { DateTime } from 'luxon';
+import { invalid } from './refusal';
+
+/** Months and days follow the calendar, so they are kept apart from exact time. */
+export interface Duration {
+  months: number;
+  days: number;
+  milliseconds: number;
+}
+
+const HOUR = 3_600_000;
+const DAY = 24 * HOUR;
+const AVERAGE_MONTH = (365.2425 / 12) * DAY;
+const MAX_YEARS = 1000;
+
+// Luxon's own reader also takes "P", "PT" and a sign on each part.
+const AMOUNT = String.raw`(\d+(?:[.,]\d+)?)`;
+const FORMAT = new RegExp(
+  String.raw`^P(?=.)(?:(\d+)Y)?(?:(\d+)M)?(?:${AMOUNT}W)?(?:${AMOUNT}D)?` +
+    `(?:T(?=.)(?:${AMOUNT}H)?(?:${AMOUNT}M)?(?:${AMOUNT}S)?)?$`,
+  'i',
+);
+
+/** Reads an ISO 8601 duration of zero or more, to the millisecond. */
+export function parseDuration(text: string): Result<Duration> {
+  const match = FORMAT.exec(text.trim());
+  if (!match) {
+    const complaint =
+      'is not an ISO 8601 duration. Write it like PT30M, P2D or P1DT4H30M: ' +
+      'hours, minutes and seconds follow a T.';
+    return invalid('INVALID_DURATION', text, complaint);
+  }
+  const amounts = match.slice(1).map((part = '0') => Number(part.replace(',', '.')));
+  const [years = 0, months = 0, weeks = 0, days = 0, hours = 0, minutes = 0, seconds = 0] = amounts;
+  const allDays = weeks * 7 + days;
+  const duration = {
+    months: years * 12 + months,
+    days: Math.floor(allDays),
+    milliseconds: Math.round(
+      (allDays % 1) * DAY + hours * HOUR + minutes * 60_000 + seconds * 1000,
+    ),
+  };
+  if (averageLength(duration) <= MAX_YEARS * 12 * AVERAGE_MONTH) return ok(duration);
+  return invalid('INVALID_DURATION', text, `is over ${MAX_YEARS} years. Use a shorter duration.`);
+}
+
+/** A day that the month lacks becomes its last day. Days and months are those of `zone`. */
+export function addDuration(at: number, duration: Duration, zone = 'UTC'): number {
+  const { months, days, milliseconds } = duration;
+  if (months === 0 && (days === 0 || zone === 'UTC')) return at + days * DAY + milliseconds;
+  return DateTime.fromMillis(at, { zone }).plus({ months, days }).toMillis() + milliseconds;
+}
+
+export function multiply({ months, days, milliseconds }: Duration, factor: number): Duration {
+  return { months: months * factor, days: days * factor, milliseconds: milliseconds * factor };
+}
+
+export function averageLength({ months, days, milliseconds }: Duration): number {
+  return months * AVERAGE_MONTH + days * DAY + milliseconds;
+}

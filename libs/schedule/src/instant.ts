@@ -1,0 +1,45 @@
+import { ok, type Result } from '@millrace/contracts';
+import { DateTime, IANAZone } from 'luxon';
+import { invalid } from './refusal';
+
+export interface ZonedInstant {
+  at: number;
+  /** An IANA name, `UTC`, or a fixed offset such as `UTC+5:30`. */
+  zone: string;
+}
+
+const CODE = 'INVALID_DATE';
+const LOCAL = String.raw`\d{4}-\d\d-\d\dT\d\d:\d\d(?::\d\d(?:[.,]\d{1,9})?)?`;
+const OFFSET = String.raw`Z|[+-](?:0\d|1[0-8])(?::?[0-5]\d)?`;
+const FORMAT = new RegExp(String.raw`^(${LOCAL})(${OFFSET})?(?:\[([^\]]+)\]|@(\S+))?$`, 'i');
+
+/** Reads an ISO 8601 date and time with an offset, a `[Zone]` or an `@Zone`, as epoch ms. */
+export function parseInstant(text: string): Result<number> {
+  const instant = parseZonedInstant(text);
+  return instant.ok ? ok(instant.value.at) : instant;
+}
+
+export function parseZonedInstant(text: string): Result<ZonedInstant> {
+  const [, local, offset = '', bracketed, suffixed] = FORMAT.exec(text.trim()) ?? [];
+  const zone = bracketed ?? suffixed;
+  if (local === undefined) {
+    const complaint =
+      'is not an ISO 8601 date and time. Write it like 2030-06-01T09:00:00Z or 2030-06-01T09:00:00+05:30.';
+    return invalid(CODE, text, complaint);
+  }
+  if (offset === '' && zone === undefined) {
+    const complaint =
+      'has no offset, so it does not name one instant. Add Z for UTC, an offset such as +02:00, ' +
+      'or a zone such as [Europe/Berlin].';
+    return invalid(CODE, text, complaint);
+  }
+  if (zone !== undefined && !IANAZone.isValidZone(zone)) {
+    return invalid(CODE, text, 'names an unknown time zone. Use a name such as Europe/Berlin.');
+  }
+  // With both, the offset fixes the instant and the zone gives a cycle its calendar.
+  const parsed = DateTime.fromISO((local + offset).toUpperCase(), { zone, setZone: !zone });
+  if (!parsed.isValid) {
+    return invalid(CODE, text, 'is not on the calendar. Check the month, the day and the time.');
+  }
+  return ok({ at: parsed.toMillis(), zone: parsed.zoneName });
+}

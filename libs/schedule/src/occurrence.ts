@@ -1,0 +1,38 @@
+import { nextInCrontab } from './crontab';
+import { addDuration, averageLength, multiply } from './duration';
+import type { Interval, Schedule } from './schedule';
+
+/**
+ * When a timer that was set at `setAt` is first due or, given `after`, next due strictly later
+ * than that; null if never. Pass the time of a late firing as `after`, and a cycle has fired once
+ * for all that it missed.
+ */
+export function nextOccurrence(schedule: Schedule, setAt: number, after?: number): number | null {
+  const limit = after ?? -Infinity;
+  const once = (due: number): number | null => (due > limit ? due : null);
+  switch (schedule.kind) {
+    case 'date':
+      return once(Math.max(schedule.at, setAt));
+    case 'duration':
+      return once(addDuration(setAt, schedule.duration));
+    case 'interval':
+      // A start at the very moment of setting counts; earlier occurrences are skipped.
+      return nextInInterval(schedule, setAt, Math.max(limit, setAt - 1));
+    case 'crontab':
+      return nextInCrontab(schedule, Math.max(limit, setAt));
+  }
+}
+
+function nextInInterval(interval: Interval, setAt: number, after: number): number | null {
+  const { period, repetitions, start } = interval;
+  const origin = start?.at ?? setAt;
+  const first = start ? 0 : 1;
+  // Counted from the origin, so that 31 January leads to 28 February and then to 31 March.
+  const occurrence = (n: number): number => addDuration(origin, multiply(period, n), start?.zone);
+
+  // The calendar strays from its average by days at most, so each loop takes a step or two.
+  let n = Math.max(first, Math.floor((after - origin) / averageLength(period)));
+  while (n > first && occurrence(n - 1) > after) n--;
+  while (occurrence(n) <= after) n++;
+  return repetitions === null || n - first < repetitions ? occurrence(n) : null;
+}

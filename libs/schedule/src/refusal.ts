@@ -1,0 +1,9 @@
+import { refuse, type Refusal } from '@millrace/contracts';
+
+const SHOWN_LENGTH = 80;
+
+/** `complaint` goes on from the quoted text, and ends with the remedy. */
+export function invalid(code: string, text: string, complaint: string): Refusal {
+  const shown = text.length > SHOWN_LENGTH ? `${text.slice(0, SHOWN_LENGTH)}…` : text;
+  return refuse('unprocessable', code, `"${shown}" ${complaint}`);
+}

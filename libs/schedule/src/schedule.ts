@@ -1,0 +1,68 @@
+import { ok, type Result } from '@millrace/contracts';
+import { parseCrontab, type Crontab } from './crontab';
+import { averageLength, parseDuration, type Duration } from './duration';
+import { parseInstant, parseZonedInstant, type ZonedInstant } from './instant';
+import { invalid } from './refusal';
+
+/** The three ways in which BPMN defines a timer. */
+export type ScheduleKind = 'date' | 'duration' | 'cycle';
+
+export interface Interval {
+  kind: 'interval';
+  period: Duration;
+  /** How many occurrences there are in all; null for no end. */
+  repetitions: number | null;
+  /** The first occurrence; null for one period after the timer is set. */
+  start: ZonedInstant | null;
+}
+
+/** Plain JSON, and stored for good: add forms, but never change what one means. */
+export type Schedule =
+  { kind: 'date'; at: number } | { kind: 'duration'; duration: Duration } | Interval | Crontab;
+
+const CODE = 'INVALID_CYCLE';
+
+export function parseSchedule(kind: ScheduleKind, text: string): Result<Schedule> {
+  const trimmed = text.trim();
+  switch (kind) {
+    case 'date': {
+      const at = parseInstant(trimmed);
+      return at.ok ? ok({ kind, at: at.value }) : at;
+    }
+    case 'duration':
+      return parseDelay(trimmed);
+    case 'cycle':
+      return /^R/i.test(trimmed) ? parseInterval(trimmed) : parseCrontab(trimmed);
+  }
+}
+
+function parseDelay(text: string): Result<Schedule> {
+  // `deadline - now()` is negative once the deadline has passed: due at once, like a past date.
+  const isOverdue = text.startsWith('-') && parseDuration(text.slice(1)).ok;
+  const duration = parseDuration(isOverdue ? 'PT0S' : text);
+  return duration.ok ? ok({ kind: 'duration', duration: duration.value }) : duration;
+}
+
+function parseInterval(text: string): Result<Interval> {
+  // The start may hold slashes of its own, in the name of a zone.
+  const match = /^R(\d*|-1)\/(?:(.+)\/)?(P[^/]*)$/i.exec(text);
+  if (!match) {
+    const complaint =
+      'is not a cycle. Write it like R/P1D, R3/PT30M or R/2030-06-01T09:00:00Z/P1D.';
+    return invalid(CODE, text, complaint);
+  }
+  const [, count = '', startText, periodText = ''] = match;
+  const repetitions = count === '' || count === '-1' ? null : Number(count);
+  if (repetitions !== null && (repetitions < 1 || !Number.isSafeInteger(repetitions))) {
+    const complaint = 'has a count that is out of range. Use 1 or more, or a bare R for no end.';
+    return invalid(CODE, text, complaint);
+  }
+  const period = parseDuration(periodText);
+  if (!period.ok) return period;
+  if (averageLength(period.value) === 0) {
+    return invalid(CODE, text, 'has a period of zero. Use a period of a millisecond or more.');
+  }
+  const start = startText === undefined ? ok(null) : parseZonedInstant(startText);
+  if (!start.ok) return start;
+  return ok({ kind: 'interval', period: period.value, repetitions, start: start.value });
+}
