@@ -1,2 +1,7 @@
 export * from './json';
 export * from './problem';
+export * from './dispatch';
+export * from './instance-commands';
+export * from './limits';
+export * from './stream';
+export * from './work-commands';

@@ -1,0 +1,89 @@
+import { z } from 'zod';
+import type { ClusterRequest } from './cluster';
+import {
+  type Beginning,
+  type Chain,
+  chain,
+  type InstanceCommand,
+  target,
+} from './instance-commands';
+import type { Variables } from './json';
+import { storedVariables } from './work-commands';
+
+/** Something that everyone who waits for it hears. */
+export const notice = z.discriminatedUnion('topic', [
+  z.object({
+    topic: z.literal('signal'),
+    name: z.string(),
+    variables: storedVariables.optional(),
+    /** The throwing instance, whose own events have heard it already. */
+    thrownBy: z.string().optional(),
+    /** The thrower's target, for a name that begins with `@`. */
+    target: target.optional(),
+    chain: chain.optional(),
+  }),
+  z.object({
+    topic: z.literal('record'),
+    target,
+    change: z.enum(['created', 'updated']),
+    /** `record` and `previous`. */
+    variables: storedVariables,
+  }),
+  z.object({
+    topic: z.literal('email'),
+    /** The subscription keys that this mail satisfies. */
+    keys: z.array(z.string()),
+    /** `email`. */
+    variables: storedVariables,
+  }),
+]);
+
+/** Something that one instance gets. */
+export const message = z.object({
+  name: z.string(),
+  key: z.string().optional(),
+  variables: storedVariables.optional(),
+  /** An ISO 8601 duration. */
+  ttl: z.string().optional(),
+  /** The sender's own id, by which a repeat is known. */
+  messageId: z.string().optional(),
+  chain: chain.optional(),
+});
+
+/** Which version of a process or decision is meant. By default the latest. */
+export const binding = z.object({
+  key: z.string(),
+  version: z.number().optional(),
+  /** The id of a definition: the version that was deployed together with it. */
+  deployedWith: z.string().optional(),
+});
+
+export type Notice = z.infer<typeof notice>;
+export type Message = z.infer<typeof message>;
+export type Binding = z.infer<typeof binding>;
+
+/** What a stream sends. Each arrives once, and those of one stream arrive in order. */
+export type Dispatch =
+  | { to: 'instance'; instanceId: string; command: InstanceCommand }
+  | { to: 'process'; instanceId: string; process: Binding; beginning: Beginning }
+  | { to: 'everyone'; notice: Notice }
+  | { to: 'correlation'; message: Message }
+  | {
+      to: 'decision';
+      requestId: string;
+      elementId: string;
+      decision: Binding;
+      variables: Variables;
+      chain?: Chain;
+    }
+  | { to: 'batching'; request: ClusterRequest };
+
+/** The key of an e-mail subscription that waits for a reply to the mail with this Message-ID. */
+export function replyKey(messageId: string): string {
+  return `reply:${messageId}`;
+}
+
+/** The key of an e-mail subscription that waits for mail about this record. */
+export function relatedKey(record: z.infer<typeof target>): string {
+  return `related:${JSON.stringify([record.type, record.id])}`;
+}

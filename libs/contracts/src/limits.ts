@@ -1,0 +1,24 @@
+/** What is refused, quickly and by name, rather than allowed to hurt other work. */
+export const limits = {
+  /** The bytes of a request, so also of the models in one deployment. */
+  requestBytes: 16 * 1024 * 1024,
+  /** The bytes of the variables in one command. */
+  variablesBytes: 4 * 1024 * 1024,
+  /** The characters of a name, key or id. Such text is indexed. */
+  nameLength: 255,
+  /** The items of a bulk request, and of a page. */
+  bulkItems: 1000,
+  /** The inner instances of one multi-instance activity. */
+  fanOut: 100_000,
+  /** The events of one instance. Past this it can only be cancelled. */
+  historyEvents: 2_000_000,
+} as const;
+
+// PostgreSQL stores neither a NUL nor half of a surrogate pair as text.
+// eslint-disable-next-line no-control-regex
+const UNSTORABLE = /[\u0000\p{Surrogate}]/u;
+
+/** Whether text can serve as a name, key or id. */
+export function isName(text: string): boolean {
+  return text.length <= limits.nameLength && !UNSTORABLE.test(text);
+}

@@ -1,0 +1,50 @@
+import { z } from 'zod';
+import type { Variables } from './json';
+
+/** Values are checked in depth once, where they enter the system. */
+export const storedVariables = z.custom<Variables>(
+  (value) => typeof value === 'object' && value !== null && !Array.isArray(value),
+);
+
+/** One member's own result of a job or task that a cluster shares. */
+const memberResult = z.object({
+  instanceId: z.string(),
+  variables: storedVariables.optional(),
+  error: z.object({ code: z.string(), message: z.string().optional() }).optional(),
+});
+
+const result = { variables: storedVariables.optional(), members: z.array(memberResult).optional() };
+
+/** Commands about one wait. Instances and clusters both take them; `id` is the wait's. */
+export const workCommand = z.discriminatedUnion('type', [
+  z.object({
+    type: z.literal('completeJob'),
+    id: z.string(),
+    ...result,
+    /** Seen by the task's output mappings, and then gone. */
+    localVariables: storedVariables.optional(),
+  }),
+  z.object({
+    type: z.literal('failJob'),
+    id: z.string(),
+    /** How many are left. By default one fewer than before. */
+    retries: z.number().optional(),
+    errorMessage: z.string().optional(),
+    backoffMs: z.number().optional(),
+  }),
+  z.object({
+    type: z.literal('throwError'),
+    id: z.string(),
+    code: z.string(),
+    errorMessage: z.string().optional(),
+    variables: storedVariables.optional(),
+  }),
+  /** A null assignee gives the task back. */
+  z.object({ type: z.literal('claimTask'), id: z.string(), assignee: z.string().nullable() }),
+  z.object({ type: z.literal('completeTask'), id: z.string(), ...result }),
+  /** A timer that is no longer open, or not yet due, changes nothing. */
+  z.object({ type: z.literal('fireTimer'), id: z.string() }),
+]);
+
+export type WorkCommand = z.infer<typeof workCommand>;
+export type MemberResult = z.infer<typeof memberResult>;

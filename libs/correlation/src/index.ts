@@ -1,0 +1,3 @@
+export * from './broadcast';
+export * from './message';
+export * from './selector';
