@@ -1,6 +1,6 @@
 import { ok, type Result } from '@millrace/contracts';
 import { CronExpressionParser } from 'cron-parser';
-import { IANAZone } from 'luxon';
+import { DateTime, IANAZone } from 'luxon';
 import { invalid } from './refusal';
 
 export interface Crontab {
@@ -67,10 +67,19 @@ function complaintAbout(fields: string[]): string | undefined {
 
 export function nextInCrontab({ expression, zone }: Crontab, after: number): number | null {
   const times = CronExpressionParser.parse(expression, { currentDate: new Date(after), tz: zone });
+  const hasFixedHours = times.fields.hour.values.length < 24;
   try {
-    return times.next().getTime();
+    let next = times.next().getTime();
+    // When clocks go back an hour comes twice, but a time of day is due only once.
+    while (hasFixedHours && isRepeated(next, zone)) next = times.next().getTime();
+    return next;
   } catch {
     // The library's way of saying that its search found nothing.
     return null;
   }
+}
+
+function isRepeated(at: number, zone: string): boolean {
+  const readings = DateTime.fromMillis(at, { zone }).getPossibleOffsets();
+  return readings.some((reading) => reading.toMillis() < at);
 }

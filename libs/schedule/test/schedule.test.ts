@@ -1,0 +1,110 @@
+import { describe, expect, it } from 'vitest';
+import { addDuration, nextOccurrence, parseDuration, parseInstant, parseSchedule } from '../src';
+
+const at = (text) => Date.parse(`${text}Z`);
+const show = (time) => new Date(time).toISOString().slice(0, 16);
+
+function firings(kind, text, setAt, most = 3) {
+  const schedule = JSON.parse(JSON.stringify(parseSchedule(kind, text).value));
+  const times = [];
+  let next = nextOccurrence(schedule, at(setAt));
+  while (next !== null && times.length < most) {
+    times.push(show(next));
+    next = nextOccurrence(schedule, at(setAt), next);
+  }
+  return times.join(' ');
+}
+
+describe('one-off timers', () => {
+  it.each([
+    '2030-06-01T07:00:00Z',
+    ' 2030-06-01T12:30+05:30\n',
+    '2030-06-01T09:00:00.000+0200',
+    '2030-06-01T09:00:00+02:00[Europe/Berlin]',
+    '2030-06-01T07:00:00Z[Europe/Berlin]',
+    '2030-06-01T09:00:00[Europe/Berlin]',
+    '2030-06-01T09:00:00@Europe/Berlin',
+  ])('reads %s', (text) => {
+    expect(parseInstant(text).value).toBe(at('2030-06-01T07:00'));
+    expect(firings('date', text, '2030-01-01T00:00')).toBe('2030-06-01T07:00');
+  });
+
+  it('is due at once when the moment has passed', () => {
+    expect(firings('date', '2020-01-01T00:00:00Z', '2030-01-01T00:00')).toBe('2030-01-01T00:00');
+    expect(firings('duration', '-PT1H', '2030-01-01T00:00')).toBe('2030-01-01T00:00');
+  });
+
+  it.each([
+    ['P1M', '2030-02-28T09:00'],
+    ['P1Y1M1D', '2031-03-01T09:00'],
+    ['P1W', '2030-02-07T09:00'],
+    ['P1.5D', '2030-02-01T21:00'],
+    ['PT0,5H', '2030-01-31T09:30'],
+    ['PT0S', '2030-01-31T09:00'],
+  ])('adds %s by the calendar', (text, expected) => {
+    expect(show(addDuration(at('2030-01-31T09:00'), parseDuration(text).value))).toBe(expected);
+    expect(firings('duration', text, '2030-01-31T09:00')).toBe(expected);
+  });
+});
+
+describe('cycles', () => {
+  it.each([
+    ['R2/PT30M', '2030-01-31T09:30 2030-01-31T10:00'],
+    ['R/P1M', '2030-02-28T09:00 2030-03-31T09:00 2030-04-30T09:00'],
+    ['R2/2030-01-31T09:00:00Z/P1D', '2030-01-31T09:00 2030-02-01T09:00'],
+    ['R3/2030-01-30T08:00:00Z/P1D', '2030-02-01T08:00'],
+    ['R3/2020-01-01T00:00:00Z/P1D', ''],
+    ['R2/2030-03-30T09:00:00@Europe/Berlin/P1D', '2030-03-30T08:00 2030-03-31T07:00'],
+    ['R2/2030-03-01T00:30:00+02:00/P1M', '2030-02-28T22:30 2030-03-31T22:30'],
+    ['30 8 * * 1-5', '2030-02-01T08:30 2030-02-04T08:30 2030-02-05T08:30'],
+    ['0 30 8 ? * MON,THU', '2030-02-04T08:30 2030-02-07T08:30 2030-02-11T08:30'],
+    ['0 0/5 * * * ?', '2030-01-31T09:05 2030-01-31T09:10 2030-01-31T09:15'],
+    ['0 0 29 2 *', '2032-02-29T00:00 2036-02-29T00:00 2040-02-29T00:00'],
+    ['@monthly', '2030-02-01T00:00 2030-03-01T00:00 2030-04-01T00:00'],
+  ])('fires %s', (text, expected) => {
+    expect(firings('cycle', text, '2030-01-31T09:00')).toBe(expected);
+  });
+
+  it('fires once a day where summer time skips or repeats the hour', () => {
+    const crontab = 'CRON_TZ=Europe/Berlin 30 2 * * *';
+    expect(firings('cycle', crontab, '2030-03-30T00:00')).toBe(
+      '2030-03-30T01:30 2030-03-31T01:30 2030-04-01T00:30',
+    );
+    expect(firings('cycle', crontab, '2030-10-26T00:00')).toBe(
+      '2030-10-26T00:30 2030-10-27T00:30 2030-10-28T01:30',
+    );
+  });
+
+  it('does not fire again in the repeated hour after a late firing', () => {
+    const schedule = parseSchedule('cycle', 'CRON_TZ=Europe/Berlin 30 2 * * *').value;
+    expect(show(nextOccurrence(schedule, 0, at('2030-10-27T01:10')))).toBe('2030-10-28T01:30');
+  });
+
+  it('goes on from the present after downtime', () => {
+    const next = (text) =>
+      nextOccurrence(parseSchedule('cycle', text).value, 0, at('2030-01-01T00:00'));
+    expect(next('R/PT0.001S')).toBe(at('2030-01-01T00:00') + 1);
+    expect(next('R5/P1D')).toBeNull();
+  });
+});
+
+it.each([
+  ['date', '2030-06-01T09:00:00', /has no offset/],
+  ['date', '2030-02-30T09:00:00Z', /not on the calendar/],
+  ['date', '2030-06-01T09:00:00@Mars/Olympus', /unknown time zone/],
+  ['duration', 'P2H', /follow a T/],
+  ['duration', 'PT', /not an ISO 8601 duration/],
+  ['duration', 'P99999999999D', /over 1000 years/],
+  ['cycle', 'R/PT0S', /period of zero/],
+  ['cycle', 'R0/PT1S', /count/],
+  ['cycle', 'R/2030-06-01T09:00:00/P1D', /has no offset/],
+  ['cycle', 'PT1H', /not a cycle/],
+  ['cycle', '61 * * * *', /not a valid crontab/],
+  ['cycle', '0 0 30 2 *', /not a valid crontab/],
+  ['cycle', '0 0 31 2,4 *', /not a valid crontab/],
+  ['cycle', 'H * * * *', /at random/],
+  ['cycle', '0 0 9 ? * 2', /ambiguous/],
+  ['cycle', 'CRON_TZ=Nowhere 0 9 * * *', /unknown time zone/],
+])('refuses the %s %s', (kind, text, message) => {
+  expect(parseSchedule(kind, text).problem.message).toMatch(message);
+});
