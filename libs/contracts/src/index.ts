@@ -1,5 +1,6 @@
 export * from './json';
 export * from './problem';
+export * from './cluster';
 export * from './dispatch';
 export * from './instance-commands';
 export * from './limits';

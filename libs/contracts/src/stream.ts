@@ -1,3 +1,4 @@
+import type { ClusterSummary } from './cluster';
 import type { Dispatch } from './dispatch';
 import type { JsonObject } from './json';
 
@@ -30,6 +31,8 @@ export type Effect =
   | { type: 'send'; dispatch: Dispatch }
   /** The instance began, or something in its summary changed. */
   | { type: 'instance'; summary: InstanceSummary }
+  /** The cluster was founded, or something in its summary changed. */
+  | { type: 'cluster'; summary: ClusterSummary }
   | ({ type: 'count' } & ElementCount);
 
 export type InstanceStatus =
