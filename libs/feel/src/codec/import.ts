@@ -1,0 +1,105 @@
+import { ok, refuse, type Json, type JsonObject, type Result } from '@millrace/contracts';
+import { Evaluation } from '../evaluation';
+import { compileExpression } from '../expression';
+import { parseNumber } from '../values/number';
+import { measure } from '../values/size';
+import type { Value } from '../values/value';
+import { LongNumber } from './parse';
+import { isStorable, toJson } from './stored';
+import { escapeObject, setEntry, soleDollarKey } from './tags';
+
+const MAX_DEPTH = 100;
+const TOO_DEEP = `is nested more than ${MAX_DEPTH} levels deep. Flatten it.`;
+const NO_VARIABLES = new Map<string, Value>();
+
+/** Compiling is far dearer than a step, and one document may hold many literals. */
+const STEPS_PER_CHARACTER = 5;
+
+class Unacceptable extends Error {}
+
+class Importer {
+  readonly path: (string | number)[] = [];
+  /** All the literals of one document share a budget. None may read the clock. */
+  private readonly evaluation = new Evaluation({ now: NaN });
+
+  read(plain: unknown): Json {
+    if (plain === null || plain === undefined) return null;
+    if (typeof plain === 'string' || typeof plain === 'boolean') return plain;
+    if (typeof plain === 'number' && Number.isFinite(plain)) return plain + 0;
+    if (typeof plain === 'bigint' || plain instanceof LongNumber) return readNumber(String(plain));
+    if (typeof plain !== 'object') throw new Unacceptable('is not JSON. Send a JSON value.');
+    if (plain instanceof Date) return plain.toJSON();
+    if (soleDollarKey(plain) === '$feel' && '$feel' in plain) return this.readLiteral(plain.$feel);
+    if (this.path.length >= MAX_DEPTH) throw new Unacceptable(TOO_DEEP);
+    if (Array.isArray(plain)) return Array.from(plain, (item, index) => this.readAt(index, item));
+    const object: JsonObject = {};
+    for (const [name, entry] of Object.entries(plain)) {
+      if (entry !== undefined) setEntry(object, name, this.readAt(name, entry));
+    }
+    return escapeObject(object);
+  }
+
+  private readAt(step: string | number, plain: unknown): Json {
+    this.path.push(step);
+    const json = this.read(plain);
+    this.path.pop();
+    return json;
+  }
+
+  private readLiteral(text: unknown): Json {
+    if (typeof text !== 'string') {
+      throw new Unacceptable('has a "$feel" that is not a string. Write FEEL text there.');
+    }
+    const value = this.evaluate(text);
+    if (!isStorable(value)) {
+      throw new Unacceptable('is a range or a function, which cannot be stored. Send its parts.');
+    }
+    if (this.path.length + measure(value).depth > MAX_DEPTH) throw new Unacceptable(TOO_DEEP);
+    return toJson(value);
+  }
+
+  private evaluate(text: string): Value {
+    const { evaluation } = this;
+    const compiled = compileExpression(text);
+    if (!compiled.ok) throw new Unacceptable(`is not valid FEEL. ${compiled.problem.message}`);
+    const [name] = compiled.value.names;
+    if (name !== undefined) {
+      throw new Unacceptable(`reads "${name}", but a literal has no variables. Write the value.`);
+    }
+    const result = evaluation.attempt(() => {
+      const value = compiled.value.run(NO_VARIABLES, evaluation);
+      evaluation.spend(text.length * STEPS_PER_CHARACTER + measure(value).weight);
+      return value;
+    });
+    if (!result.ok) throw new Unacceptable(`is too costly. ${result.problem.message}`);
+    if (evaluation.failures > 0) {
+      throw new Unacceptable(`has an error: ${evaluation.reasons[0]}. Correct the literal.`);
+    }
+    return result.value;
+  }
+}
+
+function readNumber(numeral: string): Json {
+  const number = parseNumber(numeral);
+  if (number !== null) return toJson(number);
+  throw new Unacceptable('is a number too long, large or small to keep. Send it as a string.');
+}
+
+function describePath(path: readonly (string | number)[]): string {
+  if (path.length === 0) return 'The value';
+  const steps = path
+    .slice(0, 8)
+    .map((step) => (typeof step === 'number' ? `[${step}]` : `.${step}`));
+  return `The value at "${steps.join('').replace(/^\./, '').slice(0, 200)}"`;
+}
+
+/** The stored form of data from a user. The result shares nothing with what was given. */
+export function importJson(plain: unknown): Result<Json> {
+  const importer = new Importer();
+  try {
+    return ok(importer.read(plain));
+  } catch (error) {
+    if (!(error instanceof Unacceptable)) throw error;
+    return refuse('malformed', 'INVALID_VALUE', `${describePath(importer.path)} ${error.message}`);
+  }
+}

@@ -1,0 +1,123 @@
+import { ok, refuse, type Result } from '@millrace/contracts';
+import { measure, weightOfText } from './values/size';
+import type { Value } from './values/value';
+
+export interface Environment {
+  /** What `now()` and `today()` tell: milliseconds since the epoch, read in UTC. */
+  now: number;
+  /** The step budget, if not the usual one. */
+  maxSteps?: number;
+}
+
+export const limits = {
+  steps: 5_000_000,
+  /** Of one value: the values inside it, plus one for every eight characters. */
+  size: 2_000_000,
+  valueDepth: 256,
+  callDepth: 500,
+} as const;
+
+const MAX_REASONS = 20;
+const NO_REASONS: readonly string[] = [];
+
+/** Unwinds an evaluation that cannot go on. `Evaluation.attempt` turns it into a refusal. */
+export class BudgetExceeded extends Error {}
+
+/**
+ * One run of any number of expressions, which share its clock and its budget. FEEL answers an
+ * error with null and carries on; the reasons are kept here.
+ */
+export class Evaluation {
+  readonly now: number;
+  /** How many errors there have been, those beyond the kept reasons too. */
+  failures = 0;
+  private readonly maxSteps: number;
+  private steps = 0;
+  private depth = 0;
+  private recorded = NO_REASONS;
+
+  constructor(environment: Environment) {
+    this.now = environment.now;
+    this.maxSteps = environment.maxSteps ?? limits.steps;
+  }
+
+  /** Why parts of the evaluation gave null: the first few distinct reasons, in order. */
+  get reasons(): readonly string[] {
+    return this.recorded;
+  }
+
+  /** Records an error, and gives the null that stands for it. */
+  fail(reason: string): null {
+    this.failures++;
+    this.spend(20);
+    if (this.recorded.length < MAX_REASONS && !this.recorded.includes(reason)) {
+      this.recorded = [...this.recorded, reason];
+    }
+    return null;
+  }
+
+  spend(steps: number): void {
+    this.steps += steps;
+    if (this.steps > this.maxSteps) {
+      throw new BudgetExceeded(`needs more than ${this.maxSteps} steps`);
+    }
+  }
+
+  /** Counts a level of calls. Pair it with `leave`. */
+  enter(): void {
+    this.spend(1);
+    if (++this.depth > limits.callDepth) {
+      throw new BudgetExceeded(`nests calls more than ${limits.callDepth} deep`);
+    }
+  }
+
+  leave(): void {
+    this.depth--;
+  }
+
+  /** Checks the size of a list or context that was just built. */
+  admit<T extends Value>(value: T): T {
+    const { weight, depth } = measure(value);
+    this.checkSize(weight);
+    if (depth > limits.valueDepth) {
+      throw new BudgetExceeded(`builds a value more than ${limits.valueDepth} levels deep`);
+    }
+    return value;
+  }
+
+  /** Pays for a string before it is built. */
+  reserveText(length: number): void {
+    const weight = weightOfText(length);
+    this.checkSize(weight);
+    this.spend(weight);
+  }
+
+  /** Runs the work, and refuses if it exceeds the budget. Wrap a whole evaluation in this once. */
+  attempt<T>(work: () => T): Result<T> {
+    const { depth } = this;
+    try {
+      return ok(work());
+    } catch (error) {
+      this.depth = depth;
+      return refuseOverrun(error);
+    }
+  }
+
+  private checkSize(weight: number): void {
+    if (weight > limits.size) throw new BudgetExceeded('builds a value that is too large');
+  }
+}
+
+export function isStackOverflow(error: unknown): boolean {
+  return error instanceof RangeError && error.message.includes('call stack');
+}
+
+function refuseOverrun(error: unknown): Result<never> {
+  if (!(error instanceof BudgetExceeded) && !isStackOverflow(error)) throw error;
+  const what = error instanceof BudgetExceeded ? error.message : 'nests calls too deeply';
+  return refuse(
+    'unprocessable',
+    'FEEL_BUDGET_EXCEEDED',
+    `The evaluation ${what}. Simplify the expression, or move the work to a worker.`,
+  );
+}

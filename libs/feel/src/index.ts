@@ -1,0 +1,62 @@
+export type { CompileOptions, Expression, StaticTest, StaticTests, UnaryTests } from './api';
+export { importJson } from './codec/import';
+export { LongNumber, parseJson } from './codec/parse';
+export { fromJson, isStorable, toJson } from './codec/stored';
+export { stringifyJson } from './codec/stringify';
+export { Evaluation, limits, type Environment } from './evaluation';
+export { compileExpression, compileUnaryTests } from './expression';
+export {
+  DaysTimeDuration,
+  FeelDate,
+  FeelDateTime,
+  FeelTime,
+  isTemporal,
+  parseDuration,
+  parseTemporal,
+  YearsMonthsDuration,
+} from './temporal';
+export { compare, equals, rangeIncludes } from './values/compare';
+export { coerce, conforms, tryCoerce } from './values/conformance';
+export { describeValue, formatValue } from './values/format';
+export {
+  callFunction,
+  callFunctionByName,
+  defineFunction,
+  type FunctionDefinition,
+} from './values/function';
+export {
+  addNumbers,
+  divideNumbers,
+  isInteger,
+  isNumber,
+  multiplyNumbers,
+  parseNumber,
+  subtractNumbers,
+  toDouble,
+  type FeelNumber,
+} from './values/number';
+export {
+  ANY,
+  builtInTypes,
+  contextType,
+  formatType,
+  functionType,
+  kindOf,
+  listType,
+  namedType,
+  type FeelType,
+  type Kind,
+} from './values/type';
+export {
+  FeelFunction,
+  FeelRange,
+  isContext,
+  isList,
+  type Comparator,
+  type FeelContext,
+  type FeelList,
+  type Parameter,
+  type Scope,
+  type Temporal,
+  type Value,
+} from './values/value';

@@ -1,0 +1,49 @@
+import { isTemporal } from '../temporal';
+import { formatNumber, isNumber } from './number';
+import { entriesOf, FeelFunction, FeelRange, isList, type Value } from './value';
+
+const DESCRIPTION_LENGTH = 80;
+
+function formatKey(name: string): string {
+  return /^[\p{L}_][\p{L}\d_]*$/u.test(name) ? name : JSON.stringify(name);
+}
+
+/** Stops adding items once the text is longer than `limit`. */
+function join<T>(items: Iterable<T>, limit: number, formatItem: (item: T) => string): string {
+  let text = '';
+  for (const item of items) {
+    if (text.length > limit) break;
+    text += (text && ', ') + formatItem(item);
+  }
+  return text;
+}
+
+function format(value: Value, limit: number): string {
+  if (value === null || typeof value === 'boolean') return String(value);
+  if (typeof value === 'string') return JSON.stringify(value.slice(0, limit));
+  if (isNumber(value)) return formatNumber(value);
+  if (isTemporal(value)) return `@"${value}"`;
+  if (isList(value)) return `[${join(value, limit, (item) => format(item, limit))}]`;
+  if (value instanceof FeelFunction) {
+    return `function(${value.parameters.map(({ name }) => name).join(', ')})`;
+  }
+  if (value instanceof FeelRange) {
+    if (value.comparator) return `${value.comparator} ${format(value.start ?? value.end, limit)}`;
+    const ends = `${format(value.start, limit)}..${format(value.end, limit)}`;
+    return `${value.startIncluded ? '[' : '('}${ends}${value.endIncluded ? ']' : ')'}`;
+  }
+  const formatEntry = ([name, entry]: [string, Value]): string =>
+    `${formatKey(name)}: ${format(entry, limit)}`;
+  return `{${join(limit === Infinity ? entriesOf(value) : value, limit, formatEntry)}}`;
+}
+
+/** The value as FEEL text, whole. */
+export function formatValue(value: Value): string {
+  return format(value, Infinity);
+}
+
+/** The value as FEEL text, cut short enough for a message. */
+export function describeValue(value: Value): string {
+  const text = format(value, DESCRIPTION_LENGTH);
+  return text.length > DESCRIPTION_LENGTH ? `${text.slice(0, DESCRIPTION_LENGTH)}…` : text;
+}
