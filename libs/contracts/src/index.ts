@@ -6,3 +6,4 @@ export * from './instance-commands';
 export * from './limits';
 export * from './stream';
 export * from './work-commands';
+export * as api from './api';
