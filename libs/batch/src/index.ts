@@ -1,0 +1,2 @@
+export { dueDaysOf, groupOf, type ReadVariable } from './data-view';
+export { readBatch } from './read-batch';

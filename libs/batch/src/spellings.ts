@@ -1,0 +1,59 @@
+import { attribute, child, children, type XmlElement } from '@millrace/xml';
+
+const BPT = 'https://bpt.hpi.uni-potsdam.de/Public/LuisePufahl';
+
+/** A setting as it is written, whichever the spelling. */
+export interface Setting {
+  name: string;
+  value: string;
+  element: XmlElement;
+  inner: Setting[];
+}
+
+export interface Spelling {
+  element: XmlElement;
+  settings: Setting[];
+}
+
+/** Nested properties come first; the two older forms count only where those make no batch. */
+export function findSpelling(activity: XmlElement): Spelling | undefined {
+  const extensions = child(activity, 'extensionElements');
+  const lists = extensions ? children(extensions, 'properties') : [];
+  const properties = lists.flatMap((list) => children(list, 'property').map(fromProperty));
+  const [element] = lists;
+  if (element && properties.some(({ name }) => name === 'maxBatchSize')) {
+    return { element, settings: properties };
+  }
+  const older =
+    (extensions && child(extensions, 'batchActivity', BPT)) ?? child(activity, 'batchActivity');
+  if (older) return { element: older, settings: older.children.map(fromElement).map(modernise) };
+  return element && properties.some(speaksOfBatch) ? { element, settings: properties } : undefined;
+}
+
+/** Without a size, other properties are the user's own business, unless they can mean only this. */
+function speaksOfBatch({ name, value }: Setting): boolean {
+  if (name === 'executionType') return value.startsWith('sequential-');
+  return name === 'activationRule' || name === 'groupingCharacteristic';
+}
+
+function fromProperty(element: XmlElement): Setting {
+  return {
+    name: attribute(element, 'name')?.trim() ?? '',
+    value: attribute(element, 'value')?.trim() ?? '',
+    element,
+    inner: children(element, 'property')
+      .map(fromProperty)
+      .filter(({ name }) => name !== ''),
+  };
+}
+
+function fromElement(element: XmlElement): Setting {
+  const inner = element.children.map(fromElement);
+  return { name: element.name, value: element.text.trim(), element, inner };
+}
+
+function modernise(setting: Setting): Setting {
+  if (setting.name === 'maxCapacity') return { ...setting, name: 'maxBatchSize' };
+  if (setting.name !== 'thresholdRule' && setting.name !== 'minMaxRule') return setting;
+  return { ...setting, name: 'activationRule', inner: [setting] };
+}
