@@ -1,2 +1,9 @@
+export { asksWhoApproaches, decideCluster, toClusterCommand } from './cluster/decide';
+export { describeWork, type ServedMember, type WorkDescription } from './cluster/describe';
+export { applyCluster } from './cluster/effects';
+export type { ClusterEvent } from './cluster/events';
+export { evolveCluster } from './cluster/evolve';
+export { type ClusterSnapshot, fromClusterSnapshot, toClusterSnapshot } from './cluster/snapshot';
+export { type ClusterState, initialCluster } from './cluster/state';
 export { dueDaysOf, groupOf, type ReadVariable } from './data-view';
 export { readBatch } from './read-batch';

@@ -1,0 +1,179 @@
+import type { BatchStep } from '@millrace/contracts';
+import type { ClusterEvent, ClusterEventOf, StepRef } from './events';
+import { charterOf, type ClusterState, memberOf, missing, type Work, workOf } from './state';
+
+/** Folds one event into the state, in place. */
+export function evolveCluster(state: ClusterState, event: ClusterEvent): ClusterState {
+  fold(state, event);
+  state.version++;
+  return state;
+}
+
+function fold(state: ClusterState, event: ClusterEvent): void {
+  switch (event.type) {
+    case 'ClusterFounded': {
+      const { definitionId, elementId, group, batch, foundedAt } = event;
+      state.charter = { definitionId, elementId, group, batch, foundedAt };
+      return;
+    }
+    case 'TimeoutSet':
+      if (!state.timeout) state.serial++;
+      state.timeout = { id: event.timerId, dueAt: event.dueAt };
+      return;
+    case 'TimeoutCleared':
+      state.timeout = null;
+      return;
+    case 'ClusterActivated':
+      state.status = 'ready';
+      state.reason = event.reason;
+      return;
+    case 'ClusterFilled':
+      state.status = 'maxloaded';
+      return;
+    case 'ClusterStarted':
+      state.status = 'running';
+      return;
+    case 'ClusterTerminated':
+      state.status = 'terminated';
+      state.rounds.clear();
+      return;
+    case 'MemberJoined':
+      return join(state, event);
+    case 'MembersReleased':
+      return event.memberIds.forEach((id) => release(state, id));
+    case 'MemberRested':
+      state.moving.delete(event.memberId);
+      return;
+    case 'MemberThrough':
+      state.moving.delete(event.memberId);
+      state.through.add(event.memberId);
+      return;
+    case 'MemberLeft':
+      return remove(state, event.memberId);
+    case 'MembersDismissed':
+      return event.memberIds.forEach((id) => remove(state, id));
+    case 'StepReached':
+      memberOf(state, event.memberId).queued.push(event.step);
+      state.moving.add(event.memberId);
+      return;
+    case 'StepWithdrawn':
+      return withdraw(state, event);
+    case 'WorkOpened':
+      return open(state, event);
+    case 'WorkJoined':
+      return serve(state, workOf(state, event.workId), event.steps);
+    case 'WorkTaken':
+      return take(state, workOf(state, event.workId));
+    case 'TaskClaimed': {
+      const work = workOf(state, event.workId);
+      if (work.wait.kind === 'task') work.wait = { ...work.wait, assignee: event.assignee };
+      return;
+    }
+    case 'JobFailed':
+      return fail(workOf(state, event.workId), event);
+    case 'WorkCompleted':
+    case 'WorkAbandoned':
+      return end(state, event);
+    case 'WorkDropped':
+      state.works.delete(event.workId);
+      return;
+    case 'RoundEnded':
+      state.rounds.delete(event.elementId);
+      return;
+    default:
+      return unknownEvent(event);
+  }
+}
+
+function join(state: ClusterState, event: ClusterEventOf<'MemberJoined'>): void {
+  state.members.set(event.memberId, {
+    id: event.memberId,
+    dueDays: event.dueDays ?? null,
+    turn: 0,
+    queued: event.step ? [event.step] : [],
+    wasServed: false,
+  });
+}
+
+function release(state: ClusterState, memberId: string): void {
+  const member = memberOf(state, memberId);
+  member.turn++;
+  // One that brought its step along has nowhere to move to.
+  if (member.queued.length === 0) state.moving.add(memberId);
+}
+
+function remove(state: ClusterState, memberId: string): void {
+  if (memberOf(state, memberId).wasServed) state.departed++;
+  state.members.delete(memberId);
+  state.moving.delete(memberId);
+  state.through.delete(memberId);
+}
+
+function withdraw(state: ClusterState, event: ClusterEventOf<'StepWithdrawn'>): void {
+  state.moving.add(event.memberId);
+  if (event.workId === undefined) {
+    dequeue(state, event);
+    return;
+  }
+  const work = workOf(state, event.workId);
+  work.steps.delete(event.memberId);
+  work.gone.push(event.memberId);
+}
+
+function open(state: ClusterState, event: ClusterEventOf<'WorkOpened'>): void {
+  const first = event.steps[0] ?? missing(state, 'step to open');
+  const work: Work = {
+    wait: { ...queuedStep(state, first), id: event.workId },
+    steps: new Map(),
+    isTaken: false,
+    isFirst: !state.executed.has(event.elementId),
+    gone: [],
+  };
+  state.serial++;
+  state.works.set(event.workId, work);
+  serve(state, work, event.steps);
+}
+
+function serve(state: ClusterState, work: Work, steps: StepRef[]): void {
+  for (const step of steps) {
+    dequeue(state, step);
+    work.steps.set(step.memberId, step.stepId);
+  }
+}
+
+function queuedStep(state: ClusterState, { memberId, stepId }: StepRef): BatchStep {
+  const step = memberOf(state, memberId).queued.find(({ id }) => id === stepId);
+  return step ?? missing(state, `step ${stepId}`);
+}
+
+function dequeue(state: ClusterState, ref: StepRef): void {
+  const { queued } = memberOf(state, ref.memberId);
+  queued.splice(queued.indexOf(queuedStep(state, ref)), 1);
+}
+
+function take(state: ClusterState, work: Work): void {
+  work.isTaken = true;
+  state.executed.add(work.wait.elementId);
+  for (const id of work.steps.keys()) memberOf(state, id).wasServed = true;
+}
+
+function fail(work: Work, event: ClusterEventOf<'JobFailed'>): void {
+  if (work.wait.kind !== 'job') return;
+  const { retries, availableAt, errorMessage } = event;
+  work.wait = { ...work.wait, retries, availableAt, errorMessage };
+}
+
+function end(state: ClusterState, event: ClusterEventOf<'WorkCompleted' | 'WorkAbandoned'>): void {
+  state.works.delete(event.workId);
+  for (const { memberId } of event.steps) {
+    memberOf(state, memberId).turn++;
+    state.moving.add(memberId);
+    if (charterOf(state).batch.execution !== 'taskBased') continue;
+    const round = state.rounds.get(event.elementId) ?? new Set();
+    state.rounds.set(event.elementId, round.add(memberId));
+  }
+}
+
+function unknownEvent(event: never): never {
+  throw new Error(`This release does not know the cluster event ${JSON.stringify(event)}.`);
+}

@@ -1,0 +1,105 @@
+import type { BatchStep } from '@millrace/contracts';
+import type { Change } from './change';
+import type { StepRef } from './events';
+import { charterOf, type ClusterState, type Work } from './state';
+
+/** Opens whatever work is next, once the cluster is activated and none of its members is moving. */
+export function openWork(change: Change): void {
+  const { state } = change;
+  if (!state.reason || state.moving.size > 0 || state.members.size === 0) return;
+  switch (charterOf(state).batch.execution) {
+    case 'parallel':
+      return openShared(change);
+    case 'taskBased':
+      return openByTask(change);
+    case 'caseBased':
+      return openByCase(change);
+  }
+}
+
+interface Share {
+  step: BatchStep;
+  work?: Work;
+  /** The steps that are to join it, by member id. */
+  joining: Map<string, StepRef>;
+}
+
+/** The members at a task share its work, and latecomers join it until it has begun. */
+function openShared(change: Change): void {
+  const shares: Share[] = [...change.state.works.values()]
+    .filter(({ isTaken }) => !isTaken)
+    .map((work) => ({ step: work.wait, work, joining: new Map() }));
+
+  for (const { id: memberId, queued } of change.state.members.values()) {
+    for (const step of queued) {
+      // A member with several tokens at one task needs as many executions.
+      const hasRoom = ({ work, joining }: Share): boolean =>
+        !joining.has(memberId) && !work?.steps.has(memberId);
+      const ref = { memberId, stepId: step.id };
+      const share = shares.find((each) => isSameWork(each.step, step) && hasRoom(each));
+      if (share) share.joining.set(memberId, ref);
+      else shares.push({ step, joining: new Map([[memberId, ref]]) });
+    }
+  }
+  for (const { step, work, joining } of shares) {
+    const steps = [...joining.values()];
+    if (!work) open(change, step.elementId, steps);
+    else if (steps.length > 0) change.emit({ type: 'WorkJoined', workId: work.wait.id, steps });
+  }
+}
+
+/** A topic or an assignee can be an expression, and nobody is to get work meant for another. */
+function isSameWork(a: BatchStep, b: BatchStep): boolean {
+  if (a.elementId !== b.elementId) return false;
+  if (a.kind === 'job') return b.kind === 'job' && a.topic === b.topic;
+  return b.kind === 'task' && a.assignee === b.assignee;
+}
+
+/** Each task is done for its members in turn: a round. None goes on before its round is over. */
+function openByTask(change: Change): void {
+  const { rounds, works } = change.state;
+  const busy = new Set(Array.from(works.values(), ({ wait }) => wait.elementId));
+  let lines = linesOf(change.state);
+
+  const over = [...rounds.keys()].filter((id) => !busy.has(id) && !lines.has(id));
+  for (const elementId of over) change.emit({ type: 'RoundEnded', elementId });
+  if (over.length > 0) lines = linesOf(change.state);
+
+  const unfinished = [...rounds.values()];
+  const isAhead = ({ memberId }: StepRef): boolean => unfinished.some((done) => done.has(memberId));
+  for (const [elementId, line] of lines) {
+    if (busy.has(elementId)) continue;
+    if (rounds.has(elementId) || !line.some(isAhead)) open(change, elementId, line.slice(0, 1));
+  }
+}
+
+/** For each task, the steps that wait for their turn in its present round, in order of arrival. */
+export function linesOf({ members, rounds }: ClusterState): Map<string, StepRef[]> {
+  const lines = new Map<string, StepRef[]>();
+  for (const { id: memberId, queued } of members.values()) {
+    for (const { id: stepId, elementId } of queued) {
+      if (rounds.get(elementId)?.has(memberId)) continue;
+      const line = lines.get(elementId) ?? [];
+      if (line.at(-1)?.memberId !== memberId) line.push({ memberId, stepId });
+      lines.set(elementId, line);
+    }
+  }
+  return lines;
+}
+
+/** One member runs from start to end, one step at a time, and then the next. */
+function openByCase(change: Change): void {
+  const { members, through, works } = change.state;
+  if (works.size > 0) return;
+  const isSingleTask = charterOf(change.state).batch.activity === 'task';
+  for (const { id: memberId, queued } of members.values()) {
+    const [step] = queued;
+    if (step) return open(change, step.elementId, [{ memberId, stepId: step.id }]);
+    // At a single task, a member without a step has had its turn, and has an incident.
+    if (!through.has(memberId) && !isSingleTask) return;
+  }
+}
+
+function open(change: Change, elementId: string, steps: StepRef[]): void {
+  change.emit({ type: 'WorkOpened', workId: change.nextWaitId(), elementId, steps });
+}

@@ -1,0 +1,68 @@
+import type { Chain, ClusterRequest } from '@millrace/contracts';
+import { dropTimeout } from './activation';
+import type { Change } from './change';
+import { charterOf, type Member, type Work } from './state';
+
+type Progress = Exclude<ClusterRequest, { type: 'arrive' }>;
+
+/** Takes a member's news. News that a command of the cluster has overtaken changes nothing. */
+export function hear(change: Change, news: Progress): undefined {
+  const { state } = change;
+  const { memberId } = news;
+  const member = state.members.get(memberId);
+  if (!member) return;
+  if (news.type === 'left') {
+    withdraw(change, member);
+    change.emit({ type: 'MemberLeft', memberId });
+    return finish(change, news.chain);
+  }
+  if (state.through.has(memberId)) return;
+  switch (news.type) {
+    case 'reached':
+      change.emit({ type: 'StepReached', memberId, step: news.step });
+      return;
+    case 'withdrawn':
+      return withdraw(change, member, news.stepId);
+    case 'rested':
+      if (state.moving.has(memberId) && news.turn >= member.turn) {
+        change.emit({ type: 'MemberRested', memberId });
+      }
+      return;
+    case 'through':
+      withdraw(change, member);
+      change.emit({ type: 'MemberThrough', memberId });
+      return finish(change, news.chain);
+  }
+}
+
+/** Gives up one of a member's steps, or all of them. */
+function withdraw(change: Change, member: Member, only?: string): undefined {
+  const isMeant = (stepId: string): boolean => only === undefined || only === stepId;
+  for (const step of member.queued.filter(({ id }) => isMeant(id))) {
+    change.emit({ type: 'StepWithdrawn', memberId: member.id, stepId: step.id });
+  }
+  for (const work of change.state.works.values()) {
+    const stepId = work.steps.get(member.id);
+    if (stepId !== undefined && isMeant(stepId)) leaveWork(change, work, member.id, stepId);
+  }
+}
+
+function leaveWork(change: Change, work: Work, memberId: string, stepId: string): void {
+  const { id: workId, kind } = work.wait;
+  change.emit({ type: 'StepWithdrawn', memberId, stepId, workId });
+  if (work.steps.size === 0) change.emit({ type: 'WorkDropped', workId, kind });
+}
+
+/** Members leave together, except from a case-based batch task. An empty cluster ends. */
+function finish(change: Change, chain?: Chain): undefined {
+  const { members, through } = change.state;
+  const { activity, execution } = charterOf(change.state).batch;
+  const leaveSingly = activity === 'task' && execution === 'caseBased';
+  if (through.size > 0 && (leaveSingly || through.size === members.size)) {
+    const memberIds = [...(leaveSingly ? through : members.keys())];
+    change.emit({ type: 'MembersDismissed', memberIds, chain });
+  }
+  if (members.size > 0) return;
+  dropTimeout(change);
+  change.emit({ type: 'ClusterTerminated' });
+}

@@ -1,0 +1,50 @@
+import type { ClusterState, Member, Work } from './state';
+
+type Collections = 'members' | 'moving' | 'through' | 'works' | 'executed' | 'rounds';
+
+/** Plain JSON. It shares nothing with the state that a later event could change. */
+export interface ClusterSnapshot extends Omit<ClusterState, Collections> {
+  members: Member[];
+  moving: string[];
+  through: string[];
+  works: (Omit<Work, 'steps'> & { steps: [string, string][] })[];
+  executed: string[];
+  rounds: [string, string[]][];
+}
+
+export function toClusterSnapshot(state: ClusterState): ClusterSnapshot {
+  return {
+    ...state,
+    members: Array.from(state.members.values(), copyMember),
+    moving: [...state.moving],
+    through: [...state.through],
+    works: Array.from(state.works.values(), (work) => ({
+      ...work,
+      steps: [...work.steps],
+      gone: [...work.gone],
+    })),
+    executed: [...state.executed],
+    rounds: Array.from(state.rounds, ([elementId, done]) => [elementId, [...done]]),
+  };
+}
+
+export function fromClusterSnapshot(snapshot: ClusterSnapshot): ClusterState {
+  return {
+    ...snapshot,
+    members: new Map(snapshot.members.map((member) => [member.id, copyMember(member)])),
+    moving: new Set(snapshot.moving),
+    through: new Set(snapshot.through),
+    works: new Map(
+      snapshot.works.map((work) => [
+        work.wait.id,
+        { ...work, steps: new Map(work.steps), gone: [...work.gone] },
+      ]),
+    ),
+    executed: new Set(snapshot.executed),
+    rounds: new Map(snapshot.rounds.map(([elementId, done]) => [elementId, new Set(done)])),
+  };
+}
+
+function copyMember(member: Member): Member {
+  return { ...member, queued: [...member.queued] };
+}
