@@ -1,0 +1,55 @@
+import type { Fault } from './types';
+
+export interface Problem {
+  status: number;
+  code: string;
+  title: string;
+  detail: string;
+  errors?: Fault[];
+}
+
+/** The server refused a request. Programs look at `code`; `message` is for people. */
+export class ApiError extends Error {
+  override readonly name: string = 'ApiError';
+  readonly status: number;
+  readonly code: string;
+  readonly title: string;
+  /** What is wrong in a model or a request, and where. */
+  readonly errors: Fault[];
+
+  constructor(problem: Problem) {
+    super(problem.detail);
+    this.status = problem.status;
+    this.code = problem.code;
+    this.title = problem.title;
+    this.errors = problem.errors ?? [];
+  }
+}
+
+/** No answer came. A write may have taken effect: repeat it with the same `idempotencyKey`. */
+export class ConnectionError extends Error {
+  override readonly name: string = 'ConnectionError';
+  readonly idempotencyKey: string | undefined;
+
+  constructor(url: string, cause: unknown, idempotencyKey?: string) {
+    super(`Cannot reach Millrace at ${url} (${rootCause(cause)}).`, { cause });
+    this.idempotencyKey = idempotencyKey;
+  }
+}
+
+/** Node's fetch says only "fetch failed", and keeps the reason in `cause`. */
+function rootCause(error: unknown): string {
+  if (!(error instanceof Error)) return String(error);
+  if (error.cause) return rootCause(error.cause);
+  return 'code' in error && typeof error.code === 'string' ? error.code : error.message;
+}
+
+/** For an answer that Millrace would not give: a proxy's, or another program's on that port. */
+export function unexpectedAnswer(url: string, response: Response): ApiError {
+  return new ApiError({
+    status: response.status,
+    code: 'UNEXPECTED_ANSWER',
+    title: response.statusText,
+    detail: `${url} answered with status ${response.status}, but not as Millrace does.`,
+  });
+}

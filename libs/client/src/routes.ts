@@ -1,0 +1,333 @@
+import { Listing } from './listing';
+import { type CallOptions, type ClientOptions, Transport } from './transport';
+import type { Answer, ApiKey, Batch, Body, Definition, Deployment, Evaluation } from './types';
+import type { HistoryEvent, Incident, Instance, Job, Org, ProcessDefinition } from './types';
+import type { Query, Resource, Task } from './types';
+
+const segment = encodeURIComponent;
+
+const isText = (resource: Resource): boolean => typeof resource.content === 'string';
+
+function blobOf(content: Resource['content'], type?: string): Blob {
+  return new Blob([content as string | Blob], { type });
+}
+
+/** A method for each route of the HTTP API. */
+export class Routes {
+  protected readonly transport: Transport;
+
+  constructor(options: ClientOptions = {}) {
+    this.transport = new Transport(options);
+  }
+
+  /** Who the key is. */
+  identify(options?: CallOptions): Promise<Answer<'identify'>> {
+    return this.get('/me', {}, options);
+  }
+
+  /** Create an org; with a clock it is a sandbox. */
+  createOrg(body: Body<'createOrg'> = {}, options?: CallOptions): Promise<Org> {
+    return this.post('/orgs', body, options);
+  }
+
+  /** The orgs that the key may see. */
+  listOrgs(query?: Query<'listOrgs'>, options?: CallOptions): Listing<Org> {
+    return this.list('/orgs', query, options);
+  }
+
+  /** The org's time. */
+  readClock(options?: CallOptions): Promise<Answer<'readClock'>> {
+    return this.get('/clock', {}, options);
+  }
+
+  /** Move a sandbox's clock, and wait until nothing is in flight. */
+  advanceClock(body: Body<'advanceClock'>, options?: CallOptions): Promise<Answer<'advanceClock'>> {
+    return this.post('/clock/advance', body, options);
+  }
+
+  /** Create a key, which is shown once. */
+  createKey(body: Body<'createKey'>, options?: CallOptions): Promise<Answer<'createKey'>> {
+    return this.post('/keys', body, options);
+  }
+
+  /** The org's keys. */
+  listKeys(query?: Query<'listKeys'>, options?: CallOptions): Listing<ApiKey> {
+    return this.list('/keys', query, options);
+  }
+
+  /** Revoke a key. */
+  deleteKey(id: string, options?: CallOptions): Promise<void> {
+    return this.transport.json({ ...options, method: 'DELETE', path: `/keys/${segment(id)}` });
+  }
+
+  /** Deploy BPMN and DMN files, all or none. */
+  deploy(resources: Resource[], options?: CallOptions): Promise<Deployment> {
+    const texts = resources.filter(isText);
+    // Text is already decoded: sent as bytes, its XML declaration could name the wrong encoding.
+    if (texts.length === resources.length)
+      return this.post('/deployments', { resources: texts }, options);
+    const form = new FormData();
+    for (const { name, content } of resources) form.append('resource', blobOf(content), name);
+    return this.post('/deployments', form, options);
+  }
+
+  /** Process definitions. */
+  listProcesses(query?: Query<'listProcesses'>, options?: CallOptions): Listing<ProcessDefinition> {
+    return this.list('/processes', query, options);
+  }
+
+  /** A definition by its id, or the latest by its key. */
+  getProcess(id: string, options?: CallOptions): Promise<ProcessDefinition> {
+    return this.get(`/processes/${segment(id)}`, {}, options);
+  }
+
+  /** The file of a definition. */
+  getProcessXml(id: string, options?: CallOptions): Promise<string> {
+    return this.transport.send(
+      { ...options, method: 'GET', path: `/processes/${segment(id)}/xml` },
+      (response) => response.text(),
+    );
+  }
+
+  /** Counts and durations by element. */
+  getStatistics(id: string, options?: CallOptions): Promise<Answer<'getStatistics'>> {
+    return this.get(`/processes/${segment(id)}/statistics`, {}, options);
+  }
+
+  /** Start an instance. */
+  startInstance(body: Body<'startInstance'>, options?: CallOptions): Promise<Instance> {
+    return this.post('/instances', body, options);
+  }
+
+  /** Start many instances. */
+  startInstances(
+    body: Body<'startInstances'>,
+    options?: CallOptions,
+  ): Promise<Answer<'startInstances'>> {
+    return this.post('/instances/bulk', body, options);
+  }
+
+  /** Instances. */
+  listInstances(query?: Query<'listInstances'>, options?: CallOptions): Listing<Instance> {
+    return this.list('/instances', query, options);
+  }
+
+  /** An instance, now or as it was. */
+  getInstance(id: string, query?: Query<'getInstance'>, options?: CallOptions): Promise<Instance> {
+    return this.get(`/instances/${segment(id)}`, query, options);
+  }
+
+  /** An instance's history; a cursor is a version. */
+  listEvents(
+    id: string,
+    query?: Query<'listEvents'>,
+    options?: CallOptions,
+  ): Listing<HistoryEvent> {
+    return this.list(`/instances/${segment(id)}/events`, query, options);
+  }
+
+  /** Set process variables. */
+  setVariables(id: string, body: Body<'setVariables'>, options?: CallOptions): Promise<Instance> {
+    return this.post(`/instances/${segment(id)}/variables`, body, options);
+  }
+
+  /** Cancel an instance. */
+  cancelInstance(id: string, options?: CallOptions): Promise<Instance> {
+    return this.post(`/instances/${segment(id)}/cancel`, {}, options);
+  }
+
+  /** Suspend an instance. */
+  suspendInstance(id: string, options?: CallOptions): Promise<Instance> {
+    return this.post(`/instances/${segment(id)}/suspend`, {}, options);
+  }
+
+  /** Resume a suspended instance. */
+  resumeInstance(id: string, options?: CallOptions): Promise<Instance> {
+    return this.post(`/instances/${segment(id)}/resume`, {}, options);
+  }
+
+  /** Move an instance to another version, or show what that would give. */
+  migrateInstance(
+    id: string,
+    body: Body<'migrateInstance'>,
+    options?: CallOptions,
+  ): Promise<Instance> {
+    return this.post(`/instances/${segment(id)}/migrate`, body, options);
+  }
+
+  /** Histories as an XES log, streamed because it can be long. */
+  exportXes(
+    query?: Query<'exportXes'>,
+    options?: CallOptions,
+  ): Promise<ReadableStream<Uint8Array>> {
+    return this.transport.send(
+      { ...options, method: 'GET', path: '/history.xes', query },
+      async (response) => response.body ?? new Blob([]).stream(),
+    );
+  }
+
+  /** Open user tasks. */
+  listTasks(query?: Query<'listTasks'>, options?: CallOptions): Listing<Task> {
+    return this.list('/tasks', query, options);
+  }
+
+  /** An open user task, with the variables that it sees. */
+  getTask(id: string, options?: CallOptions): Promise<Answer<'getTask'>> {
+    return this.get(`/tasks/${segment(id)}`, {}, options);
+  }
+
+  /** Claim a task; a null assignee gives it back. */
+  claimTask(id: string, body: Body<'claimTask'>, options?: CallOptions): Promise<void> {
+    return this.post(`/tasks/${segment(id)}/claim`, body, options);
+  }
+
+  /** Complete a task. */
+  completeTask(id: string, body: Body<'completeTask'> = {}, options?: CallOptions): Promise<void> {
+    return this.post(`/tasks/${segment(id)}/complete`, body, options);
+  }
+
+  /** Open jobs. */
+  listJobs(query?: Query<'listJobs'>, options?: CallOptions): Listing<Job> {
+    return this.list('/jobs', query, options);
+  }
+
+  /** Lock jobs of a topic, waiting for some if asked. */
+  activateJobs(body: Body<'activateJobs'>, options?: CallOptions): Promise<Answer<'activateJobs'>> {
+    return this.post('/jobs/activate', body, options);
+  }
+
+  /** Complete many jobs. */
+  completeJobs(body: Body<'completeJobs'>, options?: CallOptions): Promise<Answer<'completeJobs'>> {
+    return this.post('/jobs/complete', body, options);
+  }
+
+  /** Complete a job. */
+  completeJob(id: string, body: Body<'completeJob'> = {}, options?: CallOptions): Promise<void> {
+    return this.post(`/jobs/${segment(id)}/complete`, body, options);
+  }
+
+  /** Fail a job; with no retries left it is an incident. */
+  failJob(id: string, body: Body<'failJob'> = {}, options?: CallOptions): Promise<void> {
+    return this.post(`/jobs/${segment(id)}/fail`, body, options);
+  }
+
+  /** End a job with a BPMN error. */
+  throwError(id: string, body: Body<'throwError'>, options?: CallOptions): Promise<void> {
+    return this.post(`/jobs/${segment(id)}/error`, body, options);
+  }
+
+  /** Hold a job for lock_ms from now. */
+  extendLock(id: string, body: Body<'extendLock'>, options?: CallOptions): Promise<void> {
+    return this.post(`/jobs/${segment(id)}/extend`, body, options);
+  }
+
+  /** Open incidents. */
+  listIncidents(query?: Query<'listIncidents'>, options?: CallOptions): Listing<Incident> {
+    return this.list('/incidents', query, options);
+  }
+
+  /** Try again what failed. */
+  resolveIncident(id: string, options?: CallOptions): Promise<void> {
+    return this.post(`/incidents/${segment(id)}/resolve`, {}, options);
+  }
+
+  /** Send a signal to all who wait for it. */
+  broadcastSignal(
+    body: Body<'broadcastSignal'>,
+    options?: CallOptions,
+  ): Promise<Answer<'broadcastSignal'>> {
+    return this.post('/signals/broadcast', body, options);
+  }
+
+  /** Send a message to one instance. */
+  publishMessage(
+    body: Body<'publishMessage'>,
+    options?: CallOptions,
+  ): Promise<Answer<'publishMessage'>> {
+    return this.post('/messages', body, options);
+  }
+
+  /** Report that a record was created or updated. */
+  reportRecord(body: Body<'reportRecord'>, options?: CallOptions): Promise<Answer<'reportRecord'>> {
+    return this.post('/records', body, options);
+  }
+
+  /** Hand in a received mail. */
+  receiveEmail(
+    message: Resource['content'],
+    query?: Query<'receiveEmail'>,
+    options?: CallOptions,
+  ): Promise<Answer<'receiveEmail'>> {
+    const body = blobOf(message, 'message/rfc822');
+    return this.transport.json({ ...options, method: 'POST', path: '/emails', query, body });
+  }
+
+  /** Decision definitions. */
+  listDecisions(query?: Query<'listDecisions'>, options?: CallOptions): Listing<Definition> {
+    return this.list('/decisions', query, options);
+  }
+
+  /** A decision, with its inputs and rules. */
+  getDecision(
+    key: string,
+    query?: Query<'getDecision'>,
+    options?: CallOptions,
+  ): Promise<Answer<'getDecision'>> {
+    return this.get(`/decisions/${segment(key)}`, query, options);
+  }
+
+  /** Evaluate a decision, and keep a record of it. */
+  evaluateDecision(
+    key: string,
+    body: Body<'evaluateDecision'> = {},
+    options?: CallOptions,
+  ): Promise<Evaluation> {
+    return this.post(`/decisions/${segment(key)}/evaluate`, body, options);
+  }
+
+  /** Recorded evaluations. */
+  listEvaluations(query?: Query<'listEvaluations'>, options?: CallOptions): Listing<Evaluation> {
+    return this.list('/evaluations', query, options);
+  }
+
+  /** A recorded evaluation. */
+  getEvaluation(id: string, options?: CallOptions): Promise<Evaluation> {
+    return this.get(`/evaluations/${segment(id)}`, {}, options);
+  }
+
+  /** Clusters that are not yet terminated. */
+  listBatches(query?: Query<'listBatches'>, options?: CallOptions): Listing<Batch> {
+    return this.list('/batches', query, options);
+  }
+
+  /** A cluster. */
+  getBatch(id: string, options?: CallOptions): Promise<Batch> {
+    return this.get(`/batches/${segment(id)}`, {}, options);
+  }
+
+  /** A cluster's history. */
+  listBatchEvents(
+    id: string,
+    query?: Query<'listBatchEvents'>,
+    options?: CallOptions,
+  ): Listing<HistoryEvent> {
+    return this.list(`/batches/${segment(id)}/events`, query, options);
+  }
+
+  /** Activate a cluster now. */
+  releaseBatch(id: string, options?: CallOptions): Promise<void> {
+    return this.post(`/batches/${segment(id)}/release`, {}, options);
+  }
+
+  private get<Value>(path: string, query?: object, options?: CallOptions): Promise<Value> {
+    return this.transport.json({ ...options, method: 'GET', path, query });
+  }
+
+  private post<Value>(path: string, body: object, options?: CallOptions): Promise<Value> {
+    return this.transport.json({ ...options, method: 'POST', path, body });
+  }
+
+  private list<Item>(path: string, query?: object, options?: CallOptions): Listing<Item> {
+    return new Listing((cursor) => this.get(path, cursor ? { ...query, cursor } : query, options));
+  }
+}

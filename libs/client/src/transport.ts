@@ -1,0 +1,139 @@
+import { ApiError, ConnectionError, type Problem, unexpectedAnswer } from './errors';
+import { parseJson, stringifyJson } from './json';
+import { backoffMs, pause } from './pause';
+import { randomId } from './random-id';
+
+export interface ClientOptions {
+  /** By default `MILLRACE_URL`, else the page's origin, else `http://127.0.0.1:8080`. */
+  url?: string;
+  /** By default `MILLRACE_KEY`. */
+  key?: string;
+  /** By default `MILLRACE_ORG`, else the key's org, else `default`. */
+  org?: string;
+  /** How often a call is repeated after a network fault or a busy server. By default 5. */
+  retries?: number;
+  fetch?: (url: string, init: RequestInit) => Promise<Response>;
+}
+
+export interface CallOptions {
+  signal?: AbortSignal;
+  /** By default a new one for each call. Give your own to make a write safe across restarts. */
+  idempotencyKey?: string;
+}
+
+export interface Call extends CallOptions {
+  method: 'GET' | 'POST' | 'DELETE';
+  path: string;
+  query?: object;
+  /** Sent as JSON, unless it is a form or a blob. */
+  body?: object;
+}
+
+const BUSY = new Set([429, 502, 503, 504]);
+const LONGEST_RETRY_AFTER_MS = 60_000;
+
+const host = globalThis as {
+  process?: { env?: Record<string, string | undefined> };
+  location?: { origin: string };
+};
+
+/** Sends calls, and repeats those that are worth repeating. */
+export class Transport {
+  readonly url: string;
+  readonly org: string | undefined;
+  private readonly headers: Record<string, string>;
+  private readonly retries: number;
+  private readonly fetch: NonNullable<ClientOptions['fetch']>;
+
+  constructor(options: ClientOptions) {
+    const env = host.process?.env ?? {};
+    const url = options.url || env.MILLRACE_URL || host.location?.origin || 'http://127.0.0.1:8080';
+    if (!/^https?:\/\/[^/]/i.test(url)) {
+      throw new TypeError(`"${url}" is not a URL such as http://127.0.0.1:8080.`);
+    }
+    const key = options.key ?? env.MILLRACE_KEY;
+    const send = options.fetch;
+    this.url = url.replace(/\/+$/, '');
+    this.org = (options.org ?? env.MILLRACE_ORG) || undefined;
+    this.headers = key ? { authorization: `Bearer ${key}` } : {};
+    this.retries = options.retries ?? 5;
+    // A browser's fetch refuses to be called as the method of another object.
+    this.fetch = (address, init) => (send ?? fetch)(address, init);
+  }
+
+  json<Value>(call: Call): Promise<Value> {
+    return this.send(call, async (response) => {
+      const text = await response.text();
+      if (response.status === 204) return undefined as Value;
+      const value = tryParse(text);
+      if (value === undefined) throw unexpectedAnswer(this.url, response);
+      return value as Value;
+    });
+  }
+
+  /** `read` is part of the attempt, so that an answer that breaks off is asked for again. */
+  async send<Value>(call: Call, read: (response: Response) => Promise<Value>): Promise<Value> {
+    const { signal } = call;
+    const key = call.method === 'POST' ? (call.idempotencyKey ?? randomId()) : undefined;
+    const address = this.address(call);
+    const init = this.init(call, key);
+
+    for (let attempt = 0; ; attempt++) {
+      const isLast = attempt >= this.retries;
+      let waitMs: number | undefined;
+      try {
+        const response = await this.fetch(address, init);
+        if (response.ok) return await read(response);
+        const refusal = await this.refusal(response);
+        if (isLast || !BUSY.has(response.status)) throw refusal;
+        waitMs = retryAfterMs(response);
+      } catch (error) {
+        if (error instanceof ApiError) throw error;
+        signal?.throwIfAborted();
+        if (isLast) throw new ConnectionError(this.url, error, key);
+      }
+      await pause(waitMs ?? backoffMs(attempt), signal);
+      signal?.throwIfAborted();
+    }
+  }
+
+  private address({ path, query }: Call): string {
+    const search = new URLSearchParams();
+    for (const [name, value] of Object.entries({ org_id: this.org, ...query })) {
+      if (value !== undefined) search.set(name, String(value));
+    }
+    const text = search.toString();
+    return `${this.url}/api/v1${path}${text && `?${text}`}`;
+  }
+
+  private init({ method, body, signal }: Call, key: string | undefined): RequestInit {
+    const headers = { ...this.headers };
+    if (key !== undefined) headers['idempotency-key'] = key;
+    if (body === undefined) return { method, headers, signal };
+    if (body instanceof FormData || body instanceof Blob) return { method, headers, body, signal };
+    headers['content-type'] = 'application/json';
+    return { method, headers, body: stringifyJson(body), signal };
+  }
+
+  private async refusal(response: Response): Promise<ApiError> {
+    const problem = tryParse(await response.text()) as Partial<Problem> | null | undefined;
+    if (typeof problem?.code !== 'string' || typeof problem.detail !== 'string') {
+      return unexpectedAnswer(this.url, response);
+    }
+    return new ApiError({ ...(problem as Problem), status: response.status });
+  }
+}
+
+function tryParse(text: string): unknown {
+  try {
+    return parseJson(text);
+  } catch {
+    return undefined;
+  }
+}
+
+function retryAfterMs(response: Response): number | undefined {
+  const header = response.headers.get('retry-after') ?? '';
+  const ms = /^\d+$/.test(header) ? Number(header) * 1000 : Date.parse(header) - Date.now();
+  return ms >= 0 ? Math.min(ms, LONGEST_RETRY_AFTER_MS) : undefined;
+}

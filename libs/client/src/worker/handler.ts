@@ -1,0 +1,52 @@
+import type { ActivatedJob, Body, Variables } from '../types';
+
+export type WorkerJob<Input = Variables> = Omit<ActivatedJob, 'variables'> & { variables: Input };
+
+export interface JobContext {
+  /** Aborted once the worker finds that the job is no longer its own: the result will be refused. */
+  readonly signal: AbortSignal;
+}
+
+/** Returns the job's variables, a `JobResult`, or nothing. Whatever it throws fails the job. */
+export type JobHandler<Input = Variables> = (job: WorkerJob<Input>, context: JobContext) => unknown;
+
+export type JobResultFields = Pick<Body<'completeJob'>, 'variables' | 'members' | 'records'>;
+
+/** More than variables: a result for each member of a batch, or the records of a timer start. */
+export class JobResult {
+  readonly fields: JobResultFields;
+
+  constructor(fields: JobResultFields) {
+    this.fields = fields;
+  }
+}
+
+/** Thrown by a handler, for an error event of the model to catch. */
+export class BpmnError extends Error {
+  override readonly name: string = 'BpmnError';
+  readonly code: string;
+  readonly variables: Variables | undefined;
+
+  constructor(code: string, message?: string, variables?: Variables) {
+    super(message);
+    this.code = code;
+    this.variables = variables;
+  }
+}
+
+export interface RetryOptions {
+  /** How many tries are left. By default one fewer than before; 0 makes an incident. */
+  retries?: number;
+  backoffMs?: number;
+}
+
+/** Thrown by a handler that wants to say whether and when the job is tried again. */
+export class JobFailure extends Error {
+  override readonly name: string = 'JobFailure';
+  readonly retry: RetryOptions;
+
+  constructor(message: string, retry: RetryOptions = {}) {
+    super(message);
+    this.retry = retry;
+  }
+}
