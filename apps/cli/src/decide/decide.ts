@@ -1,0 +1,64 @@
+import { readFile } from 'node:fs/promises';
+import { formatFault, type Problem, type Result } from '@millrace/contracts';
+import { compileDecisions, type Decision } from '@millrace/dmn';
+import { stringifyJson } from '@millrace/feel';
+import { parseInstant } from '@millrace/schedule';
+import { decodeText } from '@millrace/xml';
+import { Failure, WrongUse } from '../failure';
+import { answerLines } from './lines';
+import { chooseDecision, readObject, readVariables, toAnswer } from './request';
+
+export interface DecideOptions {
+  decision?: string;
+  input?: string;
+  now?: string;
+  json?: boolean;
+  jsonl?: boolean;
+}
+
+export async function runDecide(files: string[], options: DecideOptions): Promise<void> {
+  const fixedNow =
+    options.now === undefined ? undefined : ofFlag('--now', parseInstant(options.now));
+  const clock = (): number => fixedNow ?? Date.now();
+  // A stream of requests owes each an answer, so one faulty decision must not stop the others.
+  const decisions = await loadDecisions(files, options.jsonl ?? false);
+  if (options.jsonl) return answerLines(decisions, { ...options, clock });
+
+  const decision = ofFlag('--decision', chooseDecision(decisions, options.decision));
+  const { input = '{}' } = options;
+  const text = input.startsWith('@') ? await readText(input.slice(1)) : input;
+  const variables = ofFlag('--input', readVariables(ofFlag('--input', readObject(text))));
+  const outcome = orFail(decision.evaluate(variables, { now: clock() }));
+  console.log(stringifyJson(options.json ? toAnswer(outcome) : outcome.result));
+}
+
+async function loadDecisions(files: string[], tolerateFaults: boolean): Promise<Decision[]> {
+  const resources = await Promise.all(
+    [...new Set(files)].map(async (name) => ({ name, text: await readText(name) })),
+  );
+  const { decisions, warnings } = orFail(compileDecisions(resources, { tolerateFaults }));
+  for (const warning of warnings) console.error(`warning: ${formatFault(warning)}`);
+  return decisions;
+}
+
+async function readText(path: string): Promise<string> {
+  const bytes = await readFile(path).catch((error: NodeJS.ErrnoException) => {
+    const cause = error.code === 'ENOENT' ? 'there is no such file' : error.message;
+    throw new Failure(`Cannot read ${path}: ${cause}. Check the path.`);
+  });
+  return orFail(decodeText(path, bytes));
+}
+
+function orFail<T>(result: Result<T>): T {
+  if (!result.ok) throw new Failure(explain(result.problem));
+  return result.value;
+}
+
+function ofFlag<T>(flag: string, result: Result<T>): T {
+  if (!result.ok) throw new WrongUse(`${flag}: ${result.problem.message}`);
+  return result.value;
+}
+
+function explain({ message, faults }: Problem): string {
+  return faults?.length ? faults.map(formatFault).join('\nerror: ') : message;
+}

@@ -1,0 +1,65 @@
+import { pipeline } from 'node:stream/promises';
+import type { Result } from '@millrace/contracts';
+import type { Decision, DecisionResult } from '@millrace/dmn';
+import { stringifyJson } from '@millrace/feel';
+import { decodeText } from '@millrace/xml';
+import { chooseDecision, readObject, readVariables, toAnswer } from './request';
+
+interface LineOptions {
+  /** For the lines that name none. */
+  decision?: string;
+  json?: boolean;
+  clock(): number;
+}
+
+const LINE_FEED = 0x0a;
+
+/** Answers each line of standard input as it comes, with exactly one line. */
+export async function answerLines(decisions: Decision[], options: LineOptions): Promise<void> {
+  async function* answers(): AsyncGenerator<string> {
+    for await (const bytes of splitLines(process.stdin)) {
+      const line = decodeText('request', bytes);
+      if (line.ok && line.value.trim() === '') continue;
+      const outcome = line.ok ? evaluate(line.value, decisions, options) : line;
+      yield `${stringifyJson(format(outcome, options))}\n`;
+    }
+  }
+  await pipeline(answers, process.stdout).catch((error: NodeJS.ErrnoException) => {
+    // A reader such as `head` has seen enough.
+    if (error.code !== 'EPIPE') throw error;
+  });
+}
+
+function evaluate(
+  line: string,
+  decisions: Decision[],
+  options: LineOptions,
+): Result<DecisionResult> {
+  const request = readObject(line);
+  if (!request.ok) return request;
+  const decision = chooseDecision(decisions, request.value.decision ?? options.decision);
+  if (!decision.ok) return decision;
+  const variables = readVariables(request.value.variables ?? {});
+  if (!variables.ok) return variables;
+  return decision.value.evaluate(variables.value, { now: options.clock() });
+}
+
+function format(outcome: Result<DecisionResult>, { json }: LineOptions): object {
+  if (!outcome.ok) return { result: null, error: outcome.problem.message };
+  return json ? toAnswer(outcome.value) : { result: outcome.value.result };
+}
+
+/** On bytes, since `readline` would hide invalid UTF-8 behind replacement characters. */
+async function* splitLines(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  let pending: Buffer[] = [];
+  for await (const chunk of chunks) {
+    let start = 0;
+    for (let end = chunk.indexOf(LINE_FEED); end >= 0; end = chunk.indexOf(LINE_FEED, start)) {
+      yield Buffer.concat([...pending, chunk.subarray(start, end)]);
+      pending = [];
+      start = end + 1;
+    }
+    pending.push(chunk.subarray(start));
+  }
+  yield Buffer.concat(pending);
+}

@@ -1,0 +1,120 @@
+import { ok, refuse, type Json, type Result, type Variables } from '@millrace/contracts';
+import { describeValue, fromJson, toJson, type Environment, type Scope } from '@millrace/feel';
+import { describeInputs, describeNode, type DecisionDescription } from './describe';
+import { Frame } from './graph/frame';
+import type { GraphNode } from './graph/node';
+import { importedModels } from './model/imports';
+import { listInWords } from './report';
+import { DecisionFailure, Run } from './run';
+
+export interface MatchedRule {
+  /** The key of the decision or knowledge model that holds the table. */
+  decision: string;
+  ruleId: string;
+  /** From 1. */
+  index: number;
+  /** The value of a lone output, or an object of several. */
+  outputs: Json;
+}
+
+export interface DecisionResult {
+  result: Json;
+  /** The rules that made the result, in every table on the way. */
+  matchedRules: MatchedRule[];
+}
+
+/** Something in a model that can be evaluated. */
+export interface Decision {
+  /** Its id. */
+  readonly key: string;
+  readonly name: string;
+  readonly kind: 'decision' | 'service' | 'knowledgeModel';
+  readonly resource: string;
+  /** The other resources that its own needs in order to compile, directly or not. */
+  readonly imports: readonly string[];
+  describe(): DecisionDescription;
+  /** Variables and results are in the stored form. */
+  evaluate(variables: Variables, environment: Environment): Result<DecisionResult>;
+}
+
+const nodes = new WeakMap<Decision, GraphNode>();
+
+export function toDecision(node: GraphNode): Decision | undefined {
+  const { key, name, kind, model } = node;
+  if (kind === 'input') return undefined;
+  const decision: Decision = {
+    key,
+    name,
+    kind,
+    resource: model.resource,
+    imports: importedModels(model).map(({ resource }) => resource),
+    describe: () => describeNode(node),
+    evaluate: (variables, environment) => evaluate(node, variables, environment),
+  };
+  nodes.set(decision, node);
+  return decision;
+}
+
+export function nodeOf(decision: Decision): GraphNode | undefined {
+  return nodes.get(decision);
+}
+
+/** A key goes before a name, and an earlier resource before a later one. */
+export function findDecision(
+  decisions: readonly Decision[],
+  keyOrName: string,
+): Decision | undefined {
+  return (
+    decisions.find(({ key }) => key === keyOrName) ??
+    decisions.find(({ name }) => name === keyOrName)
+  );
+}
+
+function evaluate(
+  node: GraphNode,
+  variables: Variables,
+  environment: Environment,
+): Result<DecisionResult> {
+  const run = new Run(environment);
+  const scope: Scope = {
+    get: (name) => (Object.hasOwn(variables, name) ? fromJson(variables[name] ?? null) : undefined),
+  };
+  try {
+    const attempt = run.attempt(() => answer(node, scope, run));
+    if (!attempt.ok) {
+      const { code, message } = attempt.problem;
+      return refuse('unprocessable', code, `${failedFor(node, scope)}. ${message}`);
+    }
+    if (attempt.value.result !== null || run.failures === 0) return ok(attempt.value);
+    const reasons = run.reasons.slice(0, 3).join('; ');
+    const message = `${failedFor(node, scope)}: ${reasons}. Correct the inputs or the model.`;
+    return refuse('unprocessable', 'DECISION_FAILED', message);
+  } catch (error) {
+    if (!(error instanceof DecisionFailure)) throw error;
+    const cause = error.message;
+    const message = cause.startsWith(node.label) ? cause : `${node.label} failed. ${cause}`;
+    return refuse('unprocessable', error.code, message);
+  }
+}
+
+function answer(node: GraphNode, variables: Scope, run: Run): DecisionResult {
+  const value = new Frame(variables, run).answer(node);
+  // A table in a loop can match one large value many times over.
+  if (run.matches.length > 1) run.admit(run.matches.map(({ outputs }) => outputs));
+  return {
+    result: toJson(value),
+    matchedRules: run.matches.map(({ decision, ruleId, index, outputs }) => ({
+      decision,
+      ruleId,
+      index,
+      outputs: toJson(outputs),
+    })),
+  };
+}
+
+function failedFor(node: GraphNode, variables: Scope): string {
+  const inputs = describeInputs(node).map(
+    ({ name }) => `${name} = ${describeValue(variables.get(name) ?? null)}`,
+  );
+  return `${node.label} failed${inputs.length > 0 ? ` for ${listInWords(inputs)}` : ''}`;
+}

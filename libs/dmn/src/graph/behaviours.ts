@@ -1,0 +1,144 @@
+import {
+  callFunction,
+  coerce,
+  defineFunction,
+  ANY,
+  type FeelFunction,
+  type FeelType,
+  type Value,
+} from '@millrace/feel';
+import { boxesIn, compileBox } from '../logic/boxed';
+import { compileFunction, type TypedName } from '../logic/functions';
+import { Site } from '../logic/site';
+import { conversionTo } from '../model/conversion';
+import { baseType } from '../model/type-refs';
+import { part } from '../model/xml';
+import { EMPTY_SCOPE } from '../run';
+import { bindingsFor, scopeOf } from './bindings';
+import { Frame, type Behaviour } from './frame';
+import type { GraphNode, NodeKind } from './node';
+import { follow, requirementsOf, type Graph } from './requirements';
+
+const COMPILERS: Record<NodeKind, (node: GraphNode, graph: Graph) => Behaviour> = {
+  input: compileInput,
+  decision: compileDecision,
+  knowledgeModel: compileKnowledgeModel,
+  service: compileService,
+};
+
+export function compileNode(node: GraphNode, graph: Graph): void {
+  const { faults } = node.model.report;
+  const faultsBefore = faults.length;
+  node.behaviour = COMPILERS[node.kind](node, graph);
+  node.fault = faults[faultsBefore];
+}
+
+/** Reads a value from the caller's variables. One that is not set is null. */
+function variableReader({ model }: GraphNode, { name, type }: TypedName): (frame: Frame) => Value {
+  const convert = conversionTo(type, model.dialect, `The input "${name}"`);
+  return ({ variables, evaluation }) => convert(variables.get(name) ?? null, evaluation);
+}
+
+function asParameter({ variable, type }: GraphNode): TypedName {
+  return { name: variable, type };
+}
+
+function compileInput(node: GraphNode): Behaviour {
+  return { value: variableReader(node, asParameter(node)) };
+}
+
+function compileDecision(node: GraphNode, graph: Graph): Behaviour {
+  node.requires = requirementsOf(graph, node);
+  const [box] = boxesIn(node.element);
+  if (!box) return compileWithoutLogic(node);
+  const bindings = bindingsFor(node, node.requires);
+  const site = new Site(node.model, node).with(bindings.keys());
+  const logic = compileBox(box, site, node.type);
+  return {
+    value(frame) {
+      for (const required of node.requires) frame.valueOf(required);
+      // Many models declare no input data, and read the caller's variables directly.
+      return logic(scopeOf(bindings, frame, frame.variables), frame.evaluation);
+    },
+  };
+}
+
+/** Such a decision is made by people or another system, whose answer comes in as a variable. */
+function compileWithoutLogic(node: GraphNode): Behaviour {
+  const { label, variable, element, model } = node;
+  const remedy = `Add a table or an expression, or give its value as the variable "${variable}".`;
+  model.report.warn(element, `${label} has no logic. ${remedy}`);
+  node.freeNames.add(variable);
+  const read = variableReader(node, asParameter(node));
+  return {
+    value: (frame) =>
+      frame.variables.get(variable) === undefined
+        ? frame.evaluation.fail(`"${variable}" has no logic, and no variable gives its value`)
+        : read(frame),
+  };
+}
+
+/** A function's variable has the type of the function, which tells that of its result. */
+function resultTypeOf(node: GraphNode): FeelType {
+  const type = baseType(node.type);
+  return type.kind === 'function' ? type.result : ANY;
+}
+
+function compileKnowledgeModel(node: GraphNode, graph: Graph): Behaviour {
+  node.requires = requirementsOf(graph, node);
+  const definition = part(node.element, 'encapsulatedLogic');
+  if (!definition) {
+    node.model.report.warn(node.element, `${node.label} has no logic, so it gives null. Add some.`);
+  }
+  const bindings = bindingsFor(node, [node, ...node.requires]);
+  const site = new Site(node.model, node).with(bindings.keys());
+  const template = compileFunction(definition ?? node.element, site);
+  node.parameters = template.parameters;
+  const readers = template.parameters.map((parameter) => variableReader(node, parameter));
+  const resultType = resultTypeOf(node);
+
+  const value = (frame: Frame): FeelFunction =>
+    template.close(scopeOf(bindings, frame, EMPTY_SCOPE), node.name, resultType);
+  return {
+    value,
+    call(frame) {
+      const args = readers.map((read) => read(frame));
+      return callFunction(value(frame), args, frame.evaluation);
+    },
+  };
+}
+
+function compileService(node: GraphNode, graph: Graph): Behaviour {
+  const { element, name } = node;
+  const outputs = follow(graph, node, element, 'outputDecision');
+  if (!part(element, 'outputDecision')) {
+    node.model.report.warn(element, `${node.label} has no output decision. Add one.`);
+  }
+  const inputs = [
+    ...follow(graph, node, element, 'inputData'),
+    ...follow(graph, node, element, 'inputDecision'),
+  ];
+  node.requires = outputs;
+  node.parameters = inputs.map(asParameter);
+  const readers = node.parameters.map((parameter) => variableReader(node, parameter));
+  const resultType = resultTypeOf(node);
+
+  const serve = (frame: Frame, args: readonly Value[]): Value => {
+    inputs.forEach((input, index) => frame.provide(input, args[index] ?? null));
+    const results = outputs.map((output) => [output.variable, frame.valueOf(output)] as const);
+    const result = results.length > 1 ? new Map(results) : (results[0]?.[1] ?? null);
+    return coerce(frame.evaluation.admit(result), resultType, frame.evaluation);
+  };
+  const asFunction = defineFunction({
+    name,
+    parameters: node.parameters,
+    body: (args, evaluation) => serve(new Frame(EMPTY_SCOPE, evaluation), args),
+  });
+  return {
+    value: () => asFunction,
+    call(frame) {
+      const args = readers.map((read) => read(frame));
+      return serve(frame, args);
+    },
+  };
+}

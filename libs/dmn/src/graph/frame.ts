@@ -1,0 +1,48 @@
+import { formatFault } from '@millrace/contracts';
+import type { Evaluation, Scope, Value } from '@millrace/feel';
+import { DecisionFailure } from '../run';
+import type { GraphNode } from './node';
+
+export interface Behaviour {
+  /** What those who require the node see: a value, or a function. */
+  value(frame: Frame): Value;
+  /** For a function: its result when it is asked directly, with the variables as arguments. */
+  call?(frame: Frame): Value;
+}
+
+/** The values of the graph for one set of inputs. Each call of a decision service has its own. */
+export class Frame {
+  private readonly values = new Map<GraphNode, Value>();
+
+  constructor(
+    readonly variables: Scope,
+    readonly evaluation: Evaluation,
+  ) {}
+
+  /** Gives a node its value from outside, so that its own logic is not run. */
+  provide(node: GraphNode, value: Value): void {
+    this.values.set(node, value);
+  }
+
+  valueOf(node: GraphNode): Value {
+    let value = this.values.get(node);
+    if (value === undefined) {
+      this.evaluation.spend(1);
+      value = behaviourOf(node).value(this);
+      this.values.set(node, value);
+    }
+    return value;
+  }
+
+  /** The answer to a user who asks for this node. */
+  answer(node: GraphNode): Value {
+    const behaviour = behaviourOf(node);
+    return behaviour.call ? behaviour.call(this) : behaviour.value(this);
+  }
+}
+
+function behaviourOf({ behaviour, fault, label }: GraphNode): Behaviour {
+  if (behaviour && !fault) return behaviour;
+  const reason = fault ? ` ${formatFault(fault)}` : '';
+  throw new DecisionFailure('INVALID_MODEL', `${label} cannot be evaluated.${reason}`);
+}

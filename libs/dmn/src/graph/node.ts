@@ -1,0 +1,70 @@
+import type { Fault } from '@millrace/contracts';
+import type { FeelType } from '@millrace/feel';
+import type { XmlElement } from '@millrace/xml';
+import type { TypedName } from '../logic/functions';
+import type { Owner } from '../logic/site';
+import type { Model } from '../model/model';
+import { typeOf } from '../model/type-refs';
+import { part, setting } from '../model/xml';
+import type { Behaviour } from './frame';
+
+export type NodeKind = 'input' | 'decision' | 'knowledgeModel' | 'service';
+
+/** An element of the requirements graph. It is filled in while its model is compiled. */
+export interface GraphNode extends Owner {
+  readonly kind: NodeKind;
+  readonly model: Model;
+  readonly element: XmlElement;
+  readonly name: string;
+  /** The name by which expressions read its value. */
+  readonly variable: string;
+  readonly type: FeelType;
+  /** What its logic reads or calls; for a service, its output decisions. */
+  requires: readonly GraphNode[];
+  /** Of a knowledge model or a service. */
+  parameters: readonly TypedName[];
+  behaviour?: Behaviour;
+  /** Why it cannot be evaluated. */
+  fault?: Fault;
+}
+
+const KINDS = new Map<string, { kind: NodeKind; noun: string }>([
+  ['inputData', { kind: 'input', noun: 'Input' }],
+  ['decision', { kind: 'decision', noun: 'Decision' }],
+  ['businessKnowledgeModel', { kind: 'knowledgeModel', noun: 'Knowledge model' }],
+  ['decisionService', { kind: 'service', noun: 'Decision service' }],
+]);
+
+/** The nodes of a model by their keys, in the order of the file. */
+export function declareNodes(model: Model): Map<string, GraphNode> {
+  const { root, report } = model;
+  const nodes = new Map<string, GraphNode>();
+  for (const element of root.children) {
+    const known = element.namespace === root.namespace && KINDS.get(element.name);
+    if (!known) continue;
+    const key = setting(element, 'id') ?? setting(element, 'name');
+    if (key === undefined) {
+      report.fault(element, `This <${element.name}> has neither an id nor a name. Give it both.`);
+    } else if (nodes.has(key)) {
+      report.fault(element, `Two elements have the id "${key}". Give each its own.`);
+    } else {
+      const name = setting(element, 'name') ?? key;
+      const variable = part(element, 'variable');
+      nodes.set(key, {
+        kind: known.kind,
+        model,
+        element,
+        key,
+        name,
+        label: `${known.noun} "${name}"`,
+        variable: setting(variable, 'name') ?? name,
+        type: typeOf(model, variable),
+        requires: [],
+        parameters: [],
+        tables: [],
+        freeNames: new Set(),
+      });
+    }
+  }
+  return nodes;
+}

@@ -1,0 +1,80 @@
+import { coerce, type FeelType } from '@millrace/feel';
+import type { XmlElement } from '@millrace/xml';
+import { conversionTo } from '../model/conversion';
+import { typeOf } from '../model/type-refs';
+import { part } from '../model/xml';
+import type { Logic } from '../run';
+import { compileTable } from '../table/compile';
+import {
+  compileConditional,
+  compileEvery,
+  compileFilter,
+  compileFor,
+  compileSome,
+} from './control';
+import { compileFunctionDefinition, compileInvocation } from './functions';
+import type { Site } from './site';
+import { compileContext, compileList, compileRelation } from './structures';
+
+/** `expected` is the type that the surroundings declare for the result. */
+type Compiler = (element: XmlElement, site: Site, expected?: FeelType) => Logic;
+
+const COMPILERS: ReadonlyMap<string, Compiler> = new Map<string, Compiler>([
+  ['literalExpression', compileLiteral],
+  ['decisionTable', compileTable],
+  ['context', compileContext],
+  ['list', compileList],
+  ['relation', compileRelation],
+  ['functionDefinition', compileFunctionDefinition],
+  ['invocation', compileInvocation],
+  ['conditional', compileConditional],
+  ['filter', compileFilter],
+  ['for', compileFor],
+  ['some', compileSome],
+  ['every', compileEvery],
+]);
+
+/** The boxed expressions directly inside an element. */
+export function boxesIn(holder: XmlElement): XmlElement[] {
+  return holder.children.filter(
+    ({ name, namespace }) => namespace === holder.namespace && COMPILERS.has(name),
+  );
+}
+
+/** Compiles a boxed expression, coerced to its own type and then to `expected`. None is null. */
+export function compileBox(
+  element: XmlElement | undefined,
+  site: Site,
+  expected?: FeelType,
+): Logic {
+  const compiler = element && COMPILERS.get(element.name);
+  if (!compiler) return () => null;
+  const own = typeOf(site.model, element);
+  const logic = coerced(compiler(element, site, own.kind === 'Any' ? expected : own), own, site);
+  return expected && expected !== own ? coerced(logic, expected, site) : logic;
+}
+
+/** Compiles the expression inside a part that must be there, such as a conditional's `then`. */
+export function compilePart(element: XmlElement, name: string, site: Site): Logic {
+  const holder = part(element, name);
+  const [box] = holder ? boxesIn(holder) : [];
+  if (!box) site.fault(element, `This <${element.name}> has no expression in <${name}>. Add one.`);
+  return compileBox(box, site, typeOf(site.model, holder));
+}
+
+function compileLiteral(element: XmlElement, site: Site): Logic {
+  if (part(element, 'importedValues')) {
+    site.fault(element, 'Imported values are not read. Write the expression in <text>.');
+  }
+  const expression = site.expression(element);
+  return (scope, evaluation) => expression.run(scope, evaluation);
+}
+
+function coerced(logic: Logic, type: FeelType, { model, owner }: Site): Logic {
+  if (type.kind === 'Any') return logic;
+  if (model.dialect === 'standard') {
+    return (scope, evaluation) => coerce(logic(scope, evaluation), type, evaluation);
+  }
+  const convert = conversionTo(type, model.dialect, owner.label);
+  return (scope, evaluation) => convert(logic(scope, evaluation), evaluation);
+}

@@ -1,0 +1,94 @@
+import { ok, type Result } from '@millrace/contracts';
+import {
+  compileExpression,
+  compileUnaryTests,
+  type CompileOptions,
+  type Expression,
+  type UnaryTests,
+} from '@millrace/feel';
+import type { XmlElement } from '@millrace/xml';
+import { importedModels } from '../model/imports';
+import type { Model } from '../model/model';
+import { setting, textOf } from '../model/xml';
+import type { Table } from '../table/table';
+
+/** The decision or knowledge model that logic belongs to, and what compiling learns about it. */
+export interface Owner {
+  readonly key: string;
+  /** As in `Decision "Risk"`. */
+  readonly label: string;
+  readonly tables: Table[];
+  /** Names that its logic reads and nothing in the model provides. */
+  readonly freeNames: Set<string>;
+}
+
+const NOTHING = { source: '', names: [], unknownFunctions: [] };
+const NULL: Expression = { ...NOTHING, evaluate: () => ok(null), run: () => null };
+const NEVER: UnaryTests = { ...NOTHING, evaluate: () => ok(false), test: () => false };
+
+/** A place in a model where FEEL is compiled: it knows the names in scope and where faults go. */
+export class Site {
+  constructor(
+    readonly model: Model,
+    readonly owner: Owner,
+    private readonly names: ReadonlySet<string> = new Set(),
+  ) {}
+
+  static outsideDecisions(model: Model): Site {
+    return new Site(model, { key: '', label: '', tables: [], freeNames: new Set() });
+  }
+
+  with(names: Iterable<string>): Site {
+    return new Site(this.model, this.owner, new Set([...this.names, ...names]));
+  }
+
+  fault(element: XmlElement, message: string): void {
+    this.model.report.fault(element, message, this.owner.key);
+  }
+
+  warn(element: XmlElement, message: string): void {
+    this.model.report.warn(element, message, this.owner.key);
+  }
+
+  /** Blank text is null. So is faulty text, which lets compiling go on to find more. */
+  expression(element: XmlElement, text = textOf(element)): Expression {
+    return (text === '' ? undefined : this.compile(element, text, compileExpression)) ?? NULL;
+  }
+
+  /** Blank text passes everything. */
+  unaryTests(element: XmlElement): UnaryTests {
+    return this.compile(element, textOf(element) || '-', compileUnaryTests) ?? NEVER;
+  }
+
+  private compile<T extends Expression | UnaryTests>(
+    element: XmlElement,
+    text: string,
+    compiler: (text: string, options: CompileOptions) => Result<T>,
+  ): T | undefined {
+    const language =
+      setting(element, 'expressionLanguage') ?? setting(this.model.root, 'expressionLanguage');
+    if (language !== undefined && !/feel/i.test(language) && text !== '-') {
+      this.fault(element, `Expressions in "${language}" are not run. Write this one in FEEL.`);
+      return undefined;
+    }
+    const compiled = compiler(text, { names: this.namesFor(text), types: this.model.types });
+    if (!compiled.ok) {
+      this.fault(element, compiled.problem.message);
+      return undefined;
+    }
+    for (const name of compiled.value.names) {
+      if (!this.names.has(name)) this.owner.freeNames.add(name);
+    }
+    for (const name of compiled.value.unknownFunctions) {
+      const remedy = 'Correct the name, or require the knowledge model that defines it.';
+      this.warn(element, `The function "${name}" is not known, so it gives null. ${remedy}`);
+    }
+    return compiled.value;
+  }
+
+  private namesFor(text: string): string[] {
+    const models = [this.model, ...importedModels(this.model)];
+    const awkward = models.flatMap((model) => model.awkwardNames);
+    return [...this.names, ...awkward.filter((name) => text.includes(name))];
+  }
+}

@@ -1,0 +1,71 @@
+import type { Value } from '@millrace/feel';
+import type { XmlElement } from '@millrace/xml';
+import { typeOf } from '../model/type-refs';
+import { part, parts, setting } from '../model/xml';
+import { nest, type Logic } from '../run';
+import { boxesIn, compileBox } from './boxed';
+import type { Site } from './site';
+
+/** Each entry sees those before it. A last entry without a name is the result. */
+export function compileContext(element: XmlElement, outer: Site): Logic {
+  const elements = parts(element, 'contextEntry');
+  const entries = new Map<string, Logic>();
+  let result: Logic | undefined;
+  let site = outer;
+  for (const entry of elements) {
+    const variable = part(entry, 'variable');
+    const name = setting(variable, 'name');
+    if (name === undefined && entry !== elements.at(-1)) {
+      site.fault(entry, 'Only the last entry of a context may lack a name. Name this one.');
+    } else if (name !== undefined && entries.has(name)) {
+      site.fault(entry, `The context has two entries named "${name}". Rename one of them.`);
+    }
+    // Its own name is in scope, so that a function can call itself.
+    if (name !== undefined) site = site.with([name]);
+    const logic = compileBox(boxesIn(entry)[0], site, typeOf(site.model, variable));
+    if (name === undefined) result = logic;
+    else entries.set(name, logic);
+  }
+
+  return (scope, evaluation) => {
+    evaluation.spend(entries.size);
+    const context = new Map<string, Value>();
+    const inner = nest(scope, context);
+    for (const [name, logic] of entries) context.set(name, logic(inner, evaluation));
+    return result ? result(inner, evaluation) : evaluation.admit(context);
+  };
+}
+
+export function compileList(element: XmlElement, site: Site): Logic {
+  const items = boxesIn(element).map((item) => compileBox(item, site));
+  return (scope, evaluation) => {
+    evaluation.spend(items.length);
+    return evaluation.admit(items.map((item) => item(scope, evaluation)));
+  };
+}
+
+export function compileRelation(element: XmlElement, site: Site): Logic {
+  const columns = parts(element, 'column').map((column) => ({
+    name: setting(column, 'name') ?? '',
+    type: typeOf(site.model, column),
+  }));
+  const rows = parts(element, 'row').map((row) => {
+    const cells = boxesIn(row);
+    if (cells.length !== columns.length) {
+      const found = `This row has ${cells.length} cells for ${columns.length} columns.`;
+      site.fault(row, `${found} Give it one for each column.`);
+    }
+    return columns.map(({ name, type }, index) => ({
+      name,
+      logic: compileBox(cells[index], site, type),
+    }));
+  });
+
+  return (scope, evaluation) => {
+    evaluation.spend(rows.length * (columns.length + 1));
+    const contexts = rows.map(
+      (cells) => new Map(cells.map(({ name, logic }) => [name, logic(scope, evaluation)])),
+    );
+    return evaluation.admit(contexts);
+  };
+}

@@ -1,0 +1,104 @@
+import {
+  ANY,
+  contextType,
+  formatType,
+  functionType,
+  listType,
+  namedType,
+  type FeelType,
+  type UnaryTests,
+} from '@millrace/feel';
+import type { XmlElement } from '@millrace/xml';
+import { Site } from '../logic/site';
+import { EMPTY_SCOPE } from '../run';
+import type { Model } from './model';
+import { aliasChain, baseType, resolveType, typeOf } from './type-refs';
+import { part, parts, setting, textOf } from './xml';
+
+const constraints = new WeakMap<FeelType, UnaryTests>();
+
+interface Declaration {
+  model: Model;
+  element: XmlElement;
+  name: string;
+  type: FeelType;
+  definition: FeelType;
+}
+
+/** All names are declared before any is defined, as types may refer to each other across files. */
+export function defineTypes(models: readonly Model[]): void {
+  const declared = new Map(models.map((model) => [model, declareTypes(model)]));
+  for (const model of models) {
+    for (const { name: prefix, model: imported } of model.imports) {
+      for (const { name, type } of declared.get(imported) ?? []) {
+        const qualified = prefix ? `${prefix}.${name}` : name;
+        if (!model.types.has(qualified)) model.types.set(qualified, type);
+      }
+    }
+  }
+  const all = [...declared.values()].flat();
+  for (const each of all) each.definition = readItem(each.model, each.element);
+  for (const { model, element, name, type } of all) {
+    if (baseType(type).kind !== 'named') continue;
+    model.report.fault(
+      element,
+      `The type "${name}" is defined as itself. Base it on another type.`,
+    );
+  }
+}
+
+/** The values that a type lists as allowed. Their order is a priority in decision tables. */
+export function allowedValuesOf(type: FeelType): UnaryTests | undefined {
+  return aliasChain(type)
+    .map((link) => constraints.get(link))
+    .find((tests) => tests !== undefined);
+}
+
+function declareTypes(model: Model): Declaration[] {
+  return parts(model.root, 'itemDefinition').map((element) => {
+    const name = setting(element, 'name') ?? '';
+    const type = namedType(name, () => declaration.definition);
+    const declaration: Declaration = { model, element, name, type, definition: ANY };
+    if (model.types.has(name)) {
+      model.report.fault(element, `Two types are named "${name}". Rename one of them.`);
+    }
+    model.types.set(name, type);
+    return declaration;
+  });
+}
+
+function readItem(model: Model, element: XmlElement): FeelType {
+  // Of a collection, `allowedValues` speaks of each item and `typeConstraint` of the whole.
+  const item = constrain(model, readStructure(model, element), part(element, 'allowedValues'));
+  const isCollection = ['true', '1'].includes(setting(element, 'isCollection') ?? '');
+  return constrain(model, isCollection ? listType(item) : item, part(element, 'typeConstraint'));
+}
+
+function readStructure(model: Model, element: XmlElement): FeelType {
+  const signature = part(element, 'functionItem');
+  if (signature) {
+    const parameters = parts(signature, 'parameters').map((each) => typeOf(model, each));
+    const result = resolveType(model, signature, setting(signature, 'outputTypeRef'));
+    return functionType(parameters, result);
+  }
+  const components = parts(element, 'itemComponent');
+  if (components.length > 0) {
+    return contextType(
+      components.map((each) => [setting(each, 'name') ?? '', readItem(model, each)]),
+    );
+  }
+  const reference = part(element, 'typeRef');
+  return reference ? resolveType(model, reference, reference.text.trim()) : typeOf(model, element);
+}
+
+function constrain(model: Model, base: FeelType, element: XmlElement | undefined): FeelType {
+  if (!element || textOf(element) === '') return base;
+  const tests = Site.outsideDecisions(model).unaryTests(element);
+  const type = namedType(
+    `${formatType(base)} (${textOf(element)})`,
+    () => base,
+    (value, evaluation) => tests.test(value, EMPTY_SCOPE, evaluation),
+  );
+  constraints.set(type, tests);
+  return type;
+}

@@ -1,0 +1,87 @@
+import { ok, refuse, type Result } from '@millrace/contracts';
+import type { FeelType } from '@millrace/feel';
+import { descendants, parseXml, type XmlElement } from '@millrace/xml';
+import { Report } from '../report';
+import { setting } from './xml';
+
+export interface DmnResource {
+  name: string;
+  text: string;
+}
+
+/** `camunda` is Camunda 8, and any file of that modeller that does not say what it is for. */
+export type Dialect = 'standard' | 'camunda' | 'camunda7';
+
+export interface Import {
+  /** Empty when the imported names need no prefix. */
+  name: string;
+  model: Model;
+}
+
+/** One DMN file. */
+export interface Model {
+  readonly resource: string;
+  readonly root: XmlElement;
+  readonly namespace: string;
+  readonly dialect: Dialect;
+  readonly declaresCamundaPlatform: boolean;
+  /** Names of entries and columns that FEEL would take apart unless it is told of them. */
+  readonly awkwardNames: readonly string[];
+  readonly imports: Import[];
+  /** Its own types and the imported ones, by the names that they have here. */
+  readonly types: Map<string, FeelType>;
+  readonly report: Report;
+}
+
+export const CAMUNDA = 'http://camunda.org/schema/1.0/dmn';
+const MODELER = 'http://camunda.org/schema/modeler/1.0';
+export const DMN_NAMESPACE = /^https?:\/\/www\.omg\.org\/spec\/DMN\//;
+
+const NAMED_PARTS = new Set(['itemComponent', 'variable', 'output', 'column']);
+const AWKWARD =
+  /[^\p{L}\p{N}_ ]|\b(and|or|in|of|if|then|else|for|return|some|every|satisfies|between|instance|function|true|false|null)\b/u;
+
+export function isDmn(root: XmlElement): boolean {
+  return root.name === 'definitions' && DMN_NAMESPACE.test(root.namespace);
+}
+
+export function readModel({ name: resource, text }: DmnResource): Result<Model> {
+  const parsed = parseXml(resource, text);
+  if (!parsed.ok) return parsed;
+  const root = parsed.value;
+  const report = new Report(resource);
+  if (!isDmn(root)) {
+    const message =
+      `This is not DMN: its root is <${root.name}> in the namespace "${root.namespace}". ` +
+      'Use a file that was saved as DMN 1.1 to 1.5.';
+    return refuse('unprocessable', 'INVALID_MODEL', message, [report.locate(root, message)]);
+  }
+  const platform = setting(root, 'executionPlatform', MODELER) ?? '';
+  return ok({
+    resource,
+    root,
+    namespace: setting(root, 'namespace') ?? '',
+    dialect: dialectOf(root, platform),
+    declaresCamundaPlatform: platform.startsWith('Camunda'),
+    awkwardNames: awkwardNamesIn(root),
+    imports: [],
+    types: new Map(),
+    report,
+  });
+}
+
+function dialectOf(root: XmlElement, platform: string): Dialect {
+  if (platform === 'Camunda Platform') return 'camunda7';
+  const isCamunda =
+    platform.startsWith('Camunda') ||
+    setting(root, 'namespace') === CAMUNDA ||
+    setting(root, 'exporter')?.startsWith('Camunda');
+  return isCamunda ? 'camunda' : 'standard';
+}
+
+function awkwardNamesIn(root: XmlElement): string[] {
+  const names = descendants(root)
+    .filter((element) => NAMED_PARTS.has(element.name))
+    .map((element) => setting(element, 'name') ?? '');
+  return [...new Set(names)].filter((name) => AWKWARD.test(name));
+}

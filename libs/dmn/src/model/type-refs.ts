@@ -1,0 +1,61 @@
+import { ANY, builtInTypes, isInteger, isNumber, namedType, type FeelType } from '@millrace/feel';
+import { resolveQName, type XmlElement } from '@millrace/xml';
+import type { Model } from './model';
+import { setting } from './xml';
+
+const NUMBER: FeelType = { kind: 'number' };
+const MAX_ALIASES = 64;
+
+function wholeNumber(name: string): FeelType {
+  return namedType(
+    name,
+    () => NUMBER,
+    (value) => isNumber(value) && isInteger(value),
+  );
+}
+
+/** By lower-case name. Beside FEEL's own, those of XML Schema that modellers offer. */
+const STANDARD_TYPES: ReadonlyMap<string, FeelType> = new Map([
+  ...[...builtInTypes].map(([name, type]) => [name.toLowerCase(), type] as const),
+  ...['integer', 'int', 'long'].map((name) => [name, wholeNumber(name)] as const),
+  ...['double', 'float', 'decimal'].map((name) => [name, NUMBER] as const),
+]);
+
+/** The type that an element's `typeRef` attribute names; `Any` if it has none. */
+export function typeOf(model: Model, element: XmlElement | undefined): FeelType {
+  return element ? resolveType(model, element, setting(element, 'typeRef')) : ANY;
+}
+
+export function resolveType(model: Model, element: XmlElement, name?: string): FeelType {
+  if (!name) return ANY;
+  const type =
+    model.types.get(name) ??
+    STANDARD_TYPES.get(name.toLowerCase()) ??
+    resolvePrefixed(model, element, name);
+  if (type) return type;
+  const message = `The type "${name}" is not known, so any value passes. Correct the name, or add an item definition.`;
+  model.report.warn(element, message);
+  return ANY;
+}
+
+/** DMN 1.1 names types as XML does: `feel:string`, `tns:tLoan`. */
+function resolvePrefixed(model: Model, element: XmlElement, text: string): FeelType | undefined {
+  const name = text.slice(text.indexOf(':') + 1);
+  const namespace = resolveQName(element, text)?.namespace;
+  const owner = model.imports.find((each) => each.model.namespace === namespace)?.model ?? model;
+  return owner.types.get(name) ?? STANDARD_TYPES.get(name.toLowerCase());
+}
+
+/** A type, then what it is another name for, and so on. */
+export function aliasChain(type: FeelType): FeelType[] {
+  const chain = [type];
+  for (let link = type; link.kind === 'named' && chain.length < MAX_ALIASES;) {
+    link = link.resolve();
+    chain.push(link);
+  }
+  return chain;
+}
+
+export function baseType(type: FeelType): FeelType {
+  return type.kind === 'named' ? (aliasChain(type).at(-1) ?? type) : type;
+}

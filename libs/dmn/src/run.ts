@@ -1,0 +1,52 @@
+import { Evaluation, type Scope, type Value } from '@millrace/feel';
+
+/** A compiled boxed expression. */
+export type Logic = (scope: Scope, evaluation: Evaluation) => Value;
+
+export interface Match {
+  decision: string;
+  ruleId: string;
+  index: number;
+  outputs: Value;
+}
+
+/** Makes the step budget bound the audit trail too. */
+const STEPS_PER_MATCH = 50;
+
+/** One evaluation of a decision, with all that it requires. */
+export class Run extends Evaluation {
+  readonly matches: Match[] = [];
+}
+
+export function recordMatch(evaluation: Evaluation, match: Match): void {
+  evaluation.spend(STEPS_PER_MATCH);
+  if (evaluation instanceof Run) evaluation.matches.push(match);
+}
+
+/**
+ * Ends a run. FEEL answers an error with null and goes on, but a clash of rules or an input of
+ * the wrong type must not pass for an answer in the decisions that depend on it.
+ */
+export class DecisionFailure extends Error {
+  constructor(
+    readonly code: string,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+export const EMPTY_SCOPE: Scope = new Map();
+
+export function nest(outer: Scope, inner: Scope): Scope {
+  return {
+    get(name) {
+      const value = inner.get(name);
+      return value === undefined ? outer.get(name) : value;
+    },
+  };
+}
+
+export function bind(outer: Scope, name: string, value: Value): Scope {
+  return { get: (wanted) => (wanted === name ? value : outer.get(wanted)) };
+}

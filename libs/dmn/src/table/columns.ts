@@ -1,0 +1,107 @@
+import { ANY, describeValue, type FeelType, type UnaryTests } from '@millrace/feel';
+import type { XmlElement } from '@millrace/xml';
+import type { Site } from '../logic/site';
+import { conversionTo, type Conversion } from '../model/conversion';
+import { allowedValuesOf } from '../model/item-definitions';
+import { CAMUNDA } from '../model/model';
+import { baseType, typeOf } from '../model/type-refs';
+import { part, parts, setting, textOf } from '../model/xml';
+import { DecisionFailure, EMPTY_SCOPE } from '../run';
+import { givesList, type Policy } from './hit-policy';
+import type { InputColumn, OutputColumn } from './table';
+
+export function readInputs(table: XmlElement, site: Site): InputColumn[] {
+  const { dialect } = site.model;
+  return parts(table, 'input').map((element, index) => {
+    const source = part(element, 'inputExpression');
+    const variable = setting(element, 'inputVariable', CAMUNDA);
+    const text = textOf(source) || (variable ?? '');
+    const label = text || (setting(element, 'label') ?? `input ${index + 1}`);
+    if (text === '') {
+      site.warn(element, `The column "${label}" has no expression, so it is null. Give it one.`);
+    }
+    const declared = typeOf(site.model, source);
+    const isMoment = dialect !== 'standard' && declared.kind === 'date' && hasTimes(table, index);
+    const type: FeelType = isMoment ? { kind: 'date and time' } : declared;
+    const listed = optionalTests(part(element, 'inputValues'), site);
+    return {
+      label,
+      expression: site.expression(source ?? element, text),
+      type,
+      variable: variable ?? (dialect === 'standard' ? undefined : 'cellInput'),
+      domain: listed ?? allowedValuesOf(type),
+      convert: columnConversion(type, listed, `input "${label}"`, site),
+    };
+  });
+}
+
+/** Camunda 7 calls a date and time a `date`; the column's entries tell which is meant. */
+function hasTimes(table: XmlElement, column: number): boolean {
+  return parts(table, 'rule').some((rule) =>
+    textOf(parts(rule, 'inputEntry')[column]).includes('date and time'),
+  );
+}
+
+export function readOutputs(
+  table: XmlElement,
+  site: Site,
+  policy: Policy,
+  resultType: FeelType,
+): OutputColumn[] {
+  const elements = parts(table, 'output');
+  const rowType = givesList(policy) ? itemOf(resultType) : resultType;
+  return elements.map((element) => {
+    const name = setting(element, 'name') ?? '';
+    const label = setting(element, 'label') ?? setting(table, 'outputLabel') ?? name;
+    const type = typeOf(site.model, element);
+    const inherited = elements.length === 1 ? rowType : entryOf(rowType, name);
+    // Some modellers give a lone output the type of the whole result: the count, or the list.
+    const isWhole = elements.length === 1 && givesList(policy) && type === resultType;
+    const cellType = policy.aggregation === 'COUNT' ? ANY : isWhole ? rowType : type;
+    const listed = optionalTests(part(element, 'outputValues'), site);
+    const fallback = part(element, 'defaultOutputEntry');
+    return {
+      name,
+      label,
+      type,
+      priorities: listed ?? allowedValuesOf(cellType) ?? allowedValuesOf(inherited),
+      fallback: fallback && textOf(fallback) !== '' ? site.expression(fallback) : undefined,
+      convert: columnConversion(cellType, listed, name ? `output "${name}"` : 'output', site),
+    };
+  });
+}
+
+function itemOf(declared: FeelType): FeelType {
+  const type = baseType(declared);
+  return type.kind === 'list' ? type.item : declared;
+}
+
+function entryOf(declared: FeelType, name: string): FeelType {
+  const type = baseType(declared);
+  return (type.kind === 'context' && type.entries.get(name)) || ANY;
+}
+
+function optionalTests(element: XmlElement | undefined, site: Site): UnaryTests | undefined {
+  return element && textOf(element) !== '' ? site.unaryTests(element) : undefined;
+}
+
+function columnConversion(
+  type: FeelType,
+  listed: UnaryTests | undefined,
+  column: string,
+  { model, owner }: Site,
+): Conversion {
+  const subject = `${owner.label}: the ${column}`;
+  const convert = conversionTo(type, model.dialect, subject);
+  // In Camunda's modeller the listed values are only suggestions.
+  if (!listed || model.dialect !== 'standard') return convert;
+  return (given, evaluation) => {
+    const value = convert(given, evaluation);
+    if (value === null || listed.test(value, EMPTY_SCOPE, evaluation)) return value;
+    throw new DecisionFailure(
+      'VALUE_NOT_ALLOWED',
+      `${subject} is ${describeValue(value)}, but its allowed values are ${listed.source}. ` +
+        'Correct the value, or allow it in the table.',
+    );
+  };
+}

@@ -1,0 +1,91 @@
+import { Evaluation, type Scope, type UnaryTests, type Value } from '@millrace/feel';
+import { bind, EMPTY_SCOPE } from '../run';
+import { boundariesOf, cellOf, isTotallyOrdered } from './partition';
+import type { Rule, Table } from './table';
+
+/** A bit for each rule. */
+type RuleSet = Int32Array;
+
+/** Bounds what one column remembers, in words of 32 rules. */
+const MOST_WORDS_KEPT = 250_000;
+
+/** Remembers, for each cell of a column, the rules that its constant entries let through. */
+class ColumnIndex {
+  private readonly boundaries: readonly Value[];
+  private readonly known = new Map<number, RuleSet>();
+  private readonly isUsable: boolean;
+
+  constructor(private readonly entries: readonly UnaryTests[]) {
+    const boundaries = boundariesOf(entries);
+    this.boundaries = boundaries ?? [];
+    this.isUsable = boundaries !== undefined && isTotallyOrdered(boundaries);
+  }
+
+  /** Undefined when the index cannot tell, and each entry has to be asked. */
+  candidates(value: Value): RuleSet | undefined {
+    const cell = this.isUsable ? cellOf(value, this.boundaries) : undefined;
+    if (cell === undefined) return undefined;
+    return this.known.get(cell) ?? this.learn(cell, value);
+  }
+
+  private learn(cell: number, value: Value): RuleSet {
+    // Apart from the caller's budget, so that no answer depends on what was evaluated before.
+    const scratch = new Evaluation({ now: 0, maxSteps: Infinity });
+    const rules = new Int32Array(Math.ceil(this.entries.length / 32));
+    this.entries.forEach((entry, position) => {
+      if (entry.description && !entry.test(value, EMPTY_SCOPE, scratch)) return;
+      rules[position >>> 5] = (rules[position >>> 5] ?? 0) | (1 << (position & 31));
+    });
+    if (this.known.size * rules.length < MOST_WORDS_KEPT) this.known.set(cell, rules);
+    return rules;
+  }
+}
+
+/** Finds the rules whose conditions hold, in the table's order. */
+export class Matcher {
+  private readonly indexes: readonly ColumnIndex[];
+
+  constructor(private readonly table: Table) {
+    this.indexes = table.inputs.map(
+      (_, column) => new ColumnIndex(table.rules.flatMap((rule) => rule.conditions[column] ?? [])),
+    );
+  }
+
+  match(values: readonly Value[], scope: Scope, evaluation: Evaluation): Rule[] {
+    const { rules, hitPolicy } = this.table;
+    const sets = this.indexes.map((index, column) => index.candidates(values[column] ?? null));
+    const words = Math.ceil(rules.length / 32);
+    evaluation.spend(words * (sets.length + 1));
+
+    const matched: Rule[] = [];
+    for (let word = 0; word < words; word++) {
+      let bits = -1;
+      for (const set of sets) bits &= set?.[word] ?? -1;
+      // Visits the bits that are set, lowest first.
+      for (; bits !== 0; bits &= bits - 1) {
+        const rule = rules[word * 32 + 31 - Math.clz32(bits & -bits)];
+        if (!rule) break;
+        if (!this.passesTheRest(rule, sets, values, scope, evaluation)) continue;
+        matched.push(rule);
+        if (hitPolicy === 'FIRST') return matched;
+      }
+    }
+    return matched;
+  }
+
+  private passesTheRest(
+    rule: Rule,
+    sets: readonly (RuleSet | undefined)[],
+    values: readonly Value[],
+    scope: Scope,
+    evaluation: Evaluation,
+  ): boolean {
+    evaluation.spend(1);
+    return rule.conditions.every((condition, column) => {
+      if (condition.description && sets[column]) return true;
+      const value = values[column] ?? null;
+      const variable = this.table.inputs[column]?.variable;
+      return condition.test(value, variable ? bind(scope, variable, value) : scope, evaluation);
+    });
+  }
+}
