@@ -23,7 +23,7 @@ interface Compiled {
 }
 
 export interface Expression extends Compiled {
-  /** Set when the expression is a literal, or a list or context of literals. */
+  /** Set when the expression was reduced to a value when it was compiled. */
   readonly constant?: { value: Value };
   /**
    * Evaluates with a budget of its own. Refuses when that is exceeded, or when the result is null

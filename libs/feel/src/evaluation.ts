@@ -93,10 +93,10 @@ export class Evaluation {
   }
 
   /** Runs the work, and refuses if it exceeds the budget. Wrap a whole evaluation in this once. */
-  attempt<T>(work: () => T): Result<T> {
+  attempt<T>(work: (evaluation: Evaluation) => T): Result<T> {
     const { depth } = this;
     try {
-      return ok(work());
+      return ok(work(this));
     } catch (error) {
       this.depth = depth;
       return refuseOverrun(error);

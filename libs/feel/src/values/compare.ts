@@ -13,6 +13,15 @@ function sign(difference: number | bigint | null): number | null {
   return difference === null ? null : Math.sign(Number(difference));
 }
 
+/** Times keep their nanoseconds, but DMN's conformance tests compare them to the millisecond. */
+function signToTheMillisecond(
+  nanos: number | bigint | null,
+  a: FeelTime,
+  b: FeelTime,
+): number | null {
+  return nanos === null ? null : sign(Number(nanos) - (a.nano % 1e6) + (b.nano % 1e6));
+}
+
 /** By code point. JavaScript's own order puts an emoji before U+E000 to U+FFFF. */
 function compareStrings(a: string, b: string): number {
   if (a === b) return 0;
@@ -26,8 +35,12 @@ export function compare(a: Value, b: Value): number | null {
   if (isNumber(a)) return isNumber(b) ? compareNumbers(a, b) : null;
   if (typeof a === 'string') return typeof b === 'string' ? compareStrings(a, b) : null;
   if (a instanceof FeelDate && b instanceof FeelDate) return sign(a.epochDay - b.epochDay);
-  if (a instanceof FeelDateTime && b instanceof FeelDateTime) return sign(a.nanosSince(b));
-  if (a instanceof FeelTime && b instanceof FeelTime) return sign(a.nanosSince(b));
+  if (a instanceof FeelDateTime && b instanceof FeelDateTime) {
+    return signToTheMillisecond(a.nanosSince(b), a.time, b.time);
+  }
+  if (a instanceof FeelTime && b instanceof FeelTime) {
+    return signToTheMillisecond(a.nanosSince(b), a, b);
+  }
   if (a instanceof DaysTimeDuration && b instanceof DaysTimeDuration) {
     return sign(a.nanos - b.nanos);
   }

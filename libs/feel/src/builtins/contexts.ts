@@ -1,0 +1,114 @@
+import type { Evaluation } from '../evaluation';
+import {
+  entriesOf,
+  isContext,
+  type FeelContext,
+  type FeelFunction,
+  type FeelList,
+  type Value,
+} from '../values/value';
+import {
+  anything,
+  builtIn,
+  context,
+  form,
+  items,
+  list,
+  string,
+  unread,
+  type Outcome,
+} from './define';
+
+function isPath(keys: FeelList): keys is readonly string[] {
+  return keys.length > 0 && keys.every((key) => typeof key === 'string');
+}
+
+function getPath(root: FeelContext, keys: readonly string[]): Value {
+  let value: Value = root;
+  for (const key of keys) value = isContext(value) ? (value.get(key) ?? null) : null;
+  return value;
+}
+
+function putPath(
+  target: Value,
+  [key, ...rest]: readonly string[],
+  value: Value,
+  evaluation: Evaluation,
+): Outcome {
+  if (key === undefined) return value;
+  if (!isContext(target)) return undefined;
+  evaluation.spend(target.size + rest.length);
+  const inner = target.get(key);
+  const entry = putPath(inner === undefined ? new Map() : inner, rest, value, evaluation);
+  return entry === undefined ? undefined : new Map(target).set(key, entry);
+}
+
+function fromEntries(entries: FeelList): Outcome {
+  const result = new Map<string, Value>();
+  for (const entry of entries) {
+    if (!isContext(entry)) return undefined;
+    const key = entry.get('key');
+    const value = entry.get('value');
+    if (typeof key !== 'string' || value === undefined || result.has(key)) return undefined;
+    result.set(key, value);
+  }
+  return result;
+}
+
+function toEntries(source: FeelContext): FeelList {
+  return entriesOf(source).map(([key, value]) =>
+    new Map<string, Value>().set('key', key).set('value', value),
+  );
+}
+
+function merging(name: string): FeelFunction {
+  return builtIn(
+    name,
+    form([items('contexts')], ([contexts], evaluation) => {
+      if (!contexts.every(isContext)) return undefined;
+      for (const each of contexts) evaluation.spend(each.size);
+      return new Map(contexts.flatMap((each) => [...each]));
+    }),
+  );
+}
+
+function putting(name: string): FeelFunction {
+  return builtIn(
+    name,
+    form([context('context'), string('key'), anything('value')], ([target, key, value]) =>
+      new Map(target).set(key, value),
+    ),
+    form(
+      [context('context'), list('keys'), anything('value')],
+      ([target, keys, value], evaluation) =>
+        isPath(keys) ? putPath(target, keys, value, evaluation) : undefined,
+    ),
+  );
+}
+
+export const contextFunctions = [
+  builtIn(
+    'get value',
+    form([unread(context('m')), unread(string('key'))], ([m, key]) => getPath(m, [key])),
+    // Camunda's name for the first parameter, and its nested form.
+    form([unread(context('context')), unread(string('key'))], ([m, key]) => getPath(m, [key])),
+    form([unread(context('context')), list('keys')], ([m, keys]) =>
+      isPath(keys) ? getPath(m, keys) : undefined,
+    ),
+  ),
+  builtIn(
+    'get entries',
+    form([context('m')], ([source]) => toEntries(source)),
+    form([context('context')], ([source]) => toEntries(source)),
+  ),
+  builtIn(
+    'context',
+    form([list('entries')], ([entries]) => fromEntries(entries)),
+  ),
+  putting('context put'),
+  merging('context merge'),
+
+  // Camunda's earlier names for the last two.
+  putting('put'),
+  merging('put all'),
+];

@@ -1,0 +1,104 @@
+import type { Decimal } from 'decimal.js';
+import type { Evaluation } from '../evaluation';
+import { COST, isDuration, negateDuration } from '../operators/arithmetic';
+import {
+  Decimal128,
+  fromDecimal,
+  isInteger,
+  isNumber,
+  toDecimal,
+  toDouble,
+  type FeelNumber,
+} from '../values/number';
+import { isList, type FeelFunction, type Value } from '../values/value';
+import { builtIn, form, number, optional, present, whole, type Outcome } from './define';
+
+const MIN_SCALE = -6111;
+const MAX_SCALE = 6176;
+/** e to this power is beyond the largest number, and finding that out would take long. */
+const MAX_EXPONENT = 15_000;
+
+function finite(decimal: Decimal): FeelNumber | undefined {
+  return fromDecimal(decimal) ?? undefined;
+}
+
+function rounding(name: string, mode: Decimal.Rounding): FeelFunction {
+  return builtIn(
+    name,
+    form([number('n'), optional(number('scale'))], ([n, scale = 0], evaluation) => {
+      const places = whole(scale);
+      if (places < MIN_SCALE || places > MAX_SCALE) return undefined;
+      if (places >= 0 && isInteger(n)) return n;
+      evaluation.spend(COST.decimal);
+      if (places >= 0) return finite(toDecimal(n).toDecimalPlaces(places, mode));
+      evaluation.spend(Math.abs(toDecimal(n).e));
+      return finite(toDecimal(n).toNearest(`1e${-places}`, mode));
+    }),
+  );
+}
+
+function slow(name: string, cost: number, compute: (x: Decimal) => Outcome): FeelFunction {
+  return builtIn(
+    name,
+    form([number('number')], ([x], evaluation) => {
+      evaluation.spend(cost);
+      return compute(toDecimal(x));
+    }),
+  );
+}
+
+function exp(x: Decimal): Outcome {
+  if (Math.abs(toDouble(x)) <= MAX_EXPONENT) return finite(x.exp());
+  return x.isNegative() ? 0 : undefined;
+}
+
+function modulo(dividend: FeelNumber, divisor: FeelNumber, evaluation: Evaluation): Outcome {
+  if (divisor === 0) return undefined;
+  if (Number.isSafeInteger(dividend) && Number.isSafeInteger(divisor)) {
+    const [a, b] = [toDouble(dividend), toDouble(divisor)];
+    const remainder = a % b;
+    return remainder * b < 0 ? remainder + b : remainder + 0;
+  }
+  const [a, b] = [toDecimal(dividend), toDecimal(divisor)];
+  evaluation.spend(COST.decimal + Math.abs(a.e - b.e));
+  return finite(a.modulo(b));
+}
+
+function parity(name: string, remainder: number): FeelFunction {
+  return builtIn(
+    name,
+    form([number('number')], ([x], evaluation) => modulo(x, 2, evaluation) === remainder),
+  );
+}
+
+function abs(value: Value): Outcome {
+  if (typeof value === 'number') return Math.abs(value);
+  if (isNumber(value)) return value.abs();
+  if (isList(value) && value.length === 1) return abs(value[0] ?? null);
+  if (!isDuration(value)) return undefined;
+  const length = 'nanos' in value ? value.nanos : value.totalMonths;
+  return length < 0 ? negateDuration(value) : value;
+}
+
+export const numberFunctions = [
+  rounding('decimal', Decimal128.ROUND_HALF_EVEN),
+  rounding('floor', Decimal128.ROUND_FLOOR),
+  rounding('ceiling', Decimal128.ROUND_CEIL),
+  rounding('round up', Decimal128.ROUND_UP),
+  rounding('round down', Decimal128.ROUND_DOWN),
+  rounding('round half up', Decimal128.ROUND_HALF_UP),
+  rounding('round half down', Decimal128.ROUND_HALF_DOWN),
+  builtIn(
+    'abs',
+    form([present('n')], ([n]) => abs(n)),
+  ),
+  builtIn(
+    'modulo',
+    form([number('dividend'), number('divisor')], ([a, b], evaluation) => modulo(a, b, evaluation)),
+  ),
+  slow('sqrt', COST.power, (x) => finite(x.sqrt())),
+  slow('log', COST.transcendental, (x) => finite(x.ln())),
+  slow('exp', COST.transcendental, exp),
+  parity('odd', 1),
+  parity('even', 0),
+];

@@ -1,0 +1,160 @@
+import type { Evaluation } from '../evaluation';
+import { COST } from '../operators/arithmetic';
+import {
+  DaysTimeDuration,
+  FeelDate,
+  FeelDateTime,
+  FeelTime,
+  parseDuration,
+  YearsMonthsDuration,
+} from '../temporal';
+import { daysInMonth, equivalentDay, isZoneName } from '../temporal/calendar';
+import { parseOffset } from '../temporal/time';
+import { toDecimal, toDouble, type FeelNumber } from '../values/number';
+import { isList, type FeelFunction, type Value } from '../values/value';
+import {
+  anything,
+  builtIn,
+  dateTime,
+  form,
+  number,
+  optional,
+  present,
+  string,
+  time,
+  type Outcome,
+} from './define';
+
+/** The conversion from a list of one, for parameters that take more than one type. */
+function single(value: Value): Value {
+  return isList(value) && value.length === 1 ? (value[0] ?? null) : value;
+}
+
+function dateOf(given: Value): FeelDate | undefined {
+  const value = single(given);
+  if (value instanceof FeelDateTime) return value.date;
+  return value instanceof FeelDate ? value : undefined;
+}
+
+/** The first use of a zone's name is slow, and so is every use of a wrong one. */
+function payForZone(text: string, evaluation: Evaluation): void {
+  if (/[@[]/.test(text)) evaluation.spend(COST.zone);
+}
+
+function toDate(from: Value): Outcome {
+  return typeof from === 'string' ? (FeelDate.parse(from) ?? undefined) : dateOf(from);
+}
+
+function toTime(from: Value, evaluation: Evaluation): Outcome {
+  if (from instanceof FeelDateTime) return from.time;
+  if (from instanceof FeelDate) return new FeelTime(0, 0);
+  if (typeof from !== 'string') return from instanceof FeelTime ? from : undefined;
+  payForZone(from, evaluation);
+  return FeelTime.parse(from) ?? undefined;
+}
+
+function toDateTime(from: Value, evaluation: Evaluation): Outcome {
+  if (from instanceof FeelDate) return FeelDateTime.startOf(from, 0);
+  if (typeof from !== 'string') return from instanceof FeelDateTime ? from : undefined;
+  payForZone(from, evaluation);
+  const date = FeelDate.parse(from);
+  return date ? FeelDateTime.startOf(date, null) : (FeelDateTime.parse(from) ?? undefined);
+}
+
+function timeOf(hour: FeelNumber, minute: FeelNumber, second: FeelNumber, offset: Value): Outcome {
+  if (offset !== null && !(offset instanceof DaysTimeDuration)) return undefined;
+  const nanos = toDecimal(second).times(1e9).floor().toNumber();
+  const zone = offset && Number(offset.nanos) / 1e9;
+  const seconds = Math.floor(nanos / 1e9);
+  return FeelTime.of(toDouble(hour), toDouble(minute), seconds, nanos % 1e9, zone) ?? undefined;
+}
+
+function inZone(instant: FeelDateTime, name: string): Outcome {
+  const zone = parseOffset(name) ?? (isZoneName(name) ? name : undefined);
+  if (zone === undefined) return undefined;
+  if (instant.offset === null) {
+    return new FeelDateTime(instant.date, new FeelTime(instant.time.nanoOfDay, zone));
+  }
+  return FeelDateTime.fromEpochNanos(instant.epochNanos, zone) ?? undefined;
+}
+
+function monthsBetween(from: FeelDate | undefined, to: FeelDate | undefined): Outcome {
+  if (!from || !to) return undefined;
+  const months = (to.year - from.year) * 12 + to.month - from.month;
+  const isLastMonthShort = months * (to.day - from.day) < 0;
+  return YearsMonthsDuration.of(isLastMonthShort ? months - Math.sign(months) : months);
+}
+
+function calendar(name: string, compute: (date: FeelDate) => Value): FeelFunction {
+  return builtIn(
+    name,
+    form([present('date')], ([value], evaluation) => {
+      evaluation.spend(COST.zone);
+      const date = dateOf(value);
+      return date && compute(date);
+    }),
+  );
+}
+
+function clock(name: string, read: (now: FeelDateTime) => Value): FeelFunction {
+  return builtIn(
+    name,
+    form([], (_, evaluation) => {
+      if (Number.isNaN(evaluation.now)) return evaluation.fail(`${name}() has no clock to read`);
+      const now = FeelDateTime.fromEpochMillis(evaluation.now);
+      return now && read(now);
+    }),
+  );
+}
+
+export const temporalFunctions = [
+  builtIn(
+    'date',
+    form([present('from')], ([from]) => toDate(single(from))),
+    form(
+      [number('year'), number('month'), number('day')],
+      ([year, month, day]) =>
+        FeelDate.of(toDouble(year), toDouble(month), toDouble(day)) ?? undefined,
+    ),
+  ),
+  builtIn(
+    'time',
+    form([present('from')], ([from], evaluation) => toTime(single(from), evaluation)),
+    form(
+      [number('hour'), number('minute'), number('second'), optional(anything('offset'))],
+      ([hour, minute, second, offset = null]) => timeOf(hour, minute, second, offset),
+    ),
+  ),
+  builtIn(
+    'date and time',
+    form([present('from')], ([from], evaluation) => toDateTime(single(from), evaluation)),
+    form([present('date'), time('time')], ([day, clockTime]) => {
+      const date = dateOf(day);
+      return date && new FeelDateTime(date, clockTime);
+    }),
+    // Camunda's addition: the same instant in another zone.
+    form([dateTime('date'), string('timezone')], ([instant, zone], evaluation) => {
+      evaluation.spend(COST.zone);
+      return inZone(instant, zone);
+    }),
+  ),
+  builtIn(
+    'duration',
+    form([string('from')], ([from]) => parseDuration(from) ?? undefined),
+  ),
+  builtIn(
+    'years and months duration',
+    form([present('from'), present('to')], ([from, to]) => monthsBetween(dateOf(from), dateOf(to))),
+  ),
+  clock('now', (now) => now),
+  clock('today', (now) => now.date),
+  calendar('day of year', (date) => equivalentDay(date.epochDay).ordinal),
+  calendar('day of week', (date) => equivalentDay(date.epochDay).weekdayLong),
+  calendar('month of year', (date) => equivalentDay(date.epochDay).monthLong),
+  calendar('week of year', (date) => equivalentDay(date.epochDay).weekNumber),
+
+  // Camunda's addition.
+  calendar('last day of month', ({ year, month }) =>
+    FeelDate.of(year, month, daysInMonth(year, month)),
+  ),
+];

@@ -1,0 +1,58 @@
+import { parser, trackVariables } from '@bpmn-io/lezer-feel';
+import type { FeelType } from '../values/type';
+import type { Node, Tests } from './ast';
+import { NameIndex } from './name-index';
+import { maskNames } from './names';
+import { FeelSyntaxError, tokenize } from './tokens';
+import { TreeReader, type SyntaxNode } from './tree';
+
+export interface Vocabulary {
+  names: Iterable<string>;
+  builtIns: NameIndex;
+  types?: ReadonlyMap<string, FeelType>;
+}
+
+const MAX_LENGTH = 200_000;
+
+// Names are resolved before the grammar sees them, so its own tracking of them is switched off.
+const contextTracker = Object.assign(trackVariables(), { reduce: (context: unknown) => context });
+const expressionParser = parser.configure({ top: 'Expression', strict: true, contextTracker });
+const testsParser = parser.configure({ top: 'UnaryTests', strict: true, contextTracker });
+
+function unexpectedAt(source: string, offset: number): FeelSyntaxError {
+  const token = tokenize(source).find(({ to }) => to > offset);
+  if (!token) return new FeelSyntaxError('it ends too soon', source.trimEnd().length);
+  return new FeelSyntaxError(`"${token.text.slice(0, 40)}" is unexpected`, token.from);
+}
+
+function parse(
+  grammar: typeof parser,
+  source: string,
+  { names, builtIns, types }: Vocabulary,
+): [TreeReader, SyntaxNode] {
+  if (source.length > MAX_LENGTH) {
+    throw new FeelSyntaxError(`it is longer than ${MAX_LENGTH} characters`, MAX_LENGTH);
+  }
+  const declared = new NameIndex(names);
+  for (const name of types?.keys() ?? []) declared.add(name);
+  const masked = maskNames(source, declared, builtIns);
+  try {
+    return [new TreeReader(source, masked.names, types), grammar.parse(masked.text).topNode];
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) throw error;
+    throw unexpectedAt(source, Number(/\d+/.exec(error.message)?.[0] ?? 0));
+  }
+}
+
+/** Throws a `FeelSyntaxError`. */
+export function parseExpression(source: string, vocabulary: Vocabulary): Node {
+  const [reader, top] = parse(expressionParser, source, vocabulary);
+  return reader.expression(top);
+}
+
+/** Throws a `FeelSyntaxError`. Blank text is read as `-`. */
+export function parseUnaryTests(source: string, vocabulary: Vocabulary): Tests {
+  if (/^-?$/.test(source.trim())) return { negated: false, tests: [] };
+  const [reader, top] = parse(testsParser, source, vocabulary);
+  return reader.unaryTests(top);
+}

@@ -1,0 +1,21 @@
+// The grammar lets `in` and a leading comparator take everything to their right, so that
+// `x in [1, 2] and y` arrives as `x in ([1, 2] and y)`. These functions put that right.
+import type { Node, NodeOf } from './ast';
+
+const PRECEDENCE = { or: 1, and: 2, comparison: 3, between: 3, in: 3 };
+
+type Infix = NodeOf<keyof typeof PRECEDENCE>;
+
+function isInfix(node: Node): node is Infix {
+  return node.type in PRECEDENCE;
+}
+
+/** Applies an operator to as much of the operand, from its left, as binds tighter than it does. */
+export function applyTo(
+  operand: Node,
+  level: keyof typeof PRECEDENCE,
+  operator: (operand: Node) => Node,
+): Node {
+  if (!isInfix(operand) || PRECEDENCE[operand.type] > PRECEDENCE[level]) return operator(operand);
+  return { ...operand, left: applyTo(operand.left, level, operator) };
+}
