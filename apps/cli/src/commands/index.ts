@@ -1,8 +1,24 @@
 import type { Command } from 'commander';
+import { deploy } from './deploy';
+import { start } from './start';
+import { signal } from './signal';
+import { message } from './message';
+import { instances } from './instances';
+import { history } from './history';
+import { migrate } from './migrate';
 import { decide } from './decide';
 
 /**
  * Each command only declares its flags here, and imports its code when it runs,
  * so that no command waits for the libraries of another.
  */
-export const commands: ((program: Command) => void)[] = [decide];
+export const commands: ((program: Command) => void)[] = [
+  deploy,
+  start,
+  signal,
+  message,
+  instances,
+  history,
+  migrate,
+  decide,
+];

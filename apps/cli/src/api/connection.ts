@@ -1,0 +1,38 @@
+import { ApiError, Client, ConnectionError, type Fault } from '@millrace/client';
+import { Failure, WrongUse } from '../failure';
+import type { ServerOptions } from './options';
+
+/** Runs `action` against the server, and turns what it refuses into a plain message. */
+export async function withClient(
+  options: ServerOptions,
+  action: (client: Client) => Promise<void>,
+): Promise<void> {
+  try {
+    await action(connect(options));
+  } catch (error) {
+    if (error instanceof ApiError) throw new Failure(explain(error));
+    if (!(error instanceof ConnectionError)) throw error;
+    throw new Failure(`${error.message} Start it with "millrace serve", or give its --url.`);
+  }
+}
+
+function connect({ url, org }: ServerOptions): Client {
+  try {
+    // Few retries: a person is waiting.
+    return new Client({ url, org, retries: 2 });
+  } catch (error) {
+    throw new WrongUse(`--url: ${(error as Error).message}`);
+  }
+}
+
+function explain({ message, status, errors }: ApiError): string {
+  if (status === 401) return `${message} The command line takes the key from MILLRACE_KEY.`;
+  const faults = errors.filter((fault) => !message.includes(fault.message) || errors.length > 1);
+  return [message, ...faults.map((fault) => `  ${describeFault(fault)}`)].join('\n');
+}
+
+export function describeFault({ resource, line, element_id, message }: Fault): string {
+  const file = [resource, line].filter((part) => part !== undefined).join(':');
+  const place = `${file}${element_id === undefined ? '' : ` (${element_id})`}`.trim();
+  return place ? `${place}: ${message}` : message;
+}

@@ -1,0 +1,27 @@
+import { basename } from 'node:path';
+import { describeFault, withClient } from './connection';
+import { readModels } from './files';
+import type { ServerOptions } from './options';
+import { printJson, printTable } from './output';
+
+export async function runDeploy(paths: string[], options: ServerOptions): Promise<void> {
+  const files = await readModels(paths);
+  // The same file is the same resource, from whichever folder the command is run.
+  const areDistinct = new Set(files.map(({ path }) => basename(path))).size === files.length;
+  const resources = files.map(({ path, bytes }) => ({
+    name: areDistinct ? basename(path) : path,
+    content: bytes,
+  }));
+
+  await withClient(options, async (client) => {
+    const deployment = await client.deploy(resources);
+    if (options.json) return printJson(deployment);
+    for (const warning of deployment.warnings) console.error(`warning: ${describeFault(warning)}`);
+    const { processes, decisions } = deployment;
+    printTable([
+      ['KIND', 'KEY', 'VERSION', 'ID'],
+      ...processes.map(({ key, version, id }) => ['process', key, version, id]),
+      ...decisions.map(({ key, version, id }) => ['decision', key, version, id]),
+    ]);
+  });
+}

@@ -1,0 +1,46 @@
+import { pipeline } from 'node:stream/promises';
+import { type Client, type HistoryEvent, stringifyJson } from '@millrace/client';
+import { Failure, WrongUse } from '../failure';
+import { withClient } from './connection';
+import { printInstance } from './instances';
+import type { ServerOptions } from './options';
+import { printJson, printTable, shorten } from './output';
+
+export interface HistoryOptions extends ServerOptions {
+  atVersion?: number;
+  xes?: boolean;
+  process?: string;
+}
+
+export async function runHistory(id: string | undefined, options: HistoryOptions): Promise<void> {
+  if (options.xes) return withClient(options, (client) => printXes(client, id, options.process));
+  if (options.process !== undefined) throw new WrongUse('--process goes with --xes.');
+  if (id === undefined) throw new WrongUse('Name an instance. "millrace instances" lists them.');
+
+  await withClient(options, async (client) => {
+    if (options.atVersion !== undefined) {
+      return printInstance(
+        await client.getInstance(id, { at_version: options.atVersion }),
+        options,
+      );
+    }
+    const items = await client.listEvents(id, { limit: 1000 }).all();
+    if (options.json) return printJson({ items, total: items.length });
+    printTable([['#', 'TIME', 'EVENT', 'ELEMENT', 'DETAILS'], ...items.map(toRow)]);
+  });
+}
+
+function toRow({ version, at, type, element_id, data }: HistoryEvent): (string | number)[] {
+  const details = Object.entries(data).map(([name, value]) => `${name}=${stringifyJson(value)}`);
+  return [version, at, type, element_id ?? '', shorten(details.join(' '), 80)];
+}
+
+async function printXes(client: Client, id?: string, processKey?: string): Promise<void> {
+  // A filter that matches nothing gives an empty log, which would hide a typing error.
+  if (id !== undefined) await client.getInstance(id);
+  if (processKey !== undefined) await client.getProcess(processKey);
+  const log = await client.exportXes({ instance_id: id, process_key: processKey });
+  await pipeline(log, process.stdout, { end: false }).catch((error: NodeJS.ErrnoException) => {
+    if (error.code !== 'EPIPE') throw new Failure(`The log broke off (${error.message}).`);
+  });
+}

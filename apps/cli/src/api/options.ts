@@ -1,0 +1,41 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+
+export interface ServerOptions {
+  url?: string;
+  org?: string;
+  json?: boolean;
+}
+
+export interface VariableOptions {
+  variables?: string;
+  var?: [string, string][];
+}
+
+/** Adds `--url`, `--org` and `--json`. The key is no flag, as other users can see a command line. */
+export function withServerOptions(command: Command): Command {
+  return command
+    .addOption(
+      new Option('--url <url>', 'the server (default: http://127.0.0.1:8080)').env('MILLRACE_URL'),
+    )
+    .addOption(new Option('--org <id>', "the org (default: the key's)").env('MILLRACE_ORG'))
+    .option('--json', 'print JSON, for programs')
+    .addHelpText('after', '\nIf the server needs a key, put it in MILLRACE_KEY.');
+}
+
+export function withVariableOptions(command: Command): Command {
+  return command
+    .option('--variables <json>', 'a JSON object, or @FILE to read one from a file')
+    .option('--var <name=value>', 'one variable: JSON if it reads as such, else text', pairs);
+}
+
+/** Gathers a flag that is repeated as NAME=VALUE. */
+export function pairs(text: string, earlier: [string, string][] = []): [string, string][] {
+  const at = text.indexOf('=');
+  if (at < 1) throw new InvalidArgumentError('Write a name, "=" and a value.');
+  return [...earlier, [text.slice(0, at), text.slice(at + 1)]];
+}
+
+export function positiveInteger(text: string): number {
+  if (/^[1-9]\d{0,8}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Give a whole number above 0.');
+}
