@@ -7,3 +7,6 @@ export * from './limits';
 export * from './stream';
 export * from './work-commands';
 export * as api from './api';
+export * from './orders';
+export * from './subjects';
+export * from './record-reference';

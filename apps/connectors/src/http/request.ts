@@ -1,0 +1,96 @@
+import { stringifyJson, type WorkerJob } from '@millrace/client';
+import { incident, inputsOf, isObject, textOf } from '../inputs';
+import type { HttpPolicy } from './policy';
+
+export interface HttpRequest {
+  method: string;
+  url: URL;
+  headers: Headers;
+  body: string | undefined;
+}
+
+export interface HttpTask {
+  request: HttpRequest;
+  timeoutMs: number;
+  resultVariable: string;
+}
+
+const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'];
+
+/** These belong to the connection, and some would steer a request past the allow-list. */
+const RESERVED = /^(host|connection|keep-alive|content-length|transfer-encoding|upgrade|expect)$/i;
+
+/** A task header, which is fixed text of the model, wins over an input of the same name. */
+export function readTask(job: WorkerJob, policy: HttpPolicy): HttpTask {
+  const inputs = inputsOf(job, 'http');
+  const fixed = Object.entries(job.headers).map(
+    ([name, value]) => [name, policy.secrets.fill(String(value ?? ''))] as const,
+  );
+  const setting = (name: string): string | undefined =>
+    fixed.find(([each]) => each === name)?.[1] || textOf(inputs[name], `http.${name}`);
+  const fields = (input: string, prefix: string): (readonly [string, string])[] => [
+    ...entriesOf(inputs[input], `http.${input}`),
+    ...fixed
+      .filter(([name, value]) => name.startsWith(prefix) && value !== '')
+      .map(([name, value]) => [name.slice(prefix.length), value] as const),
+  ];
+
+  const method = (setting('method') ?? 'GET').toUpperCase();
+  if (!METHODS.includes(method)) throw incident(`The method must be one of ${METHODS.join(', ')}.`);
+  const url = readUrl(setting('url'));
+  for (const [name, value] of fields('query', 'query.')) url.searchParams.set(name, value);
+  const headers = readHeaders(fields('headers', 'header.'));
+  const body = readBody(inputs.body, headers);
+  if (method === 'GET' || method === 'HEAD') {
+    if (body !== undefined) throw incident(`A ${method} request has no body. Set the method.`);
+  } else if (!headers.has('idempotency-key')) {
+    // The same for every try of this job.
+    headers.set('idempotency-key', job.id);
+  }
+
+  const timeoutMs = Number(setting('timeoutMs') ?? policy.timeoutMs);
+  if (!Number.isInteger(timeoutMs) || timeoutMs < 1) {
+    throw incident('"timeoutMs" must be a whole number above 0.');
+  }
+  return {
+    request: { method, url, headers, body },
+    timeoutMs: Math.min(timeoutMs, policy.timeoutMs),
+    resultVariable: textOf(job.headers.resultVariable, 'resultVariable') ?? 'response',
+  };
+}
+
+function readUrl(text: string | undefined): URL {
+  if (text === undefined) throw incident('The task has no URL. Map an input to "http.url".');
+  if (!URL.canParse(text)) throw incident(`"${text}" is not a URL. Begin it with https://.`);
+  return new URL(text);
+}
+
+function entriesOf(context: unknown, name: string): [string, string][] {
+  if (context === undefined || context === null) return [];
+  if (!isObject(context)) throw incident(`"${name}" must be a context, such as {page: 2}.`);
+  return Object.entries(context)
+    .filter(([, value]) => value !== null)
+    .map(([key, value]) => [key, textOf(value, `${name}.${key}`) ?? '']);
+}
+
+function readHeaders(fields: (readonly [string, string])[]): Headers {
+  const headers = new Headers({ 'user-agent': 'millrace' });
+  for (const [name, value] of fields) {
+    if (RESERVED.test(name)) throw incident(`A task cannot set the header "${name}". Remove it.`);
+    if (!/^[\w!#$%&'*+.^`|~-]+$/.test(name) || /[^\t\x20-\x7e\xa0-\xff]/.test(value)) {
+      throw incident(`The header "${name}" holds a line break or a sign that HTTP does not allow.`);
+    }
+    headers.set(name, value);
+  }
+  return headers;
+}
+
+function readBody(body: unknown, headers: Headers): string | undefined {
+  if (body === undefined || body === null) return undefined;
+  if (typeof body === 'string') return body;
+  if (headers.get('content-type')?.startsWith('application/x-www-form-urlencoded')) {
+    return new URLSearchParams(entriesOf(body, 'http.body')).toString();
+  }
+  if (!headers.has('content-type')) headers.set('content-type', 'application/json');
+  return stringifyJson(body);
+}

@@ -1,0 +1,75 @@
+import { incident } from '../inputs';
+import { type Env, readList, SettingError } from '../settings';
+import { type Hosts, readHosts } from './hosts';
+
+interface Secret {
+  name: string;
+  value: string;
+  /** The value, and the encodings in which a server is likely to give it back. */
+  forms: string[];
+  hosts: Hosts;
+}
+
+const PREFIX = 'MILLRACE_SECRET_';
+const PLACEHOLDER = /\{\{\s*secrets\.([^\s{}]*)\s*\}\}/g;
+
+/** Scrubbing a shorter one would garble answers, and show by the gaps what it is. */
+const SHORTEST = 8;
+
+export class Secrets {
+  private readonly secrets: Secret[];
+
+  constructor(env: Env) {
+    this.secrets = Object.keys(env)
+      .filter((variable) => variable.startsWith(PREFIX) && !variable.endsWith('_HOSTS'))
+      .map((variable) => readSecret(env, variable))
+      // So that one secret inside another does not leave the rest of that one standing.
+      .sort((a, b) => b.value.length - a.value.length);
+  }
+
+  /** Only for text from the model: data must not be able to ask for a secret. */
+  fill(text: string): string {
+    return text.replace(PLACEHOLDER, (_placeholder, name: string) => {
+      const secret = this.secrets.find((each) => each.name === name);
+      if (secret) return secret.value;
+      throw incident(`There is no secret "${name}". Set ${PREFIX}${name} for the connectors.`);
+    });
+  }
+
+  /** The name of a secret in `text` that may not go to `url`. */
+  barred(text: string, url: URL): string | undefined {
+    const holds = ({ forms }: Secret): boolean => forms.some((form) => text.includes(form));
+    return this.secrets.find((secret) => holds(secret) && !secret.hosts(url))?.name;
+  }
+
+  scrub(text: string): string {
+    let scrubbed = text;
+    for (const { name, forms } of this.secrets) {
+      for (const form of forms) scrubbed = scrubbed.replaceAll(form, () => `[secret ${name}]`);
+    }
+    return scrubbed;
+  }
+}
+
+function readSecret(env: Env, variable: string): Secret {
+  const value = env[variable]?.trim() ?? '';
+  if (value.length < SHORTEST) {
+    throw new SettingError(`${variable} must have at least ${SHORTEST} characters.`);
+  }
+  if (readList(env, `${variable}_HOSTS`).length === 0) {
+    throw new SettingError(`Set ${variable}_HOSTS to the hosts that this secret may be sent to.`);
+  }
+  const bytes = Buffer.from(value);
+  const forms = new Set([
+    value,
+    encodeURI(value),
+    encodeURIComponent(value),
+    new URLSearchParams({ '': value }).toString().slice(1),
+    JSON.stringify(value).slice(1, -1),
+    bytes.toString('latin1'),
+    bytes.toString('base64').replace(/=+$/, ''),
+    bytes.toString('base64url'),
+  ]);
+  const hosts = readHosts(env, `${variable}_HOSTS`);
+  return { name: variable.slice(PREFIX.length), value, forms: [...forms], hosts };
+}

@@ -1,0 +1,2 @@
+export { isConfigured, SettingError } from './settings';
+export { type Connectors, type ConnectorsOptions, startConnectors } from './start';

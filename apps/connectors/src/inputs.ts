@@ -1,0 +1,30 @@
+import { ExactNumber, JobFailure, type Variables, type WorkerJob } from '@millrace/client';
+
+/** What no retry can mend becomes an incident at once. */
+export function incident(message: string): JobFailure {
+  return new JobFailure(message, { retries: 0 });
+}
+
+export function isObject(value: unknown): value is Variables {
+  return Object.getPrototypeOf(value ?? []) === Object.prototype;
+}
+
+/**
+ * A task's inputs all lie in one variable. A job sees every process variable too, and one that
+ * happens to be named `body` or `bcc` must not be sent.
+ */
+export function inputsOf(job: WorkerJob, variable: string): Variables {
+  if (job.batch?.members) {
+    throw incident('A connector serves one instance at a time. Make the batch sequential.');
+  }
+  const inputs = job.variables[variable] ?? {};
+  if (isObject(inputs)) return inputs;
+  throw incident(`"${variable}" must be a context. Map the task's inputs to "${variable}.NAME".`);
+}
+
+/** Null and empty text mean that the input is not given. */
+export function textOf(value: unknown, name: string): string | undefined {
+  if (value === undefined || value === null || value === '') return undefined;
+  if (typeof value !== 'object' || value instanceof ExactNumber) return String(value);
+  throw incident(`"${name}" must be text, not a list or a context.`);
+}

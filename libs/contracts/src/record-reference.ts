@@ -1,0 +1,31 @@
+interface Target {
+  type: string;
+  id: string;
+}
+
+const REFERENCE = /^([^/@]+)\/([^/@]*)@record\.millrace\.invalid$/;
+
+function escape(text: string): string {
+  return encodeURIComponent(text).replace(
+    /[.()]/g,
+    (sign) => `%${sign.charCodeAt(0).toString(16)}`,
+  );
+}
+
+/**
+ * A record, in the form of a Message-ID. Our mail names it in References, the one header that mail
+ * programs copy into a reply.
+ */
+export function recordReference({ type, id }: Target): string {
+  return `${escape(type)}/${escape(id)}@record.millrace.invalid`;
+}
+
+export function referencedRecord(messageId: string): Target | undefined {
+  const [, type, id] = REFERENCE.exec(messageId) ?? [];
+  if (type === undefined || id === undefined) return undefined;
+  try {
+    return { type: decodeURIComponent(type), id: decodeURIComponent(id) };
+  } catch {
+    return undefined;
+  }
+}
