@@ -1,0 +1,1 @@
+export { type CompiledDeployment, compileDeployment, type Resource } from './deployment';
