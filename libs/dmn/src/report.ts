@@ -5,20 +5,24 @@ import { attribute, type XmlElement } from '@millrace/xml';
 export class Report {
   readonly faults: Fault[] = [];
   readonly warnings: Fault[] = [];
+  private nearestIds?: Map<XmlElement, string | undefined>;
 
-  constructor(private readonly resource: string) {}
+  constructor(
+    private readonly resource: string,
+    private readonly root: XmlElement,
+  ) {}
 
-  /** `ownerId` stands in when the element has no id of its own. */
-  fault(element: XmlElement, message: string, ownerId?: string): void {
-    this.faults.push(this.locate(element, message, ownerId));
+  fault(element: XmlElement, message: string): void {
+    this.faults.push(this.locate(element, message));
   }
 
-  warn(element: XmlElement, message: string, ownerId?: string): void {
-    this.warnings.push(this.locate(element, message, ownerId));
+  warn(element: XmlElement, message: string): void {
+    this.warnings.push(this.locate(element, message));
   }
 
-  locate(element: XmlElement, message: string, ownerId?: string): Fault {
-    const elementId = attribute(element, 'id') ?? ownerId;
+  locate(element: XmlElement, message: string): Fault {
+    this.nearestIds ??= nearestIds(this.root);
+    const elementId = this.nearestIds.get(element);
     return {
       resource: this.resource,
       line: element.line,
@@ -26,6 +30,15 @@ export class Report {
       message,
     };
   }
+}
+
+/** For each element its own id, or else that of the closest element around it. */
+function nearestIds(root: XmlElement): Map<XmlElement, string | undefined> {
+  const ids = new Map<XmlElement, string | undefined>([[root, undefined]]);
+  for (const [element, id] of ids) {
+    for (const inner of element.children) ids.set(inner, attribute(inner, 'id') ?? id);
+  }
+  return ids;
 }
 
 const MOST_LISTED = 10;

@@ -27,7 +27,7 @@ export function analyseTables(decisions: readonly Decision[]): Fault[] {
 
   for (const { node, table } of subjects) {
     const warn: Warn = (element, message) => {
-      warnings.push(node.model.report.locate(element, `${node.label}: ${message}`, node.key));
+      warnings.push(node.model.report.locate(element, `${node.label}: ${message}`));
     };
     const budget = new Evaluation({ now: 0, maxSteps });
     if (budget.attempt(() => analyse(node, table, budget, warn)).ok) continue;

@@ -8,9 +8,11 @@ export type Bindings = ReadonlyMap<string, (frame: Frame) => Value>;
 
 export function bindingsFor(node: GraphNode, required: readonly GraphNode[]): Bindings {
   const bindings = new Map<string, (frame: Frame) => Value>();
-  const prefixOf = (each: GraphNode): string | undefined =>
-    node.model.imports.find(({ model }) => model === each.model)?.name;
-  const plain = required.filter((each) => !prefixOf(each));
+  const importedAs = (prefix: string): GraphNode[] =>
+    required.filter((each) =>
+      node.model.imports.some(({ name, model }) => name === prefix && model === each.model),
+    );
+  const plain = [...importedAs(''), ...required.filter(({ model }) => model === node.model)];
 
   // Camunda's ways come first, so that the standard's names win over them.
   for (const each of plain.filter(({ kind }) => kind === 'decision')) {
@@ -26,8 +28,8 @@ export function bindingsFor(node: GraphNode, required: readonly GraphNode[]): Bi
   for (const each of plain) bindings.set(each.variable, (frame) => frame.valueOf(each));
 
   for (const { name: prefix } of node.model.imports) {
-    const members = required.filter((each) => prefix !== '' && prefixOf(each) === prefix);
-    if (members.length === 0) continue;
+    const members = importedAs(prefix);
+    if (prefix === '' || members.length === 0) continue;
     bindings.set(
       prefix,
       (frame) => new Map(members.map((each) => [each.variable, frame.valueOf(each)])),

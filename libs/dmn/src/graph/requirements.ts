@@ -30,7 +30,7 @@ export function follow(
     const message = target
       ? `<${kind}> cannot point at ${target.label}. Draw the requirement again.`
       : `${from.label} requires "${href}", which is not in this file or its imports. Add it, or remove the requirement.`;
-    from.model.report.fault(reference, message, from.key);
+    from.model.report.fault(reference, message);
     return [];
   });
 }

@@ -1,5 +1,6 @@
 import {
   describeValue,
+  FeelRange,
   isContext,
   isList,
   type Evaluation,
@@ -40,6 +41,7 @@ function overItems(
   return (scope, evaluation) => {
     const value = source(scope, evaluation);
     if (value === null) return null;
+    if (value instanceof FeelRange) return evaluation.fail(`${describeValue(value)} is no list`);
     const items = isList(value) ? value : [value];
     evaluation.spend(items.length);
     return visit(items, scope, evaluation);

@@ -43,11 +43,11 @@ export class Site {
   }
 
   fault(element: XmlElement, message: string): void {
-    this.model.report.fault(element, message, this.owner.key);
+    this.model.report.fault(element, message);
   }
 
   warn(element: XmlElement, message: string): void {
-    this.model.report.warn(element, message, this.owner.key);
+    this.model.report.warn(element, message);
   }
 
   /** Blank text is null. So is faulty text, which lets compiling go on to find more. */
@@ -86,9 +86,17 @@ export class Site {
     return compiled.value;
   }
 
+  /** The name of an entry counts after a dot or in a filter. Elsewhere `a-b` stays a difference. */
   private namesFor(text: string): string[] {
-    const models = [this.model, ...importedModels(this.model)];
-    const awkward = models.flatMap((model) => model.awkwardNames);
-    return [...this.names, ...awkward.filter((name) => text.includes(name))];
+    const mayFilter = text.includes('[') || this.names.has('item');
+    const entries = [this.model, ...importedModels(this.model)]
+      .flatMap((model) => model.awkwardNames)
+      .filter((name) => text.includes(`.${name}`) || (mayFilter && this.couldBeEntry(name, text)));
+    return [...this.names, ...entries];
+  }
+
+  private couldBeEntry(name: string, text: string): boolean {
+    const [firstWord = ''] = name.split(/[^\p{L}\p{N}_]/u);
+    return text.includes(name) && !this.names.has(firstWord);
   }
 }

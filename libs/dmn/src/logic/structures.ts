@@ -1,7 +1,7 @@
 import type { Value } from '@millrace/feel';
 import type { XmlElement } from '@millrace/xml';
 import { typeOf } from '../model/type-refs';
-import { part, parts, setting } from '../model/xml';
+import { part, parts, setting, textOf } from '../model/xml';
 import { nest, type Logic } from '../run';
 import { boxesIn, compileBox } from './boxed';
 import type { Site } from './site';
@@ -20,11 +20,14 @@ export function compileContext(element: XmlElement, outer: Site): Logic {
     } else if (name !== undefined && entries.has(name)) {
       site.fault(entry, `The context has two entries named "${name}". Rename one of them.`);
     }
-    // Its own name is in scope, so that a function can call itself.
-    if (name !== undefined) site = site.with([name]);
-    const logic = compileBox(boxesIn(entry)[0], site, typeOf(site.model, variable));
+    const [box] = boxesIn(entry);
+    const later = name === undefined ? site : site.with([name]);
+    // A function may call itself. Any other entry named `a+b` may well be the sum of a and b.
+    const isFunction = box?.name === 'functionDefinition' || /^function\b/.test(textOf(box));
+    const logic = compileBox(box, isFunction ? later : site, typeOf(site.model, variable));
     if (name === undefined) result = logic;
     else entries.set(name, logic);
+    site = later;
   }
 
   return (scope, evaluation) => {

@@ -49,7 +49,7 @@ export function readModel({ name: resource, text }: DmnResource): Result<Model> 
   const parsed = parseXml(resource, text);
   if (!parsed.ok) return parsed;
   const root = parsed.value;
-  const report = new Report(resource);
+  const report = new Report(resource, root);
   if (!isDmn(root)) {
     const message =
       `This is not DMN: its root is <${root.name}> in the namespace "${root.namespace}". ` +

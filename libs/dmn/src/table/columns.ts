@@ -1,4 +1,4 @@
-import { ANY, describeValue, type FeelType, type UnaryTests } from '@millrace/feel';
+import { ANY, describeValue, FeelDateTime, type FeelType, type UnaryTests } from '@millrace/feel';
 import type { XmlElement } from '@millrace/xml';
 import type { Site } from '../logic/site';
 import { conversionTo, type Conversion } from '../model/conversion';
@@ -21,25 +21,39 @@ export function readInputs(table: XmlElement, site: Site): InputColumn[] {
       site.warn(element, `The column "${label}" has no expression, so it is null. Give it one.`);
     }
     const declared = typeOf(site.model, source);
-    const isMoment = dialect !== 'standard' && declared.kind === 'date' && hasTimes(table, index);
-    const type: FeelType = isMoment ? { kind: 'date and time' } : declared;
+    // Camunda 7 calls a date and time a `date`; the column's entries tell which is meant.
+    const mayBeMoment = dialect !== 'standard' && declared.kind === 'date';
+    const moment = mayBeMoment ? firstMomentIn(table, index) : undefined;
+    const type: FeelType = moment ? { kind: 'date and time' } : declared;
     const listed = optionalTests(part(element, 'inputValues'), site);
+    const convert = columnConversion(type, listed, `input "${label}"`, site);
     return {
       label,
       expression: site.expression(source ?? element, text),
       type,
       variable: variable ?? (dialect === 'standard' ? undefined : 'cellInput'),
       domain: listed ?? allowedValuesOf(type),
-      convert: columnConversion(type, listed, `input "${label}"`, site),
+      convert: moment?.offset === null ? inLocalTime(convert) : convert,
     };
   });
 }
 
-/** Camunda 7 calls a date and time a `date`; the column's entries tell which is meant. */
-function hasTimes(table: XmlElement, column: number): boolean {
-  return parts(table, 'rule').some((rule) =>
-    textOf(parts(rule, 'inputEntry')[column]).includes('date and time'),
-  );
+function firstMomentIn(table: XmlElement, column: number): FeelDateTime | undefined {
+  for (const rule of parts(table, 'rule')) {
+    const literal = /"(\d{4}-\d\d-\d\dT[^"]+)"/.exec(textOf(parts(rule, 'inputEntry')[column]));
+    const moment = FeelDateTime.parse(literal?.[1] ?? '');
+    if (moment) return moment;
+  }
+  return undefined;
+}
+
+/** Camunda 7 reads entries without an offset in the server's zone, which here is UTC. */
+function inLocalTime(convert: Conversion): Conversion {
+  return (given, evaluation) => {
+    const value = convert(given, evaluation);
+    const isZoned = value instanceof FeelDateTime && value.offset !== null;
+    return isZoned ? FeelDateTime.fromEpochNanos(value.epochNanos, null) : value;
+  };
 }
 
 export function readOutputs(
