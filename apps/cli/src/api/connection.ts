@@ -27,8 +27,10 @@ function connect({ url, org }: ServerOptions): Client {
 
 function explain({ message, status, errors }: ApiError): string {
   if (status === 401) return `${message} The command line takes the key from MILLRACE_KEY.`;
-  const faults = errors.filter((fault) => !message.includes(fault.message) || errors.length > 1);
-  return [message, ...faults.map((fault) => `  ${describeFault(fault)}`)].join('\n');
+  const lines = errors.map(describeFault);
+  // A refused deployment's message is only the beginning of this list.
+  const isSummary = errors[0] !== undefined && message.includes(errors[0].message);
+  return (isSummary ? lines : [message, ...lines]).join('\nerror: ');
 }
 
 export function describeFault({ resource, line, element_id, message }: Fault): string {

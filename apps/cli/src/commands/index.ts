@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { check } from './check';
 import { deploy } from './deploy';
 import { start } from './start';
 import { signal } from './signal';
@@ -20,5 +21,6 @@ export const commands: ((program: Command) => void)[] = [
   instances,
   history,
   migrate,
+  check,
   decide,
 ];

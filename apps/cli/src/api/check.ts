@@ -1,0 +1,73 @@
+import { type Fault, formatFault, type Problem } from '@millrace/contracts';
+import { analyseTables } from '@millrace/dmn';
+import { compileDeployment, type Resource } from '@millrace/runtime';
+import { decodeText } from '@millrace/xml';
+import { Failure } from '../failure';
+import { type ModelFile, readModels } from './files';
+import { counted, printJson, printTable } from './output';
+
+export interface CheckOptions {
+  json?: boolean;
+}
+
+interface Findings {
+  processes: { key: string; resource: string }[];
+  decisions: { key: string; resource: string }[];
+  errors: Fault[];
+  warnings: Fault[];
+}
+
+export async function runCheck(paths: string[], options: CheckOptions): Promise<void> {
+  const findings = examine(await readModels(paths));
+  const { errors, warnings, processes, decisions } = findings;
+  if (options.json) {
+    printJson({
+      ok: errors.length === 0,
+      processes,
+      decisions,
+      errors: errors.map(toApiFault),
+      warnings: warnings.map(toApiFault),
+    });
+  } else {
+    for (const fault of errors) console.log(`error: ${formatFault(fault)}`);
+    for (const fault of warnings) console.log(`warning: ${formatFault(fault)}`);
+    printTable([
+      ...processes.map(({ key, resource }) => ['ok', 'process', key, resource]),
+      ...decisions.map(({ key, resource }) => ['ok', 'decision', key, resource]),
+    ]);
+  }
+  if (errors.length > 0) {
+    throw new Failure(`This would not deploy: ${counted(errors.length, 'fault')}.`);
+  }
+}
+
+function examine(files: ModelFile[]): Findings {
+  const errors: Fault[] = [];
+  const resources: Resource[] = [];
+  for (const { path, bytes } of files) {
+    const text = decodeText(path, bytes);
+    if (text.ok) resources.push({ name: path, text: text.value });
+    else errors.push(...faultsOf(text.problem, path));
+  }
+
+  const compiled = compileDeployment(resources);
+  if (!compiled.ok || errors.length > 0) {
+    const more = compiled.ok ? [] : faultsOf(compiled.problem, '');
+    return { processes: [], decisions: [], errors: [...errors, ...more], warnings: [] };
+  }
+  const { processes, decisions, warnings } = compiled.value;
+  return {
+    processes: processes.map(({ process, resource }) => ({ key: process.key, resource })),
+    decisions: decisions.map(({ key, resource }) => ({ key, resource })),
+    errors,
+    warnings: [...warnings, ...analyseTables(decisions)],
+  };
+}
+
+function faultsOf({ faults, message }: Problem, resource: string): Fault[] {
+  return faults?.length ? faults : [{ resource, message }];
+}
+
+function toApiFault({ resource, line, elementId, message }: Fault): object {
+  return { resource, line, element_id: elementId, message };
+}

@@ -1,0 +1,14 @@
+import type { Command } from 'commander';
+import type { CheckOptions } from '../api/check';
+
+export function check(program: Command): void {
+  program
+    .command('check')
+    .description('say whether models would deploy together, and why not, without a server')
+    .argument('<path...>', 'BPMN and DMN files, or folders that hold them')
+    .option('--json', 'print JSON, for programs')
+    .action(async (paths: string[], options: CheckOptions) => {
+      const { runCheck } = await import('../api/check');
+      await runCheck(paths, options);
+    });
+}
