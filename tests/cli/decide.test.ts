@@ -63,6 +63,11 @@ describe('millrace decide', () => {
     expect(stderr).toMatch(/^error: model.dmn:2 \(a\).*\nerror: model.dmn:3 \(b\)/s);
   });
 
+  it('reads requests in UTF-16', () => {
+    const lines = Buffer.from(`\uFEFF${'{"variables": {"x": 2}}\r\n'.repeat(2)}`, 'utf16le');
+    expect(decide(model(SIZE), ['--jsonl'], lines).stdout).toBe('{"result":"groß"}\n'.repeat(2));
+  });
+
   it('answers each line with one line, whatever goes wrong in it', () => {
     const lines = [
       '\uFEFF{"decision": "next", "variables": {"day": {"$feel": "date(\\"2030-01-31\\")"}}}',

@@ -1,9 +1,9 @@
-import { readFile } from 'node:fs/promises';
 import { formatFault, type Problem, type Result } from '@millrace/contracts';
 import { compileDecisions, type Decision } from '@millrace/dmn';
 import { stringifyJson } from '@millrace/feel';
 import { parseInstant } from '@millrace/schedule';
 import { decodeText } from '@millrace/xml';
+import { readBytes } from '../api/files';
 import { Failure, WrongUse } from '../failure';
 import { answerLines } from './lines';
 import { chooseDecision, readObject, readVariables, toAnswer } from './request';
@@ -42,11 +42,7 @@ async function loadDecisions(files: string[], tolerateFaults: boolean): Promise<
 }
 
 async function readText(path: string): Promise<string> {
-  const bytes = await readFile(path).catch((error: NodeJS.ErrnoException) => {
-    const cause = error.code === 'ENOENT' ? 'there is no such file' : error.message;
-    throw new Failure(`Cannot read ${path}: ${cause}. Check the path.`);
-  });
-  return orFail(decodeText(path, bytes));
+  return orFail(decodeText(path, await readBytes(path)));
 }
 
 function orFail<T>(result: Result<T>): T {

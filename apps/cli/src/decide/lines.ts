@@ -18,10 +18,10 @@ const LINE_FEED = 0x0a;
 export async function answerLines(decisions: Decision[], options: LineOptions): Promise<void> {
   async function* answers(): AsyncGenerator<string> {
     for await (const bytes of splitLines(process.stdin)) {
-      const line = decodeText('request', bytes);
-      if (line.ok && line.value.trim() === '') continue;
-      const outcome = line.ok ? evaluate(line.value, decisions, options) : line;
-      yield `${stringifyJson(format(outcome, options))}\n`;
+      const text = decodeText('request', bytes);
+      const lines = text.ok ? text.value.split('\n').filter((line) => line.trim() !== '') : [];
+      const outcomes = text.ok ? lines.map((line) => evaluate(line, decisions, options)) : [text];
+      for (const outcome of outcomes) yield `${stringifyJson(format(outcome, options))}\n`;
     }
   }
   await pipeline(answers, process.stdout).catch((error: NodeJS.ErrnoException) => {
@@ -52,9 +52,13 @@ function format(outcome: Result<DecisionResult>, { json }: LineOptions): object 
 /** On bytes, since `readline` would hide invalid UTF-8 behind replacement characters. */
 async function* splitLines(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   let pending: Buffer[] = [];
+  let isUtf16: boolean | undefined;
   for await (const chunk of chunks) {
+    // Windows shells write UTF-16, which cannot be cut at a byte. It is passed on whole.
+    isUtf16 ??= chunk.subarray(0, 4).includes(0);
     let start = 0;
-    for (let end = chunk.indexOf(LINE_FEED); end >= 0; end = chunk.indexOf(LINE_FEED, start)) {
+    let end = isUtf16 ? -1 : chunk.indexOf(LINE_FEED);
+    for (; end >= 0; end = chunk.indexOf(LINE_FEED, start)) {
       yield Buffer.concat([...pending, chunk.subarray(start, end)]);
       pending = [];
       start = end + 1;
