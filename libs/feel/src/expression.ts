@@ -38,7 +38,7 @@ function compiling<T>(
   const declared = names && new Set(names);
   const vocabulary = { names: declared ?? [], builtIns: BUILT_IN_NAMES, types };
   try {
-    return ok(work(vocabulary, new ClosureCompiler(declared)));
+    return ok(work(vocabulary, new ClosureCompiler(source.length, declared)));
   } catch (error) {
     if (error instanceof FeelSyntaxError) return refuseSyntax(source, error);
     if (isStackOverflow(error)) return refuseSyntax(source, new FeelSyntaxError(TOO_DEEP, 0));

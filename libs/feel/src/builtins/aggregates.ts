@@ -1,5 +1,5 @@
 import type { Evaluation } from '../evaluation';
-import { COST } from '../operators/arithmetic';
+import { COST, costOf } from '../operators/arithmetic';
 import { order } from '../operators/comparison';
 import {
   addNumbers,
@@ -40,7 +40,7 @@ function reduce(
   for (let index = 1; index < numbers.length && result !== null; index++) {
     result = operation(result, numbers[index] ?? 0);
     if (result === null) return undefined;
-    if (typeof result !== 'number') evaluation.spend(COST.decimal);
+    evaluation.spend(costOf(result));
   }
   return result;
 }
@@ -128,4 +128,8 @@ export const aggregateFunctions = [
   statistic('mode', mode),
   quantifier('all', false),
   quantifier('any', true),
+
+  // Their names in DMN 1.1.
+  quantifier('and', false),
+  quantifier('or', true),
 ];

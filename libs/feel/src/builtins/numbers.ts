@@ -22,10 +22,14 @@ function finite(decimal: Decimal): FeelNumber | undefined {
   return fromDecimal(decimal) ?? undefined;
 }
 
-function rounding(name: string, mode: Decimal.Rounding): FeelFunction {
+function rounding(
+  name: string,
+  mode: Decimal.Rounding,
+  scaleSlot = optional(number('scale')),
+): FeelFunction {
   return builtIn(
     name,
-    form([number('n'), optional(number('scale'))], ([n, scale = 0], evaluation) => {
+    form([number('n'), scaleSlot], ([n, scale = 0], evaluation) => {
       const places = whole(scale);
       if (places < MIN_SCALE || places > MAX_SCALE) return undefined;
       if (places >= 0 && isInteger(n)) return n;
@@ -81,7 +85,7 @@ function abs(value: Value): Outcome {
 }
 
 export const numberFunctions = [
-  rounding('decimal', Decimal128.ROUND_HALF_EVEN),
+  rounding('decimal', Decimal128.ROUND_HALF_EVEN, number('scale')),
   rounding('floor', Decimal128.ROUND_FLOOR),
   rounding('ceiling', Decimal128.ROUND_CEIL),
   rounding('round up', Decimal128.ROUND_UP),

@@ -9,19 +9,31 @@ const MAX_CACHED = 256;
 const MAX_CACHED_INSTRUCTIONS = 2000;
 const cache = new Map<string, Program>();
 
-/** What a pattern that is refused may have cost to read. */
+const STEPS_PER_CHARACTER = 100;
 const STEPS_FOR_REFUSAL = 2000;
+
+/** An evaluation pays once for each pattern, cached or not, so that no result depends on the cache. */
+const paidFor = new WeakMap<Evaluation, Map<string, Program>>();
+
+function compileCached(key: string, pattern: string, flags: string): Program {
+  const program = cache.get(key) ?? compilePattern(pattern, flags);
+  if (!cache.has(key) && program.instructions.length <= MAX_CACHED_INSTRUCTIONS) {
+    if (cache.size >= MAX_CACHED) cache.clear();
+    cache.set(key, program);
+  }
+  return program;
+}
 
 function programFor(pattern: string, flags: string, evaluation: Evaluation): Program | null {
   const key = `${flags.length} ${flags}${pattern}`;
+  const programs = paidFor.get(evaluation) ?? new Map<string, Program>();
+  const known = programs.get(key);
+  if (known) return known;
   try {
-    const program = cache.get(key) ?? compilePattern(pattern, flags);
-    if (!cache.has(key) && program.instructions.length <= MAX_CACHED_INSTRUCTIONS) {
-      if (cache.size >= MAX_CACHED) cache.clear();
-      cache.set(key, program);
-    }
-    // Paid whether cached or not, so that no result depends on what ran before.
-    evaluation.spend(program.instructions.length + pattern.length);
+    evaluation.spend(STEPS_PER_CHARACTER * pattern.length);
+    const program = compileCached(key, pattern, flags);
+    evaluation.spend(4 * program.instructions.length);
+    paidFor.set(evaluation, programs.set(key, program));
     return program;
   } catch (error) {
     if (!(error instanceof PatternError)) throw error;

@@ -89,7 +89,7 @@ function calendar(name: string, compute: (date: FeelDate) => Value): FeelFunctio
   return builtIn(
     name,
     form([present('date')], ([value], evaluation) => {
-      evaluation.spend(COST.zone);
+      evaluation.spend(COST.decimal);
       const date = dateOf(value);
       return date && compute(date);
     }),
@@ -122,7 +122,10 @@ export const temporalFunctions = [
     form([present('from')], ([from], evaluation) => toTime(single(from), evaluation)),
     form(
       [number('hour'), number('minute'), number('second'), optional(anything('offset'))],
-      ([hour, minute, second, offset = null]) => timeOf(hour, minute, second, offset),
+      ([hour, minute, second, offset = null], evaluation) => {
+        evaluation.spend(COST.decimal);
+        return timeOf(hour, minute, second, offset);
+      },
     ),
   ),
   builtIn(

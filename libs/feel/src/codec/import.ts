@@ -1,6 +1,8 @@
 import { ok, refuse, type Json, type JsonObject, type Result } from '@millrace/contracts';
+import { builtIns } from '../builtins';
 import { Evaluation } from '../evaluation';
 import { compileExpression } from '../expression';
+import { callFunction } from '../values/function';
 import { parseNumber } from '../values/number';
 import { measure } from '../values/size';
 import type { Value } from '../values/value';
@@ -13,9 +15,30 @@ const TOO_DEEP = `is nested more than ${MAX_DEPTH} levels deep. Flatten it.`;
 const NO_VARIABLES = new Map<string, Value>();
 
 /** Compiling is far dearer than a step, and one document may hold many literals. */
-const STEPS_PER_CHARACTER = 5;
+const STEPS_PER_CHARACTER = 20;
+const STEPS_PER_LITERAL = 200;
+
+const CONSTRUCTOR_CALL = /^(date|time|date and time|duration)\("([^"\\]*)"\)$/;
 
 class Unacceptable extends Error {}
+
+/** Nearly every literal is a number or a temporal constructor, and needs no compiler. */
+function readCommonLiteral(text: string, evaluation: Evaluation): Value {
+  const [, name = '', argument = ''] = CONSTRUCTOR_CALL.exec(text) ?? [];
+  const callee = builtIns.get(name);
+  return callee ? callFunction(callee, [argument], evaluation) : parseNumber(text);
+}
+
+function runLiteral(text: string, evaluation: Evaluation): Value {
+  evaluation.spend(STEPS_PER_LITERAL + text.length * STEPS_PER_CHARACTER);
+  const compiled = compileExpression(text);
+  if (!compiled.ok) throw new Unacceptable(`is not valid FEEL. ${compiled.problem.message}`);
+  const [name] = compiled.value.names;
+  if (name !== undefined) {
+    throw new Unacceptable(`reads "${name}", but a literal has no variables. Write the value.`);
+  }
+  return compiled.value.run(NO_VARIABLES, evaluation);
+}
 
 class Importer {
   readonly path: (string | number)[] = [];
@@ -60,15 +83,9 @@ class Importer {
 
   private evaluate(text: string): Value {
     const { evaluation } = this;
-    const compiled = compileExpression(text);
-    if (!compiled.ok) throw new Unacceptable(`is not valid FEEL. ${compiled.problem.message}`);
-    const [name] = compiled.value.names;
-    if (name !== undefined) {
-      throw new Unacceptable(`reads "${name}", but a literal has no variables. Write the value.`);
-    }
     const result = evaluation.attempt(() => {
-      const value = compiled.value.run(NO_VARIABLES, evaluation);
-      evaluation.spend(text.length * STEPS_PER_CHARACTER + measure(value).weight);
+      const value = readCommonLiteral(text, evaluation) ?? runLiteral(text, evaluation);
+      evaluation.spend(measure(value).weight);
       return value;
     });
     if (!result.ok) throw new Unacceptable(`is too costly. ${result.problem.message}`);

@@ -4,7 +4,7 @@ import type { Node, NodeOf } from '../syntax/ast';
 import { describeValue } from '../values/format';
 import { callFunction, callFunctionByName, defineFunction } from '../values/function';
 import { FeelFunction, type Scope, type Value } from '../values/value';
-import { compileMetered, Layer, type Code, type Compiler } from './code';
+import { ALLOCATION_STEPS, compileMetered, Layer, type Code, type Compiler } from './code';
 
 type Invocation = (callee: FeelFunction, scope: Scope, evaluation: Evaluation) => Value;
 
@@ -86,7 +86,7 @@ export function compileFunction(node: NodeOf<'function'>, compiler: Compiler): C
   const positions = new Map(names.map((name, index) => [name, index]));
   const code = compiler.within(names, () => compileMetered(node.body, compiler));
   return (scope, creation) => {
-    creation.spend(names.length);
+    creation.spend(ALLOCATION_STEPS + names.length);
     const body = (args: readonly Value[], evaluation: Evaluation): Value => {
       const get = (name: string): Value | undefined => {
         const position = positions.get(name);

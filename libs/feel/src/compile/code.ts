@@ -2,6 +2,9 @@ import type { Evaluation } from '../evaluation';
 import type { Node } from '../syntax/ast';
 import type { Scope, Value } from '../values/value';
 
+/** Making a context or a function takes more time and memory than a step. */
+export const ALLOCATION_STEPS = 10;
+
 /** A compiled expression. */
 export type Code = (scope: Scope, evaluation: Evaluation) => Value;
 

@@ -22,8 +22,8 @@ import {
 } from './structures';
 import { compileIn } from './tests';
 
-/** What one expression may spend on its constants. The rest is left to run time. */
-const FOLDING_STEPS = 10_000;
+/** What an expression may spend on its constants. The rest is left to run time. */
+const FOLDING_STEPS_PER_CHARACTER = 20;
 const NO_VARIABLES = new Map<string, Value>();
 
 /** Compiles the nodes of one expression to closures, and notes the names that they use. */
@@ -34,11 +34,17 @@ export class ClosureCompiler implements Compiler {
   readonly unknownFunctions = new Set<string>();
   private readonly frames: Set<string>[] = [];
   private readonly constants = new Map<Code, Value>();
-  // Without a time, `now()` is an error, and so is never folded.
-  private readonly folding = new Evaluation({ now: NaN, maxSteps: FOLDING_STEPS });
+  private readonly folding: Evaluation;
   private canFold = true;
 
-  constructor(private readonly declared?: ReadonlySet<string>) {}
+  constructor(
+    sourceLength: number,
+    private readonly declared?: ReadonlySet<string>,
+  ) {
+    const maxSteps = sourceLength * FOLDING_STEPS_PER_CHARACTER;
+    // Without a time, `now()` is an error, and so is never folded.
+    this.folding = new Evaluation({ now: NaN, maxSteps });
+  }
 
   get hasDeclarations(): boolean {
     return this.declared !== undefined;

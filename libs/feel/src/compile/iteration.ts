@@ -101,7 +101,7 @@ class PartialResults implements Scope {
 
   get(name: string): Value | undefined {
     if (name !== 'partial') return this.outer.get(name);
-    this.evaluation.spend(this.length >> 4);
+    this.evaluation.spend(this.length >> 2);
     return this.results.slice(0, this.length);
   }
 }

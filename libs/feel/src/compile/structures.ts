@@ -2,7 +2,7 @@ import { order } from '../operators/comparison';
 import { property } from '../operators/property';
 import type { NodeOf } from '../syntax/ast';
 import { FeelRange, type Value } from '../values/value';
-import { Layer, type Code, type Compiler } from './code';
+import { ALLOCATION_STEPS, Layer, type Code, type Compiler } from './code';
 
 export function compileList(node: NodeOf<'list'>, compiler: Compiler): Code {
   const items = node.items.map((item) => compiler.compile(item));
@@ -22,6 +22,7 @@ export function compileContext(node: NodeOf<'context'>, compiler: Compiler): Cod
     }),
   );
   const code: Code = (outer, evaluation) => {
+    evaluation.spend(ALLOCATION_STEPS);
     const context = new Map<string, Value>();
     const scope = new Layer(context, outer);
     for (const { name, code } of entries) {

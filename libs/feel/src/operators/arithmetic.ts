@@ -28,7 +28,15 @@ type Duration = DaysTimeDuration | YearsMonthsDuration;
 type Operation = (a: Value, b: Value, evaluation: Evaluation) => Value;
 
 /** What slow operations cost, in steps. */
-export const COST = { decimal: 20, zone: 100, power: 400, transcendental: 5000 };
+export const COST = { decimal: 20, zone: 300, fraction: 10, power: 400, transcendental: 5000 };
+
+/** What it costs to compute with a value, beyond the one step that an integer takes. */
+export function costOf(value: Value): number {
+  if (typeof value === 'number') return Number.isSafeInteger(value) ? 0 : COST.fraction;
+  if (typeof value !== 'object') return 0;
+  const isZoned = value instanceof FeelDateTime && typeof value.time.zone === 'string';
+  return isZoned ? COST.zone : COST.decimal;
+}
 
 export function isDuration(value: Value): value is Duration {
   return value instanceof DaysTimeDuration || value instanceof YearsMonthsDuration;
@@ -123,7 +131,7 @@ function checked(symbol: ArithmeticOperator, operation: Operation): Operation {
     if (result === null) {
       return evaluation.fail(`${describeValue(a)} ${symbol} ${describeValue(b)} has no result`);
     }
-    if (typeof result === 'object' || typeof a === 'object') evaluation.spend(COST.decimal);
+    evaluation.spend(Math.max(costOf(a), costOf(b), costOf(result)));
     return result;
   };
 }

@@ -17,8 +17,10 @@ const LITERALS = words('true false null');
 /** `a AND b` and `a is null` are mistakes to report, not undeclared names. */
 const NEVER_JOINED = words('AND OR not true false null');
 const NAME_SYMBOLS = words(". / - ' ’ + * **");
-const BEFORE_OPERAND = words('( , : = != < <= >= + - * / **');
 const BEFORE_LABEL = words('{ ( , <');
+const AFTER_OPERAND = words('] ) } , . = != < <= > >=');
+const OPENING = words('( [ {');
+const CLOSING = words(') ] }');
 const ITERATORS = words('for some every');
 
 class NameFinder {
@@ -29,6 +31,10 @@ class NameFinder {
   private masked = '';
   private previousKeyword = '';
   private inParameters = false;
+  private followsOperand = false;
+  private hasGenericType = false;
+  /** For each `..` whose end is being read, how many brackets are open within that end. */
+  private readonly openRanges: number[] = [];
 
   constructor(
     private readonly source: string,
@@ -61,12 +67,22 @@ class NameFinder {
     const generic = name === 'range' ? 'list' : name;
     const isGeneric = this.text(end) === '<' && (generic === 'list' || generic === 'context');
     this.masked += isGeneric ? generic : '_'.repeat(length);
+    this.hasGenericType ||= isGeneric;
+    this.followsOperand = true;
   }
 
-  private writeToken({ kind, text, from }: Token, index: number): void {
+  private writeToken(token: Token, index: number): void {
+    const { kind, from } = token;
+    const text = this.closesInterval(index) ? ')' : token.text;
+    this.followsOperand = this.endsOperand(kind, text);
+    this.trackRanges(text);
     if (kind === 'symbol' && /^(["`]|\/\*)/.test(text)) {
       const opening = text.startsWith('/') ? '/*' : text.charAt(0);
       throw new FeelSyntaxError(`${opening} is never closed`, from);
+    }
+    if (text === '=' && this.source[from + 1] === '=') {
+      // This would be read as a comparison with the range `= x`, which is never what is meant.
+      throw new FeelSyntaxError('write "=" for "=="', from);
     }
     if (text === '{') this.openKeys.push(undefined);
     if (text === '}') this.release(this.openKeys.pop());
@@ -75,6 +91,31 @@ class NameFinder {
     if (kind === 'string' && this.text(index + 1) === ':')
       this.declareKey(unquote(text), index + 1);
     this.masked += kind === 'string' ? `"${'_'.repeat(text.length - 2)}"` : text;
+  }
+
+  private endsOperand(kind: Token['kind'], text: string): boolean {
+    if (kind === 'word') return LITERALS.has(text);
+    if (text === ')') return !this.inParameters;
+    if (text === '>') return this.hasGenericType;
+    return kind !== 'symbol' || text === ']' || text === '}';
+  }
+
+  private trackRanges(text: string): void {
+    const open = this.openRanges.pop();
+    if (open !== undefined) {
+      const isEnd = CLOSING.has(text) || (open === 0 && (text === ',' || text === 'return'));
+      const remaining = open + Number(OPENING.has(text)) - Number(isEnd);
+      if (remaining >= 0) this.openRanges.push(remaining);
+    }
+    if (text === '..') this.openRanges.push(0);
+  }
+
+  /** The grammar would take the last bracket of `[1..2[ = x` for the start of a filter. */
+  private closesInterval(index: number): boolean {
+    if (this.text(index) !== '[' || !this.followsOperand || this.openRanges.at(-1) !== 0)
+      return false;
+    const next = this.text(index + 1);
+    return next === '' || AFTER_OPERAND.has(next) || this.isInfixKeyword(index + 1);
   }
 
   private release(key: string | undefined): void {
@@ -94,7 +135,7 @@ class NameFinder {
     const declaration = this.declarationAt(index);
     if (declaration) return declaration;
     const isMember = this.text(index - 1) === '.';
-    if (!isMember && this.isInfixKeyword(index) && !this.expectsOperand(index)) return undefined;
+    if (this.followsOperand && this.isInfixKeyword(index)) return undefined;
     const declared = this.declared.longestAt(this.tokens, index);
     const builtIn = this.builtIn.longestAt(this.tokens, index);
     const known = (builtIn?.end ?? 0) > (declared?.end ?? 0) ? builtIn : declared;
@@ -126,11 +167,6 @@ class NameFinder {
       if (token.text === terminator || !(isPart || NAME_SYMBOLS.has(token.text))) break;
     }
     return end;
-  }
-
-  private expectsOperand(index: number): boolean {
-    if (this.previousKeyword) return !LITERALS.has(this.previousKeyword);
-    return index === 0 || BEFORE_OPERAND.has(this.text(index - 1));
   }
 
   private isInfixKeyword(index: number): boolean {

@@ -3,7 +3,7 @@ import type { FeelType } from '../values/type';
 import type { Node, Tests } from './ast';
 import { NameIndex } from './name-index';
 import { maskNames } from './names';
-import { FeelSyntaxError, tokenize } from './tokens';
+import { FeelSyntaxError, unexpectedAt } from './tokens';
 import { TreeReader, type SyntaxNode } from './tree';
 
 export interface Vocabulary {
@@ -18,12 +18,6 @@ const MAX_LENGTH = 200_000;
 const contextTracker = Object.assign(trackVariables(), { reduce: (context: unknown) => context });
 const expressionParser = parser.configure({ top: 'Expression', strict: true, contextTracker });
 const testsParser = parser.configure({ top: 'UnaryTests', strict: true, contextTracker });
-
-function unexpectedAt(source: string, offset: number): FeelSyntaxError {
-  const token = tokenize(source).find(({ to }) => to > offset);
-  if (!token) return new FeelSyntaxError('it ends too soon', source.trimEnd().length);
-  return new FeelSyntaxError(`"${token.text.slice(0, 40)}" is unexpected`, token.from);
-}
 
 function parse(
   grammar: typeof parser,

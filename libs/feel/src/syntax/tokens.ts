@@ -47,6 +47,12 @@ export function tokenize(text: string): Token[] {
   return tokens;
 }
 
+export function unexpectedAt(source: string, offset: number): FeelSyntaxError {
+  const token = tokenize(source).find(({ to }) => to > offset);
+  if (!token) return new FeelSyntaxError('it ends too soon', source.trimEnd().length);
+  return new FeelSyntaxError(`"${token.text.slice(0, 40)}" is unexpected`, token.from);
+}
+
 const ESCAPE = /\\(?:u([\da-fA-F]{4})|U([\da-fA-F]{6})|(["'\\nrt]))/g;
 const CONTROLS: Record<string, string> = { n: '\n', r: '\r', t: '\t' };
 

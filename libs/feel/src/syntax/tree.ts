@@ -5,7 +5,7 @@ import { builtInTypes, contextType, functionType, type FeelType } from '../value
 import type { Comparator, Parameter } from '../values/value';
 import type { ArithmeticOperator, Entry, Iteration, Node, Tests } from './ast';
 import { applyTo } from './precedence';
-import { FeelSyntaxError, unquote } from './tokens';
+import { FeelSyntaxError, unexpectedAt, unquote } from './tokens';
 
 export type SyntaxNode = ReturnType<typeof parser.parse>['topNode'];
 
@@ -51,7 +51,7 @@ export class TreeReader {
   private name(node: SyntaxNode): string {
     // The grammar joins any words in a row, also those that must not be joined.
     const [, second] = (node.getChild('Name') ?? node).getChildren('Identifier');
-    if (second) throw new FeelSyntaxError(`"${this.text(second)}" is unexpected`, second.from);
+    if (second) throw unexpectedAt(this.source, second.from);
     return this.names.get(node.from) ?? this.text(node);
   }
 
@@ -124,7 +124,7 @@ export class TreeReader {
       case 'FunctionDefinition':
         return this.definition(node);
       default:
-        throw new FeelSyntaxError(`"${this.text(node)}" is unexpected`, node.from);
+        throw unexpectedAt(this.source, node.from);
     }
   }
 
