@@ -1,0 +1,1 @@
+module.exports = { name: 'Millrace', script: './client.js' };
