@@ -26,12 +26,16 @@ const MARKED = new RegExp(`"${MARK}([^"]+)"`, 'g');
 const MAY_ROUND = /(?:^|[:,[])\s*-?(?:[\d.]{16}|[\d.]+[eE])/;
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 
+function survives(numeral: string): boolean {
+  return String(Number(numeral)) === numeral || isSafeNumber(numeral);
+}
+
 /** `JSON.parse`, but a number that would be rounded becomes an `ExactNumber`. */
 export function parseJson(text: string): unknown {
   const plain: unknown = JSON.parse(text);
   if (!MAY_ROUND.test(text)) return plain;
   const marked = text.replace(STRING_OR_NUMBER, (token) =>
-    token.startsWith('"') || isSafeNumber(token) ? token : `"${MARK}${token}"`,
+    token.startsWith('"') || survives(token) ? token : `"${MARK}${token}"`,
   );
   return JSON.parse(marked, (_key, value: unknown) =>
     typeof value === 'string' && value.startsWith(MARK)
