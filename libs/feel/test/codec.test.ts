@@ -98,6 +98,10 @@ describe("users' data", () => {
     expect(importJson(parseJson(text)).problem.message).toContain(message);
   });
 
+  it('ignores a byte-order mark', () => {
+    expect(parseJson('\uFEFF[1]')).toEqual([1]);
+  });
+
   it('accepts 100 levels and no more', () => {
     expect(importJson(parseJson(nested(100))).ok).toBe(true);
     expect(importJson(parseJson(nested(101))).ok).toBe(false);

@@ -58,6 +58,7 @@ describe('`in` binds as tightly as other comparisons', () => {
     1 in [2] = false ⇒ true
     2 in [1..2[ or false ⇒ false
     2 in ]1..2[ != true ⇒ true
+    1 in [1..count(for n in [1..2] return n)[ ⇒ true
     [1 in [1..2[] ⇒ [true]
     1 in [1..[5, 3][2] - 1[ ⇒ true
     (function() [])() ⇒ []
@@ -98,6 +99,8 @@ describe('lists, contexts and functions', () => {
     now() instance of date and time and true ⇒ true
     (function(a) a) instance of function ⇒ true
     (function(a: string) a) instance of function<number> -> Any ⇒ false
+    [1] instance of list<number> = true ⇒ true
+    (function(a: context<b c: list<string>>, d: date and time) a.b c)({b c: ["x"]}, null) ⇒ ["x"]
     null instance of Any ⇒ false
     [(< 5).start, (< 5).end, (<= 5).end included, (1..2].start included] ⇒ [null, 5, true, false]
     1 /* one */ + 2 // two ⇒ 3
@@ -199,6 +202,8 @@ describe('faults', () => {
     ['not paid', '"paid" is unexpected at column 5'],
     ['1 +\n  * 2', '"*" is unexpected at line 2, column 3'],
     ['x = "open', '" is never closed at column 5'],
+    ['1 instance of list<number', 'it ends too soon at column 26'],
+    ['1 instance of list<number> b', '"b" is unexpected at column 28'],
     ['1 instance of money', 'there is no type "money" at column 15'],
   ])('refuses %j and says where', (text, message) => {
     expect(compileExpression(text).problem).toMatchObject({

@@ -51,6 +51,12 @@ describe('unary tests', () => {
     }
   });
 
+  it('negates a list of any length', () => {
+    const tests = compile(`not(${Array.from({ length: 2000 }, (_, n) => n).join()})`);
+    const passes = (input) => tests.test(input, scope, newEvaluation());
+    expect([1999, 2000].map(passes)).toEqual([false, true]);
+  });
+
   it('does not count the input among its names', () => {
     expect(compile('? > limit').names).toEqual(['limit']);
   });

@@ -68,7 +68,9 @@ function restoreLongNumbers(rounded: unknown, quoted: unknown): unknown {
  * `JSON.parse`, except that a number that a double would round becomes a `LongNumber`.
  * Throws a `SyntaxError` for malformed text.
  */
-export function parseJson(text: string): unknown {
+export function parseJson(document: string): unknown {
+  // Editors on Windows begin a file with a byte-order mark.
+  const text = document.startsWith('\uFEFF') ? document.slice(1) : document;
   const parsed: unknown = JSON.parse(text);
   if (!MAYBE_LONG.test(text)) return parsed;
   const quoted = quoteLongNumbers(text);

@@ -1,13 +1,23 @@
 // FEEL's names may hold spaces, operators and keywords. The grammar can read those only if it is
-// told every one, and tracking them there takes quadratic time. So names are found here first,
-// and the grammar is given text of the same length in which each is a single plain word.
-import { MAX_NAME_TOKENS, type NameIndex, type NameMatch } from './name-index';
+// told every one, and tracking them there takes quadratic time. So names and types are read here
+// first, and the grammar is given text of the same length in which each is a single plain word.
+import type { FeelType } from '../values/type';
+import { MAX_NAME_TOKENS, NameIndex, type NameMatch } from './name-index';
 import { FeelSyntaxError, tokenize, unquote, type Token } from './tokens';
+import { TypeParser } from './types';
+
+export interface Vocabulary {
+  names: Iterable<string>;
+  builtIns: NameIndex;
+  types?: ReadonlyMap<string, FeelType>;
+}
 
 export interface MaskedText {
   text: string;
   /** The name that begins at each offset. */
   names: ReadonlyMap<number, string>;
+  /** The type that begins at each offset. */
+  types: ReadonlyMap<number, FeelType>;
 }
 
 const words = (text: string): ReadonlySet<string> => new Set(text.split(' '));
@@ -17,7 +27,7 @@ const LITERALS = words('true false null');
 /** `a AND b` and `a is null` are mistakes to report, not undeclared names. */
 const NEVER_JOINED = words('AND OR not true false null');
 const NAME_SYMBOLS = words(". / - ' ’ + * **");
-const BEFORE_LABEL = words('{ ( , <');
+const BEFORE_LABEL = words('{ ( ,');
 const AFTER_OPERAND = words('] ) } , . = != < <= > >=');
 const OPENING = words('( [ {');
 const CLOSING = words(') ] }');
@@ -25,49 +35,65 @@ const ITERATORS = words('for some every');
 
 class NameFinder {
   private readonly tokens: Token[];
+  private readonly declared: NameIndex;
   private readonly names = new Map<number, string>();
+  private readonly types = new Map<number, FeelType>();
   /** For each open context, the key whose value is being read. It is not in scope there yet. */
   private readonly openKeys: (string | undefined)[] = [];
   private masked = '';
   private previousKeyword = '';
   private inParameters = false;
   private followsOperand = false;
-  private hasGenericType = false;
   /** For each `..` whose end is being read, how many brackets are open within that end. */
   private readonly openRanges: number[] = [];
 
   constructor(
     private readonly source: string,
-    private readonly declared: NameIndex,
-    private readonly builtIn: NameIndex,
+    private readonly vocabulary: Vocabulary,
   ) {
     this.tokens = tokenize(source);
+    this.declared = new NameIndex([...vocabulary.names, ...(vocabulary.types?.keys() ?? [])]);
   }
 
   mask(): MaskedText {
     for (let index = 0, token; (token = this.tokens[index]);) {
-      const match = this.nameAt(index, token);
+      const end = this.expectsType(index)
+        ? this.readType(index, token)
+        : this.readName(index, token);
       this.masked = this.masked.padEnd(token.from);
-      if (match) this.writeName(token, match);
-      else this.writeToken(token, index);
-      this.previousKeyword = !match && token.kind === 'word' ? token.text : '';
-      index = match?.end ?? index + 1;
+      if (end === undefined) this.writeToken(token, index);
+      else this.writeWord(end);
+      this.previousKeyword = end === undefined && token.kind === 'word' ? token.text : '';
+      index = end ?? index + 1;
     }
-    return { text: this.masked, names: this.names };
+    return { text: this.masked, names: this.names, types: this.types };
   }
 
   private text(index: number): string {
     return this.tokens[index]?.text ?? '';
   }
 
-  private writeName({ from }: Token, { name, end }: NameMatch): void {
-    const length = (this.tokens[end - 1]?.to ?? from) - from;
-    this.names.set(from, name);
-    // The grammar has no `range<T>`, so it is shown `list<T>`.
-    const generic = name === 'range' ? 'list' : name;
-    const isGeneric = this.text(end) === '<' && (generic === 'list' || generic === 'context');
-    this.masked += isGeneric ? generic : '_'.repeat(length);
-    this.hasGenericType ||= isGeneric;
+  private expectsType(index: number): boolean {
+    return this.previousKeyword === 'of' || (this.inParameters && this.text(index - 1) === ':');
+  }
+
+  /** Gives the index of the token after the type. */
+  private readType(index: number, { from }: Token): number {
+    const nameAt = (start: number): NameMatch => this.extend(start, this.knownAt(start));
+    const parser = new TypeParser(this.source, this.tokens, index, nameAt, this.vocabulary.types);
+    this.types.set(from, parser.type());
+    return parser.index;
+  }
+
+  /** Gives the index of the token after the name, if one begins here. */
+  private readName(index: number, token: Token): number | undefined {
+    const match = this.nameAt(index, token);
+    if (match) this.names.set(token.from, match.name);
+    return match?.end;
+  }
+
+  private writeWord(end: number): void {
+    this.masked = this.masked.padEnd(this.tokens[end - 1]?.to ?? 0, '_');
     this.followsOperand = true;
   }
 
@@ -96,7 +122,6 @@ class NameFinder {
   private endsOperand(kind: Token['kind'], text: string): boolean {
     if (kind === 'word') return LITERALS.has(text);
     if (text === ')') return !this.inParameters;
-    if (text === '>') return this.hasGenericType;
     return kind !== 'symbol' || text === ']' || text === '}';
   }
 
@@ -106,6 +131,8 @@ class NameFinder {
       const isEnd = CLOSING.has(text) || (open === 0 && (text === ',' || text === 'return'));
       const remaining = open + Number(OPENING.has(text)) - Number(isEnd);
       if (remaining >= 0) this.openRanges.push(remaining);
+      // The bracket that ends an inner range was opened within the outer one.
+      else if (CLOSING.has(text)) this.trackRanges(text);
     }
     if (text === '..') this.openRanges.push(0);
   }
@@ -130,19 +157,29 @@ class NameFinder {
   }
 
   private nameAt(index: number, token: Token): NameMatch | undefined {
-    if (token.kind === 'quoted') return { name: token.text.slice(1, -1), end: index + 1 };
+    if (token.kind === 'quoted') return this.knownAt(index);
     if (token.kind !== 'word') return undefined;
     const declaration = this.declarationAt(index);
     if (declaration) return declaration;
-    const isMember = this.text(index - 1) === '.';
     if (this.followsOperand && this.isInfixKeyword(index)) return undefined;
-    const declared = this.declared.longestAt(this.tokens, index);
-    const builtIn = this.builtIn.longestAt(this.tokens, index);
-    const known = (builtIn?.end ?? 0) > (declared?.end ?? 0) ? builtIn : declared;
+    const known = this.knownAt(index);
+    const isMember = this.text(index - 1) === '.';
     if (!known && !isMember && this.isLeadingKeyword(index)) return undefined;
-    let end = known?.end ?? index + 1;
+    return this.extend(index, known);
+  }
+
+  private knownAt(index: number): NameMatch | undefined {
+    const token = this.tokens[index];
+    if (token?.kind === 'quoted') return { name: token.text.slice(1, -1), end: index + 1 };
+    const declared = this.declared.longestAt(this.tokens, index);
+    const builtIn = this.vocabulary.builtIns.longestAt(this.tokens, index);
+    return (builtIn?.end ?? 0) > (declared?.end ?? 0) ? builtIn : declared;
+  }
+
+  private extend(start: number, known: NameMatch | undefined): NameMatch {
+    let end = known?.end ?? start + 1;
     while (this.continuesName(end)) end++;
-    return end === known?.end ? known : this.spell(index, end);
+    return end === known?.end ? known : this.spell(start, end);
   }
 
   /** A key, a parameter or a loop variable, whose end the punctuation shows. */
@@ -152,7 +189,7 @@ class NameFinder {
     if (!isVariable && !BEFORE_LABEL.has(before)) return undefined;
     const end = this.endOfParts(index, isVariable ? 'in' : ':');
     const isLabel = this.text(end) === ':';
-    const isParameter = this.inParameters && before !== '<' && /^[,)]$/.test(this.text(end));
+    const isParameter = this.inParameters && /^[,)]$/.test(this.text(end));
     if (!isVariable && !isLabel && !isParameter) return undefined;
     const match = this.spell(index, end);
     if (isLabel) this.declareKey(match.name, end);
@@ -180,7 +217,7 @@ class NameFinder {
     if (ITERATORS.has(word)) {
       return next !== 'in' && this.text(this.endOfParts(index + 1, 'in')) === 'in';
     }
-    if (word === 'function') return next === '(' || next === '<';
+    if (word === 'function') return next === '(';
     if (word === 'external') return this.text(index - 1) === ')' && next === '{';
     if (word === 'of') return this.previousKeyword === 'instance';
     return word === 'if' || word === 'not' || LITERALS.has(word);
@@ -204,7 +241,6 @@ class NameFinder {
   }
 }
 
-/** Names that the text declares are added to `declared`. */
-export function maskNames(source: string, declared: NameIndex, builtIn: NameIndex): MaskedText {
-  return new NameFinder(source, declared, builtIn).mask();
+export function maskNames(source: string, vocabulary: Vocabulary): MaskedText {
+  return new NameFinder(source, vocabulary).mask();
 }

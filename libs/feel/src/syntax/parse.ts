@@ -1,16 +1,8 @@
 import { parser, trackVariables } from '@bpmn-io/lezer-feel';
-import type { FeelType } from '../values/type';
 import type { Node, Tests } from './ast';
-import { NameIndex } from './name-index';
-import { maskNames } from './names';
+import { maskNames, type Vocabulary } from './names';
 import { FeelSyntaxError, unexpectedAt } from './tokens';
 import { TreeReader, type SyntaxNode } from './tree';
-
-export interface Vocabulary {
-  names: Iterable<string>;
-  builtIns: NameIndex;
-  types?: ReadonlyMap<string, FeelType>;
-}
 
 const MAX_LENGTH = 200_000;
 
@@ -22,16 +14,14 @@ const testsParser = parser.configure({ top: 'UnaryTests', strict: true, contextT
 function parse(
   grammar: typeof parser,
   source: string,
-  { names, builtIns, types }: Vocabulary,
+  vocabulary: Vocabulary,
 ): [TreeReader, SyntaxNode] {
   if (source.length > MAX_LENGTH) {
     throw new FeelSyntaxError(`it is longer than ${MAX_LENGTH} characters`, MAX_LENGTH);
   }
-  const declared = new NameIndex(names);
-  for (const name of types?.keys() ?? []) declared.add(name);
-  const masked = maskNames(source, declared, builtIns);
+  const masked = maskNames(source, vocabulary);
   try {
-    return [new TreeReader(source, masked.names, types), grammar.parse(masked.text).topNode];
+    return [new TreeReader(source, masked), grammar.parse(masked.text).topNode];
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw error;
     throw unexpectedAt(source, Number(/\d+/.exec(error.message)?.[0] ?? 0));

@@ -1,9 +1,10 @@
 import type { parser } from '@bpmn-io/lezer-feel';
 import { parseTemporal } from '../temporal';
 import { parseNumber } from '../values/number';
-import { builtInTypes, contextType, functionType, type FeelType } from '../values/type';
+import type { FeelType } from '../values/type';
 import type { Comparator, Parameter } from '../values/value';
-import type { ArithmeticOperator, Entry, Iteration, Node, Tests } from './ast';
+import type { ArithmeticOperator, Entry, Iteration, Node, NodeOf, Tests } from './ast';
+import type { MaskedText } from './names';
 import { applyTo } from './precedence';
 import { FeelSyntaxError, unexpectedAt, unquote } from './tokens';
 
@@ -25,14 +26,17 @@ function child(node: SyntaxNode, index: number): SyntaxNode {
   return found;
 }
 
+function isNegation({ callee, args, labels }: NodeOf<'call'>): boolean {
+  return callee.type === 'name' && callee.name === 'not' && args.length > 0 && !labels;
+}
+
 /** Turns the grammar's concrete tree into an abstract one. */
 export class TreeReader {
   private depth = 0;
 
   constructor(
     private readonly source: string,
-    private readonly names: ReadonlyMap<number, string>,
-    private readonly types?: ReadonlyMap<string, FeelType>,
+    private readonly masked: MaskedText,
   ) {}
 
   expression(top: SyntaxNode): Node {
@@ -40,8 +44,15 @@ export class TreeReader {
   }
 
   unaryTests(top: SyntaxNode): Tests {
-    const tests = top.getChild('PositiveUnaryTests');
-    return { negated: child(top, 0).name === 'not', tests: tests ? this.readAll(tests) : [] };
+    const list = top.getChild('PositiveUnaryTests');
+    const tests = list ? this.readAll(list) : [];
+    const negated = child(top, 0).name === 'not';
+    // When the list in `not(…)` is long, the grammar may settle on reading a call.
+    const [only] = tests;
+    if (!negated && tests.length === 1 && only?.type === 'call' && isNegation(only)) {
+      return { negated: true, tests: only.args };
+    }
+    return { negated, tests };
   }
 
   private text(node: SyntaxNode): string {
@@ -52,7 +63,7 @@ export class TreeReader {
     // The grammar joins any words in a row, also those that must not be joined.
     const [, second] = (node.getChild('Name') ?? node).getChildren('Identifier');
     if (second) throw unexpectedAt(this.source, second.from);
-    return this.names.get(node.from) ?? this.text(node);
+    return this.masked.names.get(node.from) ?? this.text(node);
   }
 
   private readAll(parent: SyntaxNode): Node[] {
@@ -222,27 +233,11 @@ export class TreeReader {
     return { type: 'function', parameters, body };
   }
 
-  private type(wrapper: SyntaxNode): FeelType {
-    const node = child(wrapper, 0);
-    const lastTypeIn = (parent: SyntaxNode): FeelType => this.type(child(parent, -1));
-    switch (node.name) {
-      case 'ListType': {
-        const kind = this.names.get(node.from) === 'range' ? 'range' : 'list';
-        return { kind, item: this.type(child(node, 2)) };
-      }
-      case 'ContextType': {
-        const entries = childrenOf(child(node, 2));
-        return contextType(entries.map((each) => [this.name(child(each, 0)), lastTypeIn(each)]));
-      }
-      case 'FunctionType':
-        return functionType(childrenOf(child(node, 2)).map(lastTypeIn), lastTypeIn(node));
-      default: {
-        const parts = node.getChildren('VariableName').map((part) => this.name(part));
-        const name = parts.join('.') || this.text(node);
-        const type = this.types?.get(name) ?? builtInTypes.get(name);
-        if (!type) throw new FeelSyntaxError(`there is no type "${name}"`, node.from);
-        return type;
-      }
-    }
+  private type(node: SyntaxNode): FeelType {
+    const type = this.masked.types.get(node.from);
+    // The whole type is one word, but the grammar would join it with another that follows.
+    const [word, extra] = child(child(node, 0), 0).getChildren('Identifier');
+    if (!type || word?.to !== node.to) throw unexpectedAt(this.source, (extra ?? node).from);
+    return type;
   }
 }
