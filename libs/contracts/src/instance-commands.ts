@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { memberCommand } from './cluster';
 import type { Json } from './json';
 import { storedVariables, workCommand } from './work-commands';
 
@@ -28,8 +29,43 @@ export const beginning = z.object({
   chain: chain.optional(),
 });
 
+/** A wait of the instance that threw an escalation, which holds its token until it is answered. */
+const escalationOrigin = z.string();
+
+/** What a caller and the instance that it called send each other. None is ever refused. */
+const callCommands = [
+  z.object({
+    type: z.literal('childEnded'),
+    callId: z.string(),
+    status: z.enum(['completed', 'terminated', 'cancelled', 'failed']),
+    /** Those that the child wrote or, if it failed, those of the error. */
+    variables: storedVariables.optional(),
+    errorCode: z.string().optional(),
+    errorMessage: z.string().optional(),
+    chain: chain.optional(),
+  }),
+  z.object({ type: z.literal('callRefused'), callId: z.string(), message: z.string() }),
+  z.object({
+    type: z.literal('childEscalated'),
+    callId: z.string(),
+    code: z.string().optional(),
+    origin: escalationOrigin,
+    chain: chain.optional(),
+  }),
+  /** No caller was interrupted by the escalation, so its token goes on. */
+  z.object({
+    type: z.literal('escalationAnswered'),
+    origin: escalationOrigin,
+    chain: chain.optional(),
+  }),
+  /** The call activity was interrupted. */
+  z.object({ type: z.literal('terminate') }),
+] as const;
+
 export const instanceCommand = z.discriminatedUnion('type', [
   ...workCommand.options,
+  ...callCommands,
+  ...memberCommand.options,
   beginning.extend({ type: z.literal('start'), definitionId: z.string() }),
   z.object({ type: z.literal('setVariables'), variables: storedVariables }),
   z.object({ type: z.literal('resolveIncident'), id: z.string() }),
@@ -52,6 +88,8 @@ export const instanceCommand = z.discriminatedUnion('type', [
     /** The decisions service's record. There is none if the decision is unknown. */
     evaluationId: z.string().optional(),
     result: z.custom<Json>().optional(),
+    /** The name of a table's only output, which Camunda 7's result mappers put in each row. */
+    outputName: z.string().optional(),
     error: z.string().optional(),
     chain: chain.optional(),
   }),

@@ -1,0 +1,11 @@
+export { compileProcesses, type Compiled, type CompileOptions } from './compile';
+export { constant, type Expression, type ExpressionScope } from './expressions/expression';
+export { translateJuel } from './expressions/juel';
+export { withPlaceholders } from './expressions/placeholders';
+export { entryOf, textOf, withEntry } from './expressions/values';
+export type * from './model/description';
+export { commonOf, isActivity, isScope } from './model/kinds';
+export type * from './model/loop';
+export type * from './model/process';
+export type * from './model/trigger';
+export { BPMN, isBpmn, MILLRACE } from './read/namespaces';

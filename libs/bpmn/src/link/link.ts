@@ -1,0 +1,129 @@
+/** Turns ids into references. What cannot be linked is reported and left out. */
+import { isName, limits } from '@millrace/contracts';
+import type { Described, ProcessDescription } from '../model/description';
+import { isActivity } from '../model/kinds';
+import type { Flow, Process } from '../model/process';
+import { linkCompensation } from './compensation';
+import { type Draft, type DraftContents, draftOf, emptyContents, triggersOf } from './draft';
+import type { Report } from './report';
+import { entriesOf, triggeredStartsOf } from './starts';
+
+type Drafts = ReadonlyMap<string, Draft>;
+
+export function link(description: ProcessDescription, report: Report): Process {
+  const isNew = idChecker(report);
+  isNew(description);
+  const elements = new Map(
+    description.elements.filter(isNew).map((each) => [each.id, draftOf(each)]),
+  );
+  const contents = emptyContents();
+  for (const element of elements.values()) {
+    element.parent = elements.get(element.parentId ?? '');
+    (element.parent?.contents ?? contents).elements.push(element);
+  }
+
+  const flows = new Map<string, Flow>();
+  for (const each of description.flows.filter(isNew)) {
+    const { id, name, line, condition, sourceId, targetId } = each;
+    const source = elements.get(sourceId);
+    const target = elements.get(targetId);
+    if (!source || !target) {
+      const missing = source ? targetId : sourceId;
+      report.fault(each, `The process has no element "${missing}". Connect both ends of the flow.`);
+    } else if (source.parent !== target.parent) {
+      report.fault(each, 'The flow crosses the border of a sub-process. End it at the border.');
+    } else {
+      const flow = { id, name, line, source, target, condition };
+      flows.set(id, flow);
+      source.outgoing.push(flow);
+      target.incoming.push(flow);
+    }
+  }
+
+  for (const element of elements.values()) {
+    linkDefaultFlow(element, report);
+    linkHost(element, elements, report);
+    linkTriggers(element, (element.parent?.contents ?? contents).elements, elements, report);
+  }
+  linkCompensation(elements, description.associations, report);
+  finish(contents);
+  for (const element of elements.values()) finish(element.contents);
+
+  return {
+    key: description.id,
+    name: description.name,
+    versionTag: description.versionTag,
+    elements,
+    flows,
+    contents,
+    triggeredStarts: triggeredStartsOf(contents.elements),
+    batchActivities: [...elements.values()].filter((each) => each.batch),
+  };
+}
+
+function idChecker(report: Report): (described: Described) => boolean {
+  const ids = new Set<string>();
+  return (described) => {
+    report.takeFindings(described);
+    const { id } = described;
+    if (id === '') report.fault(described, 'The element has no id. Give it one.');
+    else if (ids.has(id)) report.fault(described, 'This id is used twice. Give each its own.');
+    else if (!isName(id)) {
+      report.fault(described, `The id is too long. Use at most ${limits.nameLength} characters.`);
+    }
+    const isNew = id !== '' && !ids.has(id);
+    ids.add(id);
+    return isNew;
+  };
+}
+
+function linkDefaultFlow(element: Draft, report: Report): void {
+  if (element.defaultFlowId === undefined) return;
+  element.defaultFlow = element.outgoing.find((flow) => flow.id === element.defaultFlowId);
+  if (element.defaultFlow) return;
+  const complaint = `The default flow "${element.defaultFlowId}" does not leave this element.`;
+  report.fault(element, `${complaint} Choose one that does.`);
+}
+
+function linkHost(element: Draft, elements: Drafts, report: Report): void {
+  if (element.kind !== 'boundaryEvent') return;
+  const host = elements.get(element.hostId);
+  if (!host || !isActivity(host) || host.kind === 'eventSubProcess') {
+    report.fault(element, 'The boundary event is on no activity. Attach it to one.');
+  } else if (host.parent !== element.parent) {
+    report.fault(element, `The boundary event is not at the level of "${host.id}". Move it there.`);
+  } else {
+    element.host = host;
+    host.boundaryEvents.push(element);
+  }
+}
+
+function linkTriggers(element: Draft, siblings: Draft[], elements: Drafts, report: Report): void {
+  for (const trigger of triggersOf(element)) {
+    if (trigger.type === 'link' && element.kind === 'intermediateThrowEvent') {
+      const targets = siblings.filter((each) => catchesLink(each, trigger.name));
+      element.linkTarget = targets[0];
+      if (targets.length === 1) continue;
+      const complaint = `${targets.length} events at this level catch the link "${trigger.name}".`;
+      report.fault(element, `${complaint} Have exactly one.`);
+    } else if (trigger.type === 'email' && trigger.replyTo !== undefined) {
+      const sender = elements.get(trigger.replyTo);
+      if (sender && 'job' in sender && sender.job) sender.awaitsReply = true;
+      else
+        report.fault(element, `"${trigger.replyTo}" sends no mail. Name the send task in replyTo.`);
+    }
+  }
+}
+
+function catchesLink(element: Draft, name: string): boolean {
+  if (element.kind !== 'intermediateCatchEvent') return false;
+  return element.triggers.some((each) => each.type === 'link' && each.name === name);
+}
+
+function finish(contents: DraftContents): void {
+  contents.entries = entriesOf(contents.elements);
+  contents.handlerStarts = contents.elements
+    .filter((each) => each.kind === 'eventSubProcess')
+    .flatMap((each) => each.contents.elements)
+    .filter((each) => each.kind === 'startEvent');
+}

@@ -1,0 +1,61 @@
+/** A process that is checked and linked. It never changes, so any number of instances share it. */
+import type { Expression } from '../expressions/expression';
+import type { Common, ElementKind, Specific } from './description';
+
+export interface Flow {
+  readonly id: string;
+  readonly name: string | null;
+  readonly line: number;
+  readonly source: Element;
+  readonly target: Element;
+  readonly condition?: Expression;
+}
+
+/** What a process or a sub-process holds directly. */
+export interface Contents {
+  readonly elements: readonly Element[];
+  /** Where tokens are put when it begins without a trigger. */
+  readonly entries: readonly Element[];
+  /** The start events of its event sub-processes. */
+  readonly handlerStarts: readonly Element<'startEvent'>[];
+}
+
+export interface Links {
+  readonly parent?: Element;
+  /** In the order of the file, as is `outgoing`. */
+  readonly incoming: readonly Flow[];
+  readonly outgoing: readonly Flow[];
+  readonly defaultFlow?: Flow;
+  /** Empty for anything but a sub-process. */
+  readonly contents: Contents;
+  readonly boundaryEvents: readonly Element<'boundaryEvent'>[];
+  /** For a boundary event: its activity. */
+  readonly host?: Element;
+  /** For a link that is thrown: where it is caught. */
+  readonly linkTarget?: Element;
+  /** What undoes this activity: one marked for compensation, or its event sub-process. */
+  readonly compensationHandler?: Element;
+  /** Whether some event waits for a reply to the mail that this element sends. */
+  readonly awaitsReply: boolean;
+}
+
+export type Element<Kind extends ElementKind = ElementKind> = Common & Links & Specific<Kind>;
+
+export type CatchingElement = Element<
+  'startEvent' | 'intermediateCatchEvent' | 'boundaryEvent' | 'receiveTask'
+>;
+
+export type ThrowingElement = Element<'intermediateThrowEvent' | 'endEvent' | 'sendTask'>;
+
+export interface Process {
+  readonly key: string;
+  readonly name: string | null;
+  readonly versionTag: string | null;
+  /** Of every level, in the order of the file. */
+  readonly elements: ReadonlyMap<string, Element>;
+  readonly flows: ReadonlyMap<string, Flow>;
+  readonly contents: Contents;
+  /** The elements at which a message, signal, timer or record can begin an instance. */
+  readonly triggeredStarts: readonly CatchingElement[];
+  readonly batchActivities: readonly Element[];
+}

@@ -1,0 +1,64 @@
+import type { Schedule, ScheduleKind } from '@millrace/schedule';
+import type { Expression } from '../expressions/expression';
+
+export interface MessageTrigger {
+  readonly type: 'message';
+  readonly name: Expression;
+  /** Without one, the instance's business key serves. */
+  readonly key?: Expression;
+}
+
+export interface SignalTrigger {
+  readonly type: 'signal';
+  readonly name: Expression;
+}
+
+export interface TimerTrigger {
+  readonly type: 'timer';
+  readonly form: ScheduleKind;
+  readonly value: Expression;
+  /** Set where the value is a literal. */
+  readonly schedule?: Schedule;
+}
+
+export interface ConditionalTrigger {
+  readonly type: 'conditional';
+  readonly condition: Expression;
+}
+
+export interface EmailTrigger {
+  readonly type: 'email';
+  /** The id of the task whose mail must be answered. */
+  readonly replyTo?: string;
+  readonly isRelatedToTarget: boolean;
+  readonly condition?: Expression;
+}
+
+/** An error or an escalation. Without a code, a catching event takes any. */
+export interface CodedTrigger {
+  readonly type: 'error' | 'escalation';
+  readonly code?: Expression;
+  readonly message?: Expression;
+  /** Variables in which a catching event keeps what it caught. */
+  readonly codeVariable?: string;
+  readonly messageVariable?: string;
+}
+
+export interface CompensationTrigger {
+  readonly type: 'compensation';
+  readonly activityId?: string;
+  readonly waitsForCompletion: boolean;
+}
+
+/** What an event catches or throws: an event definition, with its references resolved. */
+export type Trigger =
+  | MessageTrigger
+  | SignalTrigger
+  | TimerTrigger
+  | ConditionalTrigger
+  | EmailTrigger
+  | CodedTrigger
+  | CompensationTrigger
+  | { readonly type: 'link'; readonly name: string }
+  | { readonly type: 'cancel' }
+  | { readonly type: 'terminate' };

@@ -1,0 +1,65 @@
+import type { XmlElement } from '@millrace/xml';
+import type { Expression } from '../expressions/expression';
+import type { Specific, Transfer } from '../model/description';
+import { localId } from './definitions';
+import { readTransfers } from './mappings';
+import type { Reader } from './reader';
+import { readReference } from './reference';
+import { readBusinessRuleTask, readScriptTask } from './tasks';
+import { readUserTask } from './user-task';
+
+const OWN_BUSINESS_KEY = /^[$#]\{\s*execution\.(process)?[bB]usinessKey\s*\}$/;
+
+export function readCallActivity(reader: Reader): Specific {
+  const zeebe = reader.extension('zeebe', 'calledElement');
+  const called = reader.attribute('calledElement');
+  const global = readGlobalTask(reader, zeebe ? undefined : reader.definitions.find(called));
+  if (global) return global;
+
+  const isQualified = called !== undefined && /^[\w.-]+:[\w.-]+$/.test(called);
+  const key =
+    (zeebe && reader.attribute('processId', zeebe)) ?? (isQualified ? localId(called) : called);
+  return {
+    kind: 'callActivity',
+    process: readReference(reader, key ?? '', 'calledElement', zeebe),
+    passes: readTransfer(reader, 'in', zeebe, 'propagateAllParentVariables'),
+    returns: readTransfer(reader, 'out', zeebe, 'propagateAllChildVariables'),
+    businessKey: readBusinessKey(reader),
+  };
+}
+
+/** A global task runs in the caller's place. */
+function readGlobalTask(reader: Reader, called: XmlElement | undefined): Specific | undefined {
+  switch (called?.name) {
+    case 'globalTask':
+    case 'globalManualTask':
+      return { kind: 'task' };
+    case 'globalUserTask':
+      return readUserTask(reader);
+    case 'globalScriptTask':
+      return readScriptTask(reader, called);
+    case 'globalBusinessRuleTask':
+      return readBusinessRuleTask(reader);
+    default:
+      return undefined;
+  }
+}
+
+function readTransfer(
+  reader: Reader,
+  direction: 'in' | 'out',
+  zeebe: XmlElement | undefined,
+  zeebeFlag: string,
+): Transfer {
+  const { all, mappings } = readTransfers(reader, direction, reader.xml);
+  if (zeebe) return { all: reader.flag(zeebeFlag, true, zeebe), mappings };
+  return { all: all || mappings.length === 0, mappings };
+}
+
+function readBusinessKey(reader: Reader): Expression | undefined {
+  const source = reader
+    .extensions('camunda', 'in')
+    .map((each) => reader.attribute('businessKey', each))
+    .find(Boolean);
+  return source === undefined || OWN_BUSINESS_KEY.test(source) ? undefined : reader.text(source);
+}

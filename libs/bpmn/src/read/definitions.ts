@@ -1,0 +1,31 @@
+import { attribute, type XmlElement } from '@millrace/xml';
+import { BPMN } from './namespaces';
+
+/** What the elements of one file share. */
+export class Definitions {
+  readonly isForCamunda7: boolean;
+  private readonly byId = new Map<string, XmlElement>();
+
+  constructor(root: XmlElement) {
+    const platform = root.attributes.find((each) => each.name === 'executionPlatform');
+    this.isForCamunda7 = platform?.value === 'Camunda Platform';
+    this.index(root);
+  }
+
+  find(reference: string | undefined): XmlElement | undefined {
+    return reference === undefined ? undefined : this.byId.get(localId(reference));
+  }
+
+  private index(element: XmlElement): void {
+    const id = attribute(element, 'id');
+    if (id !== undefined && !this.byId.has(id)) this.byId.set(id, element);
+    for (const child of element.children) {
+      if (child.namespace === BPMN) this.index(child);
+    }
+  }
+}
+
+/** A reference may have a prefix, as in `tns:order`; an id never has one. */
+export function localId(reference: string): string {
+  return reference.slice(reference.indexOf(':') + 1).trim();
+}

@@ -1,0 +1,64 @@
+/** Whatever an engine's extension says, and no reader has understood, is reported here. */
+import type { XmlElement } from '@millrace/xml';
+import { BPMN, vendorOf } from './namespaces';
+import type { Reader } from './reader';
+
+/** These say how another engine or a modeler keeps its books, and not what the process does. */
+const WITHOUT_EFFECT = new Set([
+  'async',
+  'asyncAfter',
+  'asyncBefore',
+  'diagramRelationId',
+  'exclusive',
+  'historyTimeToLive',
+  'isStartableInTasklist',
+  'modelerTemplate',
+  'modelerTemplateIcon',
+  'modelerTemplateVersion',
+  'properties',
+  'userTask',
+  'userTaskForm',
+]);
+
+const CANNOT_RUN = new Map([
+  ['connector', 'A Camunda connector cannot run. Use the topic "millrace:http", or a worker.'],
+  ['caseRef', 'A CMMN case cannot be called. Call a process.'],
+  ['variableMappingClass', 'A Java class cannot map variables. Use in and out mappings.'],
+  [
+    'variableMappingDelegateExpression',
+    'A Java delegate cannot map variables. Use in and out mappings.',
+  ],
+]);
+
+export function reportUnread(reader: Reader): void {
+  const parts = reader.xml.children.filter(
+    (each) => each.namespace === BPMN && /(EventDefinition|LoopCharacteristics)$/.test(each.name),
+  );
+  for (const xml of [reader.xml, ...parts]) {
+    for (const attribute of xml.attributes) {
+      if (attribute.value.trim() === '' || reader.understood.has(attribute)) continue;
+      report(reader, attribute, xml);
+    }
+    for (const extension of reader.child('extensionElements', xml)?.children ?? []) {
+      if (!reader.understood.has(extension)) report(reader, extension, extension);
+    }
+  }
+}
+
+function report(reader: Reader, what: { name: string; namespace: string }, at: XmlElement): void {
+  const vendor = vendorOf(what.namespace);
+  if (vendor === undefined || WITHOUT_EFFECT.has(what.name)) return;
+  const name = `${vendor}:${what.name}`;
+  const cannotRun = CANNOT_RUN.get(what.name);
+
+  if (cannotRun) reader.fault(cannotRun, at);
+  else if (vendor === 'millrace') {
+    reader.fault(`${name} means nothing on this element. Check its spelling, or remove it.`, at);
+  } else if (!/Listeners?$/.test(what.name)) {
+    reader.warn(`${name} has no effect in Millrace. Remove it, or model what it does.`, at);
+  } else if (at.children.some((each) => each.name === 'script')) {
+    reader.fault(`The script of ${name} cannot run. Make it a script task in FEEL.`, at);
+  } else {
+    reader.warn(`${name} is not run. If its work is needed, make it a service task.`, at);
+  }
+}

@@ -1,0 +1,81 @@
+import { children, type XmlElement } from '@millrace/xml';
+import { constant, type Expression } from '../expressions/expression';
+import type { JobDefinition } from '../model/description';
+import type { Reader } from './reader';
+
+const DEFAULT_RETRIES = 3;
+
+/** The job that an element names, in any vendor's way. `holder` is where it stands. */
+export function readJob(reader: Reader, holder = reader.xml): JobDefinition | undefined {
+  const definition = reader.extension('zeebe', 'taskDefinition', holder);
+  const isExternal = reader.vendorAttribute('camunda', 'type', holder) !== undefined;
+  const topic =
+    (definition && reader.attribute('type', definition)) ??
+    reader.vendorAttribute('camunda', 'topic', holder) ??
+    reader.conduit('topic', holder);
+  const expression = reader.text(topic, holder) ?? readDelegate(reader, holder);
+  if (!expression && !definition && !isExternal) return undefined;
+  return jobOn(reader, expression, holder);
+}
+
+/** Without a topic, the element's id is one. */
+export function jobOn(reader: Reader, topic?: Expression, holder = reader.xml): JobDefinition {
+  const headers = readHeaders(reader, holder);
+  const priority = readPriority(reader, holder);
+  if (priority) headers.set('priority', priority);
+  return {
+    topic: topic ? reader.checkName('topic', topic) : constant(reader.id),
+    retries: readRetries(reader, holder),
+    headers,
+  };
+}
+
+function readDelegate(reader: Reader, holder: XmlElement): Expression | undefined {
+  const [className, bean, call] = ['class', 'delegateExpression', 'expression'].map((name) =>
+    reader.vendorAttribute('camunda', name, holder),
+  );
+  const delegate = className ?? bean ?? call;
+  if (delegate === undefined) return undefined;
+  const topic = className ?? /^[$#]\{\s*([\w.]+)\s*\}$/.exec(bean ?? '')?.[1] ?? reader.id;
+  reader.warn(
+    `The Java delegate "${delegate}" cannot run here, and becomes a job. ` +
+      `Run a worker on the topic "${topic}".`,
+    holder,
+  );
+  return constant(topic);
+}
+
+function readRetries(reader: Reader, holder: XmlElement): Expression {
+  const definition = reader.extension('zeebe', 'taskDefinition', holder);
+  const retries = reader.formula(definition && reader.attribute('retries', definition));
+  const count = retries?.constant;
+  if (count !== undefined && !(Number.isSafeInteger(Number(count)) && Number(count) >= 0)) {
+    reader.fault(`The retries are "${retries?.text}". Use a whole number.`, definition);
+  }
+  return retries ?? constant(DEFAULT_RETRIES);
+}
+
+function readPriority(reader: Reader, holder: XmlElement): Expression | undefined {
+  return reader.formula(reader.vendorAttribute('camunda', 'taskPriority', holder), holder);
+}
+
+/** Task headers, extension properties and injected fields: a worker gets them all alike. */
+export function readHeaders(reader: Reader, holder = reader.xml): Map<string, Expression> {
+  const headers = new Map<string, Expression>();
+  const lists = [
+    ...reader.extensions('camunda', 'properties'),
+    ...reader.extensions('zeebe', 'taskHeaders'),
+  ];
+  for (const entry of lists.flatMap((list) => list.children)) {
+    const name = reader.attribute('key', entry) ?? reader.attribute('name', entry);
+    const value = entry.attributes.find((each) => each.name === 'value')?.value;
+    if (name && entry.children.length === 0) headers.set(name, constant(value ?? ''));
+  }
+  for (const field of reader.extensions('camunda', 'field', holder)) {
+    const name = reader.attribute('name', field);
+    const text = reader.attribute('stringValue', field) ?? children(field, 'string')[0]?.text;
+    const juel = reader.attribute('expression', field) ?? children(field, 'expression')[0]?.text;
+    if (name) headers.set(name, juel ? reader.template(juel, field) : constant(text ?? ''));
+  }
+  return headers;
+}

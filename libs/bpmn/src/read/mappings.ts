@@ -1,0 +1,108 @@
+import { ok } from '@millrace/contracts';
+import { attribute, children, type XmlElement } from '@millrace/xml';
+import { combine, constant, type Expression, variable } from '../expressions/expression';
+import { withEntry } from '../expressions/values';
+import type { Common, Mapping, Transfer } from '../model/description';
+import { readDataAssociations } from './data';
+import { broken, type Reader } from './reader';
+
+export function readMappings(reader: Reader): Pick<Common, 'inputs' | 'outputs' | 'mergesResult'> {
+  const zeebeOutputs = readZeebe(reader, 'output');
+  // Camunda 7 lists what a signal carries inside its definition.
+  const payload = reader
+    .children('signalEventDefinition')
+    .flatMap((definition) => readPayload(reader, definition));
+  return {
+    inputs: [
+      ...readDataAssociations(reader, 'dataInputAssociation'),
+      ...readZeebe(reader, 'input'),
+      ...readParameters(reader, 'inputParameter'),
+      ...payload,
+    ],
+    outputs: [
+      ...readDataAssociations(reader, 'dataOutputAssociation'),
+      ...zeebeOutputs,
+      ...readParameters(reader, 'outputParameter'),
+    ],
+    mergesResult: zeebeOutputs.length === 0,
+  };
+}
+
+/** Camunda 7's `camunda:in` and `camunda:out`. */
+export function readTransfers(reader: Reader, direction: 'in' | 'out', of: XmlElement): Transfer {
+  const mappings: Mapping[] = [];
+  let all = false;
+  for (const entry of reader.extensions('camunda', direction, of)) {
+    const name = reader.attribute('source', entry);
+    const juel = reader.attribute('sourceExpression', entry);
+    const target = reader.attribute('target', entry) ?? name;
+    if (reader.attribute('variables', entry) === 'all') all = true;
+    else if (target && name) mappings.push({ target: [target], source: variable(name) });
+    else if (target && juel)
+      mappings.push({ target: [target], source: reader.template(juel, entry) });
+    else if (target ?? juel)
+      reader.fault('The mapping needs a source and a target. Add both.', entry);
+  }
+  return { all, mappings };
+}
+
+function readPayload(reader: Reader, definition: XmlElement): readonly Mapping[] {
+  const { all, mappings } = readTransfers(reader, 'in', definition);
+  if (all) reader.fault('A signal cannot carry all variables. List those it should.', definition);
+  return mappings;
+}
+
+function readZeebe(reader: Reader, direction: 'input' | 'output'): Mapping[] {
+  const entries = reader
+    .extensions('zeebe', 'ioMapping')
+    .flatMap((all) => children(all, direction));
+  return entries.flatMap((entry) => {
+    const [name, ...path] = reader.attribute('target', entry)?.split('.') ?? [];
+    if (!name || path.includes('')) {
+      reader.fault(`The ${direction} has no usable target. Name a variable.`, entry);
+      return [];
+    }
+    const text = attribute(entry, 'source');
+    // An input without `=` is text, as the templates of connectors rely on.
+    const isText = direction === 'input' && !text?.trimStart().startsWith('=');
+    const source = isText ? constant(text || null) : reader.formula(text ?? '', entry);
+    return [{ target: [name, ...path], source: source ?? broken() }];
+  });
+}
+
+function readParameters(reader: Reader, tag: string): Mapping[] {
+  const entries = reader.extensions('camunda', 'inputOutput').flatMap((all) => children(all, tag));
+  return entries.flatMap((entry) => {
+    const name = reader.attribute('name', entry);
+    if (name) return [{ target: [name], source: readValueIn(reader, entry) }];
+    reader.fault('The parameter has no name. Give it one.', entry);
+    return [];
+  });
+}
+
+function readValueIn(reader: Reader, holder: XmlElement): Expression {
+  const [structure] = holder.children;
+  if (structure) return readStructure(reader, structure);
+  const text = holder.text.trim();
+  return text === '' ? constant(null) : reader.template(text, holder);
+}
+
+function readStructure(reader: Reader, xml: XmlElement): Expression {
+  switch (xml.name) {
+    case 'list': {
+      const items = xml.children.map((item) => readStructure(reader, item));
+      return combine('a list', items, ok);
+    }
+    case 'map': {
+      const keys = xml.children.map((entry) => attribute(entry, 'key') ?? '');
+      const entries = xml.children.map((entry) => readValueIn(reader, entry));
+      return combine('a map', entries, (values) =>
+        ok(values.reduce((map, value, index) => withEntry(map, [keys[index] ?? ''], value), {})),
+      );
+    }
+    case 'script':
+      return reader.formulaIn(xml, 'scriptFormat') ?? constant(null);
+    default:
+      return readValueIn(reader, xml);
+  }
+}

@@ -1,0 +1,78 @@
+import { children, type XmlElement } from '@millrace/xml';
+import type {
+  AssociationDescription,
+  ElementDescription,
+  FlowDescription,
+  ProcessDescription,
+} from '../model/description';
+import { isScope } from '../model/kinds';
+import { Definitions, localId } from './definitions';
+import { readElement } from './element';
+import { reportUnread } from './extensions';
+import { BPMN } from './namespaces';
+import { Reader } from './reader';
+
+interface Parts {
+  elements: ElementDescription[];
+  flows: FlowDescription[];
+  associations: AssociationDescription[];
+}
+
+export function readProcesses(root: XmlElement): ProcessDescription[] {
+  const definitions = new Definitions(root);
+  const readers = children(root, 'process', BPMN).map((xml) => new Reader(xml, definitions));
+  // A process that does not say is executable, unless its file marks those that are.
+  const isMarked = readers.some((each) => /^(true|1)$/i.test(each.attribute('isExecutable') ?? ''));
+  // Modelers keep some associations in the collaboration.
+  const shared = children(root, 'collaboration', BPMN)
+    .flatMap((each) => children(each, 'association', BPMN))
+    .map((xml) => readAssociation(new Reader(xml, definitions)));
+
+  return readers.map((reader) => {
+    const parts: Parts = { elements: [], flows: [], associations: [...shared] };
+    readContents(reader, null, parts);
+    const isExecutable = reader.flag('isExecutable', !isMarked);
+    const versionTag = readVersionTag(reader);
+    reportUnread(reader);
+    return { ...reader.described(), isExecutable, versionTag, ...parts };
+  });
+}
+
+function readVersionTag(reader: Reader): string | null {
+  const tag = reader.extension('zeebe', 'versionTag');
+  const value = tag && reader.attribute('value', tag);
+  return value ?? reader.vendorAttribute('camunda', 'versionTag') ?? null;
+}
+
+function readContents(container: Reader, parentId: string | null, parts: Parts): void {
+  for (const xml of container.xml.children) {
+    if (xml.namespace !== BPMN) continue;
+    const reader = new Reader(xml, container.definitions);
+    if (xml.name === 'sequenceFlow') parts.flows.push(readFlow(reader));
+    else if (xml.name === 'association') parts.associations.push(readAssociation(reader));
+    else {
+      const element = readElement(reader, parentId);
+      if (element) parts.elements.push(element);
+      else if (/(Task|Event|Gateway|Process|Choreography|Activity)$/i.test(xml.name)) {
+        container.fault(`A process cannot hold <${xml.name}>. Replace or remove it.`, xml);
+      }
+      if (element && isScope(element)) readContents(reader, element.id, parts);
+    }
+  }
+}
+
+function readAssociation(reader: Reader): AssociationDescription {
+  return {
+    sourceId: localId(reader.attribute('sourceRef') ?? ''),
+    targetId: localId(reader.attribute('targetRef') ?? ''),
+  };
+}
+
+function readFlow(reader: Reader): FlowDescription {
+  const ends = readAssociation(reader);
+  const condition = reader.formulaIn(reader.child('conditionExpression'));
+  reportUnread(reader);
+  // The standard lets a flow go without an id, but the history has to name it.
+  const id = reader.id || `${ends.sourceId}--${ends.targetId}`;
+  return { ...reader.described(), id, ...ends, condition };
+}

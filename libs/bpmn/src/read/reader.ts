@@ -1,0 +1,162 @@
+import { isName, limits, type Result } from '@millrace/contracts';
+import { attribute, child, children, type XmlAttribute, type XmlElement } from '@millrace/xml';
+import type { Expression } from '../expressions/expression';
+import { compileFormula, compileTemplate, compileText } from '../expressions/source';
+import { textOf } from '../expressions/values';
+import type { Described, Finding } from '../model/description';
+import type { Definitions } from './definitions';
+import { BPMN, type Vendor, vendorOf } from './namespaces';
+
+/** Reads one element, and keeps what it finds wrong and which extensions it has understood. */
+export class Reader {
+  readonly findings: Finding[] = [];
+  readonly understood = new Set<XmlElement | XmlAttribute>();
+
+  constructor(
+    readonly xml: XmlElement,
+    readonly definitions: Definitions,
+  ) {}
+
+  get id(): string {
+    return attribute(this.xml, 'id')?.trim() ?? '';
+  }
+
+  described(): Described {
+    const name = attribute(this.xml, 'name') || null;
+    return { id: this.id, name, line: this.xml.line, findings: this.findings };
+  }
+
+  fault(message: string, at = this.xml): void {
+    this.findings.push({ severity: 'fault', line: at.line, message });
+  }
+
+  warn(message: string, at = this.xml): void {
+    this.findings.push({ severity: 'warning', line: at.line, message });
+  }
+
+  /** A plain attribute. Modelers save a field that was cleared as empty, which is as good as none. */
+  attribute(name: string, of = this.xml): string | undefined {
+    return attribute(of, name)?.trim() || undefined;
+  }
+
+  flag(name: string, fallback: boolean, of = this.xml): boolean {
+    const value = this.attribute(name, of);
+    if (value === undefined) return fallback;
+    if (!/^(true|false|1|0)$/i.test(value)) this.fault(`Set ${name} to true or false.`, of);
+    return /^(true|1)$/i.test(value);
+  }
+
+  count(name: string, least: number, of = this.xml): number | undefined {
+    const text = this.attribute(name, of);
+    if (text === undefined) return undefined;
+    const value = Number(text);
+    if (Number.isSafeInteger(value) && value >= least) return value;
+    this.fault(`${name} is "${text}". Use a whole number of ${least} or more.`, of);
+    return undefined;
+  }
+
+  child(name: string, of = this.xml): XmlElement | undefined {
+    return child(of, name, BPMN);
+  }
+
+  children(name: string, of = this.xml): XmlElement[] {
+    return children(of, name, BPMN);
+  }
+
+  vendorAttribute(vendor: Vendor, name: string, of = this.xml): string | undefined {
+    const found = of.attributes.find(
+      (each) => each.name === name && vendorOf(each.namespace) === vendor,
+    );
+    if (found) this.understood.add(found);
+    return found?.value.trim() || undefined;
+  }
+
+  extensions(vendor: Vendor, name: string, of = this.xml): XmlElement[] {
+    const found = this.children('extensionElements', of)
+      .flatMap((each) => each.children)
+      .filter((each) => each.name === name && vendorOf(each.namespace) === vendor);
+    for (const each of found) this.understood.add(each);
+    return found;
+  }
+
+  extension(vendor: Vendor, name: string, of = this.xml): XmlElement | undefined {
+    return this.extensions(vendor, name, of)[0];
+  }
+
+  /** Conduit's settings are written as attributes or as elements. */
+  conduit(name: string, of = this.xml): string | undefined {
+    const element = this.extension('conduit', name, of);
+    return this.vendorAttribute('conduit', name, of) ?? (element?.text.trim() || undefined);
+  }
+
+  /** FEEL, with or without `=`, or JUEL. */
+  formula(source: string | undefined, at = this.xml): Expression | undefined {
+    return source === undefined ? undefined : this.compiled(compileFormula(source), source, at);
+  }
+
+  /** Plain text, unless it is marked as FEEL or JUEL. */
+  text(source: string | undefined, at = this.xml): Expression | undefined {
+    return source === undefined ? undefined : this.compiled(compileText(source), source, at);
+  }
+
+  /** Plain text, unless it holds JUEL. */
+  template(source: string, at = this.xml): Expression {
+    return this.compiled(compileTemplate(source), source, at);
+  }
+
+  /** The expression in an element such as `conditionExpression`, if it holds one. */
+  formulaIn(
+    element: XmlElement | undefined,
+    languageAttribute = 'language',
+  ): Expression | undefined {
+    if (!element) return undefined;
+    const source = element.text.trim() || undefined;
+    const resource = this.vendorAttribute('camunda', 'resource', element);
+    if (resource ?? this.attribute('resource', element)) {
+      this.fault('A script in a file of its own cannot run. Write it here, in FEEL.', element);
+    }
+    if (source === undefined) return undefined;
+    const language = this.attribute(languageAttribute, element);
+    return this.isRunnable(language, source, element)
+      ? this.formula(source, element)
+      : broken(source);
+  }
+
+  isRunnable(language: string | undefined, source: string, at = this.xml): boolean {
+    if (language === undefined || /feel|juel|\/DMN\//i.test(language)) return true;
+    // Tools write the standard's default language whatever the text is in.
+    if (/xpath/i.test(language) && compileFormula(source).ok) return true;
+    this.fault(
+      `A script or expression in "${language}" cannot run. Write it in FEEL, or move it to a worker.`,
+      at,
+    );
+    return false;
+  }
+
+  /** Checks now what can be checked of something that must give a name. */
+  checkName(what: string, expression: Expression, at = this.xml): Expression {
+    if (expression.constant === undefined) return expression;
+    const text = textOf(expression.constant);
+    if (!text?.trim()) this.fault(`The ${what} is empty. Give it one.`, at);
+    else if (!isName(text)) {
+      this.fault(`The ${what} is too long. Use at most ${limits.nameLength} characters.`, at);
+    }
+    return expression;
+  }
+
+  private compiled(result: Result<Expression>, source: string, at: XmlElement): Expression {
+    if (result.ok) return result.value;
+    this.fault(`The expression "${source.trim()}" cannot be used. ${result.problem.message}`, at);
+    return broken(source);
+  }
+}
+
+/** Stands in for what is missing or at fault, so that reading goes on and finds the other faults. */
+export function broken(text = ''): Expression {
+  const problem = { kind: 'unprocessable', code: 'INVALID_EXPRESSION' } as const;
+  return {
+    text,
+    names: [],
+    evaluate: () => ({ ok: false, problem: { ...problem, message: 'It could not be read.' } }),
+  };
+}

@@ -1,0 +1,41 @@
+import { parseSchedule, type ScheduleKind } from '@millrace/schedule';
+import type { XmlElement } from '@millrace/xml';
+import { textOf } from '../expressions/values';
+import type { TimerTrigger } from '../model/trigger';
+import { broken, type Reader } from './reader';
+
+const FORMS: [tag: string, form: ScheduleKind][] = [
+  ['timeDate', 'date'],
+  ['timeDuration', 'duration'],
+  ['timeCycle', 'cycle'],
+];
+
+export function readTimer(reader: Reader, definition: XmlElement): TimerTrigger {
+  const given = FORMS.flatMap(([tag, form]) => {
+    const xml = reader.child(tag, definition);
+    return xml?.text.trim() ? [{ xml, form }] : [];
+  });
+  if (given.length !== 1 || !given[0]) {
+    reader.fault(
+      'A timer has exactly one of a date, a duration and a cycle. Give it one.',
+      definition,
+    );
+    return { type: 'timer', form: 'duration', value: broken() };
+  }
+
+  const { xml, form } = given[0];
+  const source = xml.text.trim();
+  const isFormula = !parseSchedule(form, source).ok && looksLikeFeel(reader, xml);
+  const value = (isFormula ? reader.formula(source, xml) : reader.text(source, xml)) ?? broken();
+  if (value.constant === undefined) return { type: 'timer', form, value };
+
+  const schedule = parseSchedule(form, textOf(value.constant) ?? value.text);
+  if (!schedule.ok) reader.fault(schedule.problem.message, xml);
+  return { type: 'timer', form, value, schedule: schedule.ok ? schedule.value : undefined };
+}
+
+/** A malformed literal such as `P2H` would be a FEEL name too, so a bare name needs its `=`. */
+function looksLikeFeel(reader: Reader, xml: XmlElement): boolean {
+  const isMarked = /feel/i.test(reader.attribute('language', xml) ?? '');
+  return isMarked || (/["(]/.test(xml.text) && !/[$#]\{/.test(xml.text));
+}

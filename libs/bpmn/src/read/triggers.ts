@@ -1,0 +1,142 @@
+import type { XmlElement } from '@millrace/xml';
+import { constant, type Expression } from '../expressions/expression';
+import { withPlaceholders } from '../expressions/placeholders';
+import type { CodedTrigger, EmailTrigger, MessageTrigger, Trigger } from '../model/trigger';
+import { localId } from './definitions';
+import { BPMN } from './namespaces';
+import { broken, type Reader } from './reader';
+import { readTimer } from './timer';
+
+/** The event definitions in an event, and those that it refers to. */
+export function definitionsOf(reader: Reader, event = reader.xml): XmlElement[] {
+  return event.children.flatMap((each) => {
+    if (each.namespace !== BPMN) return [];
+    if (each.name.endsWith('EventDefinition')) return [each];
+    return each.name === 'eventDefinitionRef' ? (referred(reader, each.text, each) ?? []) : [];
+  });
+}
+
+export function referred(
+  reader: Reader,
+  reference: string | undefined,
+  at: XmlElement,
+): XmlElement | undefined {
+  const found = reader.definitions.find(reference);
+  const complaint = `Nothing in the file has the id "${reference?.trim()}". Correct the reference.`;
+  const isReported = reader.findings.some((each) => each.message === complaint);
+  if (reference !== undefined && !found && !isReported) reader.fault(complaint, at);
+  return found;
+}
+
+export function readTrigger(reader: Reader, definition: XmlElement): Trigger | undefined {
+  switch (definition.name) {
+    case 'messageEventDefinition':
+      return readMessage(reader, definition);
+    case 'signalEventDefinition':
+      return { type: 'signal', name: readSignalName(reader, definition) };
+    case 'timerEventDefinition':
+      return readTimer(reader, definition);
+    case 'conditionalEventDefinition':
+      return { type: 'conditional', condition: readCondition(reader, definition) };
+    case 'errorEventDefinition':
+      return readCoded(reader, definition, 'error');
+    case 'escalationEventDefinition':
+      return readCoded(reader, definition, 'escalation');
+    case 'compensateEventDefinition': {
+      const activity = reader.attribute('activityRef', definition);
+      const waitsForCompletion = reader.flag('waitForCompletion', true, definition);
+      return {
+        type: 'compensation',
+        activityId: activity && localId(activity),
+        waitsForCompletion,
+      };
+    }
+    case 'linkEventDefinition': {
+      const name = reader.attribute('name', definition) ?? reader.attribute('name') ?? '';
+      return { type: 'link', name };
+    }
+    case 'cancelEventDefinition':
+      return { type: 'cancel' };
+    case 'terminateEventDefinition':
+      return { type: 'terminate' };
+    default:
+      reader.fault(
+        `<${definition.name}> is no event definition. Choose one of BPMN's.`,
+        definition,
+      );
+      return undefined;
+  }
+}
+
+/** `holder` has the `messageRef`: an event definition, or a send or receive task. */
+export function readMessage(reader: Reader, holder: XmlElement): MessageTrigger {
+  const reference = reader.attribute('messageRef', holder);
+  const message = referred(reader, reference, holder);
+  if (reference === undefined)
+    reader.fault('No message is chosen. Choose one, with a name.', holder);
+  if (!message) return { type: 'message', name: broken() };
+
+  const name = reader.text(reader.attribute('name', message)) ?? constant('');
+  const keys = [reader.xml, holder, message].map((place) => {
+    const subscription = reader.extension('zeebe', 'subscription', place);
+    const key = subscription && reader.attribute('correlationKey', subscription);
+    return key ?? reader.conduit('correlationKey', place);
+  });
+  const key = reader.formula(keys.find(Boolean));
+  return {
+    type: 'message',
+    name: reader.checkName('name of the message', name),
+    key: key && reader.checkName('correlation key', key),
+  };
+}
+
+export function readEmail(reader: Reader, holder: XmlElement): EmailTrigger | undefined {
+  const email =
+    reader.extension('millrace', 'email') ?? reader.extension('millrace', 'email', holder);
+  if (!email) return undefined;
+  const replyTo = reader.attribute('replyTo', email);
+  const relatedTo = reader.attribute('relatedTo', email);
+  if (relatedTo !== undefined && relatedTo !== 'target') {
+    reader.fault(`relatedTo is "${relatedTo}". Use "target", or leave it out.`, email);
+  }
+  if (replyTo && relatedTo) {
+    reader.warn('Any reply is taken, whatever it is related to. Remove relatedTo.', email);
+  }
+  const condition = reader.formula(reader.attribute('condition', email), email);
+  return { type: 'email', replyTo, isRelatedToTarget: relatedTo !== undefined, condition };
+}
+
+function readSignalName(reader: Reader, definition: XmlElement): Expression {
+  const reference = reader.attribute('signalRef', definition);
+  const signal = referred(reader, reference, definition);
+  if (reference !== undefined && !signal) return broken();
+  const name = reader.text(signal && reader.attribute('name', signal)) ?? constant('');
+  reader.checkName('name of the signal', name);
+  return typeof name.constant === 'string' ? withPlaceholders(name.constant) : name;
+}
+
+function readCondition(reader: Reader, definition: XmlElement): Expression {
+  const condition = reader.formulaIn(reader.child('condition', definition));
+  if (condition) return condition;
+  const places = [reader.xml, definition];
+  if (places.some((each) => reader.vendorAttribute('millrace', 'recordType', each))) {
+    return constant(true);
+  }
+  reader.fault('The conditional event has no condition. Give it one.', definition);
+  return broken();
+}
+
+function readCoded(reader: Reader, definition: XmlElement, type: CodedTrigger['type']): Trigger {
+  const root = referred(reader, reader.attribute(`${type}Ref`, definition), definition);
+  const code = reader.text(root && reader.attribute(`${type}Code`, root));
+  const message =
+    reader.vendorAttribute('camunda', 'errorMessage', definition) ??
+    (root && reader.vendorAttribute('camunda', 'errorMessage', root));
+  return {
+    type,
+    code: code && reader.checkName(`${type} code`, code),
+    message: reader.text(message),
+    codeVariable: reader.vendorAttribute('camunda', `${type}CodeVariable`, definition),
+    messageVariable: reader.vendorAttribute('camunda', 'errorMessageVariable', definition),
+  };
+}

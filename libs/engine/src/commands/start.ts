@@ -1,0 +1,104 @@
+import type { CatchingElement } from '@millrace/bpmn';
+import { type InstanceCommand, type Refusal, refuse } from '@millrace/contracts';
+import { run } from '../lifecycle/run';
+import { holdsYet, scopeOf } from '../step/evaluate';
+import { Obstacle } from '../step/obstacle';
+import type { Step } from '../step/step';
+import { unlessEmpty } from '../step/variables';
+
+type Start = Extract<InstanceCommand, { type: 'start' }>;
+
+export function start(step: Step, command: Start): Refusal | undefined {
+  const { process, state } = step;
+  if (state.version > 0) {
+    return refuse('conflict', 'INSTANCE_EXISTS', `The instance "${state.id}" has already started.`);
+  }
+  const event = startEventOf(step, command);
+  if (event && 'ok' in event) return event;
+
+  const { definitionId, parent, target } = command;
+  const identity = { definitionId, processKey: process.key };
+  step.chain = command.chain;
+  if (event?.kind === 'startEvent' && event.records?.topic && !target) {
+    step.emit({ type: 'RecordsRequested', elementId: event.id, ...identity });
+  } else {
+    step.emit({
+      type: 'InstanceStarted',
+      ...identity,
+      startEventId: event?.id,
+      businessKey: command.businessKey,
+      variables: unlessEmpty(command.variables),
+      parentId: parent?.instanceId,
+      callId: parent?.callId,
+      target,
+    });
+  }
+  if (target) {
+    const subject = { topic: 'record', name: target.type, key: target.id } as const;
+    const place = { elementId: process.key, token: state.root.id };
+    step.emit({
+      type: 'SubscriptionOpened',
+      ...place,
+      subscriptionId: step.nextWaitId(),
+      ...subject,
+    });
+  }
+  run(step, state.root, 'perform');
+  return undefined;
+}
+
+/** Undefined for the plain start. */
+function startEventOf(step: Step, command: Start): CatchingElement | Refusal | undefined {
+  const { key, contents, triggeredStarts } = step.process;
+  const { startEventId } = command;
+  if (startEventId !== undefined) {
+    if (contents.entries.some((each) => each.id === startEventId)) return undefined;
+    const event = triggeredStarts.find((each) => each.id === startEventId);
+    if (event) return whyNotNow(step, event, command) ?? event;
+    const message = `The process "${key}" has no start event "${startEventId}".`;
+    return refuse('notFound', 'START_EVENT_NOT_FOUND', message);
+  }
+  if (contents.entries.length > 0) return undefined;
+
+  const conditional = triggeredStarts.filter(
+    (each) => each.kind === 'startEvent' && !each.records && conditionsOf(each).length > 0,
+  );
+  const [first] = conditional;
+  if (first) {
+    return (
+      conditional.find((each) => !whyNotNow(step, each, command)) ?? whyNotNow(step, first, command)
+    );
+  }
+  const message = `The process "${key}" has no plain start event.`;
+  return refuse(
+    'unprocessable',
+    'NO_PLAIN_START',
+    `${message} Send what it starts on, or add one.`,
+  );
+}
+
+function conditionsOf({
+  triggers,
+}: CatchingElement): Extract<CatchingElement['triggers'][number], { type: 'conditional' }>[] {
+  const conditions = triggers.filter((trigger) => trigger.type === 'conditional');
+  // With any other trigger, that one may be what starts the instance.
+  return conditions.length === triggers.length ? conditions : [];
+}
+
+function whyNotNow(step: Step, event: CatchingElement, command: Start): Refusal | undefined {
+  const unmet = (reason: string): Refusal =>
+    refuse('conflict', 'START_CONDITION_NOT_MET', `"${event.id}" starts nothing: ${reason}`);
+  const conditions = conditionsOf(event);
+  if (conditions.length === 0) return undefined;
+
+  const on = event.kind === 'startEvent' ? event.records?.on : undefined;
+  if (on && on !== 'saved' && on !== command.change) return unmet(`the record was not ${on}.`);
+  const scope = scopeOf(step, undefined, command.variables);
+  try {
+    const isMet = conditions.some(({ condition }) => holdsYet(condition, scope));
+    return isMet ? undefined : unmet('its condition does not hold.');
+  } catch (error) {
+    if (error instanceof Obstacle) return unmet(error.message);
+    throw error;
+  }
+}

@@ -1,0 +1,22 @@
+import type { Element } from '@millrace/bpmn';
+import { arrivalsAt, awaitedFlows, holdToken, merge, oldestOfEach } from '../lifecycle/joins';
+import { complete } from '../lifecycle/run';
+import type { Token } from '../state/state';
+import type { Step } from '../step/step';
+import type { Behaviour } from './behaviour';
+
+export const inclusiveGateway: Behaviour<'inclusiveGateway'> = {
+  perform: (gateway, step, token) =>
+    gateway.incoming.length < 2 ? 'finish' : holdToken(step, token),
+  review: joinInclusively,
+};
+
+export function joinInclusively(gateway: Element, step: Step, scope: Token): boolean {
+  const arrivals = arrivalsAt(scope, gateway);
+  const [first, ...others] = oldestOfEach(arrivals);
+  const awaited = awaitedFlows(step.process, scope, gateway, (flow) => arrivals.has(flow.id));
+  if (!first || awaited.length > 0) return false;
+  merge(step, first, others);
+  complete(step, first);
+  return true;
+}

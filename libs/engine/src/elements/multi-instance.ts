@@ -1,0 +1,116 @@
+import type { Element, ExpressionScope, LoopEvent, MultiInstance, Trigger } from '@millrace/bpmn';
+import { type Json, limits, type Variables } from '@millrace/contracts';
+import { interruptChildren } from '../lifecycle/interruption';
+import { complete, type Next } from '../lifecycle/run';
+import { lookUp } from '../state/scopes';
+import type { Token } from '../state/state';
+import { evaluateCount, evaluateList, evaluateToKeep, holdsYet, scopeOf } from '../step/evaluate';
+import { FIX_AND_RESOLVE, Obstacle } from '../step/obstacle';
+import type { Step } from '../step/step';
+import { fire } from '../triggers/fire';
+import { compensationOf } from './compensation';
+import { startRound } from './loop';
+
+export function performMultiInstance(loop: MultiInstance, step: Step, body: Token): Next {
+  const scope = scopeOf(step, body);
+  const items = loop.gives === 'collection' ? evaluateList(loop.source, scope) : undefined;
+  const total = items?.length ?? evaluateCount(loop.source, scope);
+  if (total > limits.fanOut) {
+    const message = `"${body.elementId}" would run ${total} times, and the limit is ${limits.fanOut}.`;
+    throw new Obstacle('TOO_MANY_INSTANCES', `${message} ${FIX_AND_RESOLVE}`);
+  }
+  step.emit({
+    type: 'LoopPlanned',
+    elementId: body.elementId,
+    token: body.id,
+    total,
+    // The collection is read once. In parallel, each item is in the event of its instance.
+    items: loop.isSequential ? items : undefined,
+    collects: loop.output && true,
+    chain: loop.isSequential ? step.chain : undefined,
+  });
+  if (loop.isSequential || total === 0) return 'advance';
+  for (let index = 0; index < total; index++) startInstance(loop, step, body, items?.[index]);
+  return undefined;
+}
+
+export function advanceMultiInstance(loop: MultiInstance, step: Step, body: Token): Next {
+  const { started = 0, total = 0, items, chain } = body.loop ?? {};
+  if (started >= total) return 'finish';
+  // Each instance descends from the activity, and not from the instance before it.
+  if (step.chain) step.chain = chain;
+  startInstance(loop, step, body, items?.[started]);
+  return undefined;
+}
+
+export function leaveInnerInstance(
+  element: Element,
+  loop: MultiInstance,
+  step: Step,
+  token: Token,
+): Next {
+  const body = step.parentOf(token);
+  const output = loop.output && evaluateToKeep(step, loop.output.element, scopeOf(step, token));
+  const isWatched = loop.completionCondition !== undefined || loop.events.length > 0;
+  const scope = scopeOf(step, token, isWatched ? countsAfter(body) : undefined);
+  const isDone = loop.completionCondition && holdsYet(loop.completionCondition, scope);
+  const events = loop.events.filter((event) => isDue(event, body, scope));
+
+  step.emit({
+    type: 'ElementCompleted',
+    elementId: element.id,
+    token: token.id,
+    output,
+    ...compensationOf(element, token),
+  });
+  for (const { trigger } of events) throwToBoundary(element, step, body, trigger);
+  if (isDone && step.isAlive(body)) {
+    interruptChildren(step, body);
+    complete(step, body);
+  } else if (!body.children?.size) step.schedule(body, 'advance');
+  return undefined;
+}
+
+function startInstance(loop: MultiInstance, step: Step, body: Token, item: Json | undefined): void {
+  const { elementVariable, output, firstCounter } = loop;
+  // Each instance has the output's variable to itself, or they would overwrite one another's.
+  const own = output?.variable;
+  startRound(step, body, {
+    ...(own !== undefined && { [own]: lookUp(body, own) ?? null }),
+    loopCounter: (body.loop?.started ?? 0) + firstCounter,
+    ...(elementVariable !== undefined && item !== undefined && { [elementVariable]: item }),
+  });
+}
+
+/** As they are once one more instance has completed, in the standard's words and in Camunda 7's. */
+function countsAfter(body: Token): Variables {
+  const { total = 0, completed = 0 } = body.loop ?? {};
+  const active = (body.children?.size ?? 1) - 1;
+  return {
+    numberOfInstances: total,
+    numberOfActiveInstances: active,
+    numberOfCompletedInstances: completed + 1,
+    numberOfTerminatedInstances: 0,
+    nrOfInstances: total,
+    nrOfActiveInstances: active,
+    nrOfCompletedInstances: completed + 1,
+  };
+}
+
+function isDue({ when }: LoopEvent, body: Token, scope: ExpressionScope): boolean {
+  if (when === 'each') return true;
+  return when === 'first' ? body.loop?.completed === 0 : holdsYet(when, scope);
+}
+
+function throwToBoundary(element: Element, step: Step, body: Token, thrown: Trigger): void {
+  const subjectOf = (trigger: Trigger): unknown =>
+    'name' in trigger && typeof trigger.name !== 'string'
+      ? trigger.name.text
+      : 'code' in trigger && trigger.code?.text;
+  for (const event of element.boundaryEvents) {
+    const catches = event.triggers.some(
+      (each) => each.type === thrown.type && subjectOf(each) === subjectOf(thrown),
+    );
+    if (catches && step.isAlive(body)) fire(step, body, event);
+  }
+}

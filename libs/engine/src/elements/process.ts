@@ -1,0 +1,58 @@
+import { putToken, sendToken } from '../lifecycle/flows';
+import { interruptChildren, stopScope } from '../lifecycle/interruption';
+import type { Next } from '../lifecycle/run';
+import type { Token } from '../state/state';
+import type { Step } from '../step/step';
+import { openScope } from './sub-process';
+
+const RECORDS_JOB_RETRIES = 3;
+
+export function performProcess(step: Step, root: Token): Next {
+  const { startEventId, listsRecords } = step.state;
+  if (listsRecords) return askForRecords(step, root);
+  if (!openScope(step, root)) return undefined;
+
+  const start = startEventId === null ? undefined : step.process.elements.get(startEventId);
+  if (start) step.schedule(putToken(step, root, start), 'caught');
+  else for (const entry of step.process.contents.entries) sendToken(step, root, entry);
+  return undefined;
+}
+
+export function advanceProcess(step: Step, root: Token): Next {
+  if (!root.children?.size) step.emit({ type: 'InstanceCompleted', chain: chainForCaller(step) });
+  return undefined;
+}
+
+/** A terminate end event ends the scope in which it stands, and the flow goes on outside. */
+export function terminate(step: Step, scope: Token): void {
+  const isHandler = scope.role === 'element' && step.elementOf(scope).kind === 'eventSubProcess';
+  // An event sub-process has no outside of its own: it is part of the scope that it serves.
+  if (isHandler && scope.parent?.role !== 'compensation')
+    return terminate(step, step.parentOf(scope));
+  if (scope.role === 'process') {
+    interruptChildren(step, scope);
+    step.emit({ type: 'InstanceTerminated', chain: chainForCaller(step) });
+  } else {
+    stopScope(step, scope);
+    step.schedule(scope, 'advance');
+  }
+}
+
+function chainForCaller(step: Step): Step['chain'] {
+  return step.state.caller ? step.chain : undefined;
+}
+
+function askForRecords(step: Step, root: Token): undefined {
+  const start = step.elementOf({ elementId: step.state.startEventId ?? '' });
+  const records = start.kind === 'startEvent' ? start.records : undefined;
+  step.emit({
+    type: 'JobCreated',
+    elementId: start.id,
+    token: root.id,
+    jobId: step.nextWaitId(),
+    topic: records?.topic ?? start.id,
+    retries: RECORDS_JOB_RETRIES,
+    headers: { recordType: records?.type ?? null },
+  });
+  return undefined;
+}

@@ -1,0 +1,122 @@
+import type { CodedTrigger, ExpressionScope, ThrowingElement, Trigger } from '@millrace/bpmn';
+import { textOf } from '@millrace/bpmn';
+import type { Variables } from '@millrace/contracts';
+import type { Fact } from '../events';
+import { complete } from '../lifecycle/run';
+import { localsOf, lookUp } from '../state/scopes';
+import type { Token } from '../state/state';
+import { branchChain, extendChain } from '../step/chain';
+import { evaluate, evaluateName, scopeOf } from '../step/evaluate';
+import type { Step } from '../step/step';
+import { unlessEmpty } from '../step/variables';
+import { type BpmnError, throwError } from '../triggers/error';
+import { catchEscalation } from '../triggers/escalation';
+import { findHandler } from '../triggers/handlers';
+import { correlationKey, hearOwnSignal } from '../triggers/subscription';
+import type { Behaviour } from './behaviour';
+import { throwCompensation } from './compensation';
+import { terminate } from './process';
+import { openJob } from './service-task';
+import { cancelTransaction } from './transaction';
+
+/** An intermediate throw event, an end event, or a send task that publishes its own message. */
+export const throwEvent: Behaviour<ThrowingElement['kind']> = {
+  perform(event, step, token) {
+    if (event.job) return openJob(step, token, event.job);
+    if (event.triggers.length === 0) return 'finish';
+
+    const scope = scopeOf(step, token);
+    // What an event sends along is what its input mappings declare.
+    const payload = unlessEmpty(localsOf(token));
+    const notices = event.triggers.flatMap((each) => noticeOf(step, token, each, payload) ?? []);
+    const last = event.triggers.find(({ type }) => type !== 'message' && type !== 'signal');
+    const act = actionOf(step, token, last, scope, payload);
+
+    for (const notice of notices) step.emit(notice);
+    // An end event has done its work even if what it throws ends its scope.
+    if (event.kind === 'endEvent' && !act.holdsToken) complete(step, token);
+    for (const notice of notices) {
+      if (notice.type === 'SignalThrown') hearOwnSignal(step, notice.name, notice.variables);
+    }
+    if (step.isAlive(act.holdsToken ? token : step.parentOf(token))) act.run();
+    return act.holdsToken || event.kind === 'endEvent' ? undefined : 'finish';
+  },
+};
+
+function noticeOf(
+  step: Step,
+  token: Token,
+  trigger: Trigger,
+  variables: Variables | undefined,
+): Fact | undefined {
+  if (trigger.type !== 'message' && trigger.type !== 'signal') return undefined;
+  const scope = scopeOf(step, token);
+  const common = { elementId: token.elementId, name: evaluateName(trigger.name, scope), variables };
+  if (trigger.type === 'message') {
+    const key = correlationKey(step, trigger, scope);
+    return { type: 'MessagePublished', ...common, key, chain: branchChain(step, token) };
+  }
+  if (common.name.startsWith('@') && step.state.target) {
+    common.variables = { record: lookUp(step.state.root, 'record') ?? null, ...variables };
+  }
+  return { type: 'SignalThrown', ...common, chain: branchChain(step, token) };
+}
+
+/** What an event does besides sending, with all its expressions already evaluated. */
+interface Action {
+  /** Whether the token stays at the event until something comes back. */
+  holdsToken?: boolean;
+  run(): void;
+}
+
+function actionOf(
+  step: Step,
+  token: Token,
+  trigger: Trigger | undefined,
+  scope: ExpressionScope,
+  variables: Variables | undefined,
+): Action {
+  switch (trigger?.type) {
+    case 'error': {
+      const error = { ...evaluateCoded(trigger, scope), variables };
+      return { run: () => throwError(step, token, error) };
+    }
+    case 'escalation':
+      return escalation(step, token, evaluateCoded(trigger, scope).code);
+    case 'compensation': {
+      const holdsToken = trigger.waitsForCompletion;
+      return { holdsToken, run: () => throwCompensation(step, token, trigger) };
+    }
+    case 'terminate':
+      return { run: () => terminate(step, step.parentOf(token)) };
+    case 'cancel':
+      return { run: () => cancelTransaction(step, token) };
+    default:
+      return { run: () => undefined };
+  }
+}
+
+function evaluateCoded({ code, message }: CodedTrigger, scope: ExpressionScope): BpmnError {
+  return {
+    code: code && evaluateName(code, scope),
+    message: message && textOf(evaluate(message, scope)),
+  };
+}
+
+function escalation(step: Step, token: Token, code: string | undefined): Action {
+  const { elementId } = token;
+  // A caller's handler may interrupt this instance, so the token waits to hear whether it does.
+  const goesUp = step.state.caller !== null && !findHandler(step, token, 'escalation', code);
+  const chain = goesUp ? extendChain(step, token) : undefined;
+  const run = (): void => {
+    step.emit({ type: 'EscalationThrown', elementId, code });
+    if (goesUp) {
+      const origin = step.nextWaitId();
+      step.emit({ type: 'EscalationPassedUp', elementId, token: token.id, origin, code, chain });
+    } else {
+      const handler = findHandler(step, token, 'escalation', code);
+      if (handler) catchEscalation(step, handler, code);
+    }
+  };
+  return { holdsToken: goesUp, run };
+}

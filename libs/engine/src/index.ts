@@ -1,0 +1,15 @@
+export { decide } from './commands/decide';
+export { followUp } from './commands/follow-up';
+export { type StartTrigger, startTriggers } from './commands/start-triggers';
+export type { InstanceEvent } from './events';
+export { decideMigration } from './migration/decide';
+export {
+  describeInstance,
+  type InstanceDescription,
+  type TokenDescription,
+} from './queries/describe';
+export { localVariables, visibleVariables } from './queries/variables';
+export { apply, evolve } from './state/evolve';
+export { fromSnapshot, type Snapshot, SNAPSHOT_VERSION, toSnapshot } from './state/snapshot';
+export { initialState, type InstanceState } from './state/state';
+export { summaryOf } from './state/summary';

@@ -1,0 +1,60 @@
+import { isActivity, isScope, type Process } from '@millrace/bpmn';
+import type { Variables } from '@millrace/contracts';
+import { isHeld, localsOf, memberOf } from '../state/scopes';
+import type { InstanceState, Token } from '../state/state';
+import { reasonOf } from './reasons';
+
+export interface TokenDescription {
+  id: number;
+  elementId: string;
+  since: number;
+  /** Why it waits, as a sentence. */
+  reason: string;
+  childId?: string;
+  clusterId?: string;
+}
+
+export interface InstanceDescription {
+  variables: Variables;
+  waitingAt: string[];
+  incidents: { id: string; elementId: string; code: string; message: string }[];
+  /** Those that hold no other token: a sub-process or a loop shows by what is in it. */
+  tokens: TokenDescription[];
+}
+
+export function describeInstance(process: Process, state: InstanceState): InstanceDescription {
+  const tokens = [...state.tokens.values()].filter((token) => token.role !== 'process');
+  return {
+    variables: localsOf(state.root),
+    waitingAt: tokens.filter((each) => isListed(process, each)).map((each) => each.elementId),
+    incidents: [...state.waits.values()]
+      .filter((wait) => wait.kind === 'incident')
+      .map(({ id, elementId, code, message }) => ({ id, elementId, code, message })),
+    tokens: tokens
+      .filter((token) => !token.children?.size)
+      .map((token) => describeToken(process, state, token)),
+  };
+}
+
+function isListed(process: Process, token: Token): boolean {
+  const element = process.elements.get(token.elementId);
+  if (!element || token.role !== 'element' || isHeld(token)) return false;
+  if (isScope(element)) return token.member !== undefined && token.member.status !== 'released';
+  const waitsForEvent = ['intermediateCatchEvent', 'eventBasedGateway'].includes(element.kind);
+  return waitsForEvent || isActivity(element);
+}
+
+function describeToken(process: Process, state: InstanceState, token: Token): TokenDescription {
+  const { id, elementId, since } = token;
+  const childId = [...(token.waits ?? [])].find((wait) => wait.kind === 'call')?.childId;
+  const clusterId = memberOf(token)?.member?.clusterId;
+  const reason = reasonOf(process, token);
+  return {
+    id,
+    elementId,
+    since,
+    reason: state.status === 'suspended' ? `The instance is suspended. ${reason}` : reason,
+    ...(childId && { childId }),
+    ...(clusterId && { clusterId }),
+  };
+}

@@ -1,0 +1,68 @@
+import { streamOf } from '@millrace/contracts';
+import type { DispatchFacts } from '../../events';
+import { type Appliers, present, send } from '../applier';
+import { visibleTo } from '../scopes';
+import { tokenOf } from '../tokens';
+import { endWait, openWait, waitOf } from '../waits';
+
+export const dispatchAppliers: Appliers<DispatchFacts> = {
+  SignalThrown(state, { name, variables, chain }, effects) {
+    const target = (name.startsWith('@') && state.target) || undefined;
+    const notice = { topic: 'signal', name, variables, thrownBy: state.id, target, chain } as const;
+    send(effects, { to: 'everyone', notice });
+  },
+
+  MessagePublished(_, { name, key, variables, chain }, effects) {
+    send(effects, { to: 'correlation', message: { name, key, variables, chain } });
+  },
+
+  ProcessCalled(state, event, effects) {
+    const { callId, childId, token, elementId, variables: passed, spread } = event;
+    openWait(
+      state,
+      { kind: 'call', id: callId, token, elementId, childId, passed, spread },
+      effects,
+    );
+    if (!effects) return;
+    const { processKey: key, processVersion: version, deployedWith, businessKey, chain } = event;
+    const variables = event.passesAll ? { ...visibleTo(tokenOf(state, token)), ...passed } : passed;
+    send(effects, {
+      to: 'process',
+      instanceId: childId,
+      process: { key, version, deployedWith },
+      beginning: { variables, businessKey, parent: { instanceId: state.id, callId }, chain },
+    });
+  },
+
+  CallEnded(state, { callId }, effects) {
+    endWait(state, waitOf(state, callId), effects);
+  },
+
+  EscalationPassedUp(state, { token, elementId, origin, code, chain }, effects) {
+    if (token !== undefined) {
+      openWait(state, { kind: 'escalation', id: origin, token, elementId }, effects);
+    }
+    const { instanceId, callId } = present(state.caller, 'caller');
+    const command = { type: 'childEscalated', callId, code, origin, chain } as const;
+    send(effects, { to: 'instance', instanceId, command });
+  },
+
+  EscalationAnswered(_, { origin, chain }, effects) {
+    const command = { type: 'escalationAnswered', origin, chain } as const;
+    send(effects, { to: 'instance', instanceId: streamOf(origin), command });
+  },
+
+  DecisionRequested(state, event, effects) {
+    const { requestId, token, elementId, decisionKey, decisionVersion, deployedWith, chain } =
+      event;
+    openWait(state, { kind: 'decision', id: requestId, token, elementId }, effects);
+    if (!effects) return;
+    const decision = { key: decisionKey, version: decisionVersion, deployedWith };
+    const variables = visibleTo(tokenOf(state, token));
+    send(effects, { to: 'decision', requestId, elementId, decision, variables, chain });
+  },
+
+  DecisionEvaluated(state, { requestId }, effects) {
+    endWait(state, waitOf(state, requestId), effects);
+  },
+};

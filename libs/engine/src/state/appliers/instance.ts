@@ -1,0 +1,125 @@
+import type { InstanceCommand, Variables } from '@millrace/contracts';
+import type { InstanceFacts } from '../../events';
+import { type Appliers, type Effects, send } from '../applier';
+import { migrate } from '../migrate';
+import type { State, TokenState } from '../state';
+import { announce } from '../summary';
+import { tokenOf } from '../tokens';
+import { closeWaitsOf, hide, waitOf } from '../waits';
+
+type ChildEnded = Extract<InstanceCommand, { type: 'childEnded' }>;
+
+export const instanceAppliers: Appliers<InstanceFacts> = {
+  InstanceStarted(state, event, effects) {
+    begin(state, event);
+    state.startEventId = event.startEventId ?? null;
+    state.businessKey = event.businessKey ?? null;
+    state.target = event.target ?? null;
+    if (event.parentId && event.callId) {
+      state.caller = { instanceId: event.parentId, callId: event.callId };
+    }
+    if (event.variables) assign(state.root, event.variables);
+    announce(state, effects);
+  },
+
+  InstanceSuspended(state, _, effects) {
+    state.status = 'suspended';
+    announce(state, effects);
+  },
+
+  CommandDeferred(state, { command, withheld = [] }, effects) {
+    state.deferred.push(command);
+    for (const wait of withheld.map((id) => waitOf(state, id))) {
+      hide(wait, effects);
+      wait.isWithheld = true;
+    }
+  },
+
+  InstanceResumed(state, _, effects) {
+    state.status = 'active';
+    state.deferred = [];
+    announce(state, effects);
+  },
+
+  InstanceCompleted(state, { chain }, effects) {
+    end(state, 'completed', effects);
+    tellCaller(state, { status: 'completed', variables: writtenBy(state), chain }, effects);
+  },
+
+  InstanceTerminated(state, { byCaller, chain }, effects) {
+    end(state, 'terminated', effects);
+    if (byCaller) return;
+    tellCaller(state, { status: 'terminated', variables: writtenBy(state), chain }, effects);
+  },
+
+  InstanceCancelled(state, _, effects) {
+    end(state, 'cancelled', effects);
+    tellCaller(state, { status: 'cancelled' }, effects);
+  },
+
+  InstanceFailed(state, { code, message, variables, chain }, effects) {
+    end(state, 'failed', effects);
+    const error = { errorCode: code, errorMessage: message, variables };
+    tellCaller(state, { status: 'failed', ...error, chain }, effects);
+  },
+
+  InstanceMigrated: migrate,
+
+  VariablesSet(state, { scope, variables }) {
+    assign(tokenOf(state, scope), variables);
+    if (!state.caller || scope !== undefined) return;
+    for (const name of Object.keys(variables)) state.written.add(name);
+  },
+
+  RecordsRequested(state, event) {
+    begin(state, event);
+    state.startEventId = event.elementId;
+    state.listsRecords = true;
+  },
+
+  RecordsListed(state, { elementId, starts }, effects) {
+    end(state, 'completed', effects);
+    const process = { key: state.processKey, deployedWith: state.definitionId };
+    for (const { instanceId, target, record } of starts) {
+      const beginning = { startEventId: elementId, target, variables: { record } };
+      send(effects, { to: 'process', instanceId, process, beginning });
+    }
+  },
+};
+
+export function assign(token: TokenState, variables: Variables): void {
+  const own = (token.variables ??= new Map());
+  for (const name of Object.keys(variables)) own.set(name, variables[name] ?? null);
+}
+
+function begin(state: State, event: { definitionId: string; processKey: string }): void {
+  state.definitionId = event.definitionId;
+  state.processKey = event.processKey;
+  state.startedAt = state.now;
+  state.root.elementId = event.processKey;
+  state.root.since = state.now;
+}
+
+function end(state: State, status: ChildEnded['status'], effects: Effects): void {
+  closeWaitsOf(state, state.root, effects);
+  state.root.completions = undefined;
+  state.deferred = [];
+  state.status = status;
+  state.endedAt = state.now;
+  announce(state, effects);
+}
+
+function writtenBy({ written, root }: State): Variables | undefined {
+  if (written.size === 0) return undefined;
+  return Object.fromEntries([...written].map((name) => [name, root.variables?.get(name) ?? null]));
+}
+
+function tellCaller(
+  { caller }: State,
+  ending: Omit<ChildEnded, 'type' | 'callId'>,
+  effects: Effects,
+): void {
+  if (!caller) return;
+  const command = { type: 'childEnded', callId: caller.callId, ...ending } as const;
+  send(effects, { to: 'instance', instanceId: caller.instanceId, command });
+}

@@ -1,0 +1,120 @@
+import type { TokenFacts } from '../../events';
+import { type Appliers, present } from '../applier';
+import { claim, remember } from '../compensations';
+import { newToken, type State, type TokenState } from '../state';
+import { addToken, count, hold, release, removeToken, tokenOf } from '../tokens';
+import { assign } from './instance';
+
+/** For the facts that only the history needs. */
+const noted = (): void => undefined;
+
+export const tokenAppliers: Appliers<TokenFacts> = {
+  ElementEntered(state, event, effects) {
+    const token = enter(state, event, 'element');
+    token.index = event.index;
+    token.payload = event.payload;
+    if (event.variables) assign(token, event.variables);
+    if (event.index !== undefined) present(token.parent?.loop, 'loop').started++;
+    count(state, token, 1, false, effects);
+  },
+
+  ElementCompleted(state, event, effects) {
+    const token = tokenOf(state, event.token);
+    if (token.index !== undefined) {
+      const loop = present(token.parent?.loop, 'loop');
+      loop.completed++;
+      if (loop.outputs) loop.outputs[token.index] = event.output ?? null;
+    }
+    remember(token, event);
+    removeToken(state, token, true, effects);
+  },
+
+  ElementInterrupted(state, event, effects) {
+    removeToken(state, tokenOf(state, event.token), false, effects);
+  },
+
+  LoopEntered(state, event) {
+    enter(state, event, 'loop').loop = { started: 0, completed: 0 };
+  },
+
+  LoopPlanned(state, { token, total, items, collects, chain }) {
+    const outputs = collects && new Array<null>(total).fill(null);
+    tokenOf(state, token).loop = { started: 0, completed: 0, total, items, outputs, chain };
+  },
+
+  LoopCompleted(state, event, effects) {
+    const token = tokenOf(state, event.token);
+    remember(token, event);
+    removeToken(state, token, true, effects);
+  },
+
+  TokenHeld(state, event) {
+    hold(tokenOf(state, event.token));
+  },
+
+  TokensMerged(state, { token, merged }, effects) {
+    release(tokenOf(state, token));
+    for (const id of merged) removeToken(state, tokenOf(state, id), false, effects);
+  },
+
+  ComplexGatewayFired(state, { scope, elementId, flowIds }) {
+    (tokenOf(state, scope).fired ??= new Map()).set(elementId, flowIds);
+  },
+
+  ComplexGatewayReset(state, { scope, elementId, absorbed }, effects) {
+    tokenOf(state, scope).fired?.delete(elementId);
+    for (const id of absorbed) removeToken(state, tokenOf(state, id), false, effects);
+  },
+
+  ActivitiesChosen(state, { token, elementIds }) {
+    tokenOf(state, token).chosen = elementIds.toReversed();
+  },
+
+  ScopeInterrupted(state, { scope, cancelled }) {
+    const token = tokenOf(state, scope);
+    token.stopped = cancelled ? 'cancelled' : 'interrupted';
+    token.chosen = undefined;
+    token.fired = undefined;
+  },
+
+  CompensationStarted(state, event) {
+    const scopes = event.from.map((id) => tokenOf(state, id));
+    enter(state, event, 'compensation').undo = claim(scopes, event.activityId);
+  },
+
+  CompensationFinished(state, event, effects) {
+    removeToken(state, tokenOf(state, event.token), true, effects);
+  },
+
+  ErrorThrown: noted,
+  ErrorCaught: noted,
+  EscalationThrown: noted,
+  EscalationCaught: noted,
+
+  EmailSent(state, { token, elementId, messageId }) {
+    for (let scope = tokenOf(state, token).parent; scope; scope = scope.parent) {
+      (scope.mails ??= new Map()).set(elementId, messageId);
+    }
+  },
+};
+
+function enter(
+  state: State,
+  event: TokenFacts['LoopEntered'],
+  role: TokenState['role'],
+): TokenState {
+  const parent = tokenOf(state, event.scope);
+  const token = newToken(event.token, event.elementId, role, state.now);
+  token.flowId = event.flowId;
+  state.lastToken = event.token;
+  addToken(state, token, parent);
+
+  if (event.compensates !== undefined) {
+    const undo = present(parent.undo?.pop(), 'compensation');
+    assign(token, undo.variables);
+    token.completions = undo.completions;
+  } else if (event.flowId === undefined && parent.chosen?.at(-1) === event.elementId) {
+    parent.chosen.pop();
+  }
+  return token;
+}

@@ -1,0 +1,33 @@
+import type { TokenFacts } from '../events';
+import { localsOf } from './scopes';
+import type { Completion, TokenState, Undo } from './state';
+
+/** Leaves with a token's scope what it takes to undo the token's work. */
+export function remember(token: TokenState, exit: TokenFacts['LoopCompleted']): void {
+  if (!exit.compensable || !token.parent) return;
+  const activityId = token.elementId;
+  const completions = token.completions ?? [];
+  const { handlerId, handlerVariables: variables = {} } = exit;
+  const locals = localsOf(token);
+  const undo: Undo[] = handlerId
+    ? [{ activityId, handlerId, variables, completions }]
+    : inOrder(completions).map((each) => ({
+        ...each,
+        variables: { ...locals, ...each.variables },
+      }));
+  (token.parent.completions ??= []).push({ token: token.id, activityId, undo });
+}
+
+/** Takes completions out of their scopes, so that each is undone at most once. */
+export function claim(scopes: TokenState[], activityId: string | undefined): Undo[] {
+  const isMeant = (each: Completion): boolean => !activityId || each.activityId === activityId;
+  const claimed = scopes.flatMap((scope) => scope.completions?.filter(isMeant) ?? []);
+  for (const scope of scopes) {
+    scope.completions = scope.completions?.filter((each) => !isMeant(each));
+  }
+  return inOrder(claimed);
+}
+
+function inOrder(completions: Completion[]): Undo[] {
+  return completions.toSorted((a, b) => a.token - b.token).flatMap((each) => each.undo);
+}

@@ -1,0 +1,71 @@
+import type { InstanceFacts } from '../events';
+import type { Effects } from './applier';
+import { isHeld } from './scopes';
+import type { Completion, State, TokenState, Undo } from './state';
+import { announce } from './summary';
+import { count, hold, occupy, release } from './tokens';
+import { index, show, unindex } from './waits';
+
+type Rename = (id: string) => string;
+
+export function renaming(mapping: Record<string, string>): Rename {
+  return (id) => (Object.hasOwn(mapping, id) ? (mapping[id] ?? id) : id);
+}
+
+/** Takes everything out of the indexes under its old id, and puts it back under the new one. */
+export function migrate(
+  state: State,
+  event: InstanceFacts['InstanceMigrated'],
+  effects: Effects,
+): void {
+  const rename = renaming(event.mapping);
+  const tokens = [...state.tokens.values()];
+  const waits = [...state.waits.values()];
+  const held = tokens.filter(isHeld);
+  for (const wait of waits) unindex(state, wait);
+  for (const token of tokens) {
+    release(token);
+    occupy(token, -1);
+    count(state, token, -1, false, effects);
+  }
+
+  const { processKey: formerKey } = state;
+  state.definitionId = event.definitionId;
+  state.processKey = event.processKey;
+  state.startEventId &&= rename(state.startEventId);
+  for (const token of tokens) {
+    renameIn(token, rename);
+    occupy(token, 1);
+    count(state, token, 1, false, effects);
+  }
+  state.root.elementId = event.processKey;
+  held.forEach(hold);
+  for (const wait of waits) {
+    wait.elementId = wait.elementId === formerKey ? event.processKey : rename(wait.elementId);
+    index(state, wait);
+    show(state, wait, effects);
+  }
+  announce(state, effects);
+}
+
+function renameIn(token: TokenState, rename: Rename): void {
+  const inUndo = (undo: Undo): Undo => ({
+    activityId: rename(undo.activityId),
+    handlerId: rename(undo.handlerId),
+    variables: undo.variables,
+    completions: undo.completions.map(inCompletion),
+  });
+  const inCompletion = (completion: Completion): Completion => ({
+    token: completion.token,
+    activityId: rename(completion.activityId),
+    undo: completion.undo.map(inUndo),
+  });
+
+  token.elementId = rename(token.elementId);
+  token.flowId &&= rename(token.flowId);
+  token.chosen &&= token.chosen.map(rename);
+  token.completions &&= token.completions.map(inCompletion);
+  token.undo &&= token.undo.map(inUndo);
+  token.mails &&= new Map([...token.mails].map(([id, mail]) => [rename(id), mail]));
+  token.fired &&= new Map([...token.fired].map(([id, flows]) => [rename(id), flows.map(rename)]));
+}

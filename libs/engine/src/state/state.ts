@@ -1,0 +1,243 @@
+import type {
+  Chain,
+  IncidentWait,
+  InstanceCommand,
+  InstanceStatus,
+  JobWait,
+  Json,
+  SubscriptionWait,
+  Target,
+  TaskWait,
+  TimerWait,
+  Variables,
+} from '@millrace/contracts';
+import type { Schedule } from '@millrace/schedule';
+import type { Stage } from '../events';
+
+/** One run of a compensation handler, ready to start. */
+export interface Undo {
+  activityId: string;
+  handlerId: string;
+  variables: Variables;
+  /** What completed inside the activity, for its compensation event sub-process to undo. */
+  completions: Completion[];
+}
+
+/** An activity that has completed and can still be compensated. */
+export interface Completion {
+  /** Its token's number, which is the order of starting. */
+  token: number;
+  activityId: string;
+  /** To be run from the last to the first. */
+  undo: Undo[];
+}
+
+export interface LoopProgress {
+  started: number;
+  completed: number;
+  /** The rest is set for a multi-instance activity only. */
+  total?: number;
+  items?: Json[];
+  outputs?: Json[];
+  chain?: Chain;
+}
+
+export interface Membership {
+  id: string;
+  clusterId?: string;
+  status: 'gathering' | 'released' | 'through' | 'left';
+  turn: number;
+  /** Whether the cluster takes this member to be moving. */
+  owesRest: boolean;
+  /** How many decisions are under way inside the batch. */
+  decisions: number;
+}
+
+/** What a snapshot holds of a token as it is. */
+export interface TokenData {
+  id: number;
+  elementId: string;
+  role: 'process' | 'element' | 'loop' | 'compensation';
+  since: number;
+  flowId?: string;
+  index?: number;
+  payload?: Variables;
+  /** For a scope whose normal flow was ended by an event sub-process or a cancel event. */
+  stopped?: 'interrupted' | 'cancelled';
+  loop?: LoopProgress;
+  member?: Membership;
+  /** For an ad-hoc sub-process: the activities still to start, the next one last. */
+  chosen?: string[];
+  completions?: Completion[];
+  undo?: Undo[];
+}
+
+/** The process, each sub-process and each loop is a token too, so that tokens form a tree. */
+export interface TokenState extends TokenData {
+  parent?: TokenState;
+  variables?: Map<string, Json>;
+  /** The complex gateways of this scope that have fired, with the flows that they took from. */
+  fired?: Map<string, string[]>;
+  /** By send task, the Message-ID of the last mail from inside this scope. */
+  mails?: Map<string, string>;
+
+  // Indexes, so that no command has to look through a token's siblings.
+  children?: Set<TokenState>;
+  waits?: Set<WaitState>;
+  /** How many children are at each element. */
+  occupied?: Map<string, number>;
+  /** The children that wait for others, by element and flow, oldest first. */
+  held?: Map<string, Map<string, Set<TokenState>>>;
+  /** The conditions that are watched here or further in, by element. */
+  watchers?: Map<string, Set<WaitState>>;
+}
+
+type Own<Wait> = Omit<Wait, 'definitionId'>;
+
+interface Inner<Kind> {
+  kind: Kind;
+  id: string;
+  elementId: string;
+}
+
+export type WaitState = {
+  token: number;
+  /** Which of its event's definitions it waits for. */
+  trigger?: number;
+  /** Closed for the host, while the command that used it up is deferred. */
+  isWithheld?: boolean;
+} & (
+  | Own<JobWait>
+  | Own<TaskWait>
+  | Own<SubscriptionWait>
+  | (Own<TimerWait> & { cycle?: Schedule; setAt?: number; chain?: Chain })
+  | (Own<IncidentWait> & { stage: Stage; result?: Variables })
+  | (Inner<'condition'> & { holds: boolean })
+  | (Inner<'call'> & { childId: string; passed?: Variables; spread?: number })
+  | Inner<'decision'>
+  | Inner<'escalation'>
+  | Inner<'step'>
+);
+
+/** What a snapshot holds of an instance as it is. */
+export interface InstanceData {
+  id: string;
+  /** How many events there have been. At 0 the instance has not started. */
+  version: number;
+  definitionId: string;
+  processKey: string;
+  status: InstanceStatus;
+  businessKey: string | null;
+  caller: { instanceId: string; callId: string } | null;
+  target: Target | null;
+  startEventId: string | null;
+  /** Whether this stream only lists the records for a timer start event, and is no instance. */
+  listsRecords: boolean;
+  startedAt: number;
+  endedAt: number | null;
+  /** The time of the latest event. */
+  now: number;
+  lastToken: number;
+  lastWait: number;
+  deferred: InstanceCommand[];
+}
+
+export interface State extends InstanceData {
+  root: TokenState;
+  /** With the root, whose number is 0. */
+  tokens: Map<number, TokenState>;
+  waits: Map<string, WaitState>;
+  /** For a called instance: the variables that it has set itself, which go back to its caller. */
+  written: Set<string>;
+
+  incidents: number;
+  signals: Map<string, Set<WaitState>>;
+  members: Map<string, TokenState>;
+}
+
+type Frozen<T> = Json extends T
+  ? T
+  : T extends InstanceCommand | Schedule | Chain
+    ? T
+    : T extends Map<infer Key, infer Value>
+      ? ReadonlyMap<Key, Frozen<Value>>
+      : T extends Set<infer Item>
+        ? ReadonlySet<Frozen<Item>>
+        : T extends (infer Item)[]
+          ? readonly Frozen<Item>[]
+          : string extends keyof T
+            ? T
+            : { readonly [Key in keyof T]: Frozen<T[Key]> };
+
+/** Outside this folder the state can only be read: `evolve` alone changes it. */
+export type InstanceState = Frozen<State>;
+export type Token = Frozen<TokenState>;
+export type OpenWait<Kind extends WaitState['kind'] = WaitState['kind']> = Frozen<
+  Extract<WaitState, { kind: Kind }>
+>;
+
+export function initialState(id: string): InstanceState {
+  return emptyState(id);
+}
+
+export function emptyState(id: string): State {
+  const root = newToken(0, '', 'process', 0);
+  return {
+    id,
+    version: 0,
+    definitionId: '',
+    processKey: '',
+    status: 'active',
+    businessKey: null,
+    caller: null,
+    target: null,
+    startEventId: null,
+    listsRecords: false,
+    startedAt: 0,
+    endedAt: null,
+    now: 0,
+    lastToken: 0,
+    lastWait: 0,
+    deferred: [],
+    root,
+    tokens: new Map([[0, root]]),
+    waits: new Map(),
+    written: new Set(),
+    incidents: 0,
+    signals: new Map(),
+    members: new Map(),
+  };
+}
+
+/** Every field is there from the start, so that all tokens have one shape for the JIT compiler. */
+export function newToken(
+  id: number,
+  elementId: string,
+  role: TokenData['role'],
+  since: number,
+): TokenState {
+  return {
+    id,
+    elementId,
+    role,
+    since,
+    flowId: undefined,
+    index: undefined,
+    payload: undefined,
+    stopped: undefined,
+    loop: undefined,
+    member: undefined,
+    chosen: undefined,
+    completions: undefined,
+    undo: undefined,
+    parent: undefined,
+    variables: undefined,
+    fired: undefined,
+    mails: undefined,
+    children: undefined,
+    waits: undefined,
+    occupied: undefined,
+    held: undefined,
+    watchers: undefined,
+  };
+}

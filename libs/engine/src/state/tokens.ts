@@ -1,0 +1,78 @@
+import { type Effects, present, send } from './applier';
+import { addTo, removeFrom } from './multimap';
+import type { State, TokenState } from './state';
+import { closeWaitsOf } from './waits';
+
+export function tokenOf(state: State, id = 0): TokenState {
+  return present(state.tokens.get(id), 'token');
+}
+
+export function addToken(state: State, token: TokenState, parent: TokenState): void {
+  token.parent = parent;
+  state.tokens.set(token.id, token);
+  (parent.children ??= new Set()).add(token);
+  occupy(token, 1);
+}
+
+/** `completed` tells a token that did its work from one that was interrupted or merged. */
+export function removeToken(
+  state: State,
+  token: TokenState,
+  completed: boolean,
+  effects: Effects,
+): void {
+  const { member } = token;
+  if (member) {
+    state.members.delete(member.id);
+    if (member.status !== 'left') {
+      send(effects, { to: 'batching', request: { type: 'left', memberId: member.id } });
+    }
+    member.status = 'left';
+  }
+  closeWaitsOf(state, token, effects);
+  release(token);
+  occupy(token, -1);
+  token.parent?.children?.delete(token);
+  state.tokens.delete(token.id);
+  count(state, token, -1, completed, effects);
+}
+
+export function count(
+  state: State,
+  token: TokenState,
+  active: number,
+  completed: boolean,
+  effects: Effects,
+): void {
+  if (token.role !== 'element') return;
+  effects?.push({
+    type: 'count',
+    definitionId: state.definitionId,
+    elementId: token.elementId,
+    active,
+    completed: completed ? 1 : 0,
+    durationMs: completed ? state.now - token.since : 0,
+  });
+}
+
+export function occupy(token: TokenState, change: number): void {
+  if (!token.parent || token.role === 'compensation') return;
+  const occupied = (token.parent.occupied ??= new Map<string, number>());
+  const total = (occupied.get(token.elementId) ?? 0) + change;
+  if (total === 0) occupied.delete(token.elementId);
+  else occupied.set(token.elementId, total);
+}
+
+export function hold(token: TokenState): void {
+  const held = (present(token.parent, 'scope').held ??= new Map());
+  if (!held.has(token.elementId)) held.set(token.elementId, new Map());
+  addTo(held.get(token.elementId), token.flowId ?? '', token);
+}
+
+export function release(token: TokenState): void {
+  const held = token.parent?.held;
+  const flows = held?.get(token.elementId);
+  if (!flows) return;
+  removeFrom(flows, token.flowId ?? '', token);
+  if (flows.size === 0) held?.delete(token.elementId);
+}

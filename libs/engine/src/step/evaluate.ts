@@ -1,0 +1,98 @@
+/** Evaluates a model's expressions for a token. Whatever fails is an `Obstacle`. */
+import { type Expression, type ExpressionScope, textOf } from '@millrace/bpmn';
+import { isName, type Json, limits, type Variables } from '@millrace/contracts';
+import { stringifyJson } from '@millrace/feel';
+import { lookUp } from '../state/scopes';
+import type { Token } from '../state/state';
+import { FIX_AND_RESOLVE, Obstacle } from './obstacle';
+import type { Step } from './step';
+
+/** What a token sees, and in front of that `extra`. */
+export function scopeOf(step: Step, token: Token | undefined, extra?: Variables): ExpressionScope {
+  return {
+    instanceId: step.state.id,
+    now: step.now,
+    get: (name) =>
+      extra && Object.hasOwn(extra, name) ? extra[name] : token && lookUp(token, name),
+  };
+}
+
+export function evaluate(expression: Expression, scope: ExpressionScope): Json {
+  if (expression.constant !== undefined) return expression.constant;
+  const result = expression.evaluate(scope);
+  if (!result.ok) throw failure(expression, result.problem.message);
+  return result.value;
+}
+
+/** For a value that is going into the log. */
+export function evaluateToKeep(step: Step, expression: Expression, scope: ExpressionScope): Json {
+  const value = evaluate(expression, scope);
+  if (value === null || typeof value === 'number' || typeof value === 'boolean') return value;
+  const size = JSON.stringify(value).length;
+  step.guard.chargeFor(size);
+  if (size <= limits.variablesBytes) return value;
+  throw new Obstacle(
+    'VALUE_TOO_LARGE',
+    `"${expression.text}" gives more than ${limits.variablesBytes} bytes. ${FIX_AND_RESOLVE}`,
+  );
+}
+
+/** Null is not true. */
+export function holds(condition: Expression, scope: ExpressionScope): boolean {
+  const value = evaluate(condition, scope);
+  if (value === null || typeof value === 'boolean') return value === true;
+  throw unsuitable(condition, value, 'true or false');
+}
+
+/** For a condition that is waited on: it may well be looked at before its variables are set. */
+export function holdsYet(condition: Expression, scope: ExpressionScope): boolean {
+  try {
+    return holds(condition, scope);
+  } catch (error) {
+    const isEarly = condition.names.some((name) => (scope.get(name) ?? null) === null);
+    if (error instanceof Obstacle && isEarly) return false;
+    throw error;
+  }
+}
+
+/** A name, key or topic. */
+export function evaluateName(expression: Expression, scope: ExpressionScope): string {
+  return nameFrom(expression, evaluate(expression, scope));
+}
+
+export function nameFrom(expression: Expression, value: Json): string {
+  const text = textOf(value);
+  if (text && isName(text)) return text;
+  throw unsuitable(expression, value, `text or a number of 1 to ${limits.nameLength} characters`);
+}
+
+export function evaluateCount(expression: Expression, scope: ExpressionScope): number {
+  const value = evaluate(expression, scope);
+  const count = typeof value === 'string' && /^\d+$/.test(value) ? Number(value) : value;
+  if (typeof count === 'number' && count >= 0 && count < 2 ** 31 && Number.isInteger(count)) {
+    return count;
+  }
+  throw unsuitable(expression, value, 'a whole number of 0 or more');
+}
+
+export function evaluateList(expression: Expression, scope: ExpressionScope): Json[] {
+  const value = evaluate(expression, scope);
+  if (Array.isArray(value)) return value;
+  throw unsuitable(expression, value, 'a list');
+}
+
+export function failure(expression: Expression, reason: string): Obstacle {
+  const message = `"${expression.text}" cannot be evaluated. ${reason} ${FIX_AND_RESOLVE}`;
+  return new Obstacle('EXPRESSION_FAILED', message);
+}
+
+const SHOWN_CHARACTERS = 80;
+
+export function unsuitable(expression: Expression, value: Json, wanted: string): Obstacle {
+  const text = stringifyJson(value);
+  const shown = text.length > SHOWN_CHARACTERS ? `${text.slice(0, SHOWN_CHARACTERS)}…` : text;
+  return new Obstacle(
+    'UNSUITABLE_VALUE',
+    `"${expression.text}" gives ${shown}, but must give ${wanted}. ${FIX_AND_RESOLVE}`,
+  );
+}

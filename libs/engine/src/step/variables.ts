@@ -1,0 +1,68 @@
+import { type ExpressionScope, type Mapping, withEntry } from '@millrace/bpmn';
+import type { Json, Variables } from '@millrace/contracts';
+import { scopeNumber } from '../state/scopes';
+import type { Token } from '../state/state';
+import { evaluateToKeep } from './evaluate';
+import type { Step } from './step';
+
+export function isEmpty(variables: Variables | undefined): variables is undefined {
+  for (const _ in variables) return _ === undefined;
+  return true;
+}
+
+export function unlessEmpty(variables: Variables | undefined): Variables | undefined {
+  return isEmpty(variables) ? undefined : variables;
+}
+
+/** Sets variables in exactly this scope. `elementId` is who set them. */
+export function declare(step: Step, scope: Token, variables: Variables, elementId?: string): void {
+  if (isEmpty(variables)) return;
+  step.emit({ type: 'VariablesSet', elementId, scope: scopeNumber(scope), variables });
+  if (scope.watchers?.size) step.changes.push({ scope, names: Object.keys(variables) });
+}
+
+/** Each variable goes to the nearest scope that declares its name, else to the process. */
+export function write(step: Step, from: Token, variables: Variables, elementId?: string): void {
+  let rest = variables;
+  for (let scope = from; scope.parent; scope = scope.parent) {
+    const declared = scope.variables;
+    if (!declared) continue;
+    const [own, others] = partition(rest, (name) => declared.has(name));
+    declare(step, scope, own, elementId);
+    rest = others;
+  }
+  declare(step, step.state.root, rest, elementId);
+}
+
+export function partition(
+  variables: Variables,
+  test: (name: string) => boolean,
+): [passed: Variables, failed: Variables] {
+  const entries = Object.entries(variables);
+  return [
+    Object.fromEntries(entries.filter(([name]) => test(name))),
+    Object.fromEntries(entries.filter(([name]) => !test(name))),
+  ];
+}
+
+/**
+ * A mapping sees those before it. A path as its target adds to the context that `existing` has
+ * under that name.
+ */
+export function applyMappings(
+  step: Step,
+  mappings: readonly Mapping[],
+  scope: ExpressionScope,
+  existing?: ExpressionScope,
+): Variables {
+  const mapped = new Map<string, Json>();
+  const get = (name: string): Json | undefined =>
+    mapped.has(name) ? mapped.get(name) : scope.get(name);
+  for (const { source, target, skipsNull } of mappings) {
+    const value = evaluateToKeep(step, source, { ...scope, get });
+    if (value === null && skipsNull) continue;
+    const [name, ...path] = target;
+    mapped.set(name, withEntry(mapped.get(name) ?? existing?.get(name), path, value));
+  }
+  return Object.fromEntries(mapped);
+}

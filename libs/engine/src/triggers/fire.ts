@@ -1,0 +1,49 @@
+import type { CatchingElement, Element } from '@millrace/bpmn';
+import type { Variables } from '@millrace/contracts';
+import { putToken, sendToken, stir } from '../lifecycle/flows';
+import { interrupt, stopScope } from '../lifecycle/interruption';
+import { complete, run } from '../lifecycle/run';
+import type { OpenWait, Token } from '../state/state';
+import type { Step } from '../step/step';
+import { unlessEmpty, write } from '../step/variables';
+import { waitsFor } from './listen';
+
+export function eventOf(step: Step, wait: OpenWait): CatchingElement {
+  return step.elementOf(wait) as CatchingElement;
+}
+
+/** Whether the wait for one of its triggers outlives that trigger. */
+export function repeats(event: Element): boolean {
+  return 'interrupts' in event && !event.interrupts && !event.needsAll;
+}
+
+/** One trigger of an event has occurred, and its wait has been dealt with. */
+export function triggered(step: Step, wait: OpenWait, payload?: Variables): void {
+  const owner = step.token(wait.token);
+  const event = eventOf(step, wait);
+  if (event.needsAll && waitsFor(owner, event).length > 0) {
+    if (payload) write(step, owner, payload, event.id);
+    return;
+  }
+  fire(step, owner, event, payload);
+  if (event.needsAll && 'interrupts' in event && !event.interrupts) run(step, owner, 'watch');
+}
+
+/** An event happens for `owner`: the token at it, at its activity, in its scope or at its gateway. */
+export function fire(step: Step, owner: Token, event: CatchingElement, payload?: Variables): void {
+  const scope = step.parentOf(owner);
+  if (event.kind === 'boundaryEvent') {
+    if (event.interrupts) interrupt(step, owner);
+    run(step, putToken(step, scope, event), 'caught', payload);
+  } else if (event.kind === 'startEvent' && event.parent) {
+    if (event.interrupts) stopScope(step, owner);
+    sendToken(step, owner, event.parent, { payload: unlessEmpty(payload) });
+  } else if (event.id === owner.elementId) {
+    complete(step, owner, payload);
+  } else {
+    const flowId = event.incoming.find((flow) => flow.source.id === owner.elementId)?.id;
+    step.emit({ type: 'ElementCompleted', elementId: owner.elementId, token: owner.id });
+    stir(step, scope);
+    run(step, putToken(step, scope, event, { flowId }), 'caught', payload);
+  }
+}

@@ -1,0 +1,57 @@
+import type { CatchingElement, CodedTrigger } from '@millrace/bpmn';
+import { textOf } from '@millrace/bpmn';
+import type { Token } from '../state/state';
+import type { Step } from '../step/step';
+
+export interface Handler {
+  readonly owner: Token;
+  readonly event: CatchingElement;
+  readonly trigger: CodedTrigger;
+}
+
+/**
+ * The nearest event that catches an error or an escalation from a token. In each scope an event
+ * sub-process is nearer than a boundary event.
+ */
+export function findHandler(
+  step: Step,
+  thrower: Token,
+  type: CodedTrigger['type'],
+  code: string | undefined,
+): Handler | undefined {
+  let inner: Token | undefined;
+  for (let owner: Token | undefined = thrower; owner; inner = owner, owner = owner.parent) {
+    if (owner.role === 'compensation') continue;
+    const hasBoundary = owner.role !== 'process' && owner.index === undefined;
+    const handler =
+      (inner && match(owner, handlersIn(step, owner, inner, type), type, code)) ??
+      (hasBoundary ? match(owner, step.elementOf(owner).boundaryEvents, type, code) : undefined);
+    if (handler) return handler;
+  }
+  return undefined;
+}
+
+function handlersIn(step: Step, scope: Token, from: Token, type: string): CatchingElement[] {
+  if (scope.role === 'loop' || scope.stopped) return [];
+  // An error from an event sub-process goes to the level above; an escalation, to any other.
+  if (type === 'error' && step.elementOf(from).kind === 'eventSubProcess') return [];
+  return step.contentsOf(scope).handlerStarts.filter((each) => each.parentId !== from.elementId);
+}
+
+/** A code wins over a catch-all, wherever it stands in the file. */
+function match(
+  owner: Token,
+  events: readonly CatchingElement[],
+  type: CodedTrigger['type'],
+  code: string | undefined,
+): Handler | undefined {
+  let catchAll: Handler | undefined;
+  for (const event of events) {
+    for (const trigger of event.triggers) {
+      if (trigger.type !== type) continue;
+      if (!trigger.code) catchAll ??= { owner, event, trigger };
+      else if (textOf(trigger.code.constant) === code) return { owner, event, trigger };
+    }
+  }
+  return catchAll;
+}

@@ -1,0 +1,101 @@
+import type { EmailTrigger, ExpressionScope, MessageTrigger, SignalTrigger } from '@millrace/bpmn';
+import { isName, relatedKey, replyKey, type Variables } from '@millrace/contracts';
+import { attempt } from '../lifecycle/run';
+import type { OpenWait, Token } from '../state/state';
+import { evaluateName, holdsYet, scopeOf } from '../step/evaluate';
+import { Obstacle } from '../step/obstacle';
+import type { Step } from '../step/step';
+import { declare, partition } from '../step/variables';
+import { eventOf, repeats, triggered } from './fire';
+import { type Listener, type Opening, placeOf } from './listen';
+
+export function subscriptionFor(
+  step: Step,
+  listener: Listener,
+  trigger: MessageTrigger | SignalTrigger | EmailTrigger,
+  scope: ExpressionScope,
+): Opening {
+  const name = trigger.type === 'email' ? '' : evaluateName(trigger.name, scope);
+  let key = '';
+  if (trigger.type === 'message') key = correlationKey(step, trigger, scope) ?? '';
+  if (trigger.type === 'email') key = emailKey(step, listener.owner, trigger);
+  const subject = { topic: trigger.type, name, key };
+  return (id) => ({
+    type: 'SubscriptionOpened',
+    ...placeOf(listener),
+    subscriptionId: id,
+    ...subject,
+  });
+}
+
+export function correlationKey(
+  step: Step,
+  { key }: MessageTrigger,
+  scope: ExpressionScope,
+): string | undefined {
+  return key ? evaluateName(key, scope) : (step.state.businessKey ?? undefined);
+}
+
+/** A signal, message, e-mail or change of the target has come for this subscription. */
+export function deliver(step: Step, wait: OpenWait<'subscription'>, variables?: Variables): void {
+  if (wait.topic === 'approach') return;
+  if (wait.topic === 'record') {
+    const [record] = partition(variables ?? {}, (name) => name === 'record');
+    return declare(step, step.state.root, record);
+  }
+  if (wait.topic === 'email' && !acceptsEmail(step, wait, variables)) return;
+  const staysOpen = repeats(eventOf(step, wait)) || undefined;
+  const { elementId, id: subscriptionId } = wait;
+  step.emit({ type: 'SubscriptionTriggered', elementId, subscriptionId, staysOpen });
+  triggered(step, wait, variables);
+}
+
+/** A thrown signal reaches those events of its own instance that wait for it at that moment. */
+export function hearOwnSignal(step: Step, name: string, variables?: Variables): void {
+  if (name.startsWith('@')) return;
+  for (const wait of [...(step.state.signals.get(name) ?? [])]) {
+    if (wait.kind === 'subscription' && step.state.waits.has(wait.id))
+      deliver(step, wait, variables);
+  }
+}
+
+function emailKey(step: Step, owner: Token, trigger: EmailTrigger): string {
+  if (trigger.replyTo === undefined && !trigger.isRelatedToTarget) return '';
+  const key =
+    trigger.replyTo === undefined ? keyOfTarget(step) : keyOfReply(owner, trigger.replyTo);
+  if (isName(key)) return key;
+  throw new Obstacle('UNSUITABLE_VALUE', 'The id that the e-mail must refer to is too long.');
+}
+
+function keyOfTarget({ state }: Step): string {
+  if (state.target) return relatedKey(state.target);
+  throw new Obstacle(
+    'NO_TARGET',
+    'The e-mail must be related to the target record, but no record started this instance. ' +
+      'Move it to a version without relatedTo, or cancel it.',
+  );
+}
+
+function keyOfReply(owner: Token, senderId: string): string {
+  for (let scope: Token | undefined = owner; scope; scope = scope.parent) {
+    const messageId = scope.mails?.get(senderId);
+    if (messageId !== undefined) return replyKey(messageId);
+  }
+  throw new Obstacle(
+    'NO_EMAIL_SENT',
+    `No job of "${senderId}" has returned an emailMessageId, so no reply can be recognised. ` +
+      'Resolve this incident once one has.',
+  );
+}
+
+function acceptsEmail(step: Step, wait: OpenWait, variables?: Variables): boolean {
+  const trigger = eventOf(step, wait).triggers[wait.trigger ?? 0];
+  const condition = trigger?.type === 'email' ? trigger.condition : undefined;
+  if (!condition) return true;
+  const owner = step.token(wait.token);
+  let accepts = false;
+  attempt(step, owner, 'watch', () => {
+    accepts = holdsYet(condition, scopeOf(step, owner, variables));
+  });
+  return accepts;
+}

@@ -1,0 +1,51 @@
+import { type ExpressionScope, textOf, type TimerTrigger } from '@millrace/bpmn';
+import { nextOccurrence, parseSchedule, type Schedule } from '@millrace/schedule';
+import type { OpenWait } from '../state/state';
+import { extendChain } from '../step/chain';
+import { evaluate, failure, unsuitable } from '../step/evaluate';
+import type { Step } from '../step/step';
+import { eventOf, repeats, triggered } from './fire';
+import { type Listener, type Opening, placeOf } from './listen';
+
+export function scheduleOf(trigger: TimerTrigger, scope: ExpressionScope): Schedule {
+  if (trigger.schedule) return trigger.schedule;
+  const value = evaluate(trigger.value, scope);
+  const text = textOf(value);
+  if (text === undefined) throw unsuitable(trigger.value, value, `a ${trigger.form}`);
+  // FEEL writes a zone as `@Europe/Berlin`, and ISO 8601 tools as `[Europe/Berlin]`.
+  const schedule = parseSchedule(trigger.form, text);
+  if (!schedule.ok) throw failure(trigger.value, schedule.problem.message);
+  return schedule.value;
+}
+
+export function timerFor(
+  step: Step,
+  listener: Listener,
+  trigger: TimerTrigger,
+  scope: ExpressionScope,
+): Opening | undefined {
+  const { event, owner } = listener;
+  const schedule = scheduleOf(trigger, scope);
+  const dueAt = nextOccurrence(schedule, step.now);
+  if (dueAt === null) {
+    if (event.id !== owner.elementId) return undefined;
+    throw failure(trigger.value, 'All its occurrences are past, so the token would wait for ever.');
+  }
+  const again = trigger.form === 'cycle' && repeats(event) && { cycle: schedule, setAt: step.now };
+  // A timer that is due at once is no wait, so a loop through it has to be caught like a storm.
+  const chain = dueAt <= step.now ? extendChain(step, owner, event.id) : undefined;
+  return (timerId) => ({ type: 'TimerSet', ...placeOf(listener), timerId, dueAt, ...again, chain });
+}
+
+export function fireTimer(step: Step, timer: OpenWait<'timer'>): void {
+  const { id, elementId, token, trigger, cycle, setAt = 0 } = timer;
+  step.chain = timer.chain;
+  step.emit({ type: 'TimerFired', elementId, timerId: id });
+  const dueAt =
+    cycle && repeats(eventOf(step, timer)) ? nextOccurrence(cycle, setAt, step.now) : null;
+  if (dueAt !== null) {
+    const timerId = step.nextWaitId();
+    step.emit({ type: 'TimerSet', elementId, token, trigger, timerId, dueAt, cycle, setAt });
+  }
+  triggered(step, timer);
+}
