@@ -1,5 +1,5 @@
 name: a start condition can compare a record with how it was
-why: `previous` is the last report, unless one is given.
+why: The previous record is the last report, unless one is given.
 resources: [previous.bpmn]
 steps:
   - { record: Deal, id: 1, change: created, data: { stage: open } }

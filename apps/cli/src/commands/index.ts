@@ -8,6 +8,7 @@ import { instances } from './instances';
 import { history } from './history';
 import { migrate } from './migrate';
 import { decide } from './decide';
+import { test } from './test';
 
 /**
  * Each command only declares its flags here, and imports its code when it runs,
@@ -22,5 +23,6 @@ export const commands: ((program: Command) => void)[] = [
   history,
   migrate,
   check,
+  test,
   decide,
 ];

@@ -1,0 +1,82 @@
+import {
+  Coverage,
+  findScenarios,
+  formatCoverage,
+  formatVerdict,
+  inMemory,
+  live,
+  type OpenDriver,
+  runScenario,
+  type Verdict,
+} from '@millrace/scenario';
+import { withClient } from '../api/connection';
+import { printJson } from '../api/output';
+import { WrongUse } from '../failure';
+import { toJsonReport } from './json-report';
+
+export interface TestOptions {
+  url?: string;
+  json?: boolean;
+}
+
+/** A live scenario mostly waits for answers, and each has an org of its own. */
+const LIVE_AT_ONCE = 4;
+
+export async function runTests(paths: string[], { url, json }: TestOptions): Promise<void> {
+  const files = await find(paths);
+  const coverage = new Coverage();
+  const verdicts: Verdict[] = [];
+  const runAll = async (open: OpenDriver, atOnce: number): Promise<void> => {
+    for await (const verdict of inOrder(files, atOnce, (file) =>
+      runScenario(file, open, coverage),
+    )) {
+      verdicts.push(verdict);
+      if (!json) console.log(formatVerdict(verdict));
+    }
+  };
+  if (url === undefined) await runAll(inMemory, 1);
+  else if (url === '')
+    throw new WrongUse('--url is empty. Give one such as http://127.0.0.1:8080.');
+  else await withClient({ url }, (client) => runAll(live(client), LIVE_AT_ONCE));
+
+  const failed = verdicts.filter(({ failure }) => failure).length;
+  if (files.length === 0) {
+    console.error(`There is no *.scenario.json or *.scenario.yaml under ${paths.join(', ')}.`);
+  }
+  if (json) {
+    printJson(toJsonReport(verdicts, coverage.report()));
+  } else {
+    const lines = formatCoverage(coverage.report());
+    if (lines.length > 0) console.log(['', ...lines, ''].join('\n'));
+    console.log(`${verdicts.length - failed} passed, ${failed} failed`);
+  }
+  if (failed > 0 || files.length === 0) process.exitCode = 1;
+}
+
+async function find(paths: string[]): Promise<string[]> {
+  try {
+    return await findScenarios(paths);
+  } catch (error) {
+    const { code, path } = error as NodeJS.ErrnoException;
+    if (code === undefined) throw error;
+    const cause = code === 'ENOENT' ? 'does not exist' : `cannot be read (${code})`;
+    throw new WrongUse(`${path} ${cause}. Give scenario files, or folders that hold some.`);
+  }
+}
+
+/** Works on several items at once, and gives the results in the order of the items. */
+async function* inOrder<Item, Value>(
+  items: Item[],
+  atOnce: number,
+  work: (item: Item) => Promise<Value>,
+): AsyncGenerator<Value> {
+  const running: Promise<Value>[] = [];
+  for (const item of items) {
+    const result = work(item);
+    // Its failure is thrown when its turn comes, and must not count as unhandled until then.
+    result.catch(() => undefined);
+    running.push(result);
+    if (running.length >= atOnce) yield* running.splice(0, 1);
+  }
+  yield* running;
+}

@@ -1,0 +1,30 @@
+import { type Dispatch, type Json, ok, type Result } from '@millrace/contracts';
+import type { Decision } from '@millrace/dmn';
+import type { Repository } from './repository';
+
+type Request = Extract<Dispatch, { to: 'decision' }>;
+
+/** What the engine's `followUp` makes into the answer to a business rule task. */
+export function answerDecision(
+  repository: Repository,
+  request: Request,
+  now: number,
+): Result<{ result: Json; outputName?: string }> {
+  const definition = repository.decision(request.decision);
+  if (!definition.ok) return definition;
+  const decision = definition.value.model;
+  const evaluated = decision.evaluate(request.variables, { now });
+  if (!evaluated.ok) return evaluated;
+  return ok({ result: evaluated.value.result, outputName: loneOutputOf(decision) });
+}
+
+const outputNames = new WeakMap<Decision, string | undefined>();
+
+/** The name of a table's only output column, which its result does not show. */
+export function loneOutputOf(decision: Decision): string | undefined {
+  if (!outputNames.has(decision)) {
+    const [only, second] = decision.describe().table?.outputs ?? [];
+    outputNames.set(decision, (!second && only?.name) || undefined);
+  }
+  return outputNames.get(decision);
+}

@@ -1,0 +1,118 @@
+import { ok, type Result, streamOf } from '@millrace/contracts';
+import { describeInstance } from '@millrace/engine';
+import { type Resource, Runtime } from '@millrace/runtime';
+import { addDuration, parseDuration, parseInstant } from '@millrace/schedule';
+import type { ClusterView, Completion, Deployed, Driver, HistoryEntry } from '../driver';
+import type { InstanceRef, InstanceView, OpenDriver, WorkRef } from '../driver';
+import { must, StepFailure } from '../driver';
+import type { StepOf, Values } from '../format';
+import { shown, stored } from '../values';
+
+/** Each scenario gets a runtime of its own. */
+export const inMemory: OpenDriver = (now) =>
+  new MemoryDriver(new Runtime({ now: must(parseInstant(now)) }));
+
+class MemoryDriver implements Driver {
+  constructor(private readonly runtime: Runtime) {}
+
+  deploy(resources: Resource[]): Result<Deployed[]> {
+    const deployed = this.runtime.deploy(resources);
+    return deployed.ok ? ok(deployed.value.processes) : deployed;
+  }
+
+  start({ start: key, variables, businessKey }: StepOf<'start'>): string {
+    return must(this.runtime.start({ key }, { variables: stored(variables), businessKey }));
+  }
+
+  complete({ kind, id }: WorkRef, completion: Completion): void {
+    const { records } = completion;
+    const variables = stored(records ? { ...completion.variables, records } : completion.variables);
+    const members = completion.members?.map((each) => ({
+      ...each,
+      variables: stored(each.variables),
+    }));
+    const type = kind === 'job' ? 'completeJob' : 'completeTask';
+    must(this.runtime.work({ type, id, variables, members }));
+  }
+
+  fail(id: string, { retries, errorMessage }: StepOf<'fail'>): void {
+    must(this.runtime.work({ type: 'failJob', id, retries, errorMessage }));
+  }
+
+  throwError(id: string, { code, errorMessage, variables }: StepOf<'throwError'>): void {
+    const error = { code, errorMessage, variables: stored(variables) };
+    must(this.runtime.work({ type: 'throwError', id, ...error }));
+  }
+
+  signal({ signal: name, variables }: StepOf<'signal'>): void {
+    this.runtime.broadcast({ topic: 'signal', name, variables: stored(variables) });
+  }
+
+  message(step: StepOf<'message'>): void {
+    const { message: name, correlationKey: key, ttl, id: messageId } = step;
+    must(this.runtime.publish({ name, key, ttl, messageId, variables: stored(step.variables) }));
+  }
+
+  record({ record: type, id, change, data, previous }: StepOf<'record'>): void {
+    const variables = stored({ record: data, previous });
+    this.runtime.broadcast({ topic: 'record', target: { type, id }, change, variables });
+  }
+
+  setVariables(instanceId: string, values: Values): void {
+    must(this.runtime.command(instanceId, { type: 'setVariables', variables: stored(values) }));
+  }
+
+  resolve(id: string): void {
+    must(this.runtime.command(streamOf(id), { type: 'resolveIncident', id }));
+  }
+
+  release(clusterId: string): void {
+    must(this.runtime.commandCluster(clusterId, { type: 'release' }));
+  }
+
+  control(instanceId: string, type: 'cancel' | 'suspend' | 'resume'): void {
+    must(this.runtime.command(instanceId, { type }));
+  }
+
+  advance(duration: string): void {
+    this.runtime.advanceTo(addDuration(this.runtime.now, must(parseDuration(duration))));
+  }
+
+  instances(): InstanceRef[] {
+    return [...this.runtime.instances.values()]
+      .filter(({ state }) => !state.listsRecords)
+      .map(({ state: { id, processKey, definitionId } }) => ({ id, processKey, definitionId }));
+  }
+
+  instance(id: string): InstanceView {
+    const instance = this.runtime.instances.get(id);
+    if (!instance) throw new StepFailure([`There is no instance "${id}".`]);
+    const { definition, state } = instance;
+    const { waitingAt, variables, incidents } = describeInstance(definition.model, state);
+    return { state: state.status, waitingAt, variables: shown(variables), incidents };
+  }
+
+  history(instanceId: string): readonly HistoryEntry[] {
+    return this.runtime.history(instanceId);
+  }
+
+  work(elementId: string, instanceId?: string): WorkRef[] {
+    return [...this.runtime.waits.values()]
+      .filter((wait) => wait.kind === 'job' || wait.kind === 'task')
+      .filter((wait) => wait.elementId === elementId)
+      .filter(
+        ({ id, instanceIds = [streamOf(id)] }) => !instanceId || instanceIds.includes(instanceId),
+      );
+  }
+
+  clusters(elementId: string): ClusterView[] {
+    return [...this.runtime.clusters.values()]
+      .filter(({ charter, status }) => charter?.elementId === elementId && status !== 'terminated')
+      .map(({ id, status, members }) => ({
+        id,
+        state: status,
+        size: members.size,
+        instanceIds: Array.from(members.keys(), streamOf),
+      }));
+  }
+}

@@ -1,0 +1,8 @@
+export { Coverage, type ProcessCoverage } from './coverage';
+export type { Driver, OpenDriver } from './driver';
+export { live } from './drivers/live';
+export { inMemory } from './drivers/memory';
+export { findScenarios } from './files';
+export { parseScenario } from './parse';
+export { formatCoverage, formatVerdict } from './report';
+export { runScenario, type Verdict } from './run';

@@ -1,0 +1,115 @@
+import { dirname, isAbsolute, join } from 'node:path';
+import type { Result } from '@millrace/contracts';
+import { act } from './act';
+import { Cast } from './cast';
+import type { Coverage, Model } from './coverage';
+import { type Driver, linesOf, must, type OpenDriver, StepFailure } from './driver';
+import { check, type Difference } from './expect';
+import { readText } from './files';
+import type { Scenario, Step } from './format';
+import { parseScenario } from './parse';
+
+export interface Failure {
+  /** From 1. There is none if the file or its first deployment is at fault. */
+  step?: { number: number; kind: Step['kind']; line?: number };
+  differences: Difference[];
+  notes: string[];
+}
+
+export interface Verdict {
+  file: string;
+  name: string;
+  failure?: Failure;
+}
+
+/** Runs one file. Only a defect or a broken connection is thrown; all else is its verdict. */
+export async function runScenario(
+  file: string,
+  open: OpenDriver,
+  coverage?: Coverage,
+): Promise<Verdict> {
+  const text = await readText(file);
+  const scenario = text.ok ? parseScenario(file, text.value) : text;
+  if (!scenario.ok) return { file, name: file, failure: because(linesOf(scenario.problem)) };
+
+  const run = new Run(scenario.value, await open(scenario.value.now));
+  const failure = await run.play();
+  await coverage?.add(run.driver, run.models);
+  return { file, name: scenario.value.name, failure };
+}
+
+class Run {
+  /** By the id of each definition that was deployed. */
+  readonly models = new Map<string, Model>();
+  private readonly cast: Cast;
+
+  constructor(
+    private readonly scenario: Scenario,
+    readonly driver: Driver,
+  ) {
+    this.cast = new Cast(driver);
+  }
+
+  /** Stops at the first failure: later steps would only report what follows from it. */
+  async play(): Promise<Failure | undefined> {
+    const failure = await attempt(() => this.begin());
+    if (failure) return failure;
+    for (const [index, step] of this.scenario.steps.entries()) {
+      const found = await attempt(() => this.take(step));
+      if (found) return { step: { number: index + 1, kind: step.kind, line: step.line }, ...found };
+    }
+    return undefined;
+  }
+
+  private async begin(): Promise<Failure | undefined> {
+    const { resources, rejected } = this.scenario;
+    const deployed = await this.deploy(resources);
+    const reasons = deployed.ok ? [] : linesOf(deployed.problem);
+    if (rejected === undefined) {
+      return deployed.ok ? undefined : because(['The deployment was refused.', ...reasons]);
+    }
+    if (reasons.some((reason) => reason.includes(rejected))) return undefined;
+    const expected = `a refusal that contains ${JSON.stringify(rejected)}`;
+    const actual = deployed.ok ? 'the deployment was accepted' : 'a refusal for another reason';
+    return { differences: [{ key: 'rejected', expected, actual }], notes: reasons };
+  }
+
+  private async take(step: Step): Promise<Failure | undefined> {
+    if (step.kind === 'expect') {
+      const findings = await check(this.driver, this.cast, step);
+      return findings.differences.length > 0 ? findings : undefined;
+    }
+    if (step.kind === 'deploy') must(await this.deploy(step.deploy));
+    else await act(this.driver, this.cast, step);
+    return undefined;
+  }
+
+  private async deploy(names: string[]): Promise<Result<unknown>> {
+    const files = [];
+    for (const name of names) {
+      // A scenario that was written on Windows may have backslashes.
+      const relative = name.replaceAll('\\', '/');
+      const path = isAbsolute(name) ? name : join(dirname(this.scenario.file), relative);
+      files.push({ name, path, text: must(await readText(path)) });
+    }
+    const deployed = await this.driver.deploy(files);
+    for (const { id, key, resource } of deployed.ok ? deployed.value : []) {
+      const file = files.find(({ name }) => name === resource);
+      if (file) this.models.set(id, { path: file.path, text: file.text, processKey: key });
+    }
+    return deployed;
+  }
+}
+
+async function attempt(action: () => Promise<Failure | undefined>): Promise<Failure | undefined> {
+  try {
+    return await action();
+  } catch (error) {
+    if (error instanceof StepFailure) return because(error.lines);
+    throw error;
+  }
+}
+
+function because(notes: string[]): Failure {
+  return { differences: [], notes };
+}
