@@ -7,7 +7,7 @@ steps:
   - { start: delivery, variables: { zone: north } }
   - expect: { batches: { load_van: [{ state: init, size: 1 }, { state: ready, size: 3 }] } }
 
-  - { complete: load_van, members: { heavy: { error: TOO_HEAVY } } }
+  - { complete: load_van, members: { heavy: { error: { code: TOO_HEAVY } } } }
   - { in: light, expect: { state: completed } }
   - { in: heavy, expect: { waitingAt: [book_freight] } }
 

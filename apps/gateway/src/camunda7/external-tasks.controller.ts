@@ -1,0 +1,146 @@
+import { Bus, only, readInstances, sendOrder } from '@millrace/bus';
+import { type Caller, refuse, subjects, type WorkCommand } from '@millrace/contracts';
+import { applyDecorators, Get, HttpCode, Param, Post, Req, Res } from '@nestjs/common';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { Callers } from '../access/callers';
+import { jobOrder } from '../api/jobs.controller';
+import { Requires } from '../http/call';
+import { unwrap } from '../http/problems';
+import { joinError } from './external-task';
+import { asFile, type StoredFile } from './files';
+import { bodyOf, CamundaController, Name, orgInPath, sendJson } from './protocol';
+import { readLastingVariables, readVariables } from './read-variables';
+import * as requests from './requests';
+import { TaskFetcher } from './task-fetcher';
+
+interface Lock {
+  id: string;
+  mode: 'take' | 'extend' | 'release';
+  workerId?: string;
+  lockMs: number;
+}
+
+/** What Camunda 7's workers call. An external task is a job. */
+@CamundaController()
+export class ExternalTasksController {
+  constructor(
+    private readonly bus: Bus,
+    private readonly callers: Callers,
+    private readonly fetcher: TaskFetcher,
+  ) {}
+
+  @Post('external-task/fetchAndLock')
+  @Requires('worker')
+  async fetchAndLock(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
+    const body = bodyOf(request, requests.fetchAndLock);
+    sendJson(reply, await this.fetcher.fetch(await this.caller(request), body, request));
+  }
+
+  @TaskAction('complete')
+  complete(@Req() request: FastifyRequest, @Name('id') id: string): Promise<void> {
+    const body = bodyOf(request, requests.complete);
+    const { lasting, transient } = readVariables(body.variables);
+    const local = readVariables(body.localVariables);
+    const localVariables = { ...transient, ...local.lasting, ...local.transient };
+    return this.send(request, body.workerId, {
+      type: 'completeJob',
+      id,
+      variables: lasting,
+      localVariables,
+    });
+  }
+
+  @TaskAction('failure')
+  failure(@Req() request: FastifyRequest, @Name('id') id: string): Promise<void> {
+    const body = bodyOf(request, requests.failure);
+    return this.send(request, body.workerId, {
+      type: 'failJob',
+      id,
+      retries: body.retries ?? 0,
+      errorMessage: joinError(body.errorMessage, body.errorDetails),
+      backoffMs: body.retryTimeout ?? undefined,
+    });
+  }
+
+  @TaskAction('bpmnError')
+  bpmnError(@Req() request: FastifyRequest, @Name('id') id: string): Promise<void> {
+    const body = bodyOf(request, requests.bpmnError);
+    return this.send(request, body.workerId, {
+      type: 'throwError',
+      id,
+      code: body.errorCode,
+      errorMessage: body.errorMessage ?? undefined,
+      variables: readLastingVariables(body.variables),
+    });
+  }
+
+  @TaskAction('extendLock')
+  extendLock(@Req() request: FastifyRequest, @Name('id') id: string): Promise<void> {
+    const { workerId, newDuration } = bodyOf(request, requests.extendLock);
+    return this.changeLock(request, { id, mode: 'extend', workerId, lockMs: newDuration });
+  }
+
+  @TaskAction('lock')
+  lock(@Req() request: FastifyRequest, @Name('id') id: string): Promise<void> {
+    const { workerId, lockDuration } = bodyOf(request, requests.lock);
+    return this.changeLock(request, { id, mode: 'take', workerId, lockMs: lockDuration });
+  }
+
+  @TaskAction('unlock')
+  unlock(@Req() request: FastifyRequest, @Name('id') id: string): Promise<void> {
+    return this.changeLock(request, { id, mode: 'release', lockMs: 0 });
+  }
+
+  /** The client names only the instance, so a file is sought in it and then in its jobs' scopes. */
+  @Get('execution/:id/localVariables/:name/data')
+  @Requires('viewer')
+  async file(
+    @Req() request: FastifyRequest,
+    @Res() reply: FastifyReply,
+    @Name('id') streamId: string,
+    @Param('name') name: string,
+  ): Promise<void> {
+    const { orgId } = await this.caller(request);
+    const { instance } = unwrap(only(await readInstances(this.bus, [{ orgId, streamId }])));
+    const file = asFile(instance?.variables[name]) ?? (await this.localFile(orgId, streamId, name));
+    if (!file) return unwrap(refuse('notFound', 'FILE_NOT_FOUND', `There is no file "${name}".`));
+    // Never its own type: the client would parse JSON, and a browser would run HTML.
+    reply.type('application/octet-stream').send(Buffer.from(file.base64, 'base64'));
+  }
+
+  private async localFile(
+    orgId: string,
+    streamId: string,
+    name: string,
+  ): Promise<StoredFile | undefined> {
+    const filter = { instance_id: streamId, limit: 100, order: 'asc' } as const;
+    const { items } = unwrap(await this.bus.call(subjects.listJobs, { orgId, filter }));
+    const readings = items.map(({ id }) => ({ orgId, streamId, waitId: id }));
+    const files = (await readInstances(this.bus, readings)).flatMap(
+      (reading) => (reading.ok && asFile(reading.value.scope?.variables[name])) || [],
+    );
+    if (files.every(({ base64 }) => base64 === files[0]?.base64)) return files[0];
+    const message = `Several open tasks have a file "${name}" of their own. Pass it as Bytes instead.`;
+    return unwrap(refuse('conflict', 'AMBIGUOUS_FILE', message));
+  }
+
+  private async caller(request: FastifyRequest): Promise<Caller> {
+    return unwrap(await this.callers.of(request, orgInPath(request)));
+  }
+
+  private async send(
+    request: FastifyRequest,
+    workerId: string,
+    command: WorkCommand,
+  ): Promise<void> {
+    unwrap(await sendOrder(this.bus, jobOrder(await this.caller(request), workerId, command)));
+  }
+
+  private async changeLock(request: FastifyRequest, lock: Lock): Promise<void> {
+    unwrap(await this.bus.call(subjects.lockJob, { caller: await this.caller(request), ...lock }));
+  }
+}
+
+function TaskAction(action: string): MethodDecorator {
+  return applyDecorators(Post(`external-task/:id/${action}`), HttpCode(204), Requires('worker'));
+}

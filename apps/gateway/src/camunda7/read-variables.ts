@@ -1,0 +1,130 @@
+import { refuse, type Variables } from '@millrace/contracts';
+import { LongNumber, parseJson } from '@millrace/feel';
+import { z } from 'zod';
+import { unwrap } from '../http/problems';
+import { importVariables } from '../http/variables';
+import type { StoredFile } from './files';
+
+const typedValue = z.object({
+  type: z.string().nullish(),
+  value: z.unknown().optional(),
+  valueInfo: z
+    .object({
+      transient: z.boolean().nullish(),
+      filename: z.string().nullish(),
+      mimetype: z.string().nullish(),
+      mimeType: z.string().nullish(),
+      encoding: z.string().nullish(),
+      serializationDataFormat: z.string().nullish(),
+    })
+    .nullish(),
+});
+
+type ValueInfo = NonNullable<z.infer<typeof typedValue>['valueInfo']>;
+
+/** Gives plain JSON, or undefined if the value is not of the type. */
+type Reader = (value: unknown, info: ValueInfo) => unknown;
+
+const DATE = /^(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?)(?:Z|([+-]\d\d):?(\d\d))$/;
+
+const text: Reader = (value) => (typeof value === 'object' ? undefined : String(value));
+
+const json: Reader = (value) => {
+  try {
+    return typeof value === 'string' ? parseJson(value) : value;
+  } catch {
+    return undefined;
+  }
+};
+
+const number: Reader = (value) => {
+  const read = json(value, {});
+  return typeof read === 'number' || read instanceof LongNumber ? read : undefined;
+};
+
+const integer: Reader = (value) => {
+  const read = number(value, {});
+  return Number.isInteger(read) || /^-?\d+$/.test(String(read)) ? read : undefined;
+};
+
+const boolean: Reader = (value) => {
+  const read = json(value, {});
+  return typeof read === 'boolean' ? read : undefined;
+};
+
+const date: Reader = (value) => {
+  const [, local, hours, minutes] = DATE.exec(typeof value === 'string' ? value : '') ?? [];
+  return local && { $feel: `@"${local}${hours ? `${hours}:${minutes}` : 'Z'}"` };
+};
+
+const file: Reader = (base64, info): StoredFile | undefined => {
+  if (typeof base64 !== 'string' || !info.filename) return undefined;
+  const { filename, encoding = null } = info;
+  return {
+    type: 'File',
+    filename,
+    mimeType: info.mimetype ?? info.mimeType ?? null,
+    encoding,
+    base64,
+  };
+};
+
+const READERS = new Map<string, Reader>([
+  ['', (value) => value],
+  ['string', text],
+  ['xml', text],
+  ['bytes', text],
+  ['boolean', boolean],
+  ['short', integer],
+  ['integer', integer],
+  ['long', integer],
+  ['double', number],
+  ['date', date],
+  ['json', json],
+  ['file', file],
+  [
+    'object',
+    (value, info) =>
+      info.serializationDataFormat === 'application/json' ? json(value, info) : undefined,
+  ],
+]);
+
+type Given = Record<string, unknown> | null | undefined;
+
+/** Camunda's `{name: {type, value, valueInfo}}`, in the stored form. */
+export function readVariables(given: Given): { lasting: Variables; transient: Variables } {
+  const lasting: [string, unknown][] = [];
+  const transient: [string, unknown][] = [];
+  for (const [name, entry] of Object.entries(given ?? {})) {
+    const typed = typedValue.safeParse(entry).data;
+    if (!typed || (typed.value === undefined && !typed.type)) {
+      return invalid(name, 'Write it as {"value": …, "type": …}.');
+    }
+    (typed.valueInfo?.transient ? transient : lasting).push([name, readValue(name, typed)]);
+  }
+  return { lasting: store(lasting), transient: store(transient) };
+}
+
+/** For a request that has no place for a transient variable. */
+export function readLastingVariables(given: Given): Variables {
+  const { lasting, transient } = readVariables(given);
+  const [name] = Object.keys(transient);
+  if (name === undefined) return lasting;
+  return invalid(name, 'Only the completion of a task can carry a transient variable.');
+}
+
+function readValue(name: string, { type, value, valueInfo }: z.infer<typeof typedValue>): unknown {
+  if (value === null || value === undefined) return null;
+  const plain = READERS.get(type?.toLowerCase() ?? '')?.(value, valueInfo ?? {});
+  if (plain !== undefined) return plain;
+  const types = 'String, Boolean, Integer, Long, Double, Date, Json, File or Null';
+  return invalid(name, `Its value cannot be read as ${type}. Send a valid ${types}.`);
+}
+
+function store(entries: [string, unknown][]): Variables {
+  return unwrap(importVariables(Object.fromEntries(entries))) ?? {};
+}
+
+function invalid(name: string, message: string): never {
+  return unwrap<never>(refuse('malformed', 'INVALID_VALUE', `Variable "${name}": ${message}`));
+}

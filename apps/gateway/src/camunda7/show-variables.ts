@@ -1,0 +1,55 @@
+import type { Json, Variables } from '@millrace/contracts';
+import { FeelDateTime, fromJson, isInteger, isNumber, isTemporal } from '@millrace/feel';
+import { stringifyJson, toDouble } from '@millrace/feel';
+import { asFile } from './files';
+
+interface TypedValue {
+  type: string;
+  /** In the stored form, so that a long number keeps its digits. */
+  value: Json;
+  valueInfo: object;
+}
+
+/** All the variables, or only those named, as Camunda's typed values. */
+export function showVariables(
+  variables: Variables,
+  names?: string[] | null,
+): Record<string, TypedValue> {
+  const shown = Object.entries(variables).filter(([name]) => !names || names.includes(name));
+  return Object.fromEntries(shown.map(([name, value]) => [name, showValue(value)]));
+}
+
+/** As `2030-01-07T09:00:00.000+0000`. */
+export function showDate(at: string | number): string {
+  return new Date(at).toISOString().replace('Z', '+0000');
+}
+
+function showValue(stored: Json): TypedValue {
+  const typed = (type: string, value = stored, valueInfo = {}): TypedValue => ({
+    type,
+    value,
+    valueInfo,
+  });
+  const value = fromJson(stored);
+  if (value === null) return typed('Null');
+  if (typeof value === 'boolean') return typed('Boolean');
+  if (isNumber(value)) {
+    const whole = isInteger(value) ? toDouble(value) : Infinity;
+    if (whole >= -(2 ** 31) && whole < 2 ** 31) return typed('Integer');
+    return typed(Math.abs(whole) <= 2 ** 63 ? 'Long' : 'Double');
+  }
+  // Camunda's Date is an instant, which a local time is not.
+  if (
+    value instanceof FeelDateTime &&
+    value.offset !== null &&
+    value.date.year >= 0 &&
+    value.date.year <= 9999
+  ) {
+    return typed('Date', showDate(Number(value.epochNanos / 1_000_000n)));
+  }
+  if (typeof value === 'string' || isTemporal(value)) return typed('String');
+  const file = asFile(stored);
+  if (!file) return typed('Json', stringifyJson(stored));
+  const { filename, mimeType, encoding } = file;
+  return typed('File', null, { filename, mimeType, encoding });
+}
