@@ -1,4 +1,4 @@
-import { compileProcesses } from '@millrace/bpmn';
+import { compileProcesses, type Element } from '@millrace/bpmn';
 import type { Driver } from './driver';
 
 /** A process, and the file that it was deployed from. */
@@ -34,9 +34,16 @@ export class Coverage {
   report(): ProcessCoverage[] {
     const sorted = [...this.processes].sort(([a], [b]) => (a < b ? -1 : 1));
     return sorted.map(([, { model, reached }]) => {
-      const ids = elementsOf(model);
-      const unreached = ids.filter((id) => !reached.has(id));
-      return { resource: model.path, process: model.processKey, elements: ids.length, unreached };
+      const elements = elementsOf(model);
+      const unreached = elements
+        .filter((each) => !reached.has(standInOf(each)))
+        .map(({ id }) => id);
+      return {
+        resource: model.path,
+        process: model.processKey,
+        elements: elements.length,
+        unreached,
+      };
     });
   }
 
@@ -51,8 +58,16 @@ export class Coverage {
 /** Other events name elements too, such as a boundary event that is only armed. */
 const REACHING = new Set(['ElementEntered', 'ElementCompleted']);
 
-function elementsOf({ path, text, processKey }: Model): string[] {
+function elementsOf({ path, text, processKey }: Model): Element[] {
   const compiled = compileProcesses(path, text);
   const processes = compiled.ok ? compiled.value.processes : [];
-  return [...(processes.find(({ key }) => key === processKey)?.elements.keys() ?? [])];
+  return [...(processes.find(({ key }) => key === processKey)?.elements.values() ?? [])];
+}
+
+/** No token enters a compensation boundary event: it is reached when its handler is. */
+function standInOf(element: Element): string {
+  const compensates =
+    element.kind === 'boundaryEvent' &&
+    element.triggers.some(({ type }) => type === 'compensation');
+  return (compensates && element.host?.compensationHandler?.id) || element.id;
 }
