@@ -36,7 +36,7 @@ export function compileProcesses(
     report.fault(root.value, 'This is not a BPMN 2.0 file. Save the model as BPMN 2.0 XML.');
     return conclude([], report);
   }
-  const described = readProcesses(root.value);
+  const described = withoutEmptyPools(readProcesses(root.value));
   if (described.length === 0) report.fault(root.value, 'The file has no process. Add one.');
 
   const chosen = options.acceptNonExecutable ? described : executableOnes(described, report);
@@ -54,6 +54,12 @@ export function compileProcesses(
   return conclude(processes, report);
 }
 
+/** Modelers write an empty process for a collapsed pool. */
+function withoutEmptyPools(processes: ProcessDescription[]): ProcessDescription[] {
+  const filled = processes.filter((each) => each.elements.length > 0);
+  return filled.length > 0 ? filled : processes;
+}
+
 function executableOnes(processes: ProcessDescription[], report: Report): ProcessDescription[] {
   const chosen = processes.filter((each) => each.isExecutable);
   for (const process of processes.filter((each) => !each.isExecutable)) {
@@ -63,7 +69,7 @@ function executableOnes(processes: ProcessDescription[], report: Report): Proces
         process,
         `The process is not executable, and no other in the file is. ${remedy}`,
       );
-    } else if (process.elements.length > 0) {
+    } else {
       report.warn(process, `The process is not executable, and is left out. ${remedy}`);
     }
   }

@@ -12,6 +12,8 @@ export const chain = z.object({
   trail: z.record(z.string(), z.number()),
   /** The product of the fan-outs on the way. */
   spread: z.number(),
+  /** The fan-outs from before anything repeated. Each counts once its own element does. */
+  widths: z.record(z.string(), z.number()).optional(),
 });
 
 export const target = z.object({ type: z.string(), id: z.string() });

@@ -3,6 +3,7 @@ import { ok, type Result } from '@millrace/contracts';
 import { stringifyJson } from '@millrace/feel';
 import { combine, compileFeel, constant, type Expression } from './expression';
 import { splitTemplate, translateJuel } from './juel';
+import { nameTerm, stringTerm } from './juel-terms';
 import { textOf } from './values';
 
 const JUEL = /[$#]\{/;
@@ -11,7 +12,17 @@ const JUEL = /[$#]\{/;
 export function compileFormula(source: string): Result<Expression> {
   const text = source.trim();
   if (text.search(JUEL) === 0) return compileTemplate(text);
-  return compileFeel(text.startsWith('=') ? text.slice(1) : text, text);
+  if (text.startsWith('=')) return compileFeel(text.slice(1), text);
+  return compileFeel(text.includes('getDataObject(') ? fromXPath(text) : text, text);
+}
+
+/** The standard's examples compare data objects in XPath, which differs from FEEL only in these. */
+function fromXPath(text: string): string {
+  const pattern = /(?:\w+:)?getDataObject\(\s*(["'])(.*?)\1\s*\)|(["'])(.*?)\3|\b(true|false)\(\)/g;
+  return text.replace(pattern, (_, __, name?: string, ___?, literal?: string, truth?: string) => {
+    if (name !== undefined) return nameTerm(name);
+    return truth ?? stringTerm(literal ?? '');
+  });
 }
 
 /** For a place that holds text, such as a topic, unless it is marked as an expression. */

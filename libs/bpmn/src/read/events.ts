@@ -36,8 +36,10 @@ export function readThrowEvent(
   const definitions = definitionsOf(reader);
   const message = definitions.find((each) => each.name === 'messageEventDefinition');
   const job = message && (readJob(reader) ?? readJob(reader, message));
+  const isBlank = message && !job && reader.attribute('messageRef', message) === undefined;
+  if (isBlank) reader.warn('The event sends nothing. Choose a message, or give it a topic.');
   const triggers = definitions
-    .filter((each) => !job || each !== message)
+    .filter((each) => each !== message || !(job || isBlank))
     .flatMap((each) => readTrigger(reader, each) ?? []);
   return { kind, triggers, job };
 }

@@ -9,10 +9,11 @@ const DEFAULT_RETRIES = 3;
 export function readJob(reader: Reader, holder = reader.xml): JobDefinition | undefined {
   const definition = reader.extension('zeebe', 'taskDefinition', holder);
   const isExternal = reader.vendorAttribute('camunda', 'type', holder) !== undefined;
-  const topic =
-    (definition && reader.attribute('type', definition)) ??
-    reader.vendorAttribute('camunda', 'topic', holder) ??
-    reader.conduit('topic', holder);
+  const topic = [
+    definition && reader.attribute('type', definition),
+    reader.vendorAttribute('camunda', 'topic', holder),
+    reader.conduit('topic', holder),
+  ].find(Boolean);
   const expression = reader.text(topic, holder) ?? readDelegate(reader, holder);
   if (!expression && !definition && !isExternal) return undefined;
   return jobOn(reader, expression, holder);

@@ -146,9 +146,17 @@ export class Reader {
 
   private compiled(result: Result<Expression>, source: string, at: XmlElement): Expression {
     if (result.ok) return result.value;
-    this.fault(`The expression "${source.trim()}" cannot be used. ${result.problem.message}`, at);
+    this.fault(
+      `The expression "${shortened(source)}" cannot be used. ${result.problem.message}`,
+      at,
+    );
     return broken(source);
   }
+}
+
+function shortened(source: string): string {
+  const line = source.trim().replace(/\s+/g, ' ');
+  return line.length > 80 ? `${line.slice(0, 80)}…` : line;
 }
 
 /** Stands in for what is missing or at fault, so that reading goes on and finds the other faults. */

@@ -1,4 +1,4 @@
-import type { CatchingElement } from '@millrace/bpmn';
+import type { CatchingElement, ConditionalTrigger } from '@millrace/bpmn';
 import { type InstanceCommand, type Refusal, refuse } from '@millrace/contracts';
 import { run } from '../lifecycle/run';
 import { holdsYet, scopeOf } from '../step/evaluate';
@@ -77,9 +77,7 @@ function startEventOf(step: Step, command: Start): CatchingElement | Refusal | u
   );
 }
 
-function conditionsOf({
-  triggers,
-}: CatchingElement): Extract<CatchingElement['triggers'][number], { type: 'conditional' }>[] {
+function conditionsOf({ triggers }: CatchingElement): ConditionalTrigger[] {
   const conditions = triggers.filter((trigger) => trigger.type === 'conditional');
   // With any other trigger, that one may be what starts the instance.
   return conditions.length === triggers.length ? conditions : [];

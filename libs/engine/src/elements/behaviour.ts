@@ -11,7 +11,7 @@ export interface Behaviour<Kind extends ElementKind = ElementKind> {
   /** Does the element's work, or opens what it waits for. */
   perform(element: Element<Kind>, step: Step, token: Token): Next;
   /** Picks the flows to leave by. By default, those whose conditions hold. */
-  choose?(this: void, element: Element<Kind>, step: Step, token: Token): readonly Flow[];
+  choose?(element: Element<Kind>, step: Step, token: Token): readonly Flow[];
   /** For a sub-process: something in it has ended. */
   advance?(element: Element<Kind>, step: Step, token: Token): Next;
   /** For a join: a token of its scope has moved. Tells whether it did anything. */

@@ -4,7 +4,7 @@ import { raiseIncident } from '../lifecycle/incidents';
 import { attempt, complete } from '../lifecycle/run';
 import { localsOf } from '../state/scopes';
 import type { OpenWait, Token } from '../state/state';
-import { branchChain } from '../step/chain';
+import { branchChain, narrowChain } from '../step/chain';
 import { evaluateName, scopeOf } from '../step/evaluate';
 import { Obstacle } from '../step/obstacle';
 import type { Step } from '../step/step';
@@ -45,8 +45,7 @@ export const callActivity: Behaviour<'callActivity'> = {
 
 export function takeChildEnding(step: Step, call: OpenWait<'call'>, ending: ChildEnded): void {
   const token = endCall(step, call, ending.status);
-  // Calls that fanned out come together again here.
-  step.chain &&= { ...step.chain, spread: Math.min(step.chain.spread, call.spread ?? 1) };
+  narrowChain(step, call.elementId, call.spread ?? 1);
 
   if (ending.status === 'failed') {
     const { errorCode: code, errorMessage: message, variables } = ending;

@@ -2,7 +2,7 @@
  * Splits like an inclusive gateway. As a join it fires once its activation condition holds, and
  * then takes in the tokens that come too late, until it can start afresh.
  */
-import type { Element, Expression } from '@millrace/bpmn';
+import type { Element, Expression, Flow } from '@millrace/bpmn';
 import type { Variables } from '@millrace/contracts';
 import { conditionalFlows, takeFlows } from '../lifecycle/flows';
 import { isStuck } from '../lifecycle/incidents';
@@ -63,9 +63,10 @@ function reset(gateway: Element, step: Step, scope: Token, taken: readonly strin
 
   // Only a flow that asks about the phase gets a token now, or every join would fire twice.
   const variables = scopeOf(step, scope, { waitingForStart: false });
-  let flows = gateway.outgoing.filter((flow) => flow.condition?.names.includes('waitingForStart'));
-  const asking = flows;
-  flows = [];
+  const asking = gateway.outgoing.filter((flow) =>
+    flow.condition?.names.includes('waitingForStart'),
+  );
+  let flows: Flow[] = [];
   attempt(step, scope, 'watch', () => {
     flows = asking.filter((flow) => flow.condition && holds(flow.condition, variables));
   });

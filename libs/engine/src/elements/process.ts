@@ -25,10 +25,6 @@ export function advanceProcess(step: Step, root: Token): Next {
 
 /** A terminate end event ends the scope in which it stands, and the flow goes on outside. */
 export function terminate(step: Step, scope: Token): void {
-  const isHandler = scope.role === 'element' && step.elementOf(scope).kind === 'eventSubProcess';
-  // An event sub-process has no outside of its own: it is part of the scope that it serves.
-  if (isHandler && scope.parent?.role !== 'compensation')
-    return terminate(step, step.parentOf(scope));
   if (scope.role === 'process') {
     interruptChildren(step, scope);
     step.emit({ type: 'InstanceTerminated', chain: chainForCaller(step) });

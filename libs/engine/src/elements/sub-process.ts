@@ -1,10 +1,10 @@
+import type { Element } from '@millrace/bpmn';
 import { sendToken } from '../lifecycle/flows';
+import type { Next } from '../lifecycle/run';
 import type { Token } from '../state/state';
 import type { Step } from '../step/step';
 import { listenFor } from '../triggers/listen';
 import type { Behaviour } from './behaviour';
-import type { Next } from '../lifecycle/run';
-import type { Element } from '@millrace/bpmn';
 
 export const subProcess: Behaviour = {
   perform: performSubProcess,

@@ -1,5 +1,10 @@
-import type { CodedTrigger, ExpressionScope, ThrowingElement, Trigger } from '@millrace/bpmn';
-import { textOf } from '@millrace/bpmn';
+import {
+  type CodedTrigger,
+  type ExpressionScope,
+  textOf,
+  type ThrowingElement,
+  type Trigger,
+} from '@millrace/bpmn';
 import type { Variables } from '@millrace/contracts';
 import type { Fact } from '../events';
 import { complete } from '../lifecycle/run';

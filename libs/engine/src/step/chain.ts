@@ -10,33 +10,61 @@ const MAX_ROUNDS = 1000;
 /** The same, times the number of its like that run beside it. */
 const MAX_TOTAL = 5000;
 
+function linkOf(step: Step, elementId: string): string {
+  return `${step.process.key}/${elementId}`;
+}
+
+/** Refuses to let `beside` tokens send from an element that has set itself off too often. */
+export function checkChain(step: Step, elementId: string, beside: number): void {
+  const link = linkOf(step, elementId);
+  const { trail = {}, spread = 1, widths = {} } = step.chain ?? {};
+  const earlier = trail[link] ?? 0;
+  const total = (earlier + 1) * spread * (widths[link] ?? 1) * beside;
+  if (earlier === 0 || (earlier < MAX_ROUNDS && total <= MAX_TOTAL)) return;
+  throw new Obstacle(
+    'RUNAWAY_CHAIN',
+    `"${elementId}" keeps setting itself off with no input from outside, so this looks like a ` +
+      'storm or an endless recursion. Resolve this incident to let it go on, or cancel the instance.',
+    elementId,
+  );
+}
+
 /** The chain for something that a token sends, and that will move this or another instance. */
 export function extendChain(step: Step, token: Token, elementId = token.elementId): Chain {
-  const { trail = {}, spread = 1 } = step.chain ?? {};
-  const link = `${step.process.key}/${elementId}`;
-  const rounds = (trail[link] ?? 0) + 1;
-  const beside = token.parent?.loop?.total ?? token.parent?.occupied?.get(token.elementId) ?? 1;
-  if (rounds > MAX_ROUNDS || (rounds > 1 && rounds * spread * beside > MAX_TOTAL)) {
-    throw new Obstacle(
-      'RUNAWAY_CHAIN',
-      `"${elementId}" has set itself off ${rounds - 1} times in a row with no input from ` +
-        'outside, so this looks like a storm or an endless recursion. Resolve this incident to ' +
-        'let it go on, or cancel the instance.',
-      elementId,
-    );
-  }
-  return { trail: { ...trail, [link]: rounds }, spread };
+  const { parent } = token;
+  checkChain(step, elementId, parent?.loop?.total ?? parent?.occupied?.get(token.elementId) ?? 1);
+  const link = linkOf(step, elementId);
+  const trail = step.chain?.trail ?? {};
+  return { spread: 1, ...step.chain, trail: { ...trail, [link]: (trail[link] ?? 0) + 1 } };
 }
 
 /** As `extendChain`, for something that can start instances, and so multiply. */
 export function branchChain(step: Step, token: Token): Chain {
   const chain = extendChain(step, token);
-  step.sent.push(chain);
+  step.sent.push({ elementId: token.elementId, chain });
   return chain;
 }
 
+/** Calls that fanned out come together again as they end. `spread` is what it was before. */
+export function narrowChain(step: Step, elementId: string, spread: number): void {
+  if (!step.chain) return;
+  const link = linkOf(step, elementId);
+  const { widths: before, ...chain } = step.chain;
+  const widths = Object.entries(before ?? {}).filter(([each]) => each !== link);
+  step.chain = {
+    ...chain,
+    spread: Math.min(chain.spread, spread),
+    ...(widths.length > 0 && { widths: Object.fromEntries(widths) }),
+  };
+}
+
 /** Only the end of a command knows its fan-out. Nothing has seen its events before this. */
-export function sealChains({ sent }: Step): void {
-  if (sent.length < 2) return;
-  for (const chain of sent) chain.spread = widen(chain, sent.length).spread;
+export function sealChains(step: Step): void {
+  const fanOut = step.sent.length;
+  if (fanOut < 2) return;
+  for (const { elementId, chain } of step.sent) {
+    const { spread } = widen(chain, fanOut);
+    if (spread > chain.spread) chain.spread = spread;
+    else chain.widths = { ...chain.widths, [linkOf(step, elementId)]: fanOut };
+  }
 }

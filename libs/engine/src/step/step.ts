@@ -12,7 +12,7 @@ export class Step {
   /** How this command descends from the last input from outside. */
   chain: Chain | undefined;
   /** The chains of the signals, messages and calls that this command sends. */
-  readonly sent: Chain[] = [];
+  readonly sent: { elementId: string; chain: Chain }[] = [];
   /** Tokens that can move, first come first served, so that branches advance side by side. */
   readonly agenda: { token: Token; stage: Stage }[] = [];
   /** Writes that a waiting condition has not yet seen. */

@@ -6,8 +6,7 @@ import { evaluateToKeep } from './evaluate';
 import type { Step } from './step';
 
 export function isEmpty(variables: Variables | undefined): variables is undefined {
-  for (const _ in variables) return _ === undefined;
-  return true;
+  return variables === undefined || Object.keys(variables).length === 0;
 }
 
 export function unlessEmpty(variables: Variables | undefined): Variables | undefined {

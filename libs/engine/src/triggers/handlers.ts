@@ -1,5 +1,4 @@
-import type { CatchingElement, CodedTrigger } from '@millrace/bpmn';
-import { textOf } from '@millrace/bpmn';
+import { type CatchingElement, type CodedTrigger, textOf } from '@millrace/bpmn';
 import type { Token } from '../state/state';
 import type { Step } from '../step/step';
 

@@ -12,7 +12,6 @@ export function scheduleOf(trigger: TimerTrigger, scope: ExpressionScope): Sched
   const value = evaluate(trigger.value, scope);
   const text = textOf(value);
   if (text === undefined) throw unsuitable(trigger.value, value, `a ${trigger.form}`);
-  // FEEL writes a zone as `@Europe/Berlin`, and ISO 8601 tools as `[Europe/Berlin]`.
   const schedule = parseSchedule(trigger.form, text);
   if (!schedule.ok) throw failure(trigger.value, schedule.problem.message);
   return schedule.value;

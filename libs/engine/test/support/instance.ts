@@ -1,0 +1,136 @@
+import { expect } from 'vitest';
+import {
+  apply,
+  decide,
+  decideMigration,
+  describeInstance,
+  fromSnapshot,
+  initialState,
+  toSnapshot,
+} from '../../src';
+import { model } from './model';
+
+export const NOW = Date.parse('2030-01-07T09:00:00Z');
+
+function freeze(value) {
+  if (typeof value === 'object' && value !== null) Object.values(value).forEach(freeze);
+  return Object.freeze(value);
+}
+
+/**
+ * One instance, with the waits that a host would keep for it. After every command it checks what
+ * must always hold, and goes on from a snapshot, so each test also tests replay and recovery.
+ */
+export class Instance {
+  state = initialState('i');
+  now = NOW;
+  readonly log = [];
+  readonly waits = new Map();
+  /** Of the last accepted command. */
+  events = [];
+  sent = [];
+  effects = [];
+  private readonly replayed = initialState('i');
+  private ids = 0;
+
+  constructor(public process) {}
+
+  get view() {
+    return describeInstance(this.process, this.state);
+  }
+
+  get waitingAt() {
+    return this.view.waitingAt.toSorted();
+  }
+
+  get incidents() {
+    return this.view.incidents.map(({ elementId, code }) => `${elementId}: ${code}`);
+  }
+
+  passed(elementId) {
+    return this.log.filter((e) => e.type === 'ElementCompleted' && e.elementId === elementId)
+      .length;
+  }
+
+  waitAt(elementId, kind?) {
+    const found = [...this.waits.values()].find(
+      (each) => each.elementId === elementId && (!kind || each.kind === kind),
+    );
+    if (!found) throw new Error(`Nothing waits at "${elementId}".`);
+    return found;
+  }
+
+  /** Gives the problem, if the command is refused. */
+  try(command) {
+    return this.take((context) => decide(this.process, this.state, freeze(command), context));
+  }
+
+  send(command) {
+    expect(this.try(command)).toBeUndefined();
+    return this;
+  }
+
+  complete(elementId, variables?) {
+    const { id, kind } = this.waitAt(elementId);
+    return this.send({ type: kind === 'job' ? 'completeJob' : 'completeTask', id, variables });
+  }
+
+  set(variables) {
+    return this.send({ type: 'setVariables', variables });
+  }
+
+  resolve(elementId) {
+    return this.send({ type: 'resolveIncident', id: this.waitAt(elementId, 'incident').id });
+  }
+
+  deliver(elementId, variables?) {
+    const subscriptionIds = [this.waitAt(elementId, 'subscription').id];
+    return this.send({ type: 'deliver', subscriptionIds, variables });
+  }
+
+  fire(elementId) {
+    const { id, dueAt } = this.waitAt(elementId, 'timer');
+    this.now = Math.max(this.now, dueAt);
+    return this.send({ type: 'fireTimer', id });
+  }
+
+  migrate(body, mapping = {}) {
+    const to = model(body);
+    const problem = this.take((context) =>
+      decideMigration(this.process, to, this.state, { definitionId: 'd2', mapping }, context),
+    );
+    if (!problem) this.process = to;
+    return problem;
+  }
+
+  private take(decision) {
+    const before = toSnapshot(this.state);
+    const result = decision({ now: this.now, newId: () => `new${++this.ids}` });
+    if (!result.ok) {
+      expect(toSnapshot(this.state)).toEqual(before);
+      return result.problem;
+    }
+    const { events, effects } = result.value;
+    const stored = JSON.parse(JSON.stringify(freeze(events)));
+    expect(events).toStrictEqual(stored);
+    expect(stored.flatMap((event) => apply(this.replayed, event))).toEqual(effects);
+    expect(toSnapshot(this.replayed)).toEqual(toSnapshot(this.state));
+    this.state = fromSnapshot(toSnapshot(this.state));
+
+    this.log.push(...events);
+    this.events = events;
+    this.effects = effects;
+    this.sent = effects.filter((each) => each.type === 'send').map((each) => each.dispatch);
+    for (const effect of effects) {
+      if (effect.type === 'open') this.waits.set(effect.wait.id, effect.wait);
+      if (effect.type === 'close') expect(this.waits.delete(effect.id)).toBe(true);
+    }
+    if (this.state.endedAt !== null) expect([...this.waits.values()]).toEqual([]);
+    return undefined;
+  }
+}
+
+export function started(body, variables?, beginning = {}) {
+  const instance = new Instance(typeof body === 'string' ? model(body) : body);
+  return instance.send({ type: 'start', definitionId: 'd1', variables, ...beginning });
+}
