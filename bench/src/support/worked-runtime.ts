@@ -1,0 +1,40 @@
+import type { Result, Variables } from '@millrace/contracts';
+import { Runtime } from '@millrace/runtime';
+
+function value<T>(result: Result<T>): T {
+  if (!result.ok) throw new Error(result.problem.message);
+  return result.value;
+}
+
+/**
+ * Deploys a model to an in-memory runtime. The function that it gives runs one instance to its
+ * end, with a command for each job, and tells how many jobs there were.
+ */
+export function workedRuntime(text: string, key: string): (variables?: Variables) => number {
+  let jobIds: string[] = [];
+  let hasCompleted = false;
+  const runtime = new Runtime({
+    now: 0,
+    keepsEnded: false,
+    listener(_streamId, { effects }) {
+      for (const effect of effects) {
+        if (effect.type === 'open' && effect.wait.kind === 'job') jobIds.push(effect.wait.id);
+        if (effect.type === 'instance') hasCompleted = effect.summary.status === 'completed';
+      }
+    },
+  });
+  value(runtime.deploy([{ name: `${key}.bpmn`, text }]));
+  return (variables) => {
+    jobIds = [];
+    value(runtime.start({ key }, { variables }));
+    // The list grows while it is worked off.
+    for (const id of jobIds) value(runtime.work({ type: 'completeJob', id }));
+    if (!hasCompleted) throw new Error(`An instance of "${key}" did not complete.`);
+    return jobIds.length;
+  };
+}
+
+export function cpuMs(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}
