@@ -1,21 +1,29 @@
-// Bundles the workspace into one folder. Third-party packages stay outside the bundle.
-import { rmSync } from 'node:fs';
-import { isAbsolute, join, resolve } from 'node:path';
+// Builds the command, the SDK and the console into one folder.
+import { chmodSync, cpSync, existsSync, rmSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { build } from 'rolldown';
+import { buildClient } from './build-client.mjs';
+import { bundle, root } from './bundle.mjs';
 
-const root = resolve(import.meta.dirname, '..');
-const { values } = parseArgs({ options: { out: { type: 'string', default: 'dist' } } });
+const SWAGGER_FILES = ['swagger-ui.css', 'swagger-ui-bundle.js', 'LICENSE', 'NOTICE'];
+
+const { values } = parseArgs({
+  options: { out: { type: 'string', default: 'dist' }, 'no-console': { type: 'boolean' } },
+});
 const out = resolve(root, values.out);
 
-const isPackage = (id) => !id.startsWith('.') && !isAbsolute(id) && !id.startsWith('@millrace/');
-
 rmSync(out, { recursive: true, force: true });
-await build({
-  cwd: root,
-  input: { millrace: 'apps/cli/src/main.ts' },
-  platform: 'node',
-  tsconfig: join(root, 'tsconfig.json'),
-  external: isPackage,
-  output: { dir: out, format: 'esm', keepNames: true, chunkFileNames: 'chunk-[name]-[hash].js' },
-});
+await buildClient(out);
+if (!values['no-console'] && existsSync(join(root, 'scripts/build-console.mjs'))) {
+  const { buildConsole } = await import('./build-console.mjs');
+  await buildConsole(join(out, 'console'));
+}
+for (const file of SWAGGER_FILES) {
+  cpSync(join(root, 'node_modules/swagger-ui-dist', file), join(out, 'console/swagger-ui', file));
+}
+// Last, so that its being there says that the build is whole.
+await bundle(
+  { millrace: 'apps/cli/src/main.ts' },
+  { dir: out, chunkFileNames: '[name]-[hash].js' },
+);
+chmodSync(join(out, 'millrace.js'), 0o755);

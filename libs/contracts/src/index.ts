@@ -10,3 +10,4 @@ export * as api from './api';
 export * from './orders';
 export * from './subjects';
 export * from './record-reference';
+export * from './refusals';

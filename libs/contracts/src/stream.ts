@@ -25,7 +25,7 @@ export interface Outcome<Event extends StreamEvent = StreamEvent> {
 
 /** What events mean for the world outside their stream. A host carries them out in order. */
 export type Effect =
-  /** Adds a wait, or replaces the one with its id. A replaced job loses its lock. */
+  /** Adds a wait, or replaces the one with its id. A job keeps its lock unless it has failed. */
   | { type: 'open'; wait: Wait }
   | { type: 'close'; kind: Wait['kind']; id: string }
   | { type: 'send'; dispatch: Dispatch }

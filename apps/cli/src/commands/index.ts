@@ -1,4 +1,7 @@
 import type { Command } from 'commander';
+import { cluster } from './cluster';
+import { replay } from './replay';
+import { serve } from './serve';
 import { check } from './check';
 import { deploy } from './deploy';
 import { start } from './start';
@@ -15,6 +18,8 @@ import { test } from './test';
  * so that no command waits for the libraries of another.
  */
 export const commands: ((program: Command) => void)[] = [
+  serve,
+  cluster,
   deploy,
   start,
   signal,
@@ -22,6 +27,7 @@ export const commands: ((program: Command) => void)[] = [
   instances,
   history,
   migrate,
+  replay,
   check,
   test,
   decide,

@@ -92,6 +92,7 @@ export const evaluation = z
     result: z.unknown(),
     matched_rules: z.array(matchedRule),
     error: z.string().nullable(),
+    error_code: z.string().nullable(),
   })
   .meta({ id: 'Evaluation' });
 
@@ -106,3 +107,5 @@ export type ProcessDefinition = z.infer<typeof processDefinition>;
 export type Statistics = z.infer<typeof statistics>;
 export type DecisionDetail = z.infer<typeof decisionDetail>;
 export type Evaluation = z.infer<typeof evaluation>;
+export type DefinitionFilter = z.infer<typeof definitionFilter>;
+export type EvaluationFilter = z.infer<typeof evaluationFilter>;

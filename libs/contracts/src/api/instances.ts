@@ -50,7 +50,7 @@ const start = {
   business_key: key.nullish(),
 };
 
-export const startItem = z.strictObject(start);
+export const startItem = body(start);
 export const startInstance = body({ ...start, wait_ms: milliseconds.optional() });
 
 /** An item is checked by itself, so that a bad one does not stop the others. */
@@ -139,3 +139,4 @@ export type Instance = z.infer<typeof instance>;
 export type InstanceFilter = z.infer<typeof instanceFilter>;
 export type HistoryEvent = z.infer<typeof historyEvent>;
 export type Incident = z.infer<typeof incident>;
+export type WaitFilter = z.infer<typeof waitFilter>;

@@ -12,7 +12,7 @@ export const org = z
   .object({ id: z.string(), name: z.string(), sandbox: z.boolean(), clock: time.nullable() })
   .meta({ id: 'Org' });
 
-export const createOrg = z.strictObject({
+export const createOrg = body({
   id: orgId.optional(),
   name: name.optional(),
   clock: time.optional(),

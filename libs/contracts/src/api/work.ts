@@ -47,6 +47,7 @@ export const job = z
     topic: z.string(),
     retries: z.number(),
     error_message: z.string().nullable(),
+    failed_at: time.nullable(),
     worker_id: z.string().nullable(),
     locked_until: time.nullable(),
     batch: batch.optional(),
@@ -121,7 +122,6 @@ export const cluster = z
     element_id: z.string(),
     state: z.enum(['init', 'ready', 'maxloaded', 'running', 'terminated']),
     size: z.number(),
-    max_size: z.number(),
     instance_ids: z.array(z.string()),
     activates_at: time.nullable(),
   })
@@ -137,3 +137,6 @@ export type TaskDetail = z.infer<typeof taskDetail>;
 export type Job = z.infer<typeof job>;
 export type ActivatedJob = z.infer<typeof activatedJob>;
 export type Cluster = z.infer<typeof cluster>;
+export type JobFilter = z.infer<typeof jobFilter>;
+export type TaskFilter = z.infer<typeof taskFilter>;
+export type ClusterFilter = z.infer<typeof clusterFilter>;

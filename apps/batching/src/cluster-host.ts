@@ -1,0 +1,72 @@
+import { type ClusterState, decideCluster, describeWork } from '@millrace/batch';
+import { Bus } from '@millrace/bus';
+import {
+  type BatchWork,
+  type ClusterOrder,
+  type Context,
+  notFound,
+  ok,
+  type OrderAnswer,
+  refuse,
+  type Result,
+} from '@millrace/contracts';
+import { clusterStreams, jobClaimOf, StreamHost, type Taken, Telemetry } from '@millrace/service';
+import { Clocks, Database, findOpenCluster } from '@millrace/store';
+import { Injectable } from '@nestjs/common';
+
+export const CLUSTER_CLOSED = 'CLUSTER_CLOSED';
+
+/** Of the passing kind, so that it leaves no receipt and the arrival can try another cluster. */
+const LOOK_AGAIN = refuse('unavailable', CLUSTER_CLOSED, 'This cluster takes no more members.');
+
+@Injectable()
+export class ClusterHost extends StreamHost<ClusterState> {
+  constructor(
+    private readonly sql: Database,
+    clocks: Clocks,
+    bus: Bus,
+    telemetry: Telemetry,
+  ) {
+    super(clusterStreams, sql, clocks, bus, telemetry);
+  }
+
+  execute(order: ClusterOrder): Promise<Result<OrderAnswer>> {
+    const { streamId, caller } = order;
+    return this.submit({
+      streamId,
+      caller,
+      job: jobClaimOf(order),
+      take: (state, context) => this.take(order, state, context),
+    });
+  }
+
+  private async take(
+    { caller, command }: ClusterOrder,
+    state: ClusterState,
+    context: Context,
+  ): Promise<Result<Taken<OrderAnswer>>> {
+    if (command.type === 'describeWork') {
+      const work = workOf(state, command.id);
+      return work ? ok({ answer: { changed: false, work } }) : notFound('job', command.id);
+    }
+    // A unique index settles a race to found a group's cluster, after which the loser comes here.
+    const isFounding = command.type === 'arrive' && state.version === 0;
+    if (isFounding && (await findOpenCluster(this.sql, caller.orgId, command.group)))
+      return LOOK_AGAIN;
+
+    const decided = decideCluster(state, command, context);
+    if (!decided.ok) return decided.problem.code === CLUSTER_CLOSED ? LOOK_AGAIN : decided;
+    const work = command.type === 'takeJob' ? workOf(state, command.id) : undefined;
+    return ok({
+      outcome: decided.value,
+      answer: { changed: decided.value.events.length > 0, work },
+    });
+  }
+}
+
+function workOf(state: ClusterState, id: string): BatchWork | undefined {
+  const work = describeWork(state, id);
+  if (!work) return undefined;
+  const members = work.members.map(({ instanceId, stepId }) => ({ instanceId, stepId }));
+  return { id: work.id, members, turn: work.turn };
+}

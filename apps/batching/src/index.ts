@@ -1,0 +1,1 @@
+export { BatchingModule } from './batching.module';

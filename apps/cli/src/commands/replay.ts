@@ -1,0 +1,36 @@
+import { type Command, Option } from 'commander';
+import { positiveInteger, type ServerOptions, withServerOptions } from '../api/options';
+import { WrongUse } from '../failure';
+import { type StoreOptions, withStoreOptions } from '../host/options';
+
+export interface ReplayOptions extends ServerOptions, StoreOptions {
+  atVersion?: number;
+  verify?: boolean;
+  rebuild?: boolean;
+}
+
+export function replay(program: Command): void {
+  const command = program
+    .command('replay')
+    .description("show an instance's past state, or check the whole store against its log")
+    .argument('[instance]', 'the id of the instance')
+    .option('--at-version <n>', 'the state after that event (default: the last)', positiveInteger)
+    .addOption(
+      new Option('--verify', 'check the hash chains, and the projections').conflicts([
+        'rebuild',
+        'atVersion',
+      ]),
+    )
+    .addOption(
+      new Option('--rebuild', 'rebuild the projections from the log').conflicts('atVersion'),
+    );
+  withServerOptions(withStoreOptions(command)).action(
+    async (id: string | undefined, options: ReplayOptions) => {
+      const isAudit = options.verify ?? options.rebuild ?? false;
+      if (isAudit === (id !== undefined))
+        throw new WrongUse('Name an instance, or else give --verify or --rebuild.');
+      if (id === undefined) return (await import('../host/audit')).runAudit(options);
+      return (await import('../api/replay')).runReplay(id, options);
+    },
+  );
+}

@@ -1,0 +1,124 @@
+import { type ChildProcess, fork } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { isConfigured } from '@millrace/connectors';
+import { serviceNames } from '@millrace/contracts';
+import { findNatsServer, startNats } from '@millrace/embedded';
+import { createLog } from '@millrace/service';
+import type { Logger } from 'pino';
+import { Failure } from '../failure';
+import { checkExposure, claimPort, urlOf } from './address';
+import { Lifetime } from './lifetime';
+import { locateStore } from './local-store';
+import { DEFAULT_PORT, type HostOptions } from './options';
+import type { Part } from './parts';
+import { welcome } from './welcome';
+
+export interface ClusterOptions extends HostOptions {
+  replicas: number;
+}
+
+const RESTART_MS = 1000;
+
+/** One gateway, since there is one port, and `replicas` of each of the five services. */
+export async function runCluster(options: ClusterOptions): Promise<void> {
+  await checkExposure(options.host);
+  const port = await claimPort(options.host, options.port ?? DEFAULT_PORT);
+  const url = urlOf(options.host, port);
+  const log = createLog(options.logLevel);
+
+  await Lifetime.run(async (lifetime) => {
+    const nats = options.nats ?? (await startLocalNats(options.data, lifetime));
+    const store = await locateStore(options, log, false);
+    lifetime.atEnd(() => store.stop());
+
+    // As variables, since a command line shows its passwords to every user.
+    const { replicas, examples, feed, ...shared } = {
+      ...options,
+      nats,
+      database: store.url,
+      port: undefined,
+    };
+    const env = {
+      ...process.env,
+      ...variablesOf({ ...shared, noFeed: feed ? undefined : 'true', url }),
+    };
+    const start = async (members: Part[], own: object = {}): Promise<void> => {
+      const running = members.map((part) => new Member(part, { ...env, ...own }, log));
+      lifetime.atEnd(() => Promise.all(running.map((member) => member.stop())));
+      await Promise.all(running.map((member) => member.started));
+    };
+    await start(serviceNames.flatMap((name) => Array<Part>(replicas).fill(name)));
+    await start(['gateway'], { MILLRACE_PORT: String(port) });
+    if (isConfigured(process.env)) await start(['connectors']);
+    await welcome(url, examples);
+  });
+}
+
+async function startLocalNats(data: string, lifetime: Lifetime): Promise<string> {
+  const program = findNatsServer();
+  if (!program) {
+    throw new Failure(
+      'There is no nats-server on PATH. Install it (apt install nats-server, brew install nats-server), or give --nats.',
+    );
+  }
+  // The bus trusts whoever is on it, so other users of this machine are kept out.
+  const token = `t${randomBytes(24).toString('hex')}`;
+  const config = join(data, 'nats.conf');
+  mkdirSync(data, { recursive: true, mode: 0o700 });
+  writeFileSync(config, `authorization { token: "${token}" }\n`, { mode: 0o600 });
+  const { port, server } = await startNats(program, join(data, 'nats'), { args: ['-c', config] });
+  lifetime.atEnd(() => server.stop());
+  return `nats://${token}@127.0.0.1:${port}`;
+}
+
+function variablesOf(settings: object): NodeJS.ProcessEnv {
+  const entries = Object.entries(settings).map(([name, value]) => [
+    `MILLRACE_${name.replace(/[A-Z]/g, '_$&').toUpperCase()}`,
+    value === undefined ? undefined : String(value),
+  ]);
+  return Object.fromEntries(entries) as NodeJS.ProcessEnv;
+}
+
+/** A process of the cluster, which is started again if it dies. */
+class Member {
+  readonly started: Promise<unknown>;
+  private child: ChildProcess;
+  private isStopping = false;
+
+  constructor(
+    private readonly part: Part,
+    private readonly env: NodeJS.ProcessEnv,
+    private readonly log: Logger,
+  ) {
+    this.child = this.fork();
+    this.started = new Promise((resolve, reject) => {
+      this.child.once('message', resolve);
+      this.child.once('exit', () => reject(new Failure(`The ${part} service did not start.`)));
+    }).then(() => void this.supervise());
+  }
+
+  async stop(): Promise<void> {
+    this.isStopping = true;
+    if (this.child.kill('SIGTERM')) await once(this.child, 'exit');
+  }
+
+  /** In a group of its own, so that Ctrl-C stops the members in order rather than all at once. */
+  private fork(): ChildProcess {
+    return fork(process.argv[1] ?? '', ['serve', this.part], { env: this.env, detached: true });
+  }
+
+  private async supervise(): Promise<void> {
+    for (;;) {
+      const [code, signal] = await once(this.child, 'exit');
+      if (this.isStopping) return;
+      this.log.warn({ service: this.part, code, signal }, 'A service died, and is started again');
+      await sleep(RESTART_MS);
+      if (this.isStopping) return;
+      this.child = this.fork();
+    }
+  }
+}

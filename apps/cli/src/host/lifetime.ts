@@ -1,0 +1,33 @@
+import { once } from 'node:events';
+
+/** An orchestrator kills after 30 seconds by default. What is cut short loses nothing. */
+const STOP_WITHIN_MS = 25_000;
+
+/** What a long-running command has started. It is stopped in reverse, after a signal or a failure. */
+export class Lifetime {
+  private readonly stops: (() => Promise<unknown>)[] = [];
+  private readonly ending = new AbortController();
+  readonly signal: AbortSignal = this.ending.signal;
+
+  static async run(start: (lifetime: Lifetime) => Promise<void>): Promise<void> {
+    const lifetime = new Lifetime();
+    const end = (): void => lifetime.ending.abort();
+    // A child of `cluster` also ends when its parent does, however that ends.
+    for (const event of ['SIGINT', 'SIGTERM', 'SIGHUP', 'disconnect']) process.on(event, end);
+    const keepAlive = setInterval(() => undefined, 2 ** 30);
+    try {
+      await start(lifetime);
+      if (!lifetime.signal.aborted) await once(lifetime.signal, 'abort');
+    } finally {
+      end();
+      setTimeout(() => process.exit(1), STOP_WITHIN_MS).unref();
+      for (const stop of lifetime.stops.reverse()) await stop();
+      clearInterval(keepAlive);
+      if (process.connected) process.disconnect();
+    }
+  }
+
+  atEnd(stop: () => Promise<unknown>): void {
+    this.stops.push(stop);
+  }
+}

@@ -1,0 +1,12 @@
+/** What `serve` can run, in the order of starting. They stop in the reverse order. */
+export const parts = [
+  'instances',
+  'decisions',
+  'batching',
+  'signals',
+  'timers',
+  'gateway',
+  'connectors',
+] as const;
+
+export type Part = (typeof parts)[number];

@@ -1,0 +1,59 @@
+import { hash, timingSafeEqual } from 'node:crypto';
+import { once } from 'node:events';
+import { createServer, type IncomingMessage } from 'node:http';
+import type { Platform, Running } from '@millrace/service';
+
+type Probed = Pick<Platform, 'bus' | 'telemetry'> & Partial<Platform>;
+
+/** Health and metrics for a process that has no gateway. */
+export async function serveProbes(
+  platform: Probed,
+  host: string,
+  port: number,
+  key?: string,
+): Promise<Running> {
+  const server = createServer((request, response) => {
+    void answer(platform, request, key).then(([status, text]) => {
+      response.writeHead(status, { 'content-type': 'text/plain; charset=utf-8' }).end(text);
+    });
+  });
+  await once(server.listen(port, host), 'listening');
+  return {
+    close: async () => {
+      server.close().closeAllConnections();
+      await once(server, 'close');
+    },
+  };
+}
+
+async function answer(
+  { bus, database, telemetry }: Probed,
+  request: IncomingMessage,
+  key?: string,
+): Promise<[number, string]> {
+  switch (request.url) {
+    case '/health/live':
+      return [200, 'live'];
+    case '/health/ready': {
+      const hasDatabase = await (database?.query('SELECT').then(
+        () => true,
+        () => false,
+      ) ?? true);
+      return hasDatabase && bus.wire.isConnected ? [200, 'ready'] : [503, 'not ready'];
+    }
+    case '/metrics':
+      if (key && !isBearerOf(key, request))
+        return [401, 'Send the admin key as "Authorization: Bearer KEY".'];
+      return [200, await telemetry.registry.metrics()];
+    default:
+      return [
+        404,
+        'This process has no gateway. It serves /health/live, /health/ready and /metrics.',
+      ];
+  }
+}
+
+function isBearerOf(key: string, { headers }: IncomingMessage): boolean {
+  const digest = (text = ''): Buffer => hash('sha256', text, 'buffer');
+  return timingSafeEqual(digest(headers.authorization), digest(`Bearer ${key}`));
+}

@@ -1,0 +1,128 @@
+import { join } from 'node:path';
+import type { Bus } from '@millrace/bus';
+import type { ServiceName } from '@millrace/contracts';
+import { type Platform, type Running, Settings, startService, Telemetry } from '@millrace/service';
+import type { Type } from '@nestjs/common';
+import manifest from '../../../../package.json' with { type: 'json' };
+import { WrongUse } from '../failure';
+import { adminKey, checkExposure, claimPort, urlOf } from './address';
+import { openBus, openDatabase } from './connect';
+import { Lifetime } from './lifetime';
+import { locateStore } from './local-store';
+import { DEFAULT_PORT, type HostOptions } from './options';
+import { type Part, parts } from './parts';
+import { serveProbes } from './probes';
+import { welcome } from './welcome';
+
+/** A process loads the code of its own services alone. */
+const modules: Record<ServiceName, () => Promise<Type>> = {
+  instances: async () => (await import('@millrace/instances')).InstancesModule,
+  decisions: async () => (await import('@millrace/decisions')).DecisionsModule,
+  batching: async () => (await import('@millrace/batching')).BatchingModule,
+  signals: async () => (await import('@millrace/signals')).SignalsModule,
+  timers: async () => (await import('@millrace/timers')).TimersModule,
+};
+
+export async function runServe(chosen: Part[], options: HostOptions): Promise<void> {
+  const runs = (part: Part): boolean => chosen.length === 0 || chosen.includes(part);
+  const services = parts.filter((part): part is ServiceName => part in modules && runs(part));
+  const needsOthers = runs('gateway') ? !runs('instances') : services.length > 0;
+  if (needsOthers && !options.nats) {
+    throw new WrongUse(
+      'Services in separate processes meet on NATS. Give --nats, or name none to run them all.',
+    );
+  }
+  if (runs('gateway')) await checkExposure(options.host);
+  const wantedPort = options.port ?? (runs('gateway') ? DEFAULT_PORT : undefined);
+  const port = wantedPort === undefined ? undefined : await claimPort(options.host, wantedPort);
+
+  await Lifetime.run(async (lifetime) => {
+    const telemetry = new Telemetry(options.logLevel);
+    const bus = await openBus(options, telemetry.log);
+    lifetime.atEnd(() => bus.close());
+    const platform =
+      services.length > 0
+        ? await startServices(services, bus, telemetry, options, lifetime)
+        : undefined;
+    lifetime.atEnd(async () => (bus.waitsForServices = false));
+
+    const url = port !== undefined && runs('gateway') ? urlOf(options.host, port) : undefined;
+    if (port !== undefined) {
+      const server = url
+        ? await startGateway(bus, telemetry, options, port)
+        : await serveProbes({ bus, telemetry, ...platform }, options.host, port, adminKey());
+      lifetime.atEnd(() => server.close());
+    }
+    if (runs('connectors')) await startConnectors(url, chosen.length > 0, telemetry, lifetime);
+
+    if (url && runs('instances')) await welcome(url, options.examples);
+    else telemetry.log.info({ services: chosen, url }, 'Started');
+    process.send?.('started');
+  });
+}
+
+async function startServices(
+  services: ServiceName[],
+  bus: Bus,
+  telemetry: Telemetry,
+  options: HostOptions,
+  lifetime: Lifetime,
+): Promise<Platform> {
+  const store = await locateStore(options, telemetry.log, options.nats !== undefined);
+  lifetime.atEnd(() => store.stop());
+  const database = await openDatabase(store.url, telemetry.log, options.poolSize);
+  lifetime.atEnd(() => database.close());
+
+  const settings = Object.assign(new Settings(), {
+    maxInFlight: options.maxInFlight,
+    feed: options.feed,
+  });
+  const platform = { bus, database, telemetry, settings };
+  for (const name of services) {
+    const service = await startService(name, await modules[name](), platform);
+    lifetime.atEnd(() => service.close());
+  }
+  return platform;
+}
+
+async function startGateway(
+  bus: Bus,
+  telemetry: Telemetry,
+  options: HostOptions,
+  port: number,
+): Promise<Running> {
+  const gateway = await import('@millrace/gateway');
+  const settings = Object.assign(new gateway.GatewaySettings(), {
+    host: options.host,
+    port,
+    adminKey: adminKey(),
+    internalSenders: options.internalSenders?.split(/[\s,]+/).filter(Boolean) ?? [],
+    assets: join(import.meta.dirname, 'console'),
+    version: manifest.version,
+  });
+  return gateway.startGateway(bus, telemetry, settings);
+}
+
+/** Unless they are named, they run only if they have settings, so that their jobs wait for one that has. */
+async function startConnectors(
+  ownUrl: string | undefined,
+  isNamed: boolean,
+  { log }: Telemetry,
+  lifetime: Lifetime,
+): Promise<void> {
+  const { env } = process;
+  const connectors = await import('@millrace/connectors');
+  if (!isNamed && !connectors.isConfigured(env)) return;
+  const url = ownUrl ?? env.MILLRACE_URL ?? urlOf('127.0.0.1', DEFAULT_PORT);
+  try {
+    const running = await connectors.startConnectors({
+      url,
+      key: env.MILLRACE_KEY ?? adminKey(),
+      env,
+      log,
+    });
+    lifetime.atEnd(() => running.stop());
+  } catch (error) {
+    throw error instanceof connectors.SettingError ? new WrongUse(error.message) : error;
+  }
+}

@@ -1,0 +1,44 @@
+import { Handles } from '@millrace/bus';
+import { ok, type Reply, type Request, subjects } from '@millrace/contracts';
+import { findDefinitions, showDefinition } from '@millrace/service';
+import { Database, mapPage } from '@millrace/store';
+import { Controller } from '@nestjs/common';
+import { DecisionCatalog } from './decision-catalog';
+import { EvaluationsService } from './evaluations.service';
+
+@Controller()
+export class DecisionsController {
+  constructor(
+    private readonly database: Database,
+    private readonly catalog: DecisionCatalog,
+    private readonly evaluations: EvaluationsService,
+  ) {}
+
+  @Handles(subjects.listDecisions)
+  async list({ orgId, filter }: Request<'listDecisions'>): Reply<'listDecisions'> {
+    return mapPage(await findDefinitions(this.database, orgId, 'decision', filter), showDefinition);
+  }
+
+  @Handles(subjects.getDecision)
+  async get({ orgId, decision }: Request<'getDecision'>): Reply<'getDecision'> {
+    const found = await this.catalog.byKey(orgId, decision);
+    if (!found.ok) return found;
+    const { definition, model } = found.value;
+    return ok({ ...showDefinition(definition), description: { ...model.describe() } });
+  }
+
+  @Handles(subjects.evaluate)
+  async evaluate(requests: Request<'evaluate'>): Reply<'evaluate'> {
+    return ok(await this.evaluations.evaluate(requests));
+  }
+
+  @Handles(subjects.listEvaluations)
+  listEvaluations({ orgId, filter }: Request<'listEvaluations'>): Reply<'listEvaluations'> {
+    return this.evaluations.list(orgId, filter);
+  }
+
+  @Handles(subjects.getEvaluation)
+  getEvaluation({ orgId, id }: Request<'getEvaluation'>): Reply<'getEvaluation'> {
+    return this.evaluations.get(orgId, id);
+  }
+}

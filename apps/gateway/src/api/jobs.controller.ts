@@ -1,0 +1,125 @@
+import { Bus, sendOrder } from '@millrace/bus';
+import {
+  api,
+  type Caller,
+  type Order,
+  streamOf,
+  subjects,
+  type WorkCommand,
+} from '@millrace/contracts';
+import { Controller } from '@nestjs/common';
+import { asWorker, forItem } from '../access/callers';
+import { type Call, Input, Serves } from '../http/call';
+import { detailsOf, unwrap } from '../http/problems';
+import { validate } from '../http/read-request';
+import { importVariables } from '../http/variables';
+import { sendEach } from './bulk';
+import { Doorbell, jobsBell } from './doorbell';
+import { resultOf } from './work-result';
+
+export function jobOrder(
+  caller: Caller,
+  workerId: string | undefined,
+  command: WorkCommand,
+): Order {
+  return { caller: asWorker(caller, workerId), streamId: streamOf(command.id), workerId, command };
+}
+
+@Controller()
+export class JobsController {
+  constructor(
+    private readonly bus: Bus,
+    private readonly doorbell: Doorbell,
+  ) {}
+
+  @Serves('listJobs')
+  async list(@Input() { orgId, query }: Call<'listJobs'>): Promise<api.List<api.Job>> {
+    return unwrap(await this.bus.call(subjects.listJobs, { orgId, filter: query }));
+  }
+
+  @Serves('activateJobs')
+  async activate(
+    @Input() { caller, orgId, body, request }: Call<'activateJobs'>,
+  ): Promise<{ items: api.ActivatedJob[] }> {
+    const { worker_id: workerId, topic, max_jobs: maxJobs, lock_ms: lockMs } = body;
+    const wanted = { caller: asWorker(caller, workerId), workerId, topic, maxJobs, lockMs };
+    const bell = jobsBell(orgId, topic);
+    const items = await this.doorbell.wait({
+      bells: [bell],
+      waitMs: body.wait_ms,
+      request,
+      look: async (willWait) =>
+        unwrap(await this.bus.call(subjects.activateJobs, { ...wanted, willWait })),
+      isEnough: (jobs) => jobs.length > 0,
+    });
+    if (items.length === maxJobs) this.doorbell.ring(bell);
+    return { items };
+  }
+
+  @Serves('completeJobs')
+  async completeMany(
+    @Input() { caller, body }: Call<'completeJobs'>,
+  ): Promise<{ items: object[] }> {
+    const ids: string[] = [];
+    const items = body.items.map((given, index) => () => {
+      const item = unwrap(validate(api.completionItem, given, 'The item'));
+      ids[index] = item.id;
+      return jobOrder(forItem(caller, index), body.worker_id, {
+        type: 'completeJob',
+        id: item.id,
+        ...resultOf(item),
+      });
+    });
+    const results = await sendEach(this.bus, items);
+    return {
+      items: results.map((result, index) => ({
+        id: ids[index],
+        ...(result.ok ? { status: 204 } : detailsOf(result.problem)),
+      })),
+    };
+  }
+
+  @Serves('completeJob')
+  complete(@Input() { caller, id, body }: Call<'completeJob'>): Promise<void> {
+    return this.send(caller, body.worker_id, { type: 'completeJob', id, ...resultOf(body) });
+  }
+
+  @Serves('failJob')
+  fail(@Input() { caller, id, body }: Call<'failJob'>): Promise<void> {
+    const { retries, error_message: errorMessage, backoff_ms: backoffMs } = body;
+    return this.send(caller, body.worker_id, {
+      type: 'failJob',
+      id,
+      retries,
+      errorMessage,
+      backoffMs,
+    });
+  }
+
+  @Serves('throwError')
+  throwError(@Input() { caller, id, body }: Call<'throwError'>): Promise<void> {
+    const variables = unwrap(importVariables(body.variables));
+    const error = { code: body.code, errorMessage: body.error_message, variables };
+    return this.send(caller, body.worker_id, { type: 'throwError', id, ...error });
+  }
+
+  @Serves('extendLock')
+  async extend(@Input() { caller, id, body }: Call<'extendLock'>): Promise<void> {
+    const lock = {
+      caller,
+      id,
+      mode: 'take',
+      workerId: body.worker_id,
+      lockMs: body.lock_ms,
+    } as const;
+    unwrap(await this.bus.call(subjects.lockJob, lock));
+  }
+
+  private async send(
+    caller: Caller,
+    workerId: string | undefined,
+    command: WorkCommand,
+  ): Promise<void> {
+    unwrap(await sendOrder(this.bus, jobOrder(caller, workerId, command)));
+  }
+}

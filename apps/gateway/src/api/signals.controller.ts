@@ -1,0 +1,73 @@
+import { Bus } from '@millrace/bus';
+import { type api, type Caller, type Notice, refuse, subjects } from '@millrace/contracts';
+import { newId } from '@millrace/service';
+import { Controller } from '@nestjs/common';
+import { parseEmail } from '../emails/parse-email';
+import { GatewaySettings } from '../gateway-settings';
+import { type Call, Input, Serves } from '../http/call';
+import { unwrap } from '../http/problems';
+import { bytesOf } from '../http/read-request';
+import { importVariables } from '../http/variables';
+
+@Controller()
+export class SignalsController {
+  constructor(
+    private readonly bus: Bus,
+    private readonly settings: GatewaySettings,
+  ) {}
+
+  @Serves('broadcastSignal')
+  signal(@Input() { caller, body }: Call<'broadcastSignal'>): Promise<api.Broadcast> {
+    const variables = unwrap(importVariables(body.variables));
+    return this.broadcast(caller, { topic: 'signal', name: body.signal_name, variables });
+  }
+
+  @Serves('publishMessage')
+  async message(@Input() { caller, body }: Call<'publishMessage'>): Promise<api.Publication> {
+    const message = {
+      name: body.message_name,
+      key: body.correlation_key ?? undefined,
+      variables: unwrap(importVariables(body.variables)),
+      ttl: body.ttl ?? undefined,
+      messageId: body.message_id ?? undefined,
+    };
+    return unwrap(
+      await this.bus.call(
+        subjects.publish,
+        { caller, message },
+        message.name + (message.key ?? ''),
+      ),
+    );
+  }
+
+  @Serves('reportRecord')
+  record(@Input() { caller, body }: Call<'reportRecord'>): Promise<api.Broadcast> {
+    const { type, id, change, data, previous } = body;
+    const variables = unwrap(importVariables({ record: data, previous })) ?? {};
+    return this.broadcast(caller, { topic: 'record', target: { type, id }, change, variables });
+  }
+
+  @Serves('receiveEmail')
+  async email(@Input() { caller, query, request }: Call<'receiveEmail'>): Promise<api.Broadcast> {
+    const { record_type: type, record_id: id } = query;
+    if ((type === undefined) !== (id === undefined)) {
+      unwrap(
+        refuse('malformed', 'INVALID_REQUEST', 'Give both record_type and record_id, or neither.'),
+      );
+    }
+    const record = type && id ? { type, id } : undefined;
+    const notice = unwrap(
+      await parseEmail(bytesOf(request), {
+        internalSenders: this.settings.internalSenders,
+        record,
+      }),
+    );
+    return notice
+      ? this.broadcast(caller, notice)
+      : { id: caller.once?.id ?? newId(), recipients: 0 };
+  }
+
+  private async broadcast(caller: Caller, notice: Notice): Promise<api.Broadcast> {
+    return unwrap(await this.bus.call(subjects.broadcast, { caller, notice }));
+  }
+}

@@ -1,0 +1,96 @@
+import { STATUS_CODES } from 'node:http';
+import {
+  type api,
+  limits,
+  type Problem,
+  type ProblemKind,
+  refuse,
+  type Result,
+  showFault,
+} from '@millrace/contracts';
+import { refusalFor, Telemetry } from '@millrace/service';
+import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
+import type { FastifyReply } from 'fastify';
+import type { Logger } from 'pino';
+
+const STATUS: Record<ProblemKind, number> = {
+  malformed: 400,
+  unauthenticated: 401,
+  forbidden: 403,
+  notFound: 404,
+  conflict: 409,
+  tooLarge: 413,
+  unprocessable: 422,
+  overloaded: 429,
+  internal: 500,
+  unavailable: 503,
+};
+
+/** Carries a refusal out of a handler, to become its answer. */
+export class Refused extends Error {
+  constructor(readonly problem: Problem) {
+    super(problem.message);
+  }
+}
+
+export function unwrap<T>(result: Result<T>): T {
+  if (!result.ok) throw new Refused(result.problem);
+  return result.value;
+}
+
+export function detailsOf({ kind, code, message, faults }: Problem): api.ProblemDetails {
+  const status = STATUS[kind];
+  return {
+    status,
+    code,
+    title: STATUS_CODES[status] ?? 'Error',
+    detail: message,
+    errors: faults?.map(showFault),
+  };
+}
+
+/** Fastify and Nest refuse some requests themselves, each in a form of its own. */
+export function problemOf(error: unknown, log: Logger): Problem {
+  if (error instanceof Refused) return error.problem;
+  const status =
+    error instanceof HttpException
+      ? error.getStatus()
+      : (error as { statusCode?: number }).statusCode;
+  const { message } = error as Error;
+  if (status === 404) {
+    return refuse('notFound', 'ROUTE_NOT_FOUND', 'There is no such route. /docs lists them.')
+      .problem;
+  }
+  if (status === 413) {
+    const limit = `A request may hold ${limits.requestBytes / 2 ** 20} MiB. Send less at once.`;
+    return refuse('tooLarge', 'REQUEST_TOO_LARGE', limit).problem;
+  }
+  const isClients = status !== undefined && status >= 400 && status < 500;
+  return (isClients ? refuse('malformed', 'INVALID_REQUEST', message) : refusalFor(log, error))
+    .problem;
+}
+
+export function sendProblem(reply: FastifyReply, problem: Problem): void {
+  const details = detailsOf(problem);
+  if (problem.kind === 'overloaded' || problem.kind === 'unavailable')
+    reply.header('retry-after', '1');
+  if (problem.kind === 'unauthenticated') reply.header('www-authenticate', 'Bearer');
+  // Camunda 7's tools read these two.
+  const extra = reply.request.url.startsWith('/engine-rest') && {
+    type: details.code,
+    message: details.detail,
+  };
+  // As bytes, to which Fastify adds no charset.
+  const body = Buffer.from(JSON.stringify({ ...details, ...extra }));
+  reply.status(details.status).type('application/problem+json').send(body);
+}
+
+@Catch()
+export class ProblemFilter implements ExceptionFilter {
+  constructor(private readonly telemetry: Telemetry) {}
+
+  catch(error: unknown, host: ArgumentsHost): void {
+    const reply = host.switchToHttp().getResponse<FastifyReply>();
+    sendProblem(reply, problemOf(error, this.telemetry.log.child({ requestId: reply.request.id })));
+  }
+}

@@ -1,0 +1,75 @@
+import { type api, ok, refuse, type Result } from '@millrace/contracts';
+import { parseJson } from '@millrace/feel';
+import type { FastifyRequest } from 'fastify';
+import { z } from 'zod';
+import type { UploadedFile } from './call';
+
+const UTF8 = new TextDecoder('utf-8', { fatal: true });
+const MAX_ISSUES = 10;
+
+export interface Form {
+  fields: Record<string, string>;
+  files: UploadedFile[];
+}
+
+export function bytesOf(request: FastifyRequest): Buffer {
+  return Buffer.isBuffer(request.body) ? request.body : Buffer.alloc(0);
+}
+
+/** Whatever its Content-Type, since `curl -d` calls everything a form. No body is an empty object. */
+export function readJson(request: FastifyRequest): Result<unknown> {
+  const bytes = bytesOf(request);
+  try {
+    return ok(bytes.length === 0 ? {} : parseJson(UTF8.decode(bytes)));
+  } catch (error) {
+    const reason = error instanceof SyntaxError ? `is not JSON: ${error.message}` : 'is not UTF-8';
+    return refuse('malformed', 'INVALID_JSON', `The body ${reason}.`);
+  }
+}
+
+export async function readForm(request: FastifyRequest): Promise<Result<Form>> {
+  const headers = { 'content-type': request.headers['content-type'] ?? '' };
+  const parts = await new Response(bytesOf(request), { headers }).formData().catch(() => undefined);
+  if (!parts)
+    return refuse('malformed', 'INVALID_FORM', 'The body is not well-formed multipart/form-data.');
+  const fields: [string, string][] = [];
+  const files: UploadedFile[] = [];
+  for (const [field, part] of parts) {
+    if (typeof part === 'string') fields.push([field, part]);
+    else files.push({ name: part.name || field, bytes: new Uint8Array(await part.arrayBuffer()) });
+  }
+  return ok({ fields: Object.fromEntries(fields), files });
+}
+
+/** The files of a request to a route that takes them, unless it came as JSON. */
+export async function readFiles(
+  request: FastifyRequest,
+  route: api.Route,
+): Promise<Result<Form | undefined>> {
+  const type = request.headers['content-type']?.toLowerCase() ?? '';
+  const bytes = bytesOf(request);
+  if (type.startsWith('multipart/form-data') && route.body) return readForm(request);
+  const isJson = type.includes('json') || (!type.includes('xml') && bytes[0] === '{'.charCodeAt(0));
+  return ok(route.body && isJson ? undefined : { fields: {}, files: [{ name: 'body', bytes }] });
+}
+
+export function validate<T>(schema: z.ZodType<T>, given: unknown, where: string): Result<T> {
+  const parsed = schema.safeParse(withoutNulls(schema, given));
+  if (parsed.success) return ok(parsed.data);
+  const complaints = parsed.error.issues.slice(0, MAX_ISSUES).map(({ path, message }) => {
+    const field = z.core.toDotPath(path);
+    return field ? `${field}: ${message}` : message;
+  });
+  return refuse('malformed', 'INVALID_REQUEST', `${where} is not valid. ${complaints.join('; ')}.`);
+}
+
+/** Many languages write a field that has no value as null. */
+function withoutNulls(schema: z.ZodType, given: unknown): unknown {
+  if (!(schema instanceof z.ZodObject) || typeof given !== 'object' || given === null) return given;
+  if (Array.isArray(given) || !Object.values(given).includes(null)) return given;
+  const shape = new Map(Object.entries<z.ZodType>(schema.shape));
+  const kept = Object.entries(given).filter(
+    ([name, value]) => value !== null || shape.get(name)?.safeParse(null).success,
+  );
+  return Object.fromEntries(kept);
+}

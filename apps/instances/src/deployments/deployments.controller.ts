@@ -1,0 +1,38 @@
+import { Handles } from '@millrace/bus';
+import { type Reply, type Request, subjects } from '@millrace/contracts';
+import { Controller } from '@nestjs/common';
+import { DeploymentsService } from './deployments.service';
+import { ProcessesService } from './processes.service';
+
+@Controller()
+export class DeploymentsController {
+  constructor(
+    private readonly deployments: DeploymentsService,
+    private readonly processes: ProcessesService,
+  ) {}
+
+  @Handles(subjects.deploy)
+  deploy({ caller, resources }: Request<'deploy'>): Reply<'deploy'> {
+    return this.deployments.deploy(caller, resources);
+  }
+
+  @Handles(subjects.listProcesses)
+  list({ orgId, filter }: Request<'listProcesses'>): Reply<'listProcesses'> {
+    return this.processes.list(orgId, filter);
+  }
+
+  @Handles(subjects.getProcess)
+  get({ orgId, id }: Request<'getProcess'>): Reply<'getProcess'> {
+    return this.processes.get(orgId, id);
+  }
+
+  @Handles(subjects.getProcessXml)
+  xml({ orgId, id }: Request<'getProcessXml'>): Reply<'getProcessXml'> {
+    return this.processes.xml(orgId, id);
+  }
+
+  @Handles(subjects.getStatistics)
+  statistics({ orgId, id }: Request<'getStatistics'>): Reply<'getStatistics'> {
+    return this.processes.statistics(orgId, id);
+  }
+}

@@ -1,0 +1,112 @@
+import { only } from '@millrace/bus';
+import { type api, ok, type Result } from '@millrace/contracts';
+import { findDefinitions, isoTime, showDefinition } from '@millrace/service';
+import {
+  countElements,
+  countIncidents,
+  countInstances,
+  Database,
+  type DefinitionRow,
+  findStartTimersOf,
+  type InstanceCount,
+  readResources,
+  sumOf,
+} from '@millrace/store';
+import { Injectable } from '@nestjs/common';
+import { ProcessCatalog } from './process-catalog';
+
+@Injectable()
+export class ProcessesService {
+  constructor(
+    private readonly database: Database,
+    private readonly catalog: ProcessCatalog,
+  ) {}
+
+  async list(
+    orgId: string,
+    filter: api.DefinitionFilter,
+  ): Promise<Result<api.List<api.ProcessDefinition>>> {
+    const page = await findDefinitions(this.database, orgId, 'process', filter);
+    if (!page.ok) return page;
+    return ok({ ...page.value, items: await this.show(orgId, page.value.items, filter.latest) });
+  }
+
+  async get(orgId: string, idOrKey: string): Promise<Result<api.ProcessDefinition>> {
+    const definition = await this.find(orgId, idOrKey);
+    return definition.ok ? ok(only(await this.show(orgId, [definition.value]))) : definition;
+  }
+
+  async xml(orgId: string, idOrKey: string): Promise<Result<string>> {
+    const definition = await this.find(orgId, idOrKey);
+    if (!definition.ok) return definition;
+    return ok(only(await readResources(this.database, definition.value)).text);
+  }
+
+  async statistics(orgId: string, idOrKey: string): Promise<Result<api.Statistics>> {
+    const definition = await this.find(orgId, idOrKey);
+    if (!definition.ok) return definition;
+    const { id, key } = definition.value;
+    const [counts, elements, incidents] = await Promise.all([
+      countInstances(this.database, orgId, [key]),
+      countElements(this.database, id),
+      countIncidents(this.database, id),
+    ]);
+    const instances: api.Statistics['instances'] = {};
+    for (const { definition_id, state, total } of counts) {
+      if (definition_id === id) instances[state] = (instances[state] ?? 0) + total;
+    }
+    const byElement = new Map(elements.map((row) => [row.element_id, row]));
+    const elementIds = new Set([...byElement.keys(), ...incidents.keys()]);
+    return ok({
+      instances,
+      elements: Array.from(elementIds, (element_id) => {
+        const { active = 0, completed = 0, duration_ms = 0 } = byElement.get(element_id) ?? {};
+        const mean_duration_ms = completed > 0 ? Math.round(duration_ms / completed) : null;
+        return {
+          element_id,
+          active,
+          completed,
+          incidents: incidents.get(element_id) ?? 0,
+          mean_duration_ms,
+        };
+      }),
+    });
+  }
+
+  private async find(orgId: string, idOrKey: string): Promise<Result<DefinitionRow>> {
+    const byId = await this.catalog.byId(orgId, idOrKey);
+    const found = byId.ok ? byId : await this.catalog.byKey(orgId, { key: idOrKey });
+    return found.ok ? ok(found.value.definition) : found;
+  }
+
+  private async show(
+    orgId: string,
+    rows: DefinitionRow[],
+    countsAllVersions = false,
+  ): Promise<api.ProcessDefinition[]> {
+    const [counts, timers] = await Promise.all([
+      countInstances(
+        this.database,
+        orgId,
+        rows.map(({ key }) => key),
+      ),
+      findStartTimersOf(
+        this.database,
+        rows.map(({ id }) => id),
+      ),
+    ]);
+    return rows.map((row) => {
+      const isOwn = (count: InstanceCount): boolean =>
+        countsAllVersions ? count.process_key === row.key : count.definition_id === row.id;
+      const own = counts.filter(isOwn);
+      return {
+        ...showDefinition(row),
+        running: sumOf(own.filter(({ state }) => state === 'active' || state === 'suspended')),
+        with_incidents: sumOf(own.filter((count) => count.has_incident)),
+        start_timers: timers
+          .filter((timer) => timer.definition_id === row.id)
+          .map((timer) => ({ element_id: timer.element_id, next_at: isoTime(timer.due_at) })),
+      };
+    });
+  }
+}

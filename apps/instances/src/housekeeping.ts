@@ -1,0 +1,18 @@
+import { Bus } from '@millrace/bus';
+import { Loop, Telemetry } from '@millrace/service';
+import { compactCounts, Database, forgetOldReceipts } from '@millrace/store';
+import { Injectable } from '@nestjs/common';
+
+const PAUSE_MS = 60_000;
+
+@Injectable()
+export class Housekeeping extends Loop {
+  constructor(database: Database, bus: Bus, telemetry: Telemetry) {
+    super('Housekeeping', telemetry.log, async () => {
+      if (bus.replicas.shareOf('instances').index !== 0) return PAUSE_MS;
+      if (await forgetOldReceipts(database)) return 0;
+      await compactCounts(database);
+      return PAUSE_MS;
+    });
+  }
+}

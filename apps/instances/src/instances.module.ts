@@ -1,0 +1,43 @@
+import { Module } from '@nestjs/common';
+import { DeploymentsController } from './deployments/deployments.controller';
+import { DeploymentsService } from './deployments/deployments.service';
+import { ProcessCatalog } from './deployments/process-catalog';
+import { ProcessesService } from './deployments/processes.service';
+import { FeedPublisher } from './feed/feed-publisher';
+import { Housekeeping } from './housekeeping';
+import { CommandsService } from './instances/commands.service';
+import { HistoryService } from './instances/history.service';
+import { InstanceHost } from './instances/instance-host';
+import { InstancesController } from './instances/instances.controller';
+import { QueriesService } from './instances/queries.service';
+import { KeysController } from './orgs/keys.controller';
+import { OrgsController } from './orgs/orgs.controller';
+import { ActivationService } from './work/activation.service';
+import { WorkController } from './work/work.controller';
+import { WorkDescriber } from './work/work-describer';
+import { WorkLists } from './work/work-lists';
+
+@Module({
+  controllers: [
+    OrgsController,
+    KeysController,
+    DeploymentsController,
+    InstancesController,
+    WorkController,
+  ],
+  providers: [
+    ProcessCatalog,
+    DeploymentsService,
+    ProcessesService,
+    InstanceHost,
+    CommandsService,
+    QueriesService,
+    HistoryService,
+    WorkDescriber,
+    WorkLists,
+    ActivationService,
+    FeedPublisher,
+    Housekeeping,
+  ],
+})
+export class InstancesModule {}

@@ -1,0 +1,40 @@
+import { Handles } from '@millrace/bus';
+import { ok, type Reply, type Request, subjects } from '@millrace/contracts';
+import { Controller } from '@nestjs/common';
+import { CommandsService } from './commands.service';
+import { HistoryService } from './history.service';
+import { QueriesService } from './queries.service';
+
+@Controller()
+export class InstancesController {
+  constructor(
+    private readonly commands: CommandsService,
+    private readonly queries: QueriesService,
+    private readonly history: HistoryService,
+  ) {}
+
+  @Handles(subjects.execute)
+  async execute(orders: Request<'execute'>): Reply<'execute'> {
+    return ok(await this.commands.execute(orders));
+  }
+
+  @Handles(subjects.read)
+  async read(readings: Request<'read'>): Reply<'read'> {
+    return ok(await this.queries.read(readings));
+  }
+
+  @Handles(subjects.listInstances)
+  list({ orgId, filter }: Request<'listInstances'>): Reply<'listInstances'> {
+    return this.queries.list(orgId, filter);
+  }
+
+  @Handles(subjects.replayInstance)
+  replay({ orgId, id, ...moment }: Request<'replayInstance'>): Reply<'replayInstance'> {
+    return this.history.replay(orgId, id, moment);
+  }
+
+  @Handles(subjects.listEvents)
+  listEvents({ orgId, id, page }: Request<'listEvents'>): Reply<'listEvents'> {
+    return this.history.list(orgId, id, page);
+  }
+}

@@ -1,0 +1,164 @@
+import { isDeepStrictEqual } from 'node:util';
+import { Bus } from '@millrace/bus';
+import {
+  type LockedJob,
+  notFound,
+  ok,
+  refuse,
+  type Reply,
+  type Request,
+  type Result,
+  type Variables,
+} from '@millrace/contracts';
+import { refuseIfHeld } from '@millrace/service';
+import {
+  Clocks,
+  Database,
+  findJobsHeldBy,
+  holdJob,
+  type JobRow,
+  lockJobs,
+  once,
+  releaseLocks,
+  setLock,
+  type Sql,
+} from '@millrace/store';
+import { Injectable } from '@nestjs/common';
+import { ProcessCatalog } from '../deployments/process-catalog';
+import { showJob } from './show-work';
+import { type Described, WorkDescriber } from './work-describer';
+
+type Activation = Request<'activateJobs'>;
+
+/** How far a worker that selects by variables looks past the jobs that it does not want. */
+const MAX_PASSED_OVER = 1000;
+
+/** Hands jobs to workers. A lock is a lease on a row, so the instance's log says nothing of it. */
+@Injectable()
+export class ActivationService {
+  constructor(
+    private readonly database: Database,
+    private readonly clocks: Clocks,
+    private readonly catalog: ProcessCatalog,
+    private readonly describer: WorkDescriber,
+    private readonly bus: Bus,
+  ) {}
+
+  async activate(request: Activation): Reply<'activateJobs'> {
+    if (request.selection?.variables)
+      return ok(await this.activateMatching(request, request.selection.variables));
+    const rows = await this.lockOnce(request);
+    return rows.ok ? ok(await this.hand(request, rows.value)) : rows;
+  }
+
+  async changeLock({ caller, id, mode, workerId, lockMs }: Request<'lockJob'>): Reply<'lockJob'> {
+    let freed: JobRow | undefined;
+    const answer = await once(this.database, caller, async (sql) => {
+      const job = await holdJob(sql, caller.orgId, id);
+      if (!job) return notFound('job', id);
+      if (mode === 'release') {
+        await releaseLocks(sql, [(freed = job)]);
+        return ok(null);
+      }
+      const now = await this.clocks.now(caller.orgId, sql);
+      const held = refuseIfHeld(job, workerId, now);
+      if (held) return held;
+      if (mode === 'extend' && (job.locked_until ?? 0) <= now) {
+        return refuse(
+          'conflict',
+          'LOCK_EXPIRED',
+          `Nobody holds job ${id} any longer. Activate it again.`,
+        );
+      }
+      await setLock(sql, {
+        id,
+        worker_id: workerId ?? job.worker_id ?? caller.actor,
+        locked_until: now + lockMs,
+      });
+      return ok(null);
+    });
+    if (freed) this.bus.hint({ jobs: [[caller.orgId, freed.topic]] });
+    return answer;
+  }
+
+  private async lock(sql: Sql, request: Activation, exceptIds?: string[]): Promise<JobRow[]> {
+    const { orgId } = request.caller;
+    return lockJobs(sql, { ...request, orgId, exceptIds, now: await this.clocks.now(orgId, sql) });
+  }
+
+  /** A repeat gets those of the first answer's jobs that the worker still holds. */
+  private async lockOnce(request: Activation): Promise<Result<JobRow[]>> {
+    if (!request.caller.once) return ok(await this.lock(this.database, request));
+    let locked: JobRow[] | undefined;
+    const ids = await once(this.database, request.caller, async (sql) => {
+      locked = await this.lock(sql, request);
+      const isFinal = locked.length > 0 || !request.willWait;
+      return isFinal
+        ? ok(locked.map(({ id }) => id))
+        : refuse('unavailable', 'NO_JOBS_YET', 'No jobs yet.');
+    });
+    if (!ids.ok) return ids.problem.code === 'NO_JOBS_YET' ? ok([]) : ids;
+    // If a twin of this request came first, what was locked here has been rolled back.
+    if (
+      locked &&
+      isDeepStrictEqual(
+        ids.value,
+        locked.map(({ id }) => id),
+      )
+    )
+      return ok(locked);
+    return ok(await findJobsHeldBy(this.database, request.workerId, ids.value));
+  }
+
+  /** Variables are in no table, so jobs are locked, looked at, and given back if they differ. */
+  private async activateMatching(request: Activation, wanted: Variables): Promise<LockedJob[]> {
+    const isWanted = ({ variables }: LockedJob): boolean =>
+      Object.entries(wanted).every(([name, value]) => isDeepStrictEqual(variables[name], value));
+    const passedOver: string[] = [];
+    while (passedOver.length < MAX_PASSED_OVER) {
+      const rows = await this.lock(this.database, request, passedOver);
+      const jobs = await this.hand(request, rows, isWanted);
+      if (jobs.length > 0 || rows.length < request.maxJobs) return jobs;
+      passedOver.push(...rows.map(({ id }) => id));
+    }
+    return [];
+  }
+
+  /** Adds what the worker needs to know, and gives back the jobs that it will not get. */
+  private async hand(
+    { caller, withLocals }: Activation,
+    rows: JobRow[],
+    isWanted?: (job: LockedJob) => boolean,
+  ): Promise<LockedJob[]> {
+    if (rows.length === 0) return [];
+    const described = await this.describer.describe(
+      caller,
+      rows.map(({ id }) => id),
+      { isTaking: true, withLocals },
+    );
+    const jobs: LockedJob[] = [];
+    const unsent: JobRow[] = [];
+    for (const [index, row] of rows.entries()) {
+      const work = described[index];
+      const job = work?.ok ? await this.show(row, work.value) : undefined;
+      if (job && (isWanted?.(job) ?? true)) jobs.push(job);
+      else unsent.push(row);
+    }
+    await releaseLocks(this.database, unsent);
+    return jobs;
+  }
+
+  private async show(row: JobRow, work: Described): Promise<LockedJob> {
+    const { definition } = await this.catalog.get(row.definition_id);
+    return {
+      ...showJob(row, {
+        processKey: definition.key,
+        instanceId: work.instanceId,
+        batch: work.batch,
+      }),
+      business_key: work.businessKey,
+      variables: work.variables,
+      local_variables: work.localVariables,
+    };
+  }
+}

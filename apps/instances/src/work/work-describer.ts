@@ -1,0 +1,98 @@
+import { Bus, readInstances, sendOrders } from '@millrace/bus';
+import {
+  type api,
+  type BatchWork,
+  type Caller,
+  isClusterId,
+  notFound,
+  ok,
+  type Order,
+  type Result,
+  streamOf,
+  type WorkScope,
+} from '@millrace/contracts';
+import { Injectable } from '@nestjs/common';
+
+/** What a job or task sees, which only its instance, or its cluster's members, can say. */
+export interface Described extends WorkScope {
+  instanceId: string;
+  batch?: api.Job['batch'];
+}
+
+export interface DescribeOptions {
+  /** A worker is about to get these jobs, which closes their clusters. */
+  isTaking?: boolean;
+  withLocals?: boolean;
+}
+
+type Served = Pick<BatchWork, 'members'> & Partial<BatchWork>;
+
+@Injectable()
+export class WorkDescriber {
+  constructor(private readonly bus: Bus) {}
+
+  async describe(
+    caller: Caller,
+    ids: string[],
+    options: DescribeOptions = {},
+  ): Promise<Result<Described>[]> {
+    const served = await this.findServed(caller, ids, options);
+    const readings = served
+      .flatMap((each) => (each.ok ? each.value.members : []))
+      .map(({ instanceId, stepId }) => ({
+        orgId: caller.orgId,
+        streamId: instanceId,
+        waitId: stepId,
+        withLocals: options.withLocals,
+      }));
+    const answers = await readInstances(this.bus, readings);
+
+    let next = 0;
+    return ids.map((id, index) => {
+      const work = served[index] ?? notFound('job', id);
+      if (!work.ok) return work;
+      const present: (WorkScope & { instanceId: string })[] = [];
+      const own = answers.slice(next, (next += work.value.members.length));
+      for (const [place, { instanceId }] of work.value.members.entries()) {
+        const answer = own[place];
+        if (answer?.ok && answer.value.scope) present.push({ ...answer.value.scope, instanceId });
+        // A member that has just left is left out.
+        else if (answer && !answer.ok && answer.problem.kind !== 'notFound') return answer;
+      }
+      return present[0]
+        ? ok({ ...present[0], batch: batchOf(work.value, present) })
+        : notFound('job', id);
+    });
+  }
+
+  private async findServed(
+    caller: Caller,
+    ids: string[],
+    { isTaking }: DescribeOptions,
+  ): Promise<Result<Served>[]> {
+    const orders = ids.filter(isClusterId).map((id): Order => ({
+      caller: { ...caller, once: undefined },
+      streamId: streamOf(id),
+      command: { type: isTaking ? 'takeJob' : 'describeWork', id },
+    }));
+    const answers = await sendOrders(this.bus, orders);
+    return ids.map((id) => {
+      if (!isClusterId(id)) return ok({ members: [{ instanceId: streamOf(id), stepId: id }] });
+      const answer = answers.shift() ?? notFound('job', id);
+      if (!answer.ok) return answer;
+      return answer.value.work ? ok(answer.value.work) : notFound('job', id);
+    });
+  }
+}
+
+function batchOf(
+  { id, turn }: Served,
+  members: (WorkScope & { instanceId: string })[],
+): Described['batch'] {
+  if (id === undefined) return undefined;
+  if (turn) return { id, ...turn };
+  return {
+    id,
+    members: members.map(({ instanceId, variables }) => ({ instance_id: instanceId, variables })),
+  };
+}

@@ -1,0 +1,70 @@
+import { type api, type Caller, type Notice, ok, type Result } from '@millrace/contracts';
+import { audienceOf } from '@millrace/correlation';
+import { newId, Relay, Telemetry } from '@millrace/service';
+import {
+  type Addressed,
+  type Addressee,
+  Database,
+  insertNotice,
+  once,
+  type Sql,
+  swapRecord,
+} from '@millrace/store';
+import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
+import { NoticeCourier } from './notice-courier';
+
+/** So many are served before the answer, which makes a small broadcast visible to the next request. */
+const SERVED_AT_ONCE = 250;
+
+/** Signals, record changes and e-mails: one commit fixes who gets each, and the relay does the rest. */
+@Injectable()
+export class BroadcastService implements OnApplicationBootstrap, OnModuleDestroy {
+  private readonly relay: Relay<Addressee>;
+
+  constructor(
+    private readonly database: Database,
+    courier: NoticeCourier,
+    telemetry: Telemetry,
+  ) {
+    this.relay = new Relay('signals', courier, database, telemetry);
+  }
+
+  onApplicationBootstrap(): void {
+    this.relay.start();
+  }
+
+  onModuleDestroy(): Promise<void> {
+    return this.relay.stop();
+  }
+
+  async broadcast(caller: Caller, notice: Notice): Promise<Result<api.Broadcast>> {
+    let addressed: Addressed | undefined;
+    const answer = await once(this.database, caller, async (sql) => {
+      const id = newId();
+      const content = await withPrevious(sql, caller.orgId, notice);
+      const sender = { ...caller, actor: `${caller.actor}/${notice.topic}:${id}` };
+      addressed = await insertNotice(
+        sql,
+        sender,
+        { id, content, audience: audienceOf(notice) },
+        SERVED_AT_ONCE,
+      );
+      return ok({ id, recipients: addressed.recipients });
+    });
+    if (addressed) {
+      // Those who wait come first: a record's change may end an instance and so allow the next.
+      await this.relay.flush(addressed.subscriberLanes);
+      await this.relay.flush(addressed.startLanes);
+      if (addressed.recipients > SERVED_AT_ONCE) this.relay.wake();
+    }
+    return answer;
+  }
+}
+
+/** A report that does not say what the record was before means: as it was last reported. */
+async function withPrevious(sql: Sql, orgId: string, notice: Notice): Promise<Notice> {
+  if (notice.topic !== 'record') return notice;
+  const last = await swapRecord(sql, orgId, notice.target, notice.variables.record ?? null);
+  const previous = notice.change === 'updated' ? last : null;
+  return { ...notice, variables: { previous, ...notice.variables } };
+}

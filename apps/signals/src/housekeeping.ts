@@ -1,0 +1,16 @@
+import { Loop, Telemetry } from '@millrace/service';
+import { Database, forgetDeliveredNotices, forgetOldMessages } from '@millrace/store';
+import { Injectable } from '@nestjs/common';
+
+const PAUSE_MS = 60_000;
+
+@Injectable()
+export class Housekeeping extends Loop {
+  constructor(database: Database, telemetry: Telemetry) {
+    super('Housekeeping', telemetry.log, async () => {
+      await forgetDeliveredNotices(database);
+      await forgetOldMessages(database, Date.now());
+      return PAUSE_MS;
+    });
+  }
+}

@@ -1,0 +1,157 @@
+import { hash } from 'node:crypto';
+import {
+  type api,
+  type Caller,
+  type Message,
+  ok,
+  type Reply,
+  type Request,
+  type Result,
+} from '@millrace/contracts';
+import { bufferedKeysFor, type Lifetime, lifetimeOf } from '@millrace/correlation';
+import { KeyedBatcher, Loop, newId, Telemetry } from '@millrace/service';
+import {
+  Clocks,
+  Database,
+  findMessage,
+  findOldestOpen,
+  findStrandedMessages,
+  insertMessage,
+  keyReused,
+  type MessageAddress,
+  type MessageRow,
+  type NewMessage,
+  withOpenMessages,
+} from '@millrace/store';
+import { Injectable } from '@nestjs/common';
+import { Correlator } from './correlator';
+
+const SWEEP_MS = 1000;
+const STRANDED_AT_ONCE = 100;
+
+/** As a loop, it finishes the messages that a replica began before it died. */
+@Injectable()
+export class MessagesService extends Loop {
+  /** Messages with one name and key take turns here, rather than race for one subscription. */
+  private readonly turns = new KeyedBatcher<() => Promise<unknown>, unknown>(
+    { concurrency: 64, maxItems: 1 },
+    async (batch) => {
+      for (const waiting of [...batch.values()].flat()) waiting.resolve(await waiting.item());
+    },
+  );
+
+  constructor(
+    private readonly database: Database,
+    private readonly clocks: Clocks,
+    private readonly correlator: Correlator,
+    telemetry: Telemetry,
+  ) {
+    super('The sweep of messages', telemetry.log, () => this.sweep());
+  }
+
+  async publish(caller: Caller, message: Message): Promise<Result<api.Publication>> {
+    const now = await this.clocks.now(caller.orgId);
+    const lifetime = lifetimeOf(message, now);
+    if (!lifetime.ok) return lifetime;
+    const address = {
+      orgId: caller.orgId,
+      name: message.name,
+      keys: bufferedKeysFor(message.key ?? ''),
+    };
+
+    return this.inTurn(address, async () => {
+      const row = await this.store(rowFor(caller, message, now, lifetime.value));
+      if (row.fingerprint !== (caller.once?.fingerprint ?? null)) return keyReused();
+      if (row.outcome) return ok({ id: row.id, outcome: row.outcome });
+      // Older ones go first, even to a subscription that has not yet looked into the buffer.
+      const older = await this.drain(address, row.id);
+      const settled = older.ok ? await this.correlator.settle(row) : older;
+      return settled.ok ? ok({ id: row.id, outcome: settled.value.outcome ?? 'dropped' }) : settled;
+    });
+  }
+
+  async offerBuffer(subscriptions: Request<'subscribed'>): Reply<'subscribed'> {
+    const wanted = subscriptions.map(({ orgId, name, key }) => ({
+      orgId,
+      name,
+      keys: bufferedKeysFor(key),
+    }));
+    const addresses = await withOpenMessages(this.database, wanted);
+    const drained = await Promise.all(
+      addresses.map((address) => this.inTurn(address, () => this.drain(address))),
+    );
+    return drained.find((result) => !result.ok) ?? ok(null);
+  }
+
+  private inTurn<T>(address: MessageAddress, work: () => Promise<T>): Promise<T> {
+    return this.turns.add(
+      JSON.stringify([address.orgId, address.name, address.keys]),
+      work,
+    ) as Promise<T>;
+  }
+
+  /** A repeat of a request finds its row; a repeat of a sender's id is stored as a duplicate. */
+  private async store(message: NewMessage): Promise<MessageRow> {
+    const duplicate: NewMessage = {
+      ...message,
+      sender_id: null,
+      content: '',
+      stage: 'done',
+      outcome: 'duplicate',
+    };
+    const row =
+      (await insertMessage(this.database, message)) ??
+      (await insertMessage(this.database, duplicate)) ??
+      (await findMessage(this.database, message.id));
+    if (!row) throw new Error(`The message ${message.id} was neither stored nor found`);
+    return row;
+  }
+
+  /** Settles the open messages of an address, oldest first, until one finds no subscription. */
+  private async drain(address: MessageAddress, untilId?: string): Promise<Result<null>> {
+    for (;;) {
+      const oldest = await findOldestOpen(
+        this.database,
+        address,
+        await this.clocks.now(address.orgId),
+      );
+      if (!oldest || oldest.id === untilId) return ok(null);
+      const settled = await this.correlator.settle(oldest);
+      if (!settled.ok) return settled;
+      if (settled.value.stage === 'buffered') return ok(null);
+    }
+  }
+
+  private async sweep(): Promise<number> {
+    const stranded = await findStrandedMessages(this.database, STRANDED_AT_ONCE);
+    const settled = await Promise.all(
+      stranded.map((row) => {
+        const address = { orgId: row.org_id, name: row.name, keys: bufferedKeysFor(row.key) };
+        return this.inTurn(address, () => this.correlator.settle(row));
+      }),
+    );
+    return settled.length === STRANDED_AT_ONCE && settled.every((result) => result.ok)
+      ? 0
+      : SWEEP_MS;
+  }
+}
+
+/** The row is the request's receipt too, so its id follows from the request's. */
+function rowFor(caller: Caller, message: Message, now: number, lifetime: Lifetime): NewMessage {
+  return {
+    id: caller.once ? hash('sha256', caller.once.id).slice(0, 32) : newId(),
+    org_id: caller.orgId,
+    name: message.name,
+    key: message.key ?? '',
+    sender_id: message.messageId ?? null,
+    fingerprint: caller.once?.fingerprint ?? null,
+    actor: caller.actor,
+    request_id: caller.requestId ?? null,
+    content: JSON.stringify(message),
+    published_at: now,
+    expires_at: lifetime.expiresAt,
+    remembered_until: lifetime.rememberedUntil,
+    stage: 'new',
+    outcome: null,
+  };
+}

@@ -1,0 +1,57 @@
+import { Bus } from '@millrace/bus';
+import { Loop, Telemetry } from '@millrace/service';
+import {
+  Database,
+  type DueTimer,
+  findDueStartTimers,
+  findDueTimers,
+  nextDueAt,
+} from '@millrace/store';
+import { Injectable } from '@nestjs/common';
+import { Firing } from './firing';
+
+const PAGE = 1000;
+/** A lost hint makes a timer at most this much later. */
+const SWEEP_MS = 1000;
+
+/** Fires the timers of all the orgs that live in real time. It sleeps until the next is due. */
+@Injectable()
+export class RealTime extends Loop {
+  /** Timers that would not fire are passed, so that they hold up none behind them. */
+  private after?: DueTimer;
+
+  constructor(
+    private readonly database: Database,
+    private readonly bus: Bus,
+    private readonly firing: Firing,
+    private readonly telemetry: Telemetry,
+  ) {
+    super('Firing timers', telemetry.log, () => this.fireDue());
+    bus.onHint(({ timerDueAt }) => {
+      if (timerDueAt !== undefined) this.wake(timerDueAt);
+    });
+  }
+
+  private async fireDue(): Promise<number> {
+    const now = Date.now();
+    const share = this.bus.replicas.shareOf('timers');
+    const [timers, starts] = await Promise.all([
+      findDueTimers(this.database, {
+        scope: 'realTime',
+        until: now,
+        limit: PAGE,
+        after: this.after,
+        share,
+      }),
+      share.index === 0 ? findDueStartTimers(this.database, 'realTime', now) : [],
+    ]);
+    const fired = await Promise.all([this.firing.fire(timers), this.firing.start(starts, now)]);
+    for (const { due_at } of fired.flat())
+      this.telemetry.timerLagSeconds.observe((Date.now() - due_at) / 1000);
+
+    this.after = timers.length === PAGE ? timers.at(-1) : undefined;
+    if (this.after) return 0;
+    const next = await nextDueAt(this.database, 'realTime', now);
+    return Math.min((next ?? Infinity) - Date.now(), SWEEP_MS);
+  }
+}

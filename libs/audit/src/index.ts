@@ -1,0 +1,1 @@
+export { type AuditReport, type Finding, rebuild, verify } from './audit';

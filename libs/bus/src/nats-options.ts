@@ -1,0 +1,44 @@
+import { readFileSync } from 'node:fs';
+import { type ConnectionOptions, credsAuthenticator } from 'nats';
+
+export interface NatsSettings {
+  /** One or more, with commas between. A URL may hold `user:password@` or `token@`. */
+  url: string;
+  credsFile?: string;
+  caFile?: string;
+  certFile?: string;
+  keyFile?: string;
+}
+
+export function connectionOptions(settings: NatsSettings): ConnectionOptions {
+  const urls = settings.url.split(',').map((url) => parseUrl(url.trim()));
+  const { credsFile, caFile, certFile, keyFile } = settings;
+  const needsTls = caFile ?? certFile ?? urls.some((url) => url.protocol === 'tls:');
+  return {
+    name: 'millrace',
+    servers: urls.map((url) => url.host),
+    ...credentialsIn(urls),
+    ...(credsFile && { authenticator: credsAuthenticator(readFileSync(credsFile)) }),
+    ...(needsTls && { tls: { caFile, certFile, keyFile } }),
+    maxReconnectAttempts: -1,
+    reconnectTimeWait: 250,
+    ignoreAuthErrorAbort: true,
+    pingInterval: 5000,
+    // Halves the client's CPU for each request.
+    noAsyncTraces: true,
+  };
+}
+
+function parseUrl(text: string): URL {
+  const url = URL.parse(text.includes('://') ? text : `nats://${text}`);
+  // Not the text itself, which may hold a password.
+  if (!url) throw new Error('The NATS address is not a URL such as nats://localhost:4222.');
+  return url;
+}
+
+function credentialsIn(urls: URL[]): ConnectionOptions {
+  const url = urls.find((each) => each.username);
+  if (!url) return {};
+  const user = decodeURIComponent(url.username);
+  return url.password ? { user, pass: decodeURIComponent(url.password) } : { token: user };
+}

@@ -1,0 +1,119 @@
+import { randomBytes } from 'node:crypto';
+import type { ServiceName } from '@millrace/contracts';
+import type { Wire } from './wire';
+
+const PRESENCE = 'millrace.presence';
+const ROLL_CALL = 'millrace.presence.call';
+const HEARTBEAT_MS = 1000;
+/** Counted in our own heartbeats, so that a process that was paused does not blame the others. */
+const MISSED_BEFORE_GONE = 5;
+
+interface Presence {
+  service: ServiceName;
+  id: string;
+  isLeaving?: boolean;
+}
+
+export interface Replica {
+  readonly service: ServiceName;
+  readonly id: string;
+  /** Called if it falls silent, so that callers need not wait for their timeouts. */
+  readonly onSilence: Set<(error: Error) => void>;
+  missed: number;
+}
+
+/** Who is running. This only guides routing: any replica is correct for any request. */
+export class Replicas {
+  readonly ownId: string = randomBytes(6).toString('hex');
+  private readonly own = new Set<ServiceName>();
+  private readonly known = new Map<ServiceName, Replica[]>();
+  private readonly heartbeat: NodeJS.Timeout;
+
+  constructor(private readonly wire: Wire) {
+    wire.listen(PRESENCE, (body) => this.hear(JSON.parse(body) as Presence));
+    wire.listen(ROLL_CALL, () => this.announce());
+    wire.publish(ROLL_CALL, '');
+    this.heartbeat = setInterval(() => this.beat(), HEARTBEAT_MS).unref();
+  }
+
+  /** In the same order for everyone. */
+  of(service: ServiceName): readonly Replica[] {
+    return this.known.get(service) ?? [];
+  }
+
+  /** Rendezvous hashing: when a replica comes or goes, only its own share of the keys moves. */
+  ownerOf(service: ServiceName, key: string): Replica | undefined {
+    const replicas = this.of(service);
+    if (replicas.length < 2) return replicas[0];
+    const scores = replicas.map((replica) => hash(replica.id + key));
+    return replicas[scores.indexOf(Math.max(...scores))];
+  }
+
+  /** This process's place among the replicas of a service, for dividing background work. */
+  shareOf(service: ServiceName): { index: number; count: number } {
+    const replicas = this.of(service);
+    const index = replicas.findIndex((replica) => replica.id === this.ownId);
+    return index < 0 ? { index: 0, count: 1 } : { index, count: replicas.length };
+  }
+
+  join(service: ServiceName): void {
+    this.own.add(service);
+    this.announce();
+  }
+
+  leave(service: ServiceName): void {
+    this.own.delete(service);
+    this.wire.publish(PRESENCE, JSON.stringify({ service, id: this.ownId, isLeaving: true }));
+  }
+
+  forget({ service, id }: Presence): void {
+    const others = this.of(service).filter((replica) => replica.id !== id);
+    this.known.set(service, others);
+  }
+
+  close(): void {
+    clearInterval(this.heartbeat);
+  }
+
+  private announce(): void {
+    for (const service of this.own) {
+      this.wire.publish(PRESENCE, JSON.stringify({ service, id: this.ownId }));
+    }
+  }
+
+  private hear(presence: Presence): void {
+    const { service, id } = presence;
+    const replica = this.of(service).find((each) => each.id === id);
+    if (presence.isLeaving) {
+      this.forget(presence);
+    } else if (replica) {
+      replica.missed = 0;
+    } else {
+      const replicas = [
+        ...this.of(service),
+        { service, id, missed: 0, onSilence: new Set<never>() },
+      ];
+      replicas.sort((a, b) => (a.id < b.id ? -1 : 1));
+      this.known.set(service, replicas);
+    }
+  }
+
+  private beat(): void {
+    this.announce();
+    for (const replica of [...this.known.values()].flat()) {
+      if (++replica.missed <= MISSED_BEFORE_GONE) continue;
+      this.forget(replica);
+      for (const fail of replica.onSilence) fail(new Error('The replica fell silent'));
+    }
+  }
+}
+
+/** FNV-1a, with a last mix so that keys that differ only at the end spread well. */
+function hash(text: string): number {
+  let value = 0x811c9dc5;
+  for (let index = 0; index < text.length; index++) {
+    value = Math.imul(value ^ text.charCodeAt(index), 0x01000193);
+  }
+  value = Math.imul(value ^ (value >>> 16), 0x85ebca6b);
+  return (value ^ (value >>> 13)) >>> 0;
+}

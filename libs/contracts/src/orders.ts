@@ -1,0 +1,86 @@
+import { z } from 'zod';
+import type { Instance } from './api';
+import { clusterCommand } from './cluster';
+import { binding } from './dispatch';
+import { beginning, instanceCommand, migration } from './instance-commands';
+import type { Variables } from './json';
+
+/** On whose behalf a service is called. */
+export const caller = z.object({
+  orgId: z.string(),
+  /** Who or what caused this, such as `key:ID/worker:packer` or `instance:ID`. */
+  actor: z.string(),
+  requestId: z.string().optional(),
+  /** A call with this id takes effect once. A repeat gets the first answer. */
+  once: z.object({ id: z.string(), fingerprint: z.string().optional() }).optional(),
+});
+
+const addressed = {
+  caller,
+  streamId: z.string(),
+  /** For a command about a job: who says so. */
+  workerId: z.string().optional(),
+};
+
+export const instanceOrder = z.object({
+  ...addressed,
+  command: z.discriminatedUnion('type', [
+    ...instanceCommand.options,
+    z.object({
+      type: z.literal('startProcess'),
+      process: z.union([z.object({ definitionId: z.string() }), binding]),
+      beginning,
+    }),
+    z.object({ type: z.literal('migrate'), migration, dryRun: z.boolean() }),
+  ]),
+  /** Whether the answer is to hold the instance. */
+  show: z.boolean().optional(),
+});
+
+export const clusterOrder = z.object({
+  ...addressed,
+  command: z.discriminatedUnion('type', [
+    ...clusterCommand.options,
+    z.object({ type: z.literal('describeWork'), id: z.string() }),
+  ]),
+});
+
+/** Asks for an instance, or with `waitId` for what that job or task sees. */
+export const reading = z.object({
+  orgId: z.string(),
+  streamId: z.string(),
+  waitId: z.string().optional(),
+  withLocals: z.boolean().optional(),
+});
+
+export type Caller = z.infer<typeof caller>;
+export type InstanceOrder = z.infer<typeof instanceOrder>;
+export type ClusterOrder = z.infer<typeof clusterOrder>;
+export type Order = InstanceOrder | ClusterOrder;
+export type Reading = z.infer<typeof reading>;
+
+/** Who a cluster's job or task is for. */
+export interface BatchWork {
+  id: string;
+  members: { instanceId: string; stepId: string }[];
+  /** Only where members take turns. */
+  turn?: { position: number; size: number };
+}
+
+export interface OrderAnswer {
+  changed: boolean;
+  instance?: Instance;
+  /** For `takeJob` and `describeWork`. */
+  work?: BatchWork;
+}
+
+export interface WorkScope {
+  businessKey: string | null;
+  variables: Variables;
+  localVariables?: Variables;
+}
+
+export interface ReadingAnswer {
+  instance?: Instance;
+  scope?: WorkScope;
+}

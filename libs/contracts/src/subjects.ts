@@ -1,0 +1,254 @@
+import { z } from 'zod';
+import * as api from './api';
+import { clusterRequest } from './cluster';
+import { binding, message, notice } from './dispatch';
+import type { Variables } from './json';
+import { caller, clusterOrder, instanceOrder, reading } from './orders';
+import type { OrderAnswer, ReadingAnswer } from './orders';
+import type { Result } from './problem';
+import { storedVariables } from './work-commands';
+
+export const serviceNames = ['instances', 'timers', 'signals', 'decisions', 'batching'] as const;
+export type ServiceName = (typeof serviceNames)[number];
+
+/** A request that a service answers with a `Result<Reply>`. */
+export interface Subject<Request, Reply> {
+  service: ServiceName;
+  name: string;
+  schema: z.ZodType<Request>;
+  /** Carries the type alone. */
+  reply?: Reply;
+}
+
+interface Declared<Request> {
+  gives<Reply>(): Subject<Request, Reply>;
+}
+
+/** Subjects are constants: users' text travels in the payload. */
+function subject<Request>(
+  service: ServiceName,
+  action: string,
+  schema: z.ZodType<Request>,
+): Declared<Request> {
+  return { gives: () => ({ service, name: `millrace.${service}.${action}`, schema }) };
+}
+
+const nothing = z.object({});
+const inOrg = z.object({ orgId: z.string() });
+const byId = inOrg.extend({ id: z.string() });
+const write = z.object({ caller });
+
+/** Narrows the jobs of a topic, as Camunda 7 workers may ask. */
+const jobSelection = z.object({
+  businessKey: z.string().optional(),
+  definitionIds: z.array(z.string()).optional(),
+  processKeys: z.array(z.string()).optional(),
+  versionTag: z.string().optional(),
+  variables: storedVariables.optional(),
+  newestFirst: z.boolean().optional(),
+});
+
+export type JobSelection = z.infer<typeof jobSelection>;
+
+export interface LockedJob extends api.ActivatedJob {
+  variables: Variables;
+  /** Only if asked for. */
+  local_variables?: Variables;
+}
+
+const orgs = {
+  createOrg: subject(
+    'instances',
+    'orgs.create',
+    write.extend({ id: z.string(), name: z.string(), clock: z.number().optional() }),
+  ).gives<api.Org>(),
+  getOrg: subject('instances', 'orgs.get', inOrg).gives<api.Org>(),
+  listOrgs: subject(
+    'instances',
+    'orgs.list',
+    z.object({ only: z.string().optional(), page: api.page }),
+  ).gives<api.List<api.Org>>(),
+  /** `sealed` is the secret in a form that only the same request can open again. */
+  createKey: subject(
+    'instances',
+    'keys.create',
+    write.extend({
+      role: api.role,
+      name: z.string().optional(),
+      hash: z.string(),
+      sealed: z.string(),
+    }),
+  ).gives<api.ApiKey & { sealed: string }>(),
+  findKey: subject('instances', 'keys.find', z.object({ hash: z.string() })).gives<api.ApiKey>(),
+  listKeys: subject('instances', 'keys.list', inOrg.extend({ page: api.page })).gives<
+    api.List<api.ApiKey>
+  >(),
+  deleteKey: subject('instances', 'keys.delete', byId).gives<null>(),
+};
+
+const definitions = {
+  deploy: subject(
+    'instances',
+    'deploy',
+    write.extend({ resources: z.array(z.object({ name: z.string(), text: z.string() })) }),
+  ).gives<api.Deployment>(),
+  listProcesses: subject(
+    'instances',
+    'processes.list',
+    inOrg.extend({ filter: api.definitionFilter }),
+  ).gives<api.List<api.ProcessDefinition>>(),
+  getProcess: subject('instances', 'processes.get', byId).gives<api.ProcessDefinition>(),
+  getProcessXml: subject('instances', 'processes.xml', byId).gives<string>(),
+  getStatistics: subject('instances', 'processes.statistics', byId).gives<api.Statistics>(),
+};
+
+const instances = {
+  execute: subject('instances', 'execute', z.array(instanceOrder)).gives<Result<OrderAnswer>[]>(),
+  read: subject('instances', 'read', z.array(reading)).gives<Result<ReadingAnswer>[]>(),
+  listInstances: subject('instances', 'list', inOrg.extend({ filter: api.instanceFilter })).gives<
+    api.List<api.Instance>
+  >(),
+  replayInstance: subject(
+    'instances',
+    'replay',
+    byId.extend({ version: z.number().optional(), at: z.number().optional() }),
+  ).gives<api.Instance>(),
+  listEvents: subject('instances', 'events', byId.extend({ page: api.page })).gives<
+    api.List<api.HistoryEvent>
+  >(),
+  listIncidents: subject(
+    'instances',
+    'incidents.list',
+    inOrg.extend({ filter: api.waitFilter }),
+  ).gives<api.List<api.Incident>>(),
+};
+
+const work = {
+  listTasks: subject('instances', 'tasks.list', inOrg.extend({ filter: api.taskFilter })).gives<
+    api.List<api.Task>
+  >(),
+  getTask: subject('instances', 'tasks.get', byId).gives<api.TaskDetail>(),
+  listJobs: subject('instances', 'jobs.list', inOrg.extend({ filter: api.jobFilter })).gives<
+    api.List<api.Job>
+  >(),
+  activateJobs: subject(
+    'instances',
+    'jobs.activate',
+    write.extend({
+      workerId: z.string(),
+      topic: z.string(),
+      maxJobs: z.number(),
+      lockMs: z.number(),
+      selection: jobSelection.optional(),
+      withLocals: z.boolean().optional(),
+      /** The caller will ask again, so finding nothing is not yet its answer. */
+      willWait: z.boolean().optional(),
+    }),
+  ).gives<LockedJob[]>(),
+  /** `take` locks a job that nobody else holds; `extend` needs a live lock; `release` needs none. */
+  lockJob: subject(
+    'instances',
+    'jobs.lock',
+    write.extend({
+      id: z.string(),
+      mode: z.enum(['take', 'extend', 'release']),
+      workerId: z.string().optional(),
+      lockMs: z.number(),
+    }),
+  ).gives<null>(),
+};
+
+const timers = {
+  readClock: subject('timers', 'clock.read', inOrg).gives<number>(),
+  /** Sets the time that a sandbox is to reach, and answers with it. */
+  aimClock: subject('timers', 'clock.aim', write.extend({ duration: z.string() })).gives<number>(),
+  /** Works towards that time for a short while. */
+  runClock: subject('timers', 'clock.run', inOrg.extend({ until: z.number() })).gives<{
+    now: number;
+    isSettled: boolean;
+  }>(),
+};
+
+const signals = {
+  broadcast: subject('signals', 'broadcast', write.extend({ notice })).gives<api.Broadcast>(),
+  publish: subject('signals', 'publish', write.extend({ message })).gives<api.Publication>(),
+  /** New message subscriptions, for which the buffer may hold something. */
+  subscribed: subject(
+    'signals',
+    'subscribed',
+    z.array(inOrg.extend({ name: z.string(), key: z.string() })),
+  ).gives<null>(),
+};
+
+const decisions = {
+  listDecisions: subject('decisions', 'list', inOrg.extend({ filter: api.definitionFilter })).gives<
+    api.List<api.Definition>
+  >(),
+  getDecision: subject(
+    'decisions',
+    'get',
+    inOrg.extend({ decision: binding }),
+  ).gives<api.DecisionDetail>(),
+  /** An evaluation that fails is an answer too: it is recorded, with its error. */
+  evaluate: subject(
+    'decisions',
+    'evaluate',
+    z.array(
+      write.extend({
+        decision: binding,
+        variables: storedVariables,
+        origin: z.object({ instanceId: z.string(), elementId: z.string() }).optional(),
+      }),
+    ),
+  ).gives<Result<api.Evaluation>[]>(),
+  listEvaluations: subject(
+    'decisions',
+    'evaluations.list',
+    inOrg.extend({ filter: api.evaluationFilter }),
+  ).gives<api.List<api.Evaluation>>(),
+  getEvaluation: subject('decisions', 'evaluations.get', byId).gives<api.Evaluation>(),
+};
+
+const batching = {
+  executeInCluster: subject('batching', 'execute', z.array(clusterOrder)).gives<
+    Result<OrderAnswer>[]
+  >(),
+  askCluster: subject(
+    'batching',
+    'request',
+    z.array(write.extend({ request: clusterRequest })),
+  ).gives<Result<OrderAnswer>[]>(),
+  listClusters: subject('batching', 'list', inOrg.extend({ filter: api.clusterFilter })).gives<
+    api.List<api.Cluster>
+  >(),
+  getCluster: subject('batching', 'get', byId).gives<api.Cluster>(),
+};
+
+export const subjects = {
+  /** Answered while the instances service reaches its database. */
+  ping: subject('instances', 'ping', nothing).gives<null>(),
+  ...orgs,
+  ...definitions,
+  ...instances,
+  ...work,
+  ...timers,
+  ...signals,
+  ...decisions,
+  ...batching,
+};
+
+type Subjects = typeof subjects;
+
+/** What the handler of a subject takes, and what it gives. */
+export type Request<Name extends keyof Subjects> = z.output<Subjects[Name]['schema']>;
+export type Reply<Name extends keyof Subjects> = Promise<Result<Required<Subjects[Name]>['reply']>>;
+
+/** Told to all after a commit. Losing one costs time and nothing else. */
+export interface Hint {
+  /** Org and topic. */
+  jobs?: [string, string][];
+  endedInstances?: string[];
+  /** The earliest of the new timers. */
+  timerDueAt?: number;
+  revokedKey?: string;
+}

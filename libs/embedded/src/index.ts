@@ -1,0 +1,3 @@
+export { findNatsServer, type LocalNats, startNats } from './nats-server';
+export { freePort } from './ports';
+export { findRunningPostgres, type LocalPostgres, startPostgres } from './postgres';

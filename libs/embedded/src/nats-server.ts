@@ -1,0 +1,43 @@
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { freePort } from './ports';
+import { Tethered } from './tether';
+
+export interface LocalNats {
+  url: string;
+  port: number;
+  server: Tethered;
+}
+
+/** On PATH, or where Debian puts it, which is on root's PATH alone. */
+export function findNatsServer(): string | undefined {
+  const name = process.platform === 'win32' ? 'nats-server.exe' : 'nats-server';
+  const folders = [...(process.env.PATH?.split(delimiter) ?? []), '/usr/sbin'];
+  return folders.map((folder) => join(folder, name)).find((path) => existsSync(path));
+}
+
+/** A server on loopback, with JetStream in `folder`. */
+export async function startNats(
+  program: string,
+  folder: string,
+  options: { port?: number; args?: string[] } = {},
+): Promise<LocalNats> {
+  const port = options.port ?? (await freePort());
+  const args = [
+    '-a',
+    '127.0.0.1',
+    '-p',
+    String(port),
+    '-js',
+    '-sd',
+    folder,
+    ...(options.args ?? []),
+  ];
+  const server = new Tethered(program, args);
+  while (!server.output.includes('Server is ready')) {
+    if (server.hasExited) throw new Error(`NATS did not start:\n${server.output.trim()}`);
+    await sleep(10);
+  }
+  return { url: `nats://127.0.0.1:${port}`, port, server };
+}

@@ -1,0 +1,141 @@
+import { type Bus, sendOrders } from '@millrace/bus';
+import { type Dispatch, type InstanceOrder, ok, type Result, subjects } from '@millrace/contracts';
+import { followUp } from '@millrace/engine';
+import { isPassing } from '@millrace/store';
+import type { StreamParcel } from '../streams/aftermath';
+import type { Courier, Parcel } from './relay';
+
+type Destination = StreamParcel['to'];
+type ParcelsTo<To extends Destination> = Parcel<Extract<StreamParcel, { to: To }>>[];
+type Answers = Promise<Result<unknown>[]>;
+
+/** Takes what instances and clusters send to the services that it is meant for. */
+export class StreamCourier implements Courier<StreamParcel> {
+  private readonly routes: { [To in Destination]: (parcels: ParcelsTo<To>) => Answers } = {
+    instance: (parcels) => this.command(parcels),
+    process: async (parcels) => this.reply(parcels, await this.start(parcels)),
+    decision: async (parcels) => this.reply(parcels, await this.evaluate(parcels)),
+    everyone: (parcels) => this.broadcast(parcels),
+    correlation: (parcels) => this.publish(parcels),
+    buffer: (parcels) => this.lookInBuffer(parcels),
+    batching: (parcels) => this.askCluster(parcels),
+  };
+
+  constructor(private readonly bus: Bus) {}
+
+  convoyOf(content: StreamParcel): string | undefined {
+    if (content.to === 'everyone' || content.to === 'correlation') return undefined;
+    // A member is in its cluster before the cluster hears more of it.
+    if (content.to === 'batching' && content.request.type === 'arrive') return 'arrival';
+    return content.to;
+  }
+
+  async deliver(parcels: Parcel<StreamParcel>[]): Promise<boolean[]> {
+    const taken = new Set<Parcel<StreamParcel>>();
+    const destinations = new Set(parcels.map((parcel) => parcel.content.to));
+    const deliveries = [...destinations].map(async (to) => {
+      const share = parcels.filter((parcel) => parcel.content.to === to);
+      const answers = await this.routes[to](share as never);
+      share.forEach((parcel, index) => {
+        const answer = answers[index];
+        if (answer && !isPassing(answer)) taken.add(parcel);
+      });
+    });
+    await Promise.all(deliveries);
+    return parcels.map((parcel) => taken.has(parcel));
+  }
+
+  private command(parcels: ParcelsTo<'instance'>): Answers {
+    const orders = parcels.map(({ caller, content }) => ({
+      caller,
+      streamId: content.instanceId,
+      command: content.command,
+    }));
+    return sendOrders(this.bus, orders);
+  }
+
+  private start(parcels: ParcelsTo<'process'>): Answers {
+    const orders = parcels.map(
+      ({ caller, content: { instanceId, process, beginning } }): InstanceOrder => ({
+        caller,
+        streamId: instanceId,
+        command: { type: 'startProcess', process, beginning },
+      }),
+    );
+    return sendOrders(this.bus, orders);
+  }
+
+  private async evaluate(parcels: ParcelsTo<'decision'>): Answers {
+    const requests = parcels.map(
+      ({ caller, lane, content: { decision, variables, elementId } }) => ({
+        caller,
+        decision,
+        variables,
+        origin: { instanceId: lane, elementId },
+      }),
+    );
+    const answers = await this.bus.callEach(
+      subjects.evaluate,
+      requests,
+      ({ origin }) => origin?.instanceId ?? '',
+    );
+    return answers.map((answer) => {
+      if (!answer.ok) return answer;
+      const { id, result, error } = answer.value;
+      return ok(error === null ? { evaluationId: id, result } : { evaluationId: id, error });
+    });
+  }
+
+  /** Hands an answer back to the sender. The parcel stays until that is stored too. */
+  private async reply(parcels: Parcel<Dispatch>[], answers: Result<unknown>[]): Answers {
+    const replies = parcels.flatMap(({ caller, lane, content }, index) => {
+      const answer = answers[index];
+      const command = answer && !isPassing(answer) && followUp(content, answer);
+      if (!command) return [];
+      const actor = content.to === 'decision' ? `decision:${content.decision.key}` : caller.actor;
+      const once = { id: `${caller.once?.id}:reply` };
+      return { index, order: { caller: { ...caller, actor, once }, streamId: lane, command } };
+    });
+    const stored = await sendOrders(
+      this.bus,
+      replies.map(({ order }) => order),
+    );
+    const final = [...answers];
+    stored.forEach((answer, place) => {
+      const index = replies[place]?.index;
+      if (index !== undefined) final[index] = answer;
+    });
+    return final;
+  }
+
+  private broadcast(parcels: ParcelsTo<'everyone'>): Answers {
+    const calls = parcels.map(({ caller, content }) =>
+      this.bus.call(subjects.broadcast, { caller, notice: content.notice }),
+    );
+    return Promise.all(calls);
+  }
+
+  private publish(parcels: ParcelsTo<'correlation'>): Answers {
+    const calls = parcels.map(({ caller, content: { message } }) =>
+      this.bus.call(subjects.publish, { caller, message }, message.name + (message.key ?? '')),
+    );
+    return Promise.all(calls);
+  }
+
+  private async lookInBuffer(parcels: ParcelsTo<'buffer'>): Answers {
+    const wanted = parcels.map(({ caller, content }) => ({
+      orgId: caller.orgId,
+      name: content.name,
+      key: content.key,
+    }));
+    const answer = await this.bus.call(subjects.subscribed, wanted);
+    return parcels.map(() => answer);
+  }
+
+  private askCluster(parcels: ParcelsTo<'batching'>): Answers {
+    const requests = parcels.map(({ caller, content }) => ({ caller, request: content.request }));
+    return this.bus.callEach(subjects.askCluster, requests, ({ request }) =>
+      request.type === 'arrive' ? request.group : request.memberId,
+    );
+  }
+}

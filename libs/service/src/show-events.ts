@@ -1,0 +1,28 @@
+import type { api } from '@millrace/contracts';
+import { eventsOf, type LogRecord } from '@millrace/store';
+import { isoTime } from './ids';
+
+/** A record's events between two versions, as the API and the feed show them. */
+export function showEvents(record: LogRecord, from = 1, to = Infinity): api.HistoryEvent[] {
+  const first = Math.max(from, record.first_version);
+  const events = eventsOf(record).slice(
+    first - record.first_version,
+    Math.max(to + 1 - record.first_version, 0),
+  );
+  const at = isoTime(record.at);
+  return events.map(({ type, v, elementId, ...data }, index) => ({
+    version: first + index,
+    type,
+    type_version: v,
+    at,
+    element_id: elementId,
+    actor: record.actor,
+    request_id: record.request_id,
+    data: Object.fromEntries(Object.entries(data).map(([name, value]) => [snakeCase(name), value])),
+  }));
+}
+
+/** Only an event's own fields: the names within them may be the user's. */
+function snakeCase(name: string): string {
+  return name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+}

@@ -1,0 +1,43 @@
+import * as batch from '@millrace/batch';
+import type { Effect, ServiceName, StreamEvent } from '@millrace/contracts';
+import * as engine from '@millrace/engine';
+
+export interface StreamState {
+  readonly id: string;
+  readonly version: number;
+}
+
+/** What a host needs to know of a kind of stream. */
+export interface StreamKind<State extends StreamState> {
+  /** The service that writes these streams, and all the rows that follow from them. */
+  service: ServiceName;
+  initial(id: string): State;
+  evolve(state: State, event: StreamEvent): unknown;
+  apply(state: State, event: StreamEvent): Effect[];
+  hasEnded(state: State): boolean;
+  snapshotFormat: number;
+  toSnapshot(state: State): unknown;
+  fromSnapshot(snapshot: never): State;
+}
+
+export const instanceStreams: StreamKind<engine.InstanceState> = {
+  service: 'instances',
+  initial: engine.initialState,
+  evolve: engine.evolve,
+  apply: engine.apply,
+  hasEnded: (state) => state.status !== 'active' && state.status !== 'suspended',
+  snapshotFormat: engine.SNAPSHOT_VERSION,
+  toSnapshot: engine.toSnapshot,
+  fromSnapshot: engine.fromSnapshot,
+};
+
+export const clusterStreams: StreamKind<batch.ClusterState> = {
+  service: 'batching',
+  initial: batch.initialCluster,
+  evolve: batch.evolveCluster,
+  apply: batch.applyCluster,
+  hasEnded: (state) => state.status === 'terminated',
+  snapshotFormat: 1,
+  toSnapshot: batch.toClusterSnapshot,
+  fromSnapshot: batch.fromClusterSnapshot,
+};

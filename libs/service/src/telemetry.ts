@@ -1,0 +1,68 @@
+import { type Logger, pino } from 'pino';
+import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
+
+const SECONDS = [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60];
+
+/** JSON lines on standard error. */
+export function createLog(level: string): Logger {
+  const formatters = { level: (label: string) => ({ level: label }) };
+  return pino({ level, formatters, timestamp: pino.stdTimeFunctions.isoTime }, process.stderr);
+}
+
+/** The log and the metrics of one process. */
+export class Telemetry {
+  readonly log: Logger;
+  readonly registry: Registry = new Registry();
+
+  readonly httpSeconds = this.histogram('http_request_seconds', 'Time to answer over HTTP', [
+    'route',
+    'status',
+  ]);
+  readonly busSeconds = this.histogram('bus_request_seconds', 'Time to answer on the bus', [
+    'subject',
+    'outcome',
+  ]);
+  readonly timerLagSeconds = this.histogram('timer_lag_seconds', 'How late timers fired', []);
+  readonly commits = this.counter('commits_total', 'Group commits to the log');
+  readonly commands = this.counter('commands_total', 'Commands that were stored in the log');
+  readonly events = this.counter('events_total', 'Events that were stored in the log');
+  readonly conflicts = this.counter('conflicts_total', 'Commands decided again after a conflict');
+  readonly deliveries = this.counter('deliveries_total', 'Parcels that their receivers took');
+  readonly outboxParcels = this.gauge('outbox_parcels', 'Parcels that wait to be delivered');
+  readonly deliveryLagSeconds = this.gauge('delivery_lag_seconds', 'The age of the oldest parcel');
+  readonly feedLagSeconds = this.gauge('feed_lag_seconds', 'The age of the records last fed');
+
+  constructor(level: string) {
+    this.log = createLog(level);
+    collectDefaultMetrics({ register: this.registry, eventLoopMonitoringPrecision: 100 });
+  }
+
+  private histogram(name: string, help: string, labelNames: string[]): Histogram {
+    const registers = [this.registry];
+    return new Histogram({
+      name: `millrace_${name}`,
+      help,
+      labelNames,
+      buckets: SECONDS,
+      registers,
+    });
+  }
+
+  private counter(name: string, help: string): Counter {
+    return new Counter({
+      name: `millrace_${name}`,
+      help,
+      labelNames: ['service'],
+      registers: [this.registry],
+    });
+  }
+
+  private gauge(name: string, help: string): Gauge {
+    return new Gauge({
+      name: `millrace_${name}`,
+      help,
+      labelNames: ['service'],
+      registers: [this.registry],
+    });
+  }
+}

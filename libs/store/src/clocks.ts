@@ -1,0 +1,57 @@
+import type { Sql } from './sql/sql';
+
+/** The time of an org: the machine's, or a sandbox's own. */
+export class Clocks {
+  /** An org never changes its kind. */
+  private readonly realTimeOrgs = new Set<string>();
+
+  constructor(private readonly database: Sql) {}
+
+  /** Within a transaction pass it as `sql`, so as not to wait for a second connection. */
+  async now(orgId: string, sql: Sql = this.database): Promise<number> {
+    if (this.realTimeOrgs.has(orgId)) return Date.now();
+    const [org] = await sql.query<{ now: number | null }>(
+      `SELECT coalesce(clocks.now, orgs.clock_start) AS now
+       FROM orgs LEFT JOIN clocks ON clocks.org_id = orgs.id WHERE orgs.id = $1`,
+      [orgId],
+    );
+    if (org?.now === null) this.realTimeOrgs.add(orgId);
+    return org?.now ?? Date.now();
+  }
+}
+
+/** Locks a sandbox's clock, and gives the time that it is set to reach. Other orgs have none. */
+export async function lockTarget(sql: Sql, orgId: string): Promise<number | undefined> {
+  const [clock] = await sql.query<{ target: number }>(
+    `INSERT INTO clocks SELECT id, clock_start, clock_start FROM orgs
+     WHERE id = $1 AND clock_start IS NOT NULL
+     ON CONFLICT (org_id) DO UPDATE SET target = clocks.target RETURNING target`,
+    [orgId],
+  );
+  return clock?.target;
+}
+
+export async function setTarget(sql: Sql, orgId: string, target: number): Promise<void> {
+  await sql.query('UPDATE clocks SET target = $2 WHERE org_id = $1', [orgId, target]);
+}
+
+/** Never back, and never past the target. */
+export async function moveClock(sql: Sql, orgId: string, to: number): Promise<void> {
+  await sql.query('UPDATE clocks SET now = least($2, target) WHERE org_id = $1 AND now < $2', [
+    orgId,
+    to,
+  ]);
+}
+
+/**
+ * One statement is one snapshot. A sender's row stays until the receiver has committed its own, so
+ * work that is being handed on shows in at least one place.
+ */
+export async function isQuiet(sql: Sql, orgId: string): Promise<boolean> {
+  const busy = await sql.query(
+    `SELECT WHERE EXISTS (SELECT FROM outbox WHERE org_id = $1)
+       OR EXISTS (SELECT FROM messages WHERE stage IN ('new', 'sending') AND org_id = $1)`,
+    [orgId],
+  );
+  return busy.length === 0;
+}

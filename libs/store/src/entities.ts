@@ -1,0 +1,218 @@
+import type { api, ClusterStatus, InstanceStatus, SubscriptionTopic } from '@millrace/contracts';
+import { EntitySchema } from 'typeorm';
+import type { Table } from './sql/statement';
+
+/** One description of the columns serves TypeORM's queries and the bulk statements. */
+export interface Entity<Row> extends Table<Row> {
+  schema: EntitySchema<Row>;
+}
+
+function entity<Row extends Listed>(name: string, columns: Table<Row>['columns']): Entity<Row> {
+  const options = Object.entries(columns).map(([column, type]) => [
+    column,
+    { type, primary: column === 'id' },
+  ]);
+  const schema = new EntitySchema<Row>({ name, columns: Object.fromEntries(options) });
+  return { name, columns, schema };
+}
+
+/** Lists are in the order of `seq`. All times are milliseconds since the epoch, by the org's clock. */
+export interface Listed {
+  id: string;
+  seq: number;
+}
+
+export interface OrgRow extends Listed {
+  name: string;
+  /** Only a sandbox has one. */
+  clock_start: number | null;
+}
+
+export interface KeyRow extends Listed {
+  org_id: string;
+  role: api.Role;
+  name: string | null;
+  hash: string;
+  created_at: number;
+}
+
+export interface DefinitionRow extends Listed {
+  org_id: string;
+  kind: 'process' | 'decision';
+  key: string;
+  version: number;
+  is_latest: boolean;
+  name: string | null;
+  version_tag: string | null;
+  deployment_id: string;
+  deployed_at: number;
+  resource: string;
+  /** The other resources of its deployment that it needs. */
+  imports: string[];
+  digest: string;
+}
+
+export interface InstanceRow extends Listed {
+  org_id: string;
+  definition_id: string;
+  process_key: string;
+  state: InstanceStatus;
+  business_key: string | null;
+  parent_id: string | null;
+  target_type: string | null;
+  target_id: string | null;
+  has_incident: boolean;
+  started_at: number;
+  ended_at: number | null;
+}
+
+export interface WaitRow extends Listed {
+  org_id: string;
+  definition_id: string;
+  element_id: string;
+  created_at: number;
+}
+
+export interface JobRow extends WaitRow {
+  topic: string;
+  retries: number;
+  /** JSON: `headers` and `errorMessage`. Free text may hold what a text column cannot. */
+  details: string | null;
+  member_ids: string[] | null;
+  /** When a worker may next have it: after a back-off, or when a lock runs out. */
+  available_at: number;
+  failed_at: number | null;
+  worker_id: string | null;
+  locked_until: number | null;
+}
+
+export interface TaskRow extends WaitRow {
+  assignee: string | null;
+  candidate_groups: string[];
+  /** JSON: `name`, `candidateUsers` and `headers`. */
+  details: string;
+  member_ids: string[] | null;
+}
+
+export interface TimerRow extends WaitRow {
+  due_at: number;
+}
+
+export interface SubscriptionRow extends WaitRow {
+  topic: SubscriptionTopic;
+  name: string;
+  key: string;
+}
+
+export interface IncidentRow extends WaitRow {
+  code: string;
+  /** A JSON string. */
+  message: string;
+}
+
+export interface ClusterRow extends Listed {
+  org_id: string;
+  definition_id: string;
+  element_id: string;
+  group_key: string;
+  state: ClusterStatus;
+  is_open: boolean;
+  size: number;
+  activates_at: number | null;
+}
+
+export interface MemberRow extends Listed {
+  cluster_id: string;
+}
+
+export interface EvaluationRow extends Listed {
+  org_id: string;
+  decision_key: string;
+  instance_id: string | null;
+  /** JSON, as the API shows it. */
+  record: string;
+}
+
+const listed = { id: 'text', seq: 'bigint' } as const;
+const owned = { ...listed, org_id: 'text' } as const;
+const placed = { ...owned, definition_id: 'text', element_id: 'text' } as const;
+const wait = { ...placed, created_at: 'bigint' } as const;
+
+export const entities = {
+  orgs: entity<OrgRow>('orgs', { ...listed, name: 'text', clock_start: 'bigint' }),
+  keys: entity<KeyRow>('api_keys', {
+    ...owned,
+    role: 'text',
+    name: 'text',
+    hash: 'text',
+    created_at: 'bigint',
+  }),
+  definitions: entity<DefinitionRow>('definitions', {
+    ...owned,
+    kind: 'text',
+    key: 'text',
+    version: 'integer',
+    is_latest: 'boolean',
+    name: 'text',
+    version_tag: 'text',
+    deployment_id: 'text',
+    deployed_at: 'bigint',
+    resource: 'text',
+    imports: 'jsonb',
+    digest: 'text',
+  }),
+  instances: entity<InstanceRow>('instances', {
+    ...owned,
+    definition_id: 'text',
+    process_key: 'text',
+    state: 'text',
+    business_key: 'text',
+    parent_id: 'text',
+    target_type: 'text',
+    target_id: 'text',
+    has_incident: 'boolean',
+    started_at: 'bigint',
+    ended_at: 'bigint',
+  }),
+  jobs: entity<JobRow>('jobs', {
+    ...wait,
+    topic: 'text',
+    retries: 'integer',
+    details: 'text',
+    member_ids: 'jsonb',
+    available_at: 'bigint',
+    failed_at: 'bigint',
+    worker_id: 'text',
+    locked_until: 'bigint',
+  }),
+  tasks: entity<TaskRow>('tasks', {
+    ...wait,
+    assignee: 'text',
+    candidate_groups: 'jsonb',
+    details: 'text',
+    member_ids: 'jsonb',
+  }),
+  timers: entity<TimerRow>('timers', { ...wait, due_at: 'bigint' }),
+  subscriptions: entity<SubscriptionRow>('subscriptions', {
+    ...wait,
+    topic: 'text',
+    name: 'text',
+    key: 'text',
+  }),
+  incidents: entity<IncidentRow>('incidents', { ...wait, code: 'text', message: 'text' }),
+  clusters: entity<ClusterRow>('clusters', {
+    ...placed,
+    group_key: 'text',
+    state: 'text',
+    is_open: 'boolean',
+    size: 'integer',
+    activates_at: 'bigint',
+  }),
+  members: entity<MemberRow>('cluster_members', { ...listed, cluster_id: 'text' }),
+  evaluations: entity<EvaluationRow>('evaluations', {
+    ...owned,
+    decision_key: 'text',
+    instance_id: 'text',
+    record: 'text',
+  }),
+};

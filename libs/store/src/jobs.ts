@@ -1,0 +1,102 @@
+import type { JobSelection } from '@millrace/contracts';
+import type { JobRow, TaskRow } from './entities';
+import type { Sql } from './sql/sql';
+import { textArray } from './sql/text-array';
+
+/** A lock is a lease on the job's row, and no event. */
+export interface Lock {
+  id: string;
+  worker_id: string | null;
+  locked_until: number | null;
+}
+
+export interface LockRequest {
+  orgId: string;
+  topic: string;
+  workerId: string;
+  now: number;
+  lockMs: number;
+  maxJobs: number;
+  selection?: JobSelection;
+  /** Jobs that were looked at and are not wanted. */
+  exceptIds?: string[];
+}
+
+const INSTANCE = "split_part(jobs.id, '.', 1)";
+
+const SELECTED = `
+  AND id <> ALL ($7)
+  AND ($8::text IS NULL OR EXISTS (SELECT FROM instances
+    WHERE instances.id = ${INSTANCE} AND business_key = $8))
+  AND ($9::text[] IS NULL OR definition_id = ANY ($9))
+  AND EXISTS (SELECT FROM definitions WHERE definitions.id = jobs.definition_id
+    AND ($10::text[] IS NULL OR key = ANY ($10)) AND ($11::text IS NULL OR version_tag = $11))`;
+
+/** Locks the jobs that have been available longest. Those of suspended instances stay. */
+export function lockJobs(sql: Sql, request: LockRequest): Promise<JobRow[]> {
+  const { orgId, topic, now, lockMs, workerId, maxJobs, selection, exceptIds = [] } = request;
+  const values: unknown[] = [orgId, topic, now, now + lockMs, workerId, maxJobs];
+  if (selection) {
+    const { businessKey, definitionIds, processKeys, versionTag } = selection;
+    values.push(exceptIds, businessKey, definitionIds, processKeys, versionTag);
+  }
+  const direction = selection?.newestFirst ? 'DESC' : 'ASC';
+  return sql.query(
+    `WITH locked AS (
+       UPDATE jobs SET worker_id = $5, locked_until = $4, available_at = $4
+       WHERE ctid = ANY (ARRAY(SELECT ctid FROM jobs
+         WHERE org_id = $1 AND topic = $2 AND available_at <= $3
+           AND ${INSTANCE} NOT IN (SELECT id FROM instances WHERE state = 'suspended' AND org_id = $1)
+           ${selection ? SELECTED : ''}
+         ORDER BY available_at ${direction}, seq ${direction} LIMIT $6 FOR UPDATE SKIP LOCKED))
+       RETURNING *)
+     SELECT * FROM locked ORDER BY seq ${direction}`,
+    values,
+  );
+}
+
+export async function readLocks(sql: Sql, ids: string[]): Promise<Map<string, Lock>> {
+  if (ids.length === 0) return new Map();
+  const locks = await sql.query<Lock>(
+    `SELECT id, worker_id, locked_until FROM jobs
+     WHERE id = ANY ($1::text[]) AND worker_id IS NOT NULL`,
+    [textArray(ids)],
+  );
+  return new Map(locks.map((lock) => [lock.id, lock]));
+}
+
+export function findJobsHeldBy(sql: Sql, workerId: string, ids: string[]): Promise<JobRow[]> {
+  const text = 'SELECT * FROM jobs WHERE id = ANY ($1) AND worker_id = $2 ORDER BY seq';
+  return sql.query(text, [ids, workerId]);
+}
+
+/** The job's row, which nobody else can change until the transaction ends. */
+export async function holdJob(sql: Sql, orgId: string, id: string): Promise<JobRow | undefined> {
+  const text = 'SELECT * FROM jobs WHERE org_id = $1 AND id = $2 FOR UPDATE';
+  const [job] = await sql.query<JobRow>(text, [orgId, id]);
+  return job;
+}
+
+export async function setLock(sql: Sql, lock: Lock): Promise<void> {
+  await sql.query(
+    'UPDATE jobs SET worker_id = $2, locked_until = $3, available_at = $3 WHERE id = $1',
+    [lock.id, lock.worker_id, lock.locked_until],
+  );
+}
+
+/** Gives locks back, unless they have passed to another worker since they were read. */
+export async function releaseLocks(sql: Sql, locks: Lock[]): Promise<void> {
+  if (locks.length === 0) return;
+  await sql.query(
+    `UPDATE jobs SET worker_id = NULL, locked_until = NULL, available_at = created_at
+     FROM unnest($1::text[], $2::bigint[]) AS held (id, until)
+     WHERE jobs.id = held.id AND jobs.locked_until = held.until`,
+    [locks.map((lock) => lock.id), locks.map((lock) => lock.locked_until)],
+  );
+}
+
+export async function findTask(sql: Sql, orgId: string, id: string): Promise<TaskRow | undefined> {
+  const text = 'SELECT * FROM tasks WHERE org_id = $1 AND id = $2';
+  const [task] = await sql.query<TaskRow>(text, [orgId, id]);
+  return task;
+}

@@ -1,0 +1,55 @@
+import { hash } from 'node:crypto';
+import type { StreamEvent } from '@millrace/contracts';
+
+/** The events of one command. Their versions run from `first_version` to `last_version`. */
+export interface LogRecord {
+  stream_id: string;
+  org_id: string;
+  first_version: number;
+  last_version: number;
+  /** By the org's clock. */
+  at: number;
+  /** Microseconds by the writer's clock. It orders lists, also where the org's clock stands still. */
+  seq: number;
+  actor: string;
+  request_id: string | null;
+  /** A JSON array. The hash is of this very text, which PostgreSQL's `json` keeps as it is. */
+  events: string;
+  hash: string;
+}
+
+export const RECORD_COLUMNS = `log.stream_id, log.org_id, log.first_version, log.last_version,
+  log.at, log.seq, log.actor, log.request_id, log.hash, log.events::text`;
+
+/** What the first record of a stream follows. */
+export const NO_HASH = '';
+
+export function hashOf(record: Omit<LogRecord, 'hash'>, previousHash: string): string {
+  const head = JSON.stringify([
+    previousHash,
+    record.stream_id,
+    record.org_id,
+    record.first_version,
+    record.last_version,
+    record.at,
+    record.seq,
+    record.actor,
+    record.request_id,
+  ]);
+  return hash('sha256', head + record.events, 'base64url');
+}
+
+export function eventsOf(record: LogRecord): StreamEvent[] {
+  return JSON.parse(record.events) as StreamEvent[];
+}
+
+/** A cache of a stream's state. One of another format is passed over. */
+export interface Snapshot {
+  id: string;
+  org_id: string;
+  format: number;
+  version: number;
+  /** Of the record that ends at `version`. */
+  hash: string;
+  state: string;
+}

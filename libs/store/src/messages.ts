@@ -1,0 +1,139 @@
+import type { MessageOutcome } from '@millrace/correlation';
+import { RETENTION } from './receipts';
+import type { Sql } from './sql/sql';
+
+/**
+ * `new` has yet to find its way; `sending` has a destination, which was stored before the first
+ * attempt, so that a repeat goes the same way; `buffered` waits for a subscription.
+ */
+export type MessageStage = 'new' | 'sending' | 'buffered' | 'done';
+
+export interface MessageProgress {
+  stage: MessageStage;
+  /** JSON. */
+  destination: string | null;
+  /** What the publisher is told. It is set once. */
+  outcome: MessageOutcome | null;
+}
+
+export interface MessageRow extends MessageProgress {
+  id: string;
+  org_id: string;
+  name: string;
+  key: string;
+  /** The sender's own id for it. */
+  sender_id: string | null;
+  fingerprint: string | null;
+  actor: string;
+  request_id: string | null;
+  /** JSON. It is emptied when the message is done. */
+  content: string;
+  published_at: number;
+  expires_at: number;
+  remembered_until: number;
+  /** Counts its changes, so that of two replicas only one makes each. */
+  step: number;
+}
+
+export type NewMessage = Omit<MessageRow, 'step' | 'destination'>;
+
+export interface MessageAddress {
+  orgId: string;
+  name: string;
+  keys: string[];
+}
+
+/** Undefined if its id, or its sender's id, is taken. */
+export async function insertMessage(
+  sql: Sql,
+  message: NewMessage,
+): Promise<MessageRow | undefined> {
+  if (message.sender_id !== null) {
+    await sql.query(
+      `UPDATE messages SET sender_id = NULL
+       WHERE org_id = $1 AND name = $2 AND sender_id = $3 AND remembered_until <= $4`,
+      [message.org_id, message.name, message.sender_id, message.published_at],
+    );
+  }
+  const columns = Object.keys(message);
+  const [inserted] = await sql.query<MessageRow>(
+    `INSERT INTO messages (${columns.join()}) VALUES (${columns.map((_, at) => `$${at + 1}`).join()})
+     ON CONFLICT DO NOTHING RETURNING *`,
+    Object.values(message),
+  );
+  return inserted;
+}
+
+export async function findMessage(sql: Sql, id: string): Promise<MessageRow | undefined> {
+  const [message] = await sql.query<MessageRow>('SELECT * FROM messages WHERE id = $1', [id]);
+  return message;
+}
+
+/** Gives the row as it is afterwards, whether this change was made or another came first. */
+export async function advanceMessage(
+  sql: Sql,
+  message: MessageRow,
+  { stage, destination, outcome }: MessageProgress,
+): Promise<MessageRow | undefined> {
+  const [changed] = await sql.query<MessageRow>(
+    `UPDATE messages SET step = step + 1, changed_at = now(), stage = $3, destination = $4,
+       outcome = coalesce(outcome, $5), content = CASE WHEN $3 = 'done' THEN '' ELSE content END
+     WHERE id = $1 AND step = $2 RETURNING *`,
+    [message.id, message.step, stage, destination, outcome],
+  );
+  return changed ?? findMessage(sql, message.id);
+}
+
+export async function findOldestOpen(
+  sql: Sql,
+  { orgId, name, keys }: MessageAddress,
+  now: number,
+): Promise<MessageRow | undefined> {
+  const [message] = await sql.query<MessageRow>(
+    `SELECT oldest.* FROM unnest($3::text[]) AS wanted (key), LATERAL (
+       SELECT * FROM messages WHERE org_id = $1 AND name = $2 AND key = wanted.key
+         AND stage <> 'done' AND (stage <> 'buffered' OR expires_at > $4)
+       ORDER BY seq LIMIT 1) AS oldest
+     ORDER BY seq LIMIT 1`,
+    [orgId, name, keys, now],
+  );
+  return message;
+}
+
+/** Those of the addresses that have any open message. Most have none, and cost nothing more. */
+export async function withOpenMessages(
+  sql: Sql,
+  addresses: MessageAddress[],
+): Promise<MessageAddress[]> {
+  return sql.query(
+    `SELECT DISTINCT * FROM json_to_recordset($1) AS wanted ("orgId" text, name text, keys text[])
+     WHERE (SELECT true FROM messages WHERE org_id = wanted."orgId" AND name = wanted.name
+       AND key = ANY (wanted.keys) AND stage <> 'done' LIMIT 1)`,
+    [JSON.stringify(addresses)],
+  );
+}
+
+/** Messages that a replica began and did not finish. */
+export function findStrandedMessages(sql: Sql, limit: number): Promise<MessageRow[]> {
+  return sql.query(
+    `SELECT * FROM messages WHERE stage IN ('new', 'sending')
+       AND changed_at < now() - interval '2 seconds' ORDER BY seq LIMIT $1`,
+    [limit],
+  );
+}
+
+/** Empties the messages that have expired, and forgets those whose repeats need not be known. */
+export async function forgetOldMessages(sql: Sql, realTime: number): Promise<void> {
+  const orgTime = `(SELECT coalesce(clocks.now, orgs.clock_start, $1)
+    FROM orgs LEFT JOIN clocks ON clocks.org_id = orgs.id WHERE orgs.id = messages.org_id)`;
+  await sql.query(
+    `UPDATE messages SET stage = 'done', step = step + 1, content = '', changed_at = now()
+     WHERE stage = 'buffered' AND expires_at <= ${orgTime}`,
+    [realTime],
+  );
+  await sql.query(
+    `DELETE FROM messages WHERE stage = 'done' AND changed_at < now() - $2::interval
+       AND remembered_until <= ${orgTime}`,
+    [realTime, RETENTION],
+  );
+}

@@ -1,0 +1,98 @@
+import type { Caller, Json, Notice, Target } from '@millrace/contracts';
+import type { Audience, StartEventRef } from '@millrace/correlation';
+import { outbox } from './outbox';
+import type { Sql } from './sql/sql';
+import { Statement } from './sql/statement';
+import { findStartEvents, SELECTED } from './subscriptions';
+
+/** The content of a broadcast's parcel. The notice itself is stored once, for all of them. */
+export type Addressee =
+  | { to: 'subscriber'; noticeId: string; instanceId: string; subscriptionIds: string[] }
+  | ({ to: 'startEvent'; noticeId: string } & StartEventRef);
+
+export interface StoredNotice {
+  id: string;
+  recipients: number;
+  content: string;
+}
+
+export interface Addressed {
+  recipients: number;
+  /** Those of the first subscribers, up to the number asked for. */
+  subscriberLanes: string[];
+  startLanes: string[];
+}
+
+/** Fixes the recipients and queues a parcel for each. The subscriptions never leave the database. */
+export async function insertNotice(
+  sql: Sql,
+  { orgId, actor, requestId }: Caller,
+  notice: { id: string; content: Notice; audience: Audience },
+  maxLanes: number,
+): Promise<Addressed> {
+  const { id, audience } = notice;
+  const { topic, name, keys } = audience.waiting ?? {};
+  const [waiting] = await sql.query<{ total: number; lanes: string[] | null }>(
+    `WITH queued AS (
+       INSERT INTO outbox (lane, sender, id, org_id, actor, request_id, retry_at, content)
+       SELECT 'to:' || instance_id, 'signals', $6 || ':' || instance_id, $1, $7, $8, now(),
+         json_build_object('to', 'subscriber', 'noticeId', $6::text, 'instanceId', instance_id,
+           'subscriptionIds', json_agg(id ORDER BY seq))
+       FROM (SELECT id, seq, split_part(id, '.', 1) AS instance_id
+         FROM subscriptions WHERE ${SELECTED}) AS waiting
+       WHERE instance_id <> $5 GROUP BY instance_id ORDER BY min(seq)
+       RETURNING lane)
+     SELECT count(*) AS total, (array_agg(lane))[1:$9] AS lanes FROM queued`,
+    [orgId, topic, name, keys, audience.exceptInstance ?? '', id, actor, requestId, maxLanes],
+  );
+
+  const starts = audience.starts ? await findStartEvents(sql, orgId, audience.starts) : [];
+  const parcels = starts.map((start, index) => ({
+    lane: `start:${start.definitionId}`,
+    sender: 'signals' as const,
+    id: `${id}:${index}`,
+    org_id: orgId,
+    actor,
+    request_id: requestId ?? null,
+    content: JSON.stringify({ to: 'startEvent', noticeId: id, ...start } satisfies Addressee),
+  }));
+  await new Statement().insert(outbox, parcels).run(sql);
+
+  const recipients = (waiting?.total ?? 0) + starts.length;
+  if (recipients > 0) {
+    const content = JSON.stringify(notice.content);
+    await sql.query('INSERT INTO notices VALUES ($1, $2, $3)', [id, recipients, content]);
+  }
+  const startLanes = parcels.map((parcel) => parcel.lane);
+  return { recipients, subscriberLanes: waiting?.lanes ?? [], startLanes };
+}
+
+export async function findNotice(sql: Sql, id: string): Promise<StoredNotice | undefined> {
+  const [notice] = await sql.query<StoredNotice>('SELECT * FROM notices WHERE id = $1', [id]);
+  return notice;
+}
+
+export async function forgetDeliveredNotices(sql: Sql): Promise<void> {
+  await sql.query(
+    `DELETE FROM notices WHERE NOT EXISTS (SELECT FROM outbox
+       WHERE sender = 'signals' AND split_part(outbox.id, ':', 1) = notices.id)`,
+  );
+}
+
+/** Keeps a record's data, and gives what it was before. */
+export async function swapRecord(
+  sql: Sql,
+  orgId: string,
+  target: Target,
+  data: Json,
+): Promise<Json> {
+  const key = [orgId, target.type, target.id];
+  const [held] = await sql.query<{ data: string }>(
+    `INSERT INTO records VALUES ($1, $2, $3, 'null')
+     ON CONFLICT (org_id, type, id) DO UPDATE SET data = records.data RETURNING data`,
+    key,
+  );
+  const text = 'UPDATE records SET data = $4 WHERE org_id = $1 AND type = $2 AND id = $3';
+  await sql.query(text, [...key, JSON.stringify(data)]);
+  return JSON.parse(held?.data ?? 'null') as Json;
+}

@@ -1,0 +1,75 @@
+import { type api, ok, refuse, type Result } from '@millrace/contracts';
+import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
+import type { Database } from './database';
+import type { Entity, Listed } from './entities';
+
+export interface Search<Row> {
+  /** Columns that must have these values. An undefined one does not narrow the search. */
+  equal: Partial<Record<keyof Row, string | boolean | undefined>>;
+  /** Further conditions on `row`, with named parameters. */
+  where?: [condition: string, parameters: ObjectLiteral][];
+  /** Given where counting the rows would cost too much. */
+  total?: number;
+}
+
+const CURSOR = /^(\d{1,16})_([\w.-]+)$/;
+
+export function cursorAfter(row: Listed): string {
+  return `${row.seq}_${row.id}`;
+}
+
+export function badCursor(): Result<never> {
+  const message = 'This cursor is not one of this list. Pass the next_cursor of the page before.';
+  return refuse('malformed', 'INVALID_CURSOR', message);
+}
+
+/** A page by its cursor, at the same cost however far into the list it is. */
+export async function findPage<Row extends Listed>(
+  database: Database,
+  entity: Entity<Row>,
+  search: Search<Row>,
+  page: api.Page,
+): Promise<Result<api.List<Row>>> {
+  const direction = page.order === 'desc' ? 'DESC' : 'ASC';
+  const rows = select(database, entity, search)
+    .select('row.*')
+    .orderBy({ 'row.seq': direction, 'row.id': direction })
+    .limit(page.limit + 1);
+  const [, seq, id] = CURSOR.exec(page.cursor ?? '') ?? [];
+  if (seq) {
+    const beyond = page.order === 'desc' ? '<' : '>';
+    rows.andWhere(`(row.seq, row.id) ${beyond} (:afterSeq, :afterId)`, {
+      afterSeq: seq,
+      afterId: id,
+    });
+  }
+
+  const [found, total] = await Promise.all([
+    rows.getRawMany<Row>(),
+    search.total ?? select(database, entity, search).getCount(),
+  ]);
+  if (page.cursor && !seq) return badCursor();
+  const items = found.slice(0, page.limit);
+  const last = found.length > page.limit ? items.at(-1) : undefined;
+  return ok({ items, total, next_cursor: last ? cursorAfter(last) : null });
+}
+
+export function mapPage<Row, Item>(
+  page: Result<api.List<Row>>,
+  toItem: (row: Row) => Item,
+): Result<api.List<Item>> {
+  return page.ok ? ok({ ...page.value, items: page.value.items.map(toItem) }) : page;
+}
+
+function select<Row extends Listed>(
+  database: Database,
+  entity: Entity<Row>,
+  search: Search<Row>,
+): SelectQueryBuilder<Row> {
+  const query = database.orm.createQueryBuilder(entity.schema, 'row');
+  for (const [column, value] of Object.entries(search.equal)) {
+    if (value !== undefined) query.andWhere(`row.${column} = :${column}`, { [column]: value });
+  }
+  for (const [condition, parameters] of search.where ?? []) query.andWhere(condition, parameters);
+  return query;
+}

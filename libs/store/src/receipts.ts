@@ -1,0 +1,112 @@
+import { type Caller, type Refusal, refuse, type Result } from '@millrace/contracts';
+import type { Database } from './database';
+import { isConflict } from './sql/errors';
+import type { Sql } from './sql/sql';
+import { Statement, type Table } from './sql/statement';
+import { textArray } from './sql/text-array';
+
+/** The answer to a call that takes effect once. It is committed together with the effect. */
+export interface Receipt {
+  id: string;
+  fingerprint: string | null;
+  answer: string;
+}
+
+export const receipts: Table<Receipt> = {
+  name: 'receipts',
+  columns: { id: 'text', fingerprint: 'text', answer: 'text' },
+};
+
+/** How long a repeat is recognised. */
+export const RETENTION = '7 days';
+
+const MAX_ATTEMPTS = 5;
+
+export async function readReceipts(sql: Sql, callers: Caller[]): Promise<Map<string, Receipt>> {
+  const ids = callers.flatMap((caller) => caller.once?.id ?? []);
+  if (ids.length === 0) return new Map();
+  const found = await sql.query<Receipt>(
+    'SELECT id, fingerprint, answer FROM receipts WHERE id = ANY ($1::text[])',
+    [textArray(ids)],
+  );
+  return new Map(found.map((receipt) => [receipt.id, receipt]));
+}
+
+export function keyReused(): Refusal {
+  const message = 'This Idempotency-Key was used for another request. Give each request its own.';
+  return refuse('conflict', 'IDEMPOTENCY_KEY_REUSED', message);
+}
+
+export function firstAnswer<T>(
+  known: Map<string, Receipt>,
+  { once }: Caller,
+): Result<T> | undefined {
+  const receipt = once && known.get(once.id);
+  if (!receipt) return undefined;
+  const isSame = receipt.fingerprint === (once.fingerprint ?? null);
+  return isSame ? (JSON.parse(receipt.answer) as Result<T>) : keyReused();
+}
+
+/** Whether a refusal says "not now" rather than "no". */
+export function isPassing(result: Result<unknown>): boolean {
+  return !result.ok && ['overloaded', 'unavailable', 'internal'].includes(result.problem.kind);
+}
+
+export function receiptFor({ once }: Caller, answer: Result<unknown>): Receipt | undefined {
+  if (!once || isPassing(answer)) return undefined;
+  return { id: once.id, fingerprint: once.fingerprint ?? null, answer: JSON.stringify(answer) };
+}
+
+/**
+ * Runs `work` in a transaction for those of the requests that have no receipt yet. It answers each
+ * in order, and must write nothing for one that it refuses.
+ */
+export async function onceEach<Request extends { caller: Caller }, T>(
+  database: Database,
+  requests: Request[],
+  work: (sql: Sql, fresh: Request[]) => Promise<Result<T>[]>,
+): Promise<Result<T>[]> {
+  const attempt = async (sql: Sql): Promise<Result<T>[]> => {
+    const known = await readReceipts(
+      sql,
+      requests.map((request) => request.caller),
+    );
+    const earlier = requests.map((request) => firstAnswer<T>(known, request.caller));
+    const fresh = requests.filter((_, index) => !earlier[index]);
+    const answers = fresh.length > 0 ? await work(sql, fresh) : [];
+    const issued = fresh.flatMap(({ caller }, index) => {
+      const answer = answers[index];
+      return (answer && receiptFor(caller, answer)) ?? [];
+    });
+    await new Statement().insert(receipts, issued).run(sql);
+    return earlier.flatMap((answer) => answer ?? answers.splice(0, 1));
+  };
+  for (let count = 1; ; count++) {
+    try {
+      return await database.transaction(attempt);
+    } catch (error) {
+      if (!isConflict(error) || count === MAX_ATTEMPTS) throw error;
+    }
+  }
+}
+
+export async function once<T>(
+  database: Database,
+  caller: Caller,
+  work: (sql: Sql) => Promise<Result<T>>,
+): Promise<Result<T>> {
+  const [answer] = await onceEach(database, [{ caller }], async (sql) => [await work(sql)]);
+  if (!answer) throw new Error('A request got no answer');
+  return answer;
+}
+
+/** Says whether more may be left. */
+export async function forgetOldReceipts(sql: Sql): Promise<boolean> {
+  const page = 5000;
+  const gone = await sql.query(
+    `DELETE FROM receipts WHERE id IN (SELECT id FROM receipts
+       WHERE stored_at < now() - $1::interval LIMIT $2 FOR UPDATE SKIP LOCKED) RETURNING 1`,
+    [RETENTION, page],
+  );
+  return gone.length === page;
+}

@@ -1,0 +1,9 @@
+/** The pool, or one transaction. Users' text goes into `values`, never into `text`. */
+export interface Sql {
+  query<Row = never>(text: string, values?: unknown[]): Promise<Row[]>;
+}
+
+/** The rows of a stream's waits, whose ids are the stream's, a dot and a number. */
+export function ofStream(column: string, streamId: string): string {
+  return `(${column} > ${streamId} || '.' AND ${column} < ${streamId} || '/')`;
+}

@@ -1,0 +1,52 @@
+import type { Sql } from './sql';
+import { textArray } from './text-array';
+
+type SqlType = 'text' | 'bigint' | 'integer' | 'numeric' | 'boolean' | 'json' | 'jsonb';
+
+export interface Table<Row> {
+  name: string;
+  /** A `json` column's value is JSON text already; a `jsonb` column's is not. */
+  columns: Record<keyof Row & string, SqlType>;
+}
+
+/** Writes to several tables as one statement: one round trip, one commit, all or nothing. */
+export class Statement {
+  private readonly parts: string[] = [];
+  private readonly values: Buffer[] = [];
+
+  insert<Row>(table: Table<Row>, rows: readonly Row[], onConflict = ''): this {
+    if (rows.length === 0) return this;
+    const names = Object.keys(table.columns) as (keyof Row & string)[];
+    const arrays = names.map((name) => {
+      const type = table.columns[name];
+      return this.array(rows.map((row) => toText(row[name], type)));
+    });
+    const casts = names.map((name) => `${name}::${table.columns[name]}`);
+    this.parts.push(
+      `INSERT INTO ${table.name} (${names.join()}) SELECT ${casts.join()}
+       FROM unnest(${arrays.join()}) AS given (${names.join()}) ${onConflict}`,
+    );
+    return this;
+  }
+
+  delete(table: { name: string }, ids: readonly string[]): this {
+    if (ids.length === 0) return this;
+    this.parts.push(`DELETE FROM ${table.name} WHERE id = ANY (${this.array(ids)})`);
+    return this;
+  }
+
+  async run(sql: Sql, last = 'SELECT 1'): Promise<void> {
+    if (this.parts.length === 0) return;
+    const steps = this.parts.map((part, index) => `step${index} AS (${part})`);
+    await sql.query(`WITH ${steps.join()} ${last}`, this.values);
+  }
+
+  private array(values: readonly (string | null)[]): string {
+    return `$${this.values.push(textArray(values))}::text[]`;
+  }
+}
+
+function toText(value: unknown, type: SqlType): string | null {
+  if (value === null || value === undefined) return null;
+  return type === 'jsonb' ? JSON.stringify(value) : String(value);
+}

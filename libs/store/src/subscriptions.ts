@@ -1,0 +1,48 @@
+import type { Selector, StartEventRef, StartSelector } from '@millrace/correlation';
+import type { Sql } from './sql/sql';
+
+/** The subscriptions of the org `$1` that the selector in `$2` to `$4` selects. */
+export const SELECTED = `org_id = $1 AND topic = $2 AND name = $3
+  AND ($4::text[] IS NULL OR key = ANY ($4))`;
+
+/** The one that has waited longest. */
+export async function findSubscription(
+  sql: Sql,
+  orgId: string,
+  { topic, name, keys }: Selector,
+  exceptIds: string[],
+): Promise<string | undefined> {
+  const [found] = await sql.query<{ id: string }>(
+    `SELECT id FROM subscriptions WHERE ${SELECTED} AND id <> ALL ($5) ORDER BY seq LIMIT 1`,
+    [orgId, topic, name, keys, exceptIds],
+  );
+  return found?.id;
+}
+
+/** The one that was deployed last comes last. */
+export function findStartEvents(
+  sql: Sql,
+  orgId: string,
+  { topic, name }: StartSelector,
+): Promise<StartEventRef[]> {
+  return sql.query(
+    `SELECT definition_id AS "definitionId", element_id AS "elementId" FROM start_triggers
+     WHERE org_id = $1 AND topic = $2 AND name = $3 ORDER BY seq`,
+    [orgId, topic, name],
+  );
+}
+
+/** Whether an instance other than this one can still arrive in a batch activity's group. */
+export async function isAnotherApproaching(
+  sql: Sql,
+  orgId: string,
+  arrival: { elementId: string; group: string },
+  instanceId: string,
+): Promise<boolean> {
+  const found = await sql.query(
+    `SELECT FROM subscriptions WHERE org_id = $1 AND topic = 'approach' AND name = $2 AND key = $3
+       AND split_part(id, '.', 1) <> $4 ORDER BY seq DESC LIMIT 1`,
+    [orgId, arrival.elementId, arrival.group, instanceId],
+  );
+  return found.length > 0;
+}
