@@ -22,7 +22,7 @@ export function findSpelling(activity: XmlElement): Spelling | undefined {
   const properties = lists.flatMap((list) => children(list, 'property').map(fromProperty));
   const [element] = lists;
   if (element && properties.some(({ name }) => name === 'maxBatchSize')) {
-    return { element, settings: properties };
+    return { element, settings: properties.map((each) => nest(each, properties)) };
   }
   const older =
     (extensions && child(extensions, 'batchActivity', BPT)) ?? child(activity, 'batchActivity');
@@ -45,6 +45,25 @@ function fromProperty(element: XmlElement): Setting {
       .map(fromProperty)
       .filter(({ name }) => name !== ''),
   };
+}
+
+/** A Modeler template cannot nest, so it gives a grouping and a rule as values. */
+function nest(setting: Setting, siblings: Setting[]): Setting {
+  const { name, value, element } = setting;
+  if (value === '' || setting.inner.length > 0) return setting;
+  if (name === 'groupingCharacteristic') {
+    const variables = value.split(',').map((variable) => variable.trim());
+    const inner = variables.map((each) => ({ ...setting, name: 'processVariable', value: each }));
+    return { ...setting, value: '', inner };
+  }
+  if (name !== 'activationRule') return setting;
+  const attributes = siblings.map((each) => ({
+    name: each.name,
+    namespace: '',
+    value: each.value,
+  }));
+  const rule = { name: value, value: '', element: { ...element, attributes }, inner: [] };
+  return { ...setting, value: '', inner: [rule] };
 }
 
 function fromElement(element: XmlElement): Setting {

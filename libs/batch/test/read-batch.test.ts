@@ -54,6 +54,21 @@ describe('spellings', () => {
     });
   });
 
+  it('reads the flat properties that a Modeler template writes', () => {
+    const flat = {
+      groupingCharacteristic: 'zone, day',
+      activationRule: 'thresholdRule',
+      threshold: '3',
+      timeout: '',
+      duedate: 'days',
+    };
+    const xml = Object.entries(flat).map(([name, text]) => property(name, text));
+    expect(value(read(properties(SIZE + xml.join(''))))).toMatchObject({
+      groupBy: ['zone', 'day'],
+      rule: { type: 'dueDate', count: 3, variable: 'days' },
+    });
+  });
+
   it('reads the older element, unless properties make a batch', () => {
     expect(value(read(extensions(OLDER)))).toMatchObject({
       maxSize: 3,
@@ -98,8 +113,8 @@ describe('faults', () => {
     [SIZE + SIZE, 'given twice'],
     [rule('name="thresholdRule" timeout="PT1H"'), 'needs a maxBatchSize'],
     [SIZE + property('executionType', 'constructor'), '"constructor" is unknown'],
-    [SIZE + property('groupingCharacteristic', 'city'), 'Nest one processVariable'],
-    [SIZE + property('activationRule', 'thresholdRule'), 'Nest one thresholdRule'],
+    [SIZE + property('groupingCharacteristic', 'city,'), 'names no variable'],
+    [SIZE + property('activationRule', 'thresholdRule'), 'a timeout or a duedate'],
     [SIZE + rule('name="thresholdRule" threshold="2"'), 'a timeout or a duedate'],
     [SIZE + rule('name="thresholdRule" timeout="30m"'), 'ISO 8601'],
     [SIZE + rule('name="finishTimeRule"'), '"finishTimeRule" is unknown'],
