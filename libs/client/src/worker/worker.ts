@@ -23,7 +23,7 @@ export interface WorkerOptions {
 }
 
 /** A poll this young may be about to bring jobs. Cut off, it would leave them locked. */
-const POLL_GRACE_MS = 500;
+const POLL_GRACE_MS = 400;
 
 export class Worker {
   readonly id: string;
