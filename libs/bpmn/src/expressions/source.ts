@@ -16,13 +16,16 @@ export function compileFormula(source: string): Result<Expression> {
   return compileFeel(text.includes('getDataObject(') ? fromXPath(text) : text, text);
 }
 
+const DATA_OBJECT = /(?:\w+:)?getDataObject\(\s*"([^"]*)"\s*\)/g;
+
 /** The standard's examples compare data objects in XPath, which differs from FEEL only in these. */
 function fromXPath(text: string): string {
-  const pattern = /(?:\w+:)?getDataObject\(\s*(["'])(.*?)\1\s*\)|(["'])(.*?)\3|\b(true|false)\(\)/g;
-  return text.replace(pattern, (_, __, name?: string, ___?, literal?: string, truth?: string) => {
-    if (name !== undefined) return nameTerm(name);
-    return truth ?? stringTerm(literal ?? '');
-  });
+  return text
+    .replace(/"[^"]*"|'([^']*)'/g, (whole, inner?: string) =>
+      inner === undefined ? whole : stringTerm(inner),
+    )
+    .replace(DATA_OBJECT, (_, name: string) => nameTerm(name))
+    .replace(/\b(true|false)\(\)/g, '$1');
 }
 
 /** For a place that holds text, such as a topic, unless it is marked as an expression. */

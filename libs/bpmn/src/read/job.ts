@@ -8,14 +8,17 @@ const DEFAULT_RETRIES = 3;
 /** The job that an element names, in any vendor's way. `holder` is where it stands. */
 export function readJob(reader: Reader, holder = reader.xml): JobDefinition | undefined {
   const definition = reader.extension('zeebe', 'taskDefinition', holder);
-  const isExternal = reader.vendorAttribute('camunda', 'type', holder) !== undefined;
+  const type = reader.vendorAttribute('camunda', 'type', holder);
+  if (type !== undefined && type !== 'external') {
+    reader.warn(`The task type "${type}" is not built in, and becomes a job. Run a worker for it.`);
+  }
   const topic = [
     definition && reader.attribute('type', definition),
     reader.vendorAttribute('camunda', 'topic', holder),
     reader.conduit('topic', holder),
   ].find(Boolean);
   const expression = reader.text(topic, holder) ?? readDelegate(reader, holder);
-  if (!expression && !definition && !isExternal) return undefined;
+  if (!expression && !definition && type === undefined) return undefined;
   return jobOn(reader, expression, holder);
 }
 

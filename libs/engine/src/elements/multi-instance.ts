@@ -4,7 +4,7 @@ import { interruptChildren } from '../lifecycle/interruption';
 import { complete, type Next } from '../lifecycle/run';
 import { lookUp } from '../state/scopes';
 import type { Token } from '../state/state';
-import { checkChain } from '../step/chain';
+import { passFanOut } from '../step/chain';
 import { evaluateCount, evaluateList, evaluateToKeep, holdsYet, scopeOf } from '../step/evaluate';
 import { FIX_AND_RESOLVE, Obstacle } from '../step/obstacle';
 import type { Step } from '../step/step';
@@ -20,8 +20,7 @@ export function performMultiInstance(loop: MultiInstance, step: Step, body: Toke
     const message = `"${body.elementId}" would run ${total} times, and the limit is ${limits.fanOut}.`;
     throw new Obstacle('TOO_MANY_INSTANCES', `${message} ${FIX_AND_RESOLVE}`);
   }
-  // One incident for the whole, rather than one for each instance.
-  checkChain(step, body.elementId, total);
+  passFanOut(step, step.elementOf(body), total);
   step.emit({
     type: 'LoopPlanned',
     elementId: body.elementId,

@@ -1,4 +1,5 @@
 /** Stops what no single command shows: storms of signals, recursion, loops through other streams. */
+import type { Element } from '@millrace/bpmn';
 import type { Chain } from '@millrace/contracts';
 import { widen } from '@millrace/correlation';
 import type { Token } from '../state/state';
@@ -15,7 +16,7 @@ function linkOf(step: Step, elementId: string): string {
 }
 
 /** Refuses to let `beside` tokens send from an element that has set itself off too often. */
-export function checkChain(step: Step, elementId: string, beside: number): void {
+function checkChain(step: Step, elementId: string, beside: number): void {
   const link = linkOf(step, elementId);
   const { trail = {}, spread = 1, widths = {} } = step.chain ?? {};
   const earlier = trail[link] ?? 0;
@@ -33,6 +34,25 @@ export function checkChain(step: Step, elementId: string, beside: number): void 
 export function extendChain(step: Step, token: Token, elementId = token.elementId): Chain {
   const { parent } = token;
   checkChain(step, elementId, parent?.loop?.total ?? parent?.occupied?.get(token.elementId) ?? 1);
+  return through(step, elementId);
+}
+
+/**
+ * A multi-instance activity is checked as a whole, which gives one incident and not one for each
+ * instance. A sub-process sends nothing itself, so it enters the trail for what is inside it.
+ */
+export function passFanOut(step: Step, activity: Element, total: number): void {
+  checkChain(step, activity.id, total);
+  if (step.chain && activity.contents.elements.some(sends)) step.chain = through(step, activity.id);
+}
+
+function sends(element: Element): boolean {
+  if (element.kind === 'callActivity' || element.kind === 'businessRuleTask') return true;
+  const throws = 'triggers' in element && !('needsAll' in element) && element.triggers.length > 0;
+  return throws || element.contents.elements.some(sends);
+}
+
+function through(step: Step, elementId: string): Chain {
   const link = linkOf(step, elementId);
   const trail = step.chain?.trail ?? {};
   return { spread: 1, ...step.chain, trail: { ...trail, [link]: (trail[link] ?? 0) + 1 } };
@@ -41,6 +61,7 @@ export function extendChain(step: Step, token: Token, elementId = token.elementI
 /** As `extendChain`, for something that can start instances, and so multiply. */
 export function branchChain(step: Step, token: Token): Chain {
   const chain = extendChain(step, token);
+  step.guard.chargeForDispatch();
   step.sent.push({ elementId: token.elementId, chain });
   return chain;
 }

@@ -29,7 +29,7 @@ export function evaluateToKeep(step: Step, expression: Expression, scope: Expres
   const value = evaluate(expression, scope);
   if (value === null || typeof value === 'number' || typeof value === 'boolean') return value;
   const size = JSON.stringify(value).length;
-  step.guard.chargeFor(size);
+  step.guard.chargeForValue(size);
   if (size <= limits.variablesBytes) return value;
   throw new Obstacle(
     'VALUE_TOO_LARGE',

@@ -8,6 +8,7 @@ const REPEATED_STEPS = 20_000;
 /** So that each inner instance of a large multi-instance activity can have a short loop. */
 const CREDIT_FOR_NEW_WORK = 10;
 const BYTES_PER_STEP = 200;
+const STEPS_PER_DISPATCH = 5;
 const SPARE_VISITS = 3;
 
 /**
@@ -21,8 +22,13 @@ export class LoopGuard {
   private repeats?: Set<Token | undefined>;
 
   /** A loop that builds ever larger values would fill the log long before its steps ran out. */
-  chargeFor(bytes: number): void {
+  chargeForValue(bytes: number): void {
     this.credit -= Math.floor(bytes / BYTES_PER_STEP);
+  }
+
+  /** What is sent may start an instance, which costs far more than a step. */
+  chargeForDispatch(): void {
+    this.credit -= STEPS_PER_DISPATCH;
   }
 
   admit(token: Token, element: Element): void {
