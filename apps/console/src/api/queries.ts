@@ -1,0 +1,64 @@
+import type { Client, ProcessDefinition } from '@millrace/client';
+import {
+  keepPreviousData,
+  QueryClient,
+  useMutation,
+  type UseMutationResult,
+  useQuery,
+  useQueryClient,
+  type UseQueryResult,
+} from '@tanstack/react-query';
+import { useSession } from './session';
+
+const REFRESH_MS = 2000;
+
+type Load<Data> = (client: Client) => PromiseLike<Data>;
+
+export function createCache(): QueryClient {
+  return new QueryClient({
+    defaultOptions: {
+      // The server may be on this machine, so being "offline" says nothing.
+      queries: { retry: false, networkMode: 'always', gcTime: 60_000 },
+      mutations: { networkMode: 'always' },
+    },
+  });
+}
+
+/** Data that changes. It is asked for again while the page is visible, and after each action. */
+export function useLive<Data>(key: unknown[], load: Load<Data>): UseQueryResult<Data> {
+  const { client } = useSession();
+  return useQuery({
+    queryKey: key,
+    queryFn: async () => load(client),
+    refetchInterval: REFRESH_MS,
+    placeholderData: keepPreviousData,
+  });
+}
+
+/** Data that never changes. It is asked for until it has come. */
+export function useFixed<Data>(key: unknown[], load: Load<Data>): UseQueryResult<Data> {
+  const { client } = useSession();
+  return useQuery({
+    queryKey: key,
+    queryFn: async () => load(client),
+    staleTime: 'static',
+    refetchInterval: ({ state }) => state.status === 'error' && REFRESH_MS,
+  });
+}
+
+/** A write. It ends once the page shows its effect. */
+export function useAction<Result, Input = void>(
+  act: (client: Client, input: Input) => Promise<Result>,
+): UseMutationResult<Result, Error, Input> {
+  const { client } = useSession();
+  const cache = useQueryClient();
+  return useMutation({
+    mutationFn: (input: Input) => act(client, input),
+    onSettled: () => cache.invalidateQueries(),
+  });
+}
+
+/** For a definition's name, key and version. Its counts are not kept up to date. */
+export function useDefinition(id: string): ProcessDefinition | undefined {
+  return useFixed(['definition', id], (client) => client.getProcess(id)).data;
+}

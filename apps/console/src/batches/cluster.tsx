@@ -1,0 +1,93 @@
+import type { Batch } from '@millrace/client';
+import type { BatchConfiguration } from '@millrace/contracts';
+import type { ReactNode } from 'react';
+import { useFixed } from '../api/queries';
+import { ActionButton } from '../ui/buttons';
+import { formatCount } from '../ui/format';
+import { State } from '../ui/labels';
+
+/** What a cluster was founded with. */
+export interface Charter {
+  group: string;
+  batch: BatchConfiguration;
+}
+
+const STATES: Record<Batch['state'], [look: string, label: string]> = {
+  init: ['suspended', 'Filling'],
+  ready: ['active', 'Ready'],
+  maxloaded: ['active', 'Full'],
+  running: ['active', 'Running'],
+  terminated: ['completed', 'Ended'],
+};
+
+export function useCharter(id: string): Charter | undefined {
+  const first = useFixed(['charter', id], (client) => client.listBatchEvents(id, { limit: 1 }));
+  return first.data?.items[0]?.data as Charter | undefined;
+}
+
+export function ruleInWords({ rule }: BatchConfiguration): string {
+  switch (rule?.type) {
+    case undefined:
+      return 'at once';
+    case 'threshold':
+      return `at ${rule.count}, or after ${rule.timeout}`;
+    case 'dueDate':
+      return `at ${rule.count}, or when ${rule.variable} is due`;
+    case 'minMax':
+      return `at ${rule.min.count}, or at ${rule.max.count} while more are on their way`;
+  }
+}
+
+export function ClusterState({ cluster }: { cluster: Batch }): ReactNode {
+  const [look, label] = STATES[cluster.state];
+  return <State state={look} label={label} />;
+}
+
+/** Its members against its capacity, with a notch where it is activated. */
+export function Fill({ cluster: { id, size } }: { cluster: Batch }): ReactNode {
+  const batch = useCharter(id)?.batch;
+  if (!batch) return formatCount(size);
+  const { maxSize, rule } = batch;
+  const threshold = rule?.type === 'minMax' ? rule.min.count : rule?.count;
+  const share = (count: number): string => `${Math.min((100 * count) / maxSize, 100)}%`;
+  return (
+    <span className="fill" title={`Activated ${ruleInWords(batch)}`}>
+      <span aria-hidden>
+        <i style={{ width: share(size) }} />
+        {threshold !== undefined && <b style={{ left: share(threshold) }} />}
+      </span>
+      {formatCount(size)} of {formatCount(maxSize)}
+    </span>
+  );
+}
+
+export function Group({ id }: { id: string }): ReactNode {
+  const charter = useCharter(id);
+  if (!charter?.batch.groupBy.length) return <span className="faint">all</span>;
+  return (
+    <>
+      <span className="muted">{charter.batch.groupBy.join(', ')}</span> <code>{charter.group}</code>
+    </>
+  );
+}
+
+export function ReleaseButton({
+  cluster,
+  className,
+}: {
+  cluster: Batch;
+  className: string;
+}): ReactNode {
+  if (cluster.state !== 'init') return null;
+  return (
+    <ActionButton
+      needs="operator"
+      className={className}
+      title="Activate it now, with the members that it has"
+      act={(client) => client.releaseBatch(cluster.id)}
+      done="The batch is released."
+    >
+      Release
+    </ActionButton>
+  );
+}

@@ -1,0 +1,65 @@
+import { type ReactNode, useEffect, useEffectEvent, useRef, useState } from 'react';
+import { IconButton } from '../ui/icon';
+import { Loading, Problem } from '../ui/problem';
+import type { DiagramCanvas } from './canvas';
+import type { Marks } from './marks';
+import { useModel } from './use-model';
+
+interface DiagramProps {
+  definitionId: string;
+  processKey: string;
+  marks: Marks;
+  selected?: string;
+  onSelect: (elementId?: string) => void;
+  /** Shown over its top left corner. */
+  children?: ReactNode;
+}
+
+export function Diagram(props: DiagramProps): ReactNode {
+  const { definitionId, processKey, marks, selected, children } = props;
+  const model = useModel(definitionId);
+  const xml = model.data?.xml;
+  const container = useRef<HTMLDivElement>(null);
+  const [canvas, setCanvas] = useState<DiagramCanvas>();
+  const [failure, setFailure] = useState<Error>();
+  const onSelect = useEffectEvent(props.onSelect);
+
+  useEffect(() => {
+    let made: DiagramCanvas | undefined;
+    let isWanted = true;
+
+    async function draw(): Promise<void> {
+      const { DiagramCanvas } = await import('./canvas');
+      if (!isWanted || xml === undefined || !container.current) return;
+      made = new DiagramCanvas(container.current, (id) => onSelect(id));
+      await made.show(xml, processKey);
+      if (isWanted) setCanvas(made);
+    }
+
+    draw().catch((error: Error) => {
+      if (isWanted) setFailure(new Error(`The diagram could not be drawn: ${error.message}`));
+    });
+    return () => {
+      isWanted = false;
+      made?.destroy();
+      setCanvas(undefined);
+      setFailure(undefined);
+    };
+  }, [xml, processKey]);
+
+  useEffect(() => canvas?.paint(marks, selected), [canvas, marks, selected]);
+
+  const error = failure ?? model.error;
+  return (
+    <figure className="diagram" aria-label="Diagram" aria-busy={!canvas && !error}>
+      <div ref={container} className="diagram-canvas" />
+      {!canvas && <div className="pending">{error ? <Problem error={error} /> : <Loading />}</div>}
+      <div className="diagram-legend">{children}</div>
+      <div className="diagram-tools">
+        <IconButton name="minus" label="Zoom out" onClick={() => canvas?.zoom(1 / 1.25)} />
+        <IconButton name="plus" label="Zoom in" onClick={() => canvas?.zoom(1.25)} />
+        <IconButton name="fit" label="Fit the diagram" onClick={() => canvas?.fit()} />
+      </div>
+    </figure>
+  );
+}

@@ -1,0 +1,31 @@
+import { toWords } from '../ui/format';
+
+export const BPMN = 'http://www.omg.org/spec/BPMN/20100524/MODEL';
+export const BPMN_DI = 'http://www.omg.org/spec/BPMN/20100524/DI';
+
+/** What the console reads from a BPMN file. The server has already found it valid. */
+export class Model {
+  readonly xml: string;
+  private readonly elements = new Map<string, Element>();
+
+  constructor(xml: string) {
+    this.xml = xml;
+    for (const element of parseXml(xml).getElementsByTagNameNS(BPMN, '*')) {
+      if (element.id) this.elements.set(element.id, element);
+    }
+  }
+
+  /** Its label, or else its id. */
+  nameOf(id: string): string {
+    return this.elements.get(id)?.getAttribute('name')?.trim() || id;
+  }
+
+  /** Such as "Service task". */
+  kindOf(id: string): string {
+    return toWords(this.elements.get(id)?.localName ?? '');
+  }
+}
+
+export function parseXml(xml: string): XMLDocument {
+  return new DOMParser().parseFromString(xml, 'application/xml');
+}

@@ -1,0 +1,54 @@
+import type { HistoryEvent } from '@millrace/client';
+import { shortId, toWords } from '../ui/format';
+
+export type Tone = 'trouble' | 'data' | 'progress' | 'detail';
+
+const TROUBLE = /^(IncidentRaised|Error|JobFailed|InstanceFailed|WorkAbandoned)/;
+const PROGRESS = /^(Instance|Element|Loop|Cluster|IncidentResolved)/;
+
+/** The fields that say most about an event, of which the first that it has is shown. */
+const TELLING = ['error_message', 'topic', 'assignee', 'decision_key', 'process_key', 'reason'];
+
+export function toneOf({ type }: HistoryEvent): Tone {
+  if (TROUBLE.test(type)) return 'trouble';
+  if (type === 'VariablesSet') return 'data';
+  return PROGRESS.test(type) ? 'progress' : 'detail';
+}
+
+/** Such as "Entered" or "Job created". */
+export function titleOf({ type }: HistoryEvent): string {
+  return toWords(type.replace(/^Element/, ''));
+}
+
+/** A few words on what happened, beyond the event's type and element. */
+export function gistOf({ type, data }: HistoryEvent): string {
+  if (type === 'VariablesSet') return Object.keys(data.variables ?? {}).join(', ');
+  if (data.code ?? data.message) return [data.code, data.message].filter(Boolean).join(': ');
+  if (/^(Subscription|Signal|Message)/.test(type)) return String(data.name ?? '');
+  if (type === 'JobCreated' || type.startsWith('Instance')) return '';
+  return String(TELLING.map((name) => data[name]).find(Boolean) ?? '');
+}
+
+/** Whether the event is the first that its command led to. */
+export function beginsCommand(event: HistoryEvent, previous?: HistoryEvent): boolean {
+  return (
+    event.at !== previous?.at ||
+    event.actor !== previous.actor ||
+    event.request_id !== previous.request_id
+  );
+}
+
+/** `key:K/worker:packer` as "Worker packer, with key K". */
+export function actorInWords(actor: string): string {
+  const [, first = '', rest] = /^([^/]*)(?:\/(.*))?$/s.exec(actor) ?? [];
+  if (rest === undefined) return partInWords(first);
+  if (first === 'anonymous') return partInWords(rest);
+  return `${partInWords(rest)}, by ${partInWords(first).replace(/^./, (c) => c.toLowerCase())}`;
+}
+
+function partInWords(part: string): string {
+  if (part === 'anonymous') return 'API caller';
+  const [, kind = '', name] = /^([^:]*)(?::(.*))?$/s.exec(part) ?? [];
+  if (name === undefined) return toWords(kind);
+  return `${toWords(kind)} ${['worker', 'decision'].includes(kind) ? name : shortId(name)}`;
+}

@@ -1,0 +1,78 @@
+import type { Incident } from '@millrace/client';
+import type { ReactNode } from 'react';
+import { usePlace } from '../shell/location';
+import { ActionButton } from '../ui/buttons';
+import { Chip } from '../ui/filters';
+import { ElementName, InstanceLink, ProcessLink } from '../ui/labels';
+import { Empty, Page } from '../ui/page';
+import { PagedTable } from '../ui/paged-table';
+import type { Column } from '../ui/table';
+import { Time } from '../ui/time';
+
+export function ResolveButton({ id }: { id: string }): ReactNode {
+  return (
+    <ActionButton
+      needs="operator"
+      className="small"
+      title="Try again what failed"
+      act={(client) => client.resolveIncident(id)}
+      done="Tried again. If the cause remains, a new incident is raised."
+    >
+      Resolve
+    </ActionButton>
+  );
+}
+
+const COLUMNS: Column<Incident>[] = [
+  { title: 'Instance', cell: ({ instance_id }) => <InstanceLink id={instance_id} isRowLink /> },
+  { title: 'Process', cell: ({ definition_id }) => <ProcessLink definitionId={definition_id} /> },
+  {
+    title: 'Element',
+    cell: (row) => <ElementName definitionId={row.definition_id} id={row.element_id} />,
+  },
+  {
+    title: 'What went wrong',
+    kind: 'wide',
+    cell: ({ code, message }) => (
+      <div className="few-lines">
+        <code className="danger">{code}</code> {message}
+      </div>
+    ),
+  },
+  { title: 'Raised', cell: ({ created_at }) => <Time at={created_at} /> },
+  { title: 'Actions', kind: 'tools', cell: ({ id }) => <ResolveButton id={id} /> },
+];
+
+export function IncidentList({ definitionId }: { definitionId?: string }): ReactNode {
+  const { element } = usePlace().params;
+  const filter = { definition_id: definitionId, element_id: element };
+  return (
+    <>
+      {definitionId && element && (
+        <div className="filters">
+          <Chip name="element" label={<ElementName definitionId={definitionId} id={element} />} />
+        </div>
+      )}
+      <PagedTable
+        query={['incidents', filter]}
+        load={(client, page) => client.listIncidents({ ...filter, ...page, order: 'desc' })}
+        columns={COLUMNS}
+        empty={
+          <Empty title="No open incident">
+            When a job runs out of retries or an expression fails, it shows here.
+          </Empty>
+        }
+      />
+    </>
+  );
+}
+
+export function IncidentsPage(): ReactNode {
+  return (
+    <Page title="Incidents">
+      <div className="card">
+        <IncidentList />
+      </div>
+    </Page>
+  );
+}

@@ -1,0 +1,29 @@
+import type { Answer } from '@millrace/client';
+import type { Marks } from '../diagram/marks';
+import { formatDuration } from '../ui/format';
+
+export type ElementStatistics = Answer<'getStatistics'>['elements'][number];
+
+export function countMarks(elements: ElementStatistics[]): Marks {
+  return new Map(
+    elements.map(({ element_id, active, incidents }) => [
+      element_id,
+      { tokens: active, incidents },
+    ]),
+  );
+}
+
+export function longestMean(elements: ElementStatistics[]): number {
+  return elements.reduce((most, each) => Math.max(most, each.mean_duration_ms ?? 0), 0);
+}
+
+/** By the square root, so that one wait of days does not leave all else the same colour. */
+export function heatMarks(elements: ElementStatistics[]): Marks {
+  const longest = longestMean(elements);
+  return new Map(
+    elements.map(({ element_id, mean_duration_ms: mean }) => [
+      element_id,
+      mean ? { heat: Math.sqrt(mean / longest), note: formatDuration(mean) } : {},
+    ]),
+  );
+}

@@ -1,0 +1,66 @@
+import { ApiError, Client } from '@millrace/client';
+import { QueryClientProvider, useQuery } from '@tanstack/react-query';
+import { type ReactNode, useMemo, useState } from 'react';
+import { createCache } from '../api/queries';
+import { type Identity, SessionContext } from '../api/session';
+import { Problem } from '../ui/problem';
+import { Frame } from './frame';
+import { usePlace } from './location';
+import { SignIn } from './sign-in';
+
+const STORED_KEY = 'millrace.key';
+const IDENTIFY_MS = 5000;
+
+export function App(): ReactNode {
+  const [key, setKey] = useState(() => sessionStorage.getItem(STORED_KEY) ?? undefined);
+  const { org } = usePlace().params;
+  // A cache for each key and org, so that nothing of one shows under another.
+  const cache = useMemo(createCache, [key, org]);
+
+  function changeKey(next?: string): void {
+    if (next === undefined) sessionStorage.removeItem(STORED_KEY);
+    else sessionStorage.setItem(STORED_KEY, next);
+    setKey(next);
+  }
+
+  return (
+    <QueryClientProvider client={cache} key={JSON.stringify([key, org])}>
+      <Entrance apiKey={key} org={org} onKey={changeKey} />
+    </QueryClientProvider>
+  );
+}
+
+interface EntranceProps {
+  apiKey?: string;
+  org?: string;
+  onKey: (key?: string) => void;
+}
+
+function Entrance({ apiKey: key, org, onKey }: EntranceProps): ReactNode {
+  const client = useMemo(() => new Client({ key, org, retries: 1 }), [key, org]);
+  const { data: identity, error } = useQuery({
+    queryKey: ['me'],
+    queryFn: () => identify(key),
+    refetchInterval: ({ state }) => state.data !== null && IDENTIFY_MS,
+  });
+
+  if (identity === null) return <SignIn isRefused={key !== undefined} onKey={onKey} />;
+  if (!identity) return <main className="entrance">{error && <Problem error={error} />}</main>;
+  const signOut = key === undefined ? undefined : () => onKey();
+  const session = { client, identity, signOut, org: org ?? identity.org_id ?? 'default' };
+  return (
+    <SessionContext value={session}>
+      <Frame />
+    </SessionContext>
+  );
+}
+
+/** Null if the server wants a key, or another one. */
+async function identify(key?: string): Promise<Identity | null> {
+  try {
+    return await new Client({ key, retries: 0 }).identify();
+  } catch (error) {
+    if (error instanceof ApiError && error.status === 401) return null;
+    throw error;
+  }
+}

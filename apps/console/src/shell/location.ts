@@ -1,0 +1,76 @@
+import { useSyncExternalStore } from 'react';
+
+export type Params = Record<string, string | number | undefined>;
+
+export interface Place {
+  path: string[];
+  params: Record<string, string | undefined>;
+}
+
+/** Browsers refuse a page that rewrites its address as often as a dragged slider moves. */
+const ADDRESS_DELAY_MS = 150;
+
+const listeners = new Set<() => void>();
+let place = parse(location.hash);
+let pending: number | undefined;
+
+addEventListener('hashchange', () => show(location.hash));
+
+function parse(hash: string): Place {
+  const [, path = '', query = ''] = /^#?([^?]*)\??(.*)$/s.exec(hash) ?? [];
+  return {
+    path: path.split('/').filter(Boolean).map(decode),
+    params: Object.fromEntries(new URLSearchParams(query)),
+  };
+}
+
+function decode(segment: string): string {
+  try {
+    return decodeURIComponent(segment);
+  } catch {
+    return segment;
+  }
+}
+
+function show(hash: string): void {
+  clearTimeout(pending);
+  place = parse(hash);
+  for (const listener of listeners) listener();
+}
+
+function subscribe(listener: () => void): () => void {
+  listeners.add(listener);
+  return () => listeners.delete(listener);
+}
+
+export function usePlace(): Place {
+  return useSyncExternalStore(subscribe, () => place);
+}
+
+/** The address of a view, in the org that is being looked at. */
+export function href(path: string[], params: Params = {}): string {
+  const query = new URLSearchParams();
+  for (const [name, value] of Object.entries<Params[string]>({
+    org: place.params.org,
+    ...params,
+  })) {
+    if (value !== undefined && value !== '') query.set(name, String(value));
+  }
+  return `#/${path.map(encodeURIComponent).join('/')}${query.size > 0 ? `?${query}` : ''}`;
+}
+
+/** The address of this view with some parameters changed. */
+export function hrefWith(params: Params): string {
+  return href(place.path, { ...place.params, ...params });
+}
+
+export function go(address: string): void {
+  location.hash = address;
+}
+
+/** Changes parameters without adding a step to the browser's history. */
+export function setParams(params: Params): void {
+  const address = hrefWith(params);
+  show(address);
+  pending = window.setTimeout(() => history.replaceState(null, '', address), ADDRESS_DELAY_MS);
+}

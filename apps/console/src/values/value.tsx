@@ -1,0 +1,21 @@
+import { stringifyJson } from '@millrace/client';
+import { type ReactNode, useMemo, useState } from 'react';
+import { kindOf } from './entries';
+
+const SHORT = 90;
+
+/** A value as JSON, with every digit. A long one is cut short until it is opened. */
+export function Value({ value = null }: { value: unknown }): ReactNode {
+  const [isOpen, setOpen] = useState(false);
+  const line = useMemo(() => stringifyJson(value, 1).replace(/\n */g, ' '), [value]);
+  const kind = kindOf(value);
+  if (line.length <= SHORT || kind === 'number') {
+    return <code className={`value is-${kind}`}>{line}</code>;
+  }
+  return (
+    <details className={`value is-${kind}`} onToggle={(event) => setOpen(event.currentTarget.open)}>
+      <summary>{isOpen ? kind : `${line.slice(0, SHORT)}…`}</summary>
+      {isOpen && <pre>{stringifyJson(value, 2)}</pre>}
+    </details>
+  );
+}
