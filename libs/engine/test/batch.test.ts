@@ -30,8 +30,9 @@ it('hands its job to the cluster, and completes only when told to leave', () => 
   const instance = started(line(job('b', batch())), { n: 1 });
   const { step } = instance.sent[0].request;
   expect([instance.waits.size, visibleVariables(instance.state, step.id)]).toEqual([0, { n: 1 }]);
-  expect(requests(instance.send(released))).toEqual(['rested']);
+  instance.send({ type: 'batchJoined', memberId, clusterId: 'batch-1' });
   expect(instance.view.tokens[0].clusterId).toBe('batch-1');
+  expect(requests(instance.send(released))).toEqual(['rested']);
 
   expect(requests(instance.send(done(step.id, 2, { variables: { n: 2 } })))).toEqual(['through']);
   expect([instance.waitingAt, instance.passed('b'), instance.view.variables]).toEqual([

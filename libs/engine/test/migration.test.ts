@@ -66,3 +66,9 @@ it('carries over what can still be compensated', () => {
   instance.migrate(version('new'), { old: 'new' });
   expect(instance.complete('u').waitingAt).toEqual(['new']);
 });
+
+it('does not lose a message that a suspended instance has taken', () => {
+  const instance = started(line(job('a')) + boundary('m', 'a', on('message', 'A')));
+  instance.send({ type: 'suspend' }).deliver('m');
+  expect(instance.migrate(line(job('a'))).message).toContain('Resume the instance first');
+});

@@ -1,9 +1,11 @@
 import type { Process } from '@millrace/bpmn';
 import {
   type Context,
+  type Fault,
   type Migration,
   ok,
   type Outcome,
+  type Refusal,
   refuse,
   type Result,
 } from '@millrace/contracts';
@@ -34,25 +36,39 @@ export function decideMigration(
   const refusal = whyClosed(state) ?? whyFull(state);
   if (refusal) return refusal;
 
-  const faults = checkMigration(from, to, state, migration.mapping);
-  if (faults.length === 0) {
-    const changes = planChanges(new Step(from, state, context), to, migration.mapping);
-    // A new event's expression may fail, and a refusal must leave the state untouched.
-    const rehearsal = new Step(to, fromSnapshot(toSnapshot(state)), context);
-    try {
-      migrate(rehearsal, migration, changes);
-    } catch (error) {
-      if (!(error instanceof Obstacle)) throw error;
-      faults.push({ resource: to.key, elementId: error.elementId, message: error.message });
-    }
-    if (faults.length === 0) {
-      const step = new Step(to, state, context);
-      migrate(step, migration, changes);
-      if (state.status === 'active') reviewEverything(step);
-      conclude(step);
-      return ok(step.outcome);
-    }
+  const misfits = checkMigration(from, to, state, migration.mapping);
+  if (misfits.length > 0) return refused(misfits);
+  const changes = planChanges(new Step(from, state, context), to, migration.mapping);
+  const copy = fromSnapshot(toSnapshot(state));
+  const faults = rehearse(new Step(to, copy, context), migration, changes);
+  if (faults.length > 0) return refused(faults);
+
+  const step = new Step(to, state, context);
+  migrate(step, migration, changes);
+  if (state.status === 'active') reviewEverything(step);
+  conclude(step);
+  return ok(step.outcome);
+}
+
+/** On a copy, because a new event's expression may fail and a refusal must change nothing. */
+function rehearse(step: Step, migration: Migration, changes: Changes): Fault[] {
+  const resource = step.process.key;
+  const faults: Fault[] = changes.dropped
+    .filter((wait) => wait.isWithheld)
+    .map(({ elementId }) => {
+      const message = `"${elementId}" has occurred, and would be lost. Resume the instance first.`;
+      return { resource, elementId, message };
+    });
+  try {
+    migrate(step, migration, changes);
+  } catch (error) {
+    if (!(error instanceof Obstacle)) throw error;
+    faults.push({ resource, elementId: error.elementId, message: error.message });
   }
+  return faults;
+}
+
+function refused(faults: Fault[]): Refusal {
   const message = ['The instance cannot be migrated.', ...faults.map((each) => each.message)];
   return refuse('conflict', 'MIGRATION_REFUSED', message.join(' '), faults);
 }
