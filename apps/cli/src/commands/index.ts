@@ -11,6 +11,7 @@ import { instances } from './instances';
 import { history } from './history';
 import { migrate } from './migrate';
 import { decide } from './decide';
+import { simulate } from './simulate';
 import { test } from './test';
 
 /**
@@ -31,4 +32,5 @@ export const commands: ((program: Command) => void)[] = [
   check,
   test,
   decide,
+  simulate,
 ];

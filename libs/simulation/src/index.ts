@@ -1,0 +1,10 @@
+export type { Plan } from './plan/plan';
+export { type Inputs, prepare } from './plan/prepare';
+export { reportPage } from './reports/html/report';
+export { sweepPage } from './reports/html/sweep';
+export type { OpenFile, Sink } from './reports/sink';
+export { headline, type Rows, summaryTables, sweepTable } from './reports/tables';
+export type { Summary } from './results/summary';
+export type { Source } from './settings/settings';
+export { simulate, type Study, type StudyOptions } from './study';
+export { type Sweep, sweep } from './sweep';

@@ -1,0 +1,133 @@
+import {
+  type ElementDescription,
+  type Expression,
+  type FlowDescription,
+  type ProcessDescription,
+} from '@millrace/bpmn';
+import type { Findings, Place } from '../findings';
+import type { Drawn } from '../random/dice';
+import type { ElementSettings, Field, ProcessSettings, Share } from '../settings/settings';
+import type { ModelFile } from './model-file';
+import type { ElementPlan, ResourcePlan } from './plan';
+import type { Switchboard } from './switchboard';
+
+export interface Surroundings {
+  file: ModelFile;
+  settings: ProcessSettings;
+  seed: string;
+  resources: readonly ResourcePlan[];
+  switchboard: Switchboard;
+  findings: Findings;
+}
+
+/** One process while it is made ready for simulation. */
+export class Draft {
+  readonly file: ModelFile;
+  readonly findings: Findings;
+  readonly plans = new Map<string, ElementPlan>();
+  /** The names of all that is drawn anywhere in the process. */
+  readonly variables: ReadonlySet<string>;
+  /** Where instances begin, unless the process has no start event. */
+  readonly start?: ElementDescription;
+  private readonly byId: ReadonlyMap<string, ElementDescription>;
+
+  constructor(
+    readonly process: ProcessDescription,
+    readonly around: Surroundings,
+  ) {
+    this.file = around.file;
+    this.findings = around.findings;
+    this.byId = new Map(process.elements.map((each) => [each.id, each]));
+    const starts = this.contentsOf(null).filter(({ kind }) => kind === 'startEvent');
+    this.start =
+      starts.find(({ id }) => this.entryOf(id)?.delay) ??
+      starts.find((each) => 'triggers' in each && each.triggers.length === 0) ??
+      starts[0];
+    const fields = process.elements.flatMap((each) => this.fieldsOf(each));
+    this.variables = new Set(fields.map(({ name }) => name));
+  }
+
+  element(id: string | null): ElementDescription | undefined {
+    return id === null ? undefined : this.byId.get(id);
+  }
+
+  entryOf(id: string): ElementSettings | undefined {
+    return this.around.settings.elements.get(id);
+  }
+
+  contentsOf(id: string | null): ElementDescription[] {
+    return this.process.elements.filter(({ parentId }) => parentId === id);
+  }
+
+  outgoingOf(id: string): FlowDescription[] {
+    return this.process.flows.filter(({ sourceId }) => sourceId === id);
+  }
+
+  incomingOf(id: string): FlowDescription[] {
+    return this.process.flows.filter(({ targetId }) => targetId === id);
+  }
+
+  followsEventGateway(id: string): boolean {
+    return this.incomingOf(id).some(
+      ({ sourceId }) => this.element(sourceId)?.kind === 'eventBasedGateway',
+    );
+  }
+
+  placeOf({ id, line }: { id: string; line: number }): Place {
+    return { resource: this.file.name, line, elementId: id };
+  }
+
+  streamOf(elementId: string, purpose: string): string {
+    return JSON.stringify([this.around.seed, this.process.id, elementId, purpose]);
+  }
+
+  drawn<T>(what: T | undefined, elementId: string, purpose: string): Drawn<T> | undefined {
+    return what ? { ...what, stream: this.streamOf(elementId, purpose) } : undefined;
+  }
+
+  /** What is drawn when an element completes, by the names of the variables. */
+  fieldsOf(element: ElementDescription): Field[] {
+    const ofObjects = this.file.outputsOf(element.id).flatMap(({ name, ids }) => {
+      const fields = ids.map((id) => this.entryOf(id)?.fields).find(Boolean) ?? [];
+      return fields.map((field) => ({ ...field, name: `${name}.${field.name}` }));
+    });
+    const atStart = element === this.start ? this.around.settings.draws : [];
+    return [...atStart, ...ofObjects, ...(this.entryOf(element.id)?.draws ?? [])];
+  }
+
+  /** Whether the run has everything that an expression of the model reads. */
+  canEvaluate(expression: Expression): boolean {
+    if (expression.constant !== undefined) return true;
+    return (
+      expression.names.length > 0 && expression.names.every((name) => this.variables.has(name))
+    );
+  }
+
+  /** For settings about something that the model lacks. */
+  skip(place: Place, complaint: string): void {
+    if (!this.around.settings.skipsUnknown)
+      this.findings.fault(place, `${complaint} Correct the id.`);
+    else this.findings.warn(place, `${complaint} The entry is skipped.`);
+  }
+
+  /** Those that belong to the element. Of two with one id, the last holds. */
+  sharesAmong<T extends Share>(
+    shares: readonly T[] = [],
+    ids: readonly string[],
+    what: string,
+  ): T[] {
+    const known = new Map<string, T>();
+    for (const share of shares) {
+      if (ids.includes(share.id)) known.set(share.id, share);
+      else this.skip(share.place, `The element has no ${what} "${share.id}".`);
+    }
+    return [...known.values()];
+  }
+}
+
+/** Three shares of 0.334 are meant to be all. */
+export const ROUNDING = 0.005;
+
+export function labelOf({ id, name }: { id: string; name: string | null }): string {
+  return name?.trim() ? name : id;
+}

@@ -1,0 +1,67 @@
+import { BPMN } from '@millrace/bpmn';
+import { attribute, children, descendants, type XmlElement } from '@millrace/xml';
+
+/** What a BPMN file says that the engine has no use for: lanes, performers and drawn data. */
+export class ModelFile {
+  private readonly byId = new Map<string, XmlElement>();
+  private readonly lanes = new Map<string, string[]>();
+
+  constructor(
+    readonly name: string,
+    readonly text: string,
+    readonly root: XmlElement,
+  ) {
+    for (const element of descendants(root).filter(({ namespace }) => namespace === BPMN)) {
+      const id = attribute(element, 'id')?.trim();
+      if (id && !this.byId.has(id)) this.byId.set(id, element);
+      if (element.name !== 'lane') continue;
+      const name = attribute(element, 'name')?.trim() ?? '';
+      for (const id of referencesIn(element, 'flowNodeRef')) {
+        this.lanes.set(id, [name, ...(this.lanes.get(id) ?? [])]);
+      }
+    }
+  }
+
+  find(id: string): XmlElement | undefined {
+    return this.byId.get(id);
+  }
+
+  hasProcess(key: string): boolean {
+    return this.find(key)?.name === 'process';
+  }
+
+  get processKeys(): string[] {
+    return [...this.byId.keys()].filter((id) => this.hasProcess(id));
+  }
+
+  /** What may name the resource of a task: its performers, then its lanes from the innermost. */
+  performersOf(id: string): string[] {
+    const references = (this.find(id)?.children ?? [])
+      .filter(({ name }) => /^(performer|humanPerformer|potentialOwner)$/.test(name))
+      .flatMap((performer) => referencesIn(performer, 'resourceRef'));
+    const names = references.flatMap((reference) => this.nameOf(reference) ?? []);
+    return [...references, ...names, ...(this.lanes.get(id) ?? [])];
+  }
+
+  /** The data that an element writes, each with the ids by which settings may name it. */
+  outputsOf(id: string): { name: string; ids: string[] }[] {
+    const element = this.find(id);
+    return (element ? children(element, 'dataOutputAssociation') : [])
+      .flatMap((association) => referencesIn(association, 'targetRef'))
+      .map((target) => {
+        const reference = this.find(target);
+        const objectId = reference && attribute(reference, 'dataObjectRef');
+        const name = this.nameOf(target) ?? this.nameOf(objectId ?? '') ?? target;
+        return { name, ids: objectId ? [target, objectId] : [target] };
+      });
+  }
+
+  private nameOf(id: string): string | undefined {
+    const element = this.find(id);
+    return (element && attribute(element, 'name')?.trim()) || undefined;
+  }
+}
+
+function referencesIn(element: XmlElement, name: string): string[] {
+  return children(element, name).map(({ text }) => text.slice(text.indexOf(':') + 1).trim());
+}

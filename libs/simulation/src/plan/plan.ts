@@ -1,0 +1,85 @@
+/** The models and settings, checked against each other. Any number of runs can follow one plan. */
+import type { Process } from '@millrace/bpmn';
+import type { BatchConfiguration, Fault } from '@millrace/contracts';
+import type { Schedule } from '@millrace/schedule';
+import type { XmlElement } from '@millrace/xml';
+import type { Place } from '../findings';
+import type { Drawn } from '../random/dice';
+import type { OrderKey, Timed } from '../settings/settings';
+import type { Calendar } from '../time/calendar';
+import type { Timetable } from '../time/timetable';
+import type { Switchboard } from './switchboard';
+
+export interface MemberPlan {
+  name: string;
+  costPerSecond: number;
+  timetable: Timetable;
+}
+
+export interface ResourcePlan {
+  id: string;
+  members: MemberPlan[];
+}
+
+export interface Need {
+  resource: ResourcePlan;
+  amount: number;
+}
+
+/** A boundary event that occurs by chance. */
+export interface Hazard {
+  eventId: string;
+  weight: number;
+  gap?: Drawn<Timed>;
+}
+
+export interface BatchPlan {
+  activityId: string;
+  label: string;
+  execution: BatchConfiguration['execution'];
+}
+
+export interface ElementPlan {
+  id: string;
+  /** Its name, or else its id. */
+  label: string;
+  place: Place;
+  /** A `gate` is not in the user's model: at it, a sub-process waits for its own resources. */
+  role: 'task' | 'subProcess' | 'event' | 'boundaryEvent' | 'gateway' | 'gate';
+  /** For its choice among boundary events, or among flows. */
+  stream: string;
+  duration?: Drawn<Timed>;
+  setUp?: Drawn<Timed>;
+  needs: Need[];
+  priority: number;
+  hazards: Hazard[];
+  /** For a catch event that occurs after its `duration`, and after its timer if it has one. */
+  wait?: { timer?: Schedule };
+  /** The batch activity that it is, or is in. */
+  batch?: BatchPlan;
+}
+
+export interface ProcessPlan {
+  key: string;
+  label: string;
+  place: Place;
+  /** The name of its BPMN file, and the root of that. */
+  resource: string;
+  definitions: XmlElement;
+  model: Process;
+  elements: ReadonlyMap<string, ElementPlan>;
+  seed: string;
+  instances: number;
+  arrival: Drawn<Timed>;
+  startsAt: number;
+  endsAt: number;
+}
+
+export interface Plan {
+  processes: ProcessPlan[];
+  resources: ResourcePlan[];
+  order: OrderKey[];
+  calendar: Calendar;
+  switchboard: Switchboard;
+  warnings: Fault[];
+}

@@ -1,0 +1,149 @@
+/** What is kept of a run once its single values are let go. Null is a mean of nothing. */
+import type { BatchPlan, ElementPlan, ProcessPlan, ResourcePlan } from '../plan/plan';
+import type { RunEnd } from '../run/records';
+import { SECOND } from '../time/calendar';
+import type { BatchColumns, Measurements, ProcessColumns } from './measurements';
+import { mean, quantile, sorted, sum } from './statistics';
+
+export interface InstanceFigures {
+  /** Those that ran to their end. The times and the cost are of these. */
+  instances: number;
+  /** Those that were under way at the end of the simulated period. */
+  abandoned: number;
+  /** Those that could never go on. */
+  stuck: number;
+  flow_time_mean_s: number | null;
+  flow_time_median_s: number | null;
+  flow_time_p95_s: number | null;
+  effective_mean_s: number | null;
+  waiting_mean_s: number | null;
+  off_timetable_mean_s: number | null;
+  cost_mean: number | null;
+}
+
+export interface OverallFigures extends InstanceFigures {
+  /** Of all the time that the resources were on duty. */
+  resource_cost: number;
+  resource_cost_per_instance: number | null;
+  simulated_s: number;
+}
+
+export interface ActivityFigures {
+  completed: number;
+  duration_mean_s: number | null;
+  waiting_mean_s: number | null;
+  off_timetable_mean_s: number | null;
+  cost: number;
+}
+
+export interface BatchFigures {
+  clusters: number;
+  size_mean: number | null;
+  waiting_mean_s: number | null;
+}
+
+export interface ResourceFigures {
+  in_use_s: number;
+  available_s: number;
+  workload: number | null;
+  cost: number;
+}
+
+export interface Figures {
+  overall: OverallFigures;
+  processes: Map<ProcessPlan, InstanceFigures>;
+  activities: Map<ElementPlan, ActivityFigures>;
+  batches: Map<BatchPlan, BatchFigures>;
+  /** How many clusters had each size. */
+  sizes: Map<BatchPlan, Map<number, number>>;
+  resources: Map<ResourcePlan, ResourceFigures>;
+  stuckAt: RunEnd['leftAt'];
+}
+
+export function figuresOf(measurements: Measurements, end: RunEnd): Figures {
+  const all = [...measurements.processes.values()];
+  const batches = all.flatMap((columns) => [...columns.batches]);
+  const resources = new Map(end.resources.map((each) => [each.resource, resourceFigures(each)]));
+  const overall = instanceFigures(all, end);
+  const cost = sum(Array.from(resources.values(), (each) => each.cost));
+  return {
+    overall: {
+      ...overall,
+      resource_cost: cost,
+      resource_cost_per_instance: overall.instances > 0 ? cost / overall.instances : null,
+      simulated_s: (end.endedAt - end.startedAt) / SECOND,
+    },
+    processes: new Map(
+      Array.from(measurements.processes, ([process, columns]) => [
+        process,
+        instanceFigures([columns], end),
+      ]),
+    ),
+    activities: new Map(all.flatMap((columns) => activityFigures(columns, end))),
+    batches: new Map(batches.map(([batch, columns]) => [batch, batchFigures(columns)])),
+    sizes: new Map(batches.map(([batch, { size }]) => [batch, tally(size)])),
+    resources,
+    stuckAt: end.wasCutOff ? new Map() : end.leftAt,
+  };
+}
+
+function instanceFigures(
+  processes: readonly ProcessColumns[],
+  { wasCutOff }: RunEnd,
+): InstanceFigures {
+  const flowTimes = processes.flatMap((each) => each.flowTime);
+  const ascending = sorted(flowTimes);
+  const unfinished = sum(processes.map((each) => each.unfinished));
+  const meanOf = (column: 'effective' | 'waiting' | 'paused' | 'cost'): number | null =>
+    mean(processes.flatMap((each) => each[column]));
+  return {
+    instances: flowTimes.length,
+    abandoned: wasCutOff ? unfinished : 0,
+    stuck: wasCutOff ? 0 : unfinished,
+    flow_time_mean_s: mean(flowTimes),
+    flow_time_median_s: quantile(ascending, 0.5),
+    flow_time_p95_s: quantile(ascending, 0.95),
+    effective_mean_s: meanOf('effective'),
+    waiting_mean_s: meanOf('waiting'),
+    off_timetable_mean_s: meanOf('paused'),
+    cost_mean: meanOf('cost'),
+  };
+}
+
+function activityFigures(
+  { activities }: ProcessColumns,
+  end: RunEnd,
+): [ElementPlan, ActivityFigures][] {
+  return Array.from(activities, ([element, { duration, waiting, paused, cost }]) => [
+    element,
+    {
+      completed: end.completed.get(element) ?? 0,
+      duration_mean_s: mean(duration),
+      waiting_mean_s: mean(waiting),
+      off_timetable_mean_s: mean(paused),
+      cost: sum(cost),
+    },
+  ]);
+}
+
+function batchFigures({ size, wait }: BatchColumns): BatchFigures {
+  return { clusters: size.length, size_mean: mean(size), waiting_mean_s: mean(wait) };
+}
+
+function resourceFigures({ members }: RunEnd['resources'][number]): ResourceFigures {
+  const inUse = sum(members.map((each) => each.inUse));
+  const available = sum(members.map((each) => each.available));
+  const cost = sum(members.map((each) => each.cost));
+  return {
+    in_use_s: inUse,
+    available_s: available,
+    workload: available > 0 ? inUse / available : null,
+    cost,
+  };
+}
+
+function tally(values: readonly number[]): Map<number, number> {
+  const counts = new Map<number, number>();
+  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
+  return counts;
+}

@@ -1,0 +1,80 @@
+import type { BatchPlan, ElementPlan, Plan, ProcessPlan } from '../plan/plan';
+import type { ActivityRecord, ClusterRecord, InstanceRecord, Observer } from '../run/records';
+import { SECOND } from '../time/calendar';
+
+/** Columns of numbers, which take far less memory than a record for each row. */
+export class ActivityColumns {
+  readonly duration: number[] = [];
+  readonly waiting: number[] = [];
+  readonly paused: number[] = [];
+  readonly cost: number[] = [];
+}
+
+export class BatchColumns {
+  readonly size: number[] = [];
+  /** Of each member. */
+  readonly wait: number[] = [];
+}
+
+/** Its own columns have a row for each finished instance. */
+export class ProcessColumns {
+  readonly number: number[] = [];
+  readonly flowTime: number[] = [];
+  readonly effective: number[] = [];
+  readonly waiting: number[] = [];
+  readonly paused: number[] = [];
+  readonly cost: number[] = [];
+  readonly activities = new Map<ElementPlan, ActivityColumns>();
+  readonly batches = new Map<BatchPlan, BatchColumns>();
+  unfinished = 0;
+
+  constructor({ elements }: ProcessPlan) {
+    for (const element of elements.values()) {
+      if (element.role === 'task' || element.role === 'subProcess')
+        this.activities.set(element, new ActivityColumns());
+      if (element.batch?.activityId === element.id)
+        this.batches.set(element.batch, new BatchColumns());
+    }
+  }
+}
+
+/** Every single value of one run. */
+export class Measurements implements Observer {
+  readonly processes: ReadonlyMap<ProcessPlan, ProcessColumns>;
+
+  constructor({ processes }: Plan) {
+    this.processes = new Map(processes.map((process) => [process, new ProcessColumns(process)]));
+  }
+
+  of(process: ProcessPlan): ProcessColumns {
+    return this.processes.get(process) ?? new ProcessColumns(process);
+  }
+
+  instance(record: InstanceRecord): void {
+    const columns = this.of(record.process);
+    if (!record.isFinished) {
+      columns.unfinished++;
+      return;
+    }
+    columns.number.push(record.number);
+    columns.flowTime.push(record.flowTime);
+    columns.effective.push(record.effective);
+    columns.waiting.push(record.waiting);
+    columns.paused.push(record.paused);
+    columns.cost.push(record.cost);
+  }
+
+  activity({ process, element, duration, waiting, paused, cost }: ActivityRecord): void {
+    const columns = this.of(process).activities.get(element);
+    columns?.duration.push(duration);
+    columns?.waiting.push(waiting);
+    columns?.paused.push(paused);
+    columns?.cost.push(cost);
+  }
+
+  cluster({ process, batch, startedAt, members }: ClusterRecord): void {
+    const columns = this.of(process).batches.get(batch);
+    columns?.size.push(members.length);
+    for (const { arrivedAt } of members) columns?.wait.push((startedAt - arrivedAt) / SECOND);
+  }
+}

@@ -1,0 +1,64 @@
+/** The parameters of each distribution, in the order in which the YAML form takes them. */
+export const PARAMETERS = {
+  constant: ['constantValue'],
+  uniform: ['lower', 'upper'],
+  triangular: ['lower', 'peak', 'upper'],
+  normal: ['mean', 'standardDeviation'],
+  exponential: ['mean'],
+  erlang: ['order', 'mean'],
+  poisson: ['mean'],
+  binomial: ['probability', 'amount'],
+} as const;
+
+export type Family = keyof typeof PARAMETERS;
+
+export interface Choice {
+  value: string;
+  weight: number;
+}
+
+export type Distribution =
+  { type: Family; parameters: number[] } | { type: 'choice'; choices: Choice[] };
+
+export function isFamily(name: string): name is Family {
+  return Object.hasOwn(PARAMETERS, name);
+}
+
+/** Says why nothing can be drawn from it, and what to do. */
+export function complaintAbout(distribution: Distribution): string | undefined {
+  if (distribution.type === 'choice') {
+    const { choices } = distribution;
+    if (choices.some(({ weight }) => weight < 0)) return 'A weight is negative. Use 0 or more.';
+    if (choices.some(({ weight }) => weight > 0)) return undefined;
+    return 'No value can be drawn. Give at least one a weight above 0.';
+  }
+  const [first = 0, second = 0, third = 0] = distribution.parameters;
+  const unless = (holds: boolean, complaint: string): string | undefined =>
+    holds ? undefined : complaint;
+  switch (distribution.type) {
+    case 'constant':
+      return undefined;
+    case 'uniform':
+      return unless(first <= second, 'The lower bound is above the upper. Swap them.');
+    case 'triangular':
+      return unless(
+        first <= second && second <= third,
+        'The peak is not between the bounds. Give lower, peak and upper in rising order.',
+      );
+    case 'normal':
+      return unless(second >= 0, 'The standard deviation is negative. Use 0 or more.');
+    case 'exponential':
+    case 'poisson':
+      return unless(first >= 0, 'The mean is negative. Use 0 or more.');
+    case 'erlang':
+      return unless(
+        Number.isSafeInteger(first) && first >= 1 && second >= 0,
+        'Give a whole order of 1 or more, and a mean of 0 or more.',
+      );
+    case 'binomial':
+      return unless(
+        first >= 0 && first <= 1 && Number.isSafeInteger(second) && second >= 0,
+        'Give a probability from 0 to 1, and a whole amount of 0 or more.',
+      );
+  }
+}

@@ -1,0 +1,109 @@
+/** What the configuration files say, in whichever form, before it is held against the models. */
+import type { BatchConfiguration, Result } from '@millrace/contracts';
+import type { Zone } from 'luxon';
+import type { Findings, Place } from '../findings';
+import type { BatchChange } from './batch-change';
+import type { Distribution } from './distribution';
+import type { Moment } from './moment';
+
+export interface Source {
+  /** What faults call the file. */
+  name: string;
+  text: string;
+}
+
+export interface Timed {
+  place: Place;
+  distribution: Distribution;
+  unitSeconds: number;
+}
+
+export interface Field {
+  name: string;
+  type: 'long' | 'double' | 'string' | 'boolean';
+  distribution: Distribution;
+}
+
+export type OrderKey = 'priority' | 'simulationTime';
+
+/** Seconds after Monday 00:00. An end before the beginning wraps over Sunday. */
+export type WeekSpan = readonly [begin: number, end: number];
+
+export interface TimetableSettings {
+  place: Place;
+  id: string;
+  spans: WeekSpan[];
+}
+
+export interface Terms {
+  place: Place;
+  costPerSecond: number;
+  timetableId?: string;
+}
+
+export interface ResourceSettings extends Terms {
+  id: string;
+  quantity: number;
+  members: (Terms & { name: string })[];
+}
+
+export interface NeedSettings {
+  place: Place;
+  type: string;
+  amount: number;
+  priority?: number;
+}
+
+/** The probability of a flow or of a boundary event. */
+export interface Share {
+  place: Place;
+  id: string;
+  probability: number;
+}
+
+export interface ElementSettings {
+  place: Place;
+  id: string;
+  /** They count only if the element is in the model. */
+  findings: Findings;
+  duration?: Timed;
+  setUp?: Timed;
+  /** Between two starts, or before a catch event occurs. */
+  delay?: Timed;
+  needs?: NeedSettings[];
+  priority?: number;
+  events?: (Share & { gap?: Timed })[];
+  flows?: Share[];
+  /** Of a data object. */
+  fields?: Field[];
+  /** The variables that are drawn when the element completes. */
+  draws?: Field[];
+  /** Counts only where the model has no batch configuration. */
+  olderBatch?: Result<BatchConfiguration | undefined>;
+  /** Overrides the model. Null makes it an ordinary activity. */
+  batch?: BatchChange | null;
+}
+
+export interface ProcessSettings {
+  place: Place;
+  key: string;
+  instances: number;
+  start: Moment;
+  end?: Moment;
+  seed?: string;
+  arrival?: Timed;
+  /** The variables that are drawn at the start. */
+  draws: Field[];
+  elements: Map<string, ElementSettings>;
+  /** Scylla's files may describe what the model lacks. Anywhere else that is a typing error. */
+  skipsUnknown: boolean;
+}
+
+export interface Settings {
+  seed?: string;
+  zone?: Zone;
+  order?: OrderKey[];
+  timetables: TimetableSettings[];
+  resources: ResourceSettings[];
+  processes: ProcessSettings[];
+}

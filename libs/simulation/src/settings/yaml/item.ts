@@ -1,0 +1,105 @@
+import { isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from 'yaml';
+import { type Findings, listOf, type Place } from '../../findings';
+import type { Source } from '../settings';
+import { Value } from '../value';
+
+interface Origin {
+  resource: string;
+  findings: Findings;
+  lineOf(node: unknown): number | undefined;
+  resolve(node: unknown): unknown;
+}
+
+/** A key of a YAML file with what stands under it, which may be nothing. */
+export class Item {
+  private readonly node: unknown;
+
+  constructor(
+    readonly name: string,
+    node: unknown,
+    readonly place: Place,
+    private readonly origin: Origin,
+  ) {
+    this.node = origin.resolve(node);
+  }
+
+  get findings(): Findings {
+    return this.origin.findings;
+  }
+
+  get isMap(): boolean {
+    return isMap(this.node);
+  }
+
+  /** Undefined if it was left out. */
+  get given(): this | undefined {
+    const isEmpty = !this.node || (isScalar(this.node) && this.node.value === '');
+    return isEmpty ? undefined : this;
+  }
+
+  /** A list of values reads as if they were written with commas between them. */
+  get value(): Value {
+    const texts = this.items.map(({ node }) => (isScalar(node) ? String(node.value) : '{…}'));
+    return new Value(this.name, texts.join(', '), this.place, this.findings);
+  }
+
+  /** One value stands for a list of one. */
+  get items(): Item[] {
+    if (!isSeq(this.node)) return this.given ? [this] : [];
+    return this.node.items.map((node) => this.inner(this.name, node, node));
+  }
+
+  get entries(): Item[] {
+    if (isMap(this.node)) {
+      return this.node.items.map(({ key, value }) => this.inner(String(key), value, key));
+    }
+    if (this.given)
+      this.value.reject('Write its settings below it, indented, each as "name: value".');
+    return [];
+  }
+
+  /** Its entries by name. Any other name is a fault. */
+  fields<Name extends string>(...names: Name[]): Record<Name, Item> {
+    const found = new Map(this.entries.map((entry) => [entry.name, entry]));
+    for (const { name, place } of found.values()) {
+      if (names.includes(name as Name)) continue;
+      this.findings.fault(place, `"${name}" is no setting here. Use one of ${listOf(names)}.`);
+    }
+    const fields = names.map((name) => [name, found.get(name) ?? this.inner(name)]);
+    return Object.fromEntries(fields) as Record<Name, Item>;
+  }
+
+  private inner(name: string, node?: unknown, at?: unknown): Item {
+    const line = this.origin.lineOf(at) ?? this.place.line;
+    return new Item(name, node, { resource: this.origin.resource, line }, this.origin);
+  }
+}
+
+/** Every value is read as text, so that `09:00`, `no` and a 64-bit seed stay what they look like. */
+export function parseYaml({ name: resource, text }: Source, findings: Findings): Item | undefined {
+  const lineCounter = new LineCounter();
+  const document = parseDocument(text, { schema: 'failsafe', lineCounter, prettyErrors: false });
+  const lineOf = (node: unknown): number | undefined =>
+    isNode(node) && node.range ? lineCounter.linePos(node.range[0]).line : undefined;
+
+  const [error] = document.errors;
+  if (error) {
+    const { line } = lineCounter.linePos(error.pos[0]);
+    const remedy =
+      'Indent with spaces, give each key once, and put quotes around text that has ": " in it.';
+    return findings.fault(
+      { resource, line },
+      `This is not valid YAML: ${error.message}. ${remedy}`,
+    );
+  }
+  visit(document, {
+    Alias(_, alias) {
+      if (alias.resolve(document)) return;
+      const place = { resource, line: lineOf(alias) };
+      findings.fault(place, `Nothing above is marked &${alias.source}. Mark it, or use quotes.`);
+    },
+  });
+  const resolve = (node: unknown): unknown => (isAlias(node) ? node.resolve(document) : node);
+  const place = { resource, line: lineOf(document.contents) ?? 1 };
+  return new Item('The file', document.contents, place, { resource, findings, lineOf, resolve });
+}

@@ -1,0 +1,45 @@
+import { DateTime, type Zone } from 'luxon';
+
+export const SECOND = 1000;
+export const WEEK = 7 * 24 * 3600 * SECOND;
+const MINUTE = 60 * SECOND;
+/** 1 January 1970 was a Thursday. */
+const FIRST_MONDAY = 4 * 24 * 3600 * SECOND;
+
+/** The weeks of a zone. To ask a region for its offset is slow, so it is asked once a week. */
+export class Calendar {
+  private readonly offsets = new Map<number, number>();
+
+  constructor(private readonly zone: Zone) {}
+
+  /** In minutes. */
+  offsetAt(time: number): number {
+    if (this.zone.isUniversal) return this.zone.offset(time);
+    const period = Math.floor(time / WEEK);
+    const offset = this.offsetOfPeriod(period);
+    return offset === this.offsetOfPeriod(period + 1) ? offset : this.zone.offset(time);
+  }
+
+  weekOf(time: number): number {
+    return Math.floor((time + this.offsetAt(time) * MINUTE - FIRST_MONDAY) / WEEK);
+  }
+
+  /** The instant at which the zone's clocks show this many seconds after Monday 00:00. */
+  instantOf(week: number, seconds: number): number {
+    const local = FIRST_MONDAY + week * WEEK + seconds * SECOND;
+    const offset = this.offsetAt(local - WEEK / 7);
+    if (offset === this.offsetAt(local + WEEK / 7)) return local - offset * MINUTE;
+    // From the fields alone, luxon would settle a repeated hour by today's date.
+    const early = local - offset * MINUTE;
+    if (this.offsetAt(early) === offset) return early;
+    return DateTime.fromMillis(local, { zone: 'utc' })
+      .setZone(this.zone, { keepLocalTime: true })
+      .toMillis();
+  }
+
+  private offsetOfPeriod(period: number): number {
+    const offset = this.offsets.get(period) ?? this.zone.offset(period * WEEK);
+    this.offsets.set(period, offset);
+    return offset;
+  }
+}

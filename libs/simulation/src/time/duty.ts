@@ -1,0 +1,43 @@
+/** Several timetables together: work goes on only while all of them are on duty. */
+import type { Timetable } from './timetable';
+
+function jointly(timetables: readonly Timetable[], time: number): { isOn: boolean; until: number } {
+  let until = Infinity;
+  for (const timetable of timetables) {
+    const stretch = timetable.at(time);
+    if (!stretch.isOn) return stretch;
+    until = Math.min(until, stretch.until);
+  }
+  return { isOn: true, until };
+}
+
+/** When work that begins at `from` is done. The timetables must all be on duty at `from`. */
+export function endOfWork(timetables: readonly Timetable[], from: number, work: number): number {
+  let rest = work;
+  for (let time = from; ;) {
+    const { isOn, until } = jointly(timetables, time);
+    if (isOn && time + rest <= until) return time + rest;
+    if (isOn) rest -= until - time;
+    time = until;
+  }
+}
+
+/** How much of a period is on duty. `visit` is shown each part that is. */
+export function dutyBetween(
+  timetables: readonly Timetable[],
+  from: number,
+  to: number,
+  visit?: (from: number, until: number) => void,
+): number {
+  let duty = 0;
+  for (let time = from; time < to;) {
+    const { isOn, until } = jointly(timetables, time);
+    const end = Math.min(until, to);
+    if (isOn) {
+      duty += end - time;
+      visit?.(time, end);
+    }
+    time = end;
+  }
+  return duty;
+}
