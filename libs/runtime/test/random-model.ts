@@ -37,7 +37,10 @@ export function randomModel(random: Random): string {
   return xml.definitions(
     ...SIGNALS.map(xml.signal),
     ...MESSAGES.map(xml.message),
-    xml.process('main', ...builder.scope(4, false)),
+    xml.process(
+      'main',
+      ...(random.below(2) === 0 ? builder.scope(4, false) : builder.batchScope()),
+    ),
     xml.process('child', xml.element('serviceTask', 'child_job')),
   );
 }
@@ -54,6 +57,20 @@ class Builder {
     this.chain(place, start, this.block(place), this.node(place, 'endEvent', '', last));
     if (this.random.below(5) === 0) this.eventSubProcess(place);
     return place.content;
+  }
+
+  /** Chance alone would seldom bring several instances together in a large batch. */
+  batchScope(): string[] {
+    const place: Place = { content: [], depth: 0, isInBatch: false };
+    const batch = this.node(place, 'subProcess', '', this.batch(4), ...this.scope(3, true));
+    const body = this.random.below(2) === 0 ? batch : this.guard(place, batch);
+    this.chain(place, this.node(place, 'startEvent'), body, this.node(place, 'endEvent'));
+    return place.content;
+  }
+
+  private batch(size: number): string {
+    const execution = this.random.pick(['parallel', 'sequential', 'sequential-casebased']);
+    return xml.batch(size, execution, this.random.pick(RULES));
   }
 
   private block(outer: Place): Block {
@@ -92,8 +109,7 @@ class Builder {
     const tag = this.random.pick(['userTask', 'serviceTask', 'subProcess', 'subProcess']);
     const content: string[] = [];
     if (kind === 'batch') {
-      const execution = this.random.pick(['parallel', 'sequential', 'sequential-casebased']);
-      content.push(xml.batch(1 + this.random.below(3), execution, this.random.pick(RULES)));
+      content.push(this.batch(1 + this.random.below(3)));
     } else if (kind === 'multiple') {
       content.push(
         `<multiInstanceLoopCharacteristics isSequential="${this.random.below(2) === 0}">` +
