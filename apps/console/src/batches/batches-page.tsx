@@ -23,7 +23,7 @@ const COLUMNS: Column<Batch>[] = [
   { title: 'Process', cell: ({ definition_id }) => <ProcessLink definitionId={definition_id} /> },
   { title: 'Group', cell: ({ id }) => <Group id={id} /> },
   { title: 'Members', cell: (cluster) => <Fill cluster={cluster} /> },
-  { title: 'Activated by', cell: ({ activates_at: at }) => at && <Time at={at} /> },
+  { title: 'Activated at the latest', cell: ({ activates_at: at }) => at && <Time at={at} /> },
   {
     title: 'Actions',
     kind: 'tools',

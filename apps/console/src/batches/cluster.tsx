@@ -1,10 +1,11 @@
-import type { Batch } from '@millrace/client';
+import { type Batch, parseJson } from '@millrace/client';
 import type { BatchConfiguration } from '@millrace/contracts';
-import type { ReactNode } from 'react';
+import { Fragment, type ReactNode } from 'react';
 import { useFixed } from '../api/queries';
 import { ActionButton } from '../ui/buttons';
 import { formatCount } from '../ui/format';
 import { State } from '../ui/labels';
+import { Value } from '../values/value';
 
 /** What a cluster was founded with. */
 export interface Charter {
@@ -61,14 +62,20 @@ export function Fill({ cluster: { id, size } }: { cluster: Batch }): ReactNode {
   );
 }
 
+/** The values that its members share. */
 export function Group({ id }: { id: string }): ReactNode {
   const charter = useCharter(id);
-  if (!charter?.batch.groupBy.length) return <span className="faint">all</span>;
-  return (
-    <>
-      <span className="muted">{charter.batch.groupBy.join(', ')}</span> <code>{charter.group}</code>
-    </>
-  );
+  if (!charter) return null;
+  const { group, batch } = charter;
+  if (batch.groupBy.length === 0) return <span className="faint">all</span>;
+  // A group lists the definition, the activity and the values. A long one is only their hash.
+  if (!group.startsWith('[')) return <span className="muted">by {batch.groupBy.join(', ')}</span>;
+  const values = (parseJson(group) as unknown[]).slice(2);
+  return batch.groupBy.map((path, index) => (
+    <Fragment key={path}>
+      <span className="muted">{path}</span> <Value value={values[index]} />{' '}
+    </Fragment>
+  ));
 }
 
 export function ReleaseButton({

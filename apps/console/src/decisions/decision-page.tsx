@@ -67,7 +67,7 @@ function DecisionView({ decision }: { decision: Decision }): ReactNode {
               <p className="none">The console draws only tables and literal expressions.</p>
             )}
           </Panel>
-          <Panel title="Evaluations">
+          <Panel title="Evaluations" className="evaluations">
             <Evaluations decisionKey={key} selected={evaluationId} />
           </Panel>
         </div>

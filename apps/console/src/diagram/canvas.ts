@@ -9,7 +9,7 @@ import { formatCount, plural } from '../ui/format';
 import { drawingOf } from './layout';
 import type { Mark, Marks } from './marks';
 
-const MARGIN = 36;
+const MARGIN = 30;
 const LARGEST_FIT = 1.15;
 const FONT = { fontFamily: '"Inter Variable", sans-serif', fontSize: 12 };
 

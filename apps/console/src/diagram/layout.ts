@@ -25,6 +25,7 @@ export async function drawingOf(xml: string, processKey: string): Promise<Drawin
   for (const other of processes) if (other !== process) other.remove();
   listFlowsOnElements(process);
   expandScopes(process);
+  labelByIds(process);
   const { layoutProcess } = await import('bpmn-auto-layout');
   return { xml: await layoutProcess(new XMLSerializer().serializeToString(file)) };
 }
@@ -62,4 +63,13 @@ function expandScopes(process: Element): void {
     shape.setAttribute('isExpanded', 'true');
   }
   file.documentElement.append(diagram);
+}
+
+/** A model written without a diagram often has no names either, and empty boxes say nothing. */
+function labelByIds(process: Element): void {
+  for (const element of process.getElementsByTagNameNS(BPMN, '*')) {
+    const isLabelled = /(task|Activity|Event)$/i.test(element.localName);
+    if (element.getAttribute('name') || !element.id) continue;
+    if (isLabelled || SCOPES.includes(element.localName)) element.setAttribute('name', element.id);
+  }
 }

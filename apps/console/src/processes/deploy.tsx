@@ -32,7 +32,12 @@ export function DeployZone({ children }: { children: ReactNode }): ReactNode {
   }
 
   return (
-    <div className="frame" onDragOver={onDrag} onDrop={onDrag}>
+    <div
+      className="frame"
+      onDragOver={onDrag}
+      onDragLeave={({ relatedTarget }) => relatedTarget || setOver(false)}
+      onDrop={onDrag}
+    >
       <ChooseFiles value={() => picker.current?.click()}>{children}</ChooseFiles>
       <input
         ref={picker}
@@ -47,7 +52,7 @@ export function DeployZone({ children }: { children: ReactNode }): ReactNode {
         }}
       />
       {isOver && (
-        <div className="drop-veil" onDragLeave={() => setOver(false)}>
+        <div className="drop-veil">
           <p>Drop to deploy to {org}</p>
         </div>
       )}

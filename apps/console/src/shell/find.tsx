@@ -16,7 +16,7 @@ export function Find(): ReactNode {
       client.listInstances({ business_key: wanted, limit: 1 }),
     ]);
     const only = byKey.status === 'fulfilled' && byKey.value.total === 1 && byKey.value.items[0];
-    const found = byId.status === 'fulfilled' ? byId.value : only;
+    const found = byId.status === 'fulfilled' && byId.value.id === wanted ? byId.value : only;
     go(found ? href(['instances', found.id]) : href(['instances'], { business_key: wanted }));
     setText('');
     input.current?.blur();

@@ -13,6 +13,7 @@ const ADDRESS_DELAY_MS = 150;
 const listeners = new Set<() => void>();
 let place = parse(location.hash);
 let pending: number | undefined;
+let writtenAt = -Infinity;
 
 addEventListener('hashchange', () => show(location.hash));
 
@@ -72,5 +73,12 @@ export function go(address: string): void {
 export function setParams(params: Params): void {
   const address = hrefWith(params);
   show(address);
-  pending = window.setTimeout(() => history.replaceState(null, '', address), ADDRESS_DELAY_MS);
+  const wait = writtenAt + ADDRESS_DELAY_MS - performance.now();
+  if (wait > 0) pending = window.setTimeout(() => write(address), wait);
+  else write(address);
+}
+
+function write(address: string): void {
+  writtenAt = performance.now();
+  history.replaceState(null, '', address);
 }

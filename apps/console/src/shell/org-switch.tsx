@@ -21,7 +21,7 @@ export function OrgSwitch({ section }: { section: string }): ReactNode {
     <>
       {current?.sandbox && (
         <span className="tag warning" title="A sandbox's clock stands still until it is advanced">
-          Sandbox · {formatTime(now)}
+          Sandbox<time> · {formatTime(now)}</time>
         </span>
       )}
       <select

@@ -7,7 +7,7 @@ const SHORT = 90;
 /** A value as JSON, with every digit. A long one is cut short until it is opened. */
 export function Value({ value = null }: { value: unknown }): ReactNode {
   const [isOpen, setOpen] = useState(false);
-  const line = useMemo(() => stringifyJson(value, 1).replace(/\n */g, ' '), [value]);
+  const line = useMemo(() => oneLine(value), [value]);
   const kind = kindOf(value);
   if (line.length <= SHORT || kind === 'number') {
     return <code className={`value is-${kind}`}>{line}</code>;
@@ -18,4 +18,9 @@ export function Value({ value = null }: { value: unknown }): ReactNode {
       {isOpen && <pre>{stringifyJson(value, 2)}</pre>}
     </details>
   );
+}
+
+/** With a space after each comma and colon. No string in JSON holds a line break of its own. */
+function oneLine(value: unknown): string {
+  return stringifyJson(value, 1).replace(/(,?)\n */g, (_, comma: string) => comma && ', ');
 }
