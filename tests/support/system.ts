@@ -13,6 +13,11 @@ export type Transport = 'memory' | 'nats';
 /** For `describe.each`. Without a NATS, the global set-up has said that its tests are skipped. */
 export const transports: Transport[] = inject('nats') ? ['memory', 'nats'] : ['memory'];
 
+const source = inject('nats');
+
+/** Tests that kill NATS or give it flags need the program, and not a container. */
+export const natsProgram = source && 'program' in source ? source.program : undefined;
+
 export interface SystemOptions {
   transport?: Transport;
   env?: Env;
@@ -48,14 +53,16 @@ export async function sql(databaseUrl: string, text: string, values?: unknown[])
   }
 }
 
-export async function createDatabase(): Promise<string> {
+/** Empty, or a copy of one that nothing is connected to. */
+export async function createDatabase(copyOf?: string): Promise<string> {
+  const template = copyOf ? new URL(copyOf).pathname.slice(1) : 'template1';
   const name = `test_${randomUUID().replaceAll('-', '')}`;
-  await sql(inject('postgresUrl'), `CREATE DATABASE ${name}`);
+  await sql(inject('postgresUrl'), `CREATE DATABASE ${name} TEMPLATE ${template}`);
   return inject('postgresUrl').replace(/[^/]*$/, name);
 }
 
 async function startBroker(): Promise<{ url: string; stop(): Promise<unknown> }> {
-  const source = inject('nats')!;
+  if (!source) throw new Error('There is no NATS');
   if ('program' in source) {
     const { url, server } = await startNats(source.program, scratchFolder());
     return { url, stop: () => server.stop() };

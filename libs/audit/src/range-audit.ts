@@ -38,8 +38,7 @@ export class RangeAudit {
   ) {}
 
   async check(): Promise<void> {
-    await this.replayLog();
-    await this.checkHeads();
+    await this.checkLog();
     for (const table of projectedTables) await this.checkRows(table);
   }
 
@@ -51,7 +50,7 @@ export class RangeAudit {
     await statement.run(this.sql);
   }
 
-  private async replayLog(): Promise<void> {
+  private async checkLog(): Promise<void> {
     const snapshots = new Map(
       (await readSnapshotsIn(this.sql, this.range)).map((each) => [each.id, each]),
     );
@@ -70,6 +69,7 @@ export class RangeAudit {
     } while (last);
 
     for (const { id, damage } of this.replays.values()) if (damage) this.reportDamage(id, damage);
+    await this.checkHeads();
     for (const id of snapshots.keys()) {
       if (this.replays.get(id)?.isSnapshotRight) continue;
       this.reportDrift(id, 'Its snapshot differs from its log.', () =>
