@@ -6,6 +6,7 @@ import {
   type Request,
   type Result,
 } from '@millrace/contracts';
+import { loneOutputOf } from '@millrace/runtime';
 import { isoTime, newId } from '@millrace/service';
 import {
   Clocks,
@@ -89,6 +90,7 @@ export class EvaluationsService {
       element_id: origin?.elementId ?? null,
       variables,
       result: outcome.ok ? outcome.value.result : null,
+      output_name: loneOutputOf(model),
       matched_rules: matchedRules.map(({ ruleId, ...rule }) => ({ ...rule, rule_id: ruleId })),
       error: outcome.ok ? null : outcome.problem.message,
       error_code: outcome.ok ? null : outcome.problem.code,

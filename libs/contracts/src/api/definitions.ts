@@ -90,6 +90,8 @@ export const evaluation = z
     element_id: z.string().nullable(),
     variables: values,
     result: z.unknown(),
+    /** The name of a table's only output column, which its result does not show. */
+    output_name: z.string().optional(),
     matched_rules: z.array(matchedRule),
     error: z.string().nullable(),
     error_code: z.string().nullable(),

@@ -81,8 +81,8 @@ export class StreamCourier implements Courier<StreamParcel> {
     );
     return answers.map((answer) => {
       if (!answer.ok) return answer;
-      const { id, result, error } = answer.value;
-      return ok(error === null ? { evaluationId: id, result } : { evaluationId: id, error });
+      const { id: evaluationId, result, output_name: outputName, error } = answer.value;
+      return ok(error === null ? { evaluationId, result, outputName } : { evaluationId, error });
     });
   }
 
