@@ -93,16 +93,20 @@ export function readMessage(reader: Reader, holder: XmlElement): MessageTrigger 
 export function readEmail(reader: Reader, holder: XmlElement): EmailTrigger | undefined {
   const email =
     reader.extension('millrace', 'email') ?? reader.extension('millrace', 'email', holder);
-  if (!email) return undefined;
-  const replyTo = reader.attribute('replyTo', email);
-  const relatedTo = reader.attribute('relatedTo', email);
+  // A Modeler template can write only attributes.
+  const waitFor = email ? 'email' : reader.vendorAttribute('millrace', 'waitFor');
+  if (waitFor === undefined) return undefined;
+  if (waitFor !== 'email') reader.fault(`millrace:waitFor is "${waitFor}". Use "email".`);
+  const [replyTo, relatedTo, test] = ['replyTo', 'relatedTo', 'condition'].map((name) =>
+    email ? reader.attribute(name, email) : reader.vendorAttribute('millrace', name),
+  );
   if (relatedTo !== undefined && relatedTo !== 'target') {
     reader.fault(`relatedTo is "${relatedTo}". Use "target", or leave it out.`, email);
   }
   if (replyTo && relatedTo) {
     reader.warn('Any reply is taken, whatever it is related to. Remove relatedTo.', email);
   }
-  const condition = reader.formula(reader.attribute('condition', email), email);
+  const condition = reader.formula(test, email);
   return { type: 'email', replyTo, isRelatedToTarget: relatedTo !== undefined, condition };
 }
 
