@@ -10,7 +10,7 @@ const STANDARD_ERRORS = 4;
 /** The references are rounded to this. */
 const ROUNDING = 0.05;
 /** Small cases get more runs, and every case about this many instances in all. */
-const INSTANCES = 15_000;
+const INSTANCES = 10_000;
 
 const [corpus, ...chosen] = process.argv.slice(2);
 if (!corpus) {

@@ -1,6 +1,7 @@
 import type { ElementSettings } from '../settings/settings';
 import type { Draft } from './draft';
 import type { ElementPlan } from './plan';
+import { canSplit } from './splits';
 
 /** Takes the faults of the entries that count, and tells of those that would have no effect. */
 export function checkEntries(draft: Draft): void {
@@ -22,7 +23,9 @@ export function checkEntries(draft: Draft): void {
 
 function idlePartOf(entry: ElementSettings, plan: ElementPlan, draft: Draft): string | undefined {
   const isStart = draft.element(entry.id)?.kind === 'startEvent';
-  if (entry.delay && !plan.wait && !isStart) return 'A waiting time';
+  const isArrival = isStart && draft.around.settings.skipsUnknown;
+  if (entry.delay && !plan.wait && !isArrival) return 'A waiting time';
+  if (entry.flows?.length && !canSplit(draft, entry.id)) return 'A probability';
   if (plan.role === 'task' || plan.role === 'subProcess') return undefined;
   if (entry.duration && !plan.wait) return 'A duration';
   if (entry.needs?.length) return 'A resource';

@@ -19,6 +19,13 @@ export interface Split {
   defaultFlowId?: string;
 }
 
+export function canSplit(draft: Draft, id: string): boolean {
+  const kind = draft.element(id)?.kind;
+  return (
+    kind !== 'parallelGateway' && kind !== 'eventBasedGateway' && draft.outgoingOf(id).length > 1
+  );
+}
+
 /** Undefined where a token takes every flow. */
 export function splitAt(
   draft: Draft,
@@ -28,8 +35,7 @@ export function splitAt(
   const { id, kind } = element;
   const outgoing = draft.outgoingOf(id);
   const entry = draft.entryOf(id);
-  if (kind === 'parallelGateway' || kind === 'eventBasedGateway' || outgoing.length < 2)
-    return undefined;
+  if (!canSplit(draft, id)) return undefined;
 
   const ids = outgoing.map((flow) => flow.id);
   const shares = draft.sharesAmong(entry?.flows, ids, 'outgoing flow');

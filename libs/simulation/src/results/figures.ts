@@ -91,11 +91,11 @@ function instanceFigures(
   processes: readonly ProcessColumns[],
   { wasCutOff }: RunEnd,
 ): InstanceFigures {
-  const flowTimes = processes.flatMap((each) => each.flowTime);
+  const columnOf = (name: 'flowTime' | 'effective' | 'waiting' | 'paused' | 'cost'): number[] =>
+    ([] as number[]).concat(...processes.map((each) => each[name]));
+  const flowTimes = columnOf('flowTime');
   const ascending = sorted(flowTimes);
   const unfinished = sum(processes.map((each) => each.unfinished));
-  const meanOf = (column: 'effective' | 'waiting' | 'paused' | 'cost'): number | null =>
-    mean(processes.flatMap((each) => each[column]));
   return {
     instances: flowTimes.length,
     abandoned: wasCutOff ? unfinished : 0,
@@ -103,10 +103,10 @@ function instanceFigures(
     flow_time_mean_s: mean(flowTimes),
     flow_time_median_s: quantile(ascending, 0.5),
     flow_time_p95_s: quantile(ascending, 0.95),
-    effective_mean_s: meanOf('effective'),
-    waiting_mean_s: meanOf('waiting'),
-    off_timetable_mean_s: meanOf('paused'),
-    cost_mean: meanOf('cost'),
+    effective_mean_s: mean(columnOf('effective')),
+    waiting_mean_s: mean(columnOf('waiting')),
+    off_timetable_mean_s: mean(columnOf('paused')),
+    cost_mean: mean(columnOf('cost')),
   };
 }
 

@@ -19,7 +19,7 @@ export function mean(values: readonly number[]): number | null {
 }
 
 export function sorted(values: readonly number[]): Float64Array {
-  return Float64Array.from(values).sort();
+  return new Float64Array(values).sort();
 }
 
 /** The ⌈q·n⌉-th smallest value. */

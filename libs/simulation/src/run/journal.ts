@@ -173,9 +173,9 @@ export class Journal {
     const { trace, element, execution, enabledAt, offeredAt, startedAt } = stay;
     stay.isOpen = false;
     const resource = execution?.label;
-    const event = { name: element.label, transition, time: now, resource };
-    if (transition === 'complete')
-      this.log(trace, { ...event, attributes: trace.takeDrawn(element) });
+    const attributes = trace.takeDrawn(element);
+    const event = { name: element.label, transition, time: now, resource, attributes };
+    if (transition === 'complete') this.log(trace, event);
     else if (startedAt !== undefined) this.aborts.push(event);
 
     const from = startedAt ?? now;

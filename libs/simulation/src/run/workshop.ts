@@ -105,7 +105,9 @@ export class Workshop {
   /** Those who wait already get the members before the token's next task can ask for them. */
   private finish(job: Job): void {
     const { runtime, pool } = this.around;
-    pool.release(job.borrowed.splice(0), runtime.now);
+    const { borrowed } = job;
+    job.borrowed = [];
+    pool.release(borrowed, runtime.now);
     runtime.work({ type: 'completeJob', id: job.id });
   }
 

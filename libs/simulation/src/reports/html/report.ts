@@ -60,7 +60,7 @@ function tiles({ confidence, ...figures }: ProcessSummary): Markup {
       `half within ${formatTime(figures.flow_time_median_s)}`,
     ],
     [
-      'Mean waiting',
+      'Waiting, all branches summed',
       formatTime(figures.waiting_mean_s),
       formatMargin(confidence.waiting_mean_s, formatTime),
     ],
