@@ -10,6 +10,7 @@ import { BatchesController } from './api/batches.controller';
 import { DecisionsController } from './api/decisions.controller';
 import { DeploymentsController } from './api/deployments.controller';
 import { Doorbell } from './api/doorbell';
+import { ExportController } from './api/export.controller';
 import { InstancesController } from './api/instances.controller';
 import { JobsController } from './api/jobs.controller';
 import { KeysController } from './api/keys.controller';
@@ -29,6 +30,7 @@ import { SiteController } from './site/site.controller';
     KeysController,
     DeploymentsController,
     InstancesController,
+    ExportController,
     TasksController,
     JobsController,
     SignalsController,

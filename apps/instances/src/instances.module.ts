@@ -3,6 +3,7 @@ import { DeploymentsController } from './deployments/deployments.controller';
 import { DeploymentsService } from './deployments/deployments.service';
 import { ProcessCatalog } from './deployments/process-catalog';
 import { ProcessesService } from './deployments/processes.service';
+import { ExportController } from './export/export.controller';
 import { FeedPublisher } from './feed/feed-publisher';
 import { Housekeeping } from './housekeeping';
 import { CommandsService } from './instances/commands.service';
@@ -23,6 +24,7 @@ import { WorkLists } from './work/work-lists';
     KeysController,
     DeploymentsController,
     InstancesController,
+    ExportController,
     WorkController,
   ],
   providers: [

@@ -102,7 +102,30 @@ const definitions = {
   getStatistics: subject('instances', 'processes.statistics', byId).gives<api.Statistics>(),
 };
 
+/** How far an export has come. A long history takes several pages, and is `open` between them. */
+const exportPosition = z.object({
+  after: z.string().optional(),
+  open: z
+    .object({
+      instanceId: z.string(),
+      definitionId: z.string(),
+      version: z.number(),
+      tasks: z.array(
+        z.object({ id: z.string(), token: z.number(), assignee: z.string().optional() }),
+      ),
+    })
+    .optional(),
+});
+
+export type ExportPosition = z.infer<typeof exportPosition>;
+
 const instances = {
+  /** The next piece of the traces of an XES log. */
+  exportTraces: subject(
+    'instances',
+    'export',
+    inOrg.extend({ filter: api.exportFilter, position: exportPosition }),
+  ).gives<{ xml: string; next: ExportPosition | null }>(),
   execute: subject('instances', 'execute', z.array(instanceOrder)).gives<Result<OrderAnswer>[]>(),
   read: subject('instances', 'read', z.array(reading)).gives<Result<ReadingAnswer>[]>(),
   listInstances: subject('instances', 'list', inOrg.extend({ filter: api.instanceFilter })).gives<
