@@ -15,7 +15,10 @@ const executablePath = (process.env.PATH ?? '')
 /** Opens the console at a route, in the org of `http`. */
 export type Open = (http: Http, route?: string) => Promise<Page>;
 
-/** A suite with a browser. Each test also fails on a script error, a breach of the content security policy, or a request to another host. */
+/**
+ * A suite with a browser. Each test also fails on a script error, a breach of the content security
+ * policy, or a request to another host.
+ */
 export function describeInBrowser(name: string, define: (open: Open) => void): void {
   if (!executablePath) {
     const notice = 'There is no Chromium on PATH';

@@ -185,6 +185,13 @@ describeInBrowser('operating in the console', (open) => {
     await textOf(rows(page)).toMatch(/^Active \w+ child v1 inner/);
   });
 
+  it('draws a file that begins with a blank line, which the server accepts', async () => {
+    const declaration = '\n<?xml version="1.0" encoding="UTF-16"?>';
+    const http = await orgWith(declaration + straight('p', job('work')));
+    const { id } = await http.start('p');
+    await marked(await open(http, `instances/${id}`), 'has-tokens').toEqual(['work']);
+  });
+
   it('tries a decision, and highlights the rule that matched', async () => {
     const page = await open(await orgWith(sizeTable(100)), 'decisions');
     await page.getByRole('link', { name: 'size' }).click();

@@ -1,4 +1,5 @@
 import { type ReactNode, useEffect, useEffectEvent, useRef, useState } from 'react';
+import { setParams, usePlace } from '../shell/location';
 import { IconButton } from '../ui/icon';
 import { Loading, Problem } from '../ui/problem';
 import type { DiagramCanvas } from './canvas';
@@ -17,6 +18,7 @@ interface DiagramProps {
 
 export function Diagram(props: DiagramProps): ReactNode {
   const { definitionId, processKey, marks, selected, children } = props;
+  const isLarge = usePlace().params.large !== undefined;
   const model = useModel(definitionId);
   const xml = model.data?.xml;
   const container = useRef<HTMLDivElement>(null);
@@ -51,7 +53,11 @@ export function Diagram(props: DiagramProps): ReactNode {
 
   const error = failure ?? model.error;
   return (
-    <figure className="diagram" aria-label="Diagram" aria-busy={!canvas && !error}>
+    <figure
+      className={isLarge ? 'diagram is-large' : 'diagram'}
+      aria-label="Diagram"
+      aria-busy={!canvas && !error}
+    >
       <div ref={container} className="diagram-canvas" />
       {!canvas && <div className="pending">{error ? <Problem error={error} /> : <Loading />}</div>}
       <div className="diagram-legend">{children}</div>
@@ -59,6 +65,11 @@ export function Diagram(props: DiagramProps): ReactNode {
         <IconButton name="minus" label="Zoom out" onClick={() => canvas?.zoom(1 / 1.25)} />
         <IconButton name="plus" label="Zoom in" onClick={() => canvas?.zoom(1.25)} />
         <IconButton name="fit" label="Fit the diagram" onClick={() => canvas?.fit()} />
+        <IconButton
+          name={isLarge ? 'shrink' : 'grow'}
+          label={isLarge ? 'Show the panels again' : 'Give the diagram the whole page'}
+          onClick={() => setParams({ large: isLarge ? undefined : 'true' })}
+        />
       </div>
     </figure>
   );

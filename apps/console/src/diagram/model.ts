@@ -9,8 +9,9 @@ export class Model {
   private readonly elements = new Map<string, Element>();
 
   constructor(xml: string) {
-    this.xml = xml;
-    for (const element of parseXml(xml).getElementsByTagNameNS(BPMN, '*')) {
+    // The text is decoded already, whatever encoding its declaration names.
+    this.xml = xml.replace(/^\s*<\?xml\s[^>]*>/, '');
+    for (const element of parseXml(this.xml).getElementsByTagNameNS(BPMN, '*')) {
       if (element.id) this.elements.set(element.id, element);
     }
   }

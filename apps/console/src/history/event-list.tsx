@@ -47,7 +47,9 @@ export function EventList({ moment, total, onTravel }: EventListProps): ReactNod
         <Fragment key={event.version}>
           {beginsCommand(event, events[index - 1]) && (
             <h3>
-              <span title={event.actor}>{actorInWords(event.actor)}</span>
+              <span className="one-line" title={event.actor}>
+                {actorInWords(event.actor)}
+              </span>
               <time dateTime={event.at}>{formatTime(event.at)}</time>
             </h3>
           )}

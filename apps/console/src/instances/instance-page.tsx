@@ -100,7 +100,7 @@ function MomentView({ present, at, moment }: MomentViewProps): ReactNode {
   }
 
   return (
-    <div className="instance" data-version={instance.version}>
+    <div className="instance">
       <div className={isPast ? 'card stage is-past' : 'card stage'}>
         <Diagram
           definitionId={instance.definition_id}

@@ -5,6 +5,8 @@ const PATHS = {
   plus: 'M8 3v10M3 8h10',
   minus: 'M3 8h10',
   fit: 'M2.5 6V2.5H6M10 2.5h3.5V6M13.5 10v3.5H10M6 13.5H2.5V10',
+  grow: 'M9.5 2.5h4v4M13.5 2.5L9 7M6.5 13.5h-4v-4M2.5 13.5L7 9',
+  shrink: 'M13 7H9V3M9 7l4.5-4.5M3 9h4v4M7 9l-4.5 4.5',
   first: 'M4 3.5v9M12 3.5L7.5 8l4.5 4.5',
   back: 'M10 3.5L5.5 8l4.5 4.5',
   on: 'M6 3.5L10.5 8 6 12.5',

@@ -1,6 +1,7 @@
 import { ApiError, ConnectionError, type Fault } from '@millrace/client';
 import type { UseQueryResult } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
+import { plural } from './format';
 
 export function messageOf(error: Error): string {
   if (!(error instanceof ConnectionError)) return error.message;
@@ -10,9 +11,12 @@ export function messageOf(error: Error): string {
 
 export function Problem({ error }: { error: Error }): ReactNode {
   const faults = error instanceof ApiError ? error.errors : [];
+  const message = messageOf(error);
+  // The API's sentence often only strings the faults together.
+  const isRepeated = faults[0] !== undefined && message.includes(faults[0].message);
   return (
     <div className="problem" role="alert">
-      <p>{messageOf(error)}</p>
+      <p>{isRepeated ? `${plural(faults.length, 'fault')} to mend:` : message}</p>
       <Faults faults={faults} />
     </div>
   );
