@@ -18,7 +18,8 @@ export function planResources(
   }
   const timetableOf = ({ place, timetableId: id }: Terms): Timetable | undefined => {
     if (id === undefined) return undefined;
-    const remedy = `Define it, or use one of ${listOf(timetables.keys())}.`;
+    const remedy =
+      timetables.size > 0 ? `Define it, or use one of ${listOf(timetables.keys())}.` : 'Define it.';
     return timetables.get(id) ?? findings.fault(place, `There is no timetable "${id}". ${remedy}`);
   };
   return distinct(settings.resources, 'resource', findings).map((resource) => ({

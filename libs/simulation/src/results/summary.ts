@@ -108,11 +108,11 @@ function completedTasks({ activities }: Figures): Record<string, number> {
 
 function stuckWarnings(runs: readonly Figures[]): Fault[] {
   const elements = new Set(runs.flatMap((run) => [...run.stuckAt.keys()]));
-  return Array.from(elements, ({ place, role }) => {
+  return Array.from(elements, ({ place, needs }) => {
     const remedy =
-      role === 'gateway'
+      needs.length === 0
         ? 'Make sure that every branch which it waits for comes to it.'
-        : 'Check that its resources are enough, and are on duty at the same time.';
+        : 'Check that enough of its resources are on duty at the same time, and its start quantity.';
     return {
       ...place,
       message: `Instances got stuck here, and are left out of the flow time. ${remedy}`,
