@@ -29,13 +29,16 @@ describe.each(transports)('the API over the %s bus', (transport) => {
         new Blob([Buffer.from(`\uFEFF${two.replaceAll('\n', '\r\n')}`, 'utf16le')]),
         'two.bpmn',
       );
-      form.set('b', new Blob([m.sizeTable()]), 'size.dmn');
+      form.set('size.dmn', m.sizeTable());
 
       const first = await http.post('/deployments', two);
       const second = await http.post('/deployments', form);
       const third = await http.deploy(m.straight('two', m.job('only')), m.sizeTable());
 
-      expect(second.processes).toEqual(first.processes);
+      expect(second).toMatchObject({
+        processes: first.processes,
+        decisions: [{ resource: 'size.dmn' }],
+      });
       expect(third).toMatchObject({
         processes: [{ key: 'two', version: 2 }],
         decisions: [{ key: 'size', version: 1 }],

@@ -119,6 +119,19 @@ describe.each(transports)('on the %s bus', (transport) => {
 });
 
 describe.runIf(natsProgram)('with servers that come and go', () => {
+  it('services that start at once on one data folder share its database', async () => {
+    const data = scratchFolder();
+    const nats = await startNats(natsProgram!, data);
+    onTestFinished(() => nats.server.stop());
+    const [first, second] = await Promise.all(
+      times(2, () => serve(['--nats', nats.url, '--data', data])),
+    );
+
+    const { id } = await first!.http.post('/orgs', {});
+
+    expect(await second!.http.all('/orgs')).toMatchObject([{ id: 'default' }, { id }]);
+  });
+
   it('readiness follows the bus and the database, and work goes on after each', async () => {
     const [folder, data] = [scratchFolder(), scratchFolder()];
     let nats = await startNats(natsProgram!, folder);

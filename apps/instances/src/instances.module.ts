@@ -14,6 +14,7 @@ import { QueriesService } from './instances/queries.service';
 import { KeysController } from './orgs/keys.controller';
 import { OrgsController } from './orgs/orgs.controller';
 import { ActivationService } from './work/activation.service';
+import { JobLocker } from './work/job-locker';
 import { WorkController } from './work/work.controller';
 import { WorkDescriber } from './work/work-describer';
 import { WorkLists } from './work/work-lists';
@@ -37,6 +38,7 @@ import { WorkLists } from './work/work-lists';
     HistoryService,
     WorkDescriber,
     WorkLists,
+    JobLocker,
     ActivationService,
     FeedPublisher,
     Housekeeping,

@@ -5,7 +5,7 @@ import {
   findPage,
   type DefinitionKind,
   type DefinitionRow,
-  findBound,
+  findBoundId,
   findDefinition,
   readResources,
   type Resource,
@@ -30,7 +30,7 @@ export class Catalog<Model> {
 
   private readonly lookUp = sharedLookup(
     ({ orgId, binding }: { orgId: string; binding: Binding }) =>
-      findBound(this.sql, orgId, this.kind, binding),
+      findBoundId(this.sql, orgId, this.kind, binding),
   );
 
   constructor(
@@ -60,7 +60,7 @@ export class Catalog<Model> {
       orgId,
       binding,
     });
-    if (found) return ok(await this.get(found.id));
+    if (found) return ok(await this.get(found));
     if (deployedWith) return this.unknown(`"${key}" in the deployment of its caller`);
     return this.unknown(version === undefined ? `"${key}"` : `"${key}" of version ${version}`);
   }

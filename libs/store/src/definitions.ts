@@ -99,21 +99,21 @@ export async function findDefinition(sql: Sql, id: string): Promise<DefinitionRo
   return found;
 }
 
-export async function findBound(
+export async function findBoundId(
   sql: Sql,
   orgId: string,
   kind: DefinitionKind,
   binding: Binding,
-): Promise<DefinitionRow | undefined> {
-  const [found] = await sql.query<DefinitionRow>(
-    `SELECT * FROM definitions WHERE org_id = $1 AND kind = $2 AND key = $3
+): Promise<string | undefined> {
+  const [found] = await sql.prepared<{ id: string }>(
+    `SELECT id FROM definitions WHERE org_id = $1 AND kind = $2 AND key = $3
        AND ($4::numeric IS NULL OR version = $4)
        AND ($5::text IS NULL OR (SELECT definition_ids FROM deployments WHERE id =
          (SELECT deployment_id FROM definitions WHERE id = $5)) ? id)
      ORDER BY version DESC LIMIT 1`,
     [orgId, kind, binding.key, binding.version, binding.deployedWith],
   );
-  return found;
+  return found?.id;
 }
 
 /** The definition's own file first, then those that it imports. */

@@ -10,13 +10,16 @@ export interface Lock {
   locked_until: number | null;
 }
 
-export interface LockRequest {
-  orgId: string;
-  topic: string;
+export interface Taker {
   workerId: string;
-  now: number;
   lockMs: number;
   maxJobs: number;
+}
+
+export interface JobSearch {
+  orgId: string;
+  topic: string;
+  now: number;
   selection?: JobSelection;
   /** Jobs that were looked at and are not wanted. */
   exceptIds?: string[];
@@ -25,39 +28,52 @@ export interface LockRequest {
 const INSTANCE = "split_part(jobs.id, '.', 1)";
 
 const SELECTED = `
-  AND id <> ALL ($7)
-  AND ($8::text IS NULL OR EXISTS (SELECT FROM instances
-    WHERE instances.id = ${INSTANCE} AND business_key = $8))
-  AND ($9::text[] IS NULL OR definition_id = ANY ($9))
+  AND id <> ALL ($8)
+  AND ($9::text IS NULL OR EXISTS (SELECT FROM instances
+    WHERE instances.id = ${INSTANCE} AND business_key = $9))
+  AND ($10::text[] IS NULL OR definition_id = ANY ($10))
   AND EXISTS (SELECT FROM definitions WHERE definitions.id = jobs.definition_id
-    AND ($10::text[] IS NULL OR key = ANY ($10)) AND ($11::text IS NULL OR version_tag = $11))`;
+    AND ($11::text[] IS NULL OR key = ANY ($11)) AND ($12::text IS NULL OR version_tag = $12))`;
 
-/** Locks the jobs that have been available longest. Those of suspended instances stay. */
-export function lockJobs(sql: Sql, request: LockRequest): Promise<JobRow[]> {
-  const { orgId, topic, now, lockMs, workerId, maxJobs, selection, exceptIds = [] } = request;
-  const values: unknown[] = [orgId, topic, now, now + lockMs, workerId, maxJobs];
+/**
+ * Locks the jobs that have been available longest, and deals them to the takers in their order.
+ * Those of suspended instances stay.
+ */
+export async function lockJobs(sql: Sql, search: JobSearch, takers: Taker[]): Promise<JobRow[][]> {
+  const { orgId, topic, now, selection, exceptIds = [] } = search;
+  let total = 0;
+  const firstPlaces = takers.map(({ maxJobs }) => (total += maxJobs) - maxJobs + 1);
+  const workerIds = takers.map(({ workerId }) => workerId);
+  const ends = takers.map(({ lockMs }) => now + lockMs);
+  const values: unknown[] = [orgId, topic, now, total, firstPlaces, workerIds, ends];
   if (selection) {
     const { businessKey, definitionIds, processKeys, versionTag } = selection;
     values.push(exceptIds, businessKey, definitionIds, processKeys, versionTag);
   }
   const direction = selection?.newestFirst ? 'DESC' : 'ASC';
-  return sql.query(
-    `WITH locked AS (
-       UPDATE jobs SET worker_id = $5, locked_until = $4, available_at = $4
-       WHERE ctid = ANY (ARRAY(SELECT ctid FROM jobs
-         WHERE org_id = $1 AND topic = $2 AND available_at <= $3
-           AND ${INSTANCE} NOT IN (SELECT id FROM instances WHERE state = 'suspended' AND org_id = $1)
-           ${selection ? SELECTED : ''}
-         ORDER BY available_at ${direction}, seq ${direction} LIMIT $6 FOR UPDATE SKIP LOCKED))
-       RETURNING *)
+  const rows = await sql.prepared<JobRow & { taker: number }>(
+    `WITH free AS MATERIALIZED (
+       SELECT id FROM jobs WHERE org_id = $1 AND topic = $2 AND available_at <= $3
+         AND ${INSTANCE} NOT IN (SELECT id FROM instances WHERE state = 'suspended' AND org_id = $1)
+         ${selection ? SELECTED : ''}
+       ORDER BY available_at ${direction}, seq ${direction} LIMIT $4 FOR UPDATE SKIP LOCKED),
+     dealt AS (SELECT id, width_bucket(row_number() OVER (), $5::bigint[]) AS taker FROM free),
+     locked AS (
+       UPDATE jobs SET worker_id = ($6::text[])[taker],
+         locked_until = ($7::bigint[])[taker], available_at = ($7::bigint[])[taker]
+       FROM dealt WHERE jobs.id = dealt.id AND jobs.id = ANY (ARRAY(SELECT id FROM free))
+       RETURNING jobs.*, taker)
      SELECT * FROM locked ORDER BY seq ${direction}`,
     values,
   );
+  const hands = takers.map((): JobRow[] => []);
+  for (const row of rows) hands[row.taker - 1]?.push(row);
+  return hands;
 }
 
 export async function readLocks(sql: Sql, ids: string[]): Promise<Map<string, Lock>> {
   if (ids.length === 0) return new Map();
-  const locks = await sql.query<Lock>(
+  const locks = await sql.prepared<Lock>(
     `SELECT id, worker_id, locked_until FROM jobs
      WHERE id = ANY ($1::text[]) AND worker_id IS NOT NULL`,
     [textArray(ids)],

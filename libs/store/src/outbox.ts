@@ -41,7 +41,7 @@ export async function readParcels(
   lanes: string[],
   limit: number,
 ): Promise<{ parcels: StoredParcel[]; hasMore: boolean }> {
-  const parcels = await sql.query<StoredParcel & { found: number }>(
+  const parcels = await sql.prepared<StoredParcel & { found: number }>(
     `SELECT * FROM (
        SELECT *, count(*) OVER () AS found,
          sum(octet_length(content)) OVER (ORDER BY seq) - octet_length(content) AS bytes_before

@@ -22,10 +22,16 @@ export const RETENTION = '7 days';
 
 const MAX_ATTEMPTS = 5;
 
+const TWIN_UNANSWERED = refuse(
+  'unavailable',
+  'REQUEST_IN_PROGRESS',
+  'The same request is under way. Try again shortly.',
+);
+
 export async function readReceipts(sql: Sql, callers: Caller[]): Promise<Map<string, Receipt>> {
   const ids = callers.flatMap((caller) => caller.once?.id ?? []);
   if (ids.length === 0) return new Map();
-  const found = await sql.query<Receipt>(
+  const found = await sql.prepared<Receipt>(
     'SELECT id, fingerprint, answer FROM receipts WHERE id = ANY ($1::text[])',
     [textArray(ids)],
   );
@@ -71,15 +77,18 @@ export async function onceEach<Request extends { caller: Caller }, T>(
       sql,
       requests.map((request) => request.caller),
     );
-    const earlier = requests.map((request) => firstAnswer<T>(known, request.caller));
-    const fresh = requests.filter((_, index) => !earlier[index]);
+    const fresh = firstOfEach(requests, known);
     const answers = fresh.length > 0 ? await work(sql, fresh) : [];
-    const issued = fresh.flatMap(({ caller }, index) => {
-      const answer = answers[index];
-      return (answer && receiptFor(caller, answer)) ?? [];
-    });
+    const answered = new Map(fresh.map((request, index) => [request, answers[index]]));
+    const issued = [...answered].flatMap(
+      ([{ caller }, answer]) => (answer && receiptFor(caller, answer)) ?? [],
+    );
     await new Statement().insert(receipts, issued).run(sql);
-    return earlier.flatMap((answer) => answer ?? answers.splice(0, 1));
+    for (const receipt of issued) known.set(receipt.id, receipt);
+    return requests.map(
+      (request) =>
+        answered.get(request) ?? firstAnswer<T>(known, request.caller) ?? TWIN_UNANSWERED,
+    );
   };
   for (let count = 1; ; count++) {
     try {
@@ -88,6 +97,17 @@ export async function onceEach<Request extends { caller: Caller }, T>(
       if (!isConflict(error) || count === MAX_ATTEMPTS) throw error;
     }
   }
+}
+
+/** Those with no receipt, and of twins among them only the first. */
+function firstOfEach<Request extends { caller: Caller }>(
+  requests: Request[],
+  known: Map<string, Receipt>,
+): Request[] {
+  const seen = new Set(known.keys());
+  return requests.filter(
+    ({ caller: { once } }) => !once || (!seen.has(once.id) && seen.add(once.id)),
+  );
 }
 
 export async function once<T>(

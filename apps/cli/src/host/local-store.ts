@@ -1,4 +1,4 @@
-import { findRunningPostgres, startPostgres } from '@millrace/embedded';
+import { findRunningPostgres, startPostgres, withFolderLock } from '@millrace/embedded';
 import type { Logger } from 'pino';
 import { Failure } from '../failure';
 import type { StoreOptions } from './options';
@@ -16,16 +16,19 @@ export async function locateStore(
 ): Promise<Store> {
   const leaveRunning = (): Promise<void> => Promise.resolve();
   if (database) return { url: database, stop: leaveRunning };
-  try {
+  const findOrStart = async (): Promise<Store> => {
     const running = await findRunningPostgres(data);
     if (running && mayShare) return { url: running.url, stop: leaveRunning };
     if (running)
       throw new Error(
         `another Millrace (process ${running.ownerPid}) is using it. Stop that one, or give another --data.`,
       );
-    return await startPostgres(data, (output) =>
+    return startPostgres(data, (output) =>
       log.error({ output }, 'The embedded PostgreSQL stopped, and is started again'),
     );
+  };
+  try {
+    return await withFolderLock(data, findOrStart);
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     const remedy = code === 'EACCES' ? ' Run as the user who made it, or give another --data.' : '';

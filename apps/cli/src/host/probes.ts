@@ -35,10 +35,7 @@ async function answer(
     case '/health/live':
       return [200, 'live'];
     case '/health/ready': {
-      const hasDatabase = await (database?.query('SELECT').then(
-        () => true,
-        () => false,
-      ) ?? true);
+      const hasDatabase = (await database?.isReachable()) ?? true;
       return hasDatabase && bus.wire.isConnected ? [200, 'ready'] : [503, 'not ready'];
     }
     case '/metrics':

@@ -35,8 +35,14 @@ export async function readForm(request: FastifyRequest): Promise<Result<Form>> {
   const fields: [string, string][] = [];
   const files: UploadedFile[] = [];
   for (const [field, part] of parts) {
-    if (typeof part === 'string') fields.push([field, part]);
-    else files.push({ name: part.name || field, bytes: new Uint8Array(await part.arrayBuffer()) });
+    if (typeof part !== 'string') {
+      files.push({ name: part.name || field, bytes: new Uint8Array(await part.arrayBuffer()) });
+    } else if (/^\s*<.*definitions/s.test(part.slice(0, 4096))) {
+      // A model that was added to the form as text, without a file name.
+      files.push({ name: field, bytes: Buffer.from(part) });
+    } else {
+      fields.push([field, part]);
+    }
   }
   return ok({ fields: Object.fromEntries(fields), files });
 }

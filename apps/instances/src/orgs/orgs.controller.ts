@@ -31,8 +31,8 @@ export class OrgsController {
 
   @Handles(subjects.ping)
   async ping(): Reply<'ping'> {
-    await this.database.query('SELECT');
-    return ok(null);
+    if (await this.database.isReachable()) return ok(null);
+    return refuse('unavailable', 'DATABASE_UNAVAILABLE', 'The database does not answer.');
   }
 
   @Handles(subjects.createOrg)

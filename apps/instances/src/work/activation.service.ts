@@ -7,28 +7,23 @@ import {
   refuse,
   type Reply,
   type Request,
-  type Result,
   type Variables,
 } from '@millrace/contracts';
 import { refuseIfHeld } from '@millrace/service';
 import {
   Clocks,
   Database,
-  findJobsHeldBy,
   holdJob,
   type JobRow,
-  lockJobs,
   once,
   releaseLocks,
   setLock,
-  type Sql,
 } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 import { ProcessCatalog } from '../deployments/process-catalog';
+import { type Activation, JobLocker } from './job-locker';
 import { showJob } from './show-work';
 import { type Described, WorkDescriber } from './work-describer';
-
-type Activation = Request<'activateJobs'>;
 
 /** How far a worker that selects by variables looks past the jobs that it does not want. */
 const MAX_PASSED_OVER = 1000;
@@ -40,6 +35,7 @@ export class ActivationService {
     private readonly database: Database,
     private readonly clocks: Clocks,
     private readonly catalog: ProcessCatalog,
+    private readonly locker: JobLocker,
     private readonly describer: WorkDescriber,
     private readonly bus: Bus,
   ) {}
@@ -47,7 +43,7 @@ export class ActivationService {
   async activate(request: Activation): Reply<'activateJobs'> {
     if (request.selection?.variables)
       return ok(await this.activateMatching(request, request.selection.variables));
-    const rows = await this.lockOnce(request);
+    const rows = await this.locker.lock(request);
     return rows.ok ? ok(await this.hand(request, rows.value)) : rows;
   }
 
@@ -81,42 +77,13 @@ export class ActivationService {
     return answer;
   }
 
-  private async lock(sql: Sql, request: Activation, exceptIds?: string[]): Promise<JobRow[]> {
-    const { orgId } = request.caller;
-    return lockJobs(sql, { ...request, orgId, exceptIds, now: await this.clocks.now(orgId, sql) });
-  }
-
-  /** A repeat gets those of the first answer's jobs that the worker still holds. */
-  private async lockOnce(request: Activation): Promise<Result<JobRow[]>> {
-    if (!request.caller.once) return ok(await this.lock(this.database, request));
-    let locked: JobRow[] | undefined;
-    const ids = await once(this.database, request.caller, async (sql) => {
-      locked = await this.lock(sql, request);
-      const isFinal = locked.length > 0 || !request.willWait;
-      return isFinal
-        ? ok(locked.map(({ id }) => id))
-        : refuse('unavailable', 'NO_JOBS_YET', 'No jobs yet.');
-    });
-    if (!ids.ok) return ids.problem.code === 'NO_JOBS_YET' ? ok([]) : ids;
-    // If a twin of this request came first, what was locked here has been rolled back.
-    if (
-      locked &&
-      isDeepStrictEqual(
-        ids.value,
-        locked.map(({ id }) => id),
-      )
-    )
-      return ok(locked);
-    return ok(await findJobsHeldBy(this.database, request.workerId, ids.value));
-  }
-
   /** Variables are in no table, so jobs are locked, looked at, and given back if they differ. */
   private async activateMatching(request: Activation, wanted: Variables): Promise<LockedJob[]> {
     const isWanted = ({ variables }: LockedJob): boolean =>
       Object.entries(wanted).every(([name, value]) => isDeepStrictEqual(variables[name], value));
     const passedOver: string[] = [];
     while (passedOver.length < MAX_PASSED_OVER) {
-      const rows = await this.lock(this.database, request, passedOver);
+      const rows = await this.locker.lockExcept(request, passedOver);
       const jobs = await this.hand(request, rows, isWanted);
       if (jobs.length > 0 || rows.length < request.maxJobs) return jobs;
       passedOver.push(...rows.map(({ id }) => id));

@@ -4,6 +4,7 @@ import {
   type Caller,
   type Message,
   ok,
+  refuse,
   type Reply,
   type Request,
   type Result,
@@ -28,6 +29,13 @@ import { Correlator } from './correlator';
 
 const SWEEP_MS = 1000;
 const STRANDED_AT_ONCE = 100;
+
+const STILL_ON_ITS_WAY = refuse(
+  'unavailable',
+  'OUTCOME_UNKNOWN',
+  'The message is stored and will be delivered, but its receiver cannot be reached yet. ' +
+    'Try again with the same Idempotency-Key to learn its outcome.',
+);
 
 /** As a loop, it finishes the messages that a replica began before it died. */
 @Injectable()
@@ -66,7 +74,9 @@ export class MessagesService extends Loop {
       // Older ones go first, even to a subscription that has not yet looked into the buffer.
       const older = await this.drain(address, row.id);
       const settled = older.ok ? await this.correlator.settle(row) : older;
-      return settled.ok ? ok({ id: row.id, outcome: settled.value.outcome ?? 'dropped' }) : settled;
+      return settled.ok
+        ? ok({ id: row.id, outcome: settled.value.outcome ?? 'dropped' })
+        : STILL_ON_ITS_WAY;
     });
   }
 

@@ -23,11 +23,18 @@ export class StreamCache<State extends StreamState> {
    * Each is brought up to date with the log, cached or not, for any replica may have written to it.
    * A stream that cannot be replayed gives its error, and does not fail the others.
    */
-  async takeOut(ids: string[]): Promise<Map<string, Stream<State> | Error>> {
+  async takeOut(
+    ids: string[],
+    isNew: (id: string) => boolean,
+  ): Promise<Map<string, Stream<State> | Error>> {
     const taken = new Map<string, Stream<State> | Error>();
     const versions = new Map<string, number>();
     const missing: string[] = [];
     for (const id of ids) {
+      if (isNew(id)) {
+        taken.set(id, Stream.of(this.kind, id));
+        continue;
+      }
       const cached = this.streams.get(id);
       if (cached) this.streams.delete(id);
       else missing.push(id);

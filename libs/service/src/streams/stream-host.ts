@@ -82,8 +82,10 @@ export class StreamHost<State extends StreamState>
 
   private async run(batch: Map<string, Queue<State>>, attempt: number): Promise<void> {
     const turns = [...batch.values()].flat();
+    const isNew = (id: string): boolean =>
+      attempt === 1 && (batch.get(id) ?? []).every(({ item }) => item.begins);
     const read = await Promise.all([
-      this.cache.takeOut([...batch.keys()]),
+      this.cache.takeOut([...batch.keys()], isNew),
       this.readFacts(turns.map((waiting) => waiting.item)),
     ]).catch((error: unknown) => this.fail(turns, error));
     if (!read) return;

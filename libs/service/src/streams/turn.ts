@@ -19,6 +19,8 @@ export interface Turn<State, Answer = unknown> {
   streamId: string;
   caller: Caller;
   job?: JobClaim;
+  /** The turn begins its stream, so there is nothing to read. If there is, its commit conflicts. */
+  begins?: boolean;
   /** A stream that does not exist, in this org, has the version 0. */
   take(state: State, context: Context): Result<Taken<Answer>> | Promise<Result<Taken<Answer>>>;
 }

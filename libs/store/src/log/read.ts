@@ -3,8 +3,9 @@ import { textArray } from '../sql/text-array';
 import { type LogRecord, RECORD_COLUMNS, type Snapshot } from './record';
 
 /** For each stream, the records after the version that the reader has, in order. */
-export function readTails(sql: Sql, known: Map<string, number>): Promise<LogRecord[]> {
-  return sql.query(
+export async function readTails(sql: Sql, known: Map<string, number>): Promise<LogRecord[]> {
+  if (known.size === 0) return [];
+  return sql.prepared(
     `SELECT tail.* FROM unnest($1::text[], $2::text[]) AS known (id, version),
      LATERAL (SELECT ${RECORD_COLUMNS} FROM log
        WHERE stream_id = known.id AND first_version > known.version::integer
@@ -15,7 +16,7 @@ export function readTails(sql: Sql, known: Map<string, number>): Promise<LogReco
 
 export async function readSnapshots(sql: Sql, ids: string[], format: number): Promise<Snapshot[]> {
   if (ids.length === 0) return [];
-  return sql.query('SELECT * FROM snapshots WHERE id = ANY ($1::text[]) AND format = $2', [
+  return sql.prepared('SELECT * FROM snapshots WHERE id = ANY ($1::text[]) AND format = $2', [
     textArray(ids),
     format,
   ]);

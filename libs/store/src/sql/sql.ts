@@ -1,6 +1,8 @@
 /** The pool, or one transaction. Users' text goes into `values`, never into `text`. */
 export interface Sql {
   query<Row = never>(text: string, values?: unknown[]): Promise<Row[]>;
+  /** For the hot path: planned once for each connection. The plan must suit all values. */
+  prepared<Row = never>(text: string, values: unknown[]): Promise<Row[]>;
 }
 
 /** The rows of a stream's waits, whose ids are the stream's, a dot and a number. */

@@ -38,7 +38,7 @@ export class Statement {
   async run(sql: Sql, last = 'SELECT 1'): Promise<void> {
     if (this.parts.length === 0) return;
     const steps = this.parts.map((part, index) => `step${index} AS (${part})`);
-    await sql.query(`WITH ${steps.join()} ${last}`, this.values);
+    await sql.prepared(`WITH ${steps.join()} ${last}`, this.values);
   }
 
   private array(values: readonly (string | null)[]): string {
