@@ -1,26 +1,26 @@
 // Runs the benchmarks named on the command line, or all, each in a process of its own.
-import { execFileSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
-import { isAbsolute, join, resolve } from 'node:path';
+import { readdirSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { build } from 'rolldown';
+import { getReady, install, root, run } from './ready.mjs';
 
-const root = resolve(import.meta.dirname, '..');
 const bench = join(root, 'bench');
-const isPackage = (id) => !id.startsWith('.') && !isAbsolute(id) && !id.startsWith('@millrace/');
-
-if (!existsSync(join(bench, 'node_modules'))) {
-  execFileSync('npm', ['install'], { cwd: bench, stdio: 'inherit' });
+const files = readdirSync(join(bench, 'src')).filter((file) => file.endsWith('.ts'));
+const known = files.map((file) => basename(file, '.ts'));
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : known;
+if (chosen.some((name) => !known.includes(name))) {
+  console.error(`The benchmarks are: ${known.join(', ')}.`);
+  process.exit(2);
 }
-for (const name of process.argv.slice(2)) {
+
+// With MILLRACE_BIN the benchmarks measure that build, as the tests would.
+if (!process.env.MILLRACE_BIN) getReady();
+install(bench);
+const { bundle } = await import('./bundle.mjs');
+for (const name of chosen) {
   const file = join(bench, 'dist', `${name}.js`);
-  await build({
-    input: join(bench, 'src', `${name}.ts`),
-    platform: 'node',
-    tsconfig: join(root, 'tsconfig.json'),
-    external: isPackage,
-    output: { file, format: 'esm', codeSplitting: false },
-  });
+  await bundle(join(bench, 'src', `${name}.ts`), { file, codeSplitting: false });
+  console.log(`\n# ${name}`);
   const program = `await (await import(${JSON.stringify(pathToFileURL(file))})).run()`;
-  execFileSync(process.execPath, ['--input-type=module', '-e', program], { stdio: 'inherit' });
+  run(process.execPath, ['--input-type=module', '-e', program]);
 }

@@ -1,0 +1,126 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Client } from '@millrace/client';
+import { type Api, together } from './support/api';
+import { measureDbos } from './support/dbos';
+import { describeCpu, percentile, ratio, whole } from './support/figures';
+import {
+  activate,
+  inBulk,
+  type Load,
+  type Measured,
+  measureWarm,
+  oneByOne,
+  ORDER,
+  RESULT,
+  TOPIC,
+} from './support/load';
+import { type Deployment, Rig } from './support/rig';
+
+const LATENCY_SECONDS = 10;
+
+/** As users write it: the SDK's worker, and an idempotency key on every request. */
+const throughSdk: Load = async (api, tasks, instances) => {
+  const client = new Client({ url: `http://127.0.0.1:${api.port}` });
+  let jobsLeft = tasks * instances;
+  const worker = client.work(TOPIC, () => (jobsLeft--, RESULT), { concurrency: 500 });
+  for (let started = 0; started < instances; started += 250) {
+    const length = Math.min(250, instances - started);
+    await client.startInstances({
+      items: Array.from({ length }, () => ({ process_key: `tasks${tasks}`, variables: ORDER })),
+    });
+  }
+  while (jobsLeft > 0) await sleep(5);
+  await worker.stop();
+};
+
+/** Starts arrive on a fixed timetable, so that a slow answer does not thin the load. */
+async function latencies(api: Api, rate: number): Promise<number[]> {
+  let isRunning = true;
+  const workers = together(2, async (index) => {
+    const worker_id = `worker${index}`;
+    const completions: Promise<void>[] = [];
+    while (isRunning) {
+      const items = (await activate(api, worker_id, 100, 1000)).map(({ id }) => ({
+        id,
+        variables: RESULT,
+      }));
+      if (items.length > 0) completions.push(api.bulk('/jobs/complete', { worker_id, items }));
+    }
+    await Promise.all(completions);
+  });
+  const began = performance.now();
+  const answers: Promise<number>[] = [];
+  for (let index = 0; index < rate * LATENCY_SECONDS; index++) {
+    const due = began + (index * 1000) / rate;
+    if (due > performance.now()) await sleep(due - performance.now());
+    const start = api.post<{ state: string }>('/instances', {
+      process_key: 'tasks1',
+      variables: ORDER,
+      wait_ms: 60_000,
+    });
+    answers.push(
+      start.then(({ state }) => (state === 'completed' ? performance.now() - due : Infinity)),
+    );
+  }
+  const times = await Promise.all(answers);
+  isRunning = false;
+  await workers;
+  return times;
+}
+
+function report(what: string, { rate, cpu }: Measured, against: string, theirs: number): void {
+  console.log(`${what}: ${whole(rate)} a second, ${ratio(rate, theirs)} ${against}`);
+  console.log(`  ms of CPU an instance: ${describeCpu(cpu)}`);
+}
+
+async function bulkRates(deployment: Deployment): Promise<[Measured, Measured]> {
+  return [
+    await measureWarm(deployment, inBulk, 1, 20_000),
+    await measureWarm(deployment, inBulk, 10, 4000),
+  ];
+}
+
+export async function run(): Promise<void> {
+  await Rig.use(async (rig) => {
+    const runs = [
+      { steps: 1, workflows: 2000 },
+      { steps: 10, workflows: 500 },
+    ];
+    const [dbos1 = NaN, dbos10 = NaN] = await rig.withDatabase((url) => measureDbos(url, runs));
+    console.log(`DBOS: ${whole(dbos1)} one-step and ${whole(dbos10)} ten-step workflows a second`);
+
+    const [one, ten] = await rig.withMillrace('one process', async (deployment) => {
+      const rates = await bulkRates(deployment);
+      report('One task, in bulk', rates[0], 'DBOS', dbos1);
+      report('Ten tasks, in bulk', rates[1], 'DBOS', dbos10);
+      report(
+        'One task, through the SDK',
+        await measureWarm(deployment, throughSdk, 1, 10_000),
+        'DBOS',
+        dbos1,
+      );
+      report(
+        'Ten tasks, through the SDK',
+        await measureWarm(deployment, throughSdk, 10, 2000),
+        'DBOS',
+        dbos10,
+      );
+      report(
+        'One task, a request each',
+        await measureWarm(deployment, oneByOne, 1, 5000),
+        'DBOS',
+        dbos1,
+      );
+
+      const rate = Math.round(rates[0].rate / 10);
+      const times = await latencies(deployment.api, rate);
+      const [p50, p99] = [0.5, 0.99].map((share) => percentile(times, share).toFixed(1));
+      console.log(`Start to end of one task at ${rate} a second: median ${p50} ms, p99 ${p99} ms`);
+      return rates;
+    });
+
+    const apart = await rig.withMillrace(1, bulkRates);
+    report('One task, a process each on NATS', apart[0], 'one process', one.rate);
+    report('Ten tasks, a process each on NATS', apart[1], 'one process', ten.rate);
+  });
+}
