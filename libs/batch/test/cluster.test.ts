@@ -91,12 +91,12 @@ describe('parallel execution', () => {
     expect(cluster.arrive('d')).toMatchObject({ problem: { code: 'CLUSTER_CLOSED' } });
   });
 
-  it('keeps a taken job, and its lock, when a member leaves, and ignores its result', () => {
+  it('keeps a taken job for the others when a member leaves, and ignores its result', () => {
     const cluster = gathered({});
     const id = cluster.jobAt('ship');
     cluster.do({ type: 'takeJob', id });
     cluster.say('a', 'left');
-    expect(cluster.effects.map(({ type }) => type)).toEqual(['cluster']);
+    expect([cluster.jobAt('ship'), ...cluster.jobs]).toEqual([id, 'ship:b']);
     cluster.do({ type: 'completeJob', id, members: [{ instanceId: 'a', variables: { n: 1 } }] });
     expect(cluster.told('batchStepDone')).toMatchObject([{ memberId: 'b.1' }]);
   });

@@ -1,8 +1,9 @@
 export { compileProcesses, type Compiled, type CompileOptions } from './compile';
 export { constant, type Expression, type ExpressionScope } from './expressions/expression';
-export { translateJuel } from './expressions/juel';
+export { OF_INSTANCE, translateJuel } from './expressions/juel';
 export { withPlaceholders } from './expressions/placeholders';
 export { entryOf, textOf, withEntry } from './expressions/values';
+export { openersOf } from './link/starts';
 export type * from './model/description';
 export { commonOf, isActivity, isScope } from './model/kinds';
 export type * from './model/loop';

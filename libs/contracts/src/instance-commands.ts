@@ -20,7 +20,7 @@ export const target = z.object({ type: z.string(), id: z.string() });
 
 /** How an instance begins, whichever definition it is of. */
 export const beginning = z.object({
-  /** By default the plain start event. */
+  /** By default the plain start event. For a trigger, as `startTriggers` has it. */
   startEventId: z.string().optional(),
   variables: storedVariables.optional(),
   businessKey: z.string().optional(),
@@ -42,6 +42,8 @@ const callCommands = [
     status: z.enum(['completed', 'terminated', 'cancelled', 'failed']),
     /** Those that the child wrote or, if it failed, those of the error. */
     variables: storedVariables.optional(),
+    /** Those that a child that failed had written. */
+    written: storedVariables.optional(),
     errorCode: z.string().optional(),
     errorMessage: z.string().optional(),
     chain: chain.optional(),
@@ -52,6 +54,8 @@ const callCommands = [
     callId: z.string(),
     code: z.string().optional(),
     origin: escalationOrigin,
+    /** Those that the child has written so far. */
+    written: storedVariables.optional(),
     chain: chain.optional(),
   }),
   /** No caller was interrupted by the escalation, so its token goes on. */

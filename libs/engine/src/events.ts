@@ -61,6 +61,8 @@ export interface InstanceFacts {
     definitionId: string;
     processKey: string;
     startEventId?: string;
+    /** For a parallel multiple start: which of its definitions has occurred, if not the first. */
+    trigger?: number;
     businessKey?: string;
     variables?: Variables;
     parentId?: string;

@@ -43,7 +43,6 @@ const again = flows('a a');
 
 it.each([
   ['a signal that starts its thrower', line(signal('a')) + heard],
-  ['two such signals in a row', line(signal('a'), signal('b')) + heard],
   ['such a signal in a loop', `<startEvent id="s"/>${signal('a')}${flows('s a')}${again}${heard}`],
   ['recursion at a fork', call('a', 'p') + call('b', 'p')],
   ['recursion of 30 at a time', line(call('a', 'p', times(30)))],
@@ -58,6 +57,12 @@ it.each([
   const { count, codes } = storm(body);
   expect(codes).toContain('RUNAWAY_CHAIN');
   expect(count).toBeLessThan(7000);
+});
+
+it('stops signals that double after some hundreds of instances', () => {
+  const { count, codes } = storm(line(signal('a'), signal('b')) + heard);
+  expect(codes).toEqual(['RUNAWAY_CHAIN']);
+  expect(count).toBeLessThan(1000);
 });
 
 it('leaves a wide fan-out alone, in a row or at once', () => {

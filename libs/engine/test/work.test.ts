@@ -81,6 +81,21 @@ describe('a job', () => {
     const { id } = instance.waitAt('a');
     instance.send({ type: 'completeJob', id, localVariables: { secret: 'k' } });
     expect(instance.view.variables).toEqual({ order: { id: 7, code: 'k' } });
+    expect(JSON.stringify(instance.log)).not.toContain('secret');
+  });
+
+  it('keeps its local variables for the next try if an output fails', () => {
+    const instance = started(line(job('a', extensions(mapping('output', '=own + n', 'sum')))), {
+      n: 'text',
+    });
+    instance.send({ type: 'completeJob', id: instance.waitAt('a').id, localVariables: { own: 1 } });
+    expect(instance.set({ n: 2 }).resolve('a').view.variables).toEqual({ n: 2, sum: 3 });
+  });
+
+  it("can read its instance's id and business key in JUEL", () => {
+    const topic = '${execution.processBusinessKey}/${execution.getProcessInstanceId()}';
+    const body = line(`<serviceTask id="a" camunda:topic="${topic}"/>`);
+    expect(started(body, {}, { businessKey: 'k' }).waitAt('a').topic).toBe('k/i');
   });
 
   it('has an incident where its topic is no name', () => {

@@ -1,11 +1,11 @@
-import { compileProcesses, type Element } from '@millrace/bpmn';
+import type { Element } from '@millrace/bpmn';
 import type { Driver } from './driver';
 
 /** A process, and the file that it was deployed from. */
 export interface Model {
   path: string;
-  text: string;
   processKey: string;
+  elements: Element[];
 }
 
 export interface ProcessCoverage {
@@ -34,7 +34,7 @@ export class Coverage {
   report(): ProcessCoverage[] {
     const sorted = [...this.processes].sort(([a], [b]) => (a < b ? -1 : 1));
     return sorted.map(([, { model, reached }]) => {
-      const elements = elementsOf(model);
+      const { elements } = model;
       const unreached = elements
         .filter((each) => !reached.has(standInOf(each)))
         .map(({ id }) => id);
@@ -57,12 +57,6 @@ export class Coverage {
 
 /** Other events name elements too, such as a boundary event that is only armed. */
 const REACHING = new Set(['ElementEntered', 'ElementCompleted']);
-
-function elementsOf({ path, text, processKey }: Model): Element[] {
-  const compiled = compileProcesses(path, text);
-  const processes = compiled.ok ? compiled.value.processes : [];
-  return [...(processes.find(({ key }) => key === processKey)?.elements.values() ?? [])];
-}
 
 /** No token enters a compensation boundary event: it is reached when its handler is. */
 function standInOf(element: Element): string {

@@ -1,12 +1,14 @@
 import { dirname, isAbsolute, join } from 'node:path';
+import { compileProcesses } from '@millrace/bpmn';
 import type { Result } from '@millrace/contracts';
 import { act } from './act';
 import { Cast } from './cast';
 import type { Coverage, Model } from './coverage';
-import { type Driver, linesOf, must, type OpenDriver, StepFailure } from './driver';
+import { type Deployed, type Driver, linesOf, must, type OpenDriver, StepFailure } from './driver';
 import { check, type Difference } from './expect';
 import { readText } from './files';
 import type { Scenario, Step } from './format';
+import { misspellingsIn } from './misspellings';
 import { parseScenario } from './parse';
 
 export interface Failure {
@@ -56,7 +58,13 @@ class Run {
     if (failure) return failure;
     for (const [index, step] of this.scenario.steps.entries()) {
       const found = await attempt(() => this.take(step));
-      if (found) return { step: { number: index + 1, kind: step.kind, line: step.line }, ...found };
+      if (found) return failureAt(step, index, found);
+    }
+    // Last, because a step may name what only a later deployment has.
+    const models = [...this.models.values()];
+    for (const [index, step] of this.scenario.steps.entries()) {
+      const notes = step.kind === 'expect' ? misspellingsIn(step.expect, models) : [];
+      if (notes.length > 0) return failureAt(step, index, because(notes));
     }
     return undefined;
   }
@@ -93,11 +101,17 @@ class Run {
       files.push({ name, path, text: must(await readText(path)) });
     }
     const deployed = await this.driver.deploy(files);
-    for (const { id, key, resource } of deployed.ok ? deployed.value : []) {
-      const file = files.find(({ name }) => name === resource);
-      if (file) this.models.set(id, { path: file.path, text: file.text, processKey: key });
-    }
+    if (deployed.ok) for (const file of files) this.note(file, deployed.value);
     return deployed;
+  }
+
+  private note(file: { name: string; path: string; text: string }, deployed: Deployed[]): void {
+    const compiled = compileProcesses(file.name, file.text);
+    for (const { key, elements } of compiled.ok ? compiled.value.processes : []) {
+      const id = deployed.find((each) => each.key === key)?.id;
+      if (id === undefined) continue;
+      this.models.set(id, { path: file.path, processKey: key, elements: [...elements.values()] });
+    }
   }
 }
 
@@ -108,6 +122,10 @@ async function attempt(action: () => Promise<Failure | undefined>): Promise<Fail
     if (error instanceof StepFailure) return because(error.lines);
     throw error;
   }
+}
+
+function failureAt({ kind, line }: Step, index: number, failure: Failure): Failure {
+  return { step: { number: index + 1, kind, line }, ...failure };
 }
 
 function because(notes: string[]): Failure {

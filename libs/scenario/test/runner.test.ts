@@ -81,6 +81,16 @@ describe('a false expectation', () => {
   });
 });
 
+it.each([
+  ['passed: { shp: 0 }', 'element "shp"'],
+  ['batches: { shp: [] }', 'element "shp"'],
+  ['instances: { ordr: 0 }', 'process "ordr"'],
+])('fails on %s, which could never be false', async (expectation, text) => {
+  const output = await report(scenario(START, `expect: { ${expectation} }`));
+  expect(output).toMatch(/^FAIL.*\n +step 2/);
+  expect(output).toContain(`No model of this scenario has the ${text}`);
+});
+
 describe('a step that cannot be done', () => {
   it.each([
     ['complete: ship', 'The instance has no open user task or job at "ship"'],

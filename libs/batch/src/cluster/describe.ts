@@ -1,6 +1,6 @@
 import { type JobWait, type MemberRef, streamOf, type TaskWait } from '@millrace/contracts';
-import { linesOf } from './execution';
-import { charterOf, type ClusterState, type Work } from './state';
+import { isIn, rankIn } from './lines';
+import { charterOf, type ClusterState, memberOf, type Work } from './state';
 import { stepsOf } from './work';
 
 export interface ServedMember extends MemberRef {
@@ -31,18 +31,16 @@ export function describeWork(state: ClusterState, waitId: string): WorkDescripti
 }
 
 function turnOf(state: ClusterState, { wait, steps }: Work): WorkDescription['turn'] {
-  switch (charterOf(state).batch.execution) {
-    case 'parallel':
-      return undefined;
-    case 'taskBased': {
-      const position = (state.rounds.get(wait.elementId)?.size ?? 0) + 1;
-      const line = linesOf(state).get(wait.elementId) ?? [];
-      const behind = line.filter(({ memberId }) => !steps.has(memberId));
-      return { position, size: position + behind.length };
-    }
-    case 'caseBased': {
-      const ahead = [...state.members.keys()].findIndex((id) => steps.has(id));
-      return { position: state.departed + ahead + 1, size: state.departed + state.members.size };
-    }
+  const { execution } = charterOf(state).batch;
+  if (execution === 'parallel') return undefined;
+  const [memberId = ''] = steps.keys();
+  const member = memberOf(state, memberId);
+  if (execution === 'caseBased') {
+    const position = state.departed + rankIn(state.roll, member) + 1;
+    return { position, size: state.departed + state.members.size };
   }
+  const position = (state.rounds.get(wait.elementId)?.size ?? 0) + 1;
+  const line = state.lines.get(wait.elementId) ?? [];
+  const behind = line.length - (isIn(line, member) ? 1 : 0);
+  return { position, size: position + behind };
 }

@@ -107,10 +107,8 @@ function list({ wait, steps }: Work): Effect {
   return { type: 'open', wait: { ...wait, instanceIds } };
 }
 
-/** A job that has begun stays listed as it was, since replacing it would cost its worker the lock. */
 function relist(work: Work): Effect[] {
-  const mayBeLocked = work.isTaken && work.wait.kind === 'job';
-  return mayBeLocked || work.steps.size === 0 ? [] : [list(work)];
+  return work.steps.size === 0 ? [] : [list(work)];
 }
 
 function close({ kind, workId }: { kind: 'job' | 'task'; workId: string }): Effect {

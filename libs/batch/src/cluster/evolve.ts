@@ -1,6 +1,15 @@
 import type { BatchStep } from '@millrace/contracts';
 import type { ClusterEvent, ClusterEventOf, StepRef } from './events';
-import { charterOf, type ClusterState, memberOf, missing, type Work, workOf } from './state';
+import { enrol, indexMember, lineUp } from './lines';
+import {
+  charterOf,
+  type ClusterState,
+  type Member,
+  memberOf,
+  missing,
+  type Work,
+  workOf,
+} from './state';
 
 /** Folds one event into the state, in place. */
 export function evolveCluster(state: ClusterState, event: ClusterEvent): ClusterState {
@@ -47,15 +56,13 @@ function fold(state: ClusterState, event: ClusterEvent): void {
     case 'MemberThrough':
       state.moving.delete(event.memberId);
       state.through.add(event.memberId);
-      return;
+      return enrol(state, memberOf(state, event.memberId));
     case 'MemberLeft':
       return remove(state, event.memberId);
     case 'MembersDismissed':
       return event.memberIds.forEach((id) => remove(state, id));
     case 'StepReached':
-      memberOf(state, event.memberId).queued.push(event.step);
-      state.moving.add(event.memberId);
-      return;
+      return enqueue(state, memberOf(state, event.memberId), event.step);
     case 'StepWithdrawn':
       return withdraw(state, event);
     case 'WorkOpened':
@@ -78,21 +85,23 @@ function fold(state: ClusterState, event: ClusterEvent): void {
       state.works.delete(event.workId);
       return;
     case 'RoundEnded':
-      state.rounds.delete(event.elementId);
-      return;
+      return endRound(state, event.elementId);
     default:
       return unknownEvent(event);
   }
 }
 
 function join(state: ClusterState, event: ClusterEventOf<'MemberJoined'>): void {
-  state.members.set(event.memberId, {
+  const member: Member = {
     id: event.memberId,
+    arrival: state.version,
     dueDays: event.dueDays ?? null,
     turn: 0,
     queued: event.step ? [event.step] : [],
     wasServed: false,
-  });
+  };
+  state.members.set(member.id, member);
+  indexMember(state, member);
 }
 
 function release(state: ClusterState, memberId: string): void {
@@ -103,10 +112,12 @@ function release(state: ClusterState, memberId: string): void {
 }
 
 function remove(state: ClusterState, memberId: string): void {
-  if (memberOf(state, memberId).wasServed) state.departed++;
+  const member = memberOf(state, memberId);
+  if (member.wasServed) state.departed++;
   state.members.delete(memberId);
   state.moving.delete(memberId);
   state.through.delete(memberId);
+  enrol(state, member);
 }
 
 function withdraw(state: ClusterState, event: ClusterEventOf<'StepWithdrawn'>): void {
@@ -146,9 +157,17 @@ function queuedStep(state: ClusterState, { memberId, stepId }: StepRef): BatchSt
   return step ?? missing(state, `step ${stepId}`);
 }
 
+function enqueue(state: ClusterState, member: Member, step: BatchStep): void {
+  member.queued.push(step);
+  state.moving.add(member.id);
+  lineUp(state, member, step.elementId);
+}
+
 function dequeue(state: ClusterState, ref: StepRef): void {
-  const { queued } = memberOf(state, ref.memberId);
-  queued.splice(queued.indexOf(queuedStep(state, ref)), 1);
+  const member = memberOf(state, ref.memberId);
+  const step = queuedStep(state, ref);
+  member.queued.splice(member.queued.indexOf(step), 1);
+  lineUp(state, member, step.elementId);
 }
 
 function take(state: ClusterState, work: Work): void {
@@ -171,6 +190,16 @@ function end(state: ClusterState, event: ClusterEventOf<'WorkCompleted' | 'WorkA
     if (charterOf(state).batch.execution !== 'taskBased') continue;
     const round = state.rounds.get(event.elementId) ?? new Set();
     state.rounds.set(event.elementId, round.add(memberId));
+    lineUp(state, memberOf(state, memberId), event.elementId);
+  }
+}
+
+function endRound(state: ClusterState, elementId: string): void {
+  const done = state.rounds.get(elementId) ?? [];
+  state.rounds.delete(elementId);
+  for (const id of done) {
+    const member = state.members.get(id);
+    if (member) lineUp(state, member, elementId);
   }
 }
 

@@ -1,7 +1,7 @@
 import type { BatchStep } from '@millrace/contracts';
 import type { Change } from './change';
 import type { StepRef } from './events';
-import { charterOf, type ClusterState, type Work } from './state';
+import { charterOf, type ClusterState, type Member, type Work } from './state';
 
 /** Opens whatever work is next, once the cluster is activated and none of its members is moving. */
 export function openWork(change: Change): void {
@@ -57,46 +57,41 @@ function isSameWork(a: BatchStep, b: BatchStep): boolean {
 
 /** Each task is done for its members in turn: a round. None goes on before its round is over. */
 function openByTask(change: Change): void {
-  const { rounds, works } = change.state;
+  const { rounds, works, lines } = change.state;
   const busy = new Set(Array.from(works.values(), ({ wait }) => wait.elementId));
-  let lines = linesOf(change.state);
-
   const over = [...rounds.keys()].filter((id) => !busy.has(id) && !lines.has(id));
   for (const elementId of over) change.emit({ type: 'RoundEnded', elementId });
-  if (over.length > 0) lines = linesOf(change.state);
 
-  const unfinished = [...rounds.values()];
-  const isAhead = ({ memberId }: StepRef): boolean => unfinished.some((done) => done.has(memberId));
-  for (const [elementId, line] of lines) {
+  const underWay = [...rounds.values()];
+  const isAhead = ({ id }: Member): boolean => underWay.some((done) => done.has(id));
+  for (const { member, step } of headsOf(lines)) {
+    const { elementId } = step;
     if (busy.has(elementId)) continue;
-    if (rounds.has(elementId) || !line.some(isAhead)) open(change, elementId, line.slice(0, 1));
+    if (rounds.has(elementId) || !lines.get(elementId)?.some(isAhead)) {
+      open(change, elementId, [{ memberId: member.id, stepId: step.id }]);
+    }
   }
 }
 
-/** For each task, the steps that wait for their turn in its present round, in order of arrival. */
-export function linesOf({ members, rounds }: ClusterState): Map<string, StepRef[]> {
-  const lines = new Map<string, StepRef[]>();
-  for (const { id: memberId, queued } of members.values()) {
-    for (const { id: stepId, elementId } of queued) {
-      if (rounds.get(elementId)?.has(memberId)) continue;
-      const line = lines.get(elementId) ?? [];
-      if (line.at(-1)?.memberId !== memberId) line.push({ memberId, stepId });
-      lines.set(elementId, line);
-    }
-  }
-  return lines;
+/** The first step of each line, in an order that does not depend on how the index was built. */
+function headsOf(lines: ClusterState['lines']): { member: Member; step: BatchStep }[] {
+  const heads = [...lines].flatMap(([elementId, [member]]) => {
+    const step = member?.queued.find((each) => each.elementId === elementId);
+    return member && step ? [{ member, step, place: member.queued.indexOf(step) }] : [];
+  });
+  return heads.sort((a, b) => a.member.arrival - b.member.arrival || a.place - b.place);
 }
 
 /** One member runs from start to end, one step at a time, and then the next. */
 function openByCase(change: Change): void {
-  const { members, through, works } = change.state;
+  const { unfinished, works } = change.state;
   if (works.size > 0) return;
   const isSingleTask = charterOf(change.state).batch.activity === 'task';
-  for (const { id: memberId, queued } of members.values()) {
+  for (const { id: memberId, queued } of unfinished) {
     const [step] = queued;
     if (step) return open(change, step.elementId, [{ memberId, stepId: step.id }]);
     // At a single task, a member without a step has had its turn, and has an incident.
-    if (!through.has(memberId) && !isSingleTask) return;
+    if (!isSingleTask) return;
   }
 }
 

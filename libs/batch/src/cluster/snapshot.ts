@@ -1,9 +1,11 @@
+import { indexMember } from './lines';
 import type { ClusterState, Member, Work } from './state';
 
 type Collections = 'members' | 'moving' | 'through' | 'works' | 'executed' | 'rounds';
+type Indexes = 'roll' | 'unfinished' | 'lines';
 
 /** Plain JSON. It shares nothing with the state that a later event could change. */
-export interface ClusterSnapshot extends Omit<ClusterState, Collections> {
+export interface ClusterSnapshot extends Omit<ClusterState, Collections | Indexes> {
   members: Member[];
   moving: string[];
   through: string[];
@@ -13,8 +15,9 @@ export interface ClusterSnapshot extends Omit<ClusterState, Collections> {
 }
 
 export function toClusterSnapshot(state: ClusterState): ClusterSnapshot {
+  const { roll, unfinished, lines, ...data } = state;
   return {
-    ...state,
+    ...data,
     members: Array.from(state.members.values(), copyMember),
     moving: [...state.moving],
     through: [...state.through],
@@ -29,7 +32,7 @@ export function toClusterSnapshot(state: ClusterState): ClusterSnapshot {
 }
 
 export function fromClusterSnapshot(snapshot: ClusterSnapshot): ClusterState {
-  return {
+  const state: ClusterState = {
     ...snapshot,
     members: new Map(snapshot.members.map((member) => [member.id, copyMember(member)])),
     moving: new Set(snapshot.moving),
@@ -42,7 +45,12 @@ export function fromClusterSnapshot(snapshot: ClusterSnapshot): ClusterState {
     ),
     executed: new Set(snapshot.executed),
     rounds: new Map(snapshot.rounds.map(([elementId, done]) => [elementId, new Set(done)])),
+    roll: [],
+    unfinished: [],
+    lines: new Map(),
   };
+  for (const member of state.members.values()) indexMember(state, member);
+  return state;
 }
 
 function copyMember(member: Member): Member {

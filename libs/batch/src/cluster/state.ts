@@ -18,6 +18,8 @@ export interface Charter {
 
 export interface Member {
   id: string;
+  /** Higher for each that joins. */
+  arrival: number;
   dueDays: number | null;
   /** Of the last command that it was sent. */
   turn: number;
@@ -66,6 +68,13 @@ export interface ClusterState {
   executed: Set<string>;
   /** In task-based execution: the elements that are partly done, and for which members. */
   rounds: Map<string, Set<string>>;
+
+  // Indexes, each in order of arrival.
+  roll: Member[];
+  /** Those that are not through. */
+  unfinished: Member[];
+  /** By task, those that wait for their turn in its present round. */
+  lines: Map<string, Member[]>;
 }
 
 export function initialCluster(id: string): ClusterState {
@@ -84,6 +93,9 @@ export function initialCluster(id: string): ClusterState {
     works: new Map(),
     executed: new Set(),
     rounds: new Map(),
+    roll: [],
+    unfinished: [],
+    lines: new Map(),
   };
 }
 

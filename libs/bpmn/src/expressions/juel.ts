@@ -7,6 +7,21 @@ import { JuelError, type JuelToken, tokenize } from './juel-tokens';
 const LEVELS = [['||'], ['&&'], ['==', '!='], ['<', '>', '<=', '>='], ['+', '-'], ['*', '/', '%']];
 const MAX_NESTING = 50;
 
+/** The names under which the engine tells an expression about its instance. */
+export const OF_INSTANCE = {
+  id: 'execution.processInstanceId',
+  businessKey: 'execution.businessKey',
+};
+
+const EXECUTION: ReadonlyMap<string, string> = new Map([
+  ['processInstanceId', OF_INSTANCE.id],
+  ['getProcessInstanceId', OF_INSTANCE.id],
+  ['businessKey', OF_INSTANCE.businessKey],
+  ['getBusinessKey', OF_INSTANCE.businessKey],
+  ['processBusinessKey', OF_INSTANCE.businessKey],
+  ['getProcessBusinessKey', OF_INSTANCE.businessKey],
+]);
+
 /** The FEEL for what stands between `${` and `}`. */
 export function translateJuel(body: string): Result<string> {
   try {
@@ -110,9 +125,14 @@ class Translator {
     throw new JuelError(`calls the function "${name}"`);
   }
 
-  /** Camunda 7's way to read a variable that may not be set. */
+  /** Camunda 7's way to read the instance, or a variable that may not be set. */
   private execution(): string {
     const member = this.next('name');
+    const known = EXECUTION.get(member);
+    if (known) {
+      if (this.take('(')) this.expect(')');
+      return terms.nameTerm(known);
+    }
     if (member !== 'getVariable' && member !== 'hasVariable') {
       throw new JuelError(`uses "execution.${member}", which is part of Camunda's Java API`);
     }

@@ -6,6 +6,7 @@ import type { CatchingElement, Element, Process } from '../model/process';
 import type { Trigger } from '../model/trigger';
 import { hasTrigger, triggersOf } from './draft';
 import type { Report } from './report';
+import { openersOf } from './starts';
 
 const AWAITED = ['message', 'signal', 'timer', 'conditional'] as const;
 const THROWN = ['message', 'signal', 'escalation', 'compensation'] as const;
@@ -129,11 +130,20 @@ function validateVisible(
 
 /** There is no instance yet, so nothing here may depend on one. */
 export function validateProcessStart(start: CatchingElement, report: Report): void {
-  if (start.needsAll) {
-    report.fault(
+  if (start.needsAll && start.kind !== 'startEvent') {
+    const remedy = 'Make it a start event, or make the gateway parallel.';
+    report.fault(start, `After a gateway, a parallel multiple event starts nothing. ${remedy}`);
+  }
+  const openers = openersOf(start);
+  const [first] = openers;
+  const isLate = (trigger: Trigger): boolean =>
+    trigger.type !== 'conditional' && !openers.includes(trigger);
+  if (first && start.triggers.some(isLate)) {
+    const opener = first.type === 'message' ? 'one of its messages' : `its first ${first.type}`;
+    report.warn(
       start,
-      'A parallel multiple event cannot start a process, because nothing says which events ' +
-        'belong together. Start on one of them, and catch the others by correlation key.',
+      `An instance begins on ${opener}, and only then waits for signals and timers. ` +
+        'Use messages for what can come in any order.',
     );
   }
   const atDeployment = (expression: Expression): string | undefined => {
@@ -151,7 +161,7 @@ export function validateProcessStart(start: CatchingElement, report: Report): vo
     return undefined;
   };
 
-  for (const trigger of start.triggers) {
+  for (const trigger of first ? openers : start.triggers) {
     if (trigger.type === 'message' || trigger.type === 'signal') atDeployment(trigger.name);
     else if (trigger.type === 'timer' && trigger.value.constant === undefined) {
       const text = atDeployment(trigger.value);

@@ -1,6 +1,7 @@
 import type { Element } from '../model/process';
 import { hasTrigger, triggersOf } from './draft';
 import type { Report } from './report';
+import { isStart } from './starts';
 
 export function validateFlows(element: Element, report: Report): void {
   const outside = whyOutsideTheFlow(element);
@@ -55,7 +56,8 @@ function validateChoice(gateway: Element, report: Report): void {
   }
 }
 
-function validateRace(gateway: Element, report: Report): void {
+function validateRace(gateway: Element<'eventBasedGateway'>, report: Report): void {
+  if (gateway.isParallel) validateParallelStart(gateway, report);
   if (gateway.outgoing.length === 0) {
     report.fault(gateway, 'The gateway waits for nothing. Join it to catching events.');
   }
@@ -68,5 +70,17 @@ function validateRace(gateway: Element, report: Report): void {
       const remedy = 'Let the gateway wait for those events.';
       report.fault(target, `After an event-based gateway a task has no boundary events. ${remedy}`);
     }
+  }
+}
+
+function validateParallelStart(gateway: Element, report: Report): void {
+  if (!isStart(gateway)) {
+    const remedy = 'Set instantiate and remove its incoming flows, or use a parallel gateway.';
+    report.fault(gateway, `A parallel event-based gateway can only start a process. ${remedy}`);
+  }
+  for (const { target } of gateway.outgoing) {
+    if (triggersOf(target).every(({ type }) => type === 'message')) continue;
+    const remedy = 'Wait for a message here, and for the rest further on.';
+    report.fault(target, `Only messages can follow a parallel event-based gateway. ${remedy}`);
   }
 }

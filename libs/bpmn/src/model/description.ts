@@ -24,6 +24,8 @@ export interface Mapping {
   readonly source: Expression;
   /** A data association moves nothing while its source is empty. */
   readonly skipsNull?: boolean;
+  /** Camunda 7's `local`: the caller's end is a variable of the call activity itself. */
+  readonly isLocal?: boolean;
 }
 
 export interface Common extends Described {
@@ -60,7 +62,8 @@ export interface Reference {
 
 /** The variables that cross into a called process, or back. */
 export interface Transfer {
-  readonly all: boolean;
+  /** With `local`, the caller's end is the variables of the call activity itself. */
+  readonly all: boolean | 'local';
   readonly mappings: readonly Mapping[];
 }
 
@@ -114,6 +117,8 @@ export interface Details {
     readonly process: Reference;
     readonly passes: Transfer;
     readonly returns: Transfer;
+    /** Camunda 7's `out` also holds when the called instance throws an error or an escalation. */
+    readonly returnsOnThrow: boolean;
     /** Without one, the called instance has its caller's. */
     readonly businessKey?: Expression;
   };
@@ -133,7 +138,11 @@ export interface Details {
   parallelGateway: object;
   inclusiveGateway: object;
   complexGateway: { readonly activationCondition?: Expression };
-  eventBasedGateway: { readonly instantiates: boolean };
+  eventBasedGateway: {
+    readonly instantiates: boolean;
+    /** The first of its events starts the process, and the instance waits for the others too. */
+    readonly isParallel?: boolean;
+  };
 }
 
 export type ElementKind = keyof Details;

@@ -24,6 +24,8 @@ export interface TimerTrigger {
 export interface ConditionalTrigger {
   readonly type: 'conditional';
   readonly condition: Expression;
+  /** The variables whose change makes it look again, if not all that it reads. */
+  readonly watches?: readonly string[];
 }
 
 export interface EmailTrigger {
@@ -38,6 +40,8 @@ export interface EmailTrigger {
 export interface CodedTrigger {
   readonly type: 'error' | 'escalation';
   readonly code?: Expression;
+  /** The id of its `error` or `escalation` element, which tells apart those without a code. */
+  readonly rootId?: string;
   readonly message?: Expression;
   /** Variables in which a catching event keeps what it caught. */
   readonly codeVariable?: string;

@@ -24,6 +24,7 @@ export function readCallActivity(reader: Reader): Specific {
     process: readReference(reader, key ?? '', 'calledElement', zeebe),
     passes: readTransfer(reader, 'in', zeebe, 'propagateAllParentVariables'),
     returns: readTransfer(reader, 'out', zeebe, 'propagateAllChildVariables'),
+    returnsOnThrow: reader.extensions('camunda', 'out').length > 0,
     businessKey: readBusinessKey(reader),
   };
 }

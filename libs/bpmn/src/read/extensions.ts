@@ -30,11 +30,18 @@ const CANNOT_RUN = new Map([
   ],
 ]);
 
+const REMEDIES = new Map([
+  ['failedJobRetryTimeCycle', 'Let the worker give the retries and the delay when it fails a job.'],
+  ['errorEventDefinition', 'Let the worker throw the BPMN error.'],
+  ['formData', 'Give the task a form key, and set any default values with input mappings.'],
+  ['variableEvents', 'The condition is looked at whenever its variable is set. Remove it.'],
+]);
+
 export function reportUnread(reader: Reader): void {
   const parts = reader.xml.children.filter(
     (each) => each.namespace === BPMN && /(EventDefinition|LoopCharacteristics)$/.test(each.name),
   );
-  for (const xml of [reader.xml, ...parts]) {
+  for (const xml of [reader.xml, ...parts, ...reader.referred]) {
     for (const attribute of xml.attributes) {
       if (attribute.value.trim() === '' || reader.understood.has(attribute)) continue;
       report(reader, attribute, xml);
@@ -55,7 +62,8 @@ function report(reader: Reader, what: { name: string; namespace: string }, at: X
   else if (vendor === 'millrace') {
     reader.fault(`${name} means nothing on this element. Check its spelling, or remove it.`, at);
   } else if (!/Listeners?$/.test(what.name)) {
-    reader.warn(`${name} has no effect in Millrace. Remove it, or model what it does.`, at);
+    const remedy = REMEDIES.get(what.name) ?? 'Remove it, or model what it does.';
+    reader.warn(`${name} has no effect in Millrace. ${remedy}`, at);
   } else if (at.children.some((each) => each.name === 'script')) {
     reader.fault(`The script of ${name} cannot run. Make it a script task in FEEL.`, at);
   } else {

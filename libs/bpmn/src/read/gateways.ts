@@ -7,11 +7,9 @@ export function readComplexGateway(reader: Reader): Specific {
 }
 
 export function readEventBasedGateway(reader: Reader): Specific {
-  if (reader.attribute('eventGatewayType') === 'Parallel') {
-    reader.fault(
-      'A parallel event-based gateway cannot start a process, because nothing says which ' +
-        'events belong together. Start on one of them, and catch the others by correlation key.',
-    );
-  }
-  return { kind: 'eventBasedGateway', instantiates: reader.flag('instantiate', false) };
+  return {
+    kind: 'eventBasedGateway',
+    instantiates: reader.flag('instantiate', false),
+    isParallel: reader.attribute('eventGatewayType') === 'Parallel',
+  };
 }

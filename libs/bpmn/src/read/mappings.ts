@@ -31,24 +31,31 @@ export function readMappings(reader: Reader): Pick<Common, 'inputs' | 'outputs' 
 /** Camunda 7's `camunda:in` and `camunda:out`. */
 export function readTransfers(reader: Reader, direction: 'in' | 'out', of: XmlElement): Transfer {
   const mappings: Mapping[] = [];
-  let all = false;
+  let all: Transfer['all'] = false;
   for (const entry of reader.extensions('camunda', direction, of)) {
     const name = reader.attribute('source', entry);
     const juel = reader.attribute('sourceExpression', entry);
     const target = reader.attribute('target', entry) ?? name;
-    if (reader.attribute('variables', entry) === 'all') all = true;
-    else if (target && name) mappings.push({ target: [target], source: variable(name) });
-    else if (target && juel)
-      mappings.push({ target: [target], source: reader.template(juel, entry) });
-    else if (target ?? juel)
+    const isLocal = reader.flag('local', false, entry);
+    const source = name ? variable(name) : juel && reader.template(juel, entry);
+    if (reader.attribute('variables', entry) === 'all') all = isLocal ? 'local' : true;
+    else if (target && source) mappings.push({ target: [target], source, isLocal });
+    else if (target ?? source) {
       reader.fault('The mapping needs a source and a target. Add both.', entry);
+    }
   }
   return { all, mappings };
 }
 
 function readPayload(reader: Reader, definition: XmlElement): readonly Mapping[] {
   const { all, mappings } = readTransfers(reader, 'in', definition);
-  if (all) reader.fault('A signal cannot carry all variables. List those it should.', definition);
+  if (all === true) {
+    reader.fault('A signal cannot carry all variables. List those it should.', definition);
+  }
+  for (const entry of reader.extensions('camunda', 'in', definition)) {
+    if (reader.attribute('businessKey', entry) === undefined) continue;
+    reader.warn('A signal carries no business key. Send it as a variable.', entry);
+  }
   return mappings;
 }
 

@@ -11,6 +11,8 @@ import { BPMN, type Vendor, vendorOf } from './namespaces';
 export class Reader {
   readonly findings: Finding[] = [];
   readonly understood = new Set<XmlElement | XmlAttribute>();
+  /** The messages, signals and the like that the element refers to. */
+  readonly referred = new Set<XmlElement>();
 
   constructor(
     readonly xml: XmlElement,

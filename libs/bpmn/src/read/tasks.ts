@@ -10,12 +10,17 @@ export function readServiceTask(reader: Reader): Specific {
   return readCalculation(reader) ?? { kind: 'serviceTask', job: readJob(reader) ?? jobOn(reader) };
 }
 
-/** Camunda 7's `${a + b}` on a service task needs no Java, and so no worker. */
+const ASSIGNMENT = /^[$#]\{\s*execution\.setVariable\(\s*(["'])([^"'\\]+)\1\s*,(.+)\)\s*\}$/s;
+
+/** Camunda 7's `${a + b}` or `${execution.setVariable('a', 1)}` needs no Java, and so no worker. */
 function readCalculation(reader: Reader): Specific | undefined {
   const source = reader.vendorAttribute('camunda', 'expression');
-  const script = source === undefined ? undefined : compileFormula(source);
-  if (!script?.ok) return undefined;
-  return { kind: 'scriptTask', script: script.value, resultVariable: readResultVariable(reader) };
+  if (source === undefined) return undefined;
+  const [, , assigned, value] = ASSIGNMENT.exec(source) ?? [];
+  const script = compileFormula(value === undefined ? source : `\${${value}}`);
+  if (!script.ok) return undefined;
+  const resultVariable = assigned ?? readResultVariable(reader);
+  return { kind: 'scriptTask', script: script.value, resultVariable };
 }
 
 export function readSendTask(reader: Reader): Specific {

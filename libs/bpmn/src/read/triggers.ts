@@ -25,6 +25,7 @@ export function referred(
   const complaint = `Nothing in the file has the id "${reference?.trim()}". Correct the reference.`;
   const isReported = reader.findings.some((each) => each.message === complaint);
   if (reference !== undefined && !found && !isReported) reader.fault(complaint, at);
+  if (found) reader.referred.add(found);
   return found;
 }
 
@@ -37,7 +38,11 @@ export function readTrigger(reader: Reader, definition: XmlElement): Trigger | u
     case 'timerEventDefinition':
       return readTimer(reader, definition);
     case 'conditionalEventDefinition':
-      return { type: 'conditional', condition: readCondition(reader, definition) };
+      return {
+        type: 'conditional',
+        condition: readCondition(reader, definition),
+        watches: readWatched(reader, definition),
+      };
     case 'errorEventDefinition':
       return readCoded(reader, definition, 'error');
     case 'escalationEventDefinition':
@@ -130,15 +135,20 @@ function readCondition(reader: Reader, definition: XmlElement): Expression {
   return broken();
 }
 
+function readWatched(reader: Reader, definition: XmlElement): string[] | undefined {
+  const name = reader.vendorAttribute('camunda', 'variableName', definition);
+  return name === undefined ? undefined : [name];
+}
+
 function readCoded(reader: Reader, definition: XmlElement, type: CodedTrigger['type']): Trigger {
   const root = referred(reader, reader.attribute(`${type}Ref`, definition), definition);
   const code = reader.text(root && reader.attribute(`${type}Code`, root));
-  const message =
-    reader.vendorAttribute('camunda', 'errorMessage', definition) ??
-    (root && reader.vendorAttribute('camunda', 'errorMessage', root));
+  const usual = root && reader.vendorAttribute('camunda', 'errorMessage', root);
+  const message = reader.vendorAttribute('camunda', 'errorMessage', definition) ?? usual;
   return {
     type,
     code: code && reader.checkName(`${type} code`, code),
+    rootId: root && reader.attribute('id', root),
     message: reader.text(message),
     codeVariable: reader.vendorAttribute('camunda', `${type}CodeVariable`, definition),
     messageVariable: reader.vendorAttribute('camunda', 'errorMessageVariable', definition),

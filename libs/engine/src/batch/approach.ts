@@ -12,12 +12,12 @@ export function updateApproaches(step: Step): void {
   if (state.listsRecords) return;
   for (const activity of process.batchActivities) {
     if (activity.batch?.rule?.type !== 'minMax') continue;
-    const token = approachingToken(step, state.root, pathTo(activity));
+    const token = approachingScope(step, activity);
     const key =
       token &&
       groupOf(state.definitionId, activity.id, activity.batch, (name) => lookUp(token, name));
 
-    const open = [...(state.root.waits ?? [])]
+    const open = (state.root.waits ?? [])
       .filter((wait) => wait.kind === 'subscription')
       .find((wait) => wait.topic === 'approach' && wait.name === activity.id);
     if (open?.key === key) continue;
@@ -35,28 +35,26 @@ export function updateApproaches(step: Step): void {
   }
 }
 
-/** From the outermost sub-process around an element down to the element. */
-function pathTo(element: Element): Element[] {
-  return element.parent ? [...pathTo(element.parent), element] : [element];
+/** A scope in which a token can still come to the element or to a sub-process around it. */
+function approachingScope(step: Step, element: Element): Token | undefined {
+  const outer = element.parent && approachingScope(step, element.parent);
+  if (outer) return outer;
+  for (const flow of element.incoming) {
+    for (const scope of scopesWithTokensAt(step, element, upstreamOf(step.process, flow))) {
+      if (!scope.occupied?.has(element.id)) return scope;
+    }
+  }
+  return undefined;
 }
 
-/** The scope in which a token can still come to the end of the path, if none is there already. */
-function approachingToken(step: Step, scope: Token, path: Element[]): Token | undefined {
-  const [next, ...rest] = path;
-  if (!next || !scope.occupied) return undefined;
-  if (scope.occupied.has(next.id)) {
-    if (rest.length === 0) return undefined;
-    for (const child of scope.children ?? []) {
-      if (child.elementId !== next.id) continue;
-      const found = approachingToken(step, child, child.role === 'loop' ? path : rest);
-      if (found) return found;
-    }
-    return undefined;
+/** Goes by the index, because a multi-instance sub-process may have very many scopes. */
+function* scopesWithTokensAt(
+  { state }: Step,
+  sibling: Element,
+  places: ReadonlySet<string>,
+): Generator<Token> {
+  for (const id of places) {
+    if (!sibling.parent && state.root.occupied?.has(id)) yield state.root;
+    for (const { parent } of state.nested.get(id) ?? []) if (parent) yield parent;
   }
-  const places = [...scope.occupied.keys()];
-  const leadsThere = next.incoming.some((flow) => {
-    const upstream = upstreamOf(step.process, flow);
-    return places.some((id) => upstream.has(id));
-  });
-  return leadsThere ? scope : undefined;
 }

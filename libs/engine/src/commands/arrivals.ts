@@ -24,10 +24,7 @@ export function arrive(step: Step, command: Arrival): void {
 
 export function takeArrival(step: Step, command: Arrival): void {
   step.chain = 'chain' in command ? command.chain : undefined;
-  if (command.type === 'terminate') {
-    interruptChildren(step, step.state.root);
-    return step.emit({ type: 'InstanceTerminated', byCaller: true });
-  }
+  if (command.type === 'terminate') return terminateForCaller(step);
   if ('memberId' in command) {
     const token = step.state.members.get(command.memberId);
     return token && takeMemberCommand(step, token, command);
@@ -36,6 +33,16 @@ export function takeArrival(step: Step, command: Arrival): void {
     // Taking it at one subscription may have closed the next.
     if (step.state.waits.has(wait.id)) take(step, wait, command);
   }
+}
+
+function terminateForCaller(step: Step): void {
+  // An end event has done its work even if its escalation is what ends the instance.
+  for (const wait of [...step.state.waits.values()]) {
+    const isAtEnd = wait.kind === 'escalation' && step.elementOf(wait).kind === 'endEvent';
+    if (isAtEnd) complete(step, step.token(wait.token));
+  }
+  interruptChildren(step, step.state.root);
+  step.emit({ type: 'InstanceTerminated', byCaller: true });
 }
 
 function addressees({ state, now }: Step, command: Arrival): OpenWait[] {
@@ -63,9 +70,7 @@ function take(step: Step, wait: OpenWait, command: Arrival): void {
   } else if (wait.kind === 'call') {
     if (command.type === 'childEnded') takeChildEnding(step, wait, command);
     if (command.type === 'callRefused') takeRefusal(step, wait, command.message);
-    if (command.type === 'childEscalated') {
-      escalateFromCall(step, step.token(wait.token), command.code, command.origin);
-    }
+    if (command.type === 'childEscalated') escalateFromCall(step, wait, command);
   }
 }
 

@@ -1,6 +1,7 @@
 import {
   type CatchingElement,
   type ExpressionScope,
+  openersOf,
   type Process,
   type Trigger,
 } from '@millrace/bpmn';
@@ -10,6 +11,7 @@ import { Obstacle } from '../step/obstacle';
 import { scheduleOf } from '../triggers/timer';
 
 export interface StartTrigger {
+  /** To be given back as `startEventId`. */
   elementId: string;
   topic: 'signal' | 'message' | 'record' | 'timer';
   /** The name of the signal or message, the type of the record, or the timer as it is written. */
@@ -21,7 +23,7 @@ export interface StartTrigger {
 export function startTriggers(process: Process, deployedAt: number): StartTrigger[] {
   const scope = { instanceId: '', now: deployedAt, get: () => undefined };
   return process.triggeredStarts.flatMap((event) =>
-    event.triggers.flatMap((trigger) => {
+    openersOf(event).flatMap((trigger) => {
       try {
         return startTriggerOf(event, trigger, scope) ?? [];
       } catch (error) {
@@ -33,12 +35,17 @@ export function startTriggers(process: Process, deployedAt: number): StartTrigge
   );
 }
 
+/** A parallel multiple event must learn which of its triggers it need not wait for. */
+export function startIdOf(event: CatchingElement, trigger: Trigger): string {
+  return event.needsAll ? `${event.id}#${event.triggers.indexOf(trigger)}` : event.id;
+}
+
 function startTriggerOf(
   event: CatchingElement,
   trigger: Trigger,
   scope: ExpressionScope,
 ): StartTrigger | undefined {
-  const elementId = event.id;
+  const elementId = startIdOf(event, trigger);
   switch (trigger.type) {
     case 'signal':
     case 'message':

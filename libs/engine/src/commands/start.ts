@@ -1,10 +1,11 @@
-import type { CatchingElement, ConditionalTrigger } from '@millrace/bpmn';
+import { type CatchingElement, type ConditionalTrigger, openersOf } from '@millrace/bpmn';
 import { type InstanceCommand, type Refusal, refuse } from '@millrace/contracts';
 import { run } from '../lifecycle/run';
 import { holdsYet, scopeOf } from '../step/evaluate';
 import { Obstacle } from '../step/obstacle';
 import type { Step } from '../step/step';
 import { unlessEmpty } from '../step/variables';
+import { startIdOf } from './start-triggers';
 
 type Start = Extract<InstanceCommand, { type: 'start' }>;
 
@@ -26,6 +27,7 @@ export function start(step: Step, command: Start): Refusal | undefined {
       type: 'InstanceStarted',
       ...identity,
       startEventId: event?.id,
+      trigger: (event && occurredTrigger(event, command)) || undefined,
       businessKey: command.businessKey,
       variables: unlessEmpty(command.variables),
       parentId: parent?.instanceId,
@@ -53,7 +55,9 @@ function startEventOf(step: Step, command: Start): CatchingElement | Refusal | u
   const { startEventId } = command;
   if (startEventId !== undefined) {
     if (contents.entries.some((each) => each.id === startEventId)) return undefined;
-    const event = triggeredStarts.find((each) => each.id === startEventId);
+    const event = triggeredStarts.find(
+      (each) => each.id === startEventId || occurredTrigger(each, command) !== undefined,
+    );
     if (event) return whyNotNow(step, event, command) ?? event;
     const message = `The process "${key}" has no start event "${startEventId}".`;
     return refuse('notFound', 'START_EVENT_NOT_FOUND', message);
@@ -77,6 +81,15 @@ function startEventOf(step: Step, command: Start): CatchingElement | Refusal | u
   );
 }
 
+/** The position of the trigger that the command stands for, at a parallel multiple event. */
+function occurredTrigger(event: CatchingElement, { startEventId }: Start): number | undefined {
+  if (!event.needsAll) return undefined;
+  const opener = openersOf(event).find((trigger) =>
+    [event.id, startIdOf(event, trigger)].includes(startEventId ?? ''),
+  );
+  return opener && event.triggers.indexOf(opener);
+}
+
 function conditionsOf({ triggers }: CatchingElement): ConditionalTrigger[] {
   const conditions = triggers.filter((trigger) => trigger.type === 'conditional');
   // With any other trigger, that one may be what starts the instance.
@@ -93,7 +106,8 @@ function whyNotNow(step: Step, event: CatchingElement, command: Start): Refusal 
   if (on && on !== 'saved' && on !== command.change) return unmet(`the record was not ${on}.`);
   const scope = scopeOf(step, undefined, command.variables);
   try {
-    const isMet = conditions.some(({ condition }) => holdsYet(condition, scope));
+    const holds = ({ condition }: ConditionalTrigger): boolean => holdsYet(condition, scope);
+    const isMet = event.needsAll ? conditions.every(holds) : conditions.some(holds);
     return isMet ? undefined : unmet('its condition does not hold.');
   } catch (error) {
     if (error instanceof Obstacle) return unmet(error.message);

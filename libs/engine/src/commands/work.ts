@@ -2,11 +2,10 @@
 import { textOf } from '@millrace/bpmn';
 import { type InstanceCommand, type Refusal, refuse, type Variables } from '@millrace/contracts';
 import { printable, raiseIncident } from '../lifecycle/incidents';
-import { complete, run } from '../lifecycle/run';
+import { completeWith, run } from '../lifecycle/run';
 import type { OpenWait, Token } from '../state/state';
 import { Obstacle } from '../step/obstacle';
 import type { Step } from '../step/step';
-import { declare } from '../step/variables';
 import { throwError } from '../triggers/error';
 import { listRecords } from './records';
 import { whyFull, whySuspended } from './refusals';
@@ -64,8 +63,7 @@ export function finishWork(step: Step, token: Token, result?: Variables, locals?
   const { id: elementId, awaitsReply } = step.elementOf(token);
   const messageId = awaitsReply && textOf(result?.emailMessageId ?? locals?.emailMessageId);
   if (messageId) step.emit({ type: 'EmailSent', elementId, token: token.id, messageId });
-  if (locals) declare(step, token, locals, elementId);
-  complete(step, token, result);
+  completeWith(step, token, result, locals);
 }
 
 export function outOfRetries(elementId: string, errorMessage: string | undefined): Obstacle {

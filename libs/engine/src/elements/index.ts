@@ -12,6 +12,7 @@ import { inclusiveGateway } from './inclusive-gateway';
 import { parallelGateway } from './parallel-gateway';
 import { scriptTask } from './script-task';
 import { serviceTask } from './service-task';
+import { startEvent } from './start-event';
 import { subProcess } from './sub-process';
 import { passThrough } from './task';
 import { throwEvent } from './throw-event';
@@ -23,7 +24,7 @@ let behaviours: { [Kind in ElementKind]: Behaviour<Kind> } | undefined;
 export function behaviourOf(element: Element): Behaviour {
   // Built on first use: elements and the lifecycle import each other, in either order.
   behaviours ??= {
-    startEvent: passThrough,
+    startEvent,
     intermediateCatchEvent: catchEvent,
     boundaryEvent: passThrough,
     intermediateThrowEvent: throwEvent,

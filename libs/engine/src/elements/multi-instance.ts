@@ -2,6 +2,7 @@ import type { Element, ExpressionScope, LoopEvent, MultiInstance, Trigger } from
 import { type Json, limits, type Variables } from '@millrace/contracts';
 import { interruptChildren } from '../lifecycle/interruption';
 import { complete, type Next } from '../lifecycle/run';
+import { COUNT_NAMES } from '../state/instance-counts';
 import { lookUp } from '../state/scopes';
 import type { Token } from '../state/state';
 import { passFanOut } from '../step/chain';
@@ -65,6 +66,7 @@ export function leaveInnerInstance(
     output,
     ...compensationOf(element, token),
   });
+  if (body.watchers?.size) step.changes.push({ scope: body, names: COUNT_NAMES });
   for (const { trigger } of events) throwToBoundary(element, step, body, trigger);
   if (isDone && step.isAlive(body)) {
     interruptChildren(step, body);
@@ -84,18 +86,15 @@ function startInstance(loop: MultiInstance, step: Step, body: Token, item: Json 
   });
 }
 
-/** As they are once one more instance has completed, in the standard's words and in Camunda 7's. */
+/** The counts that change once one more instance has completed. */
 function countsAfter(body: Token): Variables {
-  const { total = 0, completed = 0 } = body.loop ?? {};
+  const completed = (body.loop?.completed ?? 0) + 1;
   const active = (body.children?.size ?? 1) - 1;
   return {
-    numberOfInstances: total,
     numberOfActiveInstances: active,
-    numberOfCompletedInstances: completed + 1,
-    numberOfTerminatedInstances: 0,
-    nrOfInstances: total,
+    numberOfCompletedInstances: completed,
     nrOfActiveInstances: active,
-    nrOfCompletedInstances: completed + 1,
+    nrOfCompletedInstances: completed,
   };
 }
 

@@ -1,8 +1,9 @@
-import { putToken, sendToken } from '../lifecycle/flows';
+import { sendToken } from '../lifecycle/flows';
 import { interruptChildren, stopScope } from '../lifecycle/interruption';
 import type { Next } from '../lifecycle/run';
 import type { Token } from '../state/state';
 import type { Step } from '../step/step';
+import { beginAt } from './start-event';
 import { openScope } from './sub-process';
 
 const RECORDS_JOB_RETRIES = 3;
@@ -13,7 +14,7 @@ export function performProcess(step: Step, root: Token): Next {
   if (!openScope(step, root)) return undefined;
 
   const start = startEventId === null ? undefined : step.process.elements.get(startEventId);
-  if (start) step.schedule(putToken(step, root, start), 'caught');
+  if (start) beginAt(step, root, start);
   else for (const entry of step.process.contents.entries) sendToken(step, root, entry);
   return undefined;
 }

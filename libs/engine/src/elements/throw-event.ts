@@ -10,7 +10,7 @@ import type { Fact } from '../events';
 import { complete } from '../lifecycle/run';
 import { localsOf, lookUp } from '../state/scopes';
 import type { Token } from '../state/state';
-import { branchChain, extendChain } from '../step/chain';
+import { extendChain, noticeChain } from '../step/chain';
 import { evaluate, evaluateName, scopeOf } from '../step/evaluate';
 import type { Step } from '../step/step';
 import { unlessEmpty } from '../step/variables';
@@ -59,12 +59,12 @@ function noticeOf(
   const common = { elementId: token.elementId, name: evaluateName(trigger.name, scope), variables };
   if (trigger.type === 'message') {
     const key = correlationKey(step, trigger, scope);
-    return { type: 'MessagePublished', ...common, key, chain: branchChain(step, token) };
+    return { type: 'MessagePublished', ...common, key, chain: noticeChain(step, token) };
   }
   if (common.name.startsWith('@') && step.state.target) {
     common.variables = { record: lookUp(step.state.root, 'record') ?? null, ...variables };
   }
-  return { type: 'SignalThrown', ...common, chain: branchChain(step, token) };
+  return { type: 'SignalThrown', ...common, chain: noticeChain(step, token) };
 }
 
 /** What an event does besides sending, with all its expressions already evaluated. */

@@ -32,12 +32,12 @@ export function raiseIncident(
 }
 
 export function incidentsOf(token: Token): OpenWait<'incident'>[] {
-  return [...(token.waits ?? [])].filter((wait) => wait.kind === 'incident');
+  return (token.waits ?? []).filter((wait) => wait.kind === 'incident');
 }
 
 /** A condition that cannot be evaluated is an incident too, but the work beside it goes on. */
 export function isStuck(token: Token): boolean {
-  return Boolean(token.waits?.size) && incidentsOf(token).some((each) => each.stage !== 'watch');
+  return token.waits !== undefined && incidentsOf(token).some((each) => each.stage !== 'watch');
 }
 
 /** Messages quote users' values, and hosts keep them in text columns. */

@@ -31,7 +31,7 @@ export function closeWait(step: Step, wait: OpenWait): void {
 
 /** Closes what a token's own work waits for. Its boundary events and the instance's target stay. */
 export function closeInnerWaits(step: Step, token: Token): void {
-  for (const wait of [...(token.waits ?? [])]) {
+  for (const wait of token.waits ?? []) {
     const isForTarget = wait.kind === 'subscription' && wait.topic === 'record';
     const isAttached = step.process.elements.get(wait.elementId)?.kind === 'boundaryEvent';
     if (!isForTarget && !isAttached) closeWait(step, wait);

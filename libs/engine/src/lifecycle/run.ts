@@ -3,6 +3,7 @@ import type { Stage } from '../events';
 import type { Token } from '../state/state';
 import { Obstacle } from '../step/obstacle';
 import type { Step } from '../step/step';
+import { declare } from '../step/variables';
 import { watch } from '../triggers/listen';
 import { advance, caught, enter, listen, perform, prepare } from './arrival';
 import { finish, leave } from './departure';
@@ -50,6 +51,20 @@ export function run(step: Step, token: Token, first: Stage, result?: Variables):
 /** The token's work is done, and `result` is what it brought. */
 export function complete(step: Step, token: Token, result?: Variables): void {
   run(step, token, 'finish', result);
+}
+
+/** `locals` are seen until the token leaves. They are stored only if it has to stay for now. */
+export function completeWith(
+  step: Step,
+  token: Token,
+  result: Variables | undefined,
+  locals: Variables | undefined,
+): void {
+  if (!locals) return complete(step, token, result);
+  step.passing = { token, variables: locals };
+  complete(step, token, result);
+  step.passing = undefined;
+  if (step.isAlive(token)) declare(step, token, locals, token.elementId);
 }
 
 /** For work that belongs to a stage but is done outside it, such as taking a child's variables. */

@@ -8,7 +8,7 @@ import { Obstacle } from '../step/obstacle';
 import type { Step } from '../step/step';
 import { reviewConditions } from '../triggers/condition';
 import { raiseIncident } from './incidents';
-import { closeWait } from './interruption';
+import { closeWait, interrupt } from './interruption';
 import { run } from './run';
 
 /** Runs until nothing can move without another command. */
@@ -55,6 +55,8 @@ function reviewJoins(step: Step, scope: Token): void {
 
 /** With nothing left open, nothing asks the instance to write more. */
 function freeze(step: Step): void {
+  // It will never answer again, so it must not keep a cluster waiting.
+  for (const member of [...step.state.members.values()]) interrupt(step, member);
   for (const wait of [...step.state.waits.values()]) closeWait(step, wait);
   const message = `The history has reached ${limits.historyEvents} events. Cancel the instance.`;
   raiseIncident(step, step.state.root, 'advance', new Obstacle('HISTORY_TOO_LONG', message));

@@ -46,7 +46,7 @@ function isListed(process: Process, token: Token): boolean {
 
 function describeToken(process: Process, state: InstanceState, token: Token): TokenDescription {
   const { id, elementId, since } = token;
-  const childId = [...(token.waits ?? [])].find((wait) => wait.kind === 'call')?.childId;
+  const childId = (token.waits ?? []).find((wait) => wait.kind === 'call')?.childId;
   const clusterId = memberOf(token)?.member?.clusterId;
   const reason = reasonOf(process, token);
   return {

@@ -13,7 +13,7 @@ export function reasonOf(process: Process, token: Token): string {
   if (token.member?.status === 'gathering') return 'Waits for its batch to be activated.';
   if (token.member?.status === 'through') return 'Waits for the other members of its batch.';
 
-  const awaited = [...(token.waits ?? [])]
+  const awaited = (token.waits ?? [])
     .filter((wait) => process.elements.get(wait.elementId)?.kind !== 'boundaryEvent')
     .map((wait) => awaitedBy(process, wait));
   if (awaited.length === 0) return 'Is about to move on.';

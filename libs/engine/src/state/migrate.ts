@@ -25,7 +25,7 @@ export function migrate(
   for (const wait of waits) unindex(state, wait);
   for (const token of tokens) {
     release(token);
-    occupy(token, -1);
+    occupy(state, token, -1);
     count(state, token, -1, false, effects);
   }
 
@@ -35,7 +35,7 @@ export function migrate(
   state.startEventId &&= rename(state.startEventId);
   for (const token of tokens) {
     renameIn(token, rename);
-    occupy(token, 1);
+    occupy(state, token, 1);
     count(state, token, 1, false, effects);
   }
   state.root.elementId = event.processKey;

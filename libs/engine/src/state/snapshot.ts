@@ -35,7 +35,8 @@ interface Stored extends InstanceData {
 
 /** The snapshot shares nothing with the state, and leaves out the indexes. */
 export function toSnapshot(state: InstanceState): Snapshot {
-  const { root, tokens, waits, written, incidents, signals, members, ...data } = state as State;
+  const { root, tokens, waits, written, incidents, signals, members, nested, ...data } =
+    state as State;
   const stored: Stored = {
     ...data,
     tokens: [...tokens.values()].map(store),

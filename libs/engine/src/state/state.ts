@@ -83,7 +83,8 @@ export interface TokenState extends TokenData {
 
   // Indexes, so that no command has to look through a token's siblings.
   children?: Set<TokenState>;
-  waits?: Set<WaitState>;
+  /** Few, and replaced at each change, so that it can be gone through while waits close. */
+  waits?: WaitState[];
   /** How many children are at each element. */
   occupied?: Map<string, number>;
   /** The children that wait for others, by element and flow, oldest first. */
@@ -131,6 +132,8 @@ export interface InstanceData {
   caller: { instanceId: string; callId: string } | null;
   target: Target | null;
   startEventId: string | null;
+  /** Which of that event's definitions has occurred. */
+  startTrigger: number;
   /** Whether this stream only lists the records for a timer start event, and is no instance. */
   listsRecords: boolean;
   startedAt: number;
@@ -153,6 +156,8 @@ export interface State extends InstanceData {
   incidents: number;
   signals: Map<string, Set<WaitState>>;
   members: Map<string, TokenState>;
+  /** The tokens inside sub-processes, by element, oldest first. */
+  nested: Map<string, Set<TokenState>>;
 }
 
 type Frozen<T> = Json extends T
@@ -192,6 +197,7 @@ export function emptyState(id: string): State {
     caller: null,
     target: null,
     startEventId: null,
+    startTrigger: 0,
     listsRecords: false,
     startedAt: 0,
     endedAt: null,
@@ -206,6 +212,7 @@ export function emptyState(id: string): State {
     incidents: 0,
     signals: new Map(),
     members: new Map(),
+    nested: new Map(),
   };
 }
 

@@ -11,7 +11,7 @@ export function addToken(state: State, token: TokenState, parent: TokenState): v
   token.parent = parent;
   state.tokens.set(token.id, token);
   (parent.children ??= new Set()).add(token);
-  occupy(token, 1);
+  occupy(state, token, 1);
 }
 
 /** `completed` tells a token that did its work from one that was interrupted or merged. */
@@ -31,7 +31,7 @@ export function removeToken(
   }
   closeWaitsOf(state, token, effects);
   release(token);
-  occupy(token, -1);
+  occupy(state, token, -1);
   token.parent?.children?.delete(token);
   state.tokens.delete(token.id);
   count(state, token, -1, completed, effects);
@@ -55,12 +55,15 @@ export function count(
   });
 }
 
-export function occupy(token: TokenState, change: number): void {
+export function occupy(state: State, token: TokenState, change: number): void {
   if (!token.parent || token.role === 'compensation') return;
   const occupied = (token.parent.occupied ??= new Map<string, number>());
   const total = (occupied.get(token.elementId) ?? 0) + change;
   if (total === 0) occupied.delete(token.elementId);
   else occupied.set(token.elementId, total);
+  if (token.parent.role !== 'element') return;
+  if (change > 0) addTo(state.nested, token.elementId, token);
+  else removeFrom(state.nested, token.elementId, token);
 }
 
 export function hold(token: TokenState): void {

@@ -72,7 +72,7 @@ export function closeWaitsOf(state: State, token: TokenState, effects: Effects):
 export function index(state: State, wait: WaitState): void {
   const token = ownerOf(state, wait);
   state.waits.set(wait.id, wait);
-  (token.waits ??= new Set()).add(wait);
+  token.waits = token.waits ? [...token.waits, wait] : [wait];
   if (wait.kind === 'incident') state.incidents++;
   else if (wait.kind === 'decision') countDecision(token, 1);
   else if (wait.kind === 'subscription' && wait.topic === 'signal') {
@@ -87,7 +87,8 @@ export function index(state: State, wait: WaitState): void {
 export function unindex(state: State, wait: WaitState): void {
   const token = ownerOf(state, wait);
   state.waits.delete(wait.id);
-  token.waits?.delete(wait);
+  token.waits =
+    token.waits?.length === 1 ? undefined : token.waits?.filter((each) => each !== wait);
   if (wait.kind === 'incident') state.incidents--;
   else if (wait.kind === 'decision') countDecision(token, -1);
   else if (wait.kind === 'subscription' && wait.topic === 'signal') {

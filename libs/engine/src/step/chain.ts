@@ -10,6 +10,8 @@ import type { Step } from './step';
 const MAX_ROUNDS = 1000;
 /** The same, times the number of its like that run beside it. */
 const MAX_TOTAL = 5000;
+/** Recursion over a tree may branch in every round. Signals and messages have no reason to. */
+const MAX_NOTICE_SPREAD = 100;
 
 function linkOf(step: Step, elementId: string): string {
   return `${step.process.key}/${elementId}`;
@@ -22,7 +24,11 @@ function checkChain(step: Step, elementId: string, beside: number): void {
   const earlier = trail[link] ?? 0;
   const total = (earlier + 1) * spread * (widths[link] ?? 1) * beside;
   if (earlier === 0 || (earlier < MAX_ROUNDS && total <= MAX_TOTAL)) return;
-  throw new Obstacle(
+  throw runaway(elementId);
+}
+
+function runaway(elementId: string): Obstacle {
+  return new Obstacle(
     'RUNAWAY_CHAIN',
     `"${elementId}" keeps setting itself off with no input from outside, so this looks like a ` +
       'storm or an endless recursion. Resolve this incident to let it go on, or cancel the instance.',
@@ -64,6 +70,14 @@ export function branchChain(step: Step, token: Token): Chain {
   step.guard.chargeForDispatch();
   step.sent.push({ elementId: token.elementId, chain });
   return chain;
+}
+
+/** As `branchChain`, for a signal or a message. */
+export function noticeChain(step: Step, token: Token): Chain {
+  const { trail = {}, spread = 1 } = step.chain ?? {};
+  const earlier = trail[linkOf(step, token.elementId)] ?? 0;
+  if (earlier > 1 && spread > MAX_NOTICE_SPREAD) throw runaway(token.elementId);
+  return branchChain(step, token);
 }
 
 /** Calls that fanned out come together again as they end. `spread` is what it was before. */

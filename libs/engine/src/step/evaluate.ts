@@ -1,7 +1,8 @@
 /** Evaluates a model's expressions for a token. Whatever fails is an `Obstacle`. */
-import { type Expression, type ExpressionScope, textOf } from '@millrace/bpmn';
+import { type Expression, type ExpressionScope, OF_INSTANCE, textOf } from '@millrace/bpmn';
 import { isName, type Json, limits, type Variables } from '@millrace/contracts';
 import { stringifyJson } from '@millrace/feel';
+import { instanceCount } from '../state/instance-counts';
 import { lookUp } from '../state/scopes';
 import type { Token } from '../state/state';
 import { FIX_AND_RESOLVE, Obstacle } from './obstacle';
@@ -12,9 +13,21 @@ export function scopeOf(step: Step, token: Token | undefined, extra?: Variables)
   return {
     instanceId: step.state.id,
     now: step.now,
-    get: (name) =>
-      extra && Object.hasOwn(extra, name) ? extra[name] : token && lookUp(token, name),
+    get(name) {
+      if (extra && Object.hasOwn(extra, name)) return extra[name];
+      return token && read(step, token, name);
+    },
   };
+}
+
+function read({ passing, state }: Step, token: Token, name: string): Json | undefined {
+  if (passing?.token === token && Object.hasOwn(passing.variables, name)) {
+    return passing.variables[name];
+  }
+  const value = lookUp(token, name);
+  if (value !== undefined) return value;
+  if (name === OF_INSTANCE.businessKey) return state.businessKey;
+  return name === OF_INSTANCE.id ? state.id : instanceCount(token, name);
 }
 
 export function evaluate(expression: Expression, scope: ExpressionScope): Json {

@@ -1,5 +1,12 @@
 import type { Contents, Element, Process } from '@millrace/bpmn';
-import { type Chain, type Context, type Effect, type Outcome, waitId } from '@millrace/contracts';
+import {
+  type Chain,
+  type Context,
+  type Effect,
+  type Outcome,
+  type Variables,
+  waitId,
+} from '@millrace/contracts';
 import type { Fact, InstanceEvent, Stage } from '../events';
 import { fold } from '../state/evolve';
 import type { InstanceState, Token } from '../state/state';
@@ -16,7 +23,9 @@ export class Step {
   /** Tokens that can move, first come first served, so that branches advance side by side. */
   readonly agenda: { token: Token; stage: Stage }[] = [];
   /** Writes that a waiting condition has not yet seen. */
-  readonly changes: { scope: Token; names: string[] }[] = [];
+  readonly changes: { scope: Token; names: readonly string[] }[] = [];
+  /** Local variables that came with the end of a token's work, and that are not in the log. */
+  passing: { token: Token; variables: Variables } | undefined;
   /** Scopes in which a token has moved while others wait at a join. */
   readonly stirred = new Set<Token>();
   /** The batch members that may owe their cluster word that they have come to rest. */

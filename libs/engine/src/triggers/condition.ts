@@ -14,7 +14,7 @@ export function reviewConditions(step: Step): void {
       const event = step.elementOf({ elementId });
       const triggers = 'triggers' in event ? event.triggers : [];
       const reads = triggers.flatMap((each) =>
-        each.type === 'conditional' ? each.condition.names : [],
+        each.type === 'conditional' ? (each.watches ?? each.condition.names) : [],
       );
       if (names.some((name) => reads.includes(name))) waits.forEach((wait) => concerned.add(wait));
     }
@@ -25,7 +25,7 @@ export function reviewConditions(step: Step): void {
 }
 
 export function reviewConditionsOf(step: Step, owner: Token): void {
-  if (owner.watchers?.size) for (const wait of [...(owner.waits ?? [])]) review(step, wait);
+  if (owner.watchers?.size) for (const wait of owner.waits ?? []) review(step, wait);
 }
 
 /** A condition fires when it turns true. */

@@ -1,4 +1,4 @@
-import { type CatchingElement, type CodedTrigger, textOf } from '@millrace/bpmn';
+import { type CatchingElement, type CodedTrigger, type Element, textOf } from '@millrace/bpmn';
 import type { Token } from '../state/state';
 import type { Step } from '../step/step';
 
@@ -6,6 +6,12 @@ export interface Handler {
   readonly owner: Token;
   readonly event: CatchingElement;
   readonly trigger: CodedTrigger;
+}
+
+interface Thrown {
+  readonly type: CodedTrigger['type'];
+  readonly code: string | undefined;
+  readonly rootId: string | undefined;
 }
 
 /**
@@ -18,16 +24,22 @@ export function findHandler(
   type: CodedTrigger['type'],
   code: string | undefined,
 ): Handler | undefined {
+  const thrown = { type, code, rootId: rootIdOf(step.elementOf(thrower), type) };
   let inner: Token | undefined;
   for (let owner: Token | undefined = thrower; owner; inner = owner, owner = owner.parent) {
     if (owner.role === 'compensation') continue;
     const hasBoundary = owner.role !== 'process' && owner.index === undefined;
     const handler =
-      (inner && match(owner, handlersIn(step, owner, inner, type), type, code)) ??
-      (hasBoundary ? match(owner, step.elementOf(owner).boundaryEvents, type, code) : undefined);
+      (inner && match(owner, handlersIn(step, owner, inner, type), thrown)) ??
+      (hasBoundary ? match(owner, step.elementOf(owner).boundaryEvents, thrown) : undefined);
     if (handler) return handler;
   }
   return undefined;
+}
+
+function rootIdOf(thrower: Element, type: CodedTrigger['type']): string | undefined {
+  const triggers = 'triggers' in thrower ? thrower.triggers : [];
+  return triggers.find((each): each is CodedTrigger => each.type === type)?.rootId;
 }
 
 function handlersIn(step: Step, scope: Token, from: Token, type: string): CatchingElement[] {
@@ -37,17 +49,17 @@ function handlersIn(step: Step, scope: Token, from: Token, type: string): Catchi
   return step.contentsOf(scope).handlerStarts.filter((each) => each.parentId !== from.elementId);
 }
 
-/** A code wins over a catch-all, wherever it stands in the file. */
+/** A code, or the very error that was thrown, wins over a catch-all wherever it stands in the file. */
 function match(
   owner: Token,
   events: readonly CatchingElement[],
-  type: CodedTrigger['type'],
-  code: string | undefined,
+  { type, code, rootId }: Thrown,
 ): Handler | undefined {
   let catchAll: Handler | undefined;
   for (const event of events) {
     for (const trigger of event.triggers) {
       if (trigger.type !== type) continue;
+      if (rootId !== undefined && trigger.rootId === rootId) return { owner, event, trigger };
       if (!trigger.code) catchAll ??= { owner, event, trigger };
       else if (textOf(trigger.code.constant) === code) return { owner, event, trigger };
     }

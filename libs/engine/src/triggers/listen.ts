@@ -26,6 +26,23 @@ export function listenFor(step: Step, owner: Token, events: readonly CatchingEle
   reviewConditionsOf(step, owner);
 }
 
+/** For a parallel multiple event, one of whose triggers has occurred already. */
+export function listenForRest(
+  step: Step,
+  owner: Token,
+  event: CatchingElement,
+  occurred: number,
+): void {
+  const scope = scopeOf(step, owner);
+  const openings = event.triggers.flatMap((trigger, index) =>
+    index === occurred
+      ? []
+      : (openingFor(step, { owner, event, index }, trigger, scope, false) ?? []),
+  );
+  open(step, openings);
+  reviewConditionsOf(step, owner);
+}
+
 /** Evaluates everything before anything is opened, so that a failure leaves nothing half done. */
 export function openingsFor(
   step: Step,
@@ -61,9 +78,7 @@ export function placeOf({ owner, event, index }: Listener): {
 
 /** The waits that a token has for one event. */
 export function waitsFor(owner: Token, event: { id: string }): OpenWait[] {
-  return [...(owner.waits ?? [])].filter(
-    (wait) => wait.elementId === event.id && isListening(wait),
-  );
+  return (owner.waits ?? []).filter((wait) => wait.elementId === event.id && isListening(wait));
 }
 
 export function isListening(wait: OpenWait): boolean {

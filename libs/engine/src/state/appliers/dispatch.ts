@@ -4,6 +4,7 @@ import { type Appliers, present, send } from '../applier';
 import { visibleTo } from '../scopes';
 import { tokenOf } from '../tokens';
 import { endWait, openWait, waitOf } from '../waits';
+import { writtenBy } from './instance';
 
 export const dispatchAppliers: Appliers<DispatchFacts> = {
   SignalThrown(state, { name, variables, chain }, effects) {
@@ -43,7 +44,8 @@ export const dispatchAppliers: Appliers<DispatchFacts> = {
       openWait(state, { kind: 'escalation', id: origin, token, elementId }, effects);
     }
     const { instanceId, callId } = present(state.caller, 'caller');
-    const command = { type: 'childEscalated', callId, code, origin, chain } as const;
+    const written = writtenBy(state);
+    const command = { type: 'childEscalated', callId, code, origin, written, chain } as const;
     send(effects, { to: 'instance', instanceId, command });
   },
 

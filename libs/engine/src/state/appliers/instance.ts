@@ -13,6 +13,7 @@ export const instanceAppliers: Appliers<InstanceFacts> = {
   InstanceStarted(state, event, effects) {
     begin(state, event);
     state.startEventId = event.startEventId ?? null;
+    state.startTrigger = event.trigger ?? 0;
     state.businessKey = event.businessKey ?? null;
     state.target = event.target ?? null;
     if (event.parentId && event.callId) {
@@ -59,7 +60,7 @@ export const instanceAppliers: Appliers<InstanceFacts> = {
 
   InstanceFailed(state, { code, message, variables, chain }, effects) {
     end(state, 'failed', effects);
-    const error = { errorCode: code, errorMessage: message, variables };
+    const error = { errorCode: code, errorMessage: message, variables, written: writtenBy(state) };
     tellCaller(state, { status: 'failed', ...error, chain }, effects);
   },
 
@@ -109,7 +110,8 @@ function end(state: State, status: ChildEnded['status'], effects: Effects): void
   announce(state, effects);
 }
 
-function writtenBy({ written, root }: State): Variables | undefined {
+/** What a called instance has set itself. */
+export function writtenBy({ written, root }: State): Variables | undefined {
   if (written.size === 0) return undefined;
   return Object.fromEntries([...written].map((name) => [name, root.variables?.get(name) ?? null]));
 }

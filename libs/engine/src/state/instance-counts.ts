@@ -1,0 +1,29 @@
+import type { Token } from './state';
+
+type Count = (body: Token) => number;
+
+const total: Count = (body) => body.loop?.total ?? 0;
+const active: Count = (body) => body.children?.size ?? 0;
+const completed: Count = (body) => body.loop?.completed ?? 0;
+
+/** In the standard's words and in Camunda 7's. */
+const COUNTS = new Map<string, Count>([
+  ['numberOfInstances', total],
+  ['numberOfActiveInstances', active],
+  ['numberOfCompletedInstances', completed],
+  ['numberOfTerminatedInstances', () => 0],
+  ['nrOfInstances', total],
+  ['nrOfActiveInstances', active],
+  ['nrOfCompletedInstances', completed],
+]);
+
+export const COUNT_NAMES: readonly string[] = [...COUNTS.keys()];
+
+/** Expressions read these of the nearest multi-instance activity as if they were variables. */
+export function instanceCount(token: Token, name: string): number | undefined {
+  const count = COUNTS.get(name);
+  if (!count) return undefined;
+  let body: Token | undefined = token;
+  while (body && body.loop?.total === undefined) body = body.parent;
+  return body && count(body);
+}
