@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { compileExpression } from '../src';
+import { compileExpression, describeValue, formatValue, fromJson } from '../src';
 import { evaluate, newEvaluation, NOW, show, unwrap } from './support';
 
 const NO_VARIABLES = new Map();
@@ -27,6 +27,35 @@ describe('the budget', () => {
       maxSteps: 500_000,
     });
     expect(result.problem.code).toBe('FEEL_BUDGET_EXCEEDED');
+  });
+
+  it.each([
+    ['a search that nearly matches everywhere', 'contains(text + text + text, text + "b" + text)'],
+    ['arithmetic on very long numbers', 'for n in 1..100 return long * long'],
+    ['writing out very long numbers', 'string(for n in 1..2000 return long)'],
+    [
+      'placing times in a zone',
+      'for n in 1..2000 return date and time(today(), @"02:00:00@Asia/Tokyo")',
+    ],
+  ])('counts the real work of %s', (_, text) => {
+    const scope = fromJson({ text: 'a'.repeat(10_000), long: { $number: `0.${'7'.repeat(999)}` } });
+    const result = unwrap(compileExpression(text)).evaluate(scope, { now: NOW, maxSteps: 500_000 });
+    expect(result.problem?.code).toBe('FEEL_BUDGET_EXCEEDED');
+  });
+
+  it('finds a long text behind near misses', () => {
+    const run = 'a'.repeat(100);
+    expect(show('substring after(run + run + "b!", run + "b")', { run })).toBe('"!"');
+    expect(show('contains(run + run + "b", run + "c")', { run })).toBe('false');
+  });
+
+  it.each([
+    ['a deep list', `${'['.repeat(100)}1${']'.repeat(100)}`],
+    ['a long key', `{${'k'.repeat(500)}: 1}`],
+    ['many entries', `{${Array.from({ length: 50 }, (_, n) => `k${n}: ["text", ${n}]`)}}`],
+  ])('describes %s by its beginning', (_, text) => {
+    const value = unwrap(evaluate(text));
+    expect(describeValue(value)).toBe(`${formatValue(value).slice(0, 80)}…`);
   });
 
   it('applies by default, and cannot be recovered from', () => {

@@ -93,6 +93,7 @@ describe('patterns', () => {
     replace("17.05.2031", "(\d+)\.(\d+)\.(\d+)", "$3-$2-$1") ⇒ "2031-05-17"
     replace("5", "(\d)", "\$$10") ⇒ "$50"
     [split("a, b,,c", ",\s*"), split("🌊a", ""), extract("a1b22", "\d+")] ⇒ [["a", "b", "", "c"], ["🌊", "a"], ["1", "22"]]
+    [matches("ab", "(?i)AB"), matches("ab", "(?i)AB", "q"), replace("ab", "(?<first>a)", "$1$1")] ⇒ [true, false, "aab"]
     matches("a", "(a") ⇒ error
     matches("a", "[z-a]") ⇒ error
     matches("a", "a", "g") ⇒ error
@@ -120,7 +121,20 @@ describe('dates and times', () => {
     {t: @"2031-07-01T12:34:56@Europe/Berlin", r: [t.month, t.minute, t.time offset, t.timezone]}.r ⇒ [7, 34, @"PT2H", "Europe/Berlin"]
     [@"-P1DT2H".hours, @"P14M".years, @"P14M".months, @"10:00:00".time offset] ⇒ [-2, 1, 2, null]
     @"P1Y".days ⇒ error
+    [is([@"10:00:00Z"], [@"11:00:00+01:00"]), is({a: @"10:00:00Z"}, {a: @"10:00:00Z"})] ⇒ [false, true]
+    [cycle(3, @"PT1H"), cycle(@"P1M"), cycle(null, @"P1D")] ⇒ ["R3/PT1H", "R/P1M", "R/P1D"]
+    cycle(1.5, @"PT1H") ⇒ error
     [is(@"10:00:00Z", @"10:00:00+00:00"), is(@"10:00:00Z", @"11:00:00+01:00"), is(@"P0D", @"P0M"), is(value1: 1)] ⇒ [true, false, false, false]
+  `);
+});
+
+describe('arguments', () => {
+  examples(`
+    [append(1, 2, 3), append([1], [2], [3]), append([1], [2])] ⇒ [[1, 2, 3], [1, [2], [3]], [1, [2]]]
+    append([[1], 2, 3]) ⇒ error
+    sort(precedes: before, list: [2, 1]) ⇒ [1, 2]
+    [before([1], 2), includes([[1..3]], 2), abs([-1])] ⇒ [true, true, 1]
+    time([1], [2], [3], [@"PT1H"]) ⇒ @"01:02:03+01:00"
   `);
 });
 

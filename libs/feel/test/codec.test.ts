@@ -85,6 +85,18 @@ describe("users' data", () => {
   });
 
   it.each([
+    ['2031-07-01T12:00:00@Europe/Berlin', '2031-07-01T12:00:00+02:00'],
+    ['2031-10-26T02:30:00@Europe/Berlin', '2031-10-26T02:30:00+02:00'],
+    ['2031-10-26T02:30:00+01:00[Europe/Berlin]', '2031-10-26T02:30:00+01:00'],
+    ['1880-01-01T12:00:00@Europe/Berlin', '1880-01-01T11:06:32Z'],
+    ['2031-07-01T12:00:00', '2031-07-01T12:00:00'],
+    ['12:00:00@Etc/UTC', '12:00:00Z'],
+    ['12:00:00@Europe/Berlin', '12:00:00@Europe/Berlin'],
+  ])('writes %s as %s', (literal, written) => {
+    expect(stringifyJson(toJson(unwrap(evaluate(`@"${literal}"`))))).toBe(`"${written}"`);
+  });
+
+  it.each([
     ['{"a":[{"$feel":"1 +"}]}', 'The value at "a[0]" is not valid FEEL'],
     ['{"$feel":"date(\\"2031-02-30\\")"}', 'has no result'],
     ['{"$feel":"today()"}', 'has no clock'],

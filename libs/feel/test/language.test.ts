@@ -45,6 +45,8 @@ describe('logic and comparison', () => {
     [1, 2] in [[1], [1, 2]] ⇒ true
     [1, 2] in ([1, 2], [3]) ⇒ true
     null in [1..3] ⇒ null
+    null in (< 1, > 3) ⇒ null
+    null in (1, 3) ⇒ false
     2 in [null..3] ⇒ null
   `);
 });

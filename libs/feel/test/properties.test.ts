@@ -9,6 +9,7 @@ import {
   divideNumbers,
   FeelDateTime,
   multiplyNumbers,
+  stringifyJson,
   subtractNumbers,
 } from '../src';
 import { findAll } from '../src/regex/search';
@@ -18,10 +19,24 @@ import { newEvaluation, NOW } from './support';
 const Reference = Decimal.clone({ precision: 34, rounding: Decimal.ROUND_HALF_EVEN });
 
 describe('against a reference', () => {
-  const digits = fc.oneof(fc.integer({ min: -999, max: 999 }), fc.integer(), fc.maxSafeInteger());
-  const number = fc
+  // The fast path ends at 10^15, and products reach that from near its root.
+  const nearEdge = fc
+    .tuple(
+      fc.constantFrom(1e15, -1e15, 5e14, 1e11, 1e9, 31_622_776),
+      fc.integer({ min: -9, max: 9 }),
+    )
+    .map(([edge, distance]) => edge + distance);
+  const digits = fc.oneof(
+    fc.integer({ min: -999, max: 999 }),
+    fc.integer(),
+    fc.maxSafeInteger(),
+    nearEdge,
+  );
+  const decimal = fc
     .tuple(digits, fc.nat(8))
     .map(([whole, places]) => Number(`${whole}e-${places}`));
+  const anyDouble = fc.double({ noNaN: true, noDefaultInfinity: true }).map((each) => each + 0);
+  const number = fc.oneof({ weight: 9, arbitrary: decimal }, anyDouble);
 
   it.each([
     ['plus', addNumbers],
@@ -29,8 +44,15 @@ describe('against a reference', () => {
     ['times', multiplyNumbers],
     ['dividedBy', divideNumbers],
   ])('the fast path of %s is exact', (method, operation) => {
-    const agrees = (a, b) => b === 0 || new Reference(a)[method](b).equals(operation(a, b));
-    fc.assert(fc.property(number, number, agrees), { numRuns: 5000 });
+    const agrees = (a, b) => {
+      if (method === 'dividedBy' && b === 0) return operation(a, b) === null;
+      const expected = new Reference(a)[method](b);
+      const found = operation(a, b);
+      // Each number has one form: a double wherever one prints as it, and never -0.
+      const double = expected.toNumber() + 0;
+      return expected.equals(double) ? Object.is(found, double) : expected.equals(found);
+    };
+    fc.assert(fc.property(number, number, agrees), { numRuns: 5000, seed: 1 });
   });
 
   it('reads instants in zones as luxon does, and back again', () => {
@@ -41,6 +63,7 @@ describe('against a reference', () => {
       const text = String(FeelDateTime.fromEpochMillis(millis, zone));
       expect(text.slice(0, 19)).toBe(DateTime.fromMillis(millis, { zone }).toISO().slice(0, 19));
       expect(FeelDateTime.parse(text).epochMillis).toBe(millis);
+      expect(Date.parse(JSON.parse(stringifyJson({ $dateTime: text })))).toBe(millis);
     };
     fc.assert(fc.property(zones, hours, check), { numRuns: 300 });
   });

@@ -12,6 +12,7 @@ import {
   toDecimal,
   type FeelNumber,
 } from '../values/number';
+import { weigh } from '../values/size';
 import type { FeelFunction } from '../values/value';
 import { builtIn, form, items, list, unread, type Outcome } from './define';
 
@@ -38,9 +39,10 @@ function reduce(
 ): FeelNumber | null | undefined {
   let result = numbers[0] ?? null;
   for (let index = 1; index < numbers.length && result !== null; index++) {
-    result = operation(result, numbers[index] ?? 0);
+    const operand = numbers[index] ?? 0;
+    evaluation.spend(Math.max(costOf(result), costOf(operand)));
+    result = operation(result, operand);
     if (result === null) return undefined;
-    evaluation.spend(costOf(result));
   }
   return result;
 }
@@ -52,7 +54,7 @@ function mean(numbers: Numbers, evaluation: Evaluation): FeelNumber | null | und
 }
 
 function sorted(numbers: Numbers, evaluation: Evaluation): Numbers {
-  evaluation.spend(numbers.length * Math.ceil(Math.log2(numbers.length + 1)));
+  evaluation.spend(weigh(numbers) * Math.ceil(Math.log2(numbers.length + 1)));
   return numbers.toSorted(compareNumbers);
 }
 
@@ -65,7 +67,7 @@ function median(numbers: Numbers, evaluation: Evaluation): Outcome {
 /** Of a sample, so one value has none. */
 function stddev(numbers: Numbers, evaluation: Evaluation): Outcome {
   if (numbers.length < 2) return null;
-  evaluation.spend(COST.power + numbers.length * 2 * COST.decimal);
+  evaluation.spend(COST.power + weigh(numbers) * 2 * COST.decimal);
   const average = mean(numbers, evaluation);
   if (!isNumber(average)) return average;
   let squares = new Decimal128(0);

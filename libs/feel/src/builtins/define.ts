@@ -109,6 +109,11 @@ export function builtIn(name: string, first: Form, ...others: Form[]): FeelFunct
   return new FeelFunction(name, [first(name), ...others.map((each) => each(name))]);
 }
 
+/** The conversion from a list of one, for parameters that take more than one type. */
+export function single(value: Value): Value {
+  return isList(value) && value.length === 1 ? (value[0] ?? null) : value;
+}
+
 /** A count or position, without its fraction. */
 export function whole(value: FeelNumber): number {
   return Math.trunc(toDouble(value));

@@ -145,9 +145,7 @@ export const listFunctions = [
   builtIn(
     'append',
     form([list('list'), anything('item')], ([values, item]) => [...values, item]),
-    form([items('items')], ([[first = null, ...rest]], evaluation) =>
-      isList(first) && rest.length > 1 ? concatenate([first, rest], evaluation) : undefined,
-    ),
+    form([list('list'), items('items')], ([values, added]) => [...values, ...added]),
   ),
   ofLists('concatenate', concatenate),
   ofLists('union', (lists, evaluation) => {

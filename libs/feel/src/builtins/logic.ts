@@ -1,13 +1,16 @@
-import type { Evaluation } from '../evaluation';
 import { isSame } from '../operators/comparison';
 import { FeelDateTime, FeelTime } from '../temporal';
-import type { Value } from '../values/value';
+import { isContext, isList, type Value } from '../values/value';
 import { anything, boolean, builtIn, form, optional, string } from './define';
 
-/** Stricter than `=`: two times must also be written in the same zone. */
-function isIdentical(a: Value, b: Value, evaluation: Evaluation): boolean {
+/** Of two equal values: whether their times are also written alike, which `is` asks beyond `=`. */
+function agreeInZones(a: Value, b: Value): boolean {
+  if (isList(a) && isList(b)) return a.every((item, index) => agreeInZones(item, b[index] ?? null));
+  if (isContext(a) && isContext(b)) {
+    return [...a].every(([name, entry]) => agreeInZones(entry, b.get(name) ?? null));
+  }
   const hasZone = a instanceof FeelTime || a instanceof FeelDateTime;
-  return isSame(a, b, evaluation) && (!hasZone || String(a) === String(b));
+  return !hasZone || String(a) === String(b);
 }
 
 export const logicFunctions = [
@@ -17,8 +20,9 @@ export const logicFunctions = [
   ),
   builtIn(
     'is',
-    form([anything('value1'), anything('value2')], ([a, b], evaluation) =>
-      isIdentical(a, b, evaluation),
+    form(
+      [anything('value1'), anything('value2')],
+      ([a, b], evaluation) => isSame(a, b, evaluation) && agreeInZones(a, b),
     ),
   ),
 

@@ -1,6 +1,6 @@
 import type { Decimal } from 'decimal.js';
 import type { Evaluation } from '../evaluation';
-import { COST, isDuration, negateDuration } from '../operators/arithmetic';
+import { COST, costOf, isDuration, negateDuration } from '../operators/arithmetic';
 import {
   Decimal128,
   fromDecimal,
@@ -8,10 +8,11 @@ import {
   isNumber,
   toDecimal,
   toDouble,
+  toRoundedDecimal,
   type FeelNumber,
 } from '../values/number';
-import { isList, type FeelFunction, type Value } from '../values/value';
-import { builtIn, form, number, optional, present, whole, type Outcome } from './define';
+import type { FeelFunction, Value } from '../values/value';
+import { builtIn, form, number, optional, present, single, whole, type Outcome } from './define';
 
 const MIN_SCALE = -6111;
 const MAX_SCALE = 6176;
@@ -33,7 +34,7 @@ function rounding(
       const places = whole(scale);
       if (places < MIN_SCALE || places > MAX_SCALE) return undefined;
       if (places >= 0 && isInteger(n)) return n;
-      evaluation.spend(COST.decimal);
+      evaluation.spend(Math.max(COST.decimal, costOf(n)));
       if (places >= 0) return finite(toDecimal(n).toDecimalPlaces(places, mode));
       evaluation.spend(Math.abs(toDecimal(n).e));
       return finite(toDecimal(n).toNearest(`1e${-places}`, mode));
@@ -46,7 +47,7 @@ function slow(name: string, cost: number, compute: (x: Decimal) => Outcome): Fee
     name,
     form([number('number')], ([x], evaluation) => {
       evaluation.spend(cost);
-      return compute(toDecimal(x));
+      return compute(toRoundedDecimal(x));
     }),
   );
 }
@@ -64,7 +65,7 @@ function modulo(dividend: FeelNumber, divisor: FeelNumber, evaluation: Evaluatio
     return remainder * b < 0 ? remainder + b : remainder + 0;
   }
   const [a, b] = [toDecimal(dividend), toDecimal(divisor)];
-  evaluation.spend(COST.decimal + Math.abs(a.e - b.e));
+  evaluation.spend(costOf(a) + costOf(b) + Math.abs(a.e - b.e));
   return finite(a.modulo(b));
 }
 
@@ -78,7 +79,6 @@ function parity(name: string, remainder: number): FeelFunction {
 function abs(value: Value): Outcome {
   if (typeof value === 'number') return Math.abs(value);
   if (isNumber(value)) return value.abs();
-  if (isList(value) && value.length === 1) return abs(value[0] ?? null);
   if (!isDuration(value)) return undefined;
   const length = 'nanos' in value ? value.nanos : value.totalMonths;
   return length < 0 ? negateDuration(value) : value;
@@ -94,7 +94,7 @@ export const numberFunctions = [
   rounding('round half down', Decimal128.ROUND_HALF_DOWN),
   builtIn(
     'abs',
-    form([present('n')], ([n]) => abs(n)),
+    form([present('n')], ([n]) => abs(single(n))),
   ),
   builtIn(
     'modulo',

@@ -24,7 +24,9 @@ function compileCached(key: string, pattern: string, flags: string): Program {
   return program;
 }
 
-function programFor(pattern: string, flags: string, evaluation: Evaluation): Program | null {
+function programFor(pattern: string, given: string, evaluation: Evaluation): Program | null {
+  // Flags are read again for each atom, so their repetitions are dropped.
+  const flags = [...new Set(given)].join('');
   const key = `${flags.length} ${flags}${pattern}`;
   const programs = paidFor.get(evaluation) ?? new Map<string, Program>();
   const known = programs.get(key);

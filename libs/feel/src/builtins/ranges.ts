@@ -7,7 +7,7 @@ import { compare } from '../values/compare';
 import { callFunction } from '../values/function';
 import { weigh } from '../values/size';
 import { FeelRange, type FeelFunction, type Value } from '../values/value';
-import { builtIn, form, present, string, type Outcome } from './define';
+import { builtIn, form, present, single, string, type Outcome } from './define';
 import { temporalFunctions } from './temporal';
 
 /** A place on the line. An open end lies just beside its value, which `side` tells. */
@@ -76,7 +76,8 @@ function relation(
   const formFor = (shape: Shape): ReturnType<typeof form> => {
     const [first = '', second = ''] = shape.split(' ');
     const [one, two] = first === second ? [`${first}1`, `${second}2`] : [first, second];
-    return form([present(one), present(two)], ([a, b], evaluation) => {
+    return form([present(one), present(two)], (args, evaluation) => {
+      const [a, b] = [single(args[0]), single(args[1])];
       evaluation.spend(weigh(a));
       const found = shapes.includes(shapeOf(a, b)) ? relate(a, b) : undefined;
       return found && holds(found);

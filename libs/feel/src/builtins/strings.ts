@@ -1,5 +1,6 @@
 import type { Evaluation } from '../evaluation';
 import type { FeelNumber } from '../values/number';
+import { weightOfText } from '../values/size';
 import type { FeelFunction, FeelList, Value } from '../values/value';
 import {
   builtIn,
@@ -37,6 +38,19 @@ function substring(
   return typeof part === 'string' ? part : part.join('');
 }
 
+/** The host finds a text of this length in linear time. A much longer one can take it minutes. */
+const QUICK_SEARCH_LENGTH = 64;
+
+function indexOf(text: string, match: string, evaluation: Evaluation): number {
+  const beginning = match.slice(0, QUICK_SEARCH_LENGTH);
+  let index = text.indexOf(beginning);
+  while (index >= 0 && !text.startsWith(match, index)) {
+    evaluation.spend(weightOfText(match.length));
+    index = text.indexOf(beginning, index + 1);
+  }
+  return index;
+}
+
 function join(values: FeelList, delimiter: string, evaluation: Evaluation): string | undefined {
   const parts = values.filter((value) => value !== null);
   if (!parts.every((part) => typeof part === 'string')) return undefined;
@@ -64,10 +78,13 @@ function ofString(name: string, compute: (text: string) => Value): FeelFunction 
   );
 }
 
-function searching(name: string, compute: (text: string, match: string) => Value): FeelFunction {
+function searching(
+  name: string,
+  compute: (text: string, match: string, evaluation: Evaluation) => Value,
+): FeelFunction {
   return builtIn(
     name,
-    form([string('string'), string('match')], (args) => compute(...args)),
+    form([string('string'), string('match')], (args, evaluation) => compute(...args, evaluation)),
   );
 }
 
@@ -95,12 +112,14 @@ export const stringFunctions = [
   ),
   ofString('upper case', (text) => text.toUpperCase()),
   ofString('lower case', (text) => text.toLowerCase()),
-  searching('substring before', (text, match) => text.slice(0, Math.max(0, text.indexOf(match)))),
-  searching('substring after', (text, match) => {
-    const index = text.indexOf(match);
+  searching('substring before', (text, match, evaluation) =>
+    text.slice(0, Math.max(0, indexOf(text, match, evaluation))),
+  ),
+  searching('substring after', (text, match, evaluation) => {
+    const index = indexOf(text, match, evaluation);
     return index < 0 ? '' : text.slice(index + match.length);
   }),
-  searching('contains', (text, match) => text.includes(match)),
+  searching('contains', (text, match, evaluation) => indexOf(text, match, evaluation) >= 0),
   searching('starts with', (text, match) => text.startsWith(match)),
   searching('ends with', (text, match) => text.endsWith(match)),
   builtIn(

@@ -1,5 +1,5 @@
 import type { Evaluation } from '../evaluation';
-import { COST } from '../operators/arithmetic';
+import { COST, isDuration } from '../operators/arithmetic';
 import {
   DaysTimeDuration,
   FeelDate,
@@ -11,24 +11,21 @@ import {
 import { daysInMonth, equivalentDay, isZoneName } from '../temporal/calendar';
 import { parseOffset } from '../temporal/time';
 import { toDecimal, toDouble, type FeelNumber } from '../values/number';
-import { isList, type FeelFunction, type Value } from '../values/value';
+import type { FeelFunction, Value } from '../values/value';
 import {
   anything,
   builtIn,
   dateTime,
   form,
+  nullable,
   number,
   optional,
   present,
+  single,
   string,
   time,
   type Outcome,
 } from './define';
-
-/** The conversion from a list of one, for parameters that take more than one type. */
-function single(value: Value): Value {
-  return isList(value) && value.length === 1 ? (value[0] ?? null) : value;
-}
 
 function dateOf(given: Value): FeelDate | undefined {
   const value = single(given);
@@ -85,6 +82,13 @@ function monthsBetween(from: FeelDate | undefined, to: FeelDate | undefined): Ou
   return YearsMonthsDuration.of(isLastMonthShort ? months - Math.sign(months) : months);
 }
 
+/** A timer's cycle in ISO 8601, such as `R3/PT1H`. Without a count it has no end. */
+function cycle(repetitions: FeelNumber | null, interval: Value): Outcome {
+  const isCount =
+    repetitions === null || (Number.isSafeInteger(repetitions) && toDouble(repetitions) >= 0);
+  return isCount && isDuration(interval) ? `R${repetitions ?? ''}/${interval}` : undefined;
+}
+
 function calendar(name: string, compute: (date: FeelDate) => Value): FeelFunction {
   return builtIn(
     name,
@@ -124,14 +128,15 @@ export const temporalFunctions = [
       [number('hour'), number('minute'), number('second'), optional(anything('offset'))],
       ([hour, minute, second, offset = null], evaluation) => {
         evaluation.spend(COST.decimal);
-        return timeOf(hour, minute, second, offset);
+        return timeOf(hour, minute, second, single(offset));
       },
     ),
   ),
   builtIn(
     'date and time',
     form([present('from')], ([from], evaluation) => toDateTime(single(from), evaluation)),
-    form([present('date'), time('time')], ([day, clockTime]) => {
+    form([present('date'), time('time')], ([day, clockTime], evaluation) => {
+      if (typeof clockTime.zone === 'string') evaluation.spend(COST.zone);
       const date = dateOf(day);
       return date && new FeelDateTime(date, clockTime);
     }),
@@ -156,7 +161,12 @@ export const temporalFunctions = [
   calendar('month of year', (date) => equivalentDay(date.epochDay).monthLong),
   calendar('week of year', (date) => equivalentDay(date.epochDay).weekNumber),
 
-  // Camunda's addition.
+  // Camunda's additions.
+  builtIn(
+    'cycle',
+    form([present('interval')], ([interval]) => cycle(null, interval)),
+    form([nullable(number('repetitions')), present('interval')], (args) => cycle(...args)),
+  ),
   calendar('last day of month', ({ year, month }) =>
     FeelDate.of(year, month, daysInMonth(year, month)),
   ),

@@ -1,8 +1,19 @@
+import { FeelDateTime, FeelTime } from '../temporal';
 import { LongNumber } from './parse';
 import { isRecord, tagOf } from './tags';
 
 const MAYBE_TAGGED = /\{"\$(?:number|date|time|dateTime|duration|object|feel)":/;
 const JSON_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
+
+const NAMED_ZONE = /[@[]/;
+
+/** A time without a date keeps the name of its zone, unless that has only one offset. */
+function withoutZoneName(text: string): string {
+  if (!NAMED_ZONE.test(text)) return text;
+  const time = FeelTime.parse(text);
+  if (time) return String(new FeelTime(time.nanoOfDay, time.offset ?? time.zone));
+  return FeelDateTime.parse(text)?.toIsoString() ?? text;
+}
 
 function writeEntries(object: Record<string, unknown>): string {
   const entries: string[] = [];
@@ -22,13 +33,13 @@ function write(value: unknown): string | undefined {
   const content = tag && value[tag];
   if (tag === '$object') return writeEntries(isRecord(content) ? content : value);
   if (typeof content !== 'string') return writeEntries(value);
-  if (tag !== '$number') return JSON.stringify(content);
+  if (tag !== '$number') return JSON.stringify(withoutZoneName(content));
   return JSON_NUMBER.test(content) ? content : writeEntries(value);
 }
 
 /**
  * JSON text for users, from any structure with stored values in it: temporal values become ISO
- * strings, long numbers bare numbers, and escaped objects themselves again.
+ * 8601 strings, long numbers bare numbers, and escaped objects themselves again.
  */
 export function stringifyJson(anything: unknown): string {
   const text = JSON.stringify(anything) ?? 'null';

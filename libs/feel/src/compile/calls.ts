@@ -1,6 +1,6 @@
 import { builtIns } from '../builtins';
 import type { Evaluation } from '../evaluation';
-import type { Node, NodeOf } from '../syntax/ast';
+import type { NodeOf } from '../syntax/ast';
 import { describeValue } from '../values/format';
 import { callFunction, callFunctionByName, defineFunction } from '../values/function';
 import { FeelFunction, type Scope, type Value } from '../values/value';
@@ -27,14 +27,18 @@ export function compileName(
 }
 
 function compileArguments(
-  nodes: readonly Node[],
+  { args, labels }: NodeOf<'call'>,
   builtIn: FeelFunction | undefined,
   compiler: Compiler,
 ): Code[] {
   const takesFunction = (index: number): boolean =>
-    builtIn?.signatures.some(({ parameters }) => parameters[index]?.type?.kind === 'function') ??
-    false;
-  return nodes.map((node, index) => {
+    builtIn?.signatures.some(({ parameters }) => {
+      const parameter = labels
+        ? parameters.find(({ name }) => name === labels[index])
+        : parameters[index];
+      return parameter?.type?.kind === 'function';
+    }) ?? false;
+  return args.map((node, index) => {
     if (node.type !== 'name' || !builtIn) return compiler.compile(node);
     // `string(date)` means a variable, declared or not; `sort(list, before)` a function.
     return builtIns.has(node.name)
@@ -54,7 +58,7 @@ function invocationOf(args: readonly Code[], labels: readonly string[] | undefin
 
 function compileCallByName(name: string, node: NodeOf<'call'>, compiler: Compiler): Code {
   const builtIn = builtIns.get(name);
-  const args = compileArguments(node.args, builtIn, compiler);
+  const args = compileArguments(node, builtIn, compiler);
   const invoke = invocationOf(args, node.labels);
   if (builtIn && !compiler.isKnown(name)) {
     return compiler.fold((scope, evaluation) => invoke(builtIn, scope, evaluation), args);
@@ -72,7 +76,7 @@ function compileCallByName(name: string, node: NodeOf<'call'>, compiler: Compile
 export function compileCall(node: NodeOf<'call'>, compiler: Compiler): Code {
   if (node.callee.type === 'name') return compileCallByName(node.callee.name, node, compiler);
   const callee = compiler.compile(node.callee);
-  const invoke = invocationOf(compileArguments(node.args, undefined, compiler), node.labels);
+  const invoke = invocationOf(compileArguments(node, undefined, compiler), node.labels);
   return (scope, evaluation) => {
     const value = callee(scope, evaluation);
     if (value instanceof FeelFunction) return invoke(value, scope, evaluation);

@@ -99,6 +99,10 @@ export function compileIn(node: NodeOf<'in'>, compiler: Compiler): Code {
   if (checks.length === 1) {
     return (scope, evaluation) => check(operand(scope, evaluation), scope, evaluation);
   }
-  // Several tests are searched as a list is: what cannot be compared does not match.
-  return (scope, evaluation) => check(operand(scope, evaluation), scope, evaluation) === true;
+  return (scope, evaluation) => {
+    const input = operand(scope, evaluation);
+    const truth = check(input, scope, evaluation);
+    // Several tests are searched as a list is: one of another type does not match. Null stays unknown.
+    return input === null ? truth : truth === true;
+  };
 }

@@ -34,6 +34,9 @@ export const COST = { decimal: 20, zone: 300, fraction: 10, power: 400, transcen
 export function costOf(value: Value): number {
   if (typeof value === 'number') return Number.isSafeInteger(value) ? 0 : COST.fraction;
   if (typeof value !== 'object') return 0;
+  // Multiplying and dividing take quadratic time, which shows when input has hundreds of digits.
+  if (isNumber(value))
+    return COST.decimal * Math.ceil(value.precision() / Decimal128.precision) ** 2;
   const isZoned = value instanceof FeelDateTime && typeof value.time.zone === 'string';
   return isZoned ? COST.zone : COST.decimal;
 }
@@ -128,11 +131,9 @@ function checked(symbol: ArithmeticOperator, operation: Operation): Operation {
   return (a, b, evaluation) => {
     if (a === null || b === null) return null;
     const result = operation(a, b, evaluation);
-    if (result === null) {
-      return evaluation.fail(`${describeValue(a)} ${symbol} ${describeValue(b)} has no result`);
-    }
     evaluation.spend(Math.max(costOf(a), costOf(b), costOf(result)));
-    return result;
+    if (result !== null) return result;
+    return evaluation.fail(`${describeValue(a)} ${symbol} ${describeValue(b)} has no result`);
   };
 }
 

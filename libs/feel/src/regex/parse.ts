@@ -27,6 +27,8 @@ const QUANTIFIERS: Record<string, [number, number]> = {
   '?': [0, 1],
 };
 
+const LEADING_FLAGS = /^\(\?([smix]+)\)/;
+
 /** The `x` flag: white space is dropped, except within a character class. */
 function dropWhiteSpace(pattern: string): string {
   let kept = '';
@@ -42,23 +44,27 @@ function dropWhiteSpace(pattern: string): string {
   return kept;
 }
 
-/** Reads XPath's regular expressions, with `\b` and lookahead, which Java's engines allow too. */
+/** Reads XPath's regular expressions, and the commonest of Java's additions, which Camunda allows. */
 export class PatternParser {
+  readonly ignoreCase: boolean;
   groupCount = 0;
   hasReferences = false;
   private readonly closedGroups = new Set<number>();
   private readonly pattern: string;
-  private readonly ignoreCase: boolean;
+  private readonly flags: string;
   private index = 0;
 
-  constructor(
-    pattern: string,
-    private readonly flags: string,
-  ) {
+  constructor(pattern: string, flags: string) {
     if (!/^[smixq]*$/.test(flags)) throw new PatternError('its flags may be s, m, i, x and q');
-    if (flags.includes('q')) this.pattern = pattern.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
-    else this.pattern = flags.includes('x') ? dropWhiteSpace(pattern) : pattern;
-    this.ignoreCase = flags.includes('i');
+    if (flags.includes('q')) {
+      this.flags = flags;
+      this.pattern = pattern.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+    } else {
+      const rest = pattern.replace(LEADING_FLAGS, '');
+      this.flags = flags + (LEADING_FLAGS.exec(pattern)?.[1] ?? '');
+      this.pattern = this.flags.includes('x') ? dropWhiteSpace(rest) : rest;
+    }
+    this.ignoreCase = this.flags.includes('i');
   }
 
   parse(): Term {
@@ -126,6 +132,8 @@ export class PatternParser {
 
   private group(): Term {
     const kind = this.takeMatch(/\?[:=!]/y)?.[0];
+    // A group's name is skipped: it is known by its number.
+    if (!kind) this.takeMatch(/\?<[A-Za-z][A-Za-z\d]*>/y);
     const group = kind ? 0 : ++this.groupCount;
     const inner = this.choice();
     if (!this.takes(')')) throw new PatternError('it leaves a group open');

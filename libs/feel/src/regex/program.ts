@@ -100,7 +100,6 @@ export function compilePattern(pattern: string, flags: string): Program {
   const emitter = new Emitter();
   emitter.emit({ type: 'group', group: 0, inner: parser.parse() });
   emitter.add({ op: 'match' });
-  const { groupCount, hasReferences } = parser;
-  const ignoreCase = flags.includes('i');
+  const { groupCount, hasReferences, ignoreCase } = parser;
   return { instructions: emitter.instructions, groupCount, hasReferences, ignoreCase };
 }

@@ -33,6 +33,15 @@ const OPENING = words('( [ {');
 const CLOSING = words(') ] }');
 const ITERATORS = words('for some every');
 
+/** A large model declares thousands of names, and indexing all for each expression is slow. */
+function mentionedIn(tokens: readonly Token[], names: readonly string[]): string[] {
+  const texts = new Set(tokens.map(({ text }) => text));
+  return names.filter((name) => {
+    const firstWord = /^[A-Za-z_]\w*(?=[ .-])/.exec(name)?.[0];
+    return firstWord === undefined || texts.has(firstWord);
+  });
+}
+
 class NameFinder {
   private readonly tokens: Token[];
   private readonly declared: NameIndex;
@@ -52,7 +61,8 @@ class NameFinder {
     private readonly vocabulary: Vocabulary,
   ) {
     this.tokens = tokenize(source);
-    this.declared = new NameIndex([...vocabulary.names, ...(vocabulary.types?.keys() ?? [])]);
+    const names = [...vocabulary.names, ...(vocabulary.types?.keys() ?? [])];
+    this.declared = new NameIndex(mentionedIn(this.tokens, names));
   }
 
   mask(): MaskedText {
@@ -114,8 +124,9 @@ class NameFinder {
     if (text === '}') this.release(this.openKeys.pop());
     if (text === '(') this.inParameters = this.previousKeyword === 'function';
     if (text === ')') this.inParameters = false;
-    if (kind === 'string' && this.text(index + 1) === ':')
+    if (kind === 'string' && this.text(index + 1) === ':') {
       this.declareKey(unquote(text), index + 1);
+    }
     this.masked += kind === 'string' ? `"${'_'.repeat(text.length - 2)}"` : text;
   }
 
@@ -139,8 +150,8 @@ class NameFinder {
 
   /** The grammar would take the last bracket of `[1..2[ = x` for the start of a filter. */
   private closesInterval(index: number): boolean {
-    if (this.text(index) !== '[' || !this.followsOperand || this.openRanges.at(-1) !== 0)
-      return false;
+    const endsRange = this.followsOperand && this.openRanges.at(-1) === 0;
+    if (this.text(index) !== '[' || !endsRange) return false;
     const next = this.text(index + 1);
     return next === '' || AFTER_OPERAND.has(next) || this.isInfixKeyword(index + 1);
   }
@@ -226,9 +237,8 @@ class NameFinder {
   /** Two words in a row can only be parts of one name. */
   private continuesName(index: number): boolean {
     const token = this.tokens[index];
-    if (token?.kind !== 'word' && !(token?.kind === 'number' && /^\d/.test(token.text)))
-      return false;
-    return !this.isInfixKeyword(index) && !NEVER_JOINED.has(token.text);
+    if (token?.kind === 'number') return /^\d/.test(token.text);
+    return token?.kind === 'word' && !this.isInfixKeyword(index) && !NEVER_JOINED.has(token.text);
   }
 
   /** The name as written, with one space for each gap. */

@@ -47,7 +47,7 @@ export function floorDivide(dividend: bigint, divisor: bigint): bigint {
 
 const MAX_REMEMBERED = 10_000;
 const knownZones = new Set<string>();
-const offsetsByDay = new Map<string, number>();
+const knownOffsets = new Map<string, number>();
 
 export function isZoneName(name: string): boolean {
   if (knownZones.has(name)) return true;
@@ -67,22 +67,24 @@ function lookUpOffset(zone: string, epochSecond: number): number {
   return Math.round(IANAZone.create(zone.toLowerCase()).offset(near * 1000) * 60);
 }
 
-function offsetAtMidnight(zone: string, epochDay: number): number {
-  const key = `${zone} ${epochDay}`;
-  let offset = offsetsByDay.get(key);
+/** Asking `Intl` is slow, hence the cache. */
+function rememberedOffset(zone: string, epochSecond: number): number {
+  const key = `${zone} ${epochSecond}`;
+  let offset = knownOffsets.get(key);
   if (offset === undefined) {
-    if (offsetsByDay.size >= MAX_REMEMBERED) offsetsByDay.clear();
-    offset = lookUpOffset(zone, epochDay * SECONDS_PER_DAY);
-    offsetsByDay.set(key, offset);
+    if (knownOffsets.size >= MAX_REMEMBERED) knownOffsets.clear();
+    offset = lookUpOffset(zone, epochSecond);
+    knownOffsets.set(key, offset);
   }
   return offset;
 }
 
-/** A zone's offset from UTC at an instant, in seconds. Asking `Intl` is slow, hence the cache. */
+/** A zone's offset from UTC at an instant, in seconds. Most days have only one. */
 export function offsetAt(zone: string, epochSecond: number): number {
-  const day = Math.floor(epochSecond / SECONDS_PER_DAY);
-  const offset = offsetAtMidnight(zone, day);
-  return offset === offsetAtMidnight(zone, day + 1) ? offset : lookUpOffset(zone, epochSecond);
+  const midnight = Math.floor(epochSecond / SECONDS_PER_DAY) * SECONDS_PER_DAY;
+  const offset = rememberedOffset(zone, midnight);
+  const changes = offset !== rememberedOffset(zone, midnight + SECONDS_PER_DAY);
+  return changes ? rememberedOffset(zone, epochSecond) : offset;
 }
 
 /** The offset for a wall-clock time. Where that is skipped or repeated: the one before the change. */

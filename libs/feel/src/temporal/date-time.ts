@@ -7,7 +7,7 @@ import {
   SECONDS_PER_DAY,
 } from './calendar';
 import { FeelDate } from './date';
-import { FeelTime, formatZone, parseOffset, type Zone } from './time';
+import { FeelTime, parseOffset, type Zone } from './time';
 
 /** RFC 9557, as Java writes it: `2030-01-07T09:00:00+01:00[Europe/Paris]`. */
 const WITH_OFFSET_AND_ZONE = /^([^[]{1,60}?)(Z|[+-]\d\d:\d\d(?::\d\d)?)\[([^\]]+)\]$/;
@@ -15,6 +15,15 @@ const WITH_OFFSET_AND_ZONE = /^([^[]{1,60}?)(Z|[+-]\d\d:\d\d(?::\d\d)?)\[([^\]]+
 function usualOffset(date: FeelDate, time: FeelTime): number | null {
   if (typeof time.zone !== 'string') return time.zone;
   return offsetAtLocal(time.zone, date.epochDay * SECONDS_PER_DAY + time.secondOfDay);
+}
+
+/** Writing a zoned value out asks for the zone's rules, so that is done once for each. */
+const zonedTexts = new WeakMap<FeelDateTime, string>();
+
+function formatZoned({ date, time, offset }: FeelDateTime): string {
+  if (offset === usualOffset(date, time)) return `${date}T${time}`;
+  // FEEL's own notation cannot name the second run of a repeated hour.
+  return `${date}T${new FeelTime(time.nanoOfDay, offset)}[${time.zone}]`;
 }
 
 export class FeelDateTime {
@@ -93,9 +102,18 @@ export class FeelDateTime {
   }
 
   toString(): string {
+    if (typeof this.time.zone !== 'string') return `${this.date}T${this.time}`;
+    const text = zonedTexts.get(this) ?? formatZoned(this);
+    zonedTexts.set(this, text);
+    return text;
+  }
+
+  /** ISO 8601, which has no names for zones: the same instant with its offset. */
+  toIsoString(): string {
     const { date, time, offset } = this;
-    if (offset === usualOffset(date, time)) return `${date}T${time}`;
-    // FEEL's own notation cannot name the second run of a repeated hour.
-    return `${date}T${new FeelTime(time.nanoOfDay, null)}${formatZone(offset)}[${time.zone}]`;
+    // Nor has it seconds in an offset, which zones had before standard time.
+    const hasSeconds = offset !== null && offset % 60 !== 0;
+    const inUtc = hasSeconds ? FeelDateTime.fromEpochNanos(this.epochNanos, 0) : null;
+    return inUtc?.toString() ?? `${date}T${new FeelTime(time.nanoOfDay, offset)}`;
   }
 }

@@ -3,7 +3,7 @@ import { formatFraction, isZoneName, NANOS_PER_DAY, pad, parseFraction } from '.
 /** Seconds east of UTC, an IANA name, or null for local time. */
 export type Zone = number | string | null;
 
-const TIME = /^(\d\d):(\d\d):(\d\d)(?:\.(\d+))?(.*)$/;
+const TIME = /^(\d\d):(\d\d):(\d\d)(?:\.(\d+))?(.*)$/s;
 const OFFSET = /^([+-])(\d\d):([0-5]\d)(?::([0-5]\d))?$/;
 const MAX_OFFSET = 18 * 3600;
 
@@ -22,7 +22,7 @@ function parseZone(text: string): Zone | undefined {
   return isZoneName(text.slice(1)) ? text.slice(1) : undefined;
 }
 
-export function formatZone(zone: Zone): string {
+function formatZone(zone: Zone): string {
   if (zone === null) return '';
   if (typeof zone === 'string') return `@${zone}`;
   if (zone === 0) return 'Z';

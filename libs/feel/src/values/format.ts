@@ -4,16 +4,21 @@ import { entriesOf, FeelFunction, FeelRange, isList, type Value } from './value'
 
 const DESCRIPTION_LENGTH = 80;
 
-function formatKey(name: string): string {
+function formatKey(whole: string, limit: number): string {
+  const name = whole.slice(0, limit + 1);
   return /^[\p{L}_][\p{L}\d_]*$/u.test(name) ? name : JSON.stringify(name);
 }
 
-/** Stops adding items once the text is longer than `limit`. */
-function join<T>(items: Iterable<T>, limit: number, formatItem: (item: T) => string): string {
+/** Stops adding items once the text reaches `limit`. Each is told how much room is left. */
+function join<T>(
+  items: Iterable<T>,
+  limit: number,
+  formatItem: (item: T, room: number) => string,
+): string {
   let text = '';
   for (const item of items) {
-    if (text.length > limit) break;
-    text += (text && ', ') + formatItem(item);
+    if (text.length >= limit) break;
+    text += (text && ', ') + formatItem(item, limit - text.length - 1);
   }
   return text;
 }
@@ -23,7 +28,7 @@ function format(value: Value, limit: number): string {
   if (typeof value === 'string') return JSON.stringify(value.slice(0, limit));
   if (isNumber(value)) return formatNumber(value);
   if (isTemporal(value)) return `@"${value}"`;
-  if (isList(value)) return `[${join(value, limit, (item) => format(item, limit))}]`;
+  if (isList(value)) return `[${join(value, limit, format)}]`;
   if (value instanceof FeelFunction) {
     return `function(${value.parameters.map(({ name }) => name).join(', ')})`;
   }
@@ -32,8 +37,8 @@ function format(value: Value, limit: number): string {
     const ends = `${format(value.start, limit)}..${format(value.end, limit)}`;
     return `${value.startIncluded ? '[' : '('}${ends}${value.endIncluded ? ']' : ')'}`;
   }
-  const formatEntry = ([name, entry]: [string, Value]): string =>
-    `${formatKey(name)}: ${format(entry, limit)}`;
+  const formatEntry = ([name, entry]: [string, Value], room: number): string =>
+    `${formatKey(name, room)}: ${format(entry, room)}`;
   return `{${join(limit === Infinity ? entriesOf(value) : value, limit, formatEntry)}}`;
 }
 

@@ -70,6 +70,13 @@ function refuseCall(callee: FeelFunction, given: string[], evaluation: Evaluatio
   );
 }
 
+/** Gathers the arguments that stand for the list at the end of a variadic signature. */
+function gather({ parameters, variadic }: Signature, args: readonly Value[]): readonly Value[] {
+  if (!variadic || args.length <= parameters.length) return args;
+  const last = parameters.length - 1;
+  return [...args.slice(0, last), args.slice(last)];
+}
+
 /** Calls a function with arguments by position. A call that does not fit gives null. */
 export function callFunction(
   callee: FeelFunction,
@@ -77,7 +84,7 @@ export function callFunction(
   evaluation: Evaluation,
 ): Value {
   for (const signature of callee.signatures) {
-    const given = signature.variadic && args.length > 1 ? [args] : args;
+    const given = gather(signature, args);
     if (given.length < signature.required || given.length > signature.parameters.length) continue;
     const converted = convert(signature, given, evaluation);
     if (converted) return apply(callee, signature, converted, evaluation);

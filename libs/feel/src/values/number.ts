@@ -31,6 +31,11 @@ export function toDecimal(number: FeelNumber): Decimal {
   return typeof number === 'number' ? new Decimal128(number) : number;
 }
 
+/** For powers, roots and logarithms, whose time grows fast with digits that they do not keep. */
+export function toRoundedDecimal(number: FeelNumber): Decimal {
+  return toDecimal(number).toSignificantDigits();
+}
+
 /** The one form of a decimal, or null when it is infinite or not a number. */
 export function fromDecimal(decimal: Decimal): FeelNumber | null {
   if (!decimal.isFinite()) return null;
@@ -127,5 +132,5 @@ export function divideNumbers(a: FeelNumber, b: FeelNumber): FeelNumber | null {
 }
 
 export function raiseNumber(base: FeelNumber, exponent: FeelNumber): FeelNumber | null {
-  return fromDecimal(toDecimal(base).toPower(exponent));
+  return fromDecimal(toRoundedDecimal(base).toPower(toRoundedDecimal(exponent)));
 }

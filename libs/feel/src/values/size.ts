@@ -1,3 +1,5 @@
+import { FeelDateTime } from '../temporal';
+import { isNumber } from './number';
 import { FeelRange, isContext, isList, type Value } from './value';
 
 export interface Size {
@@ -12,6 +14,8 @@ const WORTH_REMEMBERING = 32;
 /** With this, a list that holds another many times over is measured without walking each copy. */
 const remembered = new WeakMap<object, Size>();
 
+const WEIGHT_OF_DATE_TIME = 4;
+
 export function weightOfText(length: number): number {
   return 1 + Math.floor(length / 8);
 }
@@ -23,7 +27,10 @@ function partsOf(value: Value): Iterable<Value> | undefined {
 }
 
 function weightOfScalar(value: Value): number {
-  return typeof value === 'string' ? weightOfText(value.length) : 1;
+  if (typeof value === 'string') return weightOfText(value.length);
+  if (typeof value !== 'object') return 1;
+  if (isNumber(value)) return weightOfText(value.precision());
+  return value instanceof FeelDateTime ? WEIGHT_OF_DATE_TIME : 1;
 }
 
 /** The size that the value would have if written out. */
