@@ -37,7 +37,7 @@ export function compileDecisions(
   const unreadable = read.flatMap((each) => (each.ok ? [] : (each.problem.faults ?? [])));
   const models = read.flatMap((each) => (each.ok ? [each.value] : []));
 
-  for (const model of models) linkImports(model, models);
+  linkImports(models);
   defineTypes(models);
   const graph = new Map(models.map((model) => [model, declareNodes(model)]));
   const nodes = [...graph.values()].flatMap((byKey) => [...byKey.values()]);

@@ -3,7 +3,7 @@ import { describeValue, fromJson, toJson, type Environment, type Scope } from '@
 import { describeInputs, describeNode, type DecisionDescription } from './describe';
 import { Frame } from './graph/frame';
 import type { GraphNode } from './graph/node';
-import { importedModels } from './model/imports';
+import { importedModels, importPaths } from './model/imports';
 import { listInWords } from './report';
 import { DecisionFailure, Run } from './run';
 
@@ -98,7 +98,8 @@ function evaluate(
 }
 
 function answer(node: GraphNode, variables: Scope, run: Run): DecisionResult {
-  const value = new Frame(variables, run).answer(node);
+  const paths = node.model.imports.length > 0 ? importPaths(node.model) : undefined;
+  const value = new Frame(variables, run, paths).answer(node);
   // A table in a loop can match one large value many times over.
   if (run.matches.length > 1) run.admit(run.matches.map(({ outputs }) => outputs));
   return {

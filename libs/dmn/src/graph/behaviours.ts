@@ -4,14 +4,13 @@ import {
   defineFunction,
   ANY,
   type FeelFunction,
-  type FeelType,
   type Value,
 } from '@millrace/feel';
 import { boxesIn, compileBox } from '../logic/boxed';
 import { compileFunction, type TypedName } from '../logic/functions';
 import { Site } from '../logic/site';
 import { conversionTo } from '../model/conversion';
-import { baseType } from '../model/type-refs';
+import { resultTypeOf, typeOf } from '../model/type-refs';
 import { part } from '../model/xml';
 import { EMPTY_SCOPE } from '../run';
 import { bindingsFor, scopeOf } from './bindings';
@@ -36,7 +35,7 @@ export function compileNode(node: GraphNode, graph: Graph): void {
 /** Reads a value from the caller's variables. One that is not set is null. */
 function variableReader({ model }: GraphNode, { name, type }: TypedName): (frame: Frame) => Value {
   const convert = conversionTo(type, model.dialect, `The input "${name}"`);
-  return ({ variables, evaluation }) => convert(variables.get(name) ?? null, evaluation);
+  return (frame) => convert(frame.variablesFor(model).get(name) ?? null, frame.evaluation);
 }
 
 function asParameter({ variable, type }: GraphNode): TypedName {
@@ -58,7 +57,7 @@ function compileDecision(node: GraphNode, graph: Graph): Behaviour {
     value(frame) {
       for (const required of node.requires) frame.valueOf(required);
       // Many models declare no input data, and read the caller's variables directly.
-      return logic(scopeOf(bindings, frame, frame.variables), frame.evaluation);
+      return logic(scopeOf(bindings, frame, frame.variablesFor(node.model)), frame.evaluation);
     },
   };
 }
@@ -72,16 +71,10 @@ function compileWithoutLogic(node: GraphNode): Behaviour {
   const read = variableReader(node, asParameter(node));
   return {
     value: (frame) =>
-      frame.variables.get(variable) === undefined
+      frame.variablesFor(model).get(variable) === undefined
         ? frame.evaluation.fail(`"${variable}" has no logic, and no variable gives its value`)
         : read(frame),
   };
-}
-
-/** A function's variable has the type of the function, which tells that of its result. */
-function resultTypeOf(node: GraphNode): FeelType {
-  const type = baseType(node.type);
-  return type.kind === 'function' ? type.result : ANY;
 }
 
 function compileKnowledgeModel(node: GraphNode, graph: Graph): Behaviour {
@@ -95,7 +88,7 @@ function compileKnowledgeModel(node: GraphNode, graph: Graph): Behaviour {
   const template = compileFunction(definition ?? node.element, site);
   node.parameters = template.parameters;
   const readers = template.parameters.map((parameter) => variableReader(node, parameter));
-  const resultType = resultTypeOf(node);
+  const resultType = resultTypeOf(node.type) ?? resultTypeOf(typeOf(node.model, definition));
 
   const value = (frame: Frame): FeelFunction =>
     template.close(scopeOf(bindings, frame, EMPTY_SCOPE), node.name, resultType);
@@ -121,7 +114,7 @@ function compileService(node: GraphNode, graph: Graph): Behaviour {
   node.requires = outputs;
   node.parameters = inputs.map(asParameter);
   const readers = node.parameters.map((parameter) => variableReader(node, parameter));
-  const resultType = resultTypeOf(node);
+  const resultType = resultTypeOf(node.type) ?? ANY;
 
   const serve = (frame: Frame, args: readonly Value[]): Value => {
     inputs.forEach((input, index) => frame.provide(input, args[index] ?? null));

@@ -1,6 +1,7 @@
 import { formatFault } from '@millrace/contracts';
-import type { Evaluation, Scope, Value } from '@millrace/feel';
-import { DecisionFailure } from '../run';
+import { isContext, type Evaluation, type Scope, type Value } from '@millrace/feel';
+import type { Model } from '../model/model';
+import { DecisionFailure, nest } from '../run';
 import type { GraphNode } from './node';
 
 export interface Behaviour {
@@ -17,7 +18,19 @@ export class Frame {
   constructor(
     readonly variables: Scope,
     readonly evaluation: Evaluation,
+    private readonly importPaths?: ReadonlyMap<Model, readonly string[]>,
   ) {}
+
+  /** Two files may each have an input of one name. An object named as the import tells them apart. */
+  variablesFor(model: Model): Scope {
+    let own = this.variables;
+    for (const name of this.importPaths?.get(model) ?? []) {
+      const inner = own.get(name);
+      if (!isContext(inner)) return this.variables;
+      own = inner;
+    }
+    return own === this.variables ? own : nest(this.variables, own);
+  }
 
   /** Gives a node its value from outside, so that its own logic is not run. */
   provide(node: GraphNode, value: Value): void {

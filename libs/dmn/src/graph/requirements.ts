@@ -1,4 +1,5 @@
 import type { XmlElement } from '@millrace/xml';
+import { mergedInto } from '../model/imports';
 import type { Model } from '../model/model';
 import { parts, setting } from '../model/xml';
 import { listInWords } from '../report';
@@ -52,7 +53,9 @@ function resolve(graph: Graph, model: Model, href: string): GraphNode | undefine
   const hash = href.lastIndexOf('#');
   const namespace = href.slice(0, Math.max(hash, 0));
   const candidates = [model, ...model.imports.map((each) => each.model)];
-  const owners = namespace ? candidates.filter((each) => each.namespace === namespace) : [model];
+  const owners = namespace
+    ? candidates.filter((each) => each.namespace === namespace)
+    : [model, ...mergedInto(model)];
   return owners.map((owner) => graph.get(owner)?.get(href.slice(hash + 1))).find(Boolean);
 }
 

@@ -8,7 +8,7 @@ import {
   type Value,
 } from '@millrace/feel';
 import type { XmlElement } from '@millrace/xml';
-import { typeOf } from '../model/type-refs';
+import { resultTypeOf, typeOf } from '../model/type-refs';
 import { part, parts, setting } from '../model/xml';
 import { nest, type Logic } from '../run';
 import { boxesIn, compileBox } from './boxed';
@@ -53,9 +53,14 @@ export function compileFunction(element: XmlElement, site: Site): FunctionTempla
   };
 }
 
-export function compileFunctionDefinition(element: XmlElement, site: Site): Logic {
+export function compileFunctionDefinition(
+  element: XmlElement,
+  site: Site,
+  expected?: FeelType,
+): Logic {
   const template = compileFunction(element, site);
-  return (scope) => template.close(scope);
+  const resultType = expected && resultTypeOf(expected);
+  return (scope) => template.close(scope, undefined, resultType);
 }
 
 export function compileInvocation(element: XmlElement, site: Site): Logic {

@@ -10,13 +10,15 @@ import {
   tryCoerce,
   type Evaluation,
   type FeelType,
+  type Scope,
   type Value,
 } from '@millrace/feel';
 import { DecisionFailure } from '../run';
 import type { Dialect } from './model';
 import { baseType } from './type-refs';
 
-export type Conversion = (value: Value, evaluation: Evaluation) => Value;
+/** `scope` is for allowed values that read variables. */
+export type Conversion = (value: Value, evaluation: Evaluation, scope?: Scope) => Value;
 
 const TEMPORAL_KINDS = new Set([
   'date',
@@ -53,8 +55,10 @@ function revive(value: Value, declared: FeelType, evaluation: Evaluation): Value
   if (typeof value === 'string' && TEMPORAL_KINDS.has(type.kind)) {
     return parseTemporal(value) ?? value;
   }
-  if (isList(value) && type.kind === 'list') {
-    return value.map((item) => revive(item, type.item, evaluation));
+  if (type.kind === 'list') {
+    if (isList(value)) return value.map((item) => revive(item, type.item, evaluation));
+    // A lone item is about to become a list of one. A list of lists could lead in a circle.
+    return baseType(type.item).kind === 'list' ? value : revive(value, type.item, evaluation);
   }
   if (!isContext(value) || type.kind !== 'context') return value;
   const entries = new Map(value);

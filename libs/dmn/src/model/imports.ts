@@ -3,8 +3,30 @@ import { listInWords } from '../report';
 import { DMN_NAMESPACE, type Model } from './model';
 import { parts, setting } from './xml';
 
-/** Resolves a model's imports among the models given. Nothing is ever fetched. */
-export function linkImports(model: Model, all: readonly Model[]): void {
+/** Resolves the imports of the models among each other. Nothing is ever fetched. */
+export function linkImports(models: readonly Model[]): void {
+  for (const model of models) linkDirectImports(model, models);
+  for (const model of models) linkMergedImports(model);
+}
+
+/** What a model imports without a name becomes part of it, also for those who import that model. */
+function linkMergedImports(model: Model): void {
+  const { imports } = model;
+  // The loop also visits the imports that it adds.
+  for (const { name, model: imported } of imports) {
+    for (const merged of mergedInto(imported)) {
+      const isLinked = imports.some((each) => each.name === name && each.model === merged);
+      if (!isLinked && merged !== model) imports.push({ name, model: merged });
+    }
+  }
+}
+
+/** The models that this one imports without a name. */
+export function mergedInto({ imports }: Model): Model[] {
+  return imports.filter(({ name }) => name === '').map(({ model }) => model);
+}
+
+function linkDirectImports(model: Model, all: readonly Model[]): void {
   for (const element of parts(model.root, 'import')) {
     const type = setting(element, 'importType');
     if (type !== undefined && !DMN_NAMESPACE.test(type)) {
@@ -40,9 +62,18 @@ function fileName(path: string): string | undefined {
   return path.split(/[\\/]/).at(-1);
 }
 
+/** For each model that this one reaches, the names of the imports on the shortest way to it. */
+export function importPaths(model: Model): Map<Model, readonly string[]> {
+  const paths = new Map<Model, readonly string[]>([[model, []]]);
+  for (const [each, path] of paths) {
+    for (const { name, model: next } of each.imports) {
+      if (!paths.has(next)) paths.set(next, name ? [...path, name] : path);
+    }
+  }
+  return paths;
+}
+
 /** Every other model that this one needs, directly or not. */
 export function importedModels(model: Model): Model[] {
-  const reached = new Set([model]);
-  for (const each of reached) for (const { model: next } of each.imports) reached.add(next);
-  return [...reached].slice(1);
+  return [...importPaths(model).keys()].slice(1);
 }

@@ -38,8 +38,12 @@ const MODELER = 'http://camunda.org/schema/modeler/1.0';
 export const DMN_NAMESPACE = /^https?:\/\/www\.omg\.org\/spec\/DMN\//;
 
 const NAMED_PARTS = new Set(['itemComponent', 'variable', 'output', 'column']);
-const AWKWARD =
-  /[^\p{L}\p{N}_ ]|\b(and|or|in|of|if|then|else|for|return|some|every|satisfies|between|instance|function|true|false|null)\b/u;
+const KEYWORDS =
+  'and or not in of if then else for return some every satisfies between instance function true false null';
+const AWKWARD = new RegExp(
+  `[^\\p{L}\\p{N}_ ]| {2}|\\b(${KEYWORDS.replaceAll(' ', '|')}|AND|OR)\\b`,
+  'u',
+);
 
 export function isDmn(root: XmlElement): boolean {
   return root.name === 'definitions' && DMN_NAMESPACE.test(root.namespace);

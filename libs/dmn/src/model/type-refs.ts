@@ -56,6 +56,12 @@ export function aliasChain(type: FeelType): FeelType[] {
   return chain;
 }
 
+/** The variable of a function has the type of the function, which tells that of its result. */
+export function resultTypeOf(declared: FeelType): FeelType | undefined {
+  const type = baseType(declared);
+  return type.kind === 'function' ? type.result : undefined;
+}
+
 export function baseType(type: FeelType): FeelType {
   return type.kind === 'named' ? (aliasChain(type).at(-1) ?? type) : type;
 }

@@ -1,4 +1,12 @@
-import { ANY, describeValue, FeelDateTime, type FeelType, type UnaryTests } from '@millrace/feel';
+import {
+  ANY,
+  describeValue,
+  FeelDateTime,
+  isList,
+  type FeelType,
+  type UnaryTests,
+  type Value,
+} from '@millrace/feel';
 import type { XmlElement } from '@millrace/xml';
 import type { Site } from '../logic/site';
 import { conversionTo, type Conversion } from '../model/conversion';
@@ -109,9 +117,12 @@ function columnConversion(
   const convert = conversionTo(type, model.dialect, subject);
   // In Camunda's modeller the listed values are only suggestions.
   if (!listed || model.dialect !== 'standard') return convert;
-  return (given, evaluation) => {
+  return (given, evaluation, scope = EMPTY_SCOPE) => {
     const value = convert(given, evaluation);
-    if (value === null || listed.test(value, EMPTY_SCOPE, evaluation)) return value;
+    const isAllowed = (each: Value): boolean =>
+      each === null || listed.test(each, scope, evaluation);
+    // Where a column holds lists, the listed values are usually those of the items.
+    if ((isList(value) && value.every(isAllowed)) || isAllowed(value)) return value;
     throw new DecisionFailure(
       'VALUE_NOT_ALLOWED',
       `${subject} is ${describeValue(value)}, but its allowed values are ${listed.source}. ` +

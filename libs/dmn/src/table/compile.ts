@@ -45,7 +45,10 @@ function readRules(
     const columnSite = variable ? site.with([variable]) : site;
     return oncePerText(site, (entry) => columnSite.unaryTests(entry));
   });
-  const conclusionOf = oncePerText(site, (entry) => site.expression(entry));
+  // Modellers also write `-` for an output that does not apply.
+  const conclusionOf = oncePerText(site, (entry) =>
+    site.expression(entry, textOf(entry).replace(/^-$/, '')),
+  );
 
   return parts(table, 'rule').flatMap((element, position) => {
     const index = position + 1;

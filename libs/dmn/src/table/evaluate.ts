@@ -27,7 +27,7 @@ export function tableLogic(table: Table): Logic {
   const matcher = new Matcher(table);
   return (scope, evaluation) => {
     const values = table.inputs.map(({ expression, convert }) =>
-      convert(expression.run(scope, evaluation), evaluation),
+      convert(expression.run(scope, evaluation), evaluation, scope),
     );
     const rules = matcher.match(values, scope, evaluation);
     if (rules.length === 0) return withoutMatch(table, values, scope, evaluation);
@@ -54,7 +54,7 @@ function conclude(
   evaluation: Evaluation,
 ): Value {
   const values = outputs.map(({ convert }, column) =>
-    convert(entries[column]?.run(scope, evaluation) ?? null, evaluation),
+    convert(entries[column]?.run(scope, evaluation) ?? null, evaluation, scope),
   );
   if (outputs.length === 1) return values[0] ?? null;
   const context = new Map<string, Value>();
