@@ -1,10 +1,19 @@
 // A multi-instance service task over 10,000 items against one over 1,000. Linear cost gives 10.
-import { strictEqual } from 'node:assert';
-import { cpuMs, workedRuntime } from './support/worked-runtime';
+//
+// Both sizes do the same number of jobs, and the CPU time includes garbage collection. The small
+// size is measured twice. Ten at once keep as much alive as one large instance does, so that ratio
+// shows the cost of size. One at a time in an otherwise empty heap, they die young and cost the
+// collector next to nothing, so that ratio also shows the cost of having 10,000 jobs open at all.
+import { ok, strictEqual } from 'node:assert';
+import { execFileSync } from 'node:child_process';
+import { Runtime } from '@millrace/runtime';
+import { cpuMs } from './support/worked-runtime';
 
 const SMALL = 1000;
 const LARGE = 10_000;
-const ROUNDS = 15;
+const JOBS_PER_ROUND = 50_000;
+const ROUNDS = 3;
+const PASSES = 3;
 
 const model = (isSequential: boolean): string => `
   <definitions xmlns="http://www.omg.org/spec/BPMN/20100524/MODEL"
@@ -25,28 +34,60 @@ function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1] ?? NaN;
 }
 
+/** The CPU time of one instance, with so many open at once. */
+export function measure(isSequential: boolean, size: number, atOnce: number): number {
+  let jobIds: string[] = [];
+  const runtime = new Runtime({
+    now: 0,
+    keepsEnded: false,
+    listener(_streamId, { effects }) {
+      for (const effect of effects) {
+        if (effect.type === 'open' && effect.wait.kind === 'job') jobIds.push(effect.wait.id);
+      }
+    },
+  });
+  ok(runtime.deploy([{ name: 'each.bpmn', text: model(isSequential) }]).ok);
+
+  const variables = { items: Array.from({ length: size }, (_, index) => index) };
+  const instances = JOBS_PER_ROUND / size;
+  const round = (): number => {
+    const before = cpuMs();
+    for (let done = 0; done < instances; done += atOnce) {
+      jobIds = [];
+      for (let count = 0; count < atOnce; count++) runtime.start({ key: 'each' }, { variables });
+      // The list grows while it is worked off.
+      for (const id of jobIds) runtime.work({ type: 'completeJob', id });
+      strictEqual(jobIds.length, size * atOnce);
+      strictEqual(runtime.instances.size, 0);
+    }
+    return (cpuMs() - before) / instances;
+  };
+  round();
+  return median(Array.from({ length: ROUNDS }, round));
+}
+
+/** V8 learns which objects live long, so in one process each case would change the next one's cost. */
+function measureApart(...settings: Parameters<typeof measure>): number {
+  const module = JSON.stringify(import.meta.url);
+  const program = `console.log((await import(${module})).measure(${settings.join()}))`;
+  return Number(execFileSync(process.execPath, ['--input-type=module', '-e', program]));
+}
+
 export async function run(): Promise<void> {
   for (const isSequential of [false, true]) {
-    const runInstance = workedRuntime(model(isSequential), 'each');
-    // Both sizes do the same number of jobs in a round, so each pays for its own garbage.
-    const costOf = (size: number): number => {
-      const items = Array.from({ length: size }, (_, index) => index);
-      const instances = (2 * LARGE) / size;
-      const before = cpuMs();
-      for (let count = 0; count < instances; count++) strictEqual(runInstance({ items }), size);
-      return (cpuMs() - before) / instances;
-    };
-    const round = (): { small: number; large: number } => ({
-      small: costOf(SMALL),
-      large: costOf(LARGE),
-    });
-    round();
-    const rounds = Array.from({ length: ROUNDS }, round);
-    const small = median(rounds.map((each) => each.small));
-    const large = median(rounds.map((each) => each.large));
-    console.log(
-      `${isSequential ? 'sequential' : 'parallel'}: ${small.toFixed(1)} ms of CPU for ${SMALL} jobs, ` +
-        `${large.toFixed(1)} ms for ${LARGE}: ${(large / small).toFixed(1)} times`,
-    );
+    const passes = Array.from({ length: PASSES }, () => ({
+      large: measureApart(isSequential, LARGE, 1),
+      together: measureApart(isSequential, SMALL, LARGE / SMALL),
+      alone: measureApart(isSequential, SMALL, 1),
+    }));
+    const large = median(passes.map((each) => each.large));
+    const against = (small: number): string =>
+      `${small.toFixed(1)} ms, so ${(large / small).toFixed(1)} times`;
+    const together = median(passes.map((each) => each.together));
+    const alone = median(passes.map((each) => each.alone));
+    console.log(`${isSequential ? 'sequential' : 'parallel'}, CPU time for one instance`);
+    console.log(`  of ${LARGE}: ${large.toFixed(1)} ms`);
+    console.log(`  of ${SMALL}, ten open at once: ${against(together)}`);
+    console.log(`  of ${SMALL}, one at a time: ${against(alone)}`);
   }
 }

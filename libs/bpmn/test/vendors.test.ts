@@ -120,5 +120,7 @@ it("warns of another engine's setting on a signal that an event refers to", () =
   const signal = `<signal id="s" name="s" xmlns:flowable="http://flowable.org/bpmn"
     flowable:scope="processInstance"/>`;
   const event = '<endEvent id="x"><signalEventDefinition signalRef="s"/></endEvent>';
-  expect(read(event, signal).warnings).toEqual([expect.stringContaining('scope has no effect')]);
+  expect(read(event, signal).warnings).toEqual([
+    expect.stringContaining('flowable:scope has no effect'),
+  ]);
 });

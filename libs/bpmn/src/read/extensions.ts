@@ -1,6 +1,6 @@
 /** Whatever an engine's extension says, and no reader has understood, is reported here. */
 import type { XmlElement } from '@millrace/xml';
-import { BPMN, vendorOf } from './namespaces';
+import { BPMN, prefixOf, vendorOf } from './namespaces';
 import type { Reader } from './reader';
 
 /** These say how another engine or a modeler keeps its books, and not what the process does. */
@@ -55,7 +55,7 @@ export function reportUnread(reader: Reader): void {
 function report(reader: Reader, what: { name: string; namespace: string }, at: XmlElement): void {
   const vendor = vendorOf(what.namespace);
   if (vendor === undefined || WITHOUT_EFFECT.has(what.name)) return;
-  const name = `${vendor}:${what.name}`;
+  const name = `${prefixOf(what.namespace)}:${what.name}`;
   const cannotRun = CANNOT_RUN.get(what.name);
 
   if (cannotRun) reader.fault(cannotRun, at);

@@ -20,6 +20,11 @@ export function vendorOf(namespace: string): Vendor | undefined {
   return VENDORS.get(namespace);
 }
 
+/** As the vendor's own tools write it, for messages. */
+export function prefixOf(namespace: string): string | undefined {
+  return /activiti|flowable|operaton/.exec(namespace)?.[0] ?? vendorOf(namespace);
+}
+
 export function isBpmn(root: XmlElement): boolean {
   return root.name === 'definitions' && root.namespace === BPMN;
 }

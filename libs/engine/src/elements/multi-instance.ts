@@ -79,11 +79,13 @@ function startInstance(loop: MultiInstance, step: Step, body: Token, item: Json 
   const { elementVariable, output, firstCounter } = loop;
   // Each instance has the output's variable to itself, or they would overwrite one another's.
   const own = output?.variable;
-  startRound(step, body, {
-    ...(own !== undefined && { [own]: lookUp(body, own) ?? null }),
-    loopCounter: (body.loop?.started ?? 0) + firstCounter,
-    ...(elementVariable !== undefined && item !== undefined && { [elementVariable]: item }),
-  });
+  const loopCounter = (body.loop?.started ?? 0) + firstCounter;
+  const variables: Variables =
+    elementVariable === undefined || item === undefined
+      ? { loopCounter }
+      : { loopCounter, [elementVariable]: item };
+  const isOwnSet = own === undefined || Object.hasOwn(variables, own);
+  startRound(step, body, isOwnSet ? variables : { [own]: lookUp(body, own) ?? null, ...variables });
 }
 
 /** The counts that change once one more instance has completed. */
