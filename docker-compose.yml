@@ -1,5 +1,4 @@
 # Each service in a container of its own, on NATS and PostgreSQL. See docs/operations.md.
-name: millrace
 
 x-service: &service
   image: millrace

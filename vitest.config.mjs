@@ -1,6 +1,13 @@
+import { join } from 'node:path';
 import { defineConfig } from 'vitest/config';
+import base from './tsconfig.base.json' with { type: 'json' };
 
-const resolve = { tsconfigPaths: true };
+// Tests are outside tsconfig.json, so its paths do not reach them by themselves.
+const alias = Object.entries(base.compilerOptions.paths).map(([find, [path]]) => ({
+  find,
+  replacement: join(import.meta.dirname, path),
+}));
+export const resolve = { alias };
 
 export default defineConfig({
   test: {

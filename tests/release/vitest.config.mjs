@@ -1,6 +1,7 @@
 import { defineConfig } from 'vitest/config';
+import { resolve } from '../../vitest.config.mjs';
 
 export default defineConfig({
-  resolve: { tsconfigPaths: true },
+  resolve,
   test: { include: ['tests/release/*.test.ts'], testTimeout: 600_000 },
 });

@@ -34,8 +34,8 @@ async function deployExamples(url: string, folder: string): Promise<void> {
   const client = new Client({ url, key: adminKey() ?? '', org: 'default' });
   try {
     if ((await client.listProcesses({ limit: 1 })).total > 0) return;
-    const names = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter(
-      (name) => /\.(bpmn|dmn)$/.test(name) && !name.startsWith('simulation'),
+    const names = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((name) =>
+      /\.(bpmn|dmn)$/.test(name),
     );
     await client.deploy(
       names.sort().map((name) => ({ name, content: readFileSync(join(folder, name)) })),
