@@ -119,8 +119,8 @@ export const steps = {
 
 /** A file without its steps, which are checked one by one, for better messages. */
 export const outline = z.strictObject({
-  name: z.string().optional(),
-  why: z.string().optional(),
+  name: z.string().nullish(),
+  why: z.string().nullish(),
   resources: paths,
   now: parsedBy(parseInstant).default('2030-01-07T09:00:00Z'),
   steps: z.array(z.unknown()).min(1).optional(),

@@ -31,8 +31,8 @@ export function parseScenario(file: string, text: string): Result<Scenario> {
     return step ? [{ ...step, line: lineOf(['steps', index]) }] : [];
   });
   if (!head || faults.length > 0) return invalid(faults);
-  const { name = file, resources, now, rejected } = head;
-  return ok({ file, name, resources, now, rejected, steps: parsed });
+  const { name, resources, now, rejected } = head;
+  return ok({ file, name: name || file, resources, now, rejected, steps: parsed });
 }
 
 function parseStep(written: unknown, path: PropertyKey[], complain: Complain): Step | undefined {

@@ -4,20 +4,30 @@ import type { Token } from './state';
 
 export function lookUp(token: Token, name: string): Json | undefined {
   for (let scope: Token | undefined = token; scope; scope = scope.parent) {
-    const value = scope.variables?.get(name);
+    const value = ownValue(scope, name);
     if (value !== undefined) return value;
   }
   return undefined;
 }
 
+/** Undefined if the token does not itself declare the name. */
+export function ownValue({ variables, given }: Token, name: string): Json | undefined {
+  if (given) return Object.hasOwn(given, name) ? given[name] : undefined;
+  return variables?.get(name);
+}
+
+export function hasLocals({ variables, given }: Token): boolean {
+  return variables !== undefined || given !== undefined;
+}
+
 export function localsOf(token: Token): Variables {
-  return token.variables ? Object.fromEntries(token.variables) : {};
+  return token.variables ? Object.fromEntries(token.variables) : { ...token.given };
 }
 
 export function visibleTo(token: Token): Variables {
   let visible: Variables | undefined;
   for (let scope: Token | undefined = token; scope; scope = scope.parent) {
-    if (scope.variables) visible = visible ? { ...localsOf(scope), ...visible } : localsOf(scope);
+    if (hasLocals(scope)) visible = visible ? { ...localsOf(scope), ...visible } : localsOf(scope);
   }
   return visible ?? {};
 }

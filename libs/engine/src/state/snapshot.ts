@@ -1,4 +1,4 @@
-import type { Json, JsonObject } from '@millrace/contracts';
+import type { Json, JsonObject, Variables } from '@millrace/contracts';
 import { isHeld } from './scopes';
 import {
   emptyState,
@@ -21,6 +21,7 @@ export type Snapshot = JsonObject;
 /** Maps are lists of pairs, which keep their order whatever the keys are. */
 interface StoredToken extends TokenData {
   scope?: number;
+  given?: Variables;
   isHeld?: true;
   variables?: [string, Json][];
   fired?: [string, string[]][];

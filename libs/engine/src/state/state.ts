@@ -76,6 +76,8 @@ export interface TokenData {
 export interface TokenState extends TokenData {
   parent?: TokenState;
   variables?: Map<string, Json>;
+  /** In place of `variables` until one is set: a map for each of many inner instances is dear. */
+  given?: Variables;
   /** The complex gateways of this scope that have fired, with the flows that they took from. */
   fired?: Map<string, string[]>;
   /** By send task, the Message-ID of the last mail from inside this scope. */
@@ -239,6 +241,7 @@ export function newToken(
     undo: undefined,
     parent: undefined,
     variables: undefined,
+    given: undefined,
     fired: undefined,
     mails: undefined,
     children: undefined,

@@ -1,6 +1,6 @@
 import { type ExpressionScope, type Mapping, withEntry } from '@millrace/bpmn';
 import type { Json, Variables } from '@millrace/contracts';
-import { scopeNumber } from '../state/scopes';
+import { hasLocals, ownValue, scopeNumber } from '../state/scopes';
 import type { Token } from '../state/state';
 import { evaluateToKeep } from './evaluate';
 import type { Step } from './step';
@@ -24,9 +24,8 @@ export function declare(step: Step, scope: Token, variables: Variables, elementI
 export function write(step: Step, from: Token, variables: Variables, elementId?: string): void {
   let rest = variables;
   for (let scope = from; scope.parent; scope = scope.parent) {
-    const declared = scope.variables;
-    if (!declared) continue;
-    const [own, others] = partition(rest, (name) => declared.has(name));
+    if (!hasLocals(scope)) continue;
+    const [own, others] = partition(rest, (name) => ownValue(scope, name) !== undefined);
     declare(step, scope, own, elementId);
     rest = others;
   }

@@ -89,7 +89,8 @@ export const instanceAppliers: Appliers<InstanceFacts> = {
 };
 
 export function assign(token: TokenState, variables: Variables): void {
-  const own = (token.variables ??= new Map());
+  const own = (token.variables ??= new Map(token.given && Object.entries(token.given)));
+  token.given = undefined;
   for (const name of Object.keys(variables)) own.set(name, variables[name] ?? null);
 }
 

@@ -13,7 +13,7 @@ export const tokenAppliers: Appliers<TokenFacts> = {
     const token = enter(state, event, 'element');
     token.index = event.index;
     token.payload = event.payload;
-    if (event.variables) assign(token, event.variables);
+    token.given = event.variables;
     if (event.index !== undefined) present(token.parent?.loop, 'loop').started++;
     count(state, token, 1, false, effects);
   },
