@@ -1,5 +1,6 @@
 import * as m from '../../tests/support/models';
 import { medianMs, ratio, whole } from './support/figures';
+import { activate, TOPIC } from './support/load';
 import { type Deployment, Rig } from './support/rig';
 
 const RUNS = 400;
@@ -102,9 +103,36 @@ async function minMaxArrival(deployment: Deployment): Promise<void> {
   );
 }
 
+/** From the start to the last completion, in bulk. Linear cost gives 10. */
+async function multiInstance({ api }: Deployment): Promise<void> {
+  const each = `<multiInstanceLoopCharacteristics><extensionElements>
+    <zeebe:loopCharacteristics inputCollection="=for n in 1..size return n" inputElement="n" outputCollection="all" outputElement="=n"/>
+  </extensionElements></multiInstanceLoopCharacteristics>`;
+  await api.deploy(m.straight('each', m.job(TOPIC, each)));
+  const workOff = async (size: number): Promise<void> => {
+    await api.post('/instances', { process_key: 'each', variables: { size } });
+    for (let left = size; left > 0;) {
+      const items = (await activate(api, 'w', 500, 0)).map(({ id }) => ({ id }));
+      await api.bulk('/jobs/complete', { worker_id: 'w', items });
+      left -= items.length;
+    }
+    if ((await api.count('state=active')) > 0) throw new Error('The instance did not complete.');
+  };
+  const costsAt = async (size: number, runs: number): Promise<Costs> => ({
+    'an instance': await medianMs(runs, () => workOff(size)),
+  });
+  await workOff(10_000);
+  compare(
+    'Jobs of a parallel multi-instance',
+    [1000, 10_000],
+    await costsAt(1000, 30),
+    await costsAt(10_000, 5),
+  );
+}
+
 export async function run(): Promise<void> {
   await Rig.use(async (rig) => {
-    for (const benchmark of [longHistory, minMaxArrival, storedInstances])
+    for (const benchmark of [multiInstance, longHistory, minMaxArrival, storedInstances])
       await rig.withMillrace('one process', benchmark);
   });
 }

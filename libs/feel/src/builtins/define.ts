@@ -1,5 +1,5 @@
 import type { Evaluation } from '../evaluation';
-import type { FeelDate, FeelDateTime, FeelTime } from '../temporal';
+import type { FeelDateTime, FeelTime } from '../temporal';
 import { describeValue } from '../values/format';
 import { toDouble, type FeelNumber } from '../values/number';
 import { weightOfText } from '../values/size';
@@ -41,7 +41,6 @@ function slot<T>(type: FeelType): (name: string) => Slot<T> {
 export const string = slot<string>({ kind: 'string' });
 export const number = slot<FeelNumber>({ kind: 'number' });
 export const boolean = slot<boolean>({ kind: 'boolean' });
-export const date = slot<FeelDate>({ kind: 'date' });
 export const time = slot<FeelTime>({ kind: 'time' });
 export const dateTime = slot<FeelDateTime>({ kind: 'date and time' });
 export const list = slot<FeelList>(listType(ANY));

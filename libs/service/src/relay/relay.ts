@@ -12,6 +12,7 @@ import { KeyedBatcher } from '../keyed-batcher';
 import { Loop } from '../loop';
 import type { Telemetry } from '../telemetry';
 
+const BATCHES_AT_ONCE = 4;
 const LANES_AT_ONCE = 250;
 const PARCELS_AT_ONCE = 1000;
 const SWEEP_MS = 1000;
@@ -41,9 +42,8 @@ type Loaded<Content> = Parcel<Content> & { row: StoredParcel };
 export class Relay<Content> {
   private readonly sweep: Loop;
   private isStopping = false;
-  private measuredAt = 0;
   private readonly batcher = new KeyedBatcher<null, undefined>(
-    { concurrency: 4, maxItems: LANES_AT_ONCE },
+    { concurrency: BATCHES_AT_ONCE, maxItems: LANES_AT_ONCE },
     async (batch) => {
       await this.drain(new Set(batch.keys())).catch((error: unknown) => {
         logFailure(this.telemetry.log, error, 'A delivery failed, and will be tried again');
@@ -80,20 +80,29 @@ export class Relay<Content> {
     this.sweep.wake();
   }
 
-  /** Two batches at a time, which leaves the others free for what is fresh. */
+  /** A backlog gets all batches but one, which stays free for what is fresh. */
   private async sweepOnce(): Promise<number> {
-    const page = 2 * LANES_AT_ONCE;
-    const lanes = await claimLanes(this.sql, this.sender, page);
+    const until = Date.now() + SWEEP_MS;
+    const hasBacklog = await this.sweepPage();
+    const workOff = async (): Promise<void> => {
+      while (Date.now() < until && !this.isStopping && (await this.sweepPage()));
+    };
+    if (hasBacklog) await Promise.all(Array.from({ length: BATCHES_AT_ONCE - 1 }, workOff));
+    await this.measure();
+    return hasBacklog ? 0 : SWEEP_MS;
+  }
+
+  /** Says whether the page was full. */
+  private async sweepPage(): Promise<boolean> {
+    const lanes = await claimLanes(this.sql, this.sender, LANES_AT_ONCE);
     await this.flush([...new Set(lanes)]);
-    if (Date.now() - this.measuredAt >= SWEEP_MS) await this.measure();
-    return lanes.length === page ? 0 : SWEEP_MS;
+    return lanes.length === LANES_AT_ONCE;
   }
 
   private async measure(): Promise<void> {
     const { parcels, lagSeconds } = await measureOutbox(this.sql, this.sender);
     this.telemetry.outboxParcels.set({ service: this.sender }, parcels);
     this.telemetry.deliveryLagSeconds.set({ service: this.sender }, lagSeconds);
-    this.measuredAt = Date.now();
   }
 
   private async drain(lanes: Set<string>): Promise<void> {

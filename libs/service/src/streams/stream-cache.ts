@@ -9,7 +9,7 @@ import { Stream } from './stream';
  */
 export class StreamCache<State extends StreamState> {
   private readonly streams = new LRUCache<string, Stream<State>>({
-    max: 50_000,
+    max: 25_000,
     maxSize: 128 * 1024 * 1024,
     sizeCalculation: (stream) => stream.bytes,
   });
