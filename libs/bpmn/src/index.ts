@@ -1,6 +1,6 @@
 export { compileProcesses, type Compiled, type CompileOptions } from './compile';
 export { constant, type Expression, type ExpressionScope } from './expressions/expression';
-export { OF_INSTANCE, translateJuel } from './expressions/juel';
+export { translateJuel } from './expressions/juel';
 export { withPlaceholders } from './expressions/placeholders';
 export { entryOf, textOf, withEntry } from './expressions/values';
 export { openersOf } from './link/starts';
@@ -10,3 +10,4 @@ export type * from './model/loop';
 export type * from './model/process';
 export type * from './model/trigger';
 export { BPMN, isBpmn, MILLRACE } from './read/namespaces';
+export { OF_INSTANCE } from './expressions/instance-names';

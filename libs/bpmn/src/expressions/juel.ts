@@ -1,17 +1,12 @@
 import { ok, type Result } from '@millrace/contracts';
 import { invalid } from './expression';
+import { OF_INSTANCE } from './instance-names';
 import * as terms from './juel-terms';
 import { JuelError, type JuelToken, tokenize } from './juel-tokens';
 
 /** From the loosest binding to the tightest. */
 const LEVELS = [['||'], ['&&'], ['==', '!='], ['<', '>', '<=', '>='], ['+', '-'], ['*', '/', '%']];
 const MAX_NESTING = 50;
-
-/** The names under which the engine tells an expression about its instance. */
-export const OF_INSTANCE = {
-  id: 'execution.processInstanceId',
-  businessKey: 'execution.businessKey',
-};
 
 const EXECUTION: ReadonlyMap<string, string> = new Map([
   ['processInstanceId', OF_INSTANCE.id],

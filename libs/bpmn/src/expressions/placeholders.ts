@@ -1,5 +1,6 @@
 import { ok } from '@millrace/contracts';
-import { constant, type Expression, invalid } from './expression';
+import { constant, type Expression, type ExpressionScope, invalid } from './expression';
+import { OF_INSTANCE } from './instance-names';
 import { entryOf, textOf } from './values';
 
 const PLACEHOLDER = /\{\$([^{}]+)\}/;
@@ -16,9 +17,7 @@ export function withPlaceholders(text: string): Expression {
       let filled = '';
       for (const [index, piece] of pieces.entries()) {
         const isName = index % 2 === 1;
-        const value = isName
-          ? textOf(scope.get(piece) ?? entryOf(scope.get('record'), piece))
-          : piece;
+        const value = isName ? valueOf(piece, scope) : piece;
         if (value === undefined) {
           return invalid(`Neither "${piece}" nor "record.${piece}" holds text or a number.`);
         }
@@ -27,4 +26,10 @@ export function withPlaceholders(text: string): Expression {
       return ok(filled);
     },
   };
+}
+
+/** A record's data need not repeat its id. */
+function valueOf(name: string, scope: ExpressionScope): string | undefined {
+  const value = scope.get(name) ?? entryOf(scope.get('record'), name);
+  return textOf(name === 'id' ? (value ?? scope.get(OF_INSTANCE.targetId)) : value);
 }

@@ -27,6 +27,7 @@ function read({ passing, state }: Step, token: Token, name: string): Json | unde
   const value = lookUp(token, name);
   if (value !== undefined) return value;
   if (name === OF_INSTANCE.businessKey) return state.businessKey;
+  if (name === OF_INSTANCE.targetId) return state.target?.id;
   return name === OF_INSTANCE.id ? state.id : instanceCount(token, name);
 }
 
