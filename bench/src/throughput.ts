@@ -1,10 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Client } from '@millrace/client';
-import { type Api, together } from './support/api';
 import { measureDbos } from './support/dbos';
 import { describeCpu, percentile, ratio, whole } from './support/figures';
 import {
-  activate,
   inBulk,
   type Load,
   type Measured,
@@ -14,9 +12,8 @@ import {
   RESULT,
   TOPIC,
 } from './support/load';
+import { latencies } from './support/latency';
 import { type Deployment, Rig } from './support/rig';
-
-const LATENCY_SECONDS = 10;
 
 /** As users write it: the SDK's worker, and an idempotency key on every request. */
 const throughSdk: Load = async (api, tasks, instances) => {
@@ -32,41 +29,6 @@ const throughSdk: Load = async (api, tasks, instances) => {
   while (jobsLeft > 0) await sleep(5);
   await worker.stop();
 };
-
-/** Starts arrive on a fixed timetable, so that a slow answer does not thin the load. */
-async function latencies(api: Api, rate: number): Promise<number[]> {
-  let isRunning = true;
-  const workers = together(2, async (index) => {
-    const worker_id = `worker${index}`;
-    const completions: Promise<void>[] = [];
-    while (isRunning) {
-      const items = (await activate(api, worker_id, 100, 1000)).map(({ id }) => ({
-        id,
-        variables: RESULT,
-      }));
-      if (items.length > 0) completions.push(api.bulk('/jobs/complete', { worker_id, items }));
-    }
-    await Promise.all(completions);
-  });
-  const began = performance.now();
-  const answers: Promise<number>[] = [];
-  for (let index = 0; index < rate * LATENCY_SECONDS; index++) {
-    const due = began + (index * 1000) / rate;
-    if (due > performance.now()) await sleep(due - performance.now());
-    const start = api.post<{ state: string }>('/instances', {
-      process_key: 'tasks1',
-      variables: ORDER,
-      wait_ms: 60_000,
-    });
-    answers.push(
-      start.then(({ state }) => (state === 'completed' ? performance.now() - due : Infinity)),
-    );
-  }
-  const times = await Promise.all(answers);
-  isRunning = false;
-  await workers;
-  return times;
-}
 
 function report(what: string, { rate, cpu }: Measured, against: string, theirs: number): void {
   console.log(`${what}: ${whole(rate)} a second, ${ratio(rate, theirs)} ${against}`);
@@ -113,6 +75,8 @@ export async function run(): Promise<void> {
       );
 
       const rate = Math.round(rates[0].rate / 10);
+      // The first round is the warm-up.
+      await latencies(deployment.api, rate);
       const times = await latencies(deployment.api, rate);
       const [p50, p99] = [0.5, 0.99].map((share) => percentile(times, share).toFixed(1));
       console.log(`Start to end of one task at ${rate} a second: median ${p50} ms, p99 ${p99} ms`);

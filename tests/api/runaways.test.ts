@@ -35,6 +35,32 @@ describe('on the services', () => {
     ]);
   });
 
+  it('a history of very large events comes in shorter pages', async () => {
+    const http = await system.http.sandbox();
+    await http.deploy(m.straight('p', m.userTask('wait')));
+    const { id, version } = await http.start('p');
+    for (let n = 0; n < 10; n++)
+      await http.post(`/instances/${id}/variables`, {
+        variables: { text: String(n).repeat(4_000_000) },
+      });
+
+    for (const order of ['asc', 'desc']) {
+      const first = await http.get(`/instances/${id}/events?order=${order}`);
+      const second = await http.get(
+        `/instances/${id}/events?order=${order}&cursor=${first.next_cursor}`,
+      );
+      expect(second.next_cursor).toBeNull();
+      expect(new Set([...first.items, ...second.items].map((event) => event.version)).size).toBe(
+        version + 10,
+      );
+    }
+    expect((await http.get(`/instances/${id}?at_version=${version + 10}`)).variables.text[0]).toBe(
+      '9',
+    );
+    await http.post(`/tasks/${(await http.all('/tasks'))[0].id}/complete`);
+    expect((await http.send('GET', '/history.xes')).text).toContain('value="end"');
+  });
+
   it('a multi-instance of 5,000 jobs is worked off in bulk, and keeps its order', async () => {
     const http = await system.http.sandbox();
     const each = `<multiInstanceLoopCharacteristics><extensionElements>

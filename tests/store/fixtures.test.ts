@@ -71,6 +71,15 @@ async function fill(http: Http): Promise<void> {
     await http.advance();
     await workOnce(http);
   }
+  await start('with-timer');
+  await http.post('/messages', {
+    message_name: 'Paid',
+    correlation_key: 'with-timer',
+    ttl: 'P30D',
+  });
+  await http.advance();
+  await http.post(`/jobs/${(await http.all('/jobs?topic=work'))[0].id}/complete`);
+  await http.post(`/tasks/${(await http.all('/tasks'))[0].id}/complete`);
   await start('with-incident', { amount: 5000 });
   await start('with-task');
   await http.advance();
@@ -78,6 +87,14 @@ async function fill(http: Http): Promise<void> {
   await start('with-job');
   await http.post('/messages', { message_name: 'Paid', correlation_key: 'with-job', ttl: 'P30D' });
   await http.advance();
+}
+
+/** With no decisions service running, the instance's request stays in the outbox. */
+async function leaveUnsent(databaseUrl: string): Promise<void> {
+  const system = await startSystem({ databaseUrl, transport: 'nats', layout: [['instances']] });
+  await system.http.deploy(m.sizeTable(), m.straight('unsent', m.decide('kind', 'size')));
+  await system.http.start('unsent', { amount: 5 });
+  await system.stop();
 }
 
 async function answersOf(http: Http): Promise<Record<string, unknown>> {
@@ -97,6 +114,7 @@ if (RECORD_FIXTURE && RECORD_DATABASE) {
     await fill(http);
     const answers = await answersOf(http);
     await system.stop();
+    await leaveUnsent(RECORD_DATABASE);
 
     for (const list of LISTS) expect(answers[list], list).not.toEqual([]);
     const dump = execFileSync(
@@ -132,8 +150,11 @@ if (RECORD_FIXTURE && RECORD_DATABASE) {
         await http.post('/messages', { message_name: 'Paid', correlation_key: key, ttl: 'P1D' });
       await eventually(async () => {
         await workOnce(http);
-        expect(await http.count('/instances?process_key=order&state=completed')).toBe(10);
+        expect(await http.count('/instances?process_key=order&state=completed')).toBe(11);
       });
+      await eventually(async () =>
+        expect(await system.http.all('/instances')).toMatchObject([{ state: 'completed' }]),
+      );
       await http.advance('P9D');
       expect(await http.count('/instances?process_key=nightly')).toBe(2);
       expect(await verify()).toMatchObject({ code: 0 });

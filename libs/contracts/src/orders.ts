@@ -50,6 +50,8 @@ export const reading = z.object({
   orgId: z.string(),
   streamId: z.string(),
   waitId: z.string().optional(),
+  /** The stream's version, if the sender has just read it. */
+  version: z.number().optional(),
   withLocals: z.boolean().optional(),
 });
 

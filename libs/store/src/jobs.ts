@@ -1,7 +1,7 @@
 import type { JobSelection } from '@millrace/contracts';
 import type { JobRow, TaskRow } from './entities';
 import type { Sql } from './sql/sql';
-import { textArray } from './sql/text-array';
+import { arrayAt, textArray } from './sql/text-array';
 
 /** A lock is a lease on the job's row, and no event. */
 export interface Lock {
@@ -9,6 +9,13 @@ export interface Lock {
   worker_id: string | null;
   locked_until: number | null;
 }
+
+/** The version of a job's stream when its row was read. With it, a cached state needs no query. */
+export interface Current {
+  version?: number | null;
+}
+
+export type LockedRow = JobRow & Current;
 
 export interface Taker {
   workerId: string;
@@ -27,6 +34,8 @@ export interface JobSearch {
 
 const INSTANCE = "split_part(jobs.id, '.', 1)";
 
+const VERSION = `(SELECT version FROM streams WHERE streams.id = ${INSTANCE}) AS version`;
+
 const SELECTED = `
   AND id <> ALL ($8)
   AND ($9::text IS NULL OR EXISTS (SELECT FROM instances
@@ -39,7 +48,11 @@ const SELECTED = `
  * Locks the jobs that have been available longest, and deals them to the takers in their order.
  * Those of suspended instances stay.
  */
-export async function lockJobs(sql: Sql, search: JobSearch, takers: Taker[]): Promise<JobRow[][]> {
+export async function lockJobs(
+  sql: Sql,
+  search: JobSearch,
+  takers: Taker[],
+): Promise<LockedRow[][]> {
   const { orgId, topic, now, selection, exceptIds = [] } = search;
   let total = 0;
   const firstPlaces = takers.map(({ maxJobs }) => (total += maxJobs) - maxJobs + 1);
@@ -51,7 +64,7 @@ export async function lockJobs(sql: Sql, search: JobSearch, takers: Taker[]): Pr
     values.push(exceptIds, businessKey, definitionIds, processKeys, versionTag);
   }
   const direction = selection?.newestFirst ? 'DESC' : 'ASC';
-  const rows = await sql.prepared<JobRow & { taker: number }>(
+  const rows = await sql.prepared<LockedRow & { taker: number }>(
     `WITH free AS MATERIALIZED (
        SELECT id FROM jobs WHERE org_id = $1 AND topic = $2 AND available_at <= $3
          AND ${INSTANCE} NOT IN (SELECT id FROM instances WHERE state = 'suspended' AND org_id = $1)
@@ -62,20 +75,19 @@ export async function lockJobs(sql: Sql, search: JobSearch, takers: Taker[]): Pr
        UPDATE jobs SET worker_id = ($6::text[])[taker],
          locked_until = ($7::bigint[])[taker], available_at = ($7::bigint[])[taker]
        FROM dealt WHERE jobs.id = dealt.id AND jobs.id = ANY (ARRAY(SELECT id FROM free))
-       RETURNING jobs.*, taker)
+       RETURNING jobs.*, taker, ${VERSION})
      SELECT * FROM locked ORDER BY seq ${direction}`,
     values,
   );
-  const hands = takers.map((): JobRow[] => []);
+  const hands = takers.map((): LockedRow[] => []);
   for (const row of rows) hands[row.taker - 1]?.push(row);
   return hands;
 }
 
-export async function readLocks(sql: Sql, ids: string[]): Promise<Map<string, Lock>> {
+export async function readLocks(sql: Sql, ids: string[]): Promise<Map<string, Lock & Current>> {
   if (ids.length === 0) return new Map();
-  const locks = await sql.prepared<Lock>(
-    `SELECT id, worker_id, locked_until FROM jobs
-     WHERE id = ANY ($1::text[]) AND worker_id IS NOT NULL`,
+  const locks = await sql.prepared<Lock & Current>(
+    `SELECT id, worker_id, locked_until, ${VERSION} FROM jobs WHERE id = ANY (${arrayAt(1)})`,
     [textArray(ids)],
   );
   return new Map(locks.map((lock) => [lock.id, lock]));

@@ -3,7 +3,7 @@ import type { Database } from './database';
 import { isConflict } from './sql/errors';
 import type { Sql } from './sql/sql';
 import { Statement, type Table } from './sql/statement';
-import { textArray } from './sql/text-array';
+import { arrayAt, textArray } from './sql/text-array';
 
 /** The answer to a call that takes effect once. It is committed together with the effect. */
 export interface Receipt {
@@ -32,7 +32,7 @@ export async function readReceipts(sql: Sql, callers: Caller[]): Promise<Map<str
   const ids = callers.flatMap((caller) => caller.once?.id ?? []);
   if (ids.length === 0) return new Map();
   const found = await sql.prepared<Receipt>(
-    'SELECT id, fingerprint, answer FROM receipts WHERE id = ANY ($1::text[])',
+    `SELECT id, fingerprint, answer FROM receipts WHERE id = ANY (${arrayAt(1)})`,
     [textArray(ids)],
   );
   return new Map(found.map((receipt) => [receipt.id, receipt]));

@@ -34,15 +34,22 @@ export class InstancesController {
 
   @Serves('startInstance')
   async start(@Input() { caller, orgId, body, request }: Call<'startInstance'>): Answer {
-    const started = unwrap(await sendOrder(this.bus, startOrder(caller, body))).instance;
-    if (!started || started.ended_at || !body.wait_ms) return started;
+    const order = startOrder(caller, body);
+    let started: api.Instance | undefined;
+    // The start is the first look, so that the bell is listened for before it can ring.
+    const look = async (): Answer => {
+      if (!started) return (started = unwrap(await sendOrder(this.bus, order)).instance);
+      // The start is committed, and is the answer even if the wait fails.
+      return this.read(orgId, started.id).catch(() => started);
+    };
+    if (!body.wait_ms) return look();
+    const isEnough = (instance?: api.Instance): boolean => instance?.ended_at !== null;
     return this.doorbell.wait({
-      bells: [started.id],
+      bells: [order.streamId],
       waitMs: body.wait_ms,
       request,
-      // The start is committed, and is the answer even if the wait fails.
-      look: async () => (await this.read(orgId, started.id).catch(() => undefined)) ?? started,
-      isEnough: (instance) => instance.ended_at !== null,
+      look,
+      isEnough,
     });
   }
 

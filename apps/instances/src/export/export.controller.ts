@@ -38,7 +38,7 @@ export class ExportController {
       const { instanceId } = position.open;
       if ((await readVersion(this.database, orgId, instanceId)) === 0)
         return notFound('instance', instanceId);
-      const { xml, open } = await this.readOn(position.open);
+      const { xml, open } = await this.readOn(orgId, position.open);
       return ok({ xml, next: { after: position.after, open } });
     }
     const { instance_id: id, ...equal } = filter;
@@ -49,7 +49,7 @@ export class ExportController {
 
     let xml = '';
     for (const row of rows.value.items) {
-      const piece = await this.readOn({
+      const piece = await this.readOn(orgId, {
         instanceId: row.id,
         definitionId: row.definition_id,
         version: 0,
@@ -66,10 +66,12 @@ export class ExportController {
 
   /** More events of one trace, and its end unless it stays open. */
   private async readOn(
+    orgId: string,
     from: NonNullable<ExportPosition['open']>,
   ): Promise<{ xml: string } & Pick<ExportPosition, 'open'>> {
     const trace = new LiveTrace(from, async (id) => (await this.catalog.get(id)).model);
-    const last = from.version + EVENTS_AT_ONCE;
+    const latest = await readVersion(this.database, orgId, from.instanceId);
+    const last = Math.min(from.version + EVENTS_AT_ONCE, latest);
     let xml = '';
     for (const record of await readVersions(
       this.database,
@@ -79,7 +81,7 @@ export class ExportController {
     )) {
       if (record.first_version > trace.version) xml += xesEvents(await trace.read(record));
     }
-    return trace.version < last ? { xml: xml + XES_TRACE_END } : { xml, open: trace.progress };
+    return trace.version >= latest ? { xml: xml + XES_TRACE_END } : { xml, open: trace.progress };
   }
 }
 

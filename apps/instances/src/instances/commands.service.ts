@@ -44,7 +44,7 @@ export class CommandsService {
         streamId: order.streamId,
         caller: order.caller,
         job: jobClaimOf(order),
-        begins: order.command.type === 'startProcess',
+        version: order.command.type === 'startProcess' ? 0 : undefined,
         take: (state, context) => this.take(order, processes[index], state, context),
       }),
     );

@@ -30,10 +30,12 @@ export class HistoryService {
     const lastBefore = Math.min((cursor ?? Infinity) - 1, total);
     const from = isForwards ? (cursor ?? 0) + 1 : Math.max(lastBefore - page.limit + 1, 1);
     const to = isForwards ? Math.min(from + page.limit - 1, total) : lastBefore;
-    const records = await readVersions(this.database, id, from, to);
+    const records = await readVersions(this.database, id, from, to, isForwards ? 'from' : 'to');
     const items = records.flatMap((record) => showEvents(record, from, to));
-    if (isForwards) return ok({ items, total, next_cursor: to < total ? String(to) : null });
-    return ok({ items: items.reverse(), total, next_cursor: from > 1 ? String(from) : null });
+    if (!isForwards) items.reverse();
+    const last = items.at(-1)?.version;
+    const isEnd = last === undefined || last === (isForwards ? total : 1);
+    return ok({ items, total, next_cursor: isEnd ? null : String(last) });
   }
 
   /** The instance as it was, from the log alone. */

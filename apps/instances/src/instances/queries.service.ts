@@ -40,6 +40,7 @@ export class QueriesService {
     const answers = readings.map((reading) =>
       this.host.submit<ReadingAnswer>({
         streamId: reading.streamId,
+        version: reading.version,
         caller: { orgId: reading.orgId, actor: 'reader' },
         take: async (state) => {
           if (bytes > ANSWER_BYTES)

@@ -14,7 +14,7 @@ import {
   Clocks,
   Database,
   holdJob,
-  type JobRow,
+  type LockedRow,
   once,
   releaseLocks,
   setLock,
@@ -48,7 +48,7 @@ export class ActivationService {
   }
 
   async changeLock({ caller, id, mode, workerId, lockMs }: Request<'lockJob'>): Reply<'lockJob'> {
-    let freed: JobRow | undefined;
+    let freed: LockedRow | undefined;
     const answer = await once(this.database, caller, async (sql) => {
       const job = await holdJob(sql, caller.orgId, id);
       if (!job) return notFound('job', id);
@@ -94,17 +94,13 @@ export class ActivationService {
   /** Adds what the worker needs to know, and gives back the jobs that it will not get. */
   private async hand(
     { caller, withLocals }: Activation,
-    rows: JobRow[],
+    rows: LockedRow[],
     isWanted?: (job: LockedJob) => boolean,
   ): Promise<LockedJob[]> {
     if (rows.length === 0) return [];
-    const described = await this.describer.describe(
-      caller,
-      rows.map(({ id }) => id),
-      { isTaking: true, withLocals },
-    );
+    const described = await this.describer.describe(caller, rows, { isTaking: true, withLocals });
     const jobs: LockedJob[] = [];
-    const unsent: JobRow[] = [];
+    const unsent: LockedRow[] = [];
     for (const [index, row] of rows.entries()) {
       const work = described[index];
       const job = work?.ok ? await this.show(row, work.value) : undefined;
@@ -115,7 +111,7 @@ export class ActivationService {
     return jobs;
   }
 
-  private async show(row: JobRow, work: Described): Promise<LockedJob> {
+  private async show(row: LockedRow, work: Described): Promise<LockedJob> {
     const { definition } = await this.catalog.get(row.definition_id);
     return {
       ...showJob(row, {

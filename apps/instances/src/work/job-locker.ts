@@ -6,7 +6,7 @@ import {
   Clocks,
   Database,
   findJobsHeldBy,
-  type JobRow,
+  type LockedRow,
   lockJobs,
   onceEach,
   type Sql,
@@ -21,7 +21,7 @@ const NOT_YET = refuse('unavailable', 'NO_JOBS_YET', 'There are no jobs yet.');
 /** Takes locks for workers. Those that ask for one topic at the same time share a commit. */
 @Injectable()
 export class JobLocker {
-  private readonly batcher = new KeyedBatcher<Activation, Result<JobRow[]>>(
+  private readonly batcher = new KeyedBatcher<Activation, Result<LockedRow[]>>(
     { concurrency: 4, maxItems: 100 },
     async (batch) =>
       void (await Promise.all([...batch.values()].map((group) => this.serve(group)))),
@@ -33,7 +33,7 @@ export class JobLocker {
   ) {}
 
   /** A repeat gets those of the first answer's jobs that the worker still holds. */
-  lock(request: Activation): Promise<Result<JobRow[]>> {
+  lock(request: Activation): Promise<Result<LockedRow[]>> {
     return this.batcher.add(
       JSON.stringify([request.caller.orgId, request.topic, request.selection]),
       request,
@@ -41,11 +41,11 @@ export class JobLocker {
   }
 
   /** For a worker that may give some back, and then looks past those. */
-  async lockExcept(request: Activation, exceptIds: string[]): Promise<JobRow[]> {
+  async lockExcept(request: Activation, exceptIds: string[]): Promise<LockedRow[]> {
     return only(await this.deal(this.database, [request], exceptIds));
   }
 
-  private async serve(group: Waiting<Activation, Result<JobRow[]>>[]): Promise<void> {
+  private async serve(group: Waiting<Activation, Result<LockedRow[]>>[]): Promise<void> {
     const requests = group.map(({ item }) => item);
     const answers = requests.some(({ caller }) => caller.once)
       ? await this.dealOnce(requests)
@@ -54,14 +54,18 @@ export class JobLocker {
   }
 
   /** The requests are all for the same jobs. */
-  private async deal(sql: Sql, requests: Activation[], exceptIds?: string[]): Promise<JobRow[][]> {
+  private async deal(
+    sql: Sql,
+    requests: Activation[],
+    exceptIds?: string[],
+  ): Promise<LockedRow[][]> {
     const { caller, topic, selection } = only(requests);
     const now = await this.clocks.now(caller.orgId, sql);
     return lockJobs(sql, { orgId: caller.orgId, topic, now, selection, exceptIds }, requests);
   }
 
-  private async dealOnce(requests: Activation[]): Promise<Result<JobRow[]>[]> {
-    const dealt = new Map<Activation, JobRow[]>();
+  private async dealOnce(requests: Activation[]): Promise<Result<LockedRow[]>[]> {
+    const dealt = new Map<Activation, LockedRow[]>();
     const receipts = await onceEach(this.database, requests, async (sql, fresh) => {
       const hands = await this.deal(sql, fresh);
       return fresh.map((request, index) => {
@@ -70,7 +74,7 @@ export class JobLocker {
         return rows.length === 0 && request.willWait ? NOT_YET : ok(idsOf(rows));
       });
     });
-    const answers = requests.map(async (request, index): Promise<Result<JobRow[]>> => {
+    const answers = requests.map(async (request, index): Promise<Result<LockedRow[]>> => {
       const ids = receipts[index] ?? NOT_YET;
       if (!ids.ok) return ids === NOT_YET ? ok([]) : ids;
       // If a twin of this request came first, what was dealt here has been rolled back.
@@ -82,6 +86,6 @@ export class JobLocker {
   }
 }
 
-function idsOf(rows: JobRow[]): string[] {
+function idsOf(rows: LockedRow[]): string[] {
   return rows.map(({ id }) => id);
 }

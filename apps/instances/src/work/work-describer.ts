@@ -11,6 +11,7 @@ import {
   streamOf,
   type WorkScope,
 } from '@millrace/contracts';
+import type { Current } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 
 /** What a job or task sees, which only its instance, or its cluster's members, can say. */
@@ -33,9 +34,11 @@ export class WorkDescriber {
 
   async describe(
     caller: Caller,
-    ids: string[],
+    rows: ({ id: string } & Current)[],
     options: DescribeOptions = {},
   ): Promise<Result<Described>[]> {
+    const ids = rows.map(({ id }) => id);
+    const versions = new Map(rows.map(({ id, version }) => [id, version ?? undefined]));
     const served = await this.findServed(caller, ids, options);
     const readings = served
       .flatMap((each) => (each.ok ? each.value.members : []))
@@ -43,6 +46,7 @@ export class WorkDescriber {
         orgId: caller.orgId,
         streamId: instanceId,
         waitId: stepId,
+        version: versions.get(stepId),
         withLocals: options.withLocals,
       }));
     const answers = await readInstances(this.bus, readings);

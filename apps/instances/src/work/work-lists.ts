@@ -67,7 +67,7 @@ export class WorkLists {
   async task(orgId: string, id: string): Promise<Result<api.TaskDetail>> {
     const row = await findTask(this.database, orgId, id);
     if (!row) return notFound('task', id);
-    const described = only(await this.describer.describe({ orgId, actor: 'reader' }, [id]));
+    const described = only(await this.describer.describe({ orgId, actor: 'reader' }, [row]));
     if (!described.ok) return described;
     const { definition } = await this.catalog.get(row.definition_id);
     const { batch, variables } = described.value;
@@ -86,7 +86,7 @@ export class WorkLists {
     showRow: (row: Row, setting: Setting) => Item,
   ): Promise<Result<api.List<Item>>> {
     if (!page.ok) return page;
-    const shared = page.value.items.map(({ id }) => id).filter(isClusterId);
+    const shared = page.value.items.filter(({ id }) => isClusterId(id));
     const described = await this.describer.describe({ orgId, actor: 'reader' }, shared);
     const items: Item[] = [];
     for (const row of page.value.items) {

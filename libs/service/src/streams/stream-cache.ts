@@ -14,32 +14,33 @@ export class StreamCache<State extends StreamState> {
     sizeCalculation: (stream) => stream.bytes,
   });
 
+  /** They never change again, so need no second look. One who waits for an end reads it at once. */
+  private readonly ended = new LRUCache<string, Stream<State>>({
+    max: 500,
+    maxSize: 16 * 1024 * 1024,
+    sizeCalculation: (stream) => stream.bytes,
+  });
+
   constructor(
     private readonly kind: StreamKind<State>,
     private readonly sql: Sql,
   ) {}
 
   /**
-   * Each is brought up to date with the log, cached or not, for any replica may have written to it.
-   * A stream that cannot be replayed gives its error, and does not fail the others.
+   * Any replica may have written to a stream. So each is brought up to date with the log, unless it
+   * has reached the version that is wanted of it. One that cannot be replayed gives its error.
    */
-  async takeOut(
-    ids: string[],
-    isNew: (id: string) => boolean,
-  ): Promise<Map<string, Stream<State> | Error>> {
+  async takeOut(wanted: Map<string, number>): Promise<Map<string, Stream<State> | Error>> {
     const taken = new Map<string, Stream<State> | Error>();
     const versions = new Map<string, number>();
     const missing: string[] = [];
-    for (const id of ids) {
-      if (isNew(id)) {
-        taken.set(id, Stream.of(this.kind, id));
-        continue;
-      }
-      const cached = this.streams.get(id);
-      if (cached) this.streams.delete(id);
-      else missing.push(id);
-      taken.set(id, cached ?? Stream.of(this.kind, id));
-      versions.set(id, cached?.state.version ?? 0);
+    for (const [id, version] of wanted) {
+      const stream = take(this.streams, id) ?? take(this.ended, id) ?? Stream.of(this.kind, id);
+      const { state } = stream;
+      taken.set(id, stream);
+      if (state.version >= version || (state.version > 0 && this.kind.hasEnded(state))) continue;
+      versions.set(id, state.version);
+      if (state.version === 0) missing.push(id);
     }
     for (const snapshot of await readSnapshots(this.sql, missing, this.kind.snapshotFormat)) {
       taken.set(snapshot.id, Stream.of(this.kind, snapshot.id, snapshot));
@@ -51,7 +52,8 @@ export class StreamCache<State extends StreamState> {
 
   putBack(stream: Stream<State>): void {
     const { state } = stream;
-    if (state.version > 0 && !this.kind.hasEnded(state)) this.streams.set(state.id, stream);
+    if (state.version > 0)
+      (this.kind.hasEnded(state) ? this.ended : this.streams).set(state.id, stream);
   }
 }
 
@@ -65,4 +67,10 @@ function replay<State extends StreamState>(
   } catch (error) {
     streams.set(record.stream_id, error instanceof Error ? error : new Error(String(error)));
   }
+}
+
+function take<Value extends object>(cache: LRUCache<string, Value>, id: string): Value | undefined {
+  const value = cache.peek(id);
+  if (value) cache.delete(id);
+  return value;
 }

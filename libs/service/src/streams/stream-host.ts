@@ -3,6 +3,7 @@ import { refuse, type Result } from '@millrace/contracts';
 import {
   type Clocks,
   commit,
+  type Current,
   type Database,
   isConflict,
   isRejection,
@@ -18,11 +19,12 @@ import type { Telemetry } from '../telemetry';
 import { hintFor, type StreamParcel } from './aftermath';
 import { Draft, type Facts } from './draft';
 import type { StreamKind, StreamState } from './kinds';
+import type { Stream } from './stream';
 import { StreamCache } from './stream-cache';
 import type { Turn } from './turn';
 
 /** Few batches at once make each larger, and a row cheaper. */
-const BATCHING = { concurrency: 3, maxItems: 500 };
+const BATCHING = { concurrency: 2, maxItems: 500 };
 const MAX_QUEUED_TURNS = 50_000;
 const MAX_ATTEMPTS = 20;
 
@@ -82,12 +84,9 @@ export class StreamHost<State extends StreamState>
 
   private async run(batch: Map<string, Queue<State>>, attempt: number): Promise<void> {
     const turns = [...batch.values()].flat();
-    const isNew = (id: string): boolean =>
-      attempt === 1 && (batch.get(id) ?? []).every(({ item }) => item.begins);
-    const read = await Promise.all([
-      this.cache.takeOut([...batch.keys()], isNew),
-      this.readFacts(turns.map((waiting) => waiting.item)),
-    ]).catch((error: unknown) => this.fail(turns, error));
+    const read = await this.read(batch, attempt > 1).catch((error: unknown) =>
+      this.fail(turns, error),
+    );
     if (!read) return;
 
     const [streams, facts] = read;
@@ -110,18 +109,24 @@ export class StreamHost<State extends StreamState>
     for (const [id, queue, error] of defects) await this.isolate(id, queue, error);
   }
 
-  private async readFacts(turns: Turn<State>[]): Promise<Facts> {
+  private async read(
+    batch: Map<string, Queue<State>>,
+    isRetry: boolean,
+  ): Promise<[Map<string, Stream<State> | Error>, Facts]> {
+    const turns = [...batch.values()].flatMap((queue) => queue.map(({ item }) => item));
     const callers = turns.map((turn) => turn.caller);
     const orgIds = [...new Set(callers.map((caller) => caller.orgId))];
-    const [receipts, locks, times] = await Promise.all([
+    const locking = readLocks(
+      this.database,
+      turns.flatMap((turn) => turn.job?.id ?? []),
+    );
+    const [streams, locks, receipts, times] = await Promise.all([
+      locking.then((locks) => this.cache.takeOut(wantedVersions(turns, locks, isRetry))),
+      locking,
       readReceipts(this.database, callers),
-      readLocks(
-        this.database,
-        turns.flatMap((turn) => turn.job?.id ?? []),
-      ),
       Promise.all(orgIds.map(async (orgId) => [orgId, await this.clocks.now(orgId)] as const)),
     ]);
-    return { receipts, locks, timeByOrg: new Map(times) };
+    return [streams, { receipts, locks, timeByOrg: new Map(times) }];
   }
 
   /** A refused commit is halved until its cause stands alone, so that one fails no neighbour. */
@@ -186,4 +191,18 @@ export class StreamHost<State extends StreamState>
     this.telemetry.commands.inc(labels, records.length);
     this.telemetry.events.inc(labels, events);
   }
+}
+
+/** For each stream the version that all its turns need. Infinity stands for the latest in the log. */
+function wantedVersions(
+  turns: Turn<never>[],
+  locks: Map<string, Current>,
+  isRetry: boolean,
+): Map<string, number> {
+  const wanted = new Map<string, number>();
+  for (const { streamId, version, job } of turns) {
+    const known = isRetry ? undefined : (version ?? (job && locks.get(job.id)?.version));
+    wanted.set(streamId, Math.max(wanted.get(streamId) ?? 0, known ?? Infinity));
+  }
+  return wanted;
 }

@@ -19,8 +19,11 @@ export interface Turn<State, Answer = unknown> {
   streamId: string;
   caller: Caller;
   job?: JobClaim;
-  /** The turn begins its stream, so there is nothing to read. If there is, its commit conflicts. */
-  begins?: boolean;
+  /**
+   * The stream's version when the turn was made, if that is known: 0 for one that it begins.
+   * A cached state that has reached it is not checked against the log.
+   */
+  version?: number;
   /** A stream that does not exist, in this org, has the version 0. */
   take(state: State, context: Context): Result<Taken<Answer>> | Promise<Result<Taken<Answer>>>;
 }

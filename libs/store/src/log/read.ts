@@ -1,12 +1,12 @@
 import type { Sql } from '../sql/sql';
-import { textArray } from '../sql/text-array';
+import { arrayAt, textArray } from '../sql/text-array';
 import { type LogRecord, RECORD_COLUMNS, type Snapshot } from './record';
 
 /** For each stream, the records after the version that the reader has, in order. */
 export async function readTails(sql: Sql, known: Map<string, number>): Promise<LogRecord[]> {
   if (known.size === 0) return [];
   return sql.prepared(
-    `SELECT tail.* FROM unnest($1::text[], $2::text[]) AS known (id, version),
+    `SELECT tail.* FROM unnest(${arrayAt(1)}, ${arrayAt(2)}) AS known (id, version),
      LATERAL (SELECT ${RECORD_COLUMNS} FROM log
        WHERE stream_id = known.id AND first_version > known.version::integer
        ORDER BY first_version) AS tail`,
@@ -16,20 +16,33 @@ export async function readTails(sql: Sql, known: Map<string, number>): Promise<L
 
 export async function readSnapshots(sql: Sql, ids: string[], format: number): Promise<Snapshot[]> {
   if (ids.length === 0) return [];
-  return sql.prepared('SELECT * FROM snapshots WHERE id = ANY ($1::text[]) AND format = $2', [
+  return sql.prepared(`SELECT * FROM snapshots WHERE id = ANY (${arrayAt(1)}) AND format = $2`, [
     textArray(ids),
     format,
   ]);
 }
 
-/** The records that hold any of the versions from `from` to `to`. */
-export function readVersions(sql: Sql, id: string, from: number, to: number): Promise<LogRecord[]> {
+const PAGE_BYTES = 32 * 1024 * 1024;
+
+/**
+ * The records that hold any of the versions from `from` to `to`, in order. If they are very large,
+ * only those nearest to the end that the reader begins at.
+ */
+export function readVersions(
+  sql: Sql,
+  id: string,
+  from: number,
+  to: number,
+  beginAt: 'from' | 'to' = 'from',
+): Promise<LogRecord[]> {
   return sql.query(
-    `SELECT ${RECORD_COLUMNS} FROM log
-     WHERE stream_id = $1 AND first_version <= $3::bigint AND first_version >= coalesce(
-       (SELECT max(first_version) FROM log WHERE stream_id = $1 AND first_version <= $2::bigint), 1)
-     ORDER BY first_version`,
-    [id, from, to],
+    `SELECT * FROM (
+       SELECT ${RECORD_COLUMNS}, sum(octet_length(events::text)) OVER (
+         ORDER BY first_version ${beginAt === 'from' ? 'ASC' : 'DESC'}) AS bytes
+       FROM log WHERE stream_id = $1 AND first_version <= $3::bigint AND first_version >= coalesce(
+         (SELECT max(first_version) FROM log WHERE stream_id = $1 AND first_version <= $2::bigint), 1)
+     ) AS page WHERE bytes - octet_length(events) < $4 ORDER BY first_version`,
+    [id, from, to, PAGE_BYTES],
   );
 }
 

@@ -1,5 +1,5 @@
 import type { Sql } from './sql';
-import { textArray } from './text-array';
+import { arrayAt, textArray } from './text-array';
 
 type SqlType = 'text' | 'bigint' | 'integer' | 'numeric' | 'boolean' | 'json' | 'jsonb';
 
@@ -42,7 +42,7 @@ export class Statement {
   }
 
   private array(values: readonly (string | null)[]): string {
-    return `$${this.values.push(textArray(values))}::text[]`;
+    return arrayAt(this.values.push(textArray(values)));
   }
 }
 

@@ -19,3 +19,11 @@ export function textArray(values: readonly (string | null)[]): Buffer {
   }
   return buffer;
 }
+
+/**
+ * The parameter for such an array, with its length hidden from the planner. If it saw a short one,
+ * it would plan a prepared statement anew each time.
+ */
+export function arrayAt(position: number): string {
+  return `(SELECT $${position}::text[])::text[]`;
+}
