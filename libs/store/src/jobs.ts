@@ -36,6 +36,9 @@ const INSTANCE = "split_part(jobs.id, '.', 1)";
 
 const VERSION = `(SELECT version FROM streams WHERE streams.id = ${INSTANCE}) AS version`;
 
+/** A look-up and no join, which a plan made for an empty queue would run in quadratic time. */
+const TAKER = '((SELECT takers FROM dealt) -> jobs.id)::integer';
+
 const SELECTED = `
   AND id <> ALL ($8)
   AND ($9::text IS NULL OR EXISTS (SELECT FROM instances
@@ -70,12 +73,14 @@ export async function lockJobs(
          AND ${INSTANCE} NOT IN (SELECT id FROM instances WHERE state = 'suspended' AND org_id = $1)
          ${selection ? SELECTED : ''}
        ORDER BY available_at ${direction}, seq ${direction} LIMIT $4 FOR UPDATE SKIP LOCKED),
-     dealt AS (SELECT id, width_bucket(row_number() OVER (), $5::bigint[]) AS taker FROM free),
+     dealt AS (
+       SELECT array_agg(id) AS ids, jsonb_object_agg(id, width_bucket(place, $5::bigint[])) AS takers
+       FROM (SELECT id, row_number() OVER () AS place FROM free) AS numbered),
      locked AS (
-       UPDATE jobs SET worker_id = ($6::text[])[taker],
-         locked_until = ($7::bigint[])[taker], available_at = ($7::bigint[])[taker]
-       FROM dealt WHERE jobs.id = dealt.id AND jobs.id = ANY (ARRAY(SELECT id FROM free))
-       RETURNING jobs.*, taker, ${VERSION})
+       UPDATE jobs SET worker_id = ($6::text[])[${TAKER}],
+         locked_until = ($7::bigint[])[${TAKER}], available_at = ($7::bigint[])[${TAKER}]
+       WHERE id = ANY ((SELECT ids FROM dealt)::text[])
+       RETURNING jobs.*, ${TAKER} AS taker, ${VERSION})
      SELECT * FROM locked ORDER BY seq ${direction}`,
     values,
   );

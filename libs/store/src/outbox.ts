@@ -58,10 +58,13 @@ export async function readParcels(
 
 export async function removeParcels(sql: Sql, parcels: StoredParcel[]): Promise<void> {
   if (parcels.length === 0) return;
+  // No two parcels share a `seq`. The sum keeps it a filter, so the index is entered once a lane.
   await sql.query(
-    `DELETE FROM outbox USING unnest($1::text[], $2::bigint[]) AS done (lane, seq)
-     WHERE outbox.lane = done.lane AND outbox.seq = done.seq`,
-    [textArray(parcels.map((parcel) => parcel.lane)), parcels.map((parcel) => parcel.seq)],
+    'DELETE FROM outbox WHERE lane = ANY ($1::text[]) AND seq + 0 = ANY ($2::bigint[])',
+    [
+      textArray([...new Set(parcels.map((parcel) => parcel.lane))]),
+      parcels.map((parcel) => parcel.seq),
+    ],
   );
 }
 
