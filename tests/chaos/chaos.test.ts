@@ -11,7 +11,7 @@ import { startFleet } from './fleet';
 
 /** The seed fixes the order and the victims of the faults. The machine's timing is not repeatable. */
 const SEED = Number(process.env.CHAOS_SEED ?? 1);
-const ROUNDS = process.env.MODE === 'long' ? 5 : 1;
+const ROUNDS = Number(process.env.CHAOS_ROUNDS ?? 1);
 const TICKS = 20;
 const CLIENTS = 4;
 
