@@ -1,4 +1,4 @@
-import type { Beginning, Chain, InstanceCommand, Notice } from '@millrace/contracts';
+import type { Beginning, Chain, InstanceCommand, Json, Notice } from '@millrace/contracts';
 import type { Selector, StartSelector } from './selector';
 
 export interface Audience {
@@ -21,6 +21,15 @@ export function audienceOf(notice: Notice): Audience {
     case 'email':
       return { waiting: { topic: notice.topic, name: '', keys: ['', ...notice.keys] } };
   }
+}
+
+/** A report that does not say what the record was before means: as it was last reported. */
+export function withPrevious(
+  report: Extract<Notice, { topic: 'record' }>,
+  lastReported: Json,
+): Notice {
+  const previous = report.change === 'updated' ? lastReported : null;
+  return { ...report, variables: { previous, ...report.variables } };
 }
 
 /** One command for each waiting instance, with all its subscriptions, oldest first. */

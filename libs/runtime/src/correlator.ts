@@ -32,7 +32,7 @@ export class Correlator {
   /** Gives the number of recipients. */
   broadcast(reported: Notice): number {
     const { instances, startEvents } = this.parts;
-    const notice = this.withPrevious(reported);
+    const notice = this.rememberRecord(reported);
     const audience = rules.audienceOf(notice);
     const waiting = this.waitingIn(audience);
     const starts = audience.starts ? startEvents.select(audience.starts) : [];
@@ -99,12 +99,11 @@ export class Correlator {
     return found;
   }
 
-  /** A report that does not say what the record was before means: as it was last reported. */
-  private withPrevious(notice: Notice): Notice {
+  private rememberRecord(notice: Notice): Notice {
     if (notice.topic !== 'record') return notice;
     const key = JSON.stringify([notice.target.type, notice.target.id]);
-    const previous = (notice.change === 'updated' && this.records.get(key)) || null;
+    const last = this.records.get(key) ?? null;
     this.records.set(key, notice.variables.record ?? null);
-    return { ...notice, variables: { previous, ...notice.variables } };
+    return rules.withPrevious(notice, last);
   }
 }

@@ -1,4 +1,4 @@
-import { type Fault, formatFault, type Problem } from '@millrace/contracts';
+import { type Fault, formatFault, type Problem, showFault } from '@millrace/contracts';
 import { analyseTables } from '@millrace/dmn';
 import { compileDeployment, type Resource } from '@millrace/runtime';
 import { decodeText } from '@millrace/xml';
@@ -25,8 +25,8 @@ export async function runCheck(paths: string[], options: CheckOptions): Promise<
       ok: errors.length === 0,
       processes,
       decisions,
-      errors: errors.map(toApiFault),
-      warnings: warnings.map(toApiFault),
+      errors: errors.map(showFault),
+      warnings: warnings.map(showFault),
     });
   } else {
     for (const fault of errors) console.log(`error: ${formatFault(fault)}`);
@@ -66,8 +66,4 @@ function examine(files: ModelFile[]): Findings {
 
 function faultsOf({ faults, message }: Problem, resource: string): Fault[] {
   return faults?.length ? faults : [{ resource, message }];
-}
-
-function toApiFault({ resource, line, elementId, message }: Fault): object {
-  return { resource, line, element_id: elementId, message };
 }

@@ -1,5 +1,5 @@
 import { type api, type Caller, type Notice, ok, type Result } from '@millrace/contracts';
-import { audienceOf } from '@millrace/correlation';
+import { audienceOf, withPrevious } from '@millrace/correlation';
 import { newId, Relay, Telemetry } from '@millrace/service';
 import {
   type Addressed,
@@ -41,7 +41,7 @@ export class BroadcastService implements OnApplicationBootstrap, OnModuleDestroy
     let addressed: Addressed | undefined;
     const answer = await once(this.database, caller, async (sql) => {
       const id = newId();
-      const content = await withPrevious(sql, caller.orgId, notice);
+      const content = await rememberRecord(sql, caller.orgId, notice);
       const sender = { ...caller, actor: `${caller.actor}/${notice.topic}:${id}` };
       addressed = await insertNotice(
         sql,
@@ -61,10 +61,8 @@ export class BroadcastService implements OnApplicationBootstrap, OnModuleDestroy
   }
 }
 
-/** A report that does not say what the record was before means: as it was last reported. */
-async function withPrevious(sql: Sql, orgId: string, notice: Notice): Promise<Notice> {
+async function rememberRecord(sql: Sql, orgId: string, notice: Notice): Promise<Notice> {
   if (notice.topic !== 'record') return notice;
   const last = await swapRecord(sql, orgId, notice.target, notice.variables.record ?? null);
-  const previous = notice.change === 'updated' ? last : null;
-  return { ...notice, variables: { previous, ...notice.variables } };
+  return withPrevious(notice, last);
 }
