@@ -1,6 +1,9 @@
-import { readdir, readFile, stat } from 'node:fs/promises';
+import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Failure } from '../failure';
+import { cannotRead, readBytes } from '../read-text';
+
+export { readBytes };
 
 export interface ModelFile {
   path: string;
@@ -15,10 +18,6 @@ export async function readModels(paths: string[]): Promise<ModelFile[]> {
   const models: ModelFile[] = [];
   for (const path of files) models.push({ path, bytes: await readBytes(path) });
   return models;
-}
-
-export function readBytes(path: string): Promise<Uint8Array> {
-  return readFile(path).catch(cannotRead(path));
 }
 
 async function expand(path: string): Promise<string[]> {
@@ -38,11 +37,4 @@ async function modelsUnder(folder: string): Promise<string[]> {
     else if (MODEL.test(entry.name)) found.push(path);
   }
   return found;
-}
-
-function cannotRead(path: string): (error: NodeJS.ErrnoException) => never {
-  return (error) => {
-    const cause = error.code === 'ENOENT' ? 'there is no such file' : error.message;
-    throw new Failure(`Cannot read ${path}: ${cause}. Check the path.`);
-  };
 }

@@ -1,10 +1,10 @@
-import { formatFault, type Problem, type Result } from '@millrace/contracts';
+import { formatFault, type Result } from '@millrace/contracts';
 import { compileDecisions, type Decision } from '@millrace/dmn';
 import { stringifyJson } from '@millrace/feel';
 import { parseInstant } from '@millrace/schedule';
-import { decodeText } from '@millrace/xml';
-import { readBytes } from '../api/files';
-import { Failure, WrongUse } from '../failure';
+import { WrongUse } from '../failure';
+import { orFail } from '../or-fail';
+import { readInline, readText } from '../read-text';
 import { answerLines } from './lines';
 import { chooseDecision, readObject, readVariables, toAnswer } from './request';
 
@@ -25,8 +25,7 @@ export async function runDecide(files: string[], options: DecideOptions): Promis
   if (options.jsonl) return answerLines(decisions, { ...options, clock });
 
   const decision = ofFlag('--decision', chooseDecision(decisions, options.decision));
-  const { input = '{}' } = options;
-  const text = input.startsWith('@') ? await readText(input.slice(1)) : input;
+  const text = await readInline(options.input ?? '{}');
   const variables = ofFlag('--input', readVariables(ofFlag('--input', readObject(text))));
   const outcome = orFail(decision.evaluate(variables, { now: clock() }));
   console.log(stringifyJson(options.json ? toAnswer(outcome) : outcome.result));
@@ -41,20 +40,7 @@ async function loadDecisions(files: string[], tolerateFaults: boolean): Promise<
   return decisions;
 }
 
-async function readText(path: string): Promise<string> {
-  return orFail(decodeText(path, await readBytes(path)));
-}
-
-function orFail<T>(result: Result<T>): T {
-  if (!result.ok) throw new Failure(explain(result.problem));
-  return result.value;
-}
-
 function ofFlag<T>(flag: string, result: Result<T>): T {
   if (!result.ok) throw new WrongUse(`${flag}: ${result.problem.message}`);
   return result.value;
-}
-
-function explain({ message, faults }: Problem): string {
-  return faults?.length ? faults.map(formatFault).join('\nerror: ') : message;
 }
