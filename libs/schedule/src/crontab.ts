@@ -1,7 +1,7 @@
 import { ok, type Result } from '@millrace/contracts';
 import { CronExpressionParser } from 'cron-parser';
-import { DateTime, IANAZone } from 'luxon';
-import { invalid } from './refusal';
+import { IANAZone } from 'luxon';
+import { invalid, UNKNOWN_ZONE } from './refusal';
 
 export interface Crontab {
   kind: 'crontab';
@@ -11,6 +11,7 @@ export interface Crontab {
 }
 
 const CODE = 'INVALID_CYCLE';
+const FIELD_SIZES = [60, 60, 24, 31, 12, 7];
 const MACROS = new Map([
   ['@hourly', '0 * * * *'],
   ['@daily', '0 0 * * *'],
@@ -24,16 +25,18 @@ const MACROS = new Map([
 export function parseCrontab(text: string): Result<Crontab> {
   const words = text.trim().split(/\s+/);
   const zone = /^(CRON_)?TZ=/.test(words[0] ?? '') ? (words.shift()?.split('=')[1] ?? '') : 'UTC';
-  if (!IANAZone.isValidZone(zone)) {
-    return invalid(CODE, text, 'names an unknown time zone. Use a name such as Europe/Berlin.');
-  }
-  const fields = MACROS.get(words.join(' '))?.split(' ') ?? words;
+  if (!IANAZone.isValidZone(zone)) return invalid(CODE, text, UNKNOWN_ZONE);
+
+  const fields = MACROS.get(words.join(' ').toLowerCase())?.split(' ') ?? words;
   // Some schedulers write a seventh field for the year.
   if (fields.length === 7 && fields[6] === '*') fields.pop();
   const complaint = complaintAbout(fields);
   if (complaint) return invalid(CODE, text, complaint);
 
-  const expression = (fields.length === 5 ? ['0', ...fields] : fields).join(' ');
+  // The library takes SUN for 0, and so would find that SAT-SUN runs backwards.
+  const expression = withSeconds(fields)
+    .join(' ')
+    .replace(/(?<!SUN)-SUN/gi, '-7');
   try {
     CronExpressionParser.parse(expression, { currentDate: new Date(0), tz: 'UTC' }).next();
   } catch (error) {
@@ -45,41 +48,37 @@ export function parseCrontab(text: string): Result<Crontab> {
   return ok({ kind: 'crontab', expression, zone });
 }
 
+function withSeconds(fields: string[]): string[] {
+  return fields.length === 5 ? ['0', ...fields] : fields;
+}
+
+function hasOverlongStep(field: string, index: number): boolean {
+  const steps = [...field.matchAll(/\/(\d+)/g)];
+  return steps.some(([, step]) => Number(step) > (FIELD_SIZES[index] ?? 0));
+}
+
 function complaintAbout(fields: string[]): string | undefined {
+  if (fields.length === 7 && /^\d{4}/.test(fields[6] ?? '')) {
+    return 'names a year, which a crontab cannot. Leave it out, or use a date or a counted cycle such as R12/2030-06-01T09:00:00Z/P1M.';
+  }
   if (fields.length !== 5 && fields.length !== 6) {
     return 'is not a cycle. Write it like R3/PT30M, R/2030-06-01T09:00:00Z/P1D, or as a crontab: 30 8 * * MON-FRI.';
   }
-  if (fields.some((field) => /(?<!T)H/i.test(field))) {
+  if (fields.some((field) => /(?<![a-z])H/i.test(field))) {
     return 'uses H, which picks a time at random. Write the time that you want.';
+  }
+  if (withSeconds(fields).some(hasOverlongStep)) {
+    return 'has a step that is longer than its field, where counting starts again. Use a cycle such as R/PT90M.';
   }
   if (fields.length === 5) return undefined;
 
   // Schedulers that take six fields disagree on these two points.
   const [, , , day = '', , weekday = ''] = fields;
-  if (day === '?' && /(^|[,-])\d/.test(weekday)) {
+  if (day === '?' && /(^|[,-]|\*\/)\d/.test(weekday)) {
     return 'is ambiguous: with "?", weekday 1 is Sunday in Quartz and Monday in Spring. Write weekdays by name, as in MON-FRI.';
   }
   if (![day, weekday].some((field) => field === '*' || field === '?')) {
     return 'is ambiguous: it restricts both the day of the month and the weekday. Set one of them to "*".';
   }
   return undefined;
-}
-
-export function nextInCrontab({ expression, zone }: Crontab, after: number): number | null {
-  const times = CronExpressionParser.parse(expression, { currentDate: new Date(after), tz: zone });
-  const hasFixedHours = times.fields.hour.values.length < 24;
-  try {
-    let next = times.next().getTime();
-    // When clocks go back an hour comes twice, but a time of day is due only once.
-    while (hasFixedHours && isRepeated(next, zone)) next = times.next().getTime();
-    return next;
-  } catch {
-    // The library's way of saying that its search found nothing.
-    return null;
-  }
-}
-
-function isRepeated(at: number, zone: string): boolean {
-  const readings = DateTime.fromMillis(at, { zone }).getPossibleOffsets();
-  return readings.some((reading) => reading.toMillis() < at);
 }

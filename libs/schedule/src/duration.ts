@@ -1,6 +1,7 @@
 import { ok, type Result } from '@millrace/contracts';
 import { DateTime } from 'luxon';
 import { invalid } from './refusal';
+import { DAY, HOUR, instantsShowing, offsetAt } from './wall-clock';
 
 /** Months and days follow the calendar, so they are kept apart from exact time. */
 export interface Duration {
@@ -9,8 +10,7 @@ export interface Duration {
   milliseconds: number;
 }
 
-const HOUR = 3_600_000;
-const DAY = 24 * HOUR;
+const CODE = 'INVALID_DURATION';
 const AVERAGE_MONTH = (365.2425 / 12) * DAY;
 const MAX_YEARS = 1000;
 
@@ -25,12 +25,7 @@ const FORMAT = new RegExp(
 /** Reads an ISO 8601 duration of zero or more, to the millisecond. */
 export function parseDuration(text: string): Result<Duration> {
   const match = FORMAT.exec(text.trim());
-  if (!match) {
-    const complaint =
-      'is not an ISO 8601 duration. Write it like PT30M, P2D or P1DT4H30M: ' +
-      'hours, minutes and seconds follow a T.';
-    return invalid('INVALID_DURATION', text, complaint);
-  }
+  if (!match) return invalid(CODE, text, complaintAbout(text));
   const amounts = match.slice(1).map((part = '0') => Number(part.replace(',', '.')));
   const [years = 0, months = 0, weeks = 0, days = 0, hours = 0, minutes = 0, seconds = 0] = amounts;
   const allDays = weeks * 7 + days;
@@ -42,14 +37,26 @@ export function parseDuration(text: string): Result<Duration> {
     ),
   };
   if (averageLength(duration) <= MAX_YEARS * 12 * AVERAGE_MONTH) return ok(duration);
-  return invalid('INVALID_DURATION', text, `is over ${MAX_YEARS} years. Use a shorter duration.`);
+  return invalid(CODE, text, `is over ${MAX_YEARS} years. Use a shorter duration.`);
+}
+
+function complaintAbout(text: string): string {
+  if (/^\s*P(\d+Y)?\d+[.,]\d+[YM]/i.test(text)) {
+    return 'has a fraction of a year or a month, whose lengths vary. Use whole months and days, as in P1M15D.';
+  }
+  return (
+    'is not an ISO 8601 duration. Write it like PT30M, P2D or P1DT4H30M: ' +
+    'hours, minutes and seconds follow a T.'
+  );
 }
 
 /** A day that the month lacks becomes its last day. Days and months are those of `zone`. */
 export function addDuration(at: number, duration: Duration, zone = 'UTC'): number {
   const { months, days, milliseconds } = duration;
   if (months === 0 && (days === 0 || zone === 'UTC')) return at + days * DAY + milliseconds;
-  return DateTime.fromMillis(at, { zone }).plus({ months, days }).toMillis() + milliseconds;
+  const wallClock = DateTime.fromMillis(at + offsetAt(at, zone), { zone: 'UTC' });
+  const [moved] = instantsShowing(wallClock.plus({ months, days }).toMillis(), zone);
+  return moved + milliseconds;
 }
 
 export function multiply({ months, days, milliseconds }: Duration, factor: number): Duration {

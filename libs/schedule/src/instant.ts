@@ -1,6 +1,7 @@
 import { ok, type Result } from '@millrace/contracts';
 import { DateTime, IANAZone } from 'luxon';
-import { invalid } from './refusal';
+import { invalid, UNKNOWN_ZONE } from './refusal';
+import { instantsShowing } from './wall-clock';
 
 export interface ZonedInstant {
   at: number;
@@ -33,13 +34,14 @@ export function parseZonedInstant(text: string): Result<ZonedInstant> {
       'or a zone such as [Europe/Berlin].';
     return invalid(CODE, text, complaint);
   }
-  if (zone !== undefined && !IANAZone.isValidZone(zone)) {
-    return invalid(CODE, text, 'names an unknown time zone. Use a name such as Europe/Berlin.');
-  }
-  // With both, the offset fixes the instant and the zone gives a cycle its calendar.
-  const parsed = DateTime.fromISO((local + offset).toUpperCase(), { zone, setZone: !zone });
+  if (zone !== undefined && !IANAZone.isValidZone(zone)) return invalid(CODE, text, UNKNOWN_ZONE);
+
+  const parsed = DateTime.fromISO((local + offset).toUpperCase(), { zone: 'UTC', setZone: true });
   if (!parsed.isValid) {
     return invalid(CODE, text, 'is not on the calendar. Check the month, the day and the time.');
   }
-  return ok({ at: parsed.toMillis(), zone: parsed.zoneName });
+  if (zone === undefined) return ok({ at: parsed.toMillis(), zone: parsed.zoneName });
+  // With both, the offset fixes the instant and the zone gives a cycle its calendar.
+  const [at] = offset === '' ? instantsShowing(parsed.toMillis(), zone) : [parsed.toMillis()];
+  return ok({ at, zone });
 }

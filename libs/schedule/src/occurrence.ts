@@ -1,6 +1,8 @@
-import { nextInCrontab } from './crontab';
+import { CronExpressionParser } from 'cron-parser';
+import type { Crontab } from './crontab';
 import { addDuration, averageLength, multiply } from './duration';
 import type { Interval, Schedule } from './schedule';
+import { instantsShowing, offsetAt, offsetsAround } from './wall-clock';
 
 /**
  * When a timer that was set at `setAt` is first due or, given `after`, next due strictly later
@@ -35,4 +37,24 @@ function nextInInterval(interval: Interval, setAt: number, after: number): numbe
   while (n > first && occurrence(n - 1) > after) n--;
   while (occurrence(n) <= after) n++;
   return repetitions === null || n - first < repetitions ? occurrence(n) : null;
+}
+
+/** The library searches the wall clock alone: given a zone, it loses days where clocks change. */
+function nextInCrontab({ expression, zone }: Crontab, after: number): number | null {
+  const current = offsetAt(after, zone);
+  const dueTimes: number[] = [];
+  // Near a change, the next one may lie on the other side's clock.
+  for (const offset of new Set([current, ...offsetsAround(after, zone)])) {
+    const currentDate = new Date(after + offset);
+    const matches = CronExpressionParser.parse(expression, { currentDate, tz: 'UTC' });
+    const isHourly = matches.fields.hour.values.length === 24;
+    for (const match of matches) {
+      // When clocks go back an hour comes twice, but a time of day is due only once.
+      const instants = instantsShowing(match.getTime(), zone).slice(0, isHourly ? 2 : 1);
+      const due = instants.find((at) => at > after);
+      if (due !== undefined) dueTimes.push(due);
+      if (due !== undefined || offset !== current) break;
+    }
+  }
+  return dueTimes.length > 0 ? Math.min(...dueTimes) : null;
 }

@@ -2,6 +2,8 @@ import { refuse, type Refusal } from '@millrace/contracts';
 
 const SHOWN_LENGTH = 80;
 
+export const UNKNOWN_ZONE = 'names an unknown time zone. Use a name such as Europe/Berlin.';
+
 /** `complaint` goes on from the quoted text, and ends with the remedy. */
 export function invalid(code: string, text: string, complaint: string): Refusal {
   const shown = text.length > SHOWN_LENGTH ? `${text.slice(0, SHOWN_LENGTH)}…` : text;

@@ -1,4 +1,5 @@
-import { describe, expect, it } from 'vitest';
+import { Settings } from 'luxon';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { addDuration, nextOccurrence, parseDuration, parseInstant, parseSchedule } from '../src';
 
 const at = (text) => Date.parse(`${text}Z`);
@@ -29,6 +30,16 @@ describe('one-off timers', () => {
     expect(firings('date', text, '2030-01-01T00:00')).toBe('2030-06-01T07:00');
   });
 
+  it.each(['2030-01-01', '2030-07-01'])(
+    'takes the first of a repeated time, also on %s',
+    (today) => {
+      vi.setSystemTime(today);
+      onTestFinished(() => void vi.useRealTimers());
+      Settings.resetCaches();
+      expect(show(parseInstant('2030-10-27T02:30[Europe/Berlin]').value)).toBe('2030-10-27T00:30');
+    },
+  );
+
   it('is due at once when the moment has passed', () => {
     expect(firings('date', '2020-01-01T00:00:00Z', '2030-01-01T00:00')).toBe('2030-01-01T00:00');
     expect(firings('duration', '-PT1H', '2030-01-01T00:00')).toBe('2030-01-01T00:00');
@@ -56,6 +67,10 @@ describe('cycles', () => {
     ['R3/2020-01-01T00:00:00Z/P1D', ''],
     ['R2/2030-03-30T09:00:00@Europe/Berlin/P1D', '2030-03-30T08:00 2030-03-31T07:00'],
     ['R2/2030-03-01T00:30:00+02:00/P1M', '2030-02-28T22:30 2030-03-31T22:30'],
+    ['R2/2030-01-27T02:30[Europe/Berlin]/P9M', '2030-10-27T00:30'],
+    ['0 9 * * SAT-SUN', '2030-02-02T09:00 2030-02-03T09:00 2030-02-09T09:00'],
+    ['0 9 * * mon-sun', '2030-02-01T09:00 2030-02-02T09:00 2030-02-03T09:00'],
+    ['0 9 L * *', '2030-02-28T09:00 2030-03-31T09:00 2030-04-30T09:00'],
     ['30 8 * * 1-5', '2030-02-01T08:30 2030-02-04T08:30 2030-02-05T08:30'],
     ['0 30 8 ? * MON,THU', '2030-02-04T08:30 2030-02-07T08:30 2030-02-11T08:30'],
     ['0 0/5 * * * ?', '2030-01-31T09:05 2030-01-31T09:10 2030-01-31T09:15'],
@@ -73,6 +88,18 @@ describe('cycles', () => {
     expect(firings('cycle', crontab, '2030-10-26T00:00')).toBe(
       '2030-10-26T00:30 2030-10-27T00:30 2030-10-28T01:30',
     );
+  });
+
+  it.each([
+    ['Europe/Berlin 30 2 * * *', '2030-03-31T01:10', '2030-03-31T01:30 2030-04-01T00:30'],
+    ['Europe/Berlin 0,30 2,3 * * *', '2030-10-27T01:10', '2030-10-27T02:00 2030-10-27T02:30'],
+    ['Europe/Berlin 0 * * * *', '2030-10-27T00:10', '2030-10-27T01:00 2030-10-27T02:00'],
+    ['America/Havana 0 0 * * *', '2030-11-02T09:00', '2030-11-03T04:00 2030-11-04T05:00'],
+    ['America/Nuuk 30 23 * * *', '2030-03-30T05:00', '2030-03-31T01:30 2030-04-01T00:30'],
+    ['Australia/Lord_Howe 0 9 * * *', '2030-04-06T12:00', '2030-04-06T22:30 2030-04-07T22:30'],
+    ['Pacific/Chatham 0 * * * *', '2030-04-06T13:00', '2030-04-06T13:15 2030-04-06T14:15'],
+  ])('loses nothing where clocks change: %s after %s', (crontab, setAt, expected) => {
+    expect(firings('cycle', `CRON_TZ=${crontab}`, setAt, 2)).toBe(expected);
   });
 
   it('does not fire again in the repeated hour after a late firing', () => {
@@ -93,6 +120,7 @@ it.each([
   ['date', '2030-02-30T09:00:00Z', /not on the calendar/],
   ['date', '2030-06-01T09:00:00@Mars/Olympus', /unknown time zone/],
   ['duration', 'P2H', /follow a T/],
+  ['duration', 'P1.5M', /fraction of a year or a month/],
   ['duration', 'PT', /not an ISO 8601 duration/],
   ['duration', 'P99999999999D', /over 1000 years/],
   ['cycle', 'R/PT0S', /period of zero/],
@@ -103,7 +131,11 @@ it.each([
   ['cycle', '0 0 30 2 *', /not a valid crontab/],
   ['cycle', '0 0 31 2,4 *', /not a valid crontab/],
   ['cycle', 'H * * * *', /at random/],
+  ['cycle', '0 9 * March *', /not a valid crontab .*March/],
+  ['cycle', '*/90 * * * *', /longer than its field/],
+  ['cycle', '0 0 12 * * ? 2031', /names a year/],
   ['cycle', '0 0 9 ? * 2', /ambiguous/],
+  ['cycle', '0 0 9 ? * */2', /ambiguous/],
   ['cycle', 'CRON_TZ=Nowhere 0 9 * * *', /unknown time zone/],
 ])('refuses the %s %s', (kind, text, message) => {
   expect(parseSchedule(kind, text).problem.message).toMatch(message);

@@ -1,0 +1,27 @@
+import { Info } from 'luxon';
+
+// A wall-clock time is what a zone's clocks show, in milliseconds as if that were UTC.
+
+export const HOUR = 3_600_000;
+export const DAY = 24 * HOUR;
+
+/** What to add to an instant to get its wall-clock time. */
+export function offsetAt(at: number, zone: string): number {
+  return Math.round(Info.normalizeZone(zone).offset(at) * 60_000);
+}
+
+/** The offsets a day before and a day after. They differ where clocks are changed. */
+export function offsetsAround(at: number, zone: string): [before: number, after: number] {
+  return [offsetAt(at - DAY, zone), offsetAt(at + DAY, zone)];
+}
+
+/**
+ * When the zone's clocks show this time: twice if they go back over it. A time that they skip is
+ * late by as much as they jump. Luxon would choose between the two by today's date.
+ */
+export function instantsShowing(wallClock: number, zone: string): [number, ...number[]] {
+  const [before, after] = offsetsAround(wallClock, zone);
+  const holds = (offset: number): boolean => offsetAt(wallClock - offset, zone) === offset;
+  if (before === after || !holds(after)) return [wallClock - before];
+  return holds(before) ? [wallClock - before, wallClock - after] : [wallClock - after];
+}
