@@ -8,6 +8,7 @@ import {
   target,
 } from './instance-commands';
 import type { Variables } from './json';
+import type { Target } from './stream';
 import { storedVariables } from './work-commands';
 
 /** Something that everyone who waits for it hears. */
@@ -84,6 +85,6 @@ export function replyKey(messageId: string): string {
 }
 
 /** The key of an e-mail subscription that waits for mail about this record. */
-export function relatedKey(record: z.infer<typeof target>): string {
+export function relatedKey(record: Target): string {
   return `related:${JSON.stringify([record.type, record.id])}`;
 }

@@ -1,3 +1,9 @@
+/** A user's file, as text. */
+export interface Resource {
+  name: string;
+  text: string;
+}
+
 /** Something that is wrong in a file, and where. The message ends with the remedy. */
 export interface Fault {
   resource: string;
@@ -46,6 +52,11 @@ export function refuse(
   faults?: Fault[],
 ): Refusal {
   return { ok: false, problem: { kind, code, message, ...(faults && { faults }) } };
+}
+
+/** A problem that names no place is the fault of the whole file. */
+export function faultsOf({ faults, message }: Problem, resource: string): Fault[] {
+  return faults?.length ? faults : [{ resource, message }];
 }
 
 export function formatFault(fault: Fault): string {

@@ -1,7 +1,4 @@
-interface Target {
-  type: string;
-  id: string;
-}
+import type { Target } from './stream';
 
 const REFERENCE = /^([^/@]+)\/([^/@]*)@record\.millrace\.invalid$/;
 

@@ -1,5 +1,7 @@
 import type { ApiFault } from './api';
-import { type Fault, type Refusal, refuse } from './problem';
+import type { Binding } from './dispatch';
+import { type Fault, formatFault, type Refusal, refuse } from './problem';
+import type { Target } from './stream';
 
 /** Another org's things get the same answer as those that do not exist. */
 export function notFound(
@@ -17,6 +19,35 @@ export function notFound(
 export function orgNotFound(id: string): Refusal {
   const message = `There is no org "${id}". Create it with POST /api/v1/orgs, or leave org_id out.`;
   return refuse('notFound', 'ORG_NOT_FOUND', message);
+}
+
+export function definitionNotFound(
+  kind: 'process' | 'decision',
+  wanted: Binding | { definitionId: string },
+): Refusal {
+  const message = `There is no ${kind} ${nameOf(wanted)}. Check the spelling and the org, or deploy it.`;
+  return refuse('notFound', `${kind.toUpperCase()}_NOT_FOUND`, message);
+}
+
+function nameOf(wanted: Binding | { definitionId: string }): string {
+  if ('definitionId' in wanted) return `with the id "${wanted.definitionId}"`;
+  const { key, version, deployedWith } = wanted;
+  if (deployedWith !== undefined) return `"${key}" in the deployment of its caller`;
+  return version === undefined ? `"${key}"` : `"${key}" of version ${version}`;
+}
+
+/** A process, in all its versions, has at most one active instance for a target. */
+export function targetHasInstance(processKey: string, { type, id }: Target): Refusal {
+  const message = `"${processKey}" has an active instance for ${type} ${id}.`;
+  return refuse('conflict', 'TARGET_HAS_INSTANCE', message);
+}
+
+const FAULTS_IN_MESSAGE = 20;
+
+export function invalidModel(faults: Fault[]): Refusal {
+  const lines = faults.slice(0, FAULTS_IN_MESSAGE).map(formatFault);
+  if (faults.length > lines.length) lines.push(`…and ${faults.length - lines.length} more.`);
+  return refuse('unprocessable', 'INVALID_MODEL', lines.join('\n'), faults);
 }
 
 export function showFault({ resource, elementId, line, message }: Fault): ApiFault {

@@ -10,8 +10,8 @@ import {
   clusterId,
   type ClusterRequest,
   type ClusterSummary,
+  notFound,
   type Outcome,
-  refuse,
   type Result,
   streamOf,
 } from '@millrace/contracts';
@@ -41,7 +41,7 @@ export class Clusters {
 
   execute(id: string, command: ClusterCommand): Result<Outcome> {
     const state = this.byId.get(id);
-    if (!state) return refuse('notFound', 'BATCH_NOT_FOUND', `There is no batch ${id}.`);
+    if (!state) return notFound('batch', id);
     const outcome = decideCluster(state, command, this.around);
     if (outcome.ok && outcome.value.events.length > 0) this.around.commit(id, outcome.value);
     if (state.status === 'terminated' && !this.around.keepsEnded) this.byId.delete(id);

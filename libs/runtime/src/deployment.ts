@@ -1,17 +1,19 @@
-import { compileProcesses, isBpmn, type Process } from '@millrace/bpmn';
-import { type Fault, formatFault, ok, refuse, type Result } from '@millrace/contracts';
-import { compileDecisions, type Decision, isDmn } from '@millrace/dmn';
+import { compileProcesses, isBpmn } from '@millrace/bpmn';
+import {
+  type Fault,
+  faultsOf,
+  invalidModel,
+  isName,
+  limits,
+  ok,
+  type Resource,
+  type Result,
+} from '@millrace/contracts';
+import { compileDecisions, isDmn } from '@millrace/dmn';
 import { parseXml } from '@millrace/xml';
+import { type Candidate, candidatesOf, type Models } from './candidates';
 
-export interface Resource {
-  name: string;
-  text: string;
-}
-
-export interface CompiledDeployment {
-  processes: { resource: string; process: Process }[];
-  /** Each names its resource. */
-  decisions: Decision[];
+export interface CompiledDeployment extends Models {
   warnings: Fault[];
 }
 
@@ -20,8 +22,7 @@ export function compileDeployment(resources: readonly Resource[]): Result<Compil
   const faults = repeatedNames(resources);
   const keep = <T>(result: Result<T>, resource: string): T | undefined => {
     if (result.ok) return result.value;
-    const { message, faults: found = [{ resource, message }] } = result.problem;
-    for (const fault of found) faults.push(fault);
+    for (const fault of faultsOf(result.problem, resource)) faults.push(fault);
     return undefined;
   };
 
@@ -39,14 +40,12 @@ export function compileDeployment(resources: readonly Resource[]): Result<Compil
   const decisions = compiled?.decisions ?? [];
   warnings.push(compiled?.warnings ?? []);
 
-  const processKeys = processes.map(({ resource, process }) => ({ resource, key: process.key }));
-  const decisionKeys = decisions.filter(({ kind }) => kind !== 'knowledgeModel');
-  faults.push(...repeatedKeys('process', processKeys), ...repeatedKeys('decision', decisionKeys));
+  faults.push(...unusableKeys(candidatesOf({ processes, decisions })));
   if (faults.length === 0) return ok({ processes, decisions, warnings: warnings.flat() });
 
   const order = new Map(resources.map(({ name }, index) => [name, index]));
   faults.sort((a, b) => (order.get(a.resource) ?? 0) - (order.get(b.resource) ?? 0));
-  return refuse('unprocessable', 'INVALID_MODEL', summarise(faults), faults);
+  return invalidModel(faults);
 }
 
 /** The content decides, since a file's name can be anything. */
@@ -59,7 +58,7 @@ function kindOf(resource: string, text: string): Result<'bpmn' | 'dmn'> {
   const message =
     `This is neither BPMN nor DMN: its root is <${name}> in the namespace "${namespace}". ` +
     'Save the model as BPMN 2.0 or DMN XML.';
-  return refuse('unprocessable', 'INVALID_MODEL', message, [{ resource, line, message }]);
+  return invalidModel([{ resource, line, message }]);
 }
 
 function repeatedNames(resources: readonly Resource[]): Fault[] {
@@ -72,20 +71,16 @@ function repeatedNames(resources: readonly Resource[]): Fault[] {
   });
 }
 
-function repeatedKeys(kind: string, found: { resource: string; key: string }[]): Fault[] {
+function unusableKeys(candidates: Candidate[]): Fault[] {
   const holders = new Map<string, string>();
-  return found.flatMap(({ resource, key }) => {
-    const holder = holders.get(key) ?? resource;
-    holders.set(key, holder);
+  return candidates.flatMap(({ kind, key, resource }) => {
+    if (!isName(key)) {
+      const message = `The id of a ${kind} is too long. Use at most ${limits.nameLength} characters.`;
+      return { resource, message };
+    }
+    const holder = holders.get(`${kind} ${key}`) ?? resource;
+    holders.set(`${kind} ${key}`, holder);
     const message = `${holder} has a ${kind} with this id too. Give each its own, or deploy one.`;
-    return holder === resource ? [] : [{ resource, elementId: key, message }];
+    return holder === resource ? [] : { resource, elementId: key, message };
   });
-}
-
-const FAULTS_IN_MESSAGE = 20;
-
-function summarise(faults: Fault[]): string {
-  const lines = faults.slice(0, FAULTS_IN_MESSAGE).map(formatFault);
-  const rest = faults.length - lines.length;
-  return [...lines, ...(rest > 0 ? [`…and ${rest} more.`] : [])].join('\n');
 }

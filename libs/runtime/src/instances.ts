@@ -2,11 +2,12 @@ import type { Process } from '@millrace/bpmn';
 import {
   type Beginning,
   type InstanceCommand,
+  notFound,
   ok,
   type Outcome,
-  refuse,
   type Result,
   type Target,
+  targetHasInstance,
 } from '@millrace/contracts';
 import { decide, initialState, type InstanceState } from '@millrace/engine';
 import type { Surroundings } from './surroundings';
@@ -28,9 +29,8 @@ export class Instances {
   start(definition: Definition<Process>, beginning: Beginning, id?: string): Result<string> {
     const { target } = beginning;
     const hold = target && holdOf(definition, target);
-    if (hold !== undefined && this.heldTargets.has(hold)) {
-      const message = `"${definition.key}" has an active instance for this record already.`;
-      return refuse('conflict', 'TARGET_TAKEN', message);
+    if (target && hold && this.heldTargets.has(hold)) {
+      return targetHasInstance(definition.key, target);
     }
     const state = initialState(id ?? this.around.newId());
     const command = { ...beginning, type: 'start', definitionId: definition.id } as const;
@@ -46,7 +46,7 @@ export class Instances {
 
   execute(id: string, command: InstanceCommand): Result<Outcome> {
     const instance = this.byId.get(id);
-    if (!instance) return refuse('notFound', 'INSTANCE_NOT_FOUND', `There is no instance "${id}".`);
+    if (!instance) return notFound('instance', id);
     const outcome = decide(instance.definition.model, instance.state, command, this.around);
     if (outcome.ok && outcome.value.events.length > 0) this.commit(instance, outcome.value);
     return outcome;
@@ -60,7 +60,6 @@ export class Instances {
   }
 }
 
-/** A process, in all its versions, has at most one active instance for a target. */
 function holdOf({ key }: Definition<Process>, { type, id }: Target): string {
   return JSON.stringify([key, type, id]);
 }

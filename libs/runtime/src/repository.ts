@@ -1,7 +1,8 @@
 import type { Process } from '@millrace/bpmn';
-import type { Binding, Fault, Result } from '@millrace/contracts';
+import type { Binding, Fault, Resource, Result } from '@millrace/contracts';
 import type { Decision } from '@millrace/dmn';
-import type { CompiledDeployment, Resource } from './deployment';
+import { candidatesOf, digesterFor } from './candidates';
+import type { CompiledDeployment } from './deployment';
 import { type Definition, Versions } from './versions';
 
 export interface Deployment {
@@ -24,18 +25,14 @@ export class Repository {
 
   /** With the `resources` that it was compiled from, what is unchanged keeps its version. */
   add(compiled: CompiledDeployment, resources?: readonly Resource[]): Deployment {
-    const sourceOf = (...names: string[]): string | undefined =>
-      resources &&
-      names.map((name) => resources.find((each) => each.name === name)?.text).join('\0');
-    const processes = compiled.processes.map(({ resource, process: model }) =>
-      this.processes.add({ key: model.key, resource, model, source: sourceOf(resource) }),
-    );
-    const decisions = compiled.decisions
-      .filter(({ kind }) => kind !== 'knowledgeModel')
-      .map((model) => {
-        const { key, resource, imports } = model;
-        return this.decisions.add({ key, resource, model, source: sourceOf(resource, ...imports) });
-      });
+    const digestOf = resources && digesterFor(resources);
+    const processes: Definition<Process>[] = [];
+    const decisions: Definition<Decision>[] = [];
+    for (const candidate of candidatesOf(compiled)) {
+      const digest = digestOf?.(candidate);
+      if (candidate.kind === 'process') processes.push(this.processes.add(candidate, digest));
+      else decisions.push(this.decisions.add(candidate, digest));
+    }
     const ids = new Set([...processes, ...decisions].map(({ id }) => id));
     for (const definition of processes) {
       if (!this.byId.has(definition.id)) this.byId.set(definition.id, { definition, ids });

@@ -8,13 +8,14 @@ import {
   type Notice,
   ok,
   type Outcome,
+  type Resource,
   type Result,
   type StreamEvent,
   type Wait,
   type WorkCommand,
 } from '@millrace/contracts';
 import type { MessageOutcome } from '@millrace/correlation';
-import { type CompiledDeployment, compileDeployment, type Resource } from './deployment';
+import { type CompiledDeployment, compileDeployment } from './deployment';
 import type { Instance } from './instances';
 import type { RuntimeOptions } from './options';
 import type { Deployment } from './repository';

@@ -1,19 +1,20 @@
-import { type api, type Binding, ok, refuse, type Result } from '@millrace/contracts';
 import {
-  type Database,
-  entities,
-  findPage,
+  type Binding,
+  definitionNotFound,
+  ok,
+  type Resource,
+  type Result,
+} from '@millrace/contracts';
+import {
   type DefinitionKind,
   type DefinitionRow,
   findBoundId,
   findDefinition,
   readResources,
-  type Resource,
   type Sql,
 } from '@millrace/store';
 import { LRUCache } from 'lru-cache';
-import { isoTime } from './ids';
-import { sharedLookup } from './keyed-batcher';
+import { sharedLookup } from './shared-lookup';
 
 export interface Deployed<Model> {
   definition: DefinitionRow;
@@ -48,26 +49,15 @@ export class Catalog<Model> {
 
   async byId(orgId: string, id: string): Promise<Result<Deployed<Model>>> {
     const deployed = await this.cache.fetch(id);
-    return deployed?.definition.org_id === orgId
-      ? ok(deployed)
-      : this.unknown(`with the id "${id}"`);
+    if (deployed?.definition.org_id === orgId) return ok(deployed);
+    return definitionNotFound(this.kind, { definitionId: id });
   }
 
   /** It asks the database each time, so that a deployment through any replica counts at once. */
   async byKey(orgId: string, binding: Binding): Promise<Result<Deployed<Model>>> {
-    const { key, version, deployedWith } = binding;
-    const found = await this.lookUp(`${orgId} ${version} ${deployedWith} ${key}`, {
-      orgId,
-      binding,
-    });
-    if (found) return ok(await this.get(found));
-    if (deployedWith) return this.unknown(`"${key}" in the deployment of its caller`);
-    return this.unknown(version === undefined ? `"${key}"` : `"${key}" of version ${version}`);
-  }
-
-  private unknown(which: string): Result<never> {
-    const message = `There is no ${this.kind} ${which}. Check the spelling and the org, or deploy it.`;
-    return refuse('notFound', `${this.kind.toUpperCase()}_NOT_FOUND`, message);
+    const question = { orgId, binding };
+    const found = await this.lookUp(JSON.stringify(question), question);
+    return found ? ok(await this.get(found)) : definitionNotFound(this.kind, binding);
   }
 
   private async load(id: string): Promise<Deployed<Model> | undefined> {
@@ -78,28 +68,4 @@ export class Catalog<Model> {
     const reason = model.ok ? 'its file does not hold it' : model.problem.message;
     throw new Error(`The stored definition ${id} does not compile: ${reason}`);
   }
-}
-
-export function showDefinition(row: Omit<DefinitionRow, 'seq'>): api.Definition {
-  const { id, key, version, name, version_tag, resource, deployment_id } = row;
-  return {
-    id,
-    key,
-    version,
-    name,
-    version_tag,
-    resource,
-    deployment_id,
-    deployed_at: isoTime(row.deployed_at),
-  };
-}
-
-export function findDefinitions(
-  database: Database,
-  orgId: string,
-  kind: DefinitionKind,
-  filter: api.DefinitionFilter,
-): Promise<Result<api.List<DefinitionRow>>> {
-  const equal = { org_id: orgId, kind, key: filter.key, is_latest: filter.latest || undefined };
-  return findPage(database, entities.definitions, { equal }, filter);
 }

@@ -1,6 +1,8 @@
-export { Catalog, type Deployed, findDefinitions, showDefinition } from './catalog';
+export { Catalog, type Deployed } from './catalog';
+export { findDefinitions, showDefinition } from './definitions';
 export { logFailure, refusalFor } from './failures';
-export { isoTime, newId } from './ids';
+export { newId } from './ids';
+export { isoTime } from './iso-time';
 export { KeyedBatcher, type Waiting } from './keyed-batcher';
 export { Loop } from './loop';
 export { type Platform, type Running, Settings, startService } from './platform';

@@ -1,6 +1,6 @@
 import type { api } from '@millrace/contracts';
 import { eventsOf, type LogRecord } from '@millrace/store';
-import { isoTime } from './ids';
+import { isoTime } from './iso-time';
 
 /** A record's events between two versions, as the API and the feed show them. */
 export function showEvents(record: LogRecord, from = 1, to = Infinity): api.HistoryEvent[] {

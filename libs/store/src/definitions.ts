@@ -1,15 +1,10 @@
-import type { Binding } from '@millrace/contracts';
+import type { Binding, Resource } from '@millrace/contracts';
 import { type DefinitionRow, entities } from './entities';
 import type { Sql } from './sql/sql';
 import { Statement, type Table } from './sql/statement';
 
 export type DefinitionKind = DefinitionRow['kind'];
 export type NewDefinition = Omit<DefinitionRow, 'seq'>;
-
-export interface Resource {
-  name: string;
-  text: string;
-}
 
 /** A start event of the latest version of a process, which listens or keeps time. */
 export interface TriggerRow {

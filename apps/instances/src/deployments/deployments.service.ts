@@ -2,25 +2,16 @@ import { Bus } from '@millrace/bus';
 import {
   type api,
   type Caller,
-  isName,
-  limits,
   ok,
-  refuse,
+  type Resource,
   type Result,
   showFault,
 } from '@millrace/contracts';
-import { compileDeployment } from '@millrace/runtime';
+import { candidatesOf, compileDeployment } from '@millrace/runtime';
 import { newId, showDefinition } from '@millrace/service';
-import {
-  Clocks,
-  Database,
-  insertDeployment,
-  lockLatest,
-  once,
-  type Resource,
-} from '@millrace/store';
+import { Clocks, Database, insertDeployment, lockLatest, once } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
-import { candidatesOf, planDeployment } from './plan-deployment';
+import { planDeployment } from './plan-deployment';
 
 @Injectable()
 export class DeploymentsService {
@@ -33,23 +24,13 @@ export class DeploymentsService {
   async deploy(caller: Caller, resources: Resource[]): Promise<Result<api.Deployment>> {
     const compiled = compileDeployment(resources);
     if (!compiled.ok) return compiled;
-    const candidates = candidatesOf(compiled.value, resources);
-    const faults = candidates
-      .filter(({ key }) => !isName(key))
-      .map(({ resource }) => ({
-        resource,
-        message: `An id has over ${limits.nameLength} characters. Shorten it.`,
-      }));
-    if (faults[0]) return refuse('unprocessable', 'INVALID_MODEL', faults[0].message, faults);
+    const candidates = candidatesOf(compiled.value);
+    const keys = candidates.map(({ key }) => key);
 
     const { orgId, actor } = caller;
     let hasStartEvents = false;
     const answer = await once(this.database, caller, async (sql) => {
-      const latest = await lockLatest(
-        sql,
-        orgId,
-        candidates.map(({ key }) => key),
-      );
+      const latest = await lockLatest(sql, orgId, keys);
       const head = { id: newId(), orgId, actor, at: await this.clocks.now(orgId, sql) };
       const { deployment, definitions } = planDeployment(head, resources, candidates, latest);
       await insertDeployment(sql, deployment);

@@ -1,58 +1,15 @@
-import { hash } from 'node:crypto';
 import type { Process } from '@millrace/bpmn';
+import type { Resource } from '@millrace/contracts';
 import { startTriggers } from '@millrace/engine';
-import type { CompiledDeployment } from '@millrace/runtime';
+import { type Candidate, digesterFor } from '@millrace/runtime';
 import { nextOccurrence } from '@millrace/schedule';
 import { newId } from '@millrace/service';
-import type {
-  DefinitionRow,
-  NewDefinition,
-  NewDeployment,
-  Resource,
-  TriggerRow,
-} from '@millrace/store';
-
-/** A process or decision of the files, before it has a version. */
-export interface Candidate extends Pick<
-  DefinitionRow,
-  'kind' | 'key' | 'name' | 'version_tag' | 'resource' | 'imports' | 'digest'
-> {
-  process?: Process;
-}
+import type { DefinitionRow, NewDefinition, NewDeployment, TriggerRow } from '@millrace/store';
 
 export interface Plan {
   deployment: NewDeployment;
   /** For each candidate its new version, or the unchanged one. */
   definitions: NewDefinition[];
-}
-
-export function candidatesOf(compiled: CompiledDeployment, resources: Resource[]): Candidate[] {
-  const digests = new Map(resources.map(({ name, text }) => [name, hash('sha256', text)]));
-  const origin = (
-    resource: string,
-    imports: readonly string[] = [],
-  ): Pick<Candidate, 'resource' | 'imports' | 'digest'> => {
-    const parts = [resource, ...imports].map((name) => digests.get(name));
-    return { resource, imports: [...imports], digest: hash('sha256', parts.join(), 'base64url') };
-  };
-  const processes = compiled.processes.map(({ resource, process }): Candidate => ({
-    kind: 'process',
-    key: process.key,
-    name: process.name ?? null,
-    version_tag: process.versionTag ?? null,
-    process,
-    ...origin(resource),
-  }));
-  const decisions = compiled.decisions
-    .filter(({ kind }) => kind !== 'knowledgeModel')
-    .map(({ key, name, resource, imports }): Candidate => ({
-      kind: 'decision',
-      key,
-      name,
-      version_tag: null,
-      ...origin(resource, imports),
-    }));
-  return [...processes, ...decisions];
 }
 
 /** What is unchanged keeps its version, and its start timers keep their count. */
@@ -65,14 +22,22 @@ export function planDeployment(
   const added: NewDefinition[] = [];
   const supersededIds: string[] = [];
   const triggers: TriggerRow[] = [];
-  const definitions = candidates.map(({ process, ...candidate }): NewDefinition => {
-    const previous = latest.find(
-      ({ kind, key }) => kind === candidate.kind && key === candidate.key,
-    );
-    if (previous?.digest === candidate.digest) return previous;
+  const digestOf = digesterFor(resources);
+  const definitions = candidates.map((candidate): NewDefinition => {
+    const { kind, key, resource, imports, model } = candidate;
+    const previous = latest.find((each) => each.kind === kind && each.key === key);
+    const digest = digestOf(candidate);
+    if (previous?.digest === digest) return previous;
+    const process = candidate.kind === 'process' ? candidate.model : undefined;
     const definition: NewDefinition = {
-      ...candidate,
       id: newId(),
+      kind,
+      key,
+      name: model.name ?? null,
+      version_tag: process?.versionTag ?? null,
+      resource,
+      imports: [...imports],
+      digest,
       org_id: head.orgId,
       version: (previous?.version ?? 0) + 1,
       is_latest: true,

@@ -7,8 +7,8 @@ import {
   ok,
   type OrderAnswer,
   type Outcome,
-  refuse,
   type Result,
+  targetHasInstance,
 } from '@millrace/contracts';
 import {
   decide,
@@ -92,8 +92,7 @@ export class CommandsService {
       target &&
       (await hasActiveInstance(this.database, definition.org_id, definition.key, target))
     ) {
-      const message = `"${definition.key}" has an active instance for ${target.type} ${target.id}.`;
-      return refuse('conflict', 'TARGET_HAS_INSTANCE', message);
+      return targetHasInstance(definition.key, target);
     }
     const command = { ...beginning, type: 'start', definitionId: definition.id } as const;
     return answer(order, model, state, decide(model, state, command, context));
