@@ -1,9 +1,11 @@
-// Builds the command, the SDK and the console into one folder.
-import { chmodSync, cpSync, existsSync, rmSync } from 'node:fs';
+// Builds the command, the SDK, the console and the Modeler's plug-in into one folder.
+import { chmodSync, cpSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { buildClient } from './build-client.mjs';
-import { bundle, root } from './bundle.mjs';
+import { buildModelerPlugin } from './build-modeler-plugin.mjs';
+import { bundle } from './bundle.mjs';
+import { root } from './ready.mjs';
 
 const SWAGGER_FILES = ['swagger-ui.css', 'swagger-ui-bundle.js', 'LICENSE', 'NOTICE'];
 
@@ -14,7 +16,8 @@ const out = resolve(root, values.out);
 
 rmSync(out, { recursive: true, force: true });
 await buildClient(out);
-if (!values['no-console'] && existsSync(join(root, 'scripts/build-console.mjs'))) {
+buildModelerPlugin(join(out, 'modeler-plugin'));
+if (!values['no-console']) {
   const { buildConsole } = await import('./build-console.mjs');
   await buildConsole(join(out, 'console'));
 }

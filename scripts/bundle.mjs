@@ -1,7 +1,9 @@
-import { isAbsolute, join, resolve } from 'node:path';
+import { isAbsolute, join } from 'node:path';
 import { build } from 'rolldown';
+import { root } from './ready.mjs';
 
-export const root = resolve(import.meta.dirname, '..');
+export { root };
+export const workspace = { cwd: root, tsconfig: join(root, 'tsconfig.json') };
 
 // The second scope holds the compiler's helpers for decorators.
 const BUNDLED = /^(\.|@millrace\/|@oxc-project\/)/;
@@ -10,10 +12,9 @@ const isPackage = (id) => !BUNDLED.test(id) && !isAbsolute(id);
 /** Bundles the workspace's own code for Node. Third-party packages stay outside. */
 export function bundle(input, output) {
   return build({
-    cwd: root,
+    ...workspace,
     input,
     platform: 'node',
-    tsconfig: join(root, 'tsconfig.json'),
     external: isPackage,
     output: { format: 'esm', keepNames: true, ...output },
   });

@@ -8,11 +8,12 @@ import { fileURLToPath } from 'node:url';
 export const root = dirname(dirname(fileURLToPath(import.meta.url)));
 export const command = join(root, 'dist', 'millrace.js');
 
-const SOURCES = ['apps', 'libs', 'scripts'];
+const SOURCES = ['apps', 'libs', 'modeler', 'scripts'];
 
 export function run(program, args, cwd = root) {
   const shell = process.platform === 'win32' && program === 'npm';
-  const { status } = spawnSync(program, args, { cwd, stdio: 'inherit', shell });
+  const { status, error } = spawnSync(program, args, { cwd, stdio: 'inherit', shell });
+  if (error) console.error(`Cannot run ${program}: ${error.message}`);
   if (status !== 0) process.exit(status ?? 1);
 }
 

@@ -1,13 +1,17 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { runInNewContext } from 'node:vm';
 import { BpmnModdle } from 'bpmn-moddle';
 import camunda from 'camunda-bpmn-moddle/resources/camunda.json';
 import { DmnModdle } from 'dmn-moddle';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
 import zeebe from 'zeebe-bpmn-moddle/resources/zeebe.json';
 import millraceDmn from '../../modeler/millrace-dmn.json';
 import millrace from '../../modeler/millrace.json';
 import nested from '../../modeler/nested-properties.json';
+import { buildModelerPlugin } from '../../scripts/build-modeler-plugin.mjs';
 
 const read = (path) => readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8');
 const models = readdirSync(new URL('../../examples', import.meta.url), { recursive: true }).filter(
@@ -55,8 +59,12 @@ it('sets noMatch on a decision table', async () => {
 });
 
 it('registers the same descriptors from the plug-in', () => {
+  const folder = mkdtempSync(join(tmpdir(), 'millrace-plugin-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  buildModelerPlugin(folder);
+  const { script } = createRequire(import.meta.url)(folder);
   const page = {};
-  runInNewContext(read('modeler/plugin/client.js'), page);
+  runInNewContext(readFileSync(join(folder, script), 'utf8'), page);
   // Read anew, as moddle writes into the descriptors that it is given.
   const descriptor = (name) => JSON.parse(read(`modeler/${name}.json`));
   expect(page.plugins).toEqual([

@@ -1,1 +1,0 @@
-module.exports = { name: 'Millrace', script: './client.js' };
