@@ -35,6 +35,15 @@ it('has types that accept good calls and refuse bad ones', () => {
     await client.startInstances({ items: [{ process_key: 'p', business_key: 7 }] });
     for await (const event of client.listEvents(instance.id, { limit: 5 })) event.version.toFixed();
     client.work<{ total: number }>('t', (job) => new JobResult({ variables: { t: job.variables.total + 1 } }));
+    interface Order { total: number; note?: string }
+    declare const order: Order;
+    const items = [{ process_key: 'p', variables: order, business_key: order.note }] as const;
+    await client.startInstances({ items }, { idempotencyKey: order.note });
+    client.work<Order>('t', async (job): Promise<Order> => job.variables);
+    client.work('t', async () => {});
+    await client.listTasks({ assignee: order.note }).catch(() => undefined);
+    // @ts-expect-error
+    client.work('t', async () => 'done');
     // @ts-expect-error
     await client.startInstance({ processKey: 'p' });
     // @ts-expect-error
@@ -45,9 +54,10 @@ it('has types that accept good calls and refuse bad ones', () => {
     instance.ended_at.length;`,
   );
   const tsc = join(root, 'node_modules/typescript/bin/tsc');
-  const flags = '--noEmit --strict --module nodenext --target es2022 --skipDefaultLibCheck'.split(
-    ' ',
-  );
+  const flags = [
+    ...['--strict', '--exactOptionalPropertyTypes', '--noEmit', '--skipDefaultLibCheck'],
+    ...['--module', 'nodenext', '--target', 'es2022'],
+  ];
   const { stdout, status } = spawnSync(process.execPath, [tsc, ...flags, 'use.mts'], {
     cwd: project,
   });

@@ -1,5 +1,5 @@
 import { BpmnError, Client, ExactNumber, JobFailure } from '@millrace/client';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { catchErrors, eventually, line, serviceTask, settled } from './models';
 import { useServer } from './server';
 
@@ -82,6 +82,10 @@ it('throws a BPMN error with its variables', async () => {
 it.each([
   [new Error('Out of paper'), 3],
   [new JobFailure('Out of paper', { retries: 0 }), 1],
+  [new JobFailure('Out of paper', { retries: -1 }), 1],
+  [new JobFailure('Out of paper', { backoffMs: 1.5 }), 3],
+  [new AggregateError([new Error('Out of paper')]), 3],
+  [{ message: 'Out of paper' }, 3],
 ])('makes an incident of %s after %i tries', async (error, tries) => {
   const { client, work, start, errors } = await setUp();
   work(() => Promise.reject(error));
@@ -95,11 +99,43 @@ it.each([
   ['is no object', 'done'],
   ['is too large', { text: 'x'.repeat(5_000_000) }],
 ])('completes the others when one result %s', async (_, result) => {
-  const { client, work, start } = await setUp();
+  const { client, work, start, errors } = await setUp();
   const [bad, good] = [await start({ isBad: true }), await start()];
   work(({ variables }) => (variables.isBad ? result : undefined));
   expect((await settled(client, good)).state).toBe('completed');
   expect((await settled(client, bad)).incidents[0].message).toContain('result was refused');
+  await eventually(() => expect(errors).toHaveLength(1));
+});
+
+it('reports a failed job although its error listener throws', async () => {
+  const { client, work, start } = await setUp();
+  const logged = vi.spyOn(console, 'error').mockImplementation(() => {});
+  onTestFinished(() => logged.mockRestore());
+  const fail = () => {
+    throw new JobFailure('Out of paper', { retries: 0 });
+  };
+  work(fail, { onError: fail });
+  expect((await settled(client, await start())).incidents).toHaveLength(1);
+  expect(logged).toHaveBeenCalledOnce();
+});
+
+it("keeps a result through an outage that outlasts the client's retries", async () => {
+  const { client, work, start } = await setUp();
+  const keys = [];
+  const cutOff = new Client({
+    url: client.url,
+    org: client.org,
+    retries: 0,
+    async fetch(url, init) {
+      const isDown = url.includes('/complete') && keys.push(init.headers['idempotency-key']) < 3;
+      if (isDown) throw new TypeError('The server is down.');
+      return fetch(url, init);
+    },
+  });
+  let calls = 0;
+  work(() => void calls++, { lockMs: 600_000 }, cutOff);
+  expect((await settled(client, await start())).state).toBe('completed');
+  expect([calls, keys.length, new Set(keys).size]).toEqual([1, 3, 1]);
 });
 
 it('extends the lock of a long job, and tells the handler when the job is gone', async () => {
@@ -163,6 +199,20 @@ it('has one effect when answers are lost on their way back', async () => {
   work(() => void calls++, { lockMs: 600_000 }, lossy);
   expect((await settled(client, instance)).state).toBe('completed');
   expect([calls, (await client.listInstances()).total]).toEqual([1, 1]);
+});
+
+it('deploys text beside bytes, whatever encoding the text declares', async () => {
+  const client = await server.newOrg();
+  const [text, bytes] = ['text', 'bytes'].map((key) => {
+    const { content } = line(key, ['<userTask id="task" name="Prüfen" />']);
+    return `<?xml version="1.0" encoding="ISO-8859-1"?>${content}`;
+  });
+  await client.deploy([
+    { name: 'text.bpmn', content: text },
+    { name: 'bytes.bpmn', content: Buffer.from(bytes, 'latin1') },
+  ]);
+  expect(await client.getProcessXml('text')).toContain('Prüfen');
+  expect(await client.getProcessXml('bytes')).toContain('Prüfen');
 });
 
 it('deploys bytes in any encoding, and says where a model is at fault', async () => {

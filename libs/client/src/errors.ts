@@ -16,13 +16,16 @@ export class ApiError extends Error {
   readonly title: string;
   /** What is wrong in a model or a request, and where. */
   readonly errors: Fault[];
+  /** After a status of 500 or more a write may have taken effect: repeat it under this key. */
+  readonly idempotencyKey: string | undefined;
 
-  constructor(problem: Problem) {
+  constructor(problem: Problem, idempotencyKey?: string) {
     super(problem.detail);
     this.status = problem.status;
     this.code = problem.code;
     this.title = problem.title;
     this.errors = problem.errors ?? [];
+    this.idempotencyKey = idempotencyKey;
   }
 }
 
@@ -37,6 +40,13 @@ export class ConnectionError extends Error {
   }
 }
 
+const BUSY = new Set([429, 502, 503, 504]);
+
+/** Whether the same call may succeed later. */
+export function isPassing(error: unknown): boolean {
+  return error instanceof ApiError ? BUSY.has(error.status) : error instanceof ConnectionError;
+}
+
 /** Node's fetch says only "fetch failed", and keeps the reason in `cause`. */
 function rootCause(error: unknown): string {
   if (!(error instanceof Error)) return String(error);
@@ -45,11 +55,13 @@ function rootCause(error: unknown): string {
 }
 
 /** For an answer that Millrace would not give: a proxy's, or another program's on that port. */
-export function unexpectedAnswer(url: string, response: Response): ApiError {
-  return new ApiError({
+export function unexpectedAnswer(url: string, response: Response): Problem {
+  const location = response.headers.get('location');
+  const how = location ? `and points to ${location}` : 'but not as Millrace does';
+  return {
     status: response.status,
     code: 'UNEXPECTED_ANSWER',
     title: response.statusText,
-    detail: `${url} answered with status ${response.status}, but not as Millrace does.`,
-  });
+    detail: `${url} answered with status ${response.status}, ${how}. Check the URL.`,
+  };
 }

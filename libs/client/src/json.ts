@@ -14,6 +14,11 @@ export class ExactNumber {
     return this.digits;
   }
 
+  /** Without it `+` would join text and `<` compare it. A whole number stays whole. */
+  valueOf(): bigint | number {
+    return /^-?\d+$/.test(this.digits) ? BigInt(this.digits) : Number(this.digits);
+  }
+
   toJSON(): string {
     return this.digits;
   }
@@ -25,6 +30,7 @@ const MARK = randomId();
 const MARKED = new RegExp(`"${MARK}([^"]+)"`, 'g');
 const MAY_ROUND = /(?:^|[:,[])\s*-?(?:[\d.]{16}|[\d.]+[eE])/;
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
+const OPAQUE_TYPES = [Map, Set, Promise];
 
 function survives(numeral: string): boolean {
   return String(Number(numeral)) === numeral || isSafeNumber(numeral);
@@ -44,11 +50,20 @@ export function parseJson(text: string): unknown {
   );
 }
 
+/** Names a value that `JSON.stringify` would turn into null or `{}`. */
+function describeLoss(value: unknown): string | undefined {
+  if (typeof value === 'number') return Number.isFinite(value) ? undefined : String(value);
+  if (typeof value !== 'object') return undefined;
+  if (value instanceof Date) return Number.isNaN(value.getTime()) ? 'an invalid Date' : undefined;
+  const type = OPAQUE_TYPES.find((each) => value instanceof each);
+  return type && `a ${type.name}`;
+}
+
 function markNumbers(this: Record<string, unknown>, key: string, value: unknown): unknown {
   if (typeof value === 'bigint' || this[key] instanceof ExactNumber) return `${MARK}${value}`;
-  if (typeof value === 'number' && !Number.isFinite(value)) {
-    throw new TypeError(`"${key}" is ${value}, which JSON cannot hold.`);
-  }
+  // `value` is what `toJSON` gave, which is null for an invalid date.
+  const loss = describeLoss(value ?? this[key]);
+  if (loss) throw new TypeError(`"${key}" is ${loss}, which JSON cannot hold.`);
   return value;
 }
 

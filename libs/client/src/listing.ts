@@ -1,7 +1,8 @@
 import type { List } from './types';
 
 /** `await` it for one page, or `for await` over it for the items of all pages. */
-export class Listing<Item> implements PromiseLike<List<Item>>, AsyncIterable<Item> {
+export class Listing<Item> implements Promise<List<Item>>, AsyncIterable<Item> {
+  readonly [Symbol.toStringTag]: string = 'Listing';
   private readonly load: (cursor?: string) => Promise<List<Item>>;
   private first: Promise<List<Item>> | undefined;
 
@@ -19,6 +20,16 @@ export class Listing<Item> implements PromiseLike<List<Item>>, AsyncIterable<Ite
     onError?: ((error: unknown) => Otherwise | PromiseLike<Otherwise>) | null,
   ): Promise<Value | Otherwise> {
     return this.page().then(onPage, onError);
+  }
+
+  catch<Otherwise = never>(
+    onError?: ((error: unknown) => Otherwise | PromiseLike<Otherwise>) | null,
+  ): Promise<List<Item> | Otherwise> {
+    return this.page().catch(onError);
+  }
+
+  finally(onEnd?: (() => void) | null): Promise<List<Item>> {
+    return this.page().finally(onEnd);
   }
 
   async *[Symbol.asyncIterator](): AsyncGenerator<Item, void> {

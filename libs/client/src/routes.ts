@@ -61,13 +61,14 @@ export class Routes {
   }
 
   /** Deploy BPMN and DMN files, all or none. */
-  deploy(resources: Resource[], options?: CallOptions): Promise<Deployment> {
-    const texts = resources.filter(isText);
-    // Text is already decoded: sent as bytes, its XML declaration could name the wrong encoding.
-    if (texts.length === resources.length)
-      return this.post('/deployments', { resources: texts }, options);
+  deploy(resources: readonly Resource[], options?: CallOptions): Promise<Deployment> {
+    if (resources.every(isText)) return this.post('/deployments', { resources }, options);
     const form = new FormData();
-    for (const { name, content } of resources) form.append('resource', blobOf(content), name);
+    for (const { name, content } of resources) {
+      // Text goes as UTF-8. A byte-order mark says so, whatever its XML declaration names.
+      const marked = typeof content === 'string' ? `\uFEFF${content}` : content;
+      form.append('resource', blobOf(marked), name);
+    }
     return this.post('/deployments', form, options);
   }
 

@@ -1,24 +1,25 @@
-import { ApiError, ConnectionError, type Problem, unexpectedAnswer } from './errors';
+import { ApiError, ConnectionError, isPassing, type Problem, unexpectedAnswer } from './errors';
 import { parseJson, stringifyJson } from './json';
 import { backoffMs, pause } from './pause';
 import { randomId } from './random-id';
+import { wholeNumber } from './whole-number';
 
 export interface ClientOptions {
   /** By default `MILLRACE_URL`, else the page's origin, else `http://127.0.0.1:8080`. */
-  url?: string;
+  url?: string | undefined;
   /** By default `MILLRACE_KEY`. */
-  key?: string;
+  key?: string | undefined;
   /** By default `MILLRACE_ORG`, else the key's org, else `default`. */
-  org?: string;
+  org?: string | undefined;
   /** How often a call is repeated after a network fault or a busy server. By default 5. */
-  retries?: number;
-  fetch?: (url: string, init: RequestInit) => Promise<Response>;
+  retries?: number | undefined;
+  fetch?: ((url: string, init: RequestInit) => Promise<Response>) | undefined;
 }
 
 export interface CallOptions {
-  signal?: AbortSignal;
+  signal?: AbortSignal | undefined;
   /** By default a new one for each call. Give your own to make a write safe across restarts. */
-  idempotencyKey?: string;
+  idempotencyKey?: string | undefined;
 }
 
 export interface Call extends CallOptions {
@@ -29,7 +30,6 @@ export interface Call extends CallOptions {
   body?: object;
 }
 
-const BUSY = new Set([429, 502, 503, 504]);
 const LONGEST_RETRY_AFTER_MS = 60_000;
 
 const host = globalThis as {
@@ -51,12 +51,12 @@ export class Transport {
     if (!/^https?:\/\/[^/]/i.test(url)) {
       throw new TypeError(`"${url}" is not a URL such as http://127.0.0.1:8080.`);
     }
-    const key = options.key ?? env.MILLRACE_KEY;
+    const key = (options.key ?? env.MILLRACE_KEY)?.trim();
     const send = options.fetch;
     this.url = url.replace(/\/+$/, '');
     this.org = (options.org ?? env.MILLRACE_ORG) || undefined;
-    this.headers = key ? { authorization: `Bearer ${key}` } : {};
-    this.retries = options.retries ?? 5;
+    this.headers = key ? { authorization: `Bearer ${headerValue('key', key)}` } : {};
+    this.retries = wholeNumber('retries', options.retries ?? 5, 0);
     // A browser's fetch refuses to be called as the method of another object.
     this.fetch = (address, init) => (send ?? fetch)(address, init);
   }
@@ -66,7 +66,7 @@ export class Transport {
       const text = await response.text();
       if (response.status === 204) return undefined as Value;
       const value = tryParse(text);
-      if (value === undefined) throw unexpectedAnswer(this.url, response);
+      if (value === undefined) throw new ApiError(unexpectedAnswer(this.url, response));
       return value as Value;
     });
   }
@@ -74,7 +74,7 @@ export class Transport {
   /** `read` is part of the attempt, so that an answer that breaks off is asked for again. */
   async send<Value>(call: Call, read: (response: Response) => Promise<Value>): Promise<Value> {
     const { signal } = call;
-    const key = call.method === 'POST' ? (call.idempotencyKey ?? randomId()) : undefined;
+    const key = call.method === 'POST' ? call.idempotencyKey || randomId() : undefined;
     const address = this.address(call);
     const init = this.init(call, key);
 
@@ -84,8 +84,8 @@ export class Transport {
       try {
         const response = await this.fetch(address, init);
         if (response.ok) return await read(response);
-        const refusal = await this.refusal(response);
-        if (isLast || !BUSY.has(response.status)) throw refusal;
+        const refusal = new ApiError(await this.problem(response), key);
+        if (isLast || !isPassing(refusal)) throw refusal;
         waitMs = retryAfterMs(response);
       } catch (error) {
         if (error instanceof ApiError) throw error;
@@ -100,7 +100,7 @@ export class Transport {
   private address({ path, query }: Call): string {
     const search = new URLSearchParams();
     for (const [name, value] of Object.entries({ org_id: this.org, ...query })) {
-      if (value !== undefined) search.set(name, String(value));
+      if (value !== undefined && value !== null) search.set(name, String(value));
     }
     const text = search.toString();
     return `${this.url}/api/v1${path}${text && `?${text}`}`;
@@ -108,20 +108,28 @@ export class Transport {
 
   private init({ method, body, signal }: Call, key: string | undefined): RequestInit {
     const headers = { ...this.headers };
-    if (key !== undefined) headers['idempotency-key'] = key;
-    if (body === undefined) return { method, headers, signal };
-    if (body instanceof FormData || body instanceof Blob) return { method, headers, body, signal };
+    if (key !== undefined) headers['idempotency-key'] = headerValue('idempotencyKey', key);
+    // A redirect that is followed turns a write into a read, whose answer looks like success.
+    const init: RequestInit = { method, headers, signal, redirect: 'manual' };
+    if (body === undefined) return init;
+    if (body instanceof FormData || body instanceof Blob) return { ...init, body };
     headers['content-type'] = 'application/json';
-    return { method, headers, body: stringifyJson(body), signal };
+    return { ...init, body: stringifyJson(body) };
   }
 
-  private async refusal(response: Response): Promise<ApiError> {
+  private async problem(response: Response): Promise<Problem> {
     const problem = tryParse(await response.text()) as Partial<Problem> | null | undefined;
     if (typeof problem?.code !== 'string' || typeof problem.detail !== 'string') {
       return unexpectedAnswer(this.url, response);
     }
-    return new ApiError({ ...(problem as Problem), status: response.status });
+    return { ...(problem as Problem), status: response.status };
   }
+}
+
+/** What `fetch` throws for a bad header cannot be told from a network fault. */
+function headerValue(option: string, value: string): string {
+  if (/^[\x20-\x7E\xA0-\xFF]*$/.test(value)) return value;
+  throw new TypeError(`The ${option} has a character that no HTTP header can hold. Use ASCII.`);
 }
 
 function tryParse(text: string): unknown {

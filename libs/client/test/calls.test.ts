@@ -66,10 +66,13 @@ it('does not repeat what was refused', async () => {
   expect(requests).toHaveLength(1);
 });
 
-it('gives up with the key under which the write can be repeated', async () => {
-  const { url, requests } = await serve(hangUp);
+it.each([
+  ['no answer', hangUp, ConnectionError],
+  ['a 503', problem(503, 'DOWN'), ApiError],
+])('gives up on %s with the key under which to repeat the write', async (_, reply, type) => {
+  const { url, requests } = await serve(reply);
   const error = await new Client({ url, retries: 1 }).cancelInstance('i').catch((thrown) => thrown);
-  expect(error).toBeInstanceOf(ConnectionError);
+  expect(error).toBeInstanceOf(type);
   expect(requests).toHaveLength(2);
   expect(error.idempotencyKey).toBe(requests[0].headers['idempotency-key']);
 });
@@ -79,6 +82,32 @@ it.each([200, 404])('says so when another program answers with %i', async (statu
   await expect(new Client({ url }).readClock()).rejects.toMatchObject({
     code: 'UNEXPECTED_ANSWER',
   });
+});
+
+it('does not follow a redirect, which would turn a write into a read', async () => {
+  const { url } = await serve(json(301, {}, { location: '/moved' }), json(200, { items: [] }));
+  await expect(new Client({ url }).startInstance({ process_key: 'p' })).rejects.toThrow(
+    'status 301, and points to /moved',
+  );
+});
+
+it('refuses a bad setting at once, and not as a network fault', async () => {
+  const { url, requests } = await serve(json(200, {}));
+  const client = new Client({ url });
+  await expect(client.cancelInstance('i', { idempotencyKey: '注文' })).rejects.toThrow(TypeError);
+  expect(() => new Client({ url, key: 'a\nb' })).toThrow('The key has a character');
+  expect(() => new Client({ url, retries: NaN })).toThrow('retries must be a whole number');
+  expect(() => client.work('t', () => {}, { waitMs: 0 })).toThrow('waitMs');
+  expect(() => client.work('t', () => {}, { backoffMs: -1 })).toThrow('backoffMs');
+  expect(requests).toEqual([]);
+});
+
+it('gives a listing that is a whole promise, and leaves null out of its query', async () => {
+  const { url, requests } = await serve(problem(403, 'FORBIDDEN'));
+  const listing = new Client({ url, org: '' }).listTasks({ cursor: null });
+  expect(await listing.catch(({ code }) => code)).toBe('FORBIDDEN');
+  await expect(listing.finally(() => {})).rejects.toThrow(ApiError);
+  expect(requests.map((request) => request.url)).toEqual(['/api/v1/tasks']);
 });
 
 it("uses the caller's fetch", async () => {

@@ -31,8 +31,21 @@ it('keeps a key named __proto__ beside a long number', () => {
   expect(stringifyJson(parseJson(text))).toBe(text);
 });
 
-it('writes a bigint as a number, and refuses what JSON would turn into null', () => {
+it('writes a bigint as a number, and refuses what JSON would lose', () => {
   expect(stringifyJson({ n: 2n ** 64n })).toBe('{"n":18446744073709551616}');
   expect(() => stringifyJson({ price: NaN })).toThrow('"price" is NaN');
+  expect(() => stringifyJson({ due: new Date(NaN) })).toThrow('"due" is an invalid Date');
+  expect(() => stringifyJson({ tags: new Set('a') })).toThrow('"tags" is a Set');
+  expect(() => stringifyJson({ late: Promise.resolve(1) })).toThrow('"late" is a Promise');
   expect(() => new ExactNumber('1,"admin":true')).toThrow('not a JSON number');
+});
+
+it('calculates with a long number as a number, and never rounds a whole one unasked', () => {
+  const [third, more, id] = parseJson(
+    '[3.33333333333333333333,10.33333333333333333333,9007199254740993]',
+  );
+  expect(third + 1).toBeCloseTo(4.3333);
+  expect(third < more).toBe(true);
+  expect([BigInt(id), 'no. ' + id]).toEqual([9007199254740993n, 'no. 9007199254740993']);
+  expect(() => id + 1).toThrow(TypeError);
 });

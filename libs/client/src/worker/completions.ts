@@ -1,6 +1,7 @@
 import { ApiError, ConnectionError } from '../errors';
 import type { Routes } from '../routes';
 import type { Body } from '../types';
+import type { Persistence } from './persistence';
 
 type Item = Body<'completeJobs'>['items'][number];
 
@@ -14,15 +15,14 @@ export const MOST_ITEMS: number = 1000;
 
 /** Sends completions in bulk: those that come while one request is under way share the next. */
 export class Completions {
-  private readonly routes: Routes;
-  private readonly workerId: string;
   private readonly waiting: Waiting[] = [];
   private isSending = false;
 
-  constructor(routes: Routes, workerId: string) {
-    this.routes = routes;
-    this.workerId = workerId;
-  }
+  constructor(
+    private readonly routes: Routes,
+    private readonly persistence: Persistence,
+    private readonly workerId: string,
+  ) {}
 
   complete(item: Item): Promise<void> {
     if (!this.isSending) {
@@ -40,8 +40,8 @@ export class Completions {
 
   private async send(group: Waiting[]): Promise<void> {
     try {
-      const items = group.map(({ item }) => item);
-      const answer = await this.routes.completeJobs({ worker_id: this.workerId, items });
+      const body = { worker_id: this.workerId, items: group.map(({ item }) => item) };
+      const answer = await this.persistence.send((key) => this.routes.completeJobs(body, key));
       group.forEach(({ item, resolve, reject }, index) => {
         const result = answer.items[index];
         if (result?.status === 204) resolve();
@@ -58,7 +58,8 @@ export class Completions {
   }
 
   private sendAlone({ id, ...result }: Item): Promise<void> {
-    return this.routes.completeJob(id, { worker_id: this.workerId, ...result });
+    const body = { worker_id: this.workerId, ...result };
+    return this.persistence.send((key) => this.routes.completeJob(id, body, key));
   }
 }
 

@@ -8,7 +8,13 @@ export interface JobContext {
 }
 
 /** Returns the job's variables, a `JobResult`, or nothing. Whatever it throws fails the job. */
-export type JobHandler<Input = Variables> = (job: WorkerJob<Input>, context: JobContext) => unknown;
+export type JobHandler<Input = Variables> = (
+  job: WorkerJob<Input>,
+  context: JobContext,
+) => Returned | PromiseLike<Returned>;
+
+// Not any `object`, which a promise of anything is too.
+type Returned = (object & { then?: never }) | Variables | null | undefined | void;
 
 export type JobResultFields = Pick<Body<'completeJob'>, 'variables' | 'members' | 'records'>;
 
@@ -27,17 +33,18 @@ export class BpmnError extends Error {
   readonly code: string;
   readonly variables: Variables | undefined;
 
-  constructor(code: string, message?: string, variables?: Variables) {
+  constructor(code: string, message?: string, variables?: object) {
     super(message);
     this.code = code;
-    this.variables = variables;
+    this.variables = variables as Variables | undefined;
   }
 }
 
 export interface RetryOptions {
   /** How many tries are left. By default one fewer than before; 0 makes an incident. */
-  retries?: number;
-  backoffMs?: number;
+  retries?: number | undefined;
+  /** The rest before the next try. By default the worker's. */
+  backoffMs?: number | undefined;
 }
 
 /** Thrown by a handler that wants to say whether and when the job is tried again. */

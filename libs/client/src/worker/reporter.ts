@@ -2,10 +2,13 @@ import type { Routes } from '../routes';
 import type { ActivatedJob, Variables } from '../types';
 import { Completions, isFaultOfResult } from './completions';
 import { BpmnError, JobFailure, JobResult, type JobResultFields } from './handler';
+import type { Persistence } from './persistence';
 
 export type Outcome = { returned: unknown } | { thrown: unknown };
 
 const LONGEST_MESSAGE = 4000;
+const MOST_RETRIES = 1_000_000;
+const LONGEST_BACKOFF_MS = 365 * 24 * 3_600_000;
 
 /** Tells the server how jobs ended. */
 export class Reporter {
@@ -13,10 +16,11 @@ export class Reporter {
 
   constructor(
     private readonly routes: Routes,
+    private readonly persistence: Persistence,
     private readonly workerId: string,
     private readonly backoffMs: number,
   ) {
-    this.completions = new Completions(routes, workerId);
+    this.completions = new Completions(routes, persistence, workerId);
   }
 
   async report(job: ActivatedJob, outcome: Outcome): Promise<void> {
@@ -31,26 +35,29 @@ export class Reporter {
       // The work is done, so another try would do it twice only to be refused again.
       const message = `The worker's result was refused: ${messageOf(error)}`;
       await this.fail(job, new JobFailure(message, { retries: 0 }));
+      throw error;
     }
   }
 
   private throwError(job: ActivatedJob, error: BpmnError): Promise<void> {
-    return this.routes.throwError(job.id, {
+    const body = {
       worker_id: this.workerId,
       code: error.code,
-      error_message: messageOf(error) || undefined,
+      error_message: error.message ? messageOf(error) : undefined,
       variables: error.variables,
-    });
+    };
+    return this.persistence.send((key) => this.routes.throwError(job.id, body, key));
   }
 
   private fail(job: ActivatedJob, error: unknown): Promise<void> {
     const retry = error instanceof JobFailure ? error.retry : {};
-    return this.routes.failJob(job.id, {
+    const body = {
       worker_id: this.workerId,
       error_message: messageOf(error),
-      retries: retry.retries,
-      backoff_ms: retry.backoffMs ?? this.backoffMs,
-    });
+      retries: within(retry.retries, MOST_RETRIES),
+      backoff_ms: within(retry.backoffMs, LONGEST_BACKOFF_MS) ?? this.backoffMs,
+    };
+    return this.persistence.send((key) => this.routes.failJob(job.id, body, key));
   }
 }
 
@@ -59,6 +66,24 @@ function fieldsOf(returned: unknown): JobResultFields {
   return { variables: returned as Variables | undefined };
 }
 
-function messageOf(error: unknown): string {
-  return (error instanceof Error ? error.message : String(error)).slice(0, LONGEST_MESSAGE);
+/** Such figures are often worked out. If the server refused one, the job would never fail. */
+function within(value: number | undefined, most: number): number | undefined {
+  if (value === undefined || Number.isNaN(value)) return undefined;
+  return Math.min(Math.max(Math.round(value), 0), most);
+}
+
+function messageOf(thrown: unknown): string {
+  return describe(thrown).slice(0, LONGEST_MESSAGE);
+}
+
+function describe(thrown: unknown): string {
+  // Node's sockets fail with one of these, without a message, where a name has several addresses.
+  if (thrown instanceof AggregateError && !thrown.message) {
+    return thrown.errors.map(describe).join('; ');
+  }
+  if (thrown instanceof Error) return thrown.message || thrown.name;
+  if (typeof thrown !== 'object') return String(thrown);
+  // Not the whole object, which may hold a request and its secrets.
+  const { message, code } = { ...thrown } as Record<string, unknown>;
+  return String(message ?? code ?? 'The handler threw something that is not an Error.');
 }

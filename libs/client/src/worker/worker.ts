@@ -2,24 +2,26 @@ import { backoffMs, pause } from '../pause';
 import { randomId } from '../random-id';
 import type { Routes } from '../routes';
 import type { ActivatedJob } from '../types';
+import { wholeNumber } from '../whole-number';
 import { MOST_ITEMS } from './completions';
 import { BpmnError, type JobHandler } from './handler';
 import { type Lease, Leases } from './leases';
+import { Persistence } from './persistence';
 import { type Outcome, Reporter } from './reporter';
 
 export interface WorkerOptions {
   /** How many handlers run at once. By default 10. */
-  concurrency?: number;
+  concurrency?: number | undefined;
   /** How long a job stays locked if this worker dies. By default 30 s. */
-  lockMs?: number;
+  lockMs?: number | undefined;
   /** How long one poll waits for jobs. By default 20 s. */
-  waitMs?: number;
+  waitMs?: number | undefined;
   /** How long a failed job rests before its next try. By default 1 s. */
-  backoffMs?: number;
+  backoffMs?: number | undefined;
   /** Must differ between workers. By default a random one. */
-  workerId?: string;
+  workerId?: string | undefined;
   /** Hears of failed handlers and calls. The worker goes on. By default it writes to the console. */
-  onError?: (error: unknown, job?: ActivatedJob) => void;
+  onError?: ((error: unknown, job?: ActivatedJob) => void) | undefined;
 }
 
 /** A poll this young may be about to bring jobs. Cut off, it would leave them locked. */
@@ -29,6 +31,7 @@ export class Worker {
   readonly id: string;
   private readonly concurrency: number;
   private readonly lockMs: number;
+  private readonly waitMs: number;
   private readonly leases: Leases;
   private readonly reporter: Reporter;
   private readonly stopping = new AbortController();
@@ -44,9 +47,15 @@ export class Worker {
     private readonly options: WorkerOptions,
   ) {
     this.id = options.workerId ?? `worker-${randomId().slice(0, 12)}`;
-    this.concurrency = positive('concurrency', options.concurrency ?? 10);
-    this.lockMs = positive('lockMs', options.lockMs ?? 30_000);
-    this.reporter = new Reporter(routes, this.id, options.backoffMs ?? 1000);
+    this.concurrency = wholeNumber('concurrency', options.concurrency ?? 10, 1);
+    this.lockMs = wholeNumber('lockMs', options.lockMs ?? 30_000, 1);
+    this.waitMs = wholeNumber('waitMs', options.waitMs ?? 20_000, 1);
+    this.reporter = new Reporter(
+      routes,
+      new Persistence(this.lockMs, this.stopping.signal),
+      this.id,
+      wholeNumber('backoffMs', options.backoffMs ?? 1000, 0),
+    );
     this.leases = new Leases(
       this.lockMs,
       (job) => routes.extendLock(job.id, { worker_id: this.id, lock_ms: this.lockMs }),
@@ -101,7 +110,7 @@ export class Worker {
       topic: this.topic,
       max_jobs: count,
       lock_ms: this.lockMs,
-      wait_ms: this.options.waitMs ?? 20_000,
+      wait_ms: this.waitMs,
     };
     const { items } = await this.routes.activateJobs(request, { signal: control.signal });
     return items;
@@ -130,13 +139,15 @@ export class Worker {
   }
 
   private tell(error: unknown, job?: ActivatedJob): void {
-    if (this.options.onError) this.options.onError(error, job);
-    else if (job) console.error(`Job ${job.id} of "${this.topic}":`, error);
+    const { onError } = this.options;
+    if (!onError) return this.log(error, job);
+    // A listener that throws must not keep the job from being reported.
+    const listen = async (): Promise<void> => onError(error, job);
+    listen().catch((thrown: unknown) => this.log(thrown, job));
+  }
+
+  private log(error: unknown, job?: ActivatedJob): void {
+    if (job) console.error(`Job ${job.id} of "${this.topic}":`, error);
     else console.error(`Worker of "${this.topic}": ${String(error)}`);
   }
-}
-
-function positive(name: string, value: number): number {
-  if (Number.isInteger(value) && value > 0) return value;
-  throw new RangeError(`${name} must be a whole number above 0, not ${value}.`);
 }
