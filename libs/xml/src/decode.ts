@@ -27,7 +27,7 @@ function decode(resource: string, bytes: Uint8Array): Result<string> {
 
   const label = declaredEncoding(bytes);
   // A declaration that could be read byte by byte is not in UTF-16, whatever it says.
-  if (label === undefined || /^utf-?(8|16|32)/i.test(label)) {
+  if (label === undefined || /^utf-?(8|16|32)/i.test(standardName(label) ?? label)) {
     const remedy =
       'Save the file as UTF-8 or, if it is XML, name its real encoding in the first line, ' +
       'as in <?xml version="1.0" encoding="windows-1252"?>.';

@@ -1,6 +1,7 @@
 import { ok, type Result } from '@millrace/contracts';
 import { SaxesParser, type SaxesTagNS } from 'saxes';
 import type { PrefixScope, XmlElement } from './element';
+import { explain, findBareAmpersand } from './malformed';
 import { unreadable } from './refusal';
 
 /** Far deeper than any model, and shallow enough for readers of the tree to recurse. */
@@ -57,7 +58,10 @@ function buildTree(source: string, skippedLines: number): XmlElement {
   };
 
   parser.on('error', (error) => {
-    throw new Malformed(explain(error, lastClosed), currentLine());
+    const ampersand = findBareAmpersand(source, parser.position);
+    if (!ampersand) throw new Malformed(explain(error, lastClosed), currentLine());
+    const line = skippedLines + 1 + countLineBreaks(source.slice(0, ampersand.index));
+    throw new Malformed(ampersand.message, line);
   });
   parser.on('doctype', (doctype) => {
     if (!doctype.includes('<!ENTITY')) return;
@@ -103,24 +107,6 @@ function toElement(tag: SaxesTagNS, line: number, outer: PrefixScope): OpenEleme
     text: '',
     prefixes: declared.length > 0 ? { declared: new Map(declared), outer } : outer,
   };
-}
-
-function explain(error: Error, lastClosed: XmlElement | undefined): string {
-  const cause = error.message.replace(/^\d+:\d+: /, '').replace(/\.$/, '');
-  return `The XML is not well formed: ${cause}. ${remedyFor(cause, lastClosed)}`;
-}
-
-function remedyFor(cause: string, lastClosed: XmlElement | undefined): string {
-  if (cause.includes('entity')) return 'Write "&" as "&amp;", and other characters as themselves.';
-  if (cause.includes('unbound namespace')) return 'Declare it with an xmlns attribute.';
-  if (cause.includes('unclosed tag')) {
-    return 'Check that the file is complete, and that every "&" in text is written "&amp;".';
-  }
-  if (cause.includes('unexpected close tag') && lastClosed) {
-    return `Close <${lastClosed.name}> of line ${lastClosed.line} first.`;
-  }
-  if (cause.includes('tag name')) return 'In text, write "<" as "&lt;".';
-  return 'Correct this line, or save the file again from your modeller.';
 }
 
 function countLineBreaks(text: string): number {

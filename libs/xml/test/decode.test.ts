@@ -21,6 +21,10 @@ describe('decodeText', () => {
     }
   });
 
+  it.each(['UCS-2', 'Unicode'])('reads UTF-8 that declares %s, a name of UTF-16', (label) => {
+    expect(decodeText('f', utf8(declaring(label))).value).toBe(declaring(label));
+  });
+
   it.each(['ISO-8859-1', 'latin-1', 'windows-1252', 'Cp1252'])('reads declared %s', (label) => {
     const decoded = decodeText('f', latin1(declaring(label, '<a>ö \x80 \x93x\x94 \x9F</a>')));
     expect(decoded.value).toBe(declaring(label, '<a>ö € “x” Ÿ</a>'));
