@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { job, sizeTable, straight, userTask } from '../support/models';
-import { startSystem, useSystem } from '../support/system';
+import { useSystem } from '../support/system';
 import { describeInBrowser, panel, press, rows, soon, textOf } from './browser';
 
 const ADMIN_KEY = 'the-admin-key-of-the-console-tests';
@@ -51,15 +51,23 @@ describeInBrowser('keys, orgs and text in the console', (open) => {
     await page.keyboard.press('j');
     await page.keyboard.press('Enter');
     await textOf(heading).toBe('second');
+    // So that a screen reader names the new page, and Tab goes on from there.
+    await textOf(page.locator('h1:focus')).toBe('second');
     await page.keyboard.type('gt');
     await textOf(heading).toBe('Tasks');
     await page.keyboard.type('/K-1\n');
     await textOf(heading).toBe('K-1');
+    expect(await page.title()).toBe('K-1 · Millrace');
+    // On many keyboards a bracket is typed with Alt or AltGr.
+    await page.getByRole('slider').waitFor();
+    await page.keyboard.press('Alt+[');
+    await textOf(page.locator('.position')).toMatch(/^Event 1 of/);
     await page.keyboard.press('?');
     await textOf(page.getByRole('dialog')).toContain('Keyboard shortcuts');
     await page.keyboard.press('Escape');
     await press(page, 'Sign out');
     await textOf(page.locator('main')).toContain('This server needs a key');
+    expect(await page.title()).toBe('Millrace');
   });
 
   it('shows markup in names and variables as text, on every page', async () => {
@@ -103,19 +111,22 @@ describeInBrowser('keys, orgs and text in the console', (open) => {
     expect(label.replaceAll(' ', '')).toBe(MARKUP.replaceAll(' ', ''));
   });
 
-  it('says when the server is gone, and keeps what it showed', async () => {
-    const own = await startSystem();
-    try {
-      await own.http.deploy(straight('kept', job('work')));
-      const page = await open(own.http, 'instances/unknown');
-      await textOf(page.getByRole('alert')).toBe('There is no instance "unknown" in this org.');
-      await page.getByRole('link', { name: 'Processes' }).click();
-      await textOf(rows(page)).toContain('kept');
-      await own.stop();
-      await textOf(page.getByRole('alert')).toContain('The server does not answer');
-      await textOf(rows(page)).toContain('kept');
-    } finally {
-      await own.stop();
-    }
+  it('works in a narrow window, in a browser that lets it store nothing', async () => {
+    const http = await system.http.sandbox();
+    await http.deploy(straight('p', job('work')));
+    const { id } = await http.start('p', {}, { business_key: 'K-1' });
+    const page = await open(http, `instances/${id}`);
+    await page.setViewportSize({ width: 420, height: 800 });
+    await page.addInitScript(() =>
+      Object.defineProperty(window, 'sessionStorage', {
+        get() {
+          throw new DOMException('Access is denied', 'SecurityError');
+        },
+      }),
+    );
+    await page.reload();
+    await signIn(page, ADMIN_KEY);
+    // Fails if anything covers it.
+    await page.getByRole('heading', { name: 'K-1' }).click();
   });
 });

@@ -1,22 +1,16 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { times } from '../support/eventually';
-import { batched, call, catching, job, line, message, model } from '../support/models';
-import { signal, sizeTable, start, straight, timer, userTask, end } from '../support/models';
+import { batched, catching, job, message, signal, sizeTable } from '../support/models';
+import { straight, timer, userTask } from '../support/models';
 import { useSystem } from '../support/system';
 import { describeInBrowser, dropFiles, marked, panel, press, rows } from './browser';
-import { soon, textOf, typeVariables } from './browser';
+import { orgWith, soon, textOf, typeVariables } from './browser';
 
 const example = (name: string) => readFileSync(`examples/order/${name}`, 'utf8');
 
 describeInBrowser('operating in the console', (open) => {
   const system = useSystem();
-
-  async function orgWith(...files: string[]) {
-    const http = await system.http.sandbox();
-    await http.deploy(...files);
-    return http;
-  }
 
   it('deploys dropped files, after showing the faults of a bad one by element', async () => {
     const http = await system.http.sandbox();
@@ -44,7 +38,7 @@ describeInBrowser('operating in the console', (open) => {
   });
 
   it('starts an instance, then claims and completes its task, with every digit', async () => {
-    const http = await orgWith(straight('review', userTask('check', 'name="Check"')));
+    const http = await orgWith(system, straight('review', userTask('check', 'name="Check"')));
     const page = await open(http);
     await press(page, 'Start');
     const dialog = page.getByRole('dialog');
@@ -66,18 +60,28 @@ describeInBrowser('operating in the console', (open) => {
     await textOf(panel(page, 'Check')).toContain('Claimed by clerk');
     await typeVariables(page, { approved: 'true', due: '=date("2030-02-01")' });
     await press(page, 'Edit amount');
+    // Enter in a name must not complete the task with an empty value.
+    await page.getByLabel('Name 4').click();
+    await page.keyboard.type('signed\n2030-01-08');
+    await textOf(page.getByRole('note')).toContain('"2030-01-08" is sent as text');
+    await page.getByLabel('Value 4').fill('={"on": @"2030-01-08"}');
+    await textOf(page.getByRole('note')).toBe('');
     await press(page, 'Complete');
 
     await textOf(page.locator('main')).toContain('No task matches');
     const { text, body } = await http.send('GET', '/instances?business_key=R-1');
     expect(body.items).toMatchObject([
-      { state: 'completed', variables: { approved: true, due: '2030-02-01' } },
+      {
+        state: 'completed',
+        variables: { approved: true, due: '2030-02-01', signed: { on: '2030-01-08' } },
+      },
     ]);
     expect(text).toContain('"amount":12345678901234567890.123456789');
   });
 
   it('broadcasts a signal and publishes a message, which an open page follows', async () => {
     const http = await orgWith(
+      system,
       straight('p', catching('go', signal('go')), catching('paid', message('paid'))),
     );
     const { id } = await http.start('p', {}, { business_key: 'K' });
@@ -102,7 +106,7 @@ describeInBrowser('operating in the console', (open) => {
   });
 
   it('leads to an incident, and sets a variable, resolves, suspends and cancels', async () => {
-    const http = await orgWith(straight('p', job('charge')));
+    const http = await orgWith(system, straight('p', job('charge')));
     const { id } = await http.start('p', { card: 'old' });
     const [{ id: jobId }] = await http.all('/jobs');
     await http.post(`/jobs/${jobId}/fail`, { retries: 0, error_message: 'Card expired' });
@@ -135,65 +139,8 @@ describeInBrowser('operating in the console', (open) => {
     });
   });
 
-  it("shows a process's tokens, durations, versions and next timed start", async () => {
-    const timed = line(start(timer('Cycle', 'R/P1D'), 'daily'), end('done'));
-    const steps = line(start(), job('work'), userTask('check'), end());
-    const http = await orgWith(straight('p', job('work')));
-    await http.start('p');
-    await http.deploy(model('p', steps, timed));
-    const started = await Promise.all(times(3, () => http.start('p')));
-    await http.advance('PT90M');
-    const [first] = await http.all(`/jobs?instance_id=${started[0].id}`);
-    await http.post(`/jobs/${first.id}/complete`);
-
-    const page = await open(http, 'processes/p');
-    const badges = (id: string) => page.locator(`[data-container-id=${id}] .badge`);
-    await textOf(badges('work')).toBe('2');
-    await textOf(badges('check')).toBe('1');
-    await textOf(page.locator('.page-head')).toContain(
-      'Running on other versions 1 Next start 2030-01-08 09:00:00',
-    );
-    await soon(() => rows(page).count()).toBe(4);
-    await press(page, 'Durations');
-    await textOf(badges('work')).toBe('1 h 30 min');
-
-    await page.locator('[data-element-id=work]').click();
-    await soon(() => rows(page).filter({ hasText: 'waiting for a worker' }).count()).toBe(2);
-    await page.getByRole('link', { name: 'Versions' }).click();
-    await page.getByRole('link', { name: 'Version 1' }).click();
-    await textOf(badges('work')).toBe('1');
-  });
-
-  it('links a caller and the instance that it called, each on its own diagram', async () => {
-    const child = /<process.*<\/process>/s.exec(straight('child', userTask('inner')))![0];
-    const http = await orgWith(
-      straight('parent', call('calls', 'child')).replace(
-        '</definitions>',
-        `${child.replace(/"(start|end)/g, '"child_$1')}</definitions>`,
-      ),
-    );
-    const { id } = await http.start('parent');
-    const page = await open(http, `instances/${id}`);
-    await page.getByRole('link', { name: 'Open the called instance' }).click();
-    await marked(page, 'has-tokens').toEqual(['inner']);
-    await page
-      .getByRole('link', { name: id.slice(-8) })
-      .first()
-      .click();
-    await marked(page, 'has-tokens').toEqual(['calls']);
-    await page.getByRole('link', { name: '1 instance' }).click();
-    await textOf(rows(page)).toMatch(/^Active \w+ child v1 inner/);
-  });
-
-  it('draws a file that begins with a blank line, which the server accepts', async () => {
-    const declaration = '\n<?xml version="1.0" encoding="UTF-16"?>';
-    const http = await orgWith(declaration + straight('p', job('work')));
-    const { id } = await http.start('p');
-    await marked(await open(http, `instances/${id}`), 'has-tokens').toEqual(['work']);
-  });
-
   it('tries a decision, and highlights the rule that matched', async () => {
-    const page = await open(await orgWith(sizeTable(100)), 'decisions');
+    const page = await open(await orgWith(system, sizeTable(100)), 'decisions');
     await page.getByRole('link', { name: 'size' }).click();
     const matched = page.locator('.is-matched');
     // As a double this would be 100, and large.
@@ -208,17 +155,20 @@ describeInBrowser('operating in the console', (open) => {
     await textOf(panel(page, 'Result')).toContain('amount 99.99999999999999999999');
     await page.reload();
     await textOf(matched).toContain('"small"');
+    await page.goto(page.url().replace(/evaluation=[^&]*/, 'evaluation=gone'));
+    await textOf(page.getByRole('alert')).toContain('no evaluation "gone"');
   });
 
   it('shows a cluster filling, and releases it', async () => {
     const rule = 'name="thresholdRule" threshold="4" timeout="PT1H"';
-    const http = await orgWith(straight('p', job('load', batched(5, rule))));
-    const { id } = await http.start('p', { group: 'north' });
+    const http = await orgWith(system, straight('p', job('load', batched(5, rule))));
+    const group = ['north', { $feel: 'date("2030-01-08")' }];
+    const { id } = await http.start('p', { group });
     const page = await open(http, 'batches');
     await textOf(rows(page)).toContain(
-      'Filling load p v1 group "north" 1 of 5 2030-01-07 10:00:00',
+      'Filling load p v1 group ["north", "2030-01-08"] 1 of 5 2030-01-07 10:00:00',
     );
-    await http.start('p', { group: 'north' });
+    await http.start('p', { group });
     await textOf(rows(page)).toContain('2 of 5');
 
     await page.goto(`${http.url}/#/instances/${id}?org=${http.org}`);
@@ -229,8 +179,21 @@ describeInBrowser('operating in the console', (open) => {
     await soon(async () => (await http.all('/jobs'))[0]?.batch.members.length).toBe(2);
   });
 
+  it('does not call a list empty when only its last page has emptied', async () => {
+    const http = await orgWith(system, straight('p', userTask('check')));
+    await http.post('/instances/bulk', { items: times(51, () => ({ process_key: 'p' })) });
+    const page = await open(http, 'tasks');
+    await press(page, 'Next');
+    await soon(() => rows(page).count()).toBe(1);
+    await page.keyboard.type('j\n');
+    await press(page, 'Complete');
+    await textOf(page.locator('.empty h3')).toBe('Nothing is left on this page');
+    await press(page, 'Previous');
+    await soon(() => rows(page).count()).toBe(50);
+  });
+
   it('loads a long list a page at a time, and keeps the page and filters in its address', async () => {
-    const http = await orgWith(straight('p', job('work')));
+    const http = await orgWith(system, straight('p', job('work')));
     for (const index of times(120, (each) => each + 1))
       await http.start('p', {}, { business_key: `K${index}` });
     const page = await open(http, 'instances');

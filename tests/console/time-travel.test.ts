@@ -86,7 +86,42 @@ describeInBrowser('time travel in the console', (open) => {
     await textOf(panel(page, 'Event')).toContain('Instance completed');
   });
 
-  it('loads only a part of a history of 10,000 events', async () => {
+  it('reads on when the server shortens a page of the history', async () => {
+    const { http, id, events } = await troubled();
+    const page = await open(http);
+    // As it does by itself past 32 MB, which would take long to send.
+    await page.route('**/events?*', (route) => {
+      const url = new URL(route.request().url());
+      url.searchParams.set('limit', String(Math.min(Number(url.searchParams.get('limit')), 7)));
+      return route.continue({ url: url.href });
+    });
+    await page.goto(`${http.url}/#/instances/${id}?org=${http.org}`);
+    await soon(() => page.locator('button.event').count()).toBe(events.length);
+  });
+
+  it('keeps the path through a migration, and shows each side on its own diagram', async () => {
+    const http = await system.http.sandbox();
+    await http.deploy(straight('p', '<task id="a"/>', userTask('b')));
+    const { id, version } = await http.start('p');
+    const { processes } = await http.deploy(
+      straight('p', '<task id="first"/>', userTask('second'), userTask('b')),
+    );
+    await http.post(`/instances/${id}/migrate`, {
+      definition_id: processes[0].id,
+      mapping: { a: 'first', b: 'second' },
+    });
+
+    const page = await open(http, `instances/${id}`);
+    const slider = page.getByRole('slider');
+    await marked(page, 'has-tokens').toEqual(['second']);
+    await slider.fill(String(version));
+    await marked(page, 'has-tokens').toEqual(['b']);
+    await slider.fill(String(version + 1));
+    await marked(page, 'has-tokens').toEqual(['second']);
+    await marked(page, 'is-taken').toEqual(['first', 'second', 'start']);
+  });
+
+  it('loads only a part of a history of 10,000 events, until asked for the whole path', async () => {
     const http = await system.http.sandbox();
     const many =
       '<multiInstanceLoopCharacteristics isSequential="true"><loopCardinality>5000</loopCardinality></multiInstanceLoopCharacteristics>';
@@ -109,9 +144,16 @@ describeInBrowser('time travel in the console', (open) => {
 
     await page.getByRole('slider').fill('5000');
     await textOf(page.locator('.diagram-legend')).toBe(
-      'As it was at event 5,000 Path since event 4,201',
+      'As it was at event 5,000 Path only since event 4,201 Draw the whole path',
     );
     expect(await eventsAskedFor()).toBeLessThanOrEqual(2000);
     expect(await page.locator('button.event').count()).toBeLessThanOrEqual(201);
+    await marked(page, 'is-taken').toEqual(['many']);
+
+    await press(page, 'Draw the whole path');
+    await marked(page, 'is-taken').toEqual(['many', 'start', 'start_to_many']);
+    await press(page, 'Return to the present');
+    await textOf(page.locator('.badge.is-note')).toBe('× 5,000');
+    await textOf(page.locator('.diagram-legend')).toBe('');
   });
 });

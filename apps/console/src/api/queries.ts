@@ -14,6 +14,13 @@ const REFRESH_MS = 2000;
 
 type Load<Data> = (client: Client) => PromiseLike<Data>;
 
+/** For a query whose answer never changes. It is asked for until it has come. */
+export const UNCHANGING = {
+  staleTime: 'static',
+  refetchInterval: ({ state }: { state: { status: string } }) =>
+    state.status === 'error' && REFRESH_MS,
+} as const;
+
 export function createCache(): QueryClient {
   return new QueryClient({
     defaultOptions: {
@@ -32,18 +39,14 @@ export function useLive<Data>(key: unknown[], load: Load<Data>): UseQueryResult<
     queryFn: async () => load(client),
     refetchInterval: REFRESH_MS,
     placeholderData: keepPreviousData,
+    meta: { isLive: true },
   });
 }
 
-/** Data that never changes. It is asked for until it has come. */
+/** Data that never changes. */
 export function useFixed<Data>(key: unknown[], load: Load<Data>): UseQueryResult<Data> {
   const { client } = useSession();
-  return useQuery({
-    queryKey: key,
-    queryFn: async () => load(client),
-    staleTime: 'static',
-    refetchInterval: ({ state }) => state.status === 'error' && REFRESH_MS,
-  });
+  return useQuery({ ...UNCHANGING, queryKey: key, queryFn: async () => load(client) });
 }
 
 /** A write. It ends once the page shows its effect. */

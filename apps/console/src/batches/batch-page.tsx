@@ -1,20 +1,18 @@
 import type { Batch, HistoryEvent } from '@millrace/client';
-import { type ReactNode, useState } from 'react';
+import type { ReactNode } from 'react';
 import { useLive } from '../api/queries';
 import { useModel } from '../diagram/use-model';
 import { actorInWords, gistOf, titleOf } from '../history/wording';
-import { INSTANCE_COLUMNS } from '../instances/instance-list';
 import { href } from '../shell/location';
-import { formatCount } from '../ui/format';
 import { ProcessLink } from '../ui/labels';
+import { LoadedPage } from '../ui/loaded';
 import { Fact, Page, Panel } from '../ui/page';
 import { PagedTable } from '../ui/paged-table';
-import { Loaded } from '../ui/problem';
-import { type Column, Table } from '../ui/table';
+import type { Column } from '../ui/table';
 import { Time } from '../ui/time';
-import { ClusterState, Fill, Group, ReleaseButton, ruleInWords, useCharter } from './cluster';
-
-const MEMBERS_AT_ONCE = 10;
+import { useCharter } from './charter';
+import { ClusterState, Fill, Group, ReleaseButton, ruleInWords } from './cluster';
+import { Members } from './members';
 
 const EVENTS: Column<HistoryEvent>[] = [
   { title: 'Event', kind: 'number', cell: ({ version }) => version },
@@ -33,7 +31,7 @@ const EVENTS: Column<HistoryEvent>[] = [
 
 export function BatchPage({ id }: { id: string }): ReactNode {
   const cluster = useLive(['batch', id], (client) => client.getBatch(id));
-  return <Loaded query={cluster}>{(found) => <BatchView cluster={found} />}</Loaded>;
+  return <LoadedPage query={cluster}>{(found) => <BatchView cluster={found} />}</LoadedPage>;
 }
 
 function BatchView({ cluster }: { cluster: Batch }): ReactNode {
@@ -83,37 +81,5 @@ function BatchView({ cluster }: { cluster: Batch }): ReactNode {
         />
       </Panel>
     </Page>
-  );
-}
-
-function Members({ ids }: { ids: string[] }): ReactNode {
-  const [asked, setAsked] = useState(0);
-  const first = asked < ids.length ? asked : 0;
-  const shown = ids.slice(first, first + MEMBERS_AT_ONCE);
-  const members = useLive(['members', shown], (client) =>
-    Promise.all(shown.map((id) => client.getInstance(id))),
-  );
-  if (ids.length === 0) return <p className="none">All its members have gone on.</p>;
-
-  return (
-    <>
-      <Loaded query={members}>{(rows) => <Table rows={rows} columns={INSTANCE_COLUMNS} />}</Loaded>
-      {ids.length > MEMBERS_AT_ONCE && (
-        <nav className="pager" aria-label="Pages of members">
-          <span className="muted">
-            {shown.length} of {formatCount(ids.length)}
-          </span>
-          <button disabled={first === 0} onClick={() => setAsked(first - MEMBERS_AT_ONCE)}>
-            Previous
-          </button>
-          <button
-            disabled={first + MEMBERS_AT_ONCE >= ids.length}
-            onClick={() => setAsked(first + MEMBERS_AT_ONCE)}
-          >
-            Next
-          </button>
-        </nav>
-      )}
-    </>
   );
 }

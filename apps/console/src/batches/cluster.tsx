@@ -1,17 +1,11 @@
-import { type Batch, parseJson } from '@millrace/client';
+import type { Batch } from '@millrace/client';
 import type { BatchConfiguration } from '@millrace/contracts';
 import { Fragment, type ReactNode } from 'react';
-import { useFixed } from '../api/queries';
 import { ActionButton } from '../ui/buttons';
 import { formatCount } from '../ui/format';
 import { State } from '../ui/labels';
 import { Value } from '../values/value';
-
-/** What a cluster was founded with. */
-export interface Charter {
-  group: string;
-  batch: BatchConfiguration;
-}
+import { useCharter } from './charter';
 
 const STATES: Record<Batch['state'], [look: string, label: string]> = {
   init: ['suspended', 'Filling'],
@@ -20,11 +14,6 @@ const STATES: Record<Batch['state'], [look: string, label: string]> = {
   running: ['active', 'Running'],
   terminated: ['completed', 'Ended'],
 };
-
-export function useCharter(id: string): Charter | undefined {
-  const first = useFixed(['charter', id], (client) => client.listBatchEvents(id, { limit: 1 }));
-  return first.data?.items[0]?.data as Charter | undefined;
-}
 
 export function ruleInWords({ rule }: BatchConfiguration): string {
   switch (rule?.type) {
@@ -66,11 +55,9 @@ export function Fill({ cluster: { id, size } }: { cluster: Batch }): ReactNode {
 export function Group({ id }: { id: string }): ReactNode {
   const charter = useCharter(id);
   if (!charter) return null;
-  const { group, batch } = charter;
+  const { batch, values } = charter;
   if (batch.groupBy.length === 0) return <span className="faint">all</span>;
-  // A group lists the definition, the activity and the values. A long one is only their hash.
-  if (!group.startsWith('[')) return <span className="muted">by {batch.groupBy.join(', ')}</span>;
-  const values = (parseJson(group) as unknown[]).slice(2);
+  if (!values) return <span className="muted">by {batch.groupBy.join(', ')}</span>;
   return batch.groupBy.map((path, index) => (
     <Fragment key={path}>
       <span className="muted">{path}</span> <Value value={values[index]} />{' '}

@@ -1,33 +1,32 @@
-import type { Decision, Evaluation } from '@millrace/client';
+import type { Decision } from '@millrace/client';
 import type { ReactNode } from 'react';
-import { useFixed, useLive } from '../api/queries';
+import { useLive } from '../api/queries';
 import { href, setParams, usePlace } from '../shell/location';
 import { toWords } from '../ui/format';
+import { Loaded, LoadedPage } from '../ui/loaded';
 import { Fact, Page, Panel } from '../ui/page';
-import { Loaded } from '../ui/problem';
 import { Time } from '../ui/time';
 import { descriptionOf } from './description';
 import { Evaluations, Outcome } from './evaluations';
 import { Rules } from './rules';
 import { TryIt } from './try-it';
+import { useEvaluation } from './use-evaluation';
 
 export function DecisionPage({ id: key }: { id: string }): ReactNode {
   const version = Number(usePlace().params.version) || undefined;
   const decision = useLive(['decision', key, version], (client) =>
     client.getDecision(key, { version }),
   );
-  return <Loaded query={decision}>{(found) => <DecisionView decision={found} />}</Loaded>;
+  return <LoadedPage query={decision}>{(found) => <DecisionView decision={found} />}</LoadedPage>;
 }
 
 function DecisionView({ decision }: { decision: Decision }): ReactNode {
   const { key, name, version } = decision;
   const { table, expression, logic, requires } = descriptionOf(decision);
   const evaluationId = usePlace().params.evaluation;
-  const chosen = useFixed<Evaluation | null>(['evaluation', evaluationId], async (client) =>
-    evaluationId ? client.getEvaluation(evaluationId) : null,
-  ).data;
-  const evaluation =
-    chosen?.version === version && chosen.decision_key === key ? chosen : undefined;
+  const chosen = useEvaluation(evaluationId);
+  const isOfThisTable = chosen.data?.version === version && chosen.data.decision_key === key;
+  const evaluation = isOfThisTable ? chosen.data : undefined;
   const matched = evaluation?.matched_rules.filter((rule) => rule.decision === key) ?? [];
 
   const facts = (
@@ -75,7 +74,11 @@ function DecisionView({ decision }: { decision: Decision }): ReactNode {
           <Panel title="Try it" className="padded">
             <TryIt key={decision.id} decision={decision} />
           </Panel>
-          {evaluation && <Outcome evaluation={evaluation} />}
+          {evaluationId && (
+            <Loaded key={evaluationId} query={chosen}>
+              {() => evaluation && <Outcome evaluation={evaluation} />}
+            </Loaded>
+          )}
         </div>
       </div>
     </Page>

@@ -1,7 +1,7 @@
 import type { Definition } from '@millrace/client';
 import type { ReactNode } from 'react';
 import { DeployButton } from '../processes/deploy';
-import { href } from '../shell/location';
+import { DefinitionLink } from '../ui/labels';
 import { Empty, Page } from '../ui/page';
 import { PagedTable } from '../ui/paged-table';
 import type { Column } from '../ui/table';
@@ -11,14 +11,7 @@ const COLUMNS: Column<Definition>[] = [
   {
     title: 'Decision',
     kind: 'wide',
-    cell: ({ key, name }) => (
-      <>
-        <a className="row-link" href={href(['decisions', key])}>
-          {name || key}
-        </a>
-        {name && <code className="aside">{key}</code>}
-      </>
-    ),
+    cell: (definition) => <DefinitionLink section="decisions" definition={definition} />,
   },
   { title: 'File', cell: ({ resource }) => resource },
   { title: 'Version', kind: 'number', cell: ({ version }) => version },

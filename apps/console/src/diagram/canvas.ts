@@ -6,8 +6,10 @@ import type Canvas from 'diagram-js/lib/core/Canvas';
 import type ElementRegistry from 'diagram-js/lib/core/ElementRegistry';
 import type Overlays from 'diagram-js/lib/features/overlays/Overlays';
 import { formatCount, plural } from '../ui/format';
-import { drawingOf } from './layout';
-import type { Mark, Marks } from './marks';
+import { drawingOf } from './drawing';
+import { drawnId } from './ids';
+import { type Mark, type Marks, withHidden } from './marks';
+import type { Model } from './model';
 
 const MARGIN = 30;
 const LARGEST_FIT = 1.15;
@@ -15,14 +17,16 @@ const FONT = { fontFamily: '"Inter Variable", sans-serif', fontSize: 12 };
 
 /** bpmn-js, and the drawing of marks on it. It is loaded with the first diagram. */
 export class DiagramCanvas {
+  private readonly model: Model;
   private readonly viewer: Viewer;
   private readonly canvas: Canvas;
   private readonly registry: ElementRegistry;
   private readonly overlays: Overlays;
   private readonly resizes = new ResizeObserver(() => this.fit());
-  private markers: [id: string, marker: string][] = [];
+  private markers: [shape: Shape, marker: string][] = [];
 
-  constructor(container: HTMLElement, onSelect: (id?: string) => void) {
+  constructor(container: HTMLElement, model: Model, onSelect: (id?: string) => void) {
+    this.model = model;
     this.viewer = new Viewer({
       container,
       bpmnRenderer: {
@@ -38,14 +42,14 @@ export class DiagramCanvas {
     this.viewer.on<{ element: Element }>('element.click', ({ element }) => {
       const { businessObject } = element;
       const isNode = element.parent && businessObject.$instanceOf('bpmn:FlowNode');
-      onSelect(isNode ? businessObject.id : undefined);
+      onSelect([...model.ids].find((id) => isNode && drawnId(id) === businessObject.id));
     });
   }
 
-  async show(xml: string, processKey: string): Promise<void> {
+  async show(processKey: string): Promise<void> {
     // Labels are wrapped by their measured width, which is that of the font at that moment.
     const font = document.fonts.load(`${FONT.fontSize}px ${FONT.fontFamily}`).catch(() => []);
-    const [drawing] = await Promise.all([drawingOf(xml, processKey), font]);
+    const [drawing] = await Promise.all([drawingOf(this.model.xml, processKey), font]);
     await this.viewer.importXML(drawing.xml, drawing.diagramId);
     this.fit();
     this.resizes.observe(this.canvas.getContainer());
@@ -73,11 +77,20 @@ export class DiagramCanvas {
   }
 
   paint(marks: Marks, selected?: string): void {
-    for (const [id, marker] of this.markers) this.canvas.removeMarker(id, marker);
+    for (const [shape, marker] of this.markers) this.canvas.removeMarker(shape, marker);
     this.markers = [];
     this.overlays.remove({ type: 'mark' });
-    for (const [id, mark] of this.withClosedScopes(marks)) this.paintElement(id, mark);
-    if (selected && this.shape(selected)) this.addMarker(selected, 'is-selected');
+    for (const [id, mark] of withHidden(marks, (each) => this.collapsedAround(each))) {
+      const shape = this.shapeOf(id);
+      if (shape) this.paintShape(shape, mark);
+    }
+    const chosen = selected && this.shapeOf(selected);
+    if (chosen) this.addMarker(chosen, 'is-selected');
+  }
+
+  /** Whether its marks can be seen. A file's diagram need not have a shape for every element. */
+  shows(id: string): boolean {
+    return this.shapeOf(id) !== undefined || this.collapsedAround(id).length > 0;
   }
 
   destroy(): void {
@@ -85,61 +98,45 @@ export class DiagramCanvas {
     this.viewer.destroy();
   }
 
-  private shape(id: string): Shape | undefined {
-    return this.registry.get(id) as Shape | undefined;
+  private shapeOf(id: string): Shape | undefined {
+    const shape = this.registry.get(drawnId(id)) as Shape | undefined;
+    // One without a parent is the sheet itself.
+    return shape?.parent ? shape : undefined;
   }
 
-  /** A collapsed sub-process shows the tokens and incidents that it hides. */
-  private withClosedScopes(marks: Marks): Marks {
-    const hidden = new Map<string, { tokens: number; incidents: number }>();
-    for (const [id, { tokens = 0, incidents = 0 }] of marks) {
-      for (let scope = this.shape(id)?.businessObject.$parent; scope; scope = scope.$parent) {
-        if (!this.shape(scope.id)?.collapsed) continue;
-        const sum = hidden.get(scope.id) ?? { tokens: 0, incidents: 0 };
-        hidden.set(scope.id, { tokens: sum.tokens + tokens, incidents: sum.incidents + incidents });
-      }
-    }
-    const all = new Map(marks);
-    for (const [id, { tokens, incidents }] of hidden) {
-      const own = marks.get(id);
-      all.set(id, {
-        ...own,
-        tokens: own?.tokens || tokens,
-        incidents: (own?.incidents ?? 0) + incidents,
-      });
-    }
-    return all;
+  private collapsedAround(id: string): string[] {
+    return this.model.scopesOf(id).filter((scopeId) => this.shapeOf(scopeId)?.collapsed);
   }
 
-  private paintElement(id: string, mark: Mark): void {
-    const shape = this.shape(id);
-    if (!shape?.parent) return;
-    if (mark.isTaken) this.addMarker(id, mark.isInterrupted ? 'is-interrupted' : 'is-taken');
+  private paintShape(shape: Shape, mark: Mark): void {
+    if (mark.isTaken) this.addMarker(shape, mark.isInterrupted ? 'is-interrupted' : 'is-taken');
     if (mark.tokens) {
-      this.addMarker(id, 'has-tokens');
-      this.addBadge(id, 'tokens', formatCount(mark.tokens), plural(mark.tokens, 'token'));
+      this.addMarker(shape, 'has-tokens');
+      this.addBadge(shape, 'tokens', formatCount(mark.tokens), plural(mark.tokens, 'token'));
     }
     if (mark.incidents) {
-      this.addMarker(id, 'has-incidents');
+      this.addMarker(shape, 'has-incidents');
       const title = plural(mark.incidents, 'incident');
-      this.addBadge(id, 'incidents', `! ${formatCount(mark.incidents)}`, title);
+      this.addBadge(shape, 'incidents', `! ${formatCount(mark.incidents)}`, title);
     }
     if (mark.heat !== undefined) {
-      this.addMarker(id, 'has-heat');
-      this.registry.getGraphics(id).style.setProperty('--heat', `${Math.round(mark.heat * 100)}%`);
+      this.addMarker(shape, 'has-heat');
+      this.registry
+        .getGraphics(shape)
+        .style.setProperty('--heat', `${Math.round(mark.heat * 100)}%`);
     }
-    if (mark.note) this.addBadge(id, 'note', mark.note, mark.note);
+    if (mark.note) this.addBadge(shape, 'note', mark.note, mark.note);
   }
 
-  private addMarker(id: string, marker: string): void {
-    this.canvas.addMarker(id, marker);
-    this.markers.push([id, marker]);
+  private addMarker(shape: Shape, marker: string): void {
+    this.canvas.addMarker(shape, marker);
+    this.markers.push([shape, marker]);
   }
 
-  private addBadge(id: string, kind: string, text: string, title: string): void {
+  private addBadge(shape: Shape, kind: string, text: string, title: string): void {
     const html = document.createElement('span');
     Object.assign(html, { className: `badge is-${kind}`, textContent: text, title });
     const position = kind === 'tokens' ? { top: 0, left: 0 } : { top: 0, right: 0 };
-    this.overlays.add(id, 'mark', { html, position, scale: { min: 0.85, max: 1.2 } });
+    this.overlays.add(shape, 'mark', { html, position, scale: { min: 0.85, max: 1.2 } });
   }
 }

@@ -1,7 +1,7 @@
 import { type ReactNode, useEffect, useEffectEvent, useRef, useState } from 'react';
 import { setParams, usePlace } from '../shell/location';
 import { IconButton } from '../ui/icon';
-import { Loading, Problem } from '../ui/problem';
+import { Pending } from '../ui/loaded';
 import type { DiagramCanvas } from './canvas';
 import type { Marks } from './marks';
 import { useModel } from './use-model';
@@ -17,10 +17,14 @@ interface DiagramProps {
 }
 
 export function Diagram(props: DiagramProps): ReactNode {
+  // A migration changes the model, and the new marks must not reach the old canvas.
+  return <Figure key={props.definitionId} {...props} />;
+}
+
+function Figure(props: DiagramProps): ReactNode {
   const { definitionId, processKey, marks, selected, children } = props;
   const isLarge = usePlace().params.large !== undefined;
-  const model = useModel(definitionId);
-  const xml = model.data?.xml;
+  const { data: model, error: modelError } = useModel(definitionId);
   const container = useRef<HTMLDivElement>(null);
   const [canvas, setCanvas] = useState<DiagramCanvas>();
   const [failure, setFailure] = useState<Error>();
@@ -32,9 +36,9 @@ export function Diagram(props: DiagramProps): ReactNode {
 
     async function draw(): Promise<void> {
       const { DiagramCanvas } = await import('./canvas');
-      if (!isWanted || xml === undefined || !container.current) return;
-      made = new DiagramCanvas(container.current, (id) => onSelect(id));
-      await made.show(xml, processKey);
+      if (!isWanted || !model || !container.current) return;
+      made = new DiagramCanvas(container.current, model, (id) => onSelect(id));
+      await made.show(processKey);
       if (isWanted) setCanvas(made);
     }
 
@@ -44,14 +48,15 @@ export function Diagram(props: DiagramProps): ReactNode {
     return () => {
       isWanted = false;
       made?.destroy();
-      setCanvas(undefined);
-      setFailure(undefined);
     };
-  }, [xml, processKey]);
+  }, [model, processKey]);
 
   useEffect(() => canvas?.paint(marks, selected), [canvas, marks, selected]);
 
-  const error = failure ?? model.error;
+  const error = failure ?? modelError;
+  const undrawn = [...marks]
+    .filter(([id, { tokens }]) => tokens && id !== processKey && canvas?.shows(id) === false)
+    .map(([id]) => model?.nameOf(id));
   return (
     <figure
       className={isLarge ? 'diagram is-large' : 'diagram'}
@@ -59,8 +64,13 @@ export function Diagram(props: DiagramProps): ReactNode {
       aria-busy={!canvas && !error}
     >
       <div ref={container} className="diagram-canvas" />
-      {!canvas && <div className="pending">{error ? <Problem error={error} /> : <Loading />}</div>}
-      <div className="diagram-legend">{children}</div>
+      {!canvas && <Pending error={error} />}
+      <div className="diagram-legend">
+        {children}
+        {undrawn.length > 0 && (
+          <span className="tag warning">Tokens that are not drawn: {undrawn.join(', ')}</span>
+        )}
+      </div>
       <div className="diagram-tools">
         <IconButton name="minus" label="Zoom out" onClick={() => canvas?.zoom(1 / 1.25)} />
         <IconButton name="plus" label="Zoom in" onClick={() => canvas?.zoom(1.25)} />

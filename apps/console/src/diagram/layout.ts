@@ -1,37 +1,14 @@
-import { BPMN, BPMN_DI, parseXml } from './model';
+import { BPMN, BPMN_DI, SCOPES } from './model';
 
-export interface Drawing {
-  xml: string;
-  /** Which of the file's diagrams shows the process; the first if undefined. */
-  diagramId?: string;
-}
-
-const SCOPES = ['subProcess', 'transaction', 'adHocSubProcess'];
-
-/** The file's own diagram of a process, or else one that is laid out here. */
-export async function drawingOf(xml: string, processKey: string): Promise<Drawing> {
-  const file = parseXml(xml);
-  const processes = [...file.getElementsByTagNameNS(BPMN, 'process')];
-  const process = processes.find(({ id }) => id === processKey);
-  if (!process) return { xml };
-
-  const ids = new Set(Array.from(process.children, ({ id }) => id));
-  const shape = [...file.getElementsByTagNameNS(BPMN_DI, 'BPMNShape')].find((each) =>
-    ids.has(reference(each, 'bpmnElement')),
-  );
-  if (shape) return { xml, diagramId: shape.parentElement?.parentElement?.id || undefined };
-
+/** Changes the process's file into one of which bpmn-auto-layout makes a useful diagram. */
+export function prepareForLayout(process: Element): void {
   // The layouter draws only a file's first process.
-  for (const other of processes) if (other !== process) other.remove();
+  for (const other of [...process.ownerDocument.getElementsByTagNameNS(BPMN, 'process')]) {
+    if (other !== process) other.remove();
+  }
   listFlowsOnElements(process);
   expandScopes(process);
   labelByIds(process);
-  const { layoutProcess } = await import('bpmn-auto-layout');
-  return { xml: await layoutProcess(new XMLSerializer().serializeToString(file)) };
-}
-
-function reference(element: Element, attribute: string): string {
-  return (element.getAttribute(attribute) ?? '').replace(/^.*:/, '');
 }
 
 /** The layouter follows `incoming` and `outgoing`, which a model may leave out. */
@@ -45,7 +22,7 @@ function listFlowsOnElements(process: Element): void {
     for (const [end, list] of Object.entries({ sourceRef: 'outgoing', targetRef: 'incoming' })) {
       const entry = process.ownerDocument.createElementNS(BPMN, list);
       entry.textContent = flow.id;
-      byId.get(reference(flow, end))?.append(entry);
+      byId.get(flow.getAttribute(end) ?? '')?.append(entry);
     }
   }
 }

@@ -12,3 +12,20 @@ export interface Mark {
 }
 
 export type Marks = ReadonlyMap<string, Mark>;
+
+/** Adds to each collapsed sub-process the tokens and incidents that it hides. */
+export function withHidden(marks: Marks, collapsedAround: (id: string) => string[]): Marks {
+  const all = new Map(marks);
+  for (const [id, { tokens = 0, incidents = 0 }] of marks) {
+    for (const scopeId of collapsedAround(id)) {
+      const sum = all.get(scopeId);
+      all.set(scopeId, {
+        ...sum,
+        // A process's statistics count the sub-process's own tokens, which hold those inside.
+        tokens: marks.get(scopeId)?.tokens || (sum?.tokens ?? 0) + tokens,
+        incidents: (sum?.incidents ?? 0) + incidents,
+      });
+    }
+  }
+  return all;
+}

@@ -1,6 +1,6 @@
 import { type HistoryEvent, stringifyJson } from '@millrace/client';
 import { Fragment, type ReactNode } from 'react';
-import { useFixed } from '../api/queries';
+import { useEvaluation } from '../decisions/use-evaluation';
 import { href } from '../shell/location';
 import { formatTime, shortId, toWords } from '../ui/format';
 import { ElementName, InstanceLink, ProcessLink } from '../ui/labels';
@@ -63,7 +63,7 @@ function show(name: string, value: unknown): ReactNode {
 }
 
 function EvaluationLink({ id }: { id: string }): ReactNode {
-  const { data } = useFixed(['evaluation', id], (client) => client.getEvaluation(id));
+  const { data } = useEvaluation(id);
   if (!data) return shortId(id);
   const address = href(['decisions', data.decision_key], { version: data.version, evaluation: id });
   return <a href={address}>See the rules that matched</a>;

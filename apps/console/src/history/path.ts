@@ -2,37 +2,55 @@ import type { HistoryEvent, Instance } from '@millrace/client';
 import type { Mark, Marks } from '../diagram/marks';
 import { formatCount } from '../ui/format';
 
-/** The tokens and incidents of an instance, and the path that its events took to there. */
-export function marksAt(instance: Instance, events: HistoryEvent[]): Marks {
-  const marks = new Map<string, Mark>();
-  const completions = new Map<string, number>();
+interface Visits {
+  /** Whether the latest one was cut short. */
+  isInterrupted: boolean;
+  completions: number;
+}
 
-  function markOf(id: string): Mark {
-    const mark = marks.get(id) ?? {};
-    marks.set(id, mark);
-    return mark;
-  }
+/** The elements and flows where tokens have been, by id. */
+export type Path = ReadonlyMap<string, Visits>;
 
-  for (const { version, type, element_id: id, data } of events) {
-    if (version > instance.version) break;
-    if (typeof data.flow_id === 'string') markOf(data.flow_id).isTaken = true;
+export const NO_PATH: Path = new Map();
+
+const PASSED: Visits = { isInterrupted: false, completions: 0 };
+
+/** The path, lengthened by the events that come next. */
+export function follow(before: Path, events: HistoryEvent[]): Path {
+  let path = new Map(before);
+  for (const { type, element_id: id, data } of events) {
+    if (type === 'InstanceMigrated') path = renamed(path, data.mapping as Record<string, string>);
+    if (typeof data.flow_id === 'string') path.set(data.flow_id, PASSED);
     if (id === undefined || !/^(Element|Loop)/.test(type)) continue;
-    Object.assign(markOf(id), { isTaken: true, isInterrupted: type === 'ElementInterrupted' });
-    if (type === 'ElementCompleted') completions.set(id, (completions.get(id) ?? 0) + 1);
+    const { completions } = path.get(id) ?? PASSED;
+    path.set(id, {
+      isInterrupted: type === 'ElementInterrupted',
+      completions: type === 'ElementCompleted' ? completions + 1 : completions,
+    });
   }
-  for (const { element_id } of instance.tokens) {
-    const mark = markOf(element_id);
-    mark.tokens = (mark.tokens ?? 0) + 1;
+  return path;
+}
+
+function renamed(path: Path, mapping: Record<string, string>): Map<string, Visits> {
+  const newIds = new Map(Object.entries(mapping));
+  return new Map(Array.from(path, ([id, visits]) => [newIds.get(id) ?? id, visits]));
+}
+
+/** The tokens and incidents of an instance, on its path. Only a whole path shows its counts. */
+export function marksOf(instance: Instance, path: Path, isWhole: boolean): Marks {
+  const marks = new Map<string, Mark>();
+  for (const [id, { isInterrupted, completions }] of path) {
+    const note = isWhole && completions > 1 ? `× ${formatCount(completions)}` : undefined;
+    marks.set(id, { isTaken: true, isInterrupted, note });
   }
-  for (const { element_id } of instance.incidents) {
-    const mark = markOf(element_id);
-    mark.incidents = (mark.incidents ?? 0) + 1;
+  for (const { element_id: id } of instance.tokens) {
+    const mark = marks.get(id);
+    marks.set(id, { ...mark, tokens: (mark?.tokens ?? 0) + 1 });
   }
-  // Counted from a part of the history, they would mislead.
-  const isWhole = events[0]?.version === 1;
-  for (const [id, count] of isWhole ? completions : []) {
-    const mark = markOf(id);
-    if (count > 1 && !mark.incidents) mark.note = `× ${formatCount(count)}`;
+  for (const { element_id: id } of instance.incidents) {
+    const mark = marks.get(id);
+    // The two badges have the same corner.
+    marks.set(id, { ...mark, incidents: (mark?.incidents ?? 0) + 1, note: undefined });
   }
   return marks;
 }

@@ -24,9 +24,8 @@ export function Track({
 }: TrackProps): ReactNode {
   const model = useModel(instance.definition_id).data;
   const [hovered, setHovered] = useState<number>();
-  const percentAt = (version: number): number => (100 * (version - 1)) / Math.max(total - 1, 1);
   const ticks = useMemo(() => ticksOf(events, total), [events, total]);
-  const share = percentAt(position);
+  const share = percentAt(position, total);
 
   function describe(version: number): string {
     const event = events[version - (events[0]?.version ?? 1)];
@@ -70,7 +69,10 @@ export function Track({
       {hovered !== undefined && (
         <div
           className="preview"
-          style={{ left: `${percentAt(hovered)}%`, translate: `-${percentAt(hovered)}%` }}
+          style={{
+            left: `${percentAt(hovered, total)}%`,
+            translate: `-${percentAt(hovered, total)}%`,
+          }}
         >
           {describe(hovered)}
         </div>
@@ -79,13 +81,17 @@ export function Track({
   );
 }
 
+function percentAt(version: number, total: number): number {
+  return (100 * (version - 1)) / Math.max(total - 1, 1);
+}
+
 /** One path for each tone, however many events there are. */
 function ticksOf(events: HistoryEvent[], total: number): [tone: string, path: string][] {
   return Object.entries(HEIGHTS).map(([tone, height]) => [
     tone,
     events
       .filter((event) => toneOf(event) === tone)
-      .map(({ version }) => `M${(100 * (version - 1)) / Math.max(total - 1, 1)} 100v-${height}`)
+      .map(({ version }) => `M${percentAt(version, total)} 100v-${height}`)
       .join(''),
   ]);
 }

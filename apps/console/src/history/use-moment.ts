@@ -7,7 +7,9 @@ import {
   type UseQueryResult,
 } from '@tanstack/react-query';
 import { useState } from 'react';
+import { UNCHANGING } from '../api/queries';
 import { useSession } from '../api/session';
+import { readEvents } from './events';
 import { chunksAround } from './window';
 
 /** An instance just after one event. It is loaded as a whole, so that all panels agree. */
@@ -21,21 +23,18 @@ export interface Moment {
   events: HistoryEvent[];
 }
 
-const RETRY_MS = 2000;
-
 /** The moment at version `at`, or the present. */
 export function useMoment(present: Instance, at?: number): UseQueryResult<Moment> {
   const { client } = useSession();
   const cache = useQueryClient();
   const [asked, setAsked] = useState(at);
   const query = useQuery({
+    ...UNCHANGING,
     queryKey: ['moment', present.id, present.version, asked],
     queryFn: () => loadMoment(client, cache, present, asked),
-    staleTime: 'static',
     gcTime: 5000,
     structuralSharing: false,
     placeholderData: keepPreviousData,
-    refetchInterval: ({ state }) => state.status === 'error' && RETRY_MS,
   });
   // One moment is loaded at a time: a dragged slider skips those that it passes meanwhile.
   if (asked !== at && !query.isFetching) setAsked(at);
@@ -51,8 +50,8 @@ async function loadMoment(
   const { id } = present;
   const version = at ?? present.version;
 
-  function remember<Data>(key: unknown[], load: () => PromiseLike<Data>): Promise<Data> {
-    return cache.fetchQuery({ queryKey: key, queryFn: async () => load(), staleTime: 'static' });
+  function remember<Data>(key: unknown[], load: () => Promise<Data>): Promise<Data> {
+    return cache.fetchQuery({ queryKey: key, queryFn: load, staleTime: 'static' });
   }
 
   async function stateAt(at_version: number): Promise<Instance> {
@@ -60,10 +59,8 @@ async function loadMoment(
     return remember(['state', id, at_version], () => client.getInstance(id, { at_version }));
   }
 
-  const chunks = chunksAround(version, present.version).map(({ after, size }) =>
-    remember(['events', id, after, size], () =>
-      client.listEvents(id, { cursor: String(after), limit: size }),
-    ),
+  const chunks = chunksAround(version, present.version).map((chunk) =>
+    remember(['events', id, chunk], () => readEvents(client, id, chunk)),
   );
   const isPast = at !== undefined;
   const [instance, previous, pages] = await Promise.all([
@@ -71,7 +68,7 @@ async function loadMoment(
     isPast && version > 1 ? stateAt(version - 1) : undefined,
     Promise.all(chunks),
   ]);
-  const events = pages.flatMap(({ items }) => items);
+  const events = pages.flat();
   const event = events.find((each) => each.version === version);
   if (!event) throw new Error(`The history has no event ${version}.`);
   const before = isPast ? (previous?.variables ?? {}) : undefined;

@@ -43,8 +43,14 @@ const COLUMNS: Column<Incident>[] = [
   { title: 'Actions', kind: 'tools', cell: ({ id }) => <ResolveButton id={id} /> },
 ];
 
+function noneIn(definitionId?: string, element?: string): string {
+  if (element) return 'No open incident at this element';
+  return definitionId ? 'No open incident in this version' : 'No open incident';
+}
+
 export function IncidentList({ definitionId }: { definitionId?: string }): ReactNode {
-  const { element } = usePlace().params;
+  const { params } = usePlace();
+  const element = definitionId && params.element;
   const filter = { definition_id: definitionId, element_id: element };
   return (
     <>
@@ -58,7 +64,7 @@ export function IncidentList({ definitionId }: { definitionId?: string }): React
         load={(client, page) => client.listIncidents({ ...filter, ...page, order: 'desc' })}
         columns={COLUMNS}
         empty={
-          <Empty title="No open incident">
+          <Empty title={noneIn(definitionId, element)}>
             When a job runs out of retries or an expression fails, it shows here.
           </Empty>
         }

@@ -9,7 +9,8 @@ export function isRunning({ state }: Instance): boolean {
 
 export function InstanceState({ instance }: { instance: Instance }): ReactNode {
   const { state, incidents } = instance;
-  if (state === 'active' && incidents.length > 0)
+  if (state === 'active' && incidents.length > 0) {
     return <State state="incident" label="Incident" />;
+  }
   return <State state={state} label={toWords(state)} />;
 }

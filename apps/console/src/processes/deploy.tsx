@@ -1,23 +1,31 @@
-import type { Definition, Deployment } from '@millrace/client';
+import type { Resource } from '@millrace/client';
 import { createContext, type DragEvent, type ReactNode, useContext, useRef, useState } from 'react';
 import { useAction } from '../api/queries';
 import { useSession } from '../api/session';
-import { href } from '../shell/location';
 import { RoleButton } from '../ui/buttons';
 import { Dialog } from '../ui/dialog';
-import { plural } from '../ui/format';
 import { Icon } from '../ui/icon';
-import { Faults, Problem } from '../ui/problem';
+import { Problem } from '../ui/problem';
+import { Deployed } from './deployed';
 
 const ChooseFiles = createContext<(() => void) | undefined>(undefined);
+
+/** Before it is sent, where a failure to read it would pass for a server that does not answer. */
+async function read(file: File): Promise<Resource> {
+  try {
+    return { name: file.name, content: await file.arrayBuffer() };
+  } catch {
+    throw new Error(`"${file.name}" cannot be read. If it is a folder, drop the files in it.`);
+  }
+}
 
 /** Deploys the files that are dropped anywhere on it. */
 export function DeployZone({ children }: { children: ReactNode }): ReactNode {
   const { org } = useSession();
   const picker = useRef<HTMLInputElement>(null);
   const [isOver, setOver] = useState(false);
-  const deploy = useAction((client, files: File[]) =>
-    client.deploy(files.map((file) => ({ name: file.name, content: file }))),
+  const deploy = useAction(async (client, files: File[]) =>
+    client.deploy(await Promise.all(files.map(read))),
   );
 
   function take(files: FileList | null): void {
@@ -56,7 +64,11 @@ export function DeployZone({ children }: { children: ReactNode }): ReactNode {
           <p>Drop to deploy to {org}</p>
         </div>
       )}
-      {deploy.isPending && <p className="working">Deploying…</p>}
+      {deploy.isPending && (
+        <p className="working" role="status">
+          Deploying…
+        </p>
+      )}
       {deploy.isError && (
         <Dialog title="Not deployed" onClose={deploy.reset}>
           <Problem error={deploy.error} />
@@ -76,43 +88,5 @@ export function DeployButton(): ReactNode {
     <RoleButton needs="operator" className="primary" onClick={useContext(ChooseFiles)}>
       <Icon name="upload" /> Deploy
     </RoleButton>
-  );
-}
-
-interface DeployedProps {
-  deployment: Deployment;
-  onLeave: () => void;
-}
-
-function Deployed({ deployment, onLeave }: DeployedProps): ReactNode {
-  const { id, processes, decisions, warnings } = deployment;
-
-  function row(section: string, { key, name, version, ...definition }: Definition): ReactNode {
-    return (
-      <li key={definition.id}>
-        <a href={href([section, key])} onClick={onLeave} data-focus>
-          {name || key}
-        </a>
-        <span className="muted">
-          {section === 'processes' ? 'process' : 'decision'}, version {version}
-          {definition.deployment_id !== id && ', unchanged'}
-        </span>
-      </li>
-    );
-  }
-
-  return (
-    <div className="form">
-      <ul className="deployed">
-        {processes.map((each) => row('processes', each))}
-        {decisions.map((each) => row('decisions', each))}
-      </ul>
-      {warnings.length > 0 && (
-        <div className="problem warning">
-          <p>{plural(warnings.length, 'warning')}</p>
-          <Faults faults={warnings} />
-        </div>
-      )}
-    </div>
   );
 }

@@ -8,12 +8,18 @@ import { href, setParams, usePlace } from '../shell/location';
 import { Choice } from '../ui/filters';
 import { formatCount, formatDuration, toWords } from '../ui/format';
 import { ElementName } from '../ui/labels';
+import { LoadedPage } from '../ui/loaded';
 import { Fact, Page, Tabs } from '../ui/page';
-import { Loaded } from '../ui/problem';
 import { Time } from '../ui/time';
 import { Elements } from './elements';
 import { StartButton } from './start';
-import { countMarks, type ElementStatistics, heatMarks, longestMean } from './statistics';
+import {
+  countMarks,
+  type ElementStatistics,
+  heatMarks,
+  longestMean,
+  useStatistics,
+} from './statistics';
 import { OtherVersions, Versions } from './versions';
 
 const NO_ELEMENTS: ElementStatistics[] = [];
@@ -22,22 +28,21 @@ const NO_ELEMENTS: ElementStatistics[] = [];
 export function ProcessPage({ id }: { id: string }): ReactNode {
   const process = useLive(['process', id], (client) => client.getProcess(id));
   return (
-    <Loaded query={process}>
+    <LoadedPage query={process}>
       {(found) => <Process key={found.id} process={found} isByKey={found.id !== id} />}
-    </Loaded>
+    </LoadedPage>
   );
 }
 
-function Process({
-  process,
-  isByKey,
-}: {
+interface ProcessProps {
   process: ProcessDefinition;
   isByKey: boolean;
-}): ReactNode {
+}
+
+function Process({ process, isByKey }: ProcessProps): ReactNode {
   const { id, key, name, version, version_tag, start_timers } = process;
   const { tab = 'instances', show, element } = usePlace().params;
-  const statistics = useLive(['statistics', id], (client) => client.getStatistics(id)).data;
+  const statistics = useStatistics(id).data;
   const elements = statistics?.elements ?? NO_ELEMENTS;
   const isHeat = show === 'durations';
   const marks = useMemo(() => (isHeat ? heatMarks : countMarks)(elements), [isHeat, elements]);
@@ -101,7 +106,8 @@ function Process({
               ['durations', 'Durations'],
             ]}
           />
-          {isHeat && <HeatScale longest={longestMean(elements)} />}
+          {!statistics && <span className="loading">The counts have not come yet.</span>}
+          {statistics && isHeat && <HeatScale longest={longestMean(elements)} />}
         </Diagram>
       </div>
       <div className="card process-lists">
@@ -118,7 +124,7 @@ function Process({
           <InstanceList of={isByKey ? { process_key: key } : { definition_id: id }} />
         )}
         {tab === 'incidents' && <IncidentList definitionId={id} />}
-        {tab === 'elements' && <Elements definitionId={id} elements={elements} />}
+        {tab === 'elements' && <Elements definitionId={id} />}
         {tab === 'versions' && <Versions process={process} />}
       </div>
     </Page>

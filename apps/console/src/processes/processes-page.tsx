@@ -1,7 +1,7 @@
 import type { ProcessDefinition } from '@millrace/client';
 import type { ReactNode } from 'react';
 import { href } from '../shell/location';
-import { Amount } from '../ui/labels';
+import { Amount, DefinitionLink } from '../ui/labels';
 import { Empty, Page } from '../ui/page';
 import { PagedTable } from '../ui/paged-table';
 import type { Column } from '../ui/table';
@@ -18,14 +18,7 @@ const COLUMNS: Column<ProcessDefinition>[] = [
   {
     title: 'Process',
     kind: 'wide',
-    cell: ({ key, name }) => (
-      <>
-        <a className="row-link" href={href(['processes', key])}>
-          {name || key}
-        </a>
-        {name && <code className="aside">{key}</code>}
-      </>
-    ),
+    cell: (definition) => <DefinitionLink section="processes" definition={definition} />,
   },
   { title: 'Running', kind: 'number', cell: ({ running }) => <Amount count={running} /> },
   {

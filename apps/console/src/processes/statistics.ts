@@ -1,8 +1,20 @@
 import type { Answer } from '@millrace/client';
+import type { UseQueryResult } from '@tanstack/react-query';
+import { useLive } from '../api/queries';
 import type { Marks } from '../diagram/marks';
 import { formatDuration } from '../ui/format';
 
-export type ElementStatistics = Answer<'getStatistics'>['elements'][number];
+type Statistics = Answer<'getStatistics'>;
+export type ElementStatistics = Statistics['elements'][number];
+
+export function useStatistics(definitionId: string): UseQueryResult<Statistics> {
+  return useLive(['statistics', definitionId], (client) => client.getStatistics(definitionId));
+}
+
+export function meanOf(element?: ElementStatistics): string {
+  const mean = element?.mean_duration_ms;
+  return typeof mean === 'number' ? formatDuration(mean) : '–';
+}
 
 export function countMarks(elements: ElementStatistics[]): Marks {
   return new Map(

@@ -9,6 +9,8 @@ import { PagedTable } from '../ui/paged-table';
 import type { Column } from '../ui/table';
 import { Time } from '../ui/time';
 
+const LONGEST_PAGE = 1000;
+
 const COLUMNS: Column<ProcessDefinition>[] = [
   {
     title: 'Version',
@@ -46,18 +48,20 @@ export function Versions({ process: { id, key } }: { process: ProcessDefinition 
 /** The diagram counts one version, so say when there is more to see. */
 export function OtherVersions({ process }: { process: ProcessDefinition }): ReactNode {
   const { id, key } = process;
-  const { data: others } = useLive(['running on other versions', id], async (client) => {
-    const [own, all] = await Promise.all([
-      client.getProcess(id),
-      client.listProcesses({ key, latest: true }),
-    ]);
-    const [latest] = all.items;
-    return latest && latest.version > 1 ? latest.running - own.running : 0;
-  });
-  if (!others || others < 0) return null;
+  // From one list, since the difference of two answers would count what happened between them.
+  const { data: versions = [] } = useLive(['all versions', key], (client) =>
+    client.listProcesses({ key, limit: LONGEST_PAGE }).all(),
+  );
+  const others = versions.filter((version) => version.id !== id);
+  const running = others.reduce((sum, version) => sum + version.running, 0);
+  const troubled = others.reduce((sum, version) => sum + version.with_incidents, 0);
+  if (running === 0) return null;
   return (
-    <Fact label="Running on other versions">
-      <a href={hrefWith({ tab: 'versions', cursor: undefined })}>{formatCount(others)}</a>
+    <Fact label="On other versions">
+      <a href={hrefWith({ tab: 'versions', cursor: undefined })}>
+        {formatCount(running)} running
+        {troubled > 0 && <span className="danger">, {formatCount(troubled)} with incidents</span>}
+      </a>
     </Fact>
   );
 }

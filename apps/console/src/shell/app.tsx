@@ -3,23 +3,23 @@ import { QueryClientProvider, useQuery } from '@tanstack/react-query';
 import { type ReactNode, useMemo, useState } from 'react';
 import { createCache } from '../api/queries';
 import { type Identity, SessionContext } from '../api/session';
-import { Problem } from '../ui/problem';
+import { Pending } from '../ui/loaded';
+import { remembered } from '../ui/remembered';
 import { Frame } from './frame';
 import { usePlace } from './location';
 import { SignIn } from './sign-in';
 
-const STORED_KEY = 'millrace.key';
+const storedKey = remembered('sessionStorage', 'millrace.key');
 const IDENTIFY_MS = 5000;
 
 export function App(): ReactNode {
-  const [key, setKey] = useState(() => sessionStorage.getItem(STORED_KEY) ?? undefined);
+  const [key, setKey] = useState(storedKey.read);
   const { org } = usePlace().params;
   // A cache for each key and org, so that nothing of one shows under another.
   const cache = useMemo(createCache, [key, org]);
 
   function changeKey(next?: string): void {
-    if (next === undefined) sessionStorage.removeItem(STORED_KEY);
-    else sessionStorage.setItem(STORED_KEY, next);
+    storedKey.write(next);
     setKey(next);
   }
 
@@ -45,7 +45,12 @@ function Entrance({ apiKey: key, org, onKey }: EntranceProps): ReactNode {
   });
 
   if (identity === null) return <SignIn isRefused={key !== undefined} onKey={onKey} />;
-  if (!identity) return <main className="entrance">{error && <Problem error={error} />}</main>;
+  if (!identity)
+    return (
+      <main className="entrance">
+        <Pending error={error} />
+      </main>
+    );
   const signOut = key === undefined ? undefined : () => onKey();
   const session = { client, identity, signOut, org: org ?? identity.org_id ?? 'default' };
   return (

@@ -1,4 +1,3 @@
-import { ApiError } from '@millrace/client';
 import type { ReactNode } from 'react';
 import { useLive } from '../api/queries';
 import { NowContext } from '../api/session';
@@ -6,24 +5,25 @@ import { DeployZone } from '../processes/deploy';
 import { Boundary } from '../ui/boundary';
 import { Notices } from '../ui/notices';
 import { usePlace } from './location';
+import { OutOfDate } from './out-of-date';
 import { CurrentPage } from './pages';
 import { TopBar } from './top-bar';
 
+/** A server that hangs fails no request, so the cheapest one is given a limit. */
+const CLOCK_TIMEOUT_MS = 10_000;
+
 export function Frame(): ReactNode {
   const { path } = usePlace();
-  const clock = useLive(['clock'], (client) => client.readClock());
+  const clock = useLive(['clock'], (client) =>
+    client.readClock({ signal: AbortSignal.timeout(CLOCK_TIMEOUT_MS) }),
+  );
   const now = clock.data ? Date.parse(clock.data.now) : Date.now();
-  const isCutOff = clock.isError && !(clock.error instanceof ApiError && clock.error.status < 500);
 
   return (
     <NowContext value={now}>
       <DeployZone>
         <TopBar />
-        {isCutOff && (
-          <p className="cut-off" role="alert">
-            The server does not answer, so this page may be out of date. Trying again…
-          </p>
-        )}
+        <OutOfDate />
         <Boundary key={JSON.stringify(path)}>
           <CurrentPage path={path} />
         </Boundary>

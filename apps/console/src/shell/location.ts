@@ -1,4 +1,4 @@
-import { useSyncExternalStore } from 'react';
+import { Store, useStore } from '../ui/store';
 
 export type Params = Record<string, string | number | undefined>;
 
@@ -10,8 +10,7 @@ export interface Place {
 /** Browsers refuse a page that rewrites its address as often as a dragged slider moves. */
 const ADDRESS_DELAY_MS = 150;
 
-const listeners = new Set<() => void>();
-let place = parse(location.hash);
+const place = new Store(parse(location.hash));
 let pending: number | undefined;
 let writtenAt = -Infinity;
 
@@ -21,7 +20,7 @@ function parse(hash: string): Place {
   const [, path = '', query = ''] = /^#?([^?]*)\??(.*)$/s.exec(hash) ?? [];
   return {
     path: path.split('/').filter(Boolean).map(decode),
-    params: Object.fromEntries(new URLSearchParams(query)),
+    params: Object.fromEntries([...new URLSearchParams(query)].filter(([, value]) => value !== '')),
   };
 }
 
@@ -35,26 +34,18 @@ function decode(segment: string): string {
 
 function show(hash: string): void {
   clearTimeout(pending);
-  place = parse(hash);
-  for (const listener of listeners) listener();
-}
-
-function subscribe(listener: () => void): () => void {
-  listeners.add(listener);
-  return () => listeners.delete(listener);
+  place.set(parse(hash));
 }
 
 export function usePlace(): Place {
-  return useSyncExternalStore(subscribe, () => place);
+  return useStore(place);
 }
 
 /** The address of a view, in the org that is being looked at. */
 export function href(path: string[], params: Params = {}): string {
   const query = new URLSearchParams();
-  for (const [name, value] of Object.entries<Params[string]>({
-    org: place.params.org,
-    ...params,
-  })) {
+  const all: Params = { org: place.get().params.org, ...params };
+  for (const [name, value] of Object.entries(all)) {
     if (value !== undefined && value !== '') query.set(name, String(value));
   }
   return `#/${path.map(encodeURIComponent).join('/')}${query.size > 0 ? `?${query}` : ''}`;
@@ -62,10 +53,13 @@ export function href(path: string[], params: Params = {}): string {
 
 /** The address of this view with some parameters changed. */
 export function hrefWith(params: Params): string {
-  return href(place.path, { ...place.params, ...params });
+  const current = place.get();
+  return href(current.path, { ...current.params, ...params });
 }
 
 export function go(address: string): void {
+  // A late write of the old view's parameters would undo this step.
+  clearTimeout(pending);
   location.hash = address;
 }
 

@@ -2,22 +2,21 @@ import { type Answer, stringifyJson } from '@millrace/client';
 import { type ReactNode, useState } from 'react';
 import { useLive } from '../api/queries';
 import { href, setParams } from '../shell/location';
-import { ActionButton } from '../ui/buttons';
-import { Field, Form } from '../ui/form';
+import { Form } from '../ui/form';
 import { plural } from '../ui/format';
 import { IconButton } from '../ui/icon';
 import { InstanceLink } from '../ui/labels';
+import { Loaded } from '../ui/loaded';
 import { announce } from '../ui/notices';
 import { Panel } from '../ui/page';
-import { Loaded, Problem } from '../ui/problem';
+import { Problem } from '../ui/problem';
 import { Time } from '../ui/time';
 import { type Entry, toVariables } from '../values/entries';
 import { VariableList } from '../values/variables';
 import { VariablesEditor } from '../values/variables-editor';
+import { Claim } from './claim';
 
 type TaskDetail = Answer<'getTask'>;
-
-const STORED_ASSIGNEE = 'millrace.assignee';
 
 function close(): void {
   setParams({ task: undefined });
@@ -90,37 +89,5 @@ function TaskView({ task }: { task: TaskDetail }): ReactNode {
         <VariablesEditor legend="Complete with" entries={entries} onChange={setEntries} />
       </Form>
     </>
-  );
-}
-
-function Claim({ task: { id, assignee } }: { task: TaskDetail }): ReactNode {
-  const [name, setName] = useState(() => localStorage.getItem(STORED_ASSIGNEE) ?? '');
-  if (assignee !== null) {
-    return (
-      <div className="claim">
-        <p>
-          Claimed by <b>{assignee}</b>
-        </p>
-        <ActionButton
-          needs="worker"
-          act={(client) => client.claimTask(id, { assignee: null })}
-          done="The task is free again."
-        >
-          Give back
-        </ActionButton>
-      </div>
-    );
-  }
-  return (
-    <div className="claim">
-      <Form
-        submit="Claim"
-        needs="worker"
-        act={(client) => client.claimTask(id, { assignee: name.trim() })}
-        onDone={() => localStorage.setItem(STORED_ASSIGNEE, name.trim())}
-      >
-        <Field label="Your name" value={name} onValue={setName} required />
-      </Form>
-    </div>
   );
 }

@@ -16,8 +16,15 @@ addEventListener(
   { capture: true },
 );
 
-function isShortcut({ target, ctrlKey, metaKey, altKey }: KeyboardEvent): boolean {
-  if (ctrlKey || metaKey || altKey || document.querySelector('dialog[open]')) return false;
+/** On many keyboards `[` and `]` are typed with Alt, or with AltGr, which counts as Ctrl too. */
+function hasModifier({ key, ctrlKey, metaKey, altKey }: KeyboardEvent): boolean {
+  if (altKey && !metaKey && /^[[\]/?]$/.test(key)) return false;
+  return ctrlKey || metaKey || altKey;
+}
+
+function isShortcut(event: KeyboardEvent): boolean {
+  if (hasModifier(event) || document.querySelector('dialog[open]')) return false;
+  const { target } = event;
   const typing = 'input:not([type=range], [type=checkbox]), textarea, select';
   return !(target instanceof Element && target.matches(typing));
 }

@@ -1,3 +1,4 @@
+import type { Definition } from '@millrace/client';
 import type { ReactNode } from 'react';
 import { useDefinition } from '../api/queries';
 import { useModel } from '../diagram/use-model';
@@ -36,6 +37,24 @@ export function InstanceLink({ id, isRowLink }: { id: string; isRowLink?: boolea
     <a className={isRowLink ? 'mono row-link' : 'mono'} href={href(['instances', id])} title={id}>
       {shortId(id)}
     </a>
+  );
+}
+
+interface DefinitionLinkProps {
+  section: 'processes' | 'decisions';
+  definition: Definition;
+}
+
+/** The link of a row in a list of definitions, to the latest version. */
+export function DefinitionLink({ section, definition }: DefinitionLinkProps): ReactNode {
+  const { key, name } = definition;
+  return (
+    <>
+      <a className="row-link" href={href([section, key])}>
+        {name || key}
+      </a>
+      {name && <code className="aside">{key}</code>}
+    </>
   );
 }
 

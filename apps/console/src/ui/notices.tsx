@@ -1,5 +1,6 @@
-import { type ReactNode, useSyncExternalStore } from 'react';
-import { Icon } from './icon';
+import type { ReactNode } from 'react';
+import { IconButton } from './icon';
+import { Store, useStore } from './store';
 
 interface Notice {
   text: string;
@@ -8,21 +9,14 @@ interface Notice {
 
 const SHOWN_MS = 4000;
 
-const listeners = new Set<() => void>();
-let current: Notice | undefined;
+const current = new Store<Notice | undefined>(undefined);
 let timer: number | undefined;
 
 function show(notice?: Notice): void {
   clearTimeout(timer);
-  current = notice;
+  current.set(notice);
   // A failure stays until it has been read.
   if (notice && !notice.isFailure) timer = window.setTimeout(() => show(), SHOWN_MS);
-  for (const listener of listeners) listener();
-}
-
-function subscribe(listener: () => void): () => void {
-  listeners.add(listener);
-  return () => listeners.delete(listener);
 }
 
 export function announce(text: string, isFailure = false): void {
@@ -30,15 +24,13 @@ export function announce(text: string, isFailure = false): void {
 }
 
 export function Notices(): ReactNode {
-  const notice = useSyncExternalStore(subscribe, () => current);
+  const notice = useStore(current);
   return (
     <div className="notices" aria-live="polite">
       {notice && (
         <p className={notice.isFailure ? 'failure' : undefined}>
           {notice.text}
-          <button className="quiet icon" aria-label="Dismiss" onClick={() => show()}>
-            <Icon name="close" />
-          </button>
+          <IconButton name="close" label="Dismiss" onClick={() => show()} />
         </p>
       )}
     </div>

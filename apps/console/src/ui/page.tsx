@@ -1,4 +1,4 @@
-import { type ReactNode, useEffect } from 'react';
+import { type ReactNode, useEffect, useRef } from 'react';
 import { hrefWith } from '../shell/location';
 import { formatCount } from './format';
 
@@ -17,17 +17,22 @@ interface PageProps {
 
 export function Page(props: PageProps): ReactNode {
   const { title, above, tags, facts, actions, isWorkspace, children } = props;
+  const heading = useRef<HTMLHeadingElement>(null);
   useEffect(() => {
-    document.title = `${title} · Millrace`;
-  }, [title]);
+    // The browser does this for a page that it loads. Whoever is typing is left alone.
+    if (document.activeElement?.matches('body, a')) heading.current?.focus();
+  }, []);
 
   return (
     <main className={isWorkspace ? 'page workspace' : 'page'}>
+      <title>{`${title} · Millrace`}</title>
       <header className="page-head">
         <div>
           <div className="title">
             {above && <span className="above">{above}</span>}
-            <h1 title={title}>{title}</h1>
+            <h1 ref={heading} title={title} tabIndex={-1}>
+              {title}
+            </h1>
             {tags}
           </div>
           {facts && <dl className="facts">{facts}</dl>}

@@ -2,8 +2,9 @@ import type { Client, List } from '@millrace/client';
 import { type ReactNode, useState } from 'react';
 import { useLive } from '../api/queries';
 import { setParams, usePlace } from '../shell/location';
-import { formatCount } from './format';
-import { Loaded } from './problem';
+import { Loaded } from './loaded';
+import { Empty } from './page';
+import { Pager } from './pager';
 import { Table, type TableProps } from './table';
 
 const PAGE_SIZE = 50;
@@ -23,8 +24,9 @@ export function PagedTable<Row extends { id: string }>(props: PagedTableProps<Ro
   // Cursors only lead on, so the way back is remembered. After a reload it leads to the first page.
   const [cameFrom] = useState(() => new Map<string, string | undefined>());
 
-  function turn(next: string | null): void {
-    if (next === null) return;
+  function turnOn(next: string): void {
+    // The rows in view, and so `next`, are still those of the page or the filter before.
+    if (page.isPlaceholderData) return;
     cameFrom.set(next, cursor);
     setParams({ cursor: next });
   }
@@ -33,28 +35,21 @@ export function PagedTable<Row extends { id: string }>(props: PagedTableProps<Ro
     <Loaded query={page}>
       {({ items, total, next_cursor }) => (
         <>
-          {items.length === 0 ? empty : <Table key={cursor} rows={items} {...table} />}
-          {(cursor || next_cursor) && (
-            <nav className="pager" aria-label="Pages">
-              <span className="muted">
-                {items.length} of {formatCount(total)}
-              </span>
-              <button
-                disabled={!cursor}
-                onClick={() => setParams({ cursor: cameFrom.get(cursor ?? '') })}
-              >
-                Previous
-              </button>
-              <button
-                disabled={!next_cursor}
-                onClick={() => !page.isPlaceholderData && turn(next_cursor)}
-              >
-                Next
-              </button>
-            </nav>
-          )}
+          {items.length > 0 && <Table key={cursor} rows={items} {...table} />}
+          {items.length === 0 && (cursor && total > 0 ? <EmptiedPage /> : empty)}
+          <Pager
+            label="Pages"
+            shown={items.length}
+            total={total}
+            onPrevious={cursor ? () => setParams({ cursor: cameFrom.get(cursor) }) : undefined}
+            onNext={next_cursor ? () => turnOn(next_cursor) : undefined}
+          />
         </>
       )}
     </Loaded>
   );
+}
+
+function EmptiedPage(): ReactNode {
+  return <Empty title="Nothing is left on this page">There is more on the earlier ones.</Empty>;
 }

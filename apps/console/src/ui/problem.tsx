@@ -1,12 +1,14 @@
 import { ApiError, ConnectionError, type Fault } from '@millrace/client';
-import type { UseQueryResult } from '@tanstack/react-query';
-import { type ReactNode, useState } from 'react';
+import type { ReactNode } from 'react';
 import { plural } from './format';
 
+const NO_ANSWER = 'The server does not answer.';
+
 export function messageOf(error: Error): string {
+  if (error.name === 'TimeoutError') return NO_ANSWER;
   if (!(error instanceof ConnectionError)) return error.message;
-  const doubt = error.idempotencyKey ? ' Look whether this took effect before you repeat it.' : '';
-  return `The server does not answer.${doubt}`;
+  if (!error.idempotencyKey) return NO_ANSWER;
+  return `${NO_ANSWER} Look whether this took effect before you repeat it.`;
 }
 
 export function Problem({ error }: { error: Error }): ReactNode {
@@ -39,26 +41,4 @@ export function Faults({ faults }: { faults: Fault[] }): ReactNode {
       ))}
     </ul>
   );
-}
-
-interface LoadedProps<Data> {
-  query: UseQueryResult<Data>;
-  children: (data: Data) => ReactNode;
-}
-
-/** What has been loaded stays in view when a refresh fails. */
-export function Loaded<Data>({ query, children }: LoadedProps<Data>): ReactNode {
-  if (query.data !== undefined) return children(query.data);
-  // Each new attempt clears `error`, which would make the message blink.
-  return <Pending error={query.error} />;
-}
-
-function Pending({ error }: { error: Error | null }): ReactNode {
-  const [shown, setShown] = useState(error);
-  if (error && error !== shown) setShown(error);
-  return <div className="pending">{shown ? <Problem error={shown} /> : <Loading />}</div>;
-}
-
-export function Loading(): ReactNode {
-  return <p className="loading">Loading…</p>;
 }

@@ -18,8 +18,9 @@ export function kindOf(value: unknown): string {
 /** JSON if it is JSON, a FEEL literal after `=`, and otherwise text. */
 export function readValue(text: string): Reading {
   const trimmed = text.trim();
-  if (trimmed.startsWith('='))
+  if (trimmed.startsWith('=')) {
     return { ok: true, value: { $feel: trimmed.slice(1) }, kind: 'FEEL' };
+  }
   try {
     const value = parseJson(trimmed);
     return { ok: true, value, kind: kindOf(value) };
@@ -27,6 +28,15 @@ export function readValue(text: string): Reading {
     if (!/^["[{]/.test(trimmed)) return { ok: true, value: text, kind: 'text' };
     return { ok: false, message: error instanceof Error ? error.message : String(error) };
   }
+}
+
+const TEMPORAL = /^(\d{4}-\d\d-\d\d(T\d\S*)?|\d\d:\d\d:\d\d\S*|-?PT?\d[\d.YMDTHS]*[YMDHS])$/;
+
+/** The first text in a value that reads as a date, time or duration. The API shows those so. */
+export function temporalTextIn(value: unknown): string | undefined {
+  if (typeof value === 'string') return TEMPORAL.test(value) ? value : undefined;
+  if (typeof value !== 'object' || value === null) return undefined;
+  return Object.values(value).map(temporalTextIn).find(Boolean);
 }
 
 export function valueOf({ name, text }: Entry): unknown {

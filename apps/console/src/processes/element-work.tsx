@@ -1,0 +1,76 @@
+import type { Job, Task } from '@millrace/client';
+import type { ReactNode } from 'react';
+import type { Model } from '../diagram/model';
+import { hrefWith } from '../shell/location';
+import { Chip } from '../ui/filters';
+import { Amount, InstanceLink } from '../ui/labels';
+import { Empty, Fact } from '../ui/page';
+import { PagedTable } from '../ui/paged-table';
+import type { Column } from '../ui/table';
+import { Time } from '../ui/time';
+import { type ElementStatistics, meanOf } from './statistics';
+
+function standingOf(work: Job | Task): string {
+  if (!('topic' in work)) return work.assignee ? `Claimed by ${work.assignee}` : 'Unclaimed task';
+  const holder = work.worker_id ? `held by ${work.worker_id}` : 'waiting for a worker';
+  const failure = work.error_message ? `. It last failed with: ${work.error_message}` : '';
+  return `Job on the topic ${work.topic}, ${holder}${failure}`;
+}
+
+const WORK: Column<Job | Task>[] = [
+  { title: 'Instance', cell: ({ instance_id }) => <InstanceLink id={instance_id} isRowLink /> },
+  { title: 'Open work', kind: 'wide', cell: standingOf },
+  { title: 'Since', cell: ({ created_at }) => <Time at={created_at} /> },
+];
+
+interface ElementWorkProps {
+  definitionId: string;
+  model: Model;
+  element: string;
+  figures?: ElementStatistics;
+}
+
+/** One element's figures, and the work that is open there. */
+export function ElementWork({
+  definitionId,
+  model,
+  element,
+  figures,
+}: ElementWorkProps): ReactNode {
+  const isTask = model.kindOf(element) === 'User task';
+  const filter = { definition_id: definitionId, element_id: element };
+  return (
+    <>
+      <div className="filters">
+        <Chip name="element" label={model.nameOf(element)} />
+        <dl className="facts">
+          <Fact label={model.kindOf(element)}>
+            <code>{element}</code>
+          </Fact>
+          <Fact label="Tokens">
+            <Amount count={figures?.active ?? 0} />
+          </Fact>
+          <Fact label="Incidents">
+            <a href={hrefWith({ tab: 'incidents', cursor: undefined })}>
+              <Amount count={figures?.incidents ?? 0} isBad />
+            </a>
+          </Fact>
+          <Fact label="Completed">
+            <Amount count={figures?.completed ?? 0} />
+          </Fact>
+          <Fact label="Mean time">{meanOf(figures)}</Fact>
+        </dl>
+      </div>
+      <PagedTable<Job | Task>
+        query={['work', filter]}
+        load={(client, page) =>
+          isTask
+            ? client.listTasks({ ...page, ...filter })
+            : client.listJobs({ ...page, ...filter })
+        }
+        columns={WORK}
+        empty={<Empty title="No job or user task is open here" />}
+      />
+    </>
+  );
+}
