@@ -124,3 +124,11 @@ it("warns of another engine's setting on a signal that an event refers to", () =
     expect.stringContaining('flowable:scope has no effect'),
   ]);
 });
+
+it('finds what a reference names although both are padded', () => {
+  const { element } = read(
+    '<receiveTask id=" x " messageRef=" paid "/>',
+    '<message id=" paid " name="Paid"/>',
+  );
+  expect(valueOf(element.triggers[0].name)).toBe('Paid');
+});

@@ -36,7 +36,7 @@ export class Report {
 function nearestIds(root: XmlElement): Map<XmlElement, string | undefined> {
   const ids = new Map<XmlElement, string | undefined>([[root, undefined]]);
   for (const [element, id] of ids) {
-    for (const inner of element.children) ids.set(inner, attribute(inner, 'id') ?? id);
+    for (const inner of element.children) ids.set(inner, attribute(inner, 'id')?.trim() ?? id);
   }
   return ids;
 }

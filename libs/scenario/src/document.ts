@@ -27,7 +27,7 @@ export function parseSource(resource: string, text: string): Result<Source> {
       message:
         code === 'DUPLICATE_KEY'
           ? 'A key is given twice, and one would be lost. Keep one.'
-          : `The YAML is not well formed: ${message}. Correct this line.`,
+          : `The YAML is not well formed: ${message}. ${remedyAt(text, pos[0])}`,
     }));
   if (faults.length > 0) return invalid(faults);
 
@@ -46,6 +46,13 @@ export function parseSource(resource: string, text: string): Result<Source> {
     const message = `The ${isJson ? 'JSON' : 'YAML'} is not well formed: ${cause}. Correct it.`;
     return invalid([{ resource, line, message }]);
   }
+}
+
+function remedyAt(text: string, offset: number): string {
+  const [line = ''] = text.slice(text.lastIndexOf('\n', offset) + 1).split('\n', 1);
+  return line.includes('\u00A0')
+    ? 'This line has a no-break space. Type a plain one.'
+    : 'Correct this line.';
 }
 
 function toData(document: Document): unknown {

@@ -1,7 +1,7 @@
 import type { Cast } from './cast';
 import type { Driver, InstanceView } from './driver';
 import type { Expectation, StepOf, Values } from './format';
-import { fieldOf, type Mismatch, mismatches, show, shown, stored } from './values';
+import { fieldOf, type Mismatch, mismatches, showApart, shown, stored } from './values';
 
 /** One thing that is not as expected. Both sides are JSON text, or "nothing". */
 export interface Difference {
@@ -30,8 +30,7 @@ export async function check(driver: Driver, cast: Cast, step: StepOf<'expect'>):
   }
   const differences = found.map(({ path, expected, actual }) => ({
     key: path,
-    expected: show(expected),
-    actual: show(actual),
+    ...showApart(expected, actual),
   }));
   return { differences, notes };
 }

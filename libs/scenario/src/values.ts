@@ -40,6 +40,27 @@ export function mismatches(path: string, expected: unknown, actual: unknown): Mi
   return areEqual ? [] : [{ path, expected, actual }];
 }
 
-export function show(value: unknown): string {
+function show(value: unknown): string {
   return value === undefined ? 'nothing' : stringifyJson(value);
+}
+
+/** Texts that only look the same, by a no-break space or a separate accent, are spelt out. */
+export function showApart(
+  expected: unknown,
+  actual: unknown,
+): { expected: string; actual: string } {
+  const texts = { expected: show(expected), actual: show(actual) };
+  if (appearance(texts.expected) !== appearance(texts.actual)) return texts;
+  return { expected: escaped(texts.expected), actual: escaped(texts.actual) };
+}
+
+function appearance(text: string): string {
+  return text.normalize('NFKC').replace(/\p{Default_Ignorable_Code_Point}/gu, '');
+}
+
+function escaped(json: string): string {
+  return json.replace(
+    /[^ -~]/g,
+    (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
 }

@@ -48,6 +48,7 @@ describe('a false expectation', () => {
     ['variables: { constructor: 1 }', 'variables.constructor', '1', 'nothing'],
     ['variables: { __proto__: 1 }', 'variables.__proto__', '1', 'nothing'],
     ['variables: { to: { city: Lima } }', 'variables.to.city', '"Lima"', '"Oslo"'],
+    ['variables: { to: { city: Os\u200Blo } }', 'variables.to.city', '"Os\\u200blo"', '"Oslo"'],
     ['variables: { to: {} }', 'variables.to.city', 'nothing', '"Oslo"'],
     [
       'variables: { big: 9007199254740992 }',
@@ -122,6 +123,7 @@ describe('a faulty file', () => {
     [`${scenario(START)}\nstep: 1`, 'Unknown key "step"'],
     ['resources: [order.bpmn]', 'either "steps" or "rejected"'],
     ['resources: [order.bpmn\nsteps:', 'YAML is not well formed'],
+    [`name:\u00A0a\n${scenario(START)}`, 'has a no-break space'],
     ['', 'A scenario is an object'],
   ])('is refused with its place: %s', async (text, message) => {
     expect(await report(text)).toMatch(/^FAIL/);

@@ -10,7 +10,8 @@ export interface ZonedInstant {
 }
 
 const CODE = 'INVALID_DATE';
-const LOCAL = String.raw`\d{4}-\d\d-\d\dT\d\d:\d\d(?::\d\d(?:[.,]\d{1,9})?)?`;
+// Databases and people write a space for the T.
+const LOCAL = String.raw`\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:[.,]\d{1,9})?)?`;
 const OFFSET = String.raw`Z|[+-](?:0\d|1[0-8])(?::?[0-5]\d)?`;
 const FORMAT = new RegExp(String.raw`^(${LOCAL})(${OFFSET})?(?:\[([^\]]+)\]|@(\S+))?$`, 'i');
 
@@ -36,7 +37,8 @@ export function parseZonedInstant(text: string): Result<ZonedInstant> {
   }
   if (zone !== undefined && !IANAZone.isValidZone(zone)) return invalid(CODE, text, UNKNOWN_ZONE);
 
-  const parsed = DateTime.fromISO((local + offset).toUpperCase(), { zone: 'UTC', setZone: true });
+  const iso = (local + offset).toUpperCase().replace(' ', 'T');
+  const parsed = DateTime.fromISO(iso, { zone: 'UTC', setZone: true });
   if (!parsed.isValid) {
     return invalid(CODE, text, 'is not on the calendar. Check the month, the day and the time.');
   }

@@ -8,7 +8,7 @@ export class Definitions {
 
   constructor(root: XmlElement) {
     const platform = root.attributes.find((each) => each.name === 'executionPlatform');
-    this.isForCamunda7 = platform?.value === 'Camunda Platform';
+    this.isForCamunda7 = platform?.value.trim() === 'Camunda Platform';
     this.index(root);
   }
 
@@ -17,7 +17,7 @@ export class Definitions {
   }
 
   private index(element: XmlElement): void {
-    const id = attribute(element, 'id');
+    const id = attribute(element, 'id')?.trim();
     if (id !== undefined && !this.byId.has(id)) this.byId.set(id, element);
     for (const child of element.children) {
       if (child.namespace === BPMN) this.index(child);
