@@ -1,7 +1,6 @@
 # From this folder: npx millrace simulate laboratory.bpmn --sim laboratory.yaml --runs 10 --out out
 seed: 1
-zone: Europe/Berlin
-order: priority
+timeZone: Europe/Berlin
 
 timetables:
   days: Mon-Sun 06:00-22:00

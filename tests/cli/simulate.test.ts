@@ -61,7 +61,7 @@ describe('millrace simulate', () => {
       simulate(['--vary', 'analyse.threshold=1,12', '--json', '--out', 'sweep']).stdout,
     );
     expect(results.map(({ value }) => value)).toEqual(['1', '12']);
-    expect(results[1].cost_mean).toBeLessThan(results[0].cost_mean);
+    expect(results[1].work_cost_per_instance).toBeLessThan(results[0].work_cost_per_instance);
     expect(Object.keys(filesIn('sweep'))).toEqual(['sweep.html']);
   });
 
@@ -80,12 +80,15 @@ describe('millrace simulate', () => {
   it.each([
     [['--runs', '0'], 2],
     [['--vary', 'threshold'], 2],
+    [['--seed', '1.5'], 2],
+    [['--vary', 'analyse.threshold=1', '--vary', 'Analyser.quantity=1'], 2],
+    [['--global', 'lab.yaml', '--global', 'other.yaml'], 2],
     [['--global', 'missing.xml'], 1],
     [['--out', 'lab.yaml'], 1],
   ])('refuses %j with the exit code %d', (flags, status) => {
     expect(simulate(flags)).toMatchObject({
       status,
-      stderr: expect.stringMatching(/^error: .*\n$/),
+      stderr: expect.stringMatching(/^error: .*\n(Add --help.*\n)?$/),
     });
   });
 });

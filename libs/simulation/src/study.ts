@@ -45,8 +45,8 @@ export function simulate(
     written?.writeStatistics(measurements, end.value);
     figures.push(figuresOf(measurements, end.value));
     for (const [process, known] of flowTimes) {
-      if (known.length < PLENTY)
-        flowTimes.set(process, known.concat(measurements.of(process).flowTime));
+      if (known.length >= PLENTY) continue;
+      for (const seconds of measurements.of(process).flowTime) known.push(seconds);
     }
   }
   return ok({ plan, summary: summarise(plan, figures), flowTimes });

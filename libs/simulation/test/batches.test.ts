@@ -31,7 +31,7 @@ describe('a batch sub-process', () => {
       const result = run(twoTasks, { resources: clerk, instances: 2, arrival: '1 min', elements });
       expect([result.spans('a'), result.spans('b')]).toEqual([a, b]);
       expect(result.spans('batch')).toEqual([`1-${end}`, `1-${end}`]);
-      expect(result.cost_mean).toBeCloseTo(cost);
+      expect(result.work_cost_per_instance).toBeCloseTo(cost);
       expect(result.processes[0].batches[0]).toMatchObject({
         clusters: 1,
         sizes: { 2: 1 },
@@ -73,7 +73,7 @@ describe('a batch sub-process', () => {
     const result = run(twoTasks, { resources: clerk, instances: 4, arrival: '0 s', elements });
     const length = type === 'parallel' ? 10 : 20;
     expect(result.spans('end').map((span) => parseInt(span) / length)).toEqual([1, 1, 2, 2]);
-    expect(result.cost_mean).toBeCloseTo(length / 2);
+    expect(result.work_cost_per_instance).toBeCloseTo(length / 2);
   });
 
   it.each(TYPES)('of the type %s takes one way at each visit to a split', (type) => {
@@ -165,7 +165,7 @@ describe('a batch sub-process', () => {
           });
           expect(result.instances).toBe(25);
           expect(result.resources[0].workload).toBeLessThanOrEqual(1);
-          expect(result.cost_mean * 25).toBeCloseTo(result.resources[0].in_use_s, 3);
+          expect(result.work_cost_per_instance * 25).toBeCloseTo(result.resources[0].in_use_s, 3);
         },
       ),
       { seed: 1, numRuns: 60 },

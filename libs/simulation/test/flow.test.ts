@@ -75,6 +75,23 @@ describe('a split', () => {
     );
   });
 
+  it.each([
+    ['=order.size > 7 and order.to.zone = "north"', 1, 0],
+    ['${order.size > 7}', 1, 0],
+    ['=order.size > 8', 0, 0],
+    ['=order.size > 7 or order.weight > 7', 0, 1],
+  ])('reads drawn names with dots as fields in %s', (text, count, warnings) => {
+    const result = run(
+      model(
+        'start > split > b > end; split > end',
+        '<exclusiveGateway id="split" default="split-end"/>',
+        flow('split', 'b', '', `<conditionExpression>${text}</conditionExpression>`),
+      ),
+      { data: { 'order.size': 8, 'order.to.zone': 'choice(north)' } },
+    );
+    expect([result.completed.b, result.warnings.length]).toEqual([count, warnings]);
+  });
+
   it('at which nothing holds is a fault of the model', () => {
     const bpmn = model(
       THREE_WAYS,

@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { prepare, simulate } from '../src';
 import { Dice } from '../src/random/dice';
 import { confidenceInterval, mean } from '../src/results/statistics';
+import { meanOf } from '../src/settings/distribution';
 import { inputs, model, unwrap, yaml } from './support';
 
 /** Erlang's formula for the mean wait, in units of the mean service time. */
@@ -41,6 +42,22 @@ describe('a queue', () => {
   });
 });
 
+describe('a batch that waits until it is full', () => {
+  it('makes a member wait for (size - 1) / 2 arrivals', () => {
+    const batch = { maxBatchSize: 5, threshold: 5, timeout: '9 d' };
+    const settings = yaml({
+      instances: 500,
+      arrival: 'exponential(1) h',
+      elements: { work: { batch } },
+    });
+    const plan = unwrap(prepare(inputs(model('start > work > end'), settings)));
+    const { summary } = unwrap(simulate(plan, { runs: 10 }));
+    const error = summary.confidence.waiting_mean_s.sd / Math.sqrt(10);
+    expect(error).toBeLessThan(200);
+    expect(Math.abs(summary.waiting_mean_s - 2 * 3600)).toBeLessThan(3 * error);
+  });
+});
+
 describe('draws', () => {
   const COUNT = 20_000;
   const field = (type, parameters, stream = 'a') => ({
@@ -62,6 +79,7 @@ describe('draws', () => {
   ])('of %s %j have the right mean and variance', (type, parameters, average, variance) => {
     const dice = new Dice(0);
     const values = many(() => dice.value(field(type, parameters)));
+    expect(meanOf({ type, parameters })).toBeCloseTo(average);
     expect(Math.abs(mean(values) - average)).toBeLessThan(4 * Math.sqrt(variance / COUNT));
     expect(confidenceInterval(values).sd ** 2 / variance).toBeCloseTo(1, 1);
   });

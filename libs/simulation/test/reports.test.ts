@@ -1,7 +1,20 @@
 import { child, children, parseXml } from '@millrace/xml';
 import { describe, expect, it } from 'vitest';
+import { stringify } from 'yaml';
 import { reportPage, sweep, sweepPage } from '../src';
-import { inputs, model, run, unwrap, yaml } from './support';
+import {
+  boundary,
+  catching,
+  content,
+  definitions,
+  inputs,
+  model,
+  process,
+  run,
+  timer,
+  unwrap,
+  yaml,
+} from './support';
 
 const one = model('start > work > end');
 const queue = {
@@ -73,6 +86,20 @@ describe('the reports', () => {
     expect(numbers(6000, 'choice(0=99, 9=1) d').sort((a, b) => a - b)).toEqual(upTo(6000));
   });
 
+  it('take no duration from a token that is interrupted while it waits', () => {
+    const bpmn = model(
+      'start > work > long > end; late > endLate',
+      boundary('late', 'work', true, timer('PT2M')),
+    );
+    const elements = { long: { duration: '1 h', resources: 'Clerk' }, work: queue.elements.work };
+    const { processes } = run(bpmn, { ...queue, instances: 2, arrival: '10 min', elements });
+    expect(processes[0].activities.find(({ id }) => id === 'work')).toMatchObject({
+      completed: 1,
+      duration_mean_s: 60,
+      waiting_mean_s: 60,
+    });
+  });
+
   it('hold no broken number when nothing finished', () => {
     const { study } = run(one, { ...queue, resources: { Clerk: 0 } });
     expect(reportPage(study)).not.toMatch(/NaN|undefined|Infinity/);
@@ -92,6 +119,24 @@ describe('a sweep', () => {
     expect(swept.results.map((each) => each.flow_time_mean_s)).toEqual(flowTimes);
     expect(sweepPage(swept).match(/<circle/g)).toHaveLength(2 * values.length);
     expect(sweepPage(swept)).not.toMatch(/NaN|undefined|Infinity/);
+  });
+
+  it('finds its element among the processes of one file', () => {
+    const both = definitions(
+      process('p', content('start > pause > end', catching('pause'))),
+      process('q', content('start2 > other > end2')),
+    );
+    const own = { instances: 1, arrival: '1 d' };
+    const settings = stringify({ processes: { p: own, q: own } });
+    const [{ processes }] = unwrap(sweep(inputs(both, settings), 'pause.wait', ['1 min'])).results;
+    expect(processes.map((each) => each.flow_time_mean_s)).toEqual([60, 0]);
+  });
+
+  it('of a timeout takes the place of a due date', () => {
+    const batch = { maxBatchSize: 9, threshold: 9, duedate: 'days' };
+    const settings = yaml({ data: { days: 1 }, elements: { work: { batch } } });
+    const { results } = unwrap(sweep(inputs(one, settings), 'work.timeout', ['1 min']));
+    expect(results[0].flow_time_mean_s).toBe(60);
   });
 
   it.each([

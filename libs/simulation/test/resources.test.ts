@@ -1,6 +1,6 @@
 import fc from 'fast-check';
-import { DateTime, IANAZone } from 'luxon';
-import { describe, expect, it } from 'vitest';
+import { DateTime, IANAZone, Settings } from 'luxon';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
 import { Calendar } from '../src/time/calendar';
 import { WeeklyTimetable } from '../src/time/timetable';
@@ -27,19 +27,23 @@ describe('resources', () => {
       'Clerk_Ada',
       'Clerk_#0',
     ]);
-    expect(result).toMatchObject({ waiting_mean_s: 240, cost_mean: 15, effective_mean_s: 600 });
-    expect(result.resources[0]).toMatchObject({ in_use_s: 2400, available_s: 2520, cost: 63 });
+    expect(result).toMatchObject({
+      waiting_mean_s: 240,
+      work_cost_per_instance: 15,
+      effective_mean_s: 600,
+    });
+    expect(result.resources[0]).toMatchObject({ in_use_s: 2400, available_s: 2520, duty_cost: 63 });
   });
 
   it.each([
-    ['priority', '20-30', '10-20'],
-    ['simulationTime', '10-20', '20-30'],
-  ])('go by %s if told to', (order, b, c) => {
-    const task = (priority) => ({ duration: '10 min', resources: 'Clerk', priority });
+    [1, '20-30', '10-20'],
+    [0, '10-20', '20-30'],
+    [-1, '10-20', '20-30'],
+  ])('go by priority, here %d against none, and then by arrival', (priority, b, c) => {
+    const task = (priority?) => ({ duration: '10 min', resources: 'Clerk', priority });
     const result = run(fork, {
-      order,
       resources: { Clerk: 1 },
-      elements: { a: task(), b: task(), c: task(0) },
+      elements: { a: task(), b: task(), c: task(priority) },
     });
     expect([result.spans('b'), result.spans('c')]).toEqual([[b], [c]]);
   });
@@ -62,7 +66,7 @@ describe('resources', () => {
     expect(result).toMatchObject({
       waiting_mean_s: 7200,
       off_timetable_mean_s: 23 * 3600,
-      cost_mean: 120,
+      work_cost_per_instance: 120,
     });
   });
 
@@ -150,6 +154,30 @@ describe('resources', () => {
 });
 
 describe('a timetable', () => {
+  it.each([
+    ['2030-03-30', 23],
+    ['2030-10-26', 25],
+  ])('is paid by the hours that pass, from noon on %s %d to the next', (day, hours) => {
+    const result = run(one, {
+      timeZone: 'Europe/Berlin',
+      timetables: { weekend: 'Sat 12:00 - Sun 12:00' },
+      resources: { Guard: { timetable: 'weekend', cost: '1/h' } },
+      start: day,
+      elements: { work: { duration: '3 d' } },
+    });
+    expect(result.duty_cost).toBeCloseTo(hours);
+  });
+
+  it('too short for its work ends the run with a remedy', () => {
+    const settings = {
+      timetables: { blink: 'Mon 09:00:00-09:00:01' },
+      resources: { Clerk: { timetable: 'blink' } },
+      start: '9900-01-01',
+      elements: { work: { duration: '9000 d', resources: 'Clerk' } },
+    };
+    expect(() => run(one, settings)).toThrow(/has reached the year 9999/);
+  });
+
   it.each(['Europe/Berlin', 'America/Sao_Paulo', 'Australia/Lord_Howe'])(
     'follows the clocks of %s',
     (zone) => {
@@ -181,4 +209,15 @@ describe('a timetable', () => {
       );
     },
   );
+});
+
+describe('a start in the hour that is repeated', () => {
+  it.each(['2026-01-01', '2026-07-01'])('is the first of the two, also when run on %s', (today) => {
+    const { now } = Settings;
+    onTestFinished(() => void (Settings.now = now));
+    Settings.now = () => Date.parse(today);
+    Settings.resetCaches();
+    const [events] = run(one, { timeZone: 'Europe/Berlin', start: '2030-10-27T02:30' }).traces();
+    expect(events[0].values['time:timestamp']).toBe('2030-10-27T02:30:00.000+02:00');
+  });
 });

@@ -41,8 +41,8 @@ const SIM = `<definitions>
 </simulationConfiguration></definitions>`;
 
 const YAML = `seed: 9007199254740993
-zone: +02:00
-order: [priority, simulationTime]
+timeZone: +02:00
+# Priorities count without being asked to.
 timetables:
   week: Sat 22:00 - Mon 12:00
 resources:
@@ -85,6 +85,12 @@ describe("Scylla's files", () => {
     ]);
     expect(result.seed).toBe('-4');
     expect(result.traces()[0][0].values['time:timestamp']).toBe('2030-01-07T03:00:00.000-05:00');
+  });
+
+  it('warn of priorities that the assignment order leaves out', () => {
+    expect(run(MODEL, [GLOBAL.replace('priority, ', ''), SIM]).warnings).toEqual([
+      expect.stringMatching(/^settings1:4 \(work\): Priorities have no effect/),
+    ]);
   });
 
   it('may hold unknown things, and entries for what the model lacks, with a warning', () => {
@@ -141,11 +147,20 @@ describe('the YAML form', () => {
     ['duration:', 'duraton:', /0:17: "duraton" is no setting here. Use one of duration/],
     ['50) min', '50)', /0:17: duration is .* End it with s, min, h or d/],
     ['(5, 50)', '(5)', /0:17: .* Write uniform\(lower, upper\)/],
-    ['  work:', '  wok:', /0:16 \(wok\): .* no element "wok". Correct the id/],
+    ['  work:', '  wok:', /0:16 \(wok\): .* no element "wok". Use one of .*work/],
+    ['  work:', '  Work:', /0:16 \(Work\): .* Use its id, work/],
+    ['90 s', '-90 s', /0:21: after is "-90 s". Give a time of 0 or more/],
+    ['90 s', 'uniform(1, 3) s', /0:21: "3\) s" .* put quotes around a value that has a comma/],
+    ['priority: 2', 'batch: 5', /0:19: batch is "5". Write none, or settings/],
+    [
+      'priority: 2',
+      'batch: { maxBatchSize: 2, threshold: 2, timeout: 1 h, duedate: x }',
+      /0:16 \(work\): A rule has a timeout or a duedate/,
+    ],
     ['30/h', '30', /0:7: cost is "30". Give an amount for each/],
     ['Sat 22', 'Sam 22', /0:5: week is "Sam". Use Mon/],
     ['    instances', '\tinstances', /0:10: This is not valid YAML/],
-    ['priority: 2', 'wait: 2 min', /0:16 \(work\): A waiting time has no effect on a <task>/],
+    ['priority: 2', 'wait: 2 min', /0:16 \(work\): A waiting time has no effect on this <task>/],
     ['priority: 2', 'batch: { threshold: 2 }', /0:16 \(work\): .* Give maxBatchSize/],
     [
       'flows: {',
@@ -156,10 +171,14 @@ describe('the YAML form', () => {
     expect(messageOf(YAML.replace(from, to))).toMatch(message);
   });
 
-  it('refuses flows on an element that does not split', () => {
-    expect(messageOf(YAML.replace('priority: 2', 'flows: { work-split: 0.5 }'))).toMatch(
-      /\(work\): A probability has no effect/,
-    );
+  it('refuses a very long number at once', () => {
+    expect(messageOf(YAML.replace('0.5', `${'1'.repeat(500_000)}x`))).toMatch(/probability is "1/);
+  });
+
+  it('takes the shifts of a timetable as a list, or with commas between them', () => {
+    const filesOf = (shifts) => run(MODEL, [YAML.replace('Sat 22:00 - Mon 12:00', shifts)]).files;
+    const shifts = 'Mon 09:00-10:00, Tue 09:00-12:00';
+    expect(filesOf(shifts)).toEqual(filesOf(`[${shifts}]`));
   });
 
   it('runs a daily shift through the night', () => {

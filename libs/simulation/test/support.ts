@@ -50,12 +50,12 @@ export function boundary(id, host, interrupts, definition = '<messageEventDefini
 export function yaml({
   resources,
   timetables,
-  order,
-  zone,
+  seed,
+  timeZone,
   ...own
 }: Record<string, unknown>): string {
   const p = { instances: 1, arrival: '1 d', ...own };
-  return stringify({ resources, timetables, order, zone, processes: { p } });
+  return stringify({ seed, timeZone, resources, timetables, processes: { p } });
 }
 
 export function inputs(bpmn: string, ...settings: string[]) {

@@ -16,12 +16,11 @@ import {
   sweepPage,
   sweepTable,
 } from '@millrace/simulation';
-import { decodeText } from '@millrace/xml';
-import { readBytes } from '../api/files';
 import { printTable } from '../api/output';
-import { Failure } from '../failure';
+import { orFail } from '../or-fail';
+import { readText } from '../read-text';
 import { openFolder } from './folder';
-import { readCount, readSeed, readSweep, type SimulateOptions } from './options';
+import type { SimulateOptions, Varied } from './options';
 import { ProgressBar } from './progress';
 
 interface Outcome {
@@ -32,13 +31,11 @@ interface Outcome {
 }
 
 export async function runSimulate(models: string[], options: SimulateOptions): Promise<void> {
-  const runs = readCount('--runs', options.runs);
-  const varied = options.vary === undefined ? undefined : readSweep(options.vary);
+  const { runs, vary: varied, seed, instances } = options;
   const inputs: Inputs = {
-    seed: options.seed === undefined ? undefined : readSeed(options.seed),
+    seed,
     spareSeed: String(randomInt(2 ** 31)),
-    instances:
-      options.instances === undefined ? undefined : readCount('--instances', options.instances),
+    instances,
     models: await readSources(models),
     settings: await readSources([options.global ?? [], options.sim].flat()),
   };
@@ -58,7 +55,7 @@ export async function runSimulate(models: string[], options: SimulateOptions): P
 }
 
 function runStudy(inputs: Inputs, runs: number, open?: OpenFile): Outcome {
-  const plan = valueOf(prepare(inputs));
+  const plan = orFail(prepare(inputs));
   const files = open && { open, name: inputs.settings[0]?.name ?? '' };
   const study = withProgress((onProgress) => simulate(plan, { runs, files, onProgress }));
   const { summary } = study;
@@ -70,11 +67,7 @@ function runStudy(inputs: Inputs, runs: number, open?: OpenFile): Outcome {
   };
 }
 
-function runSweep(
-  inputs: Inputs,
-  { setting, values }: ReturnType<typeof readSweep>,
-  runs: number,
-): Outcome {
+function runSweep(inputs: Inputs, { setting, values }: Varied, runs: number): Outcome {
   const swept = withProgress((onProgress) => sweep(inputs, setting, values, { runs, onProgress }));
   return {
     json: swept,
@@ -87,7 +80,7 @@ function runSweep(
 function withProgress<T>(work: (onProgress: (share: number) => void) => Result<T>): T {
   const bar = new ProgressBar();
   try {
-    return valueOf(work(bar.show));
+    return orFail(work(bar.show));
   } finally {
     bar.clear();
   }
@@ -104,12 +97,7 @@ function print({ summaries: [first], tables }: Outcome): void {
 async function readSources(paths: string[]): Promise<Source[]> {
   const sources: Source[] = [];
   for (const name of new Set(paths)) {
-    sources.push({ name, text: valueOf(decodeText(name, await readBytes(name))) });
+    sources.push({ name, text: await readText(name) });
   }
   return sources;
-}
-
-function valueOf<T>(result: Result<T>): T {
-  if (result.ok) return result.value;
-  throw new Failure(result.problem.message);
 }

@@ -1,35 +1,32 @@
-import { readBatch } from '@millrace/batch';
-import type { ElementDescription, Loop } from '@millrace/bpmn';
-import type { BatchConfiguration } from '@millrace/contracts';
+import type { ElementDescription } from '@millrace/bpmn';
 import { listOf } from '../findings';
-import { totalWeight } from '../random/samplers';
-import { changeBatch } from '../settings/batch-change';
+import { totalWeight } from '../random/weights';
+import type { ElementSettings } from '../settings/settings';
 import { type Draft, ROUNDING } from './draft';
 import type { ElementPlan, Hazard, Need } from './plan';
 
-const NO_PRIORITY = -1;
+const NO_PRIORITY = { scylla: -1, yaml: 0 };
 
 type Work = Pick<ElementPlan, 'duration' | 'setUp' | 'needs' | 'priority' | 'hazards'>;
 
 export function workOf(draft: Draft, activity: ElementDescription, isTask: boolean): Work {
   const { id } = activity;
   const entry = draft.entryOf(id);
-  const priorities = [entry?.priority, ...(entry?.needs ?? []).map(({ priority }) => priority)];
-  const given = priorities.filter((priority) => priority !== undefined);
-  const idle = isTask ? undefined : (entry?.duration ?? entry?.setUp);
-  if (idle) {
-    draft.findings.warn(
-      idle.place,
-      'A sub-process takes as long as its content. Give this time to a task in it.',
-    );
-  }
   return {
     duration: isTask ? draft.drawn(entry?.duration, id, 'duration') : undefined,
     setUp: isTask ? draft.drawn(entry?.setUp, id, 'setUp') : undefined,
     needs: entry?.needs?.length || !isTask ? listedNeeds(draft, id) : impliedNeeds(draft, id),
-    priority: given.length > 0 ? Math.max(...given) : NO_PRIORITY,
+    priority: (entry && priorityOf(entry)) ?? NO_PRIORITY[draft.around.settings.form],
     hazards: hazardsOf(draft, id),
   };
+}
+
+/** Scylla's files give one for each resource, and the highest counts. */
+export function priorityOf({ priority, needs = [] }: ElementSettings): number | undefined {
+  const given = [priority, ...needs.map((need) => need.priority)].filter(
+    (each) => each !== undefined,
+  );
+  return given.length > 0 ? Math.max(...given) : undefined;
 }
 
 function listedNeeds(draft: Draft, id: string): Need[] {
@@ -99,43 +96,5 @@ function isTimed(event: ElementDescription | undefined): boolean {
   return (
     event?.kind === 'boundaryEvent' &&
     event.triggers.some((each) => each.type === 'timer' && each.schedule)
-  );
-}
-
-export function batchOf(
-  draft: Draft,
-  element: ElementDescription,
-  isTask: boolean,
-): BatchConfiguration | undefined {
-  const { file, findings } = draft;
-  const entry = draft.entryOf(element.id);
-  const place = draft.placeOf(element);
-  if (entry?.batch === null) return undefined;
-
-  const xml = file.find(element.id);
-  const written =
-    (xml && findings.take(place, readBatch(file.name, xml))) ??
-    (entry?.olderBatch && findings.take(place, entry.olderBatch));
-  const activity = isTask ? 'task' : 'subProcess';
-  if (entry?.batch)
-    return changeBatch({ ...written, activity }, entry.batch, entry.place, findings);
-  return written && { ...written, activity };
-}
-
-/** A loop stays if the run can tell when it ends. */
-export function loopOf(draft: Draft, activity: ElementDescription): Loop | undefined {
-  const { loop } = activity;
-  if (!loop) return undefined;
-  if (loop.type === 'multiInstance' && draft.canEvaluate(loop.source)) {
-    return { ...loop, output: undefined, completionCondition: undefined, events: [] };
-  }
-  if (loop.type === 'standard') {
-    if (loop.condition ? draft.canEvaluate(loop.condition) : loop.maximum !== undefined)
-      return loop;
-  }
-  const complaint = 'The loop depends on data that is not drawn, so the activity runs once.';
-  return draft.findings.warn(
-    draft.placeOf(activity),
-    `${complaint} Draw it, or give a fixed count.`,
   );
 }

@@ -1,27 +1,65 @@
-/** Conditions that are written as the names of flows, such as `Order.Size>=10&&Order.Zone=north`. */
-import type { ExpressionScope } from '@millrace/bpmn';
+/** What decides whether a token takes a flow, where that is not left to chance. */
+import type { Expression, ExpressionScope } from '@millrace/bpmn';
+import type { Json } from '@millrace/contracts';
 import { isNumber } from '../settings/value';
 
 export type Test = (scope: ExpressionScope) => boolean;
 
 const COMPARISON = /^([^=!<>]+)(==|!=|<=|>=|=|<|>)([^=<>]+)$/;
+const PATH = /[\p{L}\d_.]+/gu;
 
-/** Undefined if the name is a mere label. `variables` are those that count even without a dot. */
-export function readCondition(
+/**
+ * A flow's name such as `Order.Size>=10&&Order.Zone=north`, with the variables in it that are not
+ * `drawn`. Undefined if the name is a mere label.
+ */
+export function namedCondition(
   name: string | null,
-  variables: ReadonlySet<string>,
-): Test | undefined {
+  drawn: ReadonlySet<string>,
+): { test: Test; undrawn: string[] } | undefined {
   const tests: Test[] = [];
+  const undrawn: string[] = [];
   for (const part of (name ?? '').split('&&')) {
     const [, variable = '', operator = '', literal = ''] =
       COMPARISON.exec(part)?.map((each) => each.trim()) ?? [];
-    if (!variables.has(variable) && !/\S\.\S/.test(variable)) return undefined;
+    if (!drawn.has(variable)) {
+      if (!/\S\.\S/.test(variable)) return undefined;
+      undrawn.push(variable);
+    }
     tests.push((scope) => {
       const value = scope.get(variable) ?? null;
       return value !== null && compare(String(value), operator, literal);
     });
   }
-  return (scope) => tests.every((test) => test(scope));
+  return { test: (scope) => tests.every((test) => test(scope)), undrawn };
+}
+
+/** The model's own condition. Undefined unless all that it reads is `drawn`. */
+export function ownCondition(condition: Expression, drawn: ReadonlySet<string>): Test | undefined {
+  const paths = condition.text.match(PATH) ?? [];
+  const isDrawn = (name: string): boolean => {
+    const fields = paths.filter((path) => path.startsWith(`${name}.`));
+    return drawn.has(name) || (fields.length > 0 && fields.every((path) => drawn.has(path)));
+  };
+  if (condition.names.length === 0 || !condition.names.every(isDrawn)) return undefined;
+  return (scope) => {
+    const { instanceId, now } = scope;
+    const result = condition.evaluate({
+      instanceId,
+      now,
+      get: (name) => gather(name, scope, drawn),
+    });
+    return result.ok && result.value === true;
+  };
+}
+
+/** `order.size` is drawn as one variable, and an expression reads it as a field of `order`. */
+function gather(name: string, scope: ExpressionScope, drawn: ReadonlySet<string>): Json {
+  if (drawn.has(name)) return scope.get(name) ?? null;
+  const prefix = `${name}.`;
+  const fields = [...drawn]
+    .filter((path) => path.startsWith(prefix))
+    .map((path) => path.slice(prefix.length).replace(/\..*/s, ''));
+  return Object.fromEntries(fields.map((field) => [field, gather(prefix + field, scope, drawn)]));
 }
 
 function compare(value: string, operator: string, literal: string): boolean {

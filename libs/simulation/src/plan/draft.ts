@@ -4,9 +4,16 @@ import {
   type FlowDescription,
   type ProcessDescription,
 } from '@millrace/bpmn';
-import type { Findings, Place } from '../findings';
+import type { Zone } from 'luxon';
+import { type Findings, listOf, type Place } from '../findings';
 import type { Drawn } from '../random/dice';
-import type { ElementSettings, Field, ProcessSettings, Share } from '../settings/settings';
+import type {
+  ElementSettings,
+  Field,
+  OrderKey,
+  ProcessSettings,
+  Share,
+} from '../settings/settings';
 import type { ModelFile } from './model-file';
 import type { ElementPlan, ResourcePlan } from './plan';
 import type { Switchboard } from './switchboard';
@@ -15,7 +22,9 @@ export interface Surroundings {
   file: ModelFile;
   settings: ProcessSettings;
   seed: string;
+  zone: Zone;
   resources: readonly ResourcePlan[];
+  order: readonly OrderKey[];
   switchboard: Switchboard;
   findings: Findings;
 }
@@ -40,7 +49,7 @@ export class Draft {
     this.byId = new Map(process.elements.map((each) => [each.id, each]));
     const starts = this.contentsOf(null).filter(({ kind }) => kind === 'startEvent');
     this.start =
-      starts.find(({ id }) => this.entryOf(id)?.delay) ??
+      starts.find(({ id }) => this.entryOf(id)?.wait) ??
       starts.find((each) => 'triggers' in each && each.triggers.length === 0) ??
       starts[0];
     const fields = process.elements.flatMap((each) => this.fieldsOf(each));
@@ -103,11 +112,10 @@ export class Draft {
     );
   }
 
-  /** For settings about something that the model lacks. */
-  skip(place: Place, complaint: string): void {
-    if (!this.around.settings.skipsUnknown)
-      this.findings.fault(place, `${complaint} Correct the id.`);
-    else this.findings.warn(place, `${complaint} The entry is skipped.`);
+  /** For a setting that cannot apply. Scylla's files may have such; in YAML it is a mistake. */
+  skip(place: Place, complaint: string, remedy: string): void {
+    if (this.around.settings.form === 'yaml') this.findings.fault(place, `${complaint} ${remedy}`);
+    else this.findings.warn(place, `${complaint} It is skipped.`);
   }
 
   /** Those that belong to the element. Of two with one id, the last holds. */
@@ -119,7 +127,12 @@ export class Draft {
     const known = new Map<string, T>();
     for (const share of shares) {
       if (ids.includes(share.id)) known.set(share.id, share);
-      else this.skip(share.place, `The element has no ${what} "${share.id}".`);
+      else
+        this.skip(
+          share.place,
+          `The element has no ${what} "${share.id}".`,
+          `Use one of ${listOf(ids)}.`,
+        );
     }
     return [...known.values()];
   }

@@ -1,5 +1,6 @@
+import { listOf } from '../findings';
 import type { ElementSettings } from '../settings/settings';
-import type { Draft } from './draft';
+import { type Draft, labelOf } from './draft';
 import type { ElementPlan } from './plan';
 import { canSplit } from './splits';
 
@@ -7,28 +8,52 @@ import { canSplit } from './splits';
 export function checkEntries(draft: Draft): void {
   const { file, findings, process, around } = draft;
   for (const entry of around.settings.elements.values()) {
-    const plan = draft.plans.get(entry.id);
-    if (!plan && !(entry.fields && file.find(entry.id))) {
-      draft.skip(entry.place, `The process "${process.id}" has no element "${entry.id}".`);
+    const { id, place } = entry;
+    const plan = draft.plans.get(id);
+    if (!plan && !(entry.fields && file.find(id))) {
+      const complaint = `The process "${process.id}" has no element "${id}".`;
+      draft.skip(place, complaint, remedyForUnknown(draft, id));
       continue;
     }
     findings.add(entry.findings);
-    const idle = plan && idlePartOf(entry, plan, draft);
-    if (!idle) continue;
-    const message = `${idle} has no effect on a <${draft.element(entry.id)?.tag}>. Check the id.`;
-    if (around.settings.skipsUnknown) findings.warn(entry.place, message);
-    else findings.fault(entry.place, message);
+    for (const part of plan ? idlePartsOf(entry, plan, draft) : []) {
+      const complaint = `${part} has no effect on this <${draft.element(id)?.tag}>.`;
+      const isScope = plan?.role === 'subProcess';
+      draft.skip(
+        place,
+        complaint,
+        isScope ? 'Give it to a task inside.' : 'Remove it, or check the id.',
+      );
+    }
   }
 }
 
-function idlePartOf(entry: ElementSettings, plan: ElementPlan, draft: Draft): string | undefined {
-  const isStart = draft.element(entry.id)?.kind === 'startEvent';
-  const isArrival = isStart && draft.around.settings.skipsUnknown;
-  if (entry.delay && !plan.wait && !isArrival) return 'A waiting time';
-  if (entry.flows?.length && !canSplit(draft, entry.id)) return 'A probability';
-  if (plan.role === 'task' || plan.role === 'subProcess') return undefined;
-  if (entry.duration && !plan.wait) return 'A duration';
-  if (entry.needs?.length) return 'A resource';
-  if (entry.events?.length) return 'A boundary event';
-  return entry.batch ? 'A batch' : undefined;
+/** A modeller shows names, and hides ids such as `Activity_0x9k2mf`. */
+function remedyForUnknown({ process: { elements } }: Draft, written: string): string {
+  const plain = (text: string): string => text.replace(/\s+/g, '').toLowerCase();
+  const meant = elements.find((each) => plain(labelOf(each)) === plain(written));
+  if (meant) return `Use its id, ${meant.id}.`;
+  return `Use one of ${listOf(elements.map(({ id }) => id))}.`;
+}
+
+function idlePartsOf(entry: ElementSettings, plan: ElementPlan, draft: Draft): string[] {
+  const { id } = entry;
+  const kind = draft.element(id)?.kind;
+  const isTask = plan.role === 'task';
+  const isWork = isTask || (plan.role === 'subProcess' && kind !== 'eventSubProcess');
+  const isArrival = kind === 'startEvent' && draft.around.settings.form === 'scylla';
+  // Scylla's files give the wait of a receive task as its duration.
+  const waitsForDuration = plan.wait && !entry.wait;
+  const isIdle = {
+    'A duration': entry.duration && !isTask && !waitsForDuration,
+    'A set-up time': entry.setUp && !isTask,
+    'A waiting time': entry.wait && !plan.wait && !isArrival,
+    'A resource': entry.needs?.length && !isWork,
+    'A priority': entry.priority !== undefined && !isWork,
+    'A boundary event': entry.events?.length && !isWork,
+    'A batch': entry.batch && !isWork,
+    'A probability': entry.flows?.length && !canSplit(draft, id),
+    Data: entry.draws?.length && plan.role === 'gateway',
+  };
+  return Object.entries(isIdle).flatMap(([part, holds]) => (holds ? part : []));
 }

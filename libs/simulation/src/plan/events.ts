@@ -24,7 +24,7 @@ export function rewriteStart(draft: Draft, start: ElementDescription<'startEvent
   const parent = draft.element(start.parentId);
   const isHandler = parent?.kind === 'eventSubProcess';
   const isPlain = parent ? !isHandler : start === draft.start;
-  if (!parent && !isPlain && draft.entryOf(start.id)?.delay) {
+  if (!parent && !isPlain && draft.entryOf(start.id)?.wait) {
     draft.findings.warn(
       draft.placeOf(start),
       `Instances begin only at "${draft.start?.id}". Keep one arrival rate.`,
@@ -101,7 +101,7 @@ export function rewriteCatch(
   const entry = draft.entryOf(event.id);
   const clock = event.triggers.find((trigger) => trigger.type === 'timer');
   const timer = clock?.schedule;
-  plan.duration = draft.drawn(entry?.delay ?? entry?.duration, event.id, 'wait');
+  plan.duration = draft.drawn(entry?.wait ?? entry?.duration, event.id, 'wait');
   if (clock && !timer && !plan.duration) {
     draft.findings.warn(
       plan.place,

@@ -1,5 +1,7 @@
-import { BPMN } from '@millrace/bpmn';
-import { attribute, children, descendants, type XmlElement } from '@millrace/xml';
+import { BPMN, isBpmn } from '@millrace/bpmn';
+import { attribute, children, descendants, parseXml, type XmlElement } from '@millrace/xml';
+import type { Findings } from '../findings';
+import type { Source } from '../settings/settings';
 
 /** What a BPMN file says that the engine has no use for: lanes, performers and drawn data. */
 export class ModelFile {
@@ -28,6 +30,11 @@ export class ModelFile {
 
   hasProcess(key: string): boolean {
     return this.find(key)?.name === 'process';
+  }
+
+  isInProcess(id: string, key: string): boolean {
+    const [element, process] = [this.find(id), this.find(key)];
+    return element !== undefined && process !== undefined && descendants(process).includes(element);
   }
 
   get processKeys(): string[] {
@@ -60,6 +67,17 @@ export class ModelFile {
     const element = this.find(id);
     return (element && attribute(element, 'name')?.trim()) || undefined;
   }
+}
+
+export function readModel({ name, text }: Source, findings: Findings): ModelFile | undefined {
+  const root = findings.take({ resource: name }, parseXml(name, text));
+  if (!root) return undefined;
+  if (isBpmn(root)) return new ModelFile(name, text, root);
+  const remedy = 'Name the models first, and the settings after --sim and --global.';
+  return findings.fault(
+    { resource: name, line: root.line },
+    `This is not a BPMN 2.0 file. ${remedy}`,
+  );
 }
 
 function referencesIn(element: XmlElement, name: string): string[] {

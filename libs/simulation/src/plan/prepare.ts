@@ -1,19 +1,14 @@
-import { compileProcesses, isBpmn, type Process } from '@millrace/bpmn';
 import type { Result } from '@millrace/contracts';
-import { parseXml } from '@millrace/xml';
 import { FixedOffsetZone, type Zone } from 'luxon';
 import { Findings, listOf, refusalOf } from '../findings';
-import { instantOf } from '../settings/moment';
 import { readSettings } from '../settings/read';
-import type { ProcessSettings, Source } from '../settings/settings';
+import type { ProcessSettings, Settings, Source } from '../settings/settings';
 import { type Variation, vary } from '../settings/vary';
 import { Calendar } from '../time/calendar';
-import { Draft, labelOf, type Surroundings } from './draft';
-import { checkEntries } from './entries';
-import { ModelFile } from './model-file';
-import type { Plan, ProcessPlan } from './plan';
+import { type ModelFile, readModel } from './model-file';
+import type { Plan } from './plan';
+import { planProcess } from './process';
 import { planResources } from './resources';
-import { emptied, rewrite } from './rewrite';
 import { Switchboard } from './switchboard';
 
 export interface Inputs {
@@ -38,47 +33,36 @@ export function prepare(inputs: Inputs, variation?: Variation): Result<Plan> {
   }
   if (findings.faults.length > 0) return refusalOf(findings.faults);
 
-  const fileOf = (key: string): ModelFile | undefined => files.find((file) => file.hasProcess(key));
-  if (variation)
-    vary(settings, variation, (key, id) => fileOf(key)?.find(id) !== undefined, findings);
-  const region = settings.processes
-    .map(({ start, end }) => start.region ?? end?.region)
-    .find(Boolean);
-  const zone = region ?? settings.zone ?? FixedOffsetZone.utcInstance;
+  const holds = (key: string, id: string): boolean =>
+    files.some((file) => file.isInProcess(id, key));
+  if (variation) vary(settings, variation, holds, findings);
+  const zone = zoneOf(settings);
   const calendar = new Calendar(zone);
   const resources = planResources(settings, calendar, findings);
   const switchboard = new Switchboard();
+  const order = settings.order ?? [];
+  const shared = { zone, resources, order, switchboard, findings };
 
   const processes = settings.processes.flatMap((process) => {
     const file = modelOf(process, settings.processes, files, findings);
+    if (!file) return [];
     const seed = inputs.seed ?? process.seed ?? settings.seed ?? inputs.spareSeed;
-    const own = { ...process, instances: inputs.instances ?? process.instances };
-    return (
-      (file &&
-        planProcess({ file, settings: own, seed, resources, switchboard, findings }, zone)) ??
-      []
-    );
+    const instances = inputs.instances ?? process.instances;
+    return planProcess({ ...shared, file, seed, settings: { ...process, instances } }) ?? [];
   });
+  for (const file of files) {
+    if (settings.processes.some(({ key }) => file.hasProcess(key))) continue;
+    const complaint = 'None of its processes has settings, so none runs.';
+    findings.warn({ resource: file.name }, `${complaint} Give them with --sim.`);
+  }
   const { warnings } = findings;
-  return findings.conclude({
-    processes,
-    resources,
-    order: settings.order ?? [],
-    calendar,
-    switchboard,
-    warnings,
-  });
+  return findings.conclude({ processes, resources, order, calendar, switchboard, warnings });
 }
 
-function readModel({ name, text }: Source, findings: Findings): ModelFile | undefined {
-  const root = findings.take({ resource: name }, parseXml(name, text));
-  if (!root) return undefined;
-  if (isBpmn(root)) return new ModelFile(name, text, root);
-  const remedy = 'Name the models first, and the settings after --sim and --global.';
-  return findings.fault(
-    { resource: name, line: root.line },
-    `This is not a BPMN 2.0 file. ${remedy}`,
-  );
+/** A region behind a date wins, as in Scylla. */
+function zoneOf({ processes, zone }: Settings): Zone {
+  const region = processes.map(({ start, end }) => start.region ?? end?.region).find(Boolean);
+  return region ?? zone ?? FixedOffsetZone.utcInstance;
 }
 
 function modelOf(
@@ -103,50 +87,4 @@ function modelOf(
   }
   const keys = listOf(files.flatMap((each) => each.processKeys));
   return file ?? findings.fault(place, `No model has a process "${key}". Use one of ${keys}.`);
-}
-
-function planProcess(around: Surroundings, zone: Zone): ProcessPlan | undefined {
-  const { file, settings, findings } = around;
-  const { key, place, instances } = settings;
-  const { draft, model } = compile(around);
-  if (!draft) return undefined;
-  checkEntries(draft);
-
-  const entry = draft.start && draft.entryOf(draft.start.id);
-  const arrival = draft.drawn(settings.arrival ?? entry?.delay, key, 'arrival');
-  if (!arrival && !entry?.findings.faults.length) {
-    const remedy = `Add a <startEvent id="${draft.start?.id ?? ''}"> with an <arrivalRate>.`;
-    findings.fault(place, `Nothing says how often instances of "${key}" start. ${remedy}`);
-  }
-  if (!draft.start && settings.draws.length > 0) {
-    findings.fault(
-      place,
-      `The data of "${key}" is drawn at its start event, and it has none. Add one.`,
-    );
-  }
-  const startsAt = instantOf(settings.start, zone);
-  const endsAt = settings.end ? instantOf(settings.end, zone) : Infinity;
-  if (endsAt < startsAt)
-    findings.fault(place, 'The simulation ends before it starts. Correct the dates.');
-  if (!model || !arrival) return undefined;
-  return {
-    ...{ key, label: labelOf(draft.process), place, resource: file.name, definitions: file.root },
-    ...{ model, elements: draft.plans, seed: around.seed, instances, arrival, startsAt, endsAt },
-  };
-}
-
-function compile(around: Surroundings): { draft?: Draft; model?: Process } {
-  const { file, settings, findings } = around;
-  let draft: Draft | undefined;
-  const result = compileProcesses(file.name, file.text, {
-    acceptNonExecutable: true,
-    rewrite(process) {
-      if (process.id !== settings.key) return emptied(process);
-      draft = new Draft(process, around);
-      return rewrite(draft);
-    },
-  });
-  const compiled = findings.take({ resource: file.name }, result);
-  for (const warning of compiled?.warnings ?? []) findings.warnings.push(warning);
-  return { draft, model: compiled?.processes.find(({ key }) => key === settings.key) };
 }

@@ -10,10 +10,12 @@ import {
   type Specific,
 } from '@millrace/bpmn';
 import type { BatchConfiguration } from '@millrace/contracts';
-import { batchOf, loopOf, workOf } from './activities';
+import { workOf } from './activities';
+import { batchOf } from './batches';
 import { type Draft, labelOf } from './draft';
 import { job, rewriteBoundary, rewriteCatch, rewriteStart, rewriteThrow } from './events';
 import { addGate } from './gates';
+import { loopOf } from './loops';
 import type { ElementPlan } from './plan';
 import { splitAt } from './splits';
 
@@ -143,9 +145,18 @@ function outputsOf(draft: Draft, element: ElementDescription): Mapping[] {
 /** For a process that shares a file with a simulated one, and must not stop that from compiling. */
 export function emptied(process: ProcessDescription): ProcessDescription {
   const common = commonOf({
-    ...{ id: `${process.id} start`, name: null, line: process.line, findings: [] },
-    ...{ tag: 'task', parentId: null, inputs: [], outputs: [], mergesResult: true },
-    ...{ startQuantity: 1, completionQuantity: 1, isForCompensation: false },
+    id: `${process.id} start`,
+    name: null,
+    line: process.line,
+    findings: [],
+    tag: 'task',
+    parentId: null,
+    inputs: [],
+    outputs: [],
+    mergesResult: true,
+    startQuantity: 1,
+    completionQuantity: 1,
+    isForCompensation: false,
   });
   return {
     ...process,

@@ -1,6 +1,7 @@
-import { type ElementDescription, type FlowDescription } from '@millrace/bpmn';
-import { totalWeight } from '../random/samplers';
-import { readCondition, type Test } from './conditions';
+import type { ElementDescription, FlowDescription } from '@millrace/bpmn';
+import type { Place } from '../findings';
+import { totalWeight } from '../random/weights';
+import { namedCondition, ownCondition, type Test } from './conditions';
 import { type Draft, ROUNDING } from './draft';
 import type { ElementPlan } from './plan';
 
@@ -33,17 +34,17 @@ export function splitAt(
   plan: ElementPlan,
 ): Split | undefined {
   const { id, kind } = element;
+  if (!canSplit(draft, id)) return undefined;
   const outgoing = draft.outgoingOf(id);
   const entry = draft.entryOf(id);
-  if (!canSplit(draft, id)) return undefined;
-
   const ids = outgoing.map((flow) => flow.id);
   const shares = draft.sharesAmong(entry?.flows, ids, 'outgoing flow');
+  const probabilities = new Map(shares.map((share) => [share.id, share.probability]));
   const defaultFlowId = ids.find((each) => each === element.defaultFlowId);
   const branches = outgoing.map((flow) => ({
     flowId: flow.id,
-    test: testOf(draft, flow, shares.length > 0),
-    weight: shares.find((share) => share.id === flow.id)?.probability ?? 0,
+    test: testOf(draft, flow, probabilities),
+    weight: probabilities.get(flow.id) ?? 0,
   }));
   const split = {
     element: plan,
@@ -52,41 +53,79 @@ export function splitAt(
     defaultFlowId,
   };
   const unsettled = branches.filter(
-    ({ flowId, test }) =>
-      !test && flowId !== defaultFlowId && !shares.some((share) => share.id === flowId),
+    ({ flowId, test }) => !test && flowId !== defaultFlowId && !probabilities.has(flowId),
   );
 
   if (entry && shares.length > 0) {
-    for (const { flowId } of unsettled) {
-      draft.findings.fault(entry.place, `The flow "${flowId}" has no probability. Give it one.`);
-    }
-    const complaint = unsettled.length === 0 && complaintAboutSum(split);
-    if (complaint) draft.findings.fault(entry.place, complaint);
-  } else if (!split.isExclusive) {
-    if (branches.every(({ test }) => !test) && !defaultFlowId) return undefined;
-    for (const branch of unsettled) branch.weight = 1;
-  } else if (branches.every(({ test }) => !test)) {
-    const remedy = `Give probabilities to its flows ${ids.join(', ')}.`;
-    if (defaultFlowId)
-      draft.findings.warn(plan.place, `The gateway always takes its default flow. ${remedy}`);
-    else draft.findings.fault(plan.place, `Nothing says which way the gateway goes. ${remedy}`);
+    checkProbabilities(draft, entry.place, split, unsettled);
+    return split;
   }
+  if (unsettled.length === 0) return split;
+  if (split.isExclusive) {
+    tellOfNeverTaken(draft, split, unsettled);
+    return split;
+  }
+  // From an activity, a flow with no condition is meant to be taken always.
+  const isMeantToChoose = (flow: FlowDescription): boolean =>
+    plan.role === 'gateway' || flow.condition !== undefined;
+  for (const flow of outgoing.filter(isMeantToChoose)) {
+    if (!unsettled.some(({ flowId }) => flowId === flow.id)) continue;
+    draft.findings.warn(plan.place, `The flow "${flow.id}" is always taken. ${remedyFor(split)}`);
+  }
+  if (unsettled.length === branches.length) return undefined;
+  for (const branch of unsettled) branch.weight = 1;
   return split;
 }
 
-/** The model's own condition serves where no probability does, and all that it reads is drawn. */
+/** The flow's name comes first. The model's own condition serves where no probability does. */
 function testOf(
   draft: Draft,
-  { name, condition }: FlowDescription,
-  hasShares: boolean,
+  flow: FlowDescription,
+  probabilities: ReadonlyMap<string, number>,
 ): Test | undefined {
-  const isUsable =
-    !hasShares && condition && condition.names.length > 0 && draft.canEvaluate(condition);
-  if (!isUsable) return readCondition(name, draft.variables);
-  return (scope) => {
-    const result = condition.evaluate(scope);
-    return result.ok && result.value === true;
-  };
+  const named = namedCondition(flow.name, draft.variables);
+  const [undrawn] = named?.undrawn ?? [];
+  if (named && !undrawn) return named.test;
+  const own =
+    probabilities.size === 0 && flow.condition && ownCondition(flow.condition, draft.variables);
+  if (own) return own;
+  if (undrawn && !probabilities.has(flow.id)) {
+    const complaint = `The condition never holds, as "${undrawn}" is not drawn.`;
+    draft.findings.warn(draft.placeOf(flow), `${complaint} Draw it, or correct the flow's name.`);
+  }
+  return named?.test;
+}
+
+function tellOfNeverTaken({ findings }: Draft, split: Split, unsettled: readonly Branch[]): void {
+  const { place } = split.element;
+  if (unsettled.length === split.branches.length) {
+    return findings.fault(place, `Nothing says which way the gateway goes. ${remedyFor(split)}`);
+  }
+  for (const { flowId } of unsettled) {
+    findings.warn(place, `The flow "${flowId}" is never taken. ${remedyFor(split)}`);
+  }
+}
+
+function remedyFor({ branches }: Split): string {
+  return `Give probabilities to the flows ${branches.map(({ flowId }) => flowId).join(', ')}.`;
+}
+
+function checkProbabilities(
+  { findings }: Draft,
+  place: Place,
+  split: Split,
+  unsettled: readonly Branch[],
+): void {
+  for (const { flowId } of unsettled) {
+    findings.fault(place, `The flow "${flowId}" has no probability. Give it one.`);
+  }
+  const complaint = unsettled.length === 0 && complaintAboutSum(split);
+  if (complaint) findings.fault(place, complaint);
+  const fallback = split.branches.find(({ flowId }) => flowId === split.defaultFlowId);
+  if (!split.isExclusive && fallback?.weight) {
+    const reason = `The default flow "${fallback.flowId}" is taken when no other is.`;
+    findings.warn(place, `${reason} Remove its probability, which has no effect.`);
+  }
 }
 
 function complaintAboutSum({ branches, isExclusive, defaultFlowId }: Split): string | undefined {

@@ -5,8 +5,9 @@ import { xoroshiro128plusFromState } from 'pure-rand/generator/xoroshiro128plus'
 import { RunFault } from '../findings';
 import type { Distribution } from '../settings/distribution';
 import type { Field, Timed } from '../settings/settings';
-import { SECOND } from '../time/calendar';
-import { pick, samplerOf, totalWeight, type Uniform } from './samplers';
+import { DAY_SECONDS, SECOND } from '../time/units';
+import { samplerOf, type Uniform } from './samplers';
+import { pick, totalWeight } from './weights';
 
 /**
  * `stream` names the seed, the process, the element and the purpose. Each has numbers of its own,
@@ -17,7 +18,7 @@ export type Drawn<T> = T & { stream: string };
 export type FieldValue = string | number | boolean;
 
 const MAX_YEARS = 1000;
-const MAX_SECONDS = MAX_YEARS * 365 * 86_400;
+const MAX_SECONDS = MAX_YEARS * 365 * DAY_SECONDS;
 /** 4.35 min are 261 s, though 4.35 * 60 is a little less. */
 const ROUNDING = 1e-7;
 

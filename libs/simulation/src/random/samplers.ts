@@ -43,16 +43,3 @@ function triangular(lower: number, peak: number, upper: number, share: number): 
   if (share * width < peak - lower) return lower + Math.sqrt(share * width * (peak - lower));
   return upper - Math.sqrt((1 - share) * width * (upper - peak));
 }
-
-/** The item on which `point` falls when the weights are laid end to end; none if it is past them. */
-export function pick<T extends { weight: number }>(
-  items: readonly T[],
-  point: number,
-): T | undefined {
-  let reach = 0;
-  return items.find(({ weight }) => point < (reach += weight));
-}
-
-export function totalWeight(items: readonly { weight: number }[]): number {
-  return items.reduce((sum, { weight }) => sum + weight, 0);
-}

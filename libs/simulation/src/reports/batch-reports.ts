@@ -1,14 +1,11 @@
 import type { FormatTime } from '@millrace/xes';
 import { mean } from '../results/statistics';
 import type { ActivityRecord, ClusterRecord } from '../run/records';
-import { SECOND } from '../time/calendar';
+import { EXECUTIONS } from '../settings/batch-change';
+import { SECOND } from '../time/units';
 import { oneLine } from './format';
 
-const EXECUTIONS = {
-  parallel: 'parallel',
-  taskBased: 'sequential-taskbased',
-  caseBased: 'sequential-casebased',
-};
+const TYPES = Object.entries(EXECUTIONS);
 
 export const EXECUTIONS_HEADING =
   'Process Instance;Activity Name;Arrival;Start;Complete;Resources;' +
@@ -25,7 +22,7 @@ export function executionRow(record: ActivityRecord, formatTime: FormatTime): st
     cell(record.resources ?? ''),
     record.cluster ?? '',
     cell(batch?.activityId ?? ''),
-    batch ? EXECUTIONS[batch.execution] : '',
+    TYPES.find(([, execution]) => execution === batch?.execution)?.[0] ?? '',
     formatTime(record.enabledAt),
   ];
   return `${cells.join(';')}\n`;

@@ -1,11 +1,12 @@
 import type { Interval } from '../results/statistics';
+import { DAY_SECONDS } from '../time/units';
 
 export const NOTHING = '–';
 
 export type Unit = readonly [name: string, seconds: number];
 
 const UNITS: Unit[] = [
-  ['d', 86_400],
+  ['d', DAY_SECONDS],
   ['h', 3600],
   ['min', 60],
 ];
@@ -19,7 +20,10 @@ export function formatNumber(value: number | null, digits = 1): string {
   return value?.toLocaleString('en-US', { maximumFractionDigits: digits }) ?? NOTHING;
 }
 
-export function formatTime(seconds: number | null, [name, length] = unitFor(seconds ?? 0)): string {
+export function formatDuration(
+  seconds: number | null,
+  [name, length] = unitFor(seconds ?? 0),
+): string {
   if (seconds === null) return NOTHING;
   const amount = seconds / length;
   return `${formatNumber(amount, amount < 10 ? 2 : 1)} ${name}`;

@@ -8,15 +8,16 @@ import {
   formatMoney,
   formatNumber,
   formatShare,
-  formatTime,
+  formatDuration,
   oneLine,
 } from './format';
 
 export type Rows = string[][];
 
-export function headline({ runs, seed }: Summary): string {
+export function headline({ runs, processes }: Summary): string {
   const basis = runs > 1 ? `Means of ${counted(runs, 'run')}, ± 95 % confidence` : 'One run';
-  return `${basis}; seed ${seed}.`;
+  const seeds = [...new Set(processes.map(({ seed }) => seed))];
+  return `${basis}; ${seeds.length > 1 ? 'seeds' : 'seed'} ${seeds.join(', ')}.`;
 }
 
 export function summaryTables(summary: Summary): Rows[] {
@@ -35,10 +36,13 @@ function instanceTable(process: ProcessSummary): Rows {
     ['Process', oneLine(process.name)],
     ['Finished instances', formatNumber(process.instances)],
     ...unfinished.map((name) => [`  ${name}`, formatNumber(process[name])]),
-    ['Flow time', estimate(process.flow_time_mean_s, confidence.flow_time_mean_s, formatTime)],
-    ['  95 % within', formatTime(process.flow_time_p95_s)],
-    ['Waiting', estimate(process.waiting_mean_s, confidence.waiting_mean_s, formatTime)],
-    ['Work cost per instance', estimate(process.cost_mean, confidence.cost_mean, formatMoney)],
+    ['Flow time', estimate(process.flow_time_mean_s, confidence.flow_time_mean_s, formatDuration)],
+    ['  95 % within', formatDuration(process.flow_time_p95_s)],
+    ['Waiting', estimate(process.waiting_mean_s, confidence.waiting_mean_s, formatDuration)],
+    [
+      'Work cost per instance',
+      estimate(process.work_cost_per_instance, confidence.work_cost_per_instance, formatMoney),
+    ],
   ];
 }
 
@@ -48,9 +52,9 @@ export function activityTable({ activities }: ProcessSummary): Rows {
     ...activities.map((each) => [
       oneLine(each.name),
       formatNumber(each.completed),
-      formatTime(each.waiting_mean_s),
-      formatTime(each.duration_mean_s),
-      formatMoney(each.cost),
+      formatDuration(each.waiting_mean_s),
+      formatDuration(each.duration_mean_s),
+      formatMoney(each.work_cost),
     ]),
   ];
 }
@@ -62,7 +66,7 @@ function batchTable({ batches }: ProcessSummary): Rows {
       oneLine(each.name),
       formatNumber(each.clusters),
       formatNumber(each.size_mean),
-      formatTime(each.waiting_mean_s),
+      formatDuration(each.waiting_mean_s),
     ]),
   ];
 }
@@ -74,7 +78,7 @@ export function resourceTable({ resources }: Summary): Rows {
       each.id,
       formatNumber(each.quantity),
       formatShare(each.workload),
-      formatMoney(each.cost),
+      formatMoney(each.duty_cost),
     ]),
   ];
 }
@@ -92,10 +96,10 @@ export function sweepTable({ setting, results }: Sweep): Rows {
     ...results.map(({ confidence, ...each }) => [
       each.value,
       formatNumber(each.instances),
-      estimate(each.flow_time_mean_s, confidence.flow_time_mean_s, formatTime),
-      formatTime(each.waiting_mean_s),
-      estimate(each.cost_mean, confidence.cost_mean, formatMoney),
-      estimate(each.resource_cost_per_instance, confidence.resource_cost_per_instance, formatMoney),
+      estimate(each.flow_time_mean_s, confidence.flow_time_mean_s, formatDuration),
+      formatDuration(each.waiting_mean_s),
+      estimate(each.work_cost_per_instance, confidence.work_cost_per_instance, formatMoney),
+      estimate(each.duty_cost_per_instance, confidence.duty_cost_per_instance, formatMoney),
     ]),
   ];
 }

@@ -1,7 +1,7 @@
 /** What is kept of a run once its single values are let go. Null is a mean of nothing. */
 import type { BatchPlan, ElementPlan, ProcessPlan, ResourcePlan } from '../plan/plan';
 import type { RunEnd } from '../run/records';
-import { SECOND } from '../time/calendar';
+import { SECOND } from '../time/units';
 import type { BatchColumns, Measurements, ProcessColumns } from './measurements';
 import { mean, quantile, sorted, sum } from './statistics';
 
@@ -18,13 +18,13 @@ export interface InstanceFigures {
   effective_mean_s: number | null;
   waiting_mean_s: number | null;
   off_timetable_mean_s: number | null;
-  cost_mean: number | null;
+  work_cost_per_instance: number | null;
 }
 
 export interface OverallFigures extends InstanceFigures {
   /** Of all the time that the resources were on duty. */
-  resource_cost: number;
-  resource_cost_per_instance: number | null;
+  duty_cost: number;
+  duty_cost_per_instance: number | null;
   simulated_s: number;
 }
 
@@ -33,7 +33,7 @@ export interface ActivityFigures {
   duration_mean_s: number | null;
   waiting_mean_s: number | null;
   off_timetable_mean_s: number | null;
-  cost: number;
+  work_cost: number;
 }
 
 export interface BatchFigures {
@@ -46,7 +46,7 @@ export interface ResourceFigures {
   in_use_s: number;
   available_s: number;
   workload: number | null;
-  cost: number;
+  duty_cost: number;
 }
 
 export interface Figures {
@@ -65,12 +65,12 @@ export function figuresOf(measurements: Measurements, end: RunEnd): Figures {
   const batches = all.flatMap((columns) => [...columns.batches]);
   const resources = new Map(end.resources.map((each) => [each.resource, resourceFigures(each)]));
   const overall = instanceFigures(all, end);
-  const cost = sum(Array.from(resources.values(), (each) => each.cost));
+  const cost = sum(Array.from(resources.values(), (each) => each.duty_cost));
   return {
     overall: {
       ...overall,
-      resource_cost: cost,
-      resource_cost_per_instance: overall.instances > 0 ? cost / overall.instances : null,
+      duty_cost: cost,
+      duty_cost_per_instance: overall.instances > 0 ? cost / overall.instances : null,
       simulated_s: (end.endedAt - end.startedAt) / SECOND,
     },
     processes: new Map(
@@ -106,7 +106,7 @@ function instanceFigures(
     effective_mean_s: mean(columnOf('effective')),
     waiting_mean_s: mean(columnOf('waiting')),
     off_timetable_mean_s: mean(columnOf('paused')),
-    cost_mean: mean(columnOf('cost')),
+    work_cost_per_instance: mean(columnOf('cost')),
   };
 }
 
@@ -114,14 +114,14 @@ function activityFigures(
   { activities }: ProcessColumns,
   end: RunEnd,
 ): [ElementPlan, ActivityFigures][] {
-  return Array.from(activities, ([element, { duration, waiting, paused, cost }]) => [
+  return Array.from(activities, ([element, { duration, waiting, waitingInVain, paused, cost }]) => [
     element,
     {
       completed: end.completed.get(element) ?? 0,
       duration_mean_s: mean(duration),
-      waiting_mean_s: mean(waiting),
+      waiting_mean_s: mean(waiting.concat(waitingInVain)),
       off_timetable_mean_s: mean(paused),
-      cost: sum(cost),
+      work_cost: sum(cost),
     },
   ]);
 }
@@ -133,12 +133,11 @@ function batchFigures({ size, wait }: BatchColumns): BatchFigures {
 function resourceFigures({ members }: RunEnd['resources'][number]): ResourceFigures {
   const inUse = sum(members.map((each) => each.inUse));
   const available = sum(members.map((each) => each.available));
-  const cost = sum(members.map((each) => each.cost));
   return {
     in_use_s: inUse,
     available_s: available,
     workload: available > 0 ? inUse / available : null,
-    cost,
+    duty_cost: sum(members.map((each) => each.cost)),
   };
 }
 

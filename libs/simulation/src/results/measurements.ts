@@ -1,13 +1,15 @@
 import type { BatchPlan, ElementPlan, Plan, ProcessPlan } from '../plan/plan';
 import type { ActivityRecord, ClusterRecord, InstanceRecord, Observer } from '../run/records';
-import { SECOND } from '../time/calendar';
+import { SECOND } from '../time/units';
 
-/** Columns of numbers, which take far less memory than a record for each row. */
+/** A row for each execution. Columns of numbers take far less memory than records. */
 export class ActivityColumns {
   readonly duration: number[] = [];
   readonly waiting: number[] = [];
   readonly paused: number[] = [];
   readonly cost: number[] = [];
+  /** Of the tokens that were interrupted before work began, and so have no row. */
+  readonly waitingInVain: number[] = [];
 }
 
 export class BatchColumns {
@@ -64,12 +66,17 @@ export class Measurements implements Observer {
     columns.cost.push(record.cost);
   }
 
-  activity({ process, element, duration, waiting, paused, cost }: ActivityRecord): void {
-    const columns = this.of(process).activities.get(element);
-    columns?.duration.push(duration);
-    columns?.waiting.push(waiting);
-    columns?.paused.push(paused);
-    columns?.cost.push(cost);
+  activity(record: ActivityRecord): void {
+    const columns = this.of(record.process).activities.get(record.element);
+    if (!columns) return;
+    if (record.startedAt === undefined) {
+      columns.waitingInVain.push(record.waiting);
+      return;
+    }
+    columns.duration.push(record.duration);
+    columns.waiting.push(record.waiting);
+    columns.paused.push(record.paused);
+    columns.cost.push(record.cost);
   }
 
   cluster({ process, batch, startedAt, members }: ClusterRecord): void {

@@ -7,7 +7,7 @@ import type { ElementPlan } from '../plan/plan';
 import type { Branch, Split } from '../plan/splits';
 import type { Oracle } from '../plan/switchboard';
 import type { Dice, Drawn, FieldValue } from '../random/dice';
-import { pick, totalWeight } from '../random/samplers';
+import { pick, totalWeight } from '../random/weights';
 import type { Field } from '../settings/settings';
 import type { Agenda } from './agenda';
 import type { Cohorts } from './cohorts';

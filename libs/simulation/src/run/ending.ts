@@ -1,6 +1,6 @@
 import type { Runtime } from '@millrace/runtime';
 import type { ElementPlan } from '../plan/plan';
-import { SECOND } from '../time/calendar';
+import { SECOND } from '../time/units';
 import { dutyBetween } from '../time/duty';
 import type { Timetable } from '../time/timetable';
 import type { Journal } from './journal';

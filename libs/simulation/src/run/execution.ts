@@ -1,4 +1,4 @@
-import { SECOND } from '../time/calendar';
+import { SECOND } from '../time/units';
 import { dutyBetween } from '../time/duty';
 import { ALWAYS, type Timetable } from '../time/timetable';
 import type { Member } from './staff';

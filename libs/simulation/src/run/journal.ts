@@ -2,7 +2,7 @@ import type { InstanceEvent } from '@millrace/engine';
 import type { XesEvent } from '@millrace/xes';
 import { RunFault } from '../findings';
 import type { ElementPlan, ProcessPlan } from '../plan/plan';
-import { SECOND } from '../time/calendar';
+import { SECOND } from '../time/units';
 import { dutyBetween } from '../time/duty';
 import type { Execution } from './execution';
 import type { Observer } from './records';

@@ -1,5 +1,5 @@
 import type { ElementPlan, Need, Plan, ResourcePlan } from '../plan/plan';
-import { WEEK } from '../time/calendar';
+import { WEEK } from '../time/units';
 import type { Timetable } from '../time/timetable';
 import { Fifo } from './fifo';
 import { type Member, Staff } from './staff';

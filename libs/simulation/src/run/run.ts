@@ -5,6 +5,7 @@ import { Runtime } from '@millrace/runtime';
 import { refusalOf, RunFault } from '../findings';
 import type { ElementPlan, Plan, ProcessPlan } from '../plan/plan';
 import { Dice } from '../random/dice';
+import { LAST_INSTANT } from '../time/units';
 import { Agenda } from './agenda';
 import { Chance } from './chance';
 import { Cohorts } from './cohorts';
@@ -17,7 +18,6 @@ import { Workshop } from './workshop';
 
 /** So many events, and so many more for each open instance, may pass with none starting or ending. */
 const ENDLESS = { events: 1_000_000, perInstance: 500 };
-const LAST_INSTANT = Date.UTC(9999, 0);
 
 /** `number` tells the runs of one plan apart: each has other draws, and always the same. */
 export function runOnce(

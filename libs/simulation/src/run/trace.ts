@@ -1,6 +1,6 @@
 import type { XesAttributes, XesEvent } from '@millrace/xes';
 import type { BatchPlan, ElementPlan, ProcessPlan } from '../plan/plan';
-import { SECOND } from '../time/calendar';
+import { SECOND } from '../time/units';
 import type { Cohort } from './cohorts';
 import type { Execution } from './execution';
 import type { InstanceRecord } from './records';

@@ -3,19 +3,19 @@ import type { Findings, Place } from '../findings';
 import { readTimeout } from './phrases';
 import type { Value } from './value';
 
-const EXECUTIONS = {
+/** Of two names for one type, the reports use the first. */
+export const EXECUTIONS = {
   parallel: 'parallel',
-  sequential: 'taskBased',
   'sequential-taskbased': 'taskBased',
   'sequential-casebased': 'caseBased',
+  sequential: 'taskBased',
 } as const;
 
 /** The settings of a batch, by the names that they have in a model. */
 const READERS = {
   maxBatchSize: (value: Value) => value.whole(1),
   executionType: (value: Value) => value.oneOf(EXECUTIONS),
-  groupingCharacteristic: (value: Value) =>
-    value.text.split(',').flatMap((name) => name.trim() || []),
+  groupingCharacteristic: (value: Value) => value.parts.map(({ text }) => text),
   threshold: (value: Value) => value.whole(0),
   timeout: readTimeout,
   duedate: (value: Value) => value.required(),
@@ -68,6 +68,7 @@ function changeRule(
   if (isMinMax && isThreshold) return 'This mixes a threshold rule with a min-max rule. Keep one.';
   if (isMinMax) return changeMinMax(base?.type === 'minMax' ? base : undefined, change);
   if (!isThreshold) return base;
+  if (change.timeout && change.duedate) return 'A rule has a timeout or a duedate. Keep one.';
 
   const old = base?.type === 'minMax' ? null : base;
   const count = change.threshold ?? old?.count;

@@ -1,5 +1,3 @@
-export const DAY_SECONDS = 86_400;
-export const WEEK_SECONDS = 7 * DAY_SECONDS;
 export const WEEKDAYS = [
   'MONDAY',
   'TUESDAY',

@@ -1,3 +1,6 @@
+import { totalWeight } from '../random/weights';
+import { isNumber } from './value';
+
 /** The parameters of each distribution, in the order in which the YAML form takes them. */
 export const PARAMETERS = {
   constant: ['constantValue'],
@@ -22,6 +25,33 @@ export type Distribution =
 
 export function isFamily(name: string): name is Family {
   return Object.hasOwn(PARAMETERS, name);
+}
+
+export function isNumeric(distribution: Distribution): boolean {
+  return (
+    distribution.type !== 'choice' || distribution.choices.every(({ value }) => isNumber(value))
+  );
+}
+
+export function meanOf(distribution: Distribution): number {
+  if (distribution.type === 'choice') {
+    const { choices } = distribution;
+    const weighted = choices.reduce((sum, { value, weight }) => sum + Number(value) * weight, 0);
+    return weighted / totalWeight(choices);
+  }
+  const [first = 0, second = 0, third = 0] = distribution.parameters;
+  switch (distribution.type) {
+    case 'uniform':
+      return (first + second) / 2;
+    case 'triangular':
+      return (first + second + third) / 3;
+    case 'erlang':
+      return second;
+    case 'binomial':
+      return first * second;
+    default:
+      return first;
+  }
 }
 
 /** Says why nothing can be drawn from it, and what to do. */

@@ -1,4 +1,5 @@
 import { DateTime, type Zone } from 'luxon';
+import { Calendar } from '../time/calendar';
 import { type Value, zoneOf } from './value';
 
 /** A date-time as it is written. Which instant it is may depend on a zone in another file. */
@@ -25,5 +26,6 @@ export function readMoment(value: Value): Moment | undefined {
 }
 
 export function instantOf({ local, offset, region }: Moment, zone: Zone): number {
-  return DateTime.fromISO(local, { zone: offset ?? region ?? zone }).toMillis();
+  const shown = DateTime.fromISO(local, { zone: 'utc' }).toMillis();
+  return new Calendar(offset ?? region ?? zone).instantShowing(shown);
 }

@@ -1,11 +1,14 @@
 /** The short ways to write times and distributions, in the YAML form and in sweeps. */
 import { parseDuration } from '@millrace/schedule';
 import { listOf } from '../findings';
+import { DAY_SECONDS } from '../time/units';
 import {
   type Choice,
   complaintAbout,
   type Distribution,
   isFamily,
+  isNumeric,
+  meanOf,
   PARAMETERS,
 } from './distribution';
 import type { Timed } from './settings';
@@ -15,7 +18,7 @@ const UNITS: [RegExp, number][] = [
   [/^(s|secs?|seconds?)$/i, 1],
   [/^(mins?|minutes?)$/i, 60],
   [/^(h|hours?)$/i, 3600],
-  [/^(d|days?)$/i, 86_400],
+  [/^(d|days?)$/i, DAY_SECONDS],
 ];
 
 export function unitOf(text: string): number | undefined {
@@ -31,14 +34,11 @@ export function readTimed(value: Value): Timed | undefined {
   }
   const distribution = readDistribution(value.part(amount));
   if (!distribution) return undefined;
-  if (isNumeric(distribution)) return { place: value.place, distribution, unitSeconds };
-  return value.reject('Choose among numbers, as in "choice(5=3, 20=1) min".');
-}
-
-export function isNumeric(distribution: Distribution): boolean {
-  return (
-    distribution.type !== 'choice' || distribution.choices.every(({ value }) => isNumber(value))
-  );
+  if (!isNumeric(distribution)) {
+    return value.reject('Choose among numbers, as in "choice(5=3, 20=1) min".');
+  }
+  if (meanOf(distribution) < 0) return value.reject('Give a time of 0 or more.');
+  return { place: value.place, distribution, unitSeconds };
 }
 
 /** Such as `3`, `poisson(4)` or `choice(north=2, south=1)`. */

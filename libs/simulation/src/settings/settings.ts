@@ -69,7 +69,7 @@ export interface ElementSettings {
   duration?: Timed;
   setUp?: Timed;
   /** Between two starts, or before a catch event occurs. */
-  delay?: Timed;
+  wait?: Timed;
   needs?: NeedSettings[];
   priority?: number;
   events?: (Share & { gap?: Timed })[];
@@ -95,8 +95,7 @@ export interface ProcessSettings {
   /** The variables that are drawn at the start. */
   draws: Field[];
   elements: Map<string, ElementSettings>;
-  /** Scylla's files may describe what the model lacks. Anywhere else that is a typing error. */
-  skipsUnknown: boolean;
+  form: 'scylla' | 'yaml';
 }
 
 export interface Settings {

@@ -1,8 +1,7 @@
 import { FixedOffsetZone, IANAZone, type Zone } from 'luxon';
 import { type Findings, listOf, type Place } from '../findings';
-import type { OrderKey } from './settings';
 
-const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
 export function isNumber(text: string): boolean {
   return NUMBER.test(text) && Number.isFinite(Number(text));
@@ -29,6 +28,11 @@ export class Value {
   /** A part of this value. */
   part(text: string | undefined): Value {
     return new Value(this.name, text, this.place, this.findings);
+  }
+
+  /** What stands between its commas. */
+  get parts(): Value[] {
+    return this.text.split(',').flatMap((text) => this.part(text).given ?? []);
   }
 
   reject(remedy: string): undefined {
@@ -83,11 +87,6 @@ export class Value {
   zone(): Zone | undefined {
     const remedy = 'Give an offset such as +01:00, or a region such as Europe/Berlin.';
     return zoneOf(this.text) ?? this.reject(remedy);
-  }
-
-  order(): OrderKey[] {
-    const keys = { priority: 'priority', simulationTime: 'simulationTime' } as const;
-    return this.text.split(',').flatMap((key) => this.part(key).given?.oneOf(keys) ?? []);
   }
 
   /** Seconds after midnight. */

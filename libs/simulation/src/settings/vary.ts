@@ -11,7 +11,7 @@ export interface Variation {
   value: string;
 }
 
-const SETTINGS = ['quantity', 'arrival', 'duration', 'setUp', ...BATCH_SETTINGS];
+const SETTINGS = ['quantity', 'arrival', 'duration', 'setUp', 'wait', ...BATCH_SETTINGS];
 
 /** Changes `settings` in place. `holds` tells whether a process has an element. */
 export function vary(
@@ -44,7 +44,7 @@ export function vary(
   } else {
     const owners = settings.processes.filter(({ key }) => holds(key, id));
     if (owners.length === 0)
-      findings.fault(place, `No model has an element "${id}". Use an activity's id.`);
+      findings.fault(place, `No model has an element "${id}". Use an element's id.`);
     for (const { elements } of owners) {
       const entry = elements.get(id) ?? { place, id, findings: new Findings() };
       elements.set(id, { ...entry, ...changeOf(entry, value) });
@@ -55,5 +55,8 @@ export function vary(
 function changeOf(entry: ElementSettings, value: Value): Partial<ElementSettings> {
   const name = BATCH_SETTINGS.find((each) => each === value.name);
   if (!name) return { [value.name]: readTimed(value) };
-  return { batch: { ...entry.batch, ...readBatchSetting(name, value) } };
+  const { timeout, duedate, ...others } = entry.batch ?? {};
+  // Either of the two takes the place of the other.
+  const kept = name === 'timeout' || name === 'duedate' ? others : entry.batch;
+  return { batch: { ...kept, ...readBatchSetting(name, value) } };
 }

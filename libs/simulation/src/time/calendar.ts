@@ -1,10 +1,8 @@
 import { DateTime, type Zone } from 'luxon';
+import { DAY, MINUTE, SECOND, WEEK } from './units';
 
-export const SECOND = 1000;
-export const WEEK = 7 * 24 * 3600 * SECOND;
-const MINUTE = 60 * SECOND;
 /** 1 January 1970 was a Thursday. */
-const FIRST_MONDAY = 4 * 24 * 3600 * SECOND;
+const FIRST_MONDAY = 4 * DAY;
 
 /** The weeks of a zone. To ask a region for its offset is slow, so it is asked once a week. */
 export class Calendar {
@@ -26,9 +24,13 @@ export class Calendar {
 
   /** The instant at which the zone's clocks show this many seconds after Monday 00:00. */
   instantOf(week: number, seconds: number): number {
-    const local = FIRST_MONDAY + week * WEEK + seconds * SECOND;
-    const offset = this.offsetAt(local - WEEK / 7);
-    if (offset === this.offsetAt(local + WEEK / 7)) return local - offset * MINUTE;
+    return this.instantShowing(FIRST_MONDAY + week * WEEK + seconds * SECOND);
+  }
+
+  /** `local` is the time on the zone's clocks, as if it were UTC. Of a repeated hour, the first. */
+  instantShowing(local: number): number {
+    const offset = this.offsetAt(local - DAY);
+    if (offset === this.offsetAt(local + DAY)) return local - offset * MINUTE;
     // From the fields alone, luxon would settle a repeated hour by today's date.
     const early = local - offset * MINUTE;
     if (this.offsetAt(early) === offset) return early;

@@ -1,5 +1,6 @@
 /** Several timetables together: work goes on only while all of them are on duty. */
 import type { Timetable } from './timetable';
+import { LAST_INSTANT } from './units';
 
 function jointly(timetables: readonly Timetable[], time: number): { isOn: boolean; until: number } {
   let until = Infinity;
@@ -14,12 +15,13 @@ function jointly(timetables: readonly Timetable[], time: number): { isOn: boolea
 /** When work that begins at `from` is done. The timetables must all be on duty at `from`. */
 export function endOfWork(timetables: readonly Timetable[], from: number, work: number): number {
   let rest = work;
-  for (let time = from; ;) {
+  for (let time = from; time < LAST_INSTANT;) {
     const { isOn, until } = jointly(timetables, time);
     if (isOn && time + rest <= until) return time + rest;
     if (isOn) rest -= until - time;
     time = until;
   }
+  return LAST_INSTANT;
 }
 
 /** How much of a period is on duty. `visit` is shown each part that is. */

@@ -1,6 +1,6 @@
-import { WEEK_SECONDS } from '../settings/constants';
 import type { WeekSpan } from '../settings/settings';
 import type { Calendar } from './calendar';
+import { WEEK_SECONDS } from './units';
 
 /** A stretch of time that is wholly on duty or wholly off. The next may be of the same kind. */
 export interface Stretch {

@@ -1,6 +1,6 @@
 import type { ProcessPlan } from '../../plan/plan';
 import type { ActivitySummary } from '../../results/summary';
-import { formatNumber, formatTime, oneLine } from '../format';
+import { formatNumber, formatDuration, oneLine } from '../format';
 import { type Box, type Edge, type Layout, layoutsOf, type Shape } from './layout';
 import { Markup, markup } from './markup';
 
@@ -29,7 +29,7 @@ export function heatMap(
   const longest = Math.max(0, ...activities.map((each) => each.waiting_mean_s ?? 0));
   const byId = new Map(activities.map((each) => [each.id, each]));
   const scale = [0, 0.25, 0.5, 0.75, 1].map(heat).join(',');
-  const legend = markup`<p class="legend">no wait <i style="background:linear-gradient(90deg,${scale})"></i> ${formatTime(longest)}</p>`;
+  const legend = markup`<p class="legend">no wait <i style="background:linear-gradient(90deg,${scale})"></i> ${formatDuration(longest)}</p>`;
   return markup`${layouts.map((layout) => drawLayout(layout, byId, longest))}${longest > 0 && legend}`;
 }
 
@@ -63,7 +63,7 @@ function drawActivity(
   const { x, y, width, height } = box;
   const { waiting_mean_s: waiting, duration_mean_s: duration, completed } = activity;
   const fill = heat(longest > 0 ? (waiting ?? 0) / longest : 0);
-  const facts = `waits ${formatTime(waiting)}, takes ${formatTime(duration)}, completed ${formatNumber(completed)}`;
+  const facts = `waits ${formatDuration(waiting)}, takes ${formatDuration(duration)}, completed ${formatNumber(completed)}`;
   const label = isExpanded
     ? markup`<text x="${x + 10}" y="${y + 19}" text-anchor="start">${oneLine(name)}</text>`
     : drawText(name, box);
@@ -72,7 +72,7 @@ function drawActivity(
 
 function drawBadge({ x, y, width }: Box, waiting: number | null | undefined): Markup | undefined {
   if (!waiting) return undefined;
-  const text = formatTime(waiting);
+  const text = formatDuration(waiting);
   const length = text.length * CHARACTER_WIDTH + 12;
   const centre = x + width - length / 2 + 6;
   return markup`<rect class="badge" x="${centre - length / 2}" y="${y - 11}" width="${length}" height="19" rx="9"/><text x="${centre}" y="${y + 2.5}">${text}</text>`;

@@ -1,5 +1,5 @@
 import { mean, sorted, sum } from '../../results/statistics';
-import { formatNumber, formatTime, unitFor } from '../format';
+import { formatNumber, formatDuration, unitFor } from '../format';
 import { across, type Axis, axisAround, chart, PLOT, roundStep, ticksBetween, up } from './axes';
 import { type Markup, markup } from './markup';
 
@@ -36,7 +36,7 @@ export function flowTimeChart(seconds: readonly number[]): Markup {
   const average = mean(seconds) ?? 0;
   const at = across(x, average / length);
   const [anchor, shift] = at > PLOT.right - 110 ? ['end', -6] : ['start', 6];
-  const mark = markup`<path class="mark" d="M${at} ${PLOT.top - 10}V${PLOT.bottom}"/><text class="value" x="${at + shift}" y="${PLOT.top - 2}" text-anchor="${anchor}">mean ${formatTime(average)}</text>`;
+  const mark = markup`<path class="mark" d="M${at} ${PLOT.top - 10}V${PLOT.bottom}"/><text class="value" x="${at + shift}" y="${PLOT.top - 2}" text-anchor="${anchor}">mean ${formatDuration(average)}</text>`;
   return barChart(x, 'Instances (%)', bars, mark);
 }
 

@@ -1,7 +1,14 @@
 import type { ProcessPlan } from '../../plan/plan';
 import type { BatchSummary, ProcessSummary, Summary } from '../../results/summary';
 import type { Study } from '../../study';
-import { counted, formatMargin, formatMoney, formatNumber, formatTime, oneLine } from '../format';
+import {
+  counted,
+  formatMargin,
+  formatMoney,
+  formatNumber,
+  formatDuration,
+  oneLine,
+} from '../format';
 import { activityTable, headline, resourceTable } from '../tables';
 import { heatMap } from './diagram';
 import { flowTimeChart, sizeChart } from './histograms';
@@ -21,7 +28,7 @@ export function reportPage({ plan, summary, flowTimes }: Study): string {
     summary.resources.length > 0 &&
     markup`${!isOne && markup`<h2>Shared by all</h2>`}${row(resourceCard(summary))}`;
   const title = `Simulation of ${summary.processes.map(({ name }) => oneLine(name)).join(', ')}`;
-  const subtitle = `${headline(summary)} A run covers ${formatTime(summary.simulated_s)}.`;
+  const subtitle = `${headline(summary)} A run covers ${formatDuration(summary.simulated_s)}.`;
   return page(title, subtitle, markup`${sections}${resources}`, summary.warnings);
 }
 
@@ -51,23 +58,23 @@ function tiles({ confidence, ...figures }: ProcessSummary): Markup {
     ['Finished instances', formatNumber(figures.instances), rest || 'all that started'],
     [
       'Mean flow time',
-      formatTime(figures.flow_time_mean_s),
-      formatMargin(confidence.flow_time_mean_s, formatTime),
+      formatDuration(figures.flow_time_mean_s),
+      formatMargin(confidence.flow_time_mean_s, formatDuration),
     ],
     [
       '95 % end within',
-      formatTime(figures.flow_time_p95_s),
-      `half within ${formatTime(figures.flow_time_median_s)}`,
+      formatDuration(figures.flow_time_p95_s),
+      `half within ${formatDuration(figures.flow_time_median_s)}`,
     ],
     [
       'Waiting, all branches summed',
-      formatTime(figures.waiting_mean_s),
-      formatMargin(confidence.waiting_mean_s, formatTime),
+      formatDuration(figures.waiting_mean_s),
+      formatMargin(confidence.waiting_mean_s, formatDuration),
     ],
     [
       'Work cost per instance',
-      formatMoney(figures.cost_mean),
-      formatMargin(confidence.cost_mean, formatMoney),
+      formatMoney(figures.work_cost_per_instance),
+      formatMargin(confidence.work_cost_per_instance, formatMoney),
     ],
   ];
   const boxes = all.map(
@@ -80,10 +87,10 @@ function tiles({ confidence, ...figures }: ProcessSummary): Markup {
 function activityCard(process: ProcessSummary): Markup {
   const { activities } = process;
   const longest = Math.max(...activities.map((each) => each.waiting_mean_s ?? 0));
-  const dearest = Math.max(...activities.map((each) => each.cost));
+  const dearest = Math.max(...activities.map((each) => each.work_cost));
   const content = table(activityTable(process), (index, column) => {
     if (column === 2) return meter(activities[index]?.waiting_mean_s, longest, 'warm');
-    return column === 4 ? meter(activities[index]?.cost, dearest) : undefined;
+    return column === 4 ? meter(activities[index]?.work_cost, dearest) : undefined;
   });
   return card(
     'Activities',
@@ -99,16 +106,16 @@ function batchCard({
   waiting_mean_s: waiting,
   sizes,
 }: BatchSummary): Markup {
-  const caption = `${counted(clusters, 'cluster')} of ${formatNumber(size)} on average. A member waits ${formatTime(waiting)}.`;
+  const caption = `${counted(clusters, 'cluster')} of ${formatNumber(size)} on average. A member waits ${formatDuration(waiting)}.`;
   return card(`Batch sizes: ${oneLine(name)}`, caption, sizeChart(sizes));
 }
 
 function resourceCard(summary: Summary): Markup {
-  const { resources, resource_cost: cost, resource_cost_per_instance: each } = summary;
-  const dearest = Math.max(...resources.map((resource) => resource.cost));
+  const { resources, duty_cost: cost, duty_cost_per_instance: each } = summary;
+  const dearest = Math.max(...resources.map((resource) => resource.duty_cost));
   const content = table(resourceTable(summary), (index, column) => {
     if (column === 2) return meter(resources[index]?.workload, 1, 'warm');
-    return column === 3 ? meter(resources[index]?.cost, dearest) : undefined;
+    return column === 3 ? meter(resources[index]?.duty_cost, dearest) : undefined;
   });
   const caption =
     'Workload is the share of time on duty that is spent at work. ' +

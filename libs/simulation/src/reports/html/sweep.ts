@@ -1,6 +1,6 @@
 import type { Interval } from '../../results/statistics';
 import type { Sweep } from '../../sweep';
-import { formatMoney, formatTime, unitFor } from '../format';
+import { formatMoney, formatDuration, unitFor } from '../format';
 import { headline, sweepTable } from '../tables';
 import { across, type Axis, axisAround, chart, PLOT, up } from './axes';
 import { type Markup, markup } from './markup';
@@ -14,12 +14,12 @@ export function sweepPage(sweep: Sweep): string {
     card(
       'Flow time against work cost',
       'Resources are paid only while they work.',
-      plot(sweep, 'cost_mean'),
+      plot(sweep, 'work_cost_per_instance'),
     ),
     card(
       'Flow time against cost on duty',
       'Resources are paid for all their time on duty.',
-      plot(sweep, 'resource_cost_per_instance'),
+      plot(sweep, 'duty_cost_per_instance'),
     ),
   )}${row(card('Figures', 'Every value was tried on the same random draws.', table(sweepTable(sweep))))}`;
   const warnings = new Set(results.flatMap((each) => each.warnings));
@@ -28,12 +28,15 @@ export function sweepPage(sweep: Sweep): string {
   ]);
 }
 
-function plot({ results }: Sweep, figure: 'cost_mean' | 'resource_cost_per_instance'): Markup {
+function plot(
+  { results }: Sweep,
+  figure: 'work_cost_per_instance' | 'duty_cost_per_instance',
+): Markup {
   const [unit, length] = unitFor(Math.max(...results.map((each) => each.flow_time_mean_s ?? 0)));
   const points = results.flatMap(
     ({ value, confidence, flow_time_mean_s: time, [figure]: cost }) => {
       if (time === null || cost === null) return [];
-      const title = `${value}: ${formatTime(time)}, ${formatMoney(cost)}`;
+      const title = `${value}: ${formatDuration(time)}, ${formatMoney(cost)}`;
       return {
         value,
         title,

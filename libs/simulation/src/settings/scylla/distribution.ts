@@ -1,11 +1,17 @@
 import { listOf } from '../../findings';
-import { complaintAbout, type Distribution, isFamily, PARAMETERS } from '../distribution';
-import { isNumeric } from '../phrases';
+import { DAY_SECONDS } from '../../time/units';
+import {
+  complaintAbout,
+  type Distribution,
+  isFamily,
+  isNumeric,
+  PARAMETERS,
+} from '../distribution';
 import type { Field, Timed } from '../settings';
 import type { Tag } from './tag';
 
 export const TIME_UNITS = {
-  DAYS: 86_400,
+  DAYS: DAY_SECONDS,
   HOURS: 3600,
   MINUTES: 60,
   SECONDS: 1,

@@ -1,9 +1,11 @@
-import { DAY_SECONDS, MAX_QUANTITY, WEEKDAYS } from '../constants';
+import { DAY_SECONDS } from '../../time/units';
+import { MAX_QUANTITY, WEEKDAYS } from '../constants';
 import type { ResourceSettings, Settings, TimetableSettings, WeekSpan } from '../settings';
 import { TIME_UNITS } from './distribution';
 import type { Tag } from './tag';
 
 const DAYS = Object.fromEntries(WEEKDAYS.map((name, index) => [name, index * DAY_SECONDS]));
+const ORDER_KEYS = { priority: 'priority', simulationTime: 'simulationTime' } as const;
 
 export function readGlobal(root: Tag, settings: Settings): void {
   root.knows(
@@ -12,7 +14,8 @@ export function readGlobal(root: Tag, settings: Settings): void {
   );
   settings.seed = root.text('randomSeed').given?.seed() ?? settings.seed;
   settings.zone = root.text('zoneOffset').given?.zone() ?? settings.zone;
-  settings.order = root.text('resourceAssignmentOrder').given?.order() ?? settings.order;
+  const order = root.text('resourceAssignmentOrder').given;
+  if (order) settings.order = order.parts.flatMap((key) => key.oneOf(ORDER_KEYS) ?? []);
   for (const tag of root.listed('timetables', 'timetable')) {
     settings.timetables.push(readTimetable(tag));
   }

@@ -43,7 +43,7 @@ export function readProcess(tag: Tag, settings: Settings): void {
     seed,
     draws: [],
     elements,
-    skipsUnknown: true,
+    form: 'scylla',
   });
 }
 
@@ -69,7 +69,7 @@ function readerOf(name: string): ((tag: Tag) => Content) | undefined {
       return (tag) => readActivity(tag.knows([]));
     case 'startEvent':
     case 'catchEvent':
-      return (tag) => ({ delay: readTimed(tag.knows([], ['arrivalRate']).one('arrivalRate')) });
+      return (tag) => ({ wait: readTimed(tag.knows([], ['arrivalRate']).one('arrivalRate')) });
     case 'exclusiveGateway':
     case 'inclusiveGateway':
       return readGateway;

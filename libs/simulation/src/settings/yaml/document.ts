@@ -11,10 +11,11 @@ export function readYaml(source: Source, settings: Settings, findings: Findings)
   if (!root.isMap) {
     return findings.fault(root.place, 'The file holds no settings. Begin it with "processes:".');
   }
-  const file = root.fields('seed', 'zone', 'order', 'timetables', 'resources', 'processes');
+  const file = root.fields('seed', 'timeZone', 'timetables', 'resources', 'processes');
   settings.seed = file.seed.given?.value.seed() ?? settings.seed;
-  settings.zone = file.zone.given?.value.zone() ?? settings.zone;
-  settings.order = file.order.given?.value.order() ?? settings.order;
+  settings.zone = file.timeZone.given?.value.zone() ?? settings.zone;
+  // Whoever writes a priority means it. Only Scylla's files have to say so.
+  settings.order ??= ['priority'];
   for (const item of file.timetables.entries) settings.timetables.push(readTimetable(item));
   for (const item of file.resources.entries) settings.resources.push(readResource(item));
   for (const item of file.processes.entries) settings.processes.push(readProcess(item));

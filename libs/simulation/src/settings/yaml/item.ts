@@ -63,7 +63,11 @@ export class Item {
     const found = new Map(this.entries.map((entry) => [entry.name, entry]));
     for (const { name, place } of found.values()) {
       if (names.includes(name as Name)) continue;
-      this.findings.fault(place, `"${name}" is no setting here. Use one of ${listOf(names)}.`);
+      // YAML has cut `{ duration: uniform(1, 3) h }` at the comma.
+      const remedy = name.includes(')')
+        ? 'Inside { }, put quotes around a value that has a comma.'
+        : `Use one of ${listOf(names)}.`;
+      this.findings.fault(place, `"${name}" is no setting here. ${remedy}`);
     }
     const fields = names.map((name) => [name, found.get(name) ?? this.inner(name)]);
     return Object.fromEntries(fields) as Record<Name, Item>;

@@ -1,35 +1,44 @@
 import { Findings } from '../../findings';
 import { BATCH_SETTINGS, type BatchChange, readBatchSetting } from '../batch-change';
-import type { Distribution } from '../distribution';
+import { type Distribution, isNumeric } from '../distribution';
 import { type Moment, readMoment } from '../moment';
-import { isNumeric, readDistribution, readTimed } from '../phrases';
+import { readDistribution, readTimed } from '../phrases';
 import type { ElementSettings, Field, NeedSettings, ProcessSettings, Share } from '../settings';
 import type { Item } from './item';
 
 /** A Monday. */
 const DEFAULT_START: Moment = { local: '2030-01-07T09:00' };
 const DEFAULT_INSTANCES = 1000;
+const ELEMENT_KEYS = [
+  'duration',
+  'setUp',
+  'resources',
+  'priority',
+  'batch',
+  'events',
+  'flows',
+  'wait',
+  'data',
+] as const;
 
 export function readProcess(item: Item): ProcessSettings {
-  const process = item.fields('instances', 'start', 'end', 'seed', 'arrival', 'data', 'elements');
+  const process = item.fields('instances', 'start', 'end', 'arrival', 'data', 'elements');
   return {
     place: item.place,
     key: item.name,
     instances: process.instances.given?.value.whole(0) ?? DEFAULT_INSTANCES,
     start: (process.start.given && readMoment(process.start.value)) ?? DEFAULT_START,
     end: process.end.given && readMoment(process.end.value),
-    seed: process.seed.given?.value.seed(),
     arrival: readTimed(process.arrival.value),
     draws: process.data.entries.flatMap(readField),
     elements: new Map(process.elements.entries.map((each) => [each.name, readElement(each)])),
-    skipsUnknown: false,
+    form: 'yaml',
   };
 }
 
 function readElement(item: Item): ElementSettings {
   const { duration, setUp, wait, resources, priority, events, flows, data, batch } = item.fields(
-    ...(['duration', 'setUp', 'resources', 'priority', 'batch'] as const),
-    ...(['events', 'flows', 'wait', 'data'] as const),
+    ...ELEMENT_KEYS,
   );
   return {
     place: { ...item.place, elementId: item.name },
@@ -37,7 +46,7 @@ function readElement(item: Item): ElementSettings {
     findings: new Findings(),
     duration: duration.given && readTimed(duration.value),
     setUp: setUp.given && readTimed(setUp.value),
-    delay: wait.given && readTimed(wait.value),
+    wait: wait.given && readTimed(wait.value),
     needs: readNeeds(resources),
     priority: priority.given?.value.whole(),
     events: events.entries.map((each) => {
@@ -80,8 +89,10 @@ function typeOf(distribution: Distribution): Field['type'] {
   return isTruths ? 'boolean' : 'string';
 }
 
-function readBatchChange(item: Item): BatchChange | null {
+function readBatchChange(item: Item): BatchChange | null | undefined {
   if (item.value.text === 'none') return null;
+  if (!item.isMap)
+    return item.value.reject('Write none, or settings such as { maxBatchSize: 10 }.');
   const fields = item.fields(...BATCH_SETTINGS);
   const change: BatchChange = {};
   for (const name of BATCH_SETTINGS.filter((each) => fields[each].given)) {

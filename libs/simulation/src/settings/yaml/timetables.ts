@@ -1,4 +1,5 @@
-import { DAY_SECONDS, WEEKDAYS } from '../constants';
+import { DAY_SECONDS } from '../../time/units';
+import { WEEKDAYS } from '../constants';
 import type { TimetableSettings, WeekSpan } from '../settings';
 import type { Value } from '../value';
 import type { Item } from './item';
@@ -9,8 +10,8 @@ const TO = String.raw`\s*[-–]\s*`;
 const DAILY = new RegExp(String.raw`^${DAY}(?:${TO}${DAY})?\s+${TIME}${TO}${TIME}$`, 'i');
 const UNBROKEN = new RegExp(String.raw`^${DAY}\s+${TIME}${TO}${DAY}\s+${TIME}$`, 'i');
 
-export function readTimetable({ name: id, place, items }: Item): TimetableSettings {
-  return { place, id, spans: items.flatMap(({ value }) => readSpans(value)) };
+export function readTimetable({ name: id, place, value }: Item): TimetableSettings {
+  return { place, id, spans: value.parts.flatMap(readSpans) };
 }
 
 function readSpans(value: Value): WeekSpan[] {
