@@ -104,6 +104,21 @@ describe.each(transports)('events over the %s bus', (transport) => {
       expect(await publish(http, { message_id: 'm' })).toBe('dropped');
     });
 
+    it('find an instance by a number that is too long for a double', async () => {
+      const http = await system.http.sandboxWith(invoice);
+      const start = (key: string) =>
+        http.post('/instances', `{"process_key": "invoice", "business_key": ${key}}`);
+      await start('9007199254740992');
+      await start('9007199254740993');
+
+      await http.post('/messages', '{"message_name": "Paid", "correlation_key": 9007199254740993}');
+
+      expect(await http.all('/instances')).toMatchObject([
+        { business_key: '9007199254740992', state: 'active' },
+        { business_key: '9007199254740993', state: 'completed' },
+      ]);
+    });
+
     it('find a subscription that opens at the same moment', async () => {
       const http = await system.http.sandbox();
       await http.deploy(invoice);

@@ -2,7 +2,8 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { freePort, startNats, startPostgres } from '@millrace/embedded';
-import { describe, expect, inject, it, onTestFinished } from 'vitest';
+import { connect } from 'nats';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { eventually, times } from '../support/eventually';
 import { Http } from '../support/http';
 import * as m from '../support/models';
@@ -38,7 +39,7 @@ describe('the embedded database', () => {
     expect(await http.all('/instances')).toMatchObject([{ id, waiting_at: ['work'] }]);
     expect(await server.stop('SIGINT')).toBe(0);
     expect((await millrace(['replay', '--verify', '--data', data])).stdout).toContain(
-      'of 1 streams',
+      'of 1 stream.',
     );
   });
 });
@@ -172,6 +173,21 @@ describe.runIf(natsProgram)('with servers that come and go', () => {
     );
   });
 
+  it('passes over a hint or a heartbeat that it cannot read', async () => {
+    const system = await startSystem({ transport: 'nats' });
+    onTestFinished(() => system.stop());
+    const stranger = await connect({ servers: system.natsUrl });
+    for (const subject of ['millrace.hints', 'millrace.presence']) {
+      for (const body of ['{', 'null']) stranger.publish(subject, body);
+    }
+    await stranger.drain();
+
+    await system.http.deploy(m.straight('p'));
+
+    expect((await system.http.start('p')).state).toBe('completed');
+    expect(system.servers[0]!.log).toContain('passed over');
+  });
+
   it('millrace cluster runs each service as a process, and stops them all', async () => {
     const port = await freePort();
     const env = cleanEnv({ PATH: `${join(natsProgram!, '..')}:${process.env.PATH}` });
@@ -196,26 +212,4 @@ describe.runIf(natsProgram)('with servers that come and go', () => {
     // Its members share its output, so this waits for them too.
     expect(await once(cluster, 'close')).toEqual([0, null]);
   }, 300_000);
-});
-
-describe('a wrong start', () => {
-  it.each([
-    [['serve', '--prot', '1'], 2, 'Did you mean --port'],
-    [['serve', '--port', 'eighty'], 2, 'port from 1'],
-    [['serve', 'instance'], 2, 'instances'],
-    [['serve', 'timers'], 2, '--nats'],
-    [['serve', '--port', '0', '--database', 'localhost'], 2, 'postgres://'],
-    [['replay'], 2, '--verify'],
-    [['replay', '--verify', '--data', 'no-such-folder'], 1, 'no store'],
-  ])('%j says what is wrong', async (args, code, words) => {
-    expect(await millrace(args)).toMatchObject({ code, stderr: expect.stringContaining(words) });
-  });
-
-  it('names a database that refuses it, but not the password', async () => {
-    const url = Object.assign(new URL(inject('postgresUrl')), { password: 'not-the-password' });
-    const { code, stderr } = await millrace(['serve', '--port', '0', '--database', String(url)]);
-    expect(code).toBe(1);
-    expect(stderr).toContain(`Cannot use the database at ${url.host}`);
-    expect(stderr).not.toContain('not-the-password');
-  });
 });

@@ -31,6 +31,12 @@ export class Http {
     return this.with({ org: (await this.ok('POST', '/orgs', { clock: NOW })).id });
   }
 
+  async sandboxWith(...files: string[]): Promise<Http> {
+    const http = await this.sandbox();
+    await http.deploy(...files);
+    return http;
+  }
+
   /** A new org that lives in real time. */
   async realTime(): Promise<Http> {
     return this.with({ org: (await this.ok('POST', '/orgs', { id: randomUUID() })).id });
@@ -89,6 +95,10 @@ export class Http {
 
   start(key: string, variables?: object, more?: object): Promise<Body> {
     return this.post('/instances', { process_key: key, variables, ...more });
+  }
+
+  async activate(topic: string, worker_id: string, more?: object): Promise<Body[]> {
+    return (await this.post('/jobs/activate', { worker_id, topic, ...more })).items;
   }
 
   /** In a sandbox: moves the clock, and waits until nothing is in flight. */

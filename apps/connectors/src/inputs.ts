@@ -1,12 +1,9 @@
 import { ExactNumber, JobFailure, type Variables, type WorkerJob } from '@millrace/client';
+import { isJsonObject } from '@millrace/contracts';
 
 /** What no retry can mend becomes an incident at once. */
 export function incident(message: string): JobFailure {
   return new JobFailure(message, { retries: 0 });
-}
-
-export function isObject(value: unknown): value is Variables {
-  return Object.getPrototypeOf(value ?? []) === Object.prototype;
 }
 
 /**
@@ -18,7 +15,7 @@ export function inputsOf(job: WorkerJob, variable: string): Variables {
     throw incident('A connector serves one instance at a time. Make the batch sequential.');
   }
   const inputs = job.variables[variable] ?? {};
-  if (isObject(inputs)) return inputs;
+  if (isJsonObject(inputs)) return inputs;
   throw incident(`"${variable}" must be a context. Map the task's inputs to "${variable}.NAME".`);
 }
 

@@ -22,6 +22,7 @@ import { ModelerController } from './camunda7/modeler.controller';
 import { TaskFetcher } from './camunda7/task-fetcher';
 import { GatewaySettings } from './gateway-settings';
 import { ProblemFilter } from './http/problems';
+import { Services } from './services';
 import { SiteController } from './site/site.controller';
 
 @Module({
@@ -41,6 +42,7 @@ import { SiteController } from './site/site.controller';
     SiteController,
   ],
   providers: [
+    Services,
     Gate,
     Identities,
     Callers,

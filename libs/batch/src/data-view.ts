@@ -1,7 +1,7 @@
 import {
+  isJsonObject,
   type BatchConfiguration,
   type Json,
-  type JsonObject,
   limits,
   ok,
   refuse,
@@ -57,19 +57,15 @@ function valueAt(path: string, read: ReadVariable): Json {
 }
 
 function fieldOf(value: Json, name: string): Json {
-  if (!isObject(value)) return null;
-  const fields = isObject(value.$object) ? value.$object : value;
+  if (!isJsonObject(value)) return null;
+  const fields = isJsonObject(value.$object) ? value.$object : value;
   return Object.hasOwn(fields, name) ? (fields[name] ?? null) : null;
-}
-
-function isObject(value: Json | undefined): value is JsonObject {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
 /** JSON in which the order of an object's fields makes no difference. */
 function canonical(value: Json): string {
   if (Array.isArray(value)) return `[${value.map(canonical).join(',')}]`;
-  if (!isObject(value)) return JSON.stringify(value);
+  if (!isJsonObject(value)) return JSON.stringify(value);
   const fields = Object.keys(value)
     .sort()
     .map((name) => `${JSON.stringify(name)}:${canonical(value[name] ?? null)}`);

@@ -52,7 +52,14 @@ export class NatsWire implements Wire {
   }
 
   listen(subject: string, listener: (body: string) => void): Unsubscribe {
-    return this.subscribe(subject, undefined, (message) => listener(message.string()));
+    return this.subscribe(subject, undefined, (message) => {
+      // An exception here would end the client's reading of the whole connection.
+      try {
+        listener(message.string());
+      } catch (error) {
+        this.log.warn({ err: error, subject }, 'A message could not be read, and is passed over');
+      }
+    });
   }
 
   async close(): Promise<void> {

@@ -14,3 +14,10 @@ export interface JsonObject {
 
 /** Names are the user's: read them with `Object.hasOwn`, and expect `__proto__` among them. */
 export type Variables = JsonObject;
+
+/** Neither a list nor an object of a class, such as the one that a parser keeps a long number in. */
+export function isJsonObject(value: unknown): value is JsonObject {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === Object.prototype || prototype === null;
+}

@@ -1,10 +1,8 @@
 import { z } from 'zod';
-import type { Variables } from './json';
+import { isJsonObject, type Variables } from './json';
 
 /** Values are checked in depth once, where they enter the system. */
-export const storedVariables = z.custom<Variables>(
-  (value) => typeof value === 'object' && value !== null && !Array.isArray(value),
-);
+export const storedVariables = z.custom<Variables>(isJsonObject);
 
 /** One member's own result of a job or task that a cluster shares. */
 const memberResult = z.object({

@@ -26,6 +26,11 @@ export function receiversOf(message: Message): Selector {
   return { topic: 'message', name: message.name, keys: message.key ? [message.key] : undefined };
 }
 
+/** Messages with one address compete for the same subscriptions, so one replica should take them. */
+export function addressOf({ name, key = '' }: Message): string {
+  return name + key;
+}
+
 export function startsOf(message: Message): StartSelector {
   return { topic: 'message', name: message.name };
 }

@@ -4,7 +4,10 @@ import { logFailure } from './failures';
 
 const AFTER_FAILURE_MS = 1000;
 
-/** Background work that repeats, never overlaps itself, and survives its own failures. */
+/**
+ * Background work that repeats, never overlaps itself, and survives its own failures.
+ * As a provider it starts and stops with its service.
+ */
 export class Loop implements OnApplicationBootstrap, OnModuleDestroy {
   private running?: Promise<void>;
   private isStopped = false;
@@ -19,7 +22,7 @@ export class Loop implements OnApplicationBootstrap, OnModuleDestroy {
     private readonly work: () => Promise<number>,
   ) {}
 
-  onApplicationBootstrap(): void {
+  start(): void {
     this.running = this.run();
   }
 
@@ -30,10 +33,19 @@ export class Loop implements OnApplicationBootstrap, OnModuleDestroy {
     if (this.endPause) this.setTimer(this.endPause);
   }
 
-  async onModuleDestroy(): Promise<void> {
+  /** Waits for the round in hand. */
+  async stop(): Promise<void> {
     this.isStopped = true;
     this.wake(0);
     await this.running;
+  }
+
+  onApplicationBootstrap(): void {
+    this.start();
+  }
+
+  onModuleDestroy(): Promise<void> {
+    return this.stop();
   }
 
   private async run(): Promise<void> {

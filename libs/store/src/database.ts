@@ -1,12 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import type { Logger } from 'pino';
-import { DataSource, MigrationExecutor } from 'typeorm';
+import { DataSource } from 'typeorm';
 import { entities } from './entities';
 import { migrations } from './migrations';
+import { migrate, MIGRATIONS_TABLE, UnusableDatabase } from './migrations/migrate';
 import type { Sql } from './sql/sql';
-
-const MIGRATION_LOCK = 0x6d696c6c;
 
 /** A queue is often empty when a plan is made, and a plan that scans it would outlast a burst. */
 const PLANNER_OPTIONS = '-c enable_seqscan=off -c jit=off';
@@ -53,7 +52,7 @@ export class Database implements Sql {
     const database = new Database(orm);
     try {
       await database.inspectServer();
-      await database.migrate();
+      await migrate(orm);
     } catch (error) {
       await database.close();
       throw error;
@@ -127,18 +126,12 @@ export class Database implements Sql {
       "SELECT current_setting('server_encoding') AS encoding, current_setting('enable_seqscan') AS scans",
     );
     if (server?.encoding !== 'UTF8' && server?.encoding !== 'SQL_ASCII') {
-      throw new Error(`its encoding is ${server?.encoding}. Create it with ENCODING 'UTF8'`);
+      throw new UnusableDatabase(
+        `its encoding is ${server?.encoding}. Create it with ENCODING 'UTF8'`,
+      );
     }
     // A pooler refuses or drops the options of a connection.
     if (server.scans === 'off') this.statementNames = new Map();
-  }
-
-  /** Under a lock, since any number of services may start at once. */
-  private async migrate(): Promise<void> {
-    await this.orm.transaction(async (manager) => {
-      await manager.query('SELECT pg_advisory_xact_lock($1)', [MIGRATION_LOCK]);
-      await new MigrationExecutor(this.orm, manager.queryRunner).executePendingMigrations();
-    });
   }
 }
 
@@ -152,6 +145,7 @@ async function connect(
     driver: pg,
     entities: Object.values(entities).map((entity) => entity.schema),
     migrations,
+    migrationsTableName: MIGRATIONS_TABLE,
     installExtensions: false,
     poolErrorHandler: (error: Error) => log.warn(`Lost a database connection: ${error.message}`),
     extra: {

@@ -1,3 +1,4 @@
+export * from './audit';
 export * from './clocks';
 export * from './clusters';
 export * from './counts';
@@ -13,6 +14,7 @@ export * from './log/read';
 export * from './log/record';
 export * from './log/tail';
 export * from './messages';
+export { UnusableDatabase } from './migrations/migrate';
 export * from './notices';
 export * from './orgs';
 export * from './outbox';
@@ -23,4 +25,3 @@ export * from './sql/sql';
 export { Statement } from './sql/statement';
 export * from './subscriptions';
 export * from './timers';
-export * from './audit';

@@ -30,12 +30,13 @@ export async function findPage<Row extends Listed>(
   search: Search<Row>,
   page: api.Page,
 ): Promise<Result<api.List<Row>>> {
+  const [, seq, id] = CURSOR.exec(page.cursor ?? '') ?? [];
+  if (page.cursor && !seq) return badCursor();
   const direction = page.order === 'desc' ? 'DESC' : 'ASC';
   const rows = select(database, entity, search)
     .select('row.*')
     .orderBy({ 'row.seq': direction, 'row.id': direction })
     .limit(page.limit + 1);
-  const [, seq, id] = CURSOR.exec(page.cursor ?? '') ?? [];
   if (seq) {
     const beyond = page.order === 'desc' ? '<' : '>';
     rows.andWhere(`(row.seq, row.id) ${beyond} (:afterSeq, :afterId)`, {
@@ -48,7 +49,6 @@ export async function findPage<Row extends Listed>(
     rows.getRawMany<Row>(),
     search.total ?? select(database, entity, search).getCount(),
   ]);
-  if (page.cursor && !seq) return badCursor();
   const items = found.slice(0, page.limit);
   const last = found.length > page.limit ? items.at(-1) : undefined;
   return ok({ items, total, next_cursor: last ? cursorAfter(last) : null });

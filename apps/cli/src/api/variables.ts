@@ -1,4 +1,5 @@
 import { parseJson, type Variables } from '@millrace/client';
+import { isJsonObject } from '@millrace/contracts';
 import { WrongUse } from '../failure';
 import { readInline } from '../read-text';
 import type { VariableOptions } from './options';
@@ -18,7 +19,7 @@ function readObject(text: string): Variables {
     const cause = (error as Error).message;
     throw new WrongUse(`--variables is not JSON (${cause}). Put names and text in double quotes.`);
   }
-  if (Object.getPrototypeOf(value ?? []) === Object.prototype) return value as Variables;
+  if (isJsonObject(value)) return value;
   throw new WrongUse('--variables must be a JSON object, such as {"total": 120}.');
 }
 

@@ -1,4 +1,4 @@
-import { ok, refuse, type Result, type Variables } from '@millrace/contracts';
+import { isJsonObject, ok, refuse, type Result, type Variables } from '@millrace/contracts';
 import { findDecision, type Decision, type DecisionResult } from '@millrace/dmn';
 import { importJson, parseJson } from '@millrace/feel';
 
@@ -28,7 +28,7 @@ function topDecisions(decisions: Decision[]): Decision[] {
 export function readObject(text: string): Result<Record<string, unknown>> {
   try {
     const parsed = parseJson(text);
-    if (isObject(parsed)) return ok(parsed);
+    if (isJsonObject(parsed)) return ok(parsed);
     return refuse('malformed', 'INVALID_JSON', 'This is not a JSON object. Write it in braces.');
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw error;
@@ -38,7 +38,7 @@ export function readObject(text: string): Result<Record<string, unknown>> {
 }
 
 export function readVariables(given: unknown): Result<Variables> {
-  if (!isObject(given)) {
+  if (!isJsonObject(given)) {
     return refuse('malformed', 'INVALID_VALUE', 'Give the variables as an object: {"age": 30}.');
   }
   const entries = [];
@@ -62,8 +62,4 @@ export function toAnswer({ result, matchedRules }: DecisionResult): object {
       outputs,
     })),
   };
-}
-
-function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && Object.getPrototypeOf(value ?? []) === Object.prototype;
 }

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { type AuditReport, rebuild, verify } from '@millrace/audit';
 import { createLog } from '@millrace/service';
+import { counted, printJson } from '../api/output';
 import type { ReplayOptions } from '../commands/replay';
 import { Failure } from '../failure';
 import { openDatabase } from './connect';
@@ -35,20 +36,21 @@ function print({ streams, records, findings }: AuditReport, options: ReplayOptio
   if (!ok) process.exitCode = 1;
   if (options.json) {
     const items = findings.map(({ streamId, ...finding }) => ({ ...finding, stream_id: streamId }));
-    return console.log(JSON.stringify({ ok, streams, records, findings: items }));
+    return printJson({ ok, streams, records, findings: items });
   }
 
   for (const { streamId, message } of findings.slice(0, MAX_PRINTED))
     console.log(streamId ? `${streamId}: ${message}` : message);
   if (findings.length > MAX_PRINTED)
     console.log(`…and ${findings.length - MAX_PRINTED} more; --json has them all.`);
-  console.log(`Checked ${records} records of ${streams} streams.`);
-  if (damaged > 0) console.log(`${damaged} streams are damaged. Only a backup can restore them.`);
-  if (drifted > 0)
+  console.log(`Checked ${counted(records, 'record')} of ${counted(streams, 'stream')}.`);
+  if (damaged > 0) {
     console.log(
-      options.rebuild
-        ? `Repaired ${drifted} differences.`
-        : `Found ${drifted} differences from the log. --rebuild repairs them.`,
+      `The log is damaged in ${counted(damaged, 'stream')}. Only a backup can restore it.`,
     );
+  }
+  const differences = `${counted(drifted, 'difference')} from the log`;
+  if (drifted > 0 && options.rebuild) console.log(`Repaired ${differences}.`);
+  else if (drifted > 0) console.log(`Found ${differences}, which --rebuild repairs.`);
   if (findings.length === 0) console.log('The log is whole, and every projection agrees with it.');
 }

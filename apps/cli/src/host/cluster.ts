@@ -1,16 +1,13 @@
-import { type ChildProcess, fork } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { once } from 'node:events';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { isConfigured } from '@millrace/connectors';
 import { serviceNames } from '@millrace/contracts';
 import { findNatsServer, startNats } from '@millrace/embedded';
 import { createLog } from '@millrace/service';
-import type { Logger } from 'pino';
 import { Failure } from '../failure';
 import { checkExposure, claimPort, urlOf } from './address';
+import { Member } from './cluster-member';
 import { Lifetime } from './lifetime';
 import { locateStore } from './local-store';
 import { DEFAULT_PORT, type HostOptions } from './options';
@@ -20,8 +17,6 @@ import { welcome } from './welcome';
 export interface ClusterOptions extends HostOptions {
   replicas: number;
 }
-
-const RESTART_MS = 1000;
 
 /** One gateway, since there is one port, and `replicas` of each of the five services. */
 export async function runCluster(options: ClusterOptions): Promise<void> {
@@ -81,44 +76,4 @@ function variablesOf(settings: object): NodeJS.ProcessEnv {
     value === undefined ? undefined : String(value),
   ]);
   return Object.fromEntries(entries) as NodeJS.ProcessEnv;
-}
-
-/** A process of the cluster, which is started again if it dies. */
-class Member {
-  readonly started: Promise<unknown>;
-  private child: ChildProcess;
-  private isStopping = false;
-
-  constructor(
-    private readonly part: Part,
-    private readonly env: NodeJS.ProcessEnv,
-    private readonly log: Logger,
-  ) {
-    this.child = this.fork();
-    this.started = new Promise((resolve, reject) => {
-      this.child.once('message', resolve);
-      this.child.once('exit', () => reject(new Failure(`The ${part} service did not start.`)));
-    }).then(() => void this.supervise());
-  }
-
-  async stop(): Promise<void> {
-    this.isStopping = true;
-    if (this.child.kill('SIGTERM')) await once(this.child, 'exit');
-  }
-
-  /** In a group of its own, so that Ctrl-C stops the members in order rather than all at once. */
-  private fork(): ChildProcess {
-    return fork(process.argv[1] ?? '', ['serve', this.part], { env: this.env, detached: true });
-  }
-
-  private async supervise(): Promise<void> {
-    for (;;) {
-      const [code, signal] = await once(this.child, 'exit');
-      if (this.isStopping) return;
-      this.log.warn({ service: this.part, code, signal }, 'A service died, and is started again');
-      await sleep(RESTART_MS);
-      if (this.isStopping) return;
-      this.child = this.fork();
-    }
-  }
 }

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Bus, MemoryWire, NatsWire } from '@millrace/bus';
-import { Database, isOutage } from '@millrace/store';
+import { Database, isOutage, UnusableDatabase } from '@millrace/store';
 import type { Logger } from 'pino';
 import { Failure, WrongUse } from '../failure';
 import type { HostOptions } from './options';
@@ -44,6 +44,8 @@ async function persist<T>(
     try {
       return await connect();
     } catch (error) {
+      if (error instanceof UnusableDatabase)
+        throw new Failure(`Cannot use ${what}: ${error.message}.`);
       if (!isAway(error) || Date.now() > deadline) {
         throw new Failure(
           `Cannot use ${what}: ${reasonOf(error)}. Check that it runs, and the address and credentials.`,

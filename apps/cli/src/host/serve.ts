@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Bus } from '@millrace/bus';
-import type { ServiceName } from '@millrace/contracts';
+import { type ServiceName, serviceNames } from '@millrace/contracts';
 import { type Platform, type Running, Settings, startService, Telemetry } from '@millrace/service';
 import type { Type } from '@nestjs/common';
 import manifest from '../../../../package.json' with { type: 'json' };
@@ -38,6 +38,13 @@ export async function runServe(chosen: Part[], options: HostOptions): Promise<vo
 
   await Lifetime.run(async (lifetime) => {
     const telemetry = new Telemetry(options.logLevel);
+    const absent = options.nats ? [] : serviceNames.filter((name) => !runs(name));
+    if (runs('gateway') && absent.length > 0) {
+      telemetry.log.warn(
+        { absent },
+        'Without --nats, work for the services that are not named waits',
+      );
+    }
     const bus = await openBus(options, telemetry.log);
     lifetime.atEnd(() => bus.close());
     const platform =

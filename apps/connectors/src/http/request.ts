@@ -1,5 +1,6 @@
 import { stringifyJson, type WorkerJob } from '@millrace/client';
-import { incident, inputsOf, isObject, textOf } from '../inputs';
+import { isJsonObject } from '@millrace/contracts';
+import { incident, inputsOf, textOf } from '../inputs';
 import type { HttpPolicy } from './policy';
 
 export interface HttpRequest {
@@ -67,7 +68,7 @@ function readUrl(text: string | undefined): URL {
 
 function entriesOf(context: unknown, name: string): [string, string][] {
   if (context === undefined || context === null) return [];
-  if (!isObject(context)) throw incident(`"${name}" must be a context, such as {page: 2}.`);
+  if (!isJsonObject(context)) throw incident(`"${name}" must be a context, such as {page: 2}.`);
   return Object.entries(context)
     .filter(([, value]) => value !== null)
     .map(([key, value]) => [key, textOf(value, `${name}.${key}`) ?? '']);

@@ -1,5 +1,6 @@
 import { parseJson, stringifyJson } from '@millrace/client';
-import { incident, isObject } from '../inputs';
+import { isJsonObject } from '@millrace/contracts';
+import { incident } from '../inputs';
 import type { HttpPolicy } from './policy';
 import type { Secrets } from './secrets';
 
@@ -64,7 +65,7 @@ function jsonOrText(text: string, secrets: Secrets): unknown {
 function asData(value: unknown, secrets: Secrets): unknown {
   if (typeof value === 'string') return secrets.scrub(value);
   if (Array.isArray(value)) return value.map((item) => asData(item, secrets));
-  if (!isObject(value)) return value;
+  if (!isJsonObject(value)) return value;
   const entries = Object.entries(value).map(([name, entry]) => [
     secrets.scrub(name),
     asData(entry, secrets),

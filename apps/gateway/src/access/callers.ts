@@ -1,18 +1,11 @@
 import { hash } from 'node:crypto';
 import { Bus } from '@millrace/bus';
-import {
-  api,
-  type Caller,
-  ok,
-  orgNotFound,
-  refuse,
-  type Result,
-  subjects,
-} from '@millrace/contracts';
+import { api, type Caller, ok, orgNotFound, type Result, subjects } from '@millrace/contracts';
 import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { LRUCache } from 'lru-cache';
 import type { UploadedFile } from '../http/call';
+import { invalidRequest } from '../http/problems';
 import { bytesOf } from '../http/read-request';
 
 const MAX_KEY_LENGTH = 1024;
@@ -46,11 +39,7 @@ export class Callers {
     const key = request.method === 'POST' ? request.headers['idempotency-key'] : undefined;
     if (typeof key !== 'string' || key === '') return ok(caller);
     if (key.length > MAX_KEY_LENGTH) {
-      return refuse(
-        'malformed',
-        'INVALID_REQUEST',
-        `An Idempotency-Key may have ${MAX_KEY_LENGTH} characters.`,
-      );
+      return invalidRequest(`An Idempotency-Key may have ${MAX_KEY_LENGTH} characters.`);
     }
     const id = digest(JSON.stringify([orgId, request.routeOptions.url, request.params, key]));
     const content = files ? files.map(({ bytes }) => digest(bytes)).join() : bytesOf(request);

@@ -1,11 +1,11 @@
-import { api, isName, ok, refuse, type Result } from '@millrace/contracts';
+import { api, ok, refuse, type Result } from '@millrace/contracts';
 import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
 import { Reflector } from '@nestjs/core';
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { ROLE, ROUTE } from '../http/call';
 import { unwrap } from '../http/problems';
-import { readFiles, readJson, validate } from '../http/read-request';
+import { readBody, readFiles, readId, validate } from '../http/read-request';
 import { Callers } from './callers';
 import { isOpenToAll } from './gate';
 
@@ -36,18 +36,14 @@ export class RouteGuard implements CanActivate {
   }
 
   private async read(request: FastifyRequest, route: api.Route): Promise<unknown> {
-    const [id = ''] = Object.values(request.params as Record<string, string>);
-    if (!isName(id)) unwrap(refuse('notFound', 'NOT_FOUND', 'Nothing has such an id.'));
+    const id = readId(Object.values(request.params as Record<string, string>)[0] ?? '');
     const given = Object.entries(request.query as object).filter(([, value]) => value !== '');
     const { org_id: queryOrg, ...query } = unwrap(
       validate(QUERIES.get(route) ?? z.never(), Object.fromEntries(given), 'The query'),
     );
 
     const form = route.consumes && unwrap(await readFiles(request, route));
-    const body =
-      route.body && !form
-        ? unwrap(validate(route.body, unwrap(readJson(request)), 'The body'))
-        : undefined;
+    const body = route.body && !form ? readBody(request, route.body) : undefined;
     const bodyOrg = (form?.fields ?? (body as { org_id?: string } | undefined))?.org_id;
     const caller = unwrap(await this.callers.of(request, bodyOrg ?? queryOrg, form?.files));
     return { caller, orgId: caller.orgId, id, body, query, files: form?.files, request };

@@ -1,10 +1,9 @@
 import { Readable } from 'node:stream';
-import { Bus } from '@millrace/bus';
 import { type ExportPosition, subjects } from '@millrace/contracts';
 import { XES_FOOTER, xesHeader } from '@millrace/xes';
 import { Controller, StreamableFile } from '@nestjs/common';
 import { type Call, Input, Serves } from '../http/call';
-import { unwrap } from '../http/problems';
+import { Services } from '../services';
 
 interface Piece {
   xml: string;
@@ -13,12 +12,12 @@ interface Piece {
 
 @Controller()
 export class ExportController {
-  constructor(private readonly bus: Bus) {}
+  constructor(private readonly services: Services) {}
 
   @Serves('exportXes')
   async exportXes(@Input() { orgId, query: filter }: Call<'exportXes'>): Promise<StreamableFile> {
-    const read = async (position: ExportPosition): Promise<Piece> =>
-      unwrap(await this.bus.call(subjects.exportTraces, { orgId, filter, position }));
+    const read = (position: ExportPosition): Promise<Piece> =>
+      this.services.ask(subjects.exportTraces, { orgId, filter, position });
     const name = filter.process_key ?? orgId;
     const header = xesHeader({ name, source: 'Millrace', description: 'The history of instances' });
     // Until the first piece has come, a failure can still be answered as a problem.

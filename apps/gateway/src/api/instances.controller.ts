@@ -1,4 +1,3 @@
-import { Bus, only, readInstances, sendOrder } from '@millrace/bus';
 import {
   api,
   type Caller,
@@ -6,7 +5,6 @@ import {
   isClusterId,
   notFound,
   type OrderAnswer,
-  refuse,
   type Result,
   streamOf,
   subjects,
@@ -16,19 +14,19 @@ import { Controller } from '@nestjs/common';
 import type { z } from 'zod';
 import { forItem } from '../access/callers';
 import { type Call, Input, Serves } from '../http/call';
-import { detailsOf, unwrap } from '../http/problems';
+import { detailsOf, invalidRequest, Refused, unwrap } from '../http/problems';
 import { validate } from '../http/read-request';
 import { readTime } from '../http/time';
 import { importVariables } from '../http/variables';
-import { sendEach } from './bulk';
+import { Services } from '../services';
 import { Doorbell } from './doorbell';
 
-type Answer = Promise<api.Instance | undefined>;
+type Answer = Promise<api.Instance>;
 
 @Controller()
 export class InstancesController {
   constructor(
-    private readonly bus: Bus,
+    private readonly services: Services,
     private readonly doorbell: Doorbell,
   ) {}
 
@@ -38,18 +36,18 @@ export class InstancesController {
     let started: api.Instance | undefined;
     // The start is the first look, so that the bell is listened for before it can ring.
     const look = async (): Answer => {
-      if (!started) return (started = unwrap(await sendOrder(this.bus, order)).instance);
+      if (!started) return (started = await this.services.orderAndShow(order));
+      const known = started;
       // The start is committed, and is the answer even if the wait fails.
-      return this.read(orgId, started.id).catch(() => started);
+      return this.services.readInstance(orgId, known.id).catch(() => known);
     };
     if (!body.wait_ms) return look();
-    const isEnough = (instance?: api.Instance): boolean => instance?.ended_at !== null;
     return this.doorbell.wait({
       bells: [order.streamId],
       waitMs: body.wait_ms,
       request,
       look,
-      isEnough,
+      isEnough: (instance) => instance.ended_at !== null,
     });
   }
 
@@ -61,28 +59,29 @@ export class InstancesController {
     );
     const show = (result: Result<OrderAnswer>): object =>
       result.ok ? { status: 201, ...result.value.instance } : detailsOf(result.problem);
-    return { items: (await sendEach(this.bus, items)).map(show) };
+    return { items: (await this.services.orderEach(items)).map(show) };
   }
 
   @Serves('listInstances')
-  async list(@Input() { orgId, query }: Call<'listInstances'>): Promise<api.List<api.Instance>> {
-    return unwrap(await this.bus.call(subjects.listInstances, { orgId, filter: query }));
+  list(@Input() { orgId, query }: Call<'listInstances'>): Promise<api.List<api.Instance>> {
+    return this.services.ask(subjects.listInstances, { orgId, filter: query });
   }
 
   @Serves('getInstance')
   async get(@Input() { orgId, id, query }: Call<'getInstance'>): Answer {
-    if (query.at_version === undefined && query.at === undefined) return this.read(orgId, id);
+    if (query.at_version === undefined && query.at === undefined) {
+      return this.services.readInstance(orgId, instanceId(id));
+    }
+    if (query.at_version !== undefined && query.at !== undefined) {
+      throw new Refused(invalidRequest('Give at_version or at, but not both.'));
+    }
     const moment = { version: query.at_version, at: readTime('at', query.at) };
-    return unwrap(await this.bus.call(subjects.replayInstance, { orgId, id, ...moment }));
+    return this.services.ask(subjects.replayInstance, { orgId, id, ...moment });
   }
 
   @Serves('listEvents')
-  async events(
-    @Input() { orgId, id, query }: Call<'listEvents'>,
-  ): Promise<api.List<api.HistoryEvent>> {
-    return unwrap(
-      await this.bus.call(subjects.listEvents, { orgId, id: instanceId(id), page: query }),
-    );
+  events(@Input() { orgId, id, query }: Call<'listEvents'>): Promise<api.List<api.HistoryEvent>> {
+    return this.services.ask(subjects.listEvents, { orgId, id: instanceId(id), page: query });
   }
 
   @Serves('setVariables')
@@ -113,34 +112,24 @@ export class InstancesController {
   }
 
   @Serves('listIncidents')
-  async incidents(
-    @Input() { orgId, query }: Call<'listIncidents'>,
-  ): Promise<api.List<api.Incident>> {
-    return unwrap(await this.bus.call(subjects.listIncidents, { orgId, filter: query }));
+  incidents(@Input() { orgId, query }: Call<'listIncidents'>): Promise<api.List<api.Incident>> {
+    return this.services.ask(subjects.listIncidents, { orgId, filter: query });
   }
 
   @Serves('resolveIncident')
   async resolve(@Input() { caller, id }: Call<'resolveIncident'>): Promise<void> {
     const streamId = instanceId(streamOf(id));
-    unwrap(
-      await sendOrder(this.bus, { caller, streamId, command: { type: 'resolveIncident', id } }),
-    );
+    await this.services.order({ caller, streamId, command: { type: 'resolveIncident', id } });
   }
 
-  private async read(orgId: string, id: string): Answer {
-    return unwrap(only(await readInstances(this.bus, [{ orgId, streamId: instanceId(id) }])))
-      .instance;
-  }
-
-  private async command(caller: Caller, id: string, command: InstanceOrder['command']): Answer {
-    return unwrap(
-      await sendOrder(this.bus, { caller, streamId: instanceId(id), command, show: true }),
-    ).instance;
+  private command(caller: Caller, id: string, command: InstanceOrder['command']): Answer {
+    return this.services.orderAndShow({ caller, streamId: instanceId(id), command });
   }
 }
 
 function instanceId(id: string): string {
-  return isClusterId(id) ? unwrap(notFound('instance', id)) : id;
+  if (isClusterId(id)) throw new Refused(notFound('instance', id));
+  return id;
 }
 
 /** The id is made here, so that the start goes to the replica that will own the instance. */
@@ -148,15 +137,9 @@ function startOrder(caller: Caller, item: z.output<typeof api.startItem>): Insta
   const { process_key: key, definition_id: definitionId } = item;
   const process = definitionId ? { definitionId } : key && { key };
   if (!process)
-    return unwrap(
-      refuse(
-        'malformed',
-        'INVALID_REQUEST',
-        'Say what to start: give process_key or definition_id.',
-      ),
-    );
+    throw new Refused(invalidRequest('Say what to start: give process_key or definition_id.'));
   if ((item.org_id ?? caller.orgId) !== caller.orgId) {
-    return unwrap(refuse('malformed', 'INVALID_REQUEST', 'Give org_id once, beside items.'));
+    throw new Refused(invalidRequest('Give org_id once, beside items.'));
   }
   const beginning = {
     variables: unwrap(importVariables(item.variables)),

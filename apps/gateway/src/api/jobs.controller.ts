@@ -1,4 +1,3 @@
-import { Bus, sendOrder } from '@millrace/bus';
 import {
   api,
   type Caller,
@@ -13,7 +12,7 @@ import { type Call, Input, Serves } from '../http/call';
 import { detailsOf, unwrap } from '../http/problems';
 import { validate } from '../http/read-request';
 import { importVariables } from '../http/variables';
-import { sendEach } from './bulk';
+import { Services } from '../services';
 import { Doorbell, jobsBell } from './doorbell';
 import { resultOf } from './work-result';
 
@@ -28,13 +27,13 @@ export function jobOrder(
 @Controller()
 export class JobsController {
   constructor(
-    private readonly bus: Bus,
+    private readonly services: Services,
     private readonly doorbell: Doorbell,
   ) {}
 
   @Serves('listJobs')
-  async list(@Input() { orgId, query }: Call<'listJobs'>): Promise<api.List<api.Job>> {
-    return unwrap(await this.bus.call(subjects.listJobs, { orgId, filter: query }));
+  list(@Input() { orgId, query }: Call<'listJobs'>): Promise<api.List<api.Job>> {
+    return this.services.ask(subjects.listJobs, { orgId, filter: query });
   }
 
   @Serves('activateJobs')
@@ -48,8 +47,7 @@ export class JobsController {
       bells: [bell],
       waitMs: body.wait_ms,
       request,
-      look: async (willWait) =>
-        unwrap(await this.bus.call(subjects.activateJobs, { ...wanted, willWait })),
+      look: (willWait) => this.services.ask(subjects.activateJobs, { ...wanted, willWait }),
       isEnough: (jobs) => jobs.length > 0,
     });
     if (items.length === maxJobs) this.doorbell.ring(bell);
@@ -70,7 +68,7 @@ export class JobsController {
         ...resultOf(item),
       });
     });
-    const results = await sendEach(this.bus, items);
+    const results = await this.services.orderEach(items);
     return {
       items: results.map((result, index) => ({
         id: ids[index],
@@ -112,7 +110,7 @@ export class JobsController {
       workerId: body.worker_id,
       lockMs: body.lock_ms,
     } as const;
-    unwrap(await this.bus.call(subjects.lockJob, lock));
+    await this.services.ask(subjects.lockJob, lock);
   }
 
   private async send(
@@ -120,6 +118,6 @@ export class JobsController {
     workerId: string | undefined,
     command: WorkCommand,
   ): Promise<void> {
-    unwrap(await sendOrder(this.bus, jobOrder(caller, workerId, command)));
+    await this.services.order(jobOrder(caller, workerId, command));
   }
 }

@@ -1,18 +1,17 @@
 import { createHmac, randomBytes } from 'node:crypto';
-import { Bus } from '@millrace/bus';
 import { type api, subjects } from '@millrace/contracts';
 import { Controller } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { hashKey, Identities } from '../access/identities';
 import { type Call, Input, Serves } from '../http/call';
-import { unwrap } from '../http/problems';
+import { Services } from '../services';
 
 const SECRET_BYTES = 32;
 
 @Controller()
 export class KeysController {
   constructor(
-    private readonly bus: Bus,
+    private readonly services: Services,
     private readonly identities: Identities,
   ) {}
 
@@ -32,18 +31,18 @@ export class KeysController {
       hash: hashKey(spell(secret)),
       sealed: xor(secret, pad).toString('base64url'),
     };
-    const { sealed, ...key } = unwrap(await this.bus.call(subjects.createKey, wanted));
+    const { sealed, ...key } = await this.services.ask(subjects.createKey, wanted);
     return { ...key, key: spell(xor(Buffer.from(sealed, 'base64url'), pad)) };
   }
 
   @Serves('listKeys')
-  async list(@Input() { orgId, query }: Call<'listKeys'>): Promise<api.List<api.ApiKey>> {
-    return unwrap(await this.bus.call(subjects.listKeys, { orgId, page: query }));
+  list(@Input() { orgId, query }: Call<'listKeys'>): Promise<api.List<api.ApiKey>> {
+    return this.services.ask(subjects.listKeys, { orgId, page: query });
   }
 
   @Serves('deleteKey')
   async delete(@Input() { orgId, id }: Call<'deleteKey'>): Promise<void> {
-    unwrap(await this.bus.call(subjects.deleteKey, { orgId, id }));
+    await this.services.ask(subjects.deleteKey, { orgId, id });
     this.identities.forget();
   }
 }

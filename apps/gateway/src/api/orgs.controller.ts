@@ -1,17 +1,17 @@
-import { Bus } from '@millrace/bus';
 import { type api, refuse, subjects } from '@millrace/contracts';
 import { isoTime, newId } from '@millrace/service';
 import { Controller } from '@nestjs/common';
 import { type Call, Input, Serves } from '../http/call';
-import { unwrap } from '../http/problems';
+import { Refused } from '../http/problems';
 import { readTime } from '../http/time';
+import { Services } from '../services';
 
 /** How long a sandbox may stay busy at one time of its clock. */
 const PATIENCE_MS = 120_000;
 
 @Controller()
 export class OrgsController {
-  constructor(private readonly bus: Bus) {}
+  constructor(private readonly services: Services) {}
 
   @Serves('identify')
   identify(@Input() { request }: Call<'identify'>): api.Identity | undefined {
@@ -19,38 +19,38 @@ export class OrgsController {
   }
 
   @Serves('createOrg')
-  async create(@Input() { caller, body }: Call<'createOrg'>): Promise<api.Org> {
+  create(@Input() { caller, body }: Call<'createOrg'>): Promise<api.Org> {
     const id = body.id ?? newId();
     const org = { caller, id, name: body.name ?? id, clock: readTime('clock', body.clock) };
-    return unwrap(await this.bus.call(subjects.createOrg, org));
+    return this.services.ask(subjects.createOrg, org);
   }
 
   @Serves('listOrgs')
-  async list(@Input() { request, query }: Call<'listOrgs'>): Promise<api.List<api.Org>> {
+  list(@Input() { request, query }: Call<'listOrgs'>): Promise<api.List<api.Org>> {
     const only = request.identity?.org_id ?? undefined;
-    return unwrap(await this.bus.call(subjects.listOrgs, { only, page: query }));
+    return this.services.ask(subjects.listOrgs, { only, page: query });
   }
 
   @Serves('readClock')
   async readClock(@Input() { orgId }: Call<'readClock'>): Promise<{ now: string }> {
-    return { now: isoTime(unwrap(await this.bus.call(subjects.readClock, { orgId }))) };
+    return { now: isoTime(await this.services.ask(subjects.readClock, { orgId })) };
   }
 
   @Serves('advanceClock')
   async advance(@Input() { caller, orgId, body }: Call<'advanceClock'>): Promise<{ now: string }> {
-    const until = unwrap(
-      await this.bus.call(subjects.aimClock, { caller, duration: body.duration }),
-    );
+    const until = await this.services.ask(subjects.aimClock, { caller, duration: body.duration });
     let progress = { now: NaN, since: Date.now() };
     while (Date.now() - progress.since < PATIENCE_MS) {
-      const { now, isSettled } = unwrap(
-        await this.bus.call(subjects.runClock, { orgId, until }, orgId),
+      const { now, isSettled } = await this.services.ask(
+        subjects.runClock,
+        { orgId, until },
+        orgId,
       );
       if (isSettled) return { now: isoTime(until) };
       if (now !== progress.now) progress = { now, since: Date.now() };
     }
     const message =
       'The org is still busy. Check that all services run, and advance by PT0S to wait on.';
-    return unwrap(refuse('unavailable', 'STILL_BUSY', message));
+    throw new Refused(refuse('unavailable', 'STILL_BUSY', message));
   }
 }

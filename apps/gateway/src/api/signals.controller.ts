@@ -1,18 +1,19 @@
-import { Bus } from '@millrace/bus';
-import { type api, type Caller, type Notice, refuse, subjects } from '@millrace/contracts';
+import { type api, type Caller, type Notice, subjects } from '@millrace/contracts';
+import { addressOf } from '@millrace/correlation';
 import { newId } from '@millrace/service';
 import { Controller } from '@nestjs/common';
 import { parseEmail } from '../emails/parse-email';
 import { GatewaySettings } from '../gateway-settings';
 import { type Call, Input, Serves } from '../http/call';
-import { unwrap } from '../http/problems';
+import { invalidRequest, Refused, unwrap } from '../http/problems';
 import { bytesOf } from '../http/read-request';
 import { importVariables } from '../http/variables';
+import { Services } from '../services';
 
 @Controller()
 export class SignalsController {
   constructor(
-    private readonly bus: Bus,
+    private readonly services: Services,
     private readonly settings: GatewaySettings,
   ) {}
 
@@ -23,7 +24,7 @@ export class SignalsController {
   }
 
   @Serves('publishMessage')
-  async message(@Input() { caller, body }: Call<'publishMessage'>): Promise<api.Publication> {
+  message(@Input() { caller, body }: Call<'publishMessage'>): Promise<api.Publication> {
     const message = {
       name: body.message_name,
       key: body.correlation_key ?? undefined,
@@ -31,13 +32,7 @@ export class SignalsController {
       ttl: body.ttl ?? undefined,
       messageId: body.message_id ?? undefined,
     };
-    return unwrap(
-      await this.bus.call(
-        subjects.publish,
-        { caller, message },
-        message.name + (message.key ?? ''),
-      ),
-    );
+    return this.services.ask(subjects.publish, { caller, message }, addressOf(message));
   }
 
   @Serves('reportRecord')
@@ -51,9 +46,7 @@ export class SignalsController {
   async email(@Input() { caller, query, request }: Call<'receiveEmail'>): Promise<api.Broadcast> {
     const { record_type: type, record_id: id } = query;
     if ((type === undefined) !== (id === undefined)) {
-      unwrap(
-        refuse('malformed', 'INVALID_REQUEST', 'Give both record_type and record_id, or neither.'),
-      );
+      throw new Refused(invalidRequest('Give both record_type and record_id, or neither.'));
     }
     const record = type && id ? { type, id } : undefined;
     const notice = unwrap(
@@ -68,6 +61,6 @@ export class SignalsController {
   }
 
   private async broadcast(caller: Caller, notice: Notice): Promise<api.Broadcast> {
-    return unwrap(await this.bus.call(subjects.broadcast, { caller, notice }));
+    return this.services.ask(subjects.broadcast, { caller, notice });
   }
 }

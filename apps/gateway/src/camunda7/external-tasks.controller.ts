@@ -1,14 +1,16 @@
-import { Bus, only, readInstances, sendOrder } from '@millrace/bus';
+import { only, readInstances } from '@millrace/bus';
 import { type Caller, refuse, subjects, type WorkCommand } from '@millrace/contracts';
 import { applyDecorators, Get, HttpCode, Param, Post, Req, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Callers } from '../access/callers';
 import { jobOrder } from '../api/jobs.controller';
 import { Requires } from '../http/call';
-import { unwrap } from '../http/problems';
+import { Refused, unwrap } from '../http/problems';
+import { readBody } from '../http/read-request';
+import { Services } from '../services';
 import { joinError } from './external-task';
 import { asFile, type StoredFile } from './files';
-import { bodyOf, CamundaController, Name, orgInPath, sendJson } from './protocol';
+import { CamundaController, Name, orgInPath, sendJson } from './protocol';
 import { readLastingVariables, readVariables } from './read-variables';
 import * as requests from './requests';
 import { TaskFetcher } from './task-fetcher';
@@ -24,7 +26,7 @@ interface Lock {
 @CamundaController()
 export class ExternalTasksController {
   constructor(
-    private readonly bus: Bus,
+    private readonly services: Services,
     private readonly callers: Callers,
     private readonly fetcher: TaskFetcher,
   ) {}
@@ -32,13 +34,13 @@ export class ExternalTasksController {
   @Post('external-task/fetchAndLock')
   @Requires('worker')
   async fetchAndLock(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
-    const body = bodyOf(request, requests.fetchAndLock);
+    const body = readBody(request, requests.fetchAndLock);
     sendJson(reply, await this.fetcher.fetch(await this.caller(request), body, request));
   }
 
   @TaskAction('complete')
   complete(@Req() request: FastifyRequest, @Name('id') id: string): Promise<void> {
-    const body = bodyOf(request, requests.complete);
+    const body = readBody(request, requests.complete);
     const { lasting, transient } = readVariables(body.variables);
     const local = readVariables(body.localVariables);
     const localVariables = { ...transient, ...local.lasting, ...local.transient };
@@ -52,7 +54,7 @@ export class ExternalTasksController {
 
   @TaskAction('failure')
   failure(@Req() request: FastifyRequest, @Name('id') id: string): Promise<void> {
-    const body = bodyOf(request, requests.failure);
+    const body = readBody(request, requests.failure);
     return this.send(request, body.workerId, {
       type: 'failJob',
       id,
@@ -64,7 +66,7 @@ export class ExternalTasksController {
 
   @TaskAction('bpmnError')
   bpmnError(@Req() request: FastifyRequest, @Name('id') id: string): Promise<void> {
-    const body = bodyOf(request, requests.bpmnError);
+    const body = readBody(request, requests.bpmnError);
     return this.send(request, body.workerId, {
       type: 'throwError',
       id,
@@ -76,13 +78,13 @@ export class ExternalTasksController {
 
   @TaskAction('extendLock')
   extendLock(@Req() request: FastifyRequest, @Name('id') id: string): Promise<void> {
-    const { workerId, newDuration } = bodyOf(request, requests.extendLock);
+    const { workerId, newDuration } = readBody(request, requests.extendLock);
     return this.changeLock(request, { id, mode: 'extend', workerId, lockMs: newDuration });
   }
 
   @TaskAction('lock')
   lock(@Req() request: FastifyRequest, @Name('id') id: string): Promise<void> {
-    const { workerId, lockDuration } = bodyOf(request, requests.lock);
+    const { workerId, lockDuration } = readBody(request, requests.lock);
     return this.changeLock(request, { id, mode: 'take', workerId, lockMs: lockDuration });
   }
 
@@ -101,9 +103,10 @@ export class ExternalTasksController {
     @Param('name') name: string,
   ): Promise<void> {
     const { orgId } = await this.caller(request);
-    const { instance } = unwrap(only(await readInstances(this.bus, [{ orgId, streamId }])));
-    const file = asFile(instance?.variables[name]) ?? (await this.localFile(orgId, streamId, name));
-    if (!file) return unwrap(refuse('notFound', 'FILE_NOT_FOUND', `There is no file "${name}".`));
+    const instance = await this.services.readInstance(orgId, streamId);
+    const file = asFile(instance.variables[name]) ?? (await this.localFile(orgId, streamId, name));
+    if (!file)
+      throw new Refused(refuse('notFound', 'FILE_NOT_FOUND', `There is no file "${name}".`));
     // Never its own type: the client would parse JSON, and a browser would run HTML.
     reply.type('application/octet-stream').send(Buffer.from(file.base64, 'base64'));
   }
@@ -114,14 +117,14 @@ export class ExternalTasksController {
     name: string,
   ): Promise<StoredFile | undefined> {
     const filter = { instance_id: streamId, limit: 100, order: 'asc' } as const;
-    const { items } = unwrap(await this.bus.call(subjects.listJobs, { orgId, filter }));
+    const { items } = await this.services.ask(subjects.listJobs, { orgId, filter });
     const readings = items.map(({ id }) => ({ orgId, streamId, waitId: id }));
-    const files = (await readInstances(this.bus, readings)).flatMap(
+    const files = (await readInstances(this.services.bus, readings)).flatMap(
       (reading) => (reading.ok && asFile(reading.value.scope?.variables[name])) || [],
     );
     if (files.every(({ base64 }) => base64 === files[0]?.base64)) return files[0];
     const message = `Several open tasks have a file "${name}" of their own. Pass it as Bytes instead.`;
-    return unwrap(refuse('conflict', 'AMBIGUOUS_FILE', message));
+    throw new Refused(refuse('conflict', 'AMBIGUOUS_FILE', message));
   }
 
   private async caller(request: FastifyRequest): Promise<Caller> {
@@ -133,11 +136,11 @@ export class ExternalTasksController {
     workerId: string,
     command: WorkCommand,
   ): Promise<void> {
-    unwrap(await sendOrder(this.bus, jobOrder(await this.caller(request), workerId, command)));
+    await this.services.order(jobOrder(await this.caller(request), workerId, command));
   }
 
   private async changeLock(request: FastifyRequest, lock: Lock): Promise<void> {
-    unwrap(await this.bus.call(subjects.lockJob, { caller: await this.caller(request), ...lock }));
+    await this.services.ask(subjects.lockJob, { caller: await this.caller(request), ...lock });
   }
 }
 

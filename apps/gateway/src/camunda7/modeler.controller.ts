@@ -1,14 +1,14 @@
-import { Bus, sendOrder } from '@millrace/bus';
 import { type api, type Binding, refuse, subjects, type Variables } from '@millrace/contracts';
 import { newId } from '@millrace/service';
 import { Get, Post, Query, Req, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Callers } from '../access/callers';
 import { Requires } from '../http/call';
-import { unwrap } from '../http/problems';
-import { readForm } from '../http/read-request';
+import { Refused, unwrap } from '../http/problems';
+import { readBody, readForm } from '../http/read-request';
 import { decodeFiles } from '../http/resources';
-import { bodyOf, CamundaController, Name, orgInPath, sendJson, tenantOf } from './protocol';
+import { Services } from '../services';
+import { CamundaController, Name, orgInPath, sendJson, tenantOf } from './protocol';
 import { readLastingVariables } from './read-variables';
 import * as requests from './requests';
 import { showVariables } from './show-variables';
@@ -20,7 +20,7 @@ const CAMUNDA_VERSION = '7.24.0';
 @CamundaController()
 export class ModelerController {
   constructor(
-    private readonly bus: Bus,
+    private readonly services: Services,
     private readonly callers: Callers,
   ) {}
 
@@ -29,7 +29,7 @@ export class ModelerController {
   checkConnection(@Res() reply: FastifyReply, @Query('maxResults') maxResults?: string): void {
     if (maxResults !== '0') {
       const message = 'Deployments are not listed here. Use GET /api/v1/processes.';
-      unwrap(refuse('malformed', 'NOT_SUPPORTED', message));
+      throw new Refused(refuse('malformed', 'NOT_SUPPORTED', message));
     }
     sendJson(reply, []);
   }
@@ -47,7 +47,7 @@ export class ModelerController {
     const org = fields['tenant-id'] || orgInPath(request);
     const caller = unwrap(await this.callers.of(request, org, files));
     const resources = unwrap(decodeFiles(files));
-    const deployment = unwrap(await this.bus.call(subjects.deploy, { caller, resources }));
+    const deployment = await this.services.ask(subjects.deploy, { caller, resources });
     const tenantId = tenantOf(caller.orgId);
     sendJson(reply, {
       id: deployment.id,
@@ -84,17 +84,14 @@ export class ModelerController {
     request: FastifyRequest,
     process: Binding | { definitionId: string },
   ): Promise<object> {
-    const body = bodyOf(request, requests.start);
+    const body = readBody(request, requests.start);
     const caller = unwrap(await this.callers.of(request, orgInPath(request)));
     const beginning = {
       variables: readLastingVariables(body.variables),
       businessKey: body.businessKey || undefined,
     };
     const command = { type: 'startProcess', process, beginning } as const;
-    const { instance } = unwrap(
-      await sendOrder(this.bus, { caller, streamId: newId(), command, show: true }),
-    );
-    if (!instance) throw new Error('A start was answered without its instance');
+    const instance = await this.services.orderAndShow({ caller, streamId: newId(), command });
     return {
       id: instance.id,
       definitionId: instance.definition_id,

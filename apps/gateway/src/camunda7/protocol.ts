@@ -1,12 +1,10 @@
-import { isName, refuse } from '@millrace/contracts';
 import { stringifyJson } from '@millrace/feel';
 import { Telemetry } from '@millrace/service';
 import { applyDecorators, type ArgumentsHost, Catch, Controller } from '@nestjs/common';
 import { createParamDecorator, type ExceptionFilter, UseFilters } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import type { z } from 'zod';
-import { detailsOf, problemOf, unwrap } from '../http/problems';
-import { readJson, validate } from '../http/read-request';
+import { detailsOf, problemOf } from '../http/problems';
+import { readId } from '../http/read-request';
 
 /** As bytes, to which Fastify adds no charset: with one, Camunda's client does not parse. */
 export function sendJson(reply: FastifyReply, value: unknown, status = 200): void {
@@ -16,15 +14,10 @@ export function sendJson(reply: FastifyReply, value: unknown, status = 200): voi
     .send(Buffer.from(stringifyJson(value)));
 }
 
-export function bodyOf<Body>(request: FastifyRequest, schema: z.ZodType<Body>): Body {
-  return unwrap(validate(schema, unwrap(readJson(request)), 'The body'));
-}
-
 /** A parameter of the path that is an id or a key. */
 export const Name = createParamDecorator((parameter: string, context): string => {
   const { params } = context.switchToHttp().getRequest<{ params: Record<string, string> }>();
-  const name = params[parameter] ?? '';
-  return isName(name) ? name : unwrap(refuse('notFound', 'NOT_FOUND', 'Nothing has such an id.'));
+  return readId(params[parameter] ?? '');
 });
 
 /** Camunda addresses a named engine as `/engine/NAME`. Here that names an org. */

@@ -1,7 +1,7 @@
 import { refuse, type Variables } from '@millrace/contracts';
 import { LongNumber, parseJson } from '@millrace/feel';
 import { z } from 'zod';
-import { unwrap } from '../http/problems';
+import { Refused, unwrap } from '../http/problems';
 import { importVariables } from '../http/variables';
 import type { StoredFile } from './files';
 
@@ -126,5 +126,5 @@ function store(entries: [string, unknown][]): Variables {
 }
 
 function invalid(name: string, message: string): never {
-  return unwrap<never>(refuse('malformed', 'INVALID_VALUE', `Variable "${name}": ${message}`));
+  throw new Refused(refuse('malformed', 'INVALID_VALUE', `Variable "${name}": ${message}`));
 }

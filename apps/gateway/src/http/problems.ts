@@ -4,6 +4,7 @@ import {
   limits,
   type Problem,
   type ProblemKind,
+  type Refusal,
   refuse,
   type Result,
   showFault,
@@ -28,13 +29,17 @@ const STATUS: Record<ProblemKind, number> = {
 
 /** Carries a refusal out of a handler, to become its answer. */
 export class Refused extends Error {
-  constructor(readonly problem: Problem) {
-    super(problem.message);
+  constructor(readonly refusal: Refusal) {
+    super(refusal.problem.message);
   }
 }
 
+export function invalidRequest(message: string): Refusal {
+  return refuse('malformed', 'INVALID_REQUEST', message);
+}
+
 export function unwrap<T>(result: Result<T>): T {
-  if (!result.ok) throw new Refused(result.problem);
+  if (!result.ok) throw new Refused(result);
   return result.value;
 }
 
@@ -49,25 +54,22 @@ export function detailsOf({ kind, code, message, faults }: Problem): api.Problem
   };
 }
 
-/** Fastify and Nest refuse some requests themselves, each in a form of its own. */
 export function problemOf(error: unknown, log: Logger): Problem {
-  if (error instanceof Refused) return error.problem;
-  const status =
-    error instanceof HttpException
-      ? error.getStatus()
-      : (error as { statusCode?: number }).statusCode;
-  const { message } = error as Error;
+  return (error instanceof Refused ? error.refusal : translate(error, log)).problem;
+}
+
+/** Fastify and Nest refuse some requests themselves, each in a form of its own. */
+function translate(error: unknown, log: Logger): Refusal {
+  const { message, statusCode = 500 } = error as Error & { statusCode?: number };
+  const status = error instanceof HttpException ? error.getStatus() : statusCode;
   if (status === 404) {
-    return refuse('notFound', 'ROUTE_NOT_FOUND', 'There is no such route. /docs lists them.')
-      .problem;
+    return refuse('notFound', 'ROUTE_NOT_FOUND', 'There is no such route. /docs lists them.');
   }
   if (status === 413) {
     const limit = `A request may hold ${limits.requestBytes / 2 ** 20} MiB. Send less at once.`;
-    return refuse('tooLarge', 'REQUEST_TOO_LARGE', limit).problem;
+    return refuse('tooLarge', 'REQUEST_TOO_LARGE', limit);
   }
-  const isClients = status !== undefined && status >= 400 && status < 500;
-  return (isClients ? refuse('malformed', 'INVALID_REQUEST', message) : refusalFor(log, error))
-    .problem;
+  return status >= 400 && status < 500 ? invalidRequest(message) : refusalFor(log, error);
 }
 
 export function sendProblem(reply: FastifyReply, problem: Problem): void {

@@ -1,8 +1,9 @@
-import { type api, ok, refuse, type Result } from '@millrace/contracts';
-import { parseJson } from '@millrace/feel';
+import { type api, isJsonObject, isName, ok, refuse, type Result } from '@millrace/contracts';
+import { LongNumber, parseJson } from '@millrace/feel';
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import type { UploadedFile } from './call';
+import { invalidRequest, Refused, unwrap } from './problems';
 
 const UTF8 = new TextDecoder('utf-8', { fatal: true });
 const MAX_ISSUES = 10;
@@ -16,8 +17,18 @@ export function bytesOf(request: FastifyRequest): Buffer {
   return Buffer.isBuffer(request.body) ? request.body : Buffer.alloc(0);
 }
 
+/** A parameter of the path. What cannot be a name cannot be looked for. */
+export function readId(given: string): string {
+  if (isName(given)) return given;
+  throw new Refused(refuse('notFound', 'NOT_FOUND', 'Nothing has such an id.'));
+}
+
+export function readBody<Body>(request: FastifyRequest, schema: z.ZodType<Body>): Body {
+  return unwrap(validate(schema, unwrap(readJson(request)), 'The body'));
+}
+
 /** Whatever its Content-Type, since `curl -d` calls everything a form. No body is an empty object. */
-export function readJson(request: FastifyRequest): Result<unknown> {
+function readJson(request: FastifyRequest): Result<unknown> {
   const bytes = bytesOf(request);
   try {
     return ok(bytes.length === 0 ? {} : parseJson(UTF8.decode(bytes)));
@@ -60,22 +71,30 @@ export async function readFiles(
 }
 
 export function validate<T>(schema: z.ZodType<T>, given: unknown, where: string): Result<T> {
-  const parsed = schema.safeParse(withoutNulls(schema, given));
+  const parsed = schema.safeParse(asMeant(schema, given));
   if (parsed.success) return ok(parsed.data);
   const complaints = parsed.error.issues.slice(0, MAX_ISSUES).map(({ path, message }) => {
     const field = z.core.toDotPath(path);
     return field ? `${field}: ${message}` : message;
   });
-  return refuse('malformed', 'INVALID_REQUEST', `${where} is not valid. ${complaints.join('; ')}.`);
+  return invalidRequest(`${where} is not valid. ${complaints.join('; ')}.`);
 }
 
-/** Many languages write a field that has no value as null. */
-function withoutNulls(schema: z.ZodType, given: unknown): unknown {
-  if (!(schema instanceof z.ZodObject) || typeof given !== 'object' || given === null) return given;
-  if (Array.isArray(given) || !Object.values(given).includes(null)) return given;
+/**
+ * Many languages write a field that has no value as null. And where a number stands for its digits,
+ * as in a key, so does one that is too long for a double.
+ */
+function asMeant(schema: z.ZodType, given: unknown): unknown {
+  if (!(schema instanceof z.ZodObject) || !isJsonObject(given)) return given;
+  const fields = Object.entries<unknown>(given);
+  if (!fields.some(([, value]) => value === null || value instanceof LongNumber)) return given;
+
   const shape = new Map(Object.entries<z.ZodType>(schema.shape));
-  const kept = Object.entries(given).filter(
-    ([name, value]) => value !== null || shape.get(name)?.safeParse(null).success,
-  );
-  return Object.fromEntries(kept);
+  const read = (name: string, sample: unknown): unknown => shape.get(name)?.safeParse(sample).data;
+  const meant = fields.flatMap(([name, value]) => {
+    if (value === null && read(name, null) !== null) return [];
+    const isKey = value instanceof LongNumber && read(name, 1) === '1';
+    return [[name, isKey ? String(value) : value]];
+  });
+  return Object.fromEntries(meant);
 }

@@ -1,19 +1,17 @@
 import {
   type Fault,
-  formatFault,
+  faultsOf,
+  invalidModel,
   isName,
   limits,
   ok,
   refuse,
+  type Resource,
   type Result,
 } from '@millrace/contracts';
 import { decodeText } from '@millrace/xml';
 import type { UploadedFile } from './call';
-
-export interface Resource {
-  name: string;
-  text: string;
-}
+import { invalidRequest } from './problems';
 
 /** The files of a deployment as text, or the faults of them all. */
 export function decodeFiles(files: UploadedFile[]): Result<Resource[]> {
@@ -23,22 +21,16 @@ export function decodeFiles(files: UploadedFile[]): Result<Resource[]> {
     return refuse('malformed', 'NO_RESOURCES', message);
   }
   if (files.some(({ name }) => !isName(name))) {
-    return refuse(
-      'malformed',
-      'INVALID_REQUEST',
-      `A file's name may have ${limits.nameLength} characters of text.`,
-    );
+    return invalidRequest(`A file's name may have ${limits.nameLength} characters of text.`);
   }
   const resources: Resource[] = [];
   const faults: Fault[] = [];
   for (const { name, bytes } of files) {
     const text = decodeText(name, bytes);
     if (text.ok) resources.push({ name, text: text.value });
-    else
-      faults.push(...(text.problem.faults ?? [{ resource: name, message: text.problem.message }]));
+    else faults.push(...faultsOf(text.problem, name));
   }
-  if (faults.length === 0) return ok(resources);
-  return refuse('unprocessable', 'INVALID_MODEL', faults.map(formatFault).join('\n'), faults);
+  return faults.length === 0 ? ok(resources) : invalidModel(faults);
 }
 
 /** Text in JSON is decoded already, but may still have its byte-order mark and its CRLF. */

@@ -4,7 +4,7 @@ import { Telemetry } from '@millrace/service';
 import { Controller, Get, Header } from '@nestjs/common';
 import { GatewaySettings } from '../gateway-settings';
 import { Requires } from '../http/call';
-import { unwrap } from '../http/problems';
+import { Refused } from '../http/problems';
 import { describeApi } from './openapi';
 
 const DOCS_PAGE = `<!doctype html>
@@ -38,7 +38,7 @@ export class SiteController {
   async ready(): Promise<object> {
     const canAsk = this.bus.wire.isConnected && this.bus.replicas.of('instances').length > 0;
     if (canAsk && (await this.bus.call(subjects.ping, {})).ok) return { status: 'ready' };
-    return unwrap(
+    throw new Refused(
       refuse('unavailable', 'NOT_READY', 'The bus, the instances service or the database is away.'),
     );
   }

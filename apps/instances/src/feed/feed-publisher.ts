@@ -33,11 +33,11 @@ export class FeedPublisher implements OnApplicationBootstrap, OnModuleDestroy {
     this.loop = new Loop('The event feed', this.telemetry.log, () =>
       this.feed(stream).catch((error: unknown) => this.complain(error)),
     );
-    this.loop.onApplicationBootstrap();
+    this.loop.start();
   }
 
   async onModuleDestroy(): Promise<void> {
-    await this.loop?.onModuleDestroy();
+    await this.loop?.stop();
   }
 
   private async feed(stream: FeedStream): Promise<number> {

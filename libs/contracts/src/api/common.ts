@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { isJsonObject } from '../json';
 import { isName, limits } from '../limits';
 
 const UNUSABLE = `must be at most ${limits.nameLength} characters of well-formed text without NUL`;
@@ -22,10 +23,7 @@ export const milliseconds = z.number().int().min(0).max(YEAR_MS);
 
 /** Not `z.record`, which copies the object and leaves out a key named `__proto__`. */
 export const values = z
-  .custom<Record<string, unknown>>(
-    (value) => typeof value === 'object' && value !== null && !Array.isArray(value),
-    'must be an object',
-  )
+  .custom<Record<string, unknown>>(isJsonObject, 'must be an object')
   .meta({ type: 'object' });
 
 const namedValue = z.object({
@@ -48,6 +46,13 @@ export function body<Shape extends z.ZodRawShape>(
 ): z.ZodObject<Shape & { org_id: z.ZodOptional<typeof orgId> }, z.core.$strict> {
   return z.strictObject({ ...shape, org_id: orgId.optional() });
 }
+
+export const emptyBody = body({});
+
+/** Versions of instances and of definitions are PostgreSQL's integers. */
+const LAST_VERSION = 2 ** 31 - 1;
+export const version = z.number().int().min(1).max(LAST_VERSION);
+export const versionInQuery = z.coerce.number<number>().int().min(1).max(LAST_VERSION);
 
 export const flag = z.union([z.boolean(), z.stringbool()]);
 

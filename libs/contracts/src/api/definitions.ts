@@ -1,5 +1,16 @@
 import { z } from 'zod';
-import { body, fault, flag, name, page, time, values, variablesIn } from './common';
+import {
+  body,
+  fault,
+  flag,
+  name,
+  page,
+  time,
+  values,
+  variablesIn,
+  version,
+  versionInQuery,
+} from './common';
 
 export const createDeployment = body({
   resources: z.array(z.object({ name, content: z.string() })).min(1),
@@ -54,22 +65,12 @@ export const statistics = z.object({
 export const decisionDetail = definition.extend({ description: values });
 
 export const decisionVersion = z.object({
-  version: z.coerce
-    .number<number>()
-    .int()
-    .min(1)
-    .max(2 ** 31 - 1)
-    .optional(),
+  version: versionInQuery.optional(),
 });
 
 export const evaluateDecision = body({
   variables: variablesIn.nullish(),
-  version: z
-    .number()
-    .int()
-    .min(1)
-    .max(2 ** 31 - 1)
-    .optional(),
+  version: version.optional(),
 });
 
 const matchedRule = z.object({

@@ -1,7 +1,18 @@
 import { z } from 'zod';
 import { limits } from '../limits';
-import { body, flag, key, milliseconds, name, page, problemDetails } from './common';
-import { time, values, variablesIn } from './common';
+import {
+  body,
+  flag,
+  key,
+  milliseconds,
+  name,
+  page,
+  problemDetails,
+  time,
+  values,
+  variablesIn,
+  versionInQuery,
+} from './common';
 
 export const instanceState = z.enum([
   'active',
@@ -79,12 +90,7 @@ export const instanceFilter = page.extend({
 });
 
 export const moment = z.object({
-  at_version: z.coerce
-    .number<number>()
-    .int()
-    .min(1)
-    .max(2 ** 31 - 1)
-    .optional(),
+  at_version: versionInQuery.optional(),
   at: time.optional(),
 });
 

@@ -1,7 +1,15 @@
 import { z } from 'zod';
 import { limits } from '../limits';
-import { body, milliseconds, name, page, problemDetails, time, values } from './common';
-import { variablesIn } from './common';
+import {
+  body,
+  milliseconds,
+  name,
+  page,
+  problemDetails,
+  time,
+  values,
+  variablesIn,
+} from './common';
 import { bulkItems, waitFilter } from './instances';
 
 const work = {

@@ -62,12 +62,12 @@ export class Relay<Content> {
   }
 
   start(): void {
-    this.sweep.onApplicationBootstrap();
+    this.sweep.start();
   }
 
   async stop(): Promise<void> {
     this.isStopping = true;
-    await this.sweep.onModuleDestroy();
+    await this.sweep.stop();
     await this.batcher.idle();
   }
 

@@ -1,5 +1,6 @@
 import { type Bus, sendOrders } from '@millrace/bus';
 import { type Dispatch, type InstanceOrder, ok, type Result, subjects } from '@millrace/contracts';
+import { addressOf } from '@millrace/correlation';
 import { followUp } from '@millrace/engine';
 import { isPassing } from '@millrace/store';
 import type { StreamParcel } from '../streams/aftermath';
@@ -117,7 +118,7 @@ export class StreamCourier implements Courier<StreamParcel> {
 
   private publish(parcels: ParcelsTo<'correlation'>): Answers {
     const calls = parcels.map(({ caller, content: { message } }) =>
-      this.bus.call(subjects.publish, { caller, message }, message.name + (message.key ?? '')),
+      this.bus.call(subjects.publish, { caller, message }, addressOf(message)),
     );
     return Promise.all(calls);
   }

@@ -13,6 +13,11 @@ export function isRejection(error: unknown): boolean {
   return /^(22|23|40|54)[0-9A-Z]{3}$/.test(codeOf(error));
 }
 
+/** A table, index or function that was to be made exists. */
+export function isNameTaken(error: unknown): boolean {
+  return ['42P07', '42723'].includes(codeOf(error));
+}
+
 /** The server is away, starting, stopping or out of resources. */
 export function isOutage(error: unknown): boolean {
   if (/^(E(?!RR_)[A-Z_]+|(08|53|57)[0-9A-Z]{3}|25P03|25006|55000)$/.test(codeOf(error)))

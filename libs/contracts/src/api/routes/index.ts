@@ -1,0 +1,24 @@
+import { batchRoutes } from './batches';
+import { decisionRoutes } from './decisions';
+import { instanceRoutes } from './instances';
+import { orgRoutes } from './orgs';
+import { processRoutes } from './processes';
+import { signalRoutes } from './signals';
+import { workRoutes } from './work';
+
+export type { Route } from './route';
+
+export const API_PREFIX = '/api/v1';
+
+/** The HTTP API. Validation, permissions, the OpenAPI document and the SDK's types come from here. */
+export const routes = {
+  ...orgRoutes,
+  ...processRoutes,
+  ...instanceRoutes,
+  ...workRoutes,
+  ...signalRoutes,
+  ...decisionRoutes,
+  ...batchRoutes,
+};
+
+export type Routes = typeof routes;

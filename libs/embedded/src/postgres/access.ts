@@ -1,0 +1,38 @@
+import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import pg from 'pg';
+
+export const USER = 'millrace';
+
+/** Who runs the database of a data folder, and how it is reached. Only its owner can read this. */
+export interface Access {
+  ownerPid: number;
+  port: number;
+  password: string;
+}
+
+export function readAccess(folder: string): Access | undefined {
+  const file = join(folder, 'access.json');
+  return existsSync(file) ? (JSON.parse(readFileSync(file, 'utf8')) as Access) : undefined;
+}
+
+export function writeAccess(folder: string, access: Access): void {
+  const file = join(folder, 'access.json');
+  writeFileSync(`${file}.new`, JSON.stringify(access), { mode: 0o600, flush: true });
+  renameSync(`${file}.new`, file);
+}
+
+export function urlOf({ port, password }: Access): string {
+  return `postgres://${USER}:${password}@127.0.0.1:${port}/postgres`;
+}
+
+export async function answers(url: string): Promise<boolean> {
+  const client = new pg.Client({ connectionString: url, connectionTimeoutMillis: 3000 });
+  client.on('error', () => undefined);
+  const isUp = await client.connect().then(
+    () => true,
+    () => false,
+  );
+  await client.end();
+  return isUp;
+}

@@ -1,0 +1,90 @@
+import { randomBytes } from 'node:crypto';
+import { existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { freePort } from '../ports';
+import { isAlive } from '../tether';
+import { answers, readAccess, urlOf, writeAccess } from './access';
+import { initialise, launch } from './programs';
+
+const STOP_WITHIN_MS = 30_000;
+
+export interface LocalPostgres {
+  url: string;
+  /** Whether this start made the database. */
+  isNew: boolean;
+  readonly pid: number | undefined;
+  stop(): Promise<void>;
+}
+
+/** The database of a data folder, if another Millrace is running it. */
+export async function findRunningPostgres(
+  folder: string,
+): Promise<{ url: string; ownerPid: number } | undefined> {
+  const access = readAccess(folder);
+  if (!access || access.ownerPid === process.pid || !isAlive(access.ownerPid)) return undefined;
+  const url = urlOf(access);
+  return (await answers(url)) ? { url, ownerPid: access.ownerPid } : undefined;
+}
+
+/** A real PostgreSQL on loopback, with fsync, whose data is in `folder`. It restarts if it dies. */
+export async function startPostgres(
+  folder: string,
+  onRestart?: (reason: string) => void,
+): Promise<LocalPostgres> {
+  const data = resolve(folder, 'postgres');
+  mkdirSync(folder, { recursive: true, mode: 0o700 });
+  const isNew = !existsSync(data);
+  if (!isNew) await waitUntilFree(data);
+  const password = readAccess(folder)?.password ?? randomBytes(24).toString('hex');
+  const access = { ownerPid: process.pid, port: await freePort(), password };
+  writeAccess(folder, access);
+  if (isNew) await initialise(data, password);
+
+  let server = await launch(data, access);
+  let isStopping = false;
+  const supervising = (async () => {
+    for (await server.exited; !isStopping; await server.exited) {
+      onRestart?.(server.output);
+      await sleep(1000);
+      server = await waitUntilFree(data)
+        .then(() => launch(data, access))
+        .catch(() => server);
+      if (isStopping) await server.stop();
+    }
+  })();
+  return {
+    url: urlOf(access),
+    isNew,
+    get pid() {
+      return server.child.pid;
+    },
+    async stop() {
+      isStopping = true;
+      await server.stop();
+      await supervising;
+    },
+  };
+}
+
+/** After a kill -9 of Millrace its database is still shutting down, or has left its lock behind. */
+async function waitUntilFree(data: string): Promise<void> {
+  const lock = join(data, 'postmaster.pid');
+  const deadline = Date.now() + STOP_WITHIN_MS;
+  for (;;) {
+    const pid = parseInt(readIfThere(lock));
+    if (!pid || !isAlive(pid, 'postgres')) return rmSync(lock, { force: true });
+    if (Date.now() > deadline)
+      throw new Error(`Process ${pid} is running the database in ${data}. Stop it first.`);
+    await sleep(50);
+  }
+}
+
+function readIfThere(file: string): string {
+  try {
+    return readFileSync(file, 'utf8');
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return '';
+    throw error;
+  }
+}

@@ -1,0 +1,97 @@
+import { execFile, type SpawnOptions } from 'node:child_process';
+import { chownSync, mkdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { promisify } from 'node:util';
+import { Tethered } from '../tether';
+import { type Access, answers, urlOf, USER } from './access';
+import { isOpenToAll, postgresBinaries } from './binaries';
+
+/** PostgreSQL refuses to run as root. */
+const NOBODY = 65534;
+
+const SETTINGS = [
+  'listen_addresses=127.0.0.1',
+  'unix_socket_directories=',
+  'max_connections=300',
+  'shared_buffers=256MB',
+  'max_wal_size=2GB',
+  'autovacuum_naptime=10s',
+  'random_page_cost=1.1',
+  'jit=off',
+  'log_min_error_statement=panic',
+  // A container's /dev/shm is often too small for parallel queries.
+  'max_parallel_workers_per_gather=0',
+];
+
+/** Beside its place and then moved there, so that a kill leaves no half-made database. */
+export async function initialise(data: string, password: string): Promise<void> {
+  const draft = `${data}.new`;
+  rmSync(draft, { recursive: true, force: true });
+  const staging = join(draft, 'data');
+  mkdirSync(staging, { recursive: true, mode: 0o700 });
+  writeFileSync(join(draft, 'password'), password, { mode: 0o600 });
+  if (process.getuid?.() === 0) {
+    for (const path of [draft, staging, join(draft, 'password')]) chownSync(path, NOBODY, NOBODY);
+  }
+  const { program, dataPath, options } = command('initdb', staging);
+  const args = [
+    '-D',
+    dataPath,
+    '-U',
+    USER,
+    '-A',
+    'scram-sha-256',
+    '--pwfile=../password',
+    '-E',
+    'UTF8',
+    '--locale=C',
+  ];
+  await promisify(execFile)(program, args, options);
+  renameSync(staging, data);
+  rmSync(draft, { recursive: true });
+}
+
+export async function launch(data: string, access: Access): Promise<Tethered> {
+  const { program, dataPath, options } = command('postgres', data);
+  const args = [
+    '-D',
+    dataPath,
+    '-p',
+    String(access.port),
+    ...SETTINGS.flatMap((setting) => ['-c', setting]),
+  ];
+  const server = new Tethered(program, args, options);
+  while (!(await answers(urlOf(access)))) {
+    if (server.hasExited) throw new Error(`PostgreSQL did not start:\n${server.output.trim()}`);
+    if (server.output.includes('password authentication failed')) {
+      await server.stop();
+      throw new Error(`The access.json beside ${data} is not that of this database. Restore it.`);
+    }
+    await sleep(25);
+  }
+  return server;
+}
+
+/** How to run one of PostgreSQL's programs on a data directory, as root too. */
+function command(
+  name: string,
+  data: string,
+): { program: string; dataPath: string; options: SpawnOptions } {
+  const isRoot = process.getuid?.() === 0;
+  const program = join(postgresBinaries(isRoot), name);
+  const options = {
+    cwd: data,
+    env: { PATH: process.env.PATH, SystemRoot: process.env.SystemRoot, LC_ALL: 'C' },
+  };
+  if (!isRoot) return { program, dataPath: data, options };
+  const { uid, gid } = statSync(data);
+  // The working directory is entered before the user changes. By this name it stays reachable,
+  // even under a home that only root may enter.
+  const isClosed = process.platform === 'linux' && !isOpenToAll(dirname(data));
+  return {
+    program,
+    dataPath: isClosed ? '/proc/self/cwd' : data,
+    options: { ...options, uid, gid },
+  };
+}

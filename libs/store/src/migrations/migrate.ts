@@ -1,0 +1,32 @@
+import { type DataSource, MigrationExecutor } from 'typeorm';
+import { isNameTaken } from '../sql/errors';
+
+const MIGRATION_LOCK = 0x6d696c6c;
+
+/** Not TypeORM's usual name, which another program in the same database may be using. */
+export const MIGRATIONS_TABLE = 'millrace_migrations';
+
+/** The database answers, and is not one that Millrace can use. The message has the remedy. */
+export class UnusableDatabase extends Error {}
+
+/** All or nothing, and under a lock, since any number of services may start at once. */
+export async function migrate(orm: DataSource): Promise<void> {
+  await orm.transaction(async (manager) => {
+    await manager.query('SELECT pg_advisory_xact_lock($1)', [MIGRATION_LOCK]);
+    const executor = new MigrationExecutor(orm, manager.queryRunner);
+    const known = new Set(orm.migrations.map(({ name }) => name));
+    const unknown = (await executor.getExecutedMigrations()).find(({ name }) => !known.has(name));
+    if (unknown) {
+      throw new UnusableDatabase(
+        `a later release has changed its schema (${unknown.name}). ` +
+          'Run that release, or restore a backup from before the upgrade',
+      );
+    }
+    await executor.executePendingMigrations().catch((error: Error) => {
+      if (!isNameTaken(error)) throw error;
+      throw new UnusableDatabase(
+        `it holds another program's tables (${error.message}). Give Millrace a database of its own`,
+      );
+    });
+  });
+}
