@@ -159,6 +159,20 @@ describeInBrowser('operating in the console', (open) => {
     await textOf(page.getByRole('alert')).toContain('no evaluation "gone"');
   });
 
+  it('links the decisions that one requires, but no knowledge model, which has no page', async () => {
+    const literal = (text: string) => `<literalExpression><text>${text}</text></literalExpression>`;
+    const more = `<businessKnowledgeModel id="one" name="one">
+      <encapsulatedLogic>${literal('1')}</encapsulatedLogic></businessKnowledgeModel>
+      <decision id="both" name="both">
+      <knowledgeRequirement><requiredKnowledge href="#one"/></knowledgeRequirement>
+      <informationRequirement><requiredDecision href="#size"/></informationRequirement>
+      ${literal('[one(), size]')}</decision></definitions>`;
+    const http = await orgWith(system, sizeTable().replace('</definitions>', more));
+    const page = await open(http, 'decisions/both');
+    await textOf(page.locator('.facts')).toContain('Requires one');
+    await textOf(page.locator('.facts a')).toBe('size');
+  });
+
   it('shows a cluster filling, and releases it', async () => {
     const rule = 'name="thresholdRule" threshold="4" timeout="PT1H"';
     const http = await orgWith(system, straight('p', job('load', batched(5, rule))));

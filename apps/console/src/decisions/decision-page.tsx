@@ -1,6 +1,6 @@
 import type { Decision } from '@millrace/client';
 import type { ReactNode } from 'react';
-import { useLive } from '../api/queries';
+import { useFixed, useLive } from '../api/queries';
 import { href, setParams, usePlace } from '../shell/location';
 import { toWords } from '../ui/format';
 import { Loaded, LoadedPage } from '../ui/loaded';
@@ -44,7 +44,7 @@ function DecisionView({ decision }: { decision: Decision }): ReactNode {
       </Fact>
       {requires.map((required) => (
         <Fact key={required} label="Requires">
-          <a href={href(['decisions', required])}>{required}</a>
+          <Required name={required} />
         </Fact>
       ))}
     </>
@@ -83,6 +83,14 @@ function DecisionView({ decision }: { decision: Decision }): ReactNode {
       </div>
     </Page>
   );
+}
+
+/** A link if it is a decision. A knowledge model has no page. */
+function Required({ name }: { name: string }): ReactNode {
+  const found = useFixed(['is decision', name], (client) =>
+    client.listDecisions({ key: name, limit: 1 }),
+  );
+  return found.data?.total ? <a href={href(['decisions', name])}>{name}</a> : name;
 }
 
 function VersionChoice({ decision: { key, version } }: { decision: Decision }): ReactNode {
