@@ -3,14 +3,12 @@ import { deepStrictEqual } from 'node:assert';
 import type { Variables } from '@millrace/contracts';
 import { compileDecisions, type Decision } from '@millrace/dmn';
 import { escapeXml } from '@millrace/xml';
+import { whole } from './support/figures';
+import { type Rate, rateOf } from './support/rate';
+import { unwrap } from './support/unwrap';
 
 interface ZenDecision {
   evaluate(variables: Variables): Promise<{ result: { rate: number } }>;
-}
-
-interface Rate {
-  perSecond: number;
-  perCpuSecond: number;
 }
 
 const PEER = '@gorules/zen-engine';
@@ -47,9 +45,7 @@ function ours(hitPolicy: string): Decision {
       ${header.join('')}<output name="rate"/>${rows.join('')}
     </decisionTable></decision>
   </definitions>`;
-  const compiled = compileDecisions([{ name: 'rate.dmn', text }]);
-  if (!compiled.ok) throw new Error(compiled.problem.message);
-  return compiled.value.decisions[0] as Decision;
+  return unwrap(compileDecisions([{ name: 'rate.dmn', text }])).decisions[0] as Decision;
 }
 
 async function theirs(): Promise<ZenDecision> {
@@ -79,22 +75,12 @@ async function theirs(): Promise<ZenDecision> {
 
 async function measure(answerAll: () => unknown): Promise<Rate> {
   await answerAll();
-  const [start, cpuBefore] = [performance.now(), process.cpuUsage()];
-  let count = 0;
-  while (performance.now() - start < SECONDS * 1000) {
-    await answerAll();
-    count += requests.length;
-  }
-  const { user, system } = process.cpuUsage(cpuBefore);
-  return {
-    perSecond: count / ((performance.now() - start) / 1000),
-    perCpuSecond: count / ((user + system) / 1e6),
-  };
+  return rateOf(answerAll, SECONDS, requests.length);
 }
 
 function print(label: string, { perSecond, perCpuSecond }: Rate, note = ''): void {
-  const whole = (rate: number): string => Math.round(rate).toLocaleString('en').padStart(10);
-  console.log(`${label.padEnd(32)}${whole(perSecond)}/s ${whole(perCpuSecond)}/CPU-s  ${note}`);
+  const [wall, cpu] = [perSecond, perCpuSecond].map((rate) => whole(rate).padStart(10));
+  console.log(`${label.padEnd(32)}${wall}/s ${cpu}/CPU-s  ${note}`);
 }
 
 export async function run(): Promise<void> {

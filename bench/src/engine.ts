@@ -1,15 +1,11 @@
 // Ten service tasks in a row, in memory, beside bpmn-engine. Both parse the model once.
 import { strictEqual } from 'node:assert';
-import { cpuMs, workedRuntime } from './support/worked-runtime';
+import { type Rate, rateOf } from './support/rate';
+import { workedRuntime } from './support/worked-runtime';
 
 interface PeerEngine {
   getDefinitions(): Promise<{ context: { definitionContext: unknown } }[]>;
   execute(done: (error: Error | null) => void): Promise<unknown>;
-}
-
-interface Rate {
-  perSecond: number;
-  perCpuSecond: number;
 }
 
 const PEER = 'bpmn-engine';
@@ -51,24 +47,11 @@ async function theirs(source: string): Promise<() => Promise<number>> {
 }
 
 /** `runInstance` tells how many tasks it did. */
-async function measure(
-  runInstance: () => number | Promise<number>,
-  seconds: number,
-): Promise<Rate> {
-  const [began, cpuBefore] = [performance.now(), cpuMs()];
-  let instances = 0;
-  for (; performance.now() - began < seconds * 1000; instances++) {
-    strictEqual(await runInstance(), TASKS);
-  }
-  return {
-    perSecond: (instances * 1000) / (performance.now() - began),
-    perCpuSecond: (instances * 1000) / (cpuMs() - cpuBefore),
-  };
-}
-
 async function report(name: string, runInstance: () => number | Promise<number>): Promise<Rate> {
-  await measure(runInstance, SECONDS);
-  const rate = await measure(runInstance, SECONDS);
+  const work = async (): Promise<void> => strictEqual(await runInstance(), TASKS);
+  // The first round is the warm-up.
+  await rateOf(work, SECONDS);
+  const rate = await rateOf(work, SECONDS);
   const [wall, cpu] = [rate.perSecond.toFixed(0), rate.perCpuSecond.toFixed(0)];
   console.log(`${name}: ${wall} instances a second, ${cpu} a second of CPU`);
   return rate;

@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as m from '../../tests/support/models';
 import type { Api } from './support/api';
-import { medianMs, percentile, ratio, whole } from './support/figures';
-import { type Deployment, residentMiB, Rig } from './support/rig';
+import { median, medianMs, ratio, whole } from './support/figures';
+import { type Deployment, Rig } from './support/rig';
+import { residentMiB } from './support/usage';
 
 const TIMERS = 100_000;
 
@@ -38,7 +39,7 @@ async function broadcast({ api, pids }: Deployment, waiting: number): Promise<nu
   console.log(`A signal to ${whole(waiting)}: ${whole(waiting / seconds)} deliveries a second`);
   console.log(`  resident ${memory[0]} MiB before, at most ${Math.max(...memory)} MiB`);
   console.log(
-    `  other starts meanwhile: median ${whole(percentile(others, 0.5))} ms, slowest ${whole(Math.max(...others))} ms`,
+    `  other starts meanwhile: median ${whole(median(others))} ms, slowest ${whole(Math.max(...others))} ms`,
   );
   return seconds;
 }
@@ -74,7 +75,7 @@ async function idleTimer({ api }: Deployment): Promise<void> {
     late.push(Date.now() - Date.parse(started_at) - 100);
   }
   console.log(
-    `A timer on an idle system: median ${percentile(late, 0.5)} ms late, at most ${Math.max(...late)} ms`,
+    `A timer on an idle system: median ${median(late)} ms late, at most ${Math.max(...late)} ms`,
   );
 }
 

@@ -1,5 +1,8 @@
-import type { JsonObject, Result } from '@millrace/contracts';
+import type { JsonObject } from '@millrace/contracts';
 import { compileExpression, fromJson, type Scope } from '@millrace/feel';
+import { whole } from './support/figures';
+import { unwrap } from './support/unwrap';
+import { cpuMs } from './support/usage';
 
 interface Feelin {
   evaluate(expression: string, context: JsonObject): { value: unknown };
@@ -8,7 +11,7 @@ interface Feelin {
 const PEER = 'feelin';
 const TARGET_RATIO = 100;
 const ROUNDS = 3;
-const ROUND_MICROSECONDS = 200_000;
+const ROUND_MS = 200;
 
 const CONDITIONS = [
   'amount > 1000',
@@ -24,11 +27,6 @@ const ORDERS: JsonObject[] = Array.from({ length: 64 }, (_, n) => ({
   lines: [{ quantity: n % 5 }, { quantity: n % 7 }, { quantity: n % 11 }],
 }));
 
-function unwrap<T>(result: Result<T>): T {
-  if (!result.ok) throw new Error(result.problem.message);
-  return result.value;
-}
-
 /** Reads stored variables as a running process does. */
 function scopeOf(variables: JsonObject): Scope {
   return {
@@ -38,16 +36,12 @@ function scopeOf(variables: JsonObject): Scope {
 
 /** Evaluations for each second of CPU time. The clock is read once for each batch of passes. */
 function measure(evaluate: (order: JsonObject) => unknown, passes: number): number {
-  const start = process.cpuUsage();
+  const before = cpuMs();
   for (let count = passes * ORDERS.length; ; count += passes * ORDERS.length) {
     for (let pass = 0; pass < passes; pass++) ORDERS.forEach(evaluate);
-    const { user, system } = process.cpuUsage(start);
-    if (user + system >= ROUND_MICROSECONDS) return (count * 1e6) / (user + system);
+    const spent = cpuMs() - before;
+    if (spent >= ROUND_MS) return (count * 1000) / spent;
   }
-}
-
-function format(number: number): string {
-  return Math.round(number).toLocaleString('en-US');
 }
 
 export async function run(): Promise<void> {
@@ -68,8 +62,8 @@ export async function run(): Promise<void> {
     const ratio = ourRate / theirRate;
     console.log(condition);
     console.log(
-      `  Millrace ${format(ourRate)}/s, ${PEER} ${format(theirRate)}/s: ` +
-        `${format(ratio)} times (target ${TARGET_RATIO})`,
+      `  Millrace ${whole(ourRate)}/s, ${PEER} ${whole(theirRate)}/s: ` +
+        `${whole(ratio)} times (target ${TARGET_RATIO})`,
     );
     if (ratio < TARGET_RATIO) process.exitCode = 1;
   }

@@ -5,9 +5,10 @@
 // shows the cost of size. One at a time in an otherwise empty heap, they die young and cost the
 // collector next to nothing, so that ratio also shows the cost of having 10,000 jobs open at all.
 import { ok, strictEqual } from 'node:assert';
-import { execFileSync } from 'node:child_process';
 import { Runtime } from '@millrace/runtime';
-import { cpuMs } from './support/worked-runtime';
+import { measureApart } from './support/apart';
+import { median } from './support/figures';
+import { cpuMs } from './support/usage';
 
 const SMALL = 1000;
 const LARGE = 10_000;
@@ -29,10 +30,6 @@ const model = (isSequential: boolean): string => `
       </serviceTask>
     </process>
   </definitions>`;
-
-function median(values: number[]): number {
-  return values.toSorted((a, b) => a - b)[values.length >> 1] ?? NaN;
-}
 
 /** The CPU time of one instance, with so many open at once. */
 export function measure(isSequential: boolean, size: number, atOnce: number): number {
@@ -67,18 +64,16 @@ export function measure(isSequential: boolean, size: number, atOnce: number): nu
 }
 
 /** V8 learns which objects live long, so in one process each case would change the next one's cost. */
-function measureApart(...settings: Parameters<typeof measure>): number {
-  const module = JSON.stringify(import.meta.url);
-  const program = `console.log((await import(${module})).measure(${settings.join()}))`;
-  return Number(execFileSync(process.execPath, ['--input-type=module', '-e', program]));
+function costOf(...settings: Parameters<typeof measure>): number {
+  return measureApart(import.meta.url, settings);
 }
 
 export async function run(): Promise<void> {
   for (const isSequential of [false, true]) {
     const passes = Array.from({ length: PASSES }, () => ({
-      large: measureApart(isSequential, LARGE, 1),
-      together: measureApart(isSequential, SMALL, LARGE / SMALL),
-      alone: measureApart(isSequential, SMALL, 1),
+      large: costOf(isSequential, LARGE, 1),
+      together: costOf(isSequential, SMALL, LARGE / SMALL),
+      alone: costOf(isSequential, SMALL, 1),
     }));
     const large = median(passes.map((each) => each.large));
     const against = (small: number): string =>

@@ -2,13 +2,13 @@
  * The rate of simulation with the logs written to disk, each size in a process with a 512 MB heap.
  * MILLRACE_BENCH_CASE names a folder with Scylla's model.bpmn, sim.xml and global.xml.
  */
-import { execFileSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import type { Result } from '@millrace/contracts';
 import { type Inputs, prepare, simulate, type Source } from '@millrace/simulation';
 import { openFolder } from '../../apps/cli/src/simulate/folder';
+import { measureApart } from './support/apart';
+import { unwrap } from './support/unwrap';
 
 const SIZES = [25_000, 50_000, 100_000];
 const HEAP_MB = 512;
@@ -18,11 +18,6 @@ interface Measurement {
   seconds: number;
   cpuSeconds: number;
   peakMb: number;
-}
-
-function unwrap<T>(result: Result<T>): T {
-  if (!result.ok) throw new Error(result.problem.message);
-  return result.value;
 }
 
 function readCase(): Pick<Inputs, 'models' | 'settings'> {
@@ -35,23 +30,21 @@ function readCase(): Pick<Inputs, 'models' | 'settings'> {
   return { models: [read('model.bpmn')], settings: [read('global.xml'), read('sim.xml')] };
 }
 
-/** Prints what the whole process has used, its start included. */
-export function measure(instances: number, out: string): void {
+/** What the whole process has used, its start included. */
+export function measure(instances: number, out: string): Measurement {
   const plan = unwrap(prepare({ ...readCase(), instances, spareSeed: '1' }));
   const { summary } = unwrap(simulate(plan, { files: { open: openFolder(out), name: 'global' } }));
   if (summary.instances !== instances)
     throw new Error(`Only ${summary.instances} instances finished.`);
   const { userCPUTime, systemCPUTime, maxRSS } = process.resourceUsage();
   const cpuSeconds = (userCPUTime + systemCPUTime) / 1e6;
-  console.log(JSON.stringify({ seconds: process.uptime(), cpuSeconds, peakMb: maxRSS / 1024 }));
+  return { seconds: process.uptime(), cpuSeconds, peakMb: maxRSS / 1024 };
 }
 
-function measureApart(instances: number): Measurement {
+function measureWithSmallHeap(instances: number): Measurement {
   const out = mkdtempSync(join(tmpdir(), 'millrace-bench-'));
-  const program = `(await import(${JSON.stringify(import.meta.url)})).measure(${instances}, ${JSON.stringify(out)})`;
-  const flags = [`--max-old-space-size=${HEAP_MB}`, '--input-type=module', '-e', program];
   try {
-    return JSON.parse(execFileSync(process.execPath, flags, { encoding: 'utf8' })) as Measurement;
+    return measureApart(import.meta.url, [instances, out], [`--max-old-space-size=${HEAP_MB}`]);
   } finally {
     rmSync(out, { recursive: true });
   }
@@ -63,7 +56,7 @@ export async function run(): Promise<void> {
   );
   const costs: number[] = [];
   for (const instances of SIZES) {
-    const { seconds, cpuSeconds, peakMb } = measureApart(instances);
+    const { seconds, cpuSeconds, peakMb } = measureWithSmallHeap(instances);
     costs.push(cpuSeconds / instances);
     const rates = `${Math.round(instances / seconds)} a second, ${Math.round(instances / cpuSeconds)} a CPU second`;
     console.log(

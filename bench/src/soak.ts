@@ -1,6 +1,7 @@
 import { whole } from './support/figures';
 import { inBulk, measure, tasksModel } from './support/load';
-import { residentMiB, Rig } from './support/rig';
+import { Rig } from './support/rig';
+import { residentMiB } from './support/usage';
 
 const MINUTES = Number(process.env.SOAK_MINUTES ?? 10);
 const ROUND = 2000;

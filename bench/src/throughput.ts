@@ -19,7 +19,11 @@ import { type Deployment, Rig } from './support/rig';
 const throughSdk: Load = async (api, tasks, instances) => {
   const client = new Client({ url: `http://127.0.0.1:${api.port}` });
   let jobsLeft = tasks * instances;
-  const worker = client.work(TOPIC, () => (jobsLeft--, RESULT), { concurrency: 500 });
+  const handler = (): object => {
+    jobsLeft--;
+    return RESULT;
+  };
+  const worker = client.work(TOPIC, handler, { concurrency: 500 });
   for (let started = 0; started < instances; started += 250) {
     const length = Math.min(250, instances - started);
     await client.startInstances({
@@ -55,24 +59,12 @@ export async function run(): Promise<void> {
       const rates = await bulkRates(deployment);
       report('One task, in bulk', rates[0], 'DBOS', dbos1);
       report('Ten tasks, in bulk', rates[1], 'DBOS', dbos10);
-      report(
-        'One task, through the SDK',
-        await measureWarm(deployment, throughSdk, 1, 10_000),
-        'DBOS',
-        dbos1,
-      );
-      report(
-        'Ten tasks, through the SDK',
-        await measureWarm(deployment, throughSdk, 10, 2000),
-        'DBOS',
-        dbos10,
-      );
-      report(
-        'One task, a request each',
-        await measureWarm(deployment, oneByOne, 1, 5000),
-        'DBOS',
-        dbos1,
-      );
+      const sdkOne = await measureWarm(deployment, throughSdk, 1, 10_000);
+      report('One task, through the SDK', sdkOne, 'DBOS', dbos1);
+      const sdkTen = await measureWarm(deployment, throughSdk, 10, 2000);
+      report('Ten tasks, through the SDK', sdkTen, 'DBOS', dbos10);
+      const singly = await measureWarm(deployment, oneByOne, 1, 5000);
+      report('One task, a request each', singly, 'DBOS', dbos1);
 
       const rate = Math.round(rates[0].rate / 10);
       // The first round is the warm-up.

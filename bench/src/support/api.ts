@@ -34,9 +34,9 @@ export class Api {
     await together(3, async () => {
       while (next < total) {
         const size = Math.min(500, total - next);
-        const items = Array.from({ length: size }, () => ({
+        const items = Array.from({ length: size }, (_, index) => ({
           process_key: key,
-          variables: variables?.(next),
+          variables: variables?.(next + index),
         }));
         next += size;
         await this.bulk('/instances/bulk', { items });

@@ -10,6 +10,10 @@ export function percentile(values: number[], share: number): number {
   return values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1] ?? NaN;
 }
 
+export function median(values: number[]): number {
+  return percentile(values, 0.5);
+}
+
 export function describeCpu(cpu: Map<string, number>): string {
   return [...cpu].map(([name, ms]) => `${name} ${ms.toFixed(2)}`).join(', ');
 }
@@ -25,5 +29,5 @@ export async function medianMs(
     await work(run);
     times.push(performance.now() - started);
   }
-  return percentile(times, 0.5);
+  return median(times);
 }

@@ -36,5 +36,6 @@ export async function latencies(api: Api, rate: number): Promise<number[]> {
   const times = await Promise.all(answers);
   isRunning = false;
   await workers;
+  if (times.includes(Infinity)) throw new Error('An instance did not complete within a minute.');
   return times;
 }

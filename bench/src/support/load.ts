@@ -1,6 +1,7 @@
 import * as m from '../../../tests/support/models';
 import { type Api, together } from './api';
-import { cpuMsOf, type Deployment } from './rig';
+import type { Deployment } from './rig';
+import { cpuMsOf } from './usage';
 
 export const TOPIC = 'work';
 export const ORDER = { customer: 'C-1042', total: 129.5, items: 3 };

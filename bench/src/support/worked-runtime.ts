@@ -1,10 +1,6 @@
-import type { Result, Variables } from '@millrace/contracts';
+import type { Variables } from '@millrace/contracts';
 import { Runtime } from '@millrace/runtime';
-
-function value<T>(result: Result<T>): T {
-  if (!result.ok) throw new Error(result.problem.message);
-  return result.value;
-}
+import { unwrap } from './unwrap';
 
 /**
  * Deploys a model to an in-memory runtime. The function that it gives runs one instance to its
@@ -23,18 +19,13 @@ export function workedRuntime(text: string, key: string): (variables?: Variables
       }
     },
   });
-  value(runtime.deploy([{ name: `${key}.bpmn`, text }]));
+  unwrap(runtime.deploy([{ name: `${key}.bpmn`, text }]));
   return (variables) => {
     jobIds = [];
-    value(runtime.start({ key }, { variables }));
+    unwrap(runtime.start({ key }, { variables }));
     // The list grows while it is worked off.
-    for (const id of jobIds) value(runtime.work({ type: 'completeJob', id }));
+    for (const id of jobIds) unwrap(runtime.work({ type: 'completeJob', id }));
     if (!hasCompleted) throw new Error(`An instance of "${key}" did not complete.`);
     return jobIds.length;
   };
-}
-
-export function cpuMs(): number {
-  const { user, system } = process.cpuUsage();
-  return (user + system) / 1000;
 }

@@ -14,6 +14,7 @@ export type JobHandler<Input = Variables> = (
 ) => Returned | PromiseLike<Returned>;
 
 // Not any `object`, which a promise of anything is too.
+// eslint-disable-next-line @typescript-eslint/no-invalid-void-type -- a handler may return nothing
 type Returned = (object & { then?: never }) | Variables | null | undefined | void;
 
 export type JobResultFields = Pick<Body<'completeJob'>, 'variables' | 'members' | 'records'>;
