@@ -48,6 +48,16 @@ describe.each(transports)('definitions over the %s bus', (transport) => {
       );
     });
 
+    it('name a file that is empty', async () => {
+      const form = new FormData();
+      form.set('file', new Blob([]), 'blank.bpmn');
+
+      expect((await system.http.send('POST', '/deployments', form)).body).toMatchObject({
+        status: 422,
+        errors: [{ resource: 'blank.bpmn', message: expect.stringContaining('empty') }],
+      });
+    });
+
     it('are all or nothing', async () => {
       const http = await system.http.sandbox();
       const broken = m

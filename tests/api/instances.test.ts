@@ -100,6 +100,25 @@ describe.each(transports)('instances over the %s bus', (transport) => {
     ]);
   });
 
+  it("shows the times in an event's data as ISO 8601, like all others", async () => {
+    const http = await system.http.sandboxWith(
+      m.straight('p', m.catching('pause', m.timer('Duration', 'PT1H'))),
+    );
+    const { id } = await http.start('p', { dueAt: 5, time: 6 });
+
+    const events = await http.all(`/instances/${id}/events`);
+
+    expect(events[0].data).toEqual({
+      definition_id: expect.any(String),
+      process_key: 'p',
+      variables: { dueAt: 5, time: 6 },
+    });
+    expect(events.at(-1)).toMatchObject({
+      type: 'TimerSet',
+      data: { due_at: '2030-01-07T10:00:00.000Z' },
+    });
+  });
+
   it('moves an instance to a new version, after a dry run that changes nothing', async () => {
     const http = await system.http.sandboxWith(two);
     const before = await http.start('two');

@@ -80,6 +80,18 @@ describe.each(transports)('work over the %s bus', (transport) => {
       expect(await started).toMatchObject({ state: 'completed', variables: { done: true } });
     });
 
+    it("outside a batch refuse members' results, which would be lost", async () => {
+      const http = await system.http.sandboxWith(two);
+      const { id } = await http.start('two');
+      const [job] = await http.all('/jobs');
+
+      const members = [{ instance_id: id, variables: { place: 1 } }];
+      const answer = await http.send('POST', `/jobs/${job.id}/complete`, { members });
+
+      expect(answer.body).toMatchObject({ status: 400, code: 'NOT_A_MEMBER' });
+      expect(await http.all('/jobs')).toEqual([job]);
+    });
+
     it('of a suspended instance wait until it is resumed', async () => {
       const http = await system.http.sandboxWith(two);
       const { id } = await http.start('two');

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { type ConnectionOptions, credsAuthenticator } from 'nats';
+import { type Authenticator, type ConnectionOptions, credsAuthenticator } from 'nats';
 
 export interface NatsSettings {
   /** One or more, with commas between. A URL may hold `user:password@` or `token@`. */
@@ -18,7 +18,7 @@ export function connectionOptions(settings: NatsSettings): ConnectionOptions {
     name: 'millrace',
     servers: urls.map((url) => url.host),
     ...credentialsIn(urls),
-    ...(credsFile && { authenticator: credsAuthenticator(readFileSync(credsFile)) }),
+    ...(credsFile && { authenticator: authenticatorFrom(credsFile) }),
     ...(needsTls && { tls: { caFile, certFile, keyFile } }),
     maxReconnectAttempts: -1,
     reconnectTimeWait: 250,
@@ -27,6 +27,17 @@ export function connectionOptions(settings: NatsSettings): ConnectionOptions {
     // Halves the client's CPU for each request.
     noAsyncTraces: true,
   };
+}
+
+function authenticatorFrom(file: string): Authenticator {
+  const authenticator = credsAuthenticator(readFileSync(file));
+  try {
+    // It reads the file only when it is used, and then says no more than BAD_CREDS.
+    authenticator();
+  } catch {
+    throw new Error(`${file} holds no NATS credentials, which are a user's JWT and seed.`);
+  }
+  return authenticator;
 }
 
 function parseUrl(text: string): URL {

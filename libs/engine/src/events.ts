@@ -1,7 +1,8 @@
 /**
  * The facts in an instance's log. They are stored for good: a released shape and its meaning never
  * change. `token` is a number that the instance gives each token. `scope` is the token that holds
- * another, or a variable, and is left out for the process itself.
+ * another, or a variable, and is left out for the process itself. A field whose name ends in `At`
+ * is a time, and the API shows it as one.
  */
 import type {
   ActivationReason,

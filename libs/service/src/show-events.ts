@@ -18,11 +18,19 @@ export function showEvents(record: LogRecord, from = 1, to = Infinity): api.Hist
     element_id: elementId,
     actor: record.actor,
     request_id: record.request_id,
-    data: Object.fromEntries(Object.entries(data).map(([name, value]) => [snakeCase(name), value])),
+    data: showData(data),
   }));
 }
 
 /** Only an event's own fields: the names within them may be the user's. */
+function showData(data: object): Record<string, unknown> {
+  const fields = Object.entries(data)
+    // The engine's note of the clock, which `at` tells already.
+    .filter(([name]) => name !== 'time')
+    .map(([name, value]) => [snakeCase(name), name.endsWith('At') ? isoTime(value) : value]);
+  return Object.fromEntries(fields);
+}
+
 function snakeCase(name: string): string {
   return name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 }

@@ -9,7 +9,7 @@ import { actorInWords, titleOf, toneOf } from './wording';
 
 /** The engine's bookkeeping, which is shown only in the whole event. */
 const INNER =
-  /^(token|scope|chain|time|stage|turn|spread|(job|task|timer|call|wait|request|member|incident|subscription|condition|flow)_id)$/;
+  /^(token|scope|chain|stage|turn|spread|(job|task|timer|call|wait|request|member|incident|subscription|condition|flow)_id)$/;
 
 interface EventDetailProps {
   event: HistoryEvent;
@@ -43,8 +43,8 @@ export function EventDetail({ event, definitionId }: EventDetailProps): ReactNod
 }
 
 function show(name: string, value: unknown): ReactNode {
-  if (typeof value === 'number' && name.endsWith('_at')) return formatTime(value);
   if (typeof value !== 'string') return <Value value={value} />;
+  if (name.endsWith('_at')) return formatTime(value);
   switch (name) {
     case 'child_id':
     case 'parent_id':

@@ -67,7 +67,8 @@ export async function readFiles(
   const bytes = bytesOf(request);
   if (type.startsWith('multipart/form-data') && route.body) return readForm(request);
   const isJson = type.includes('json') || (!type.includes('xml') && bytes[0] === '{'.charCodeAt(0));
-  return ok(route.body && isJson ? undefined : { fields: {}, files: [{ name: 'body', bytes }] });
+  if (route.body && isJson) return ok(undefined);
+  return ok({ fields: {}, files: bytes.length > 0 ? [{ name: 'body', bytes }] : [] });
 }
 
 export function validate<T>(schema: z.ZodType<T>, given: unknown, where: string): Result<T> {

@@ -15,7 +15,7 @@ import { invalidRequest } from './problems';
 
 /** The files of a deployment as text, or the faults of them all. */
 export function decodeFiles(files: UploadedFile[]): Result<Resource[]> {
-  if (files.every(({ bytes }) => bytes.length === 0)) {
+  if (files.length === 0) {
     const message =
       'There is nothing to deploy. Send files as multipart/form-data, one XML body, or {"resources": […]}.';
     return refuse('malformed', 'NO_RESOURCES', message);

@@ -1,11 +1,9 @@
-import { limits, type Refusal, refuse } from '@millrace/contracts';
+import { limits, notFound, type Refusal, refuse } from '@millrace/contracts';
 import type { InstanceState } from '../state/state';
 
 /** Why an instance takes no order from a user, if it takes none. */
 export function whyClosed(state: InstanceState): Refusal | undefined {
-  if (state.version === 0) {
-    return refuse('notFound', 'INSTANCE_NOT_FOUND', `There is no instance "${state.id}".`);
-  }
+  if (state.version === 0) return notFound('instance', state.id);
   if (state.endedAt === null) return undefined;
   return refuse('conflict', 'INSTANCE_ENDED', `The instance is already ${state.status}.`);
 }

@@ -1,6 +1,12 @@
 /** What workers and people do to a job, a user task or an incident. */
 import { textOf } from '@millrace/bpmn';
-import { type InstanceCommand, type Refusal, refuse, type Variables } from '@millrace/contracts';
+import {
+  type InstanceCommand,
+  notFound,
+  type Refusal,
+  refuse,
+  type Variables,
+} from '@millrace/contracts';
 import { printable, raiseIncident } from '../lifecycle/incidents';
 import { completeWith, run } from '../lifecycle/run';
 import type { OpenWait, Token } from '../state/state';
@@ -25,12 +31,13 @@ export function work(step: Step, command: Work): Refusal | undefined {
   const { state } = step;
   const kind = KINDS[command.type];
   const wait = state.waits.get(command.id);
-  if (wait?.kind !== kind) {
-    const message = `There is no open ${kind} "${command.id}".`;
-    return refuse('notFound', `${kind.toUpperCase()}_NOT_FOUND`, message);
-  }
+  if (wait?.kind !== kind) return notFound(kind, command.id);
   const refusal = whySuspended(state) ?? whyFull(state);
   if (refusal) return refusal;
+  if ('members' in command && command.members?.length) {
+    const message = `The ${kind} "${wait.id}" is no batch's, so it has no members. Give "variables" alone.`;
+    return refuse('malformed', 'NOT_A_MEMBER', message);
+  }
 
   const token = step.token(wait.token);
   switch (command.type) {
