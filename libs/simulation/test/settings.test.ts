@@ -1,7 +1,8 @@
 import fc from 'fast-check';
+import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { prepare, simulate } from '../src';
-import { boundary, inputs, model, run } from './support';
+import { boundary, catching, inputs, model, run } from './support';
 
 const MODEL = model(
   'start > work > split > a > end; split > end; call > endCall',
@@ -145,10 +146,13 @@ describe("Scylla's files", () => {
 describe('the YAML form', () => {
   it.each([
     ['duration:', 'duraton:', /0:17: "duraton" is no setting here. Use one of duration/],
-    ['50) min', '50)', /0:17: duration is .* End it with s, min, h or d/],
+    ['50) min', '50)', /0:17: duration is .* Give a time in s, min, h or d/],
     ['(5, 50)', '(5)', /0:17: .* Write uniform\(lower, upper\)/],
     ['  work:', '  wok:', /0:16 \(wok\): .* no element "wok". Use one of .*work/],
     ['  work:', '  Work:', /0:16 \(Work\): .* Use its id, work/],
+    ['choice(north=2, south)', 'north', /0:14: .* Text is written as choice\(north\)/],
+    ['timetables:', '---\ntimetables:', /0:4: A second document begins here/],
+    ['instances: 20', 'instances:\u00a020', /0:10: This line has a no-break space/],
     ['90 s', '-90 s', /0:21: after is "-90 s". Give a time of 0 or more/],
     ['90 s', 'uniform(1, 3) s', /0:21: "3\) s" .* put quotes around a value that has a comma/],
     ['priority: 2', 'batch: 5', /0:19: batch is "5". Write none, or settings/],
@@ -169,6 +173,21 @@ describe('the YAML form', () => {
     ],
   ])('with "%s" changed to "%s" is refused by line and remedy', (from, to, message) => {
     expect(messageOf(YAML.replace(from, to))).toMatch(message);
+  });
+
+  it('runs as the manual shows it', () => {
+    const [, settings] = /```yaml\n([^`]*)```/.exec(readFileSync('docs/simulation.md', 'utf8'));
+    const claims = model(
+      'start > check > complete > print > end; complete > reply > check; withdrawn > endEarly',
+      '<exclusiveGateway id="complete"/>',
+      catching('reply'),
+      boundary('withdrawn', 'check', true),
+    )
+      .replace('id="p"', 'id="claims"')
+      .replace('complete-print', 'toPrint')
+      .replace('complete-reply', 'toAsk');
+    const { instances, abandoned, warnings } = run(claims, [settings]);
+    expect([instances + abandoned, warnings]).toEqual([500, []]);
   });
 
   it('refuses a very long number at once', () => {

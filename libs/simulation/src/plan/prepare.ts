@@ -29,7 +29,10 @@ export function prepare(inputs: Inputs, variation?: Variation): Result<Plan> {
   const settings = readSettings(inputs.settings, findings);
   if (findings.faults.length === 0 && settings.processes.length === 0) {
     const place = { resource: inputs.settings.at(-1)?.name ?? '--sim' };
-    findings.fault(place, 'No process is configured. Give a simulation configuration with --sim.');
+    findings.fault(
+      place,
+      'No process has settings. Name one under "processes:", or give --sim a simulationConfiguration.',
+    );
   }
   if (findings.faults.length > 0) return refusalOf(findings.faults);
 

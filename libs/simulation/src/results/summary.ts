@@ -112,7 +112,7 @@ function stuckWarnings(runs: readonly Figures[]): Fault[] {
     const remedy =
       needs.length === 0
         ? 'Make sure that every branch which it waits for comes to it.'
-        : 'Check that enough of its resources are on duty at the same time, and its start quantity.';
+        : 'Check that enough of its resources are on duty at the same time.';
     return {
       ...place,
       message: `Instances got stuck here, and are left out of the flow time. ${remedy}`,

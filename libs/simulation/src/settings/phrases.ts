@@ -30,7 +30,7 @@ export function readTimed(value: Value): Timed | undefined {
   const [, amount, unit = ''] = /^(.*[\d)])\s*([a-z]+)$/is.exec(value.text) ?? [];
   const unitSeconds = unitOf(unit);
   if (!unitSeconds) {
-    return value.reject('End it with s, min, h or d, as in "10 min" or "uniform(1, 3) h".');
+    return value.reject('Give a time in s, min, h or d, such as "10 min" or "uniform(1, 3) h".');
   }
   const distribution = readDistribution(value.part(amount));
   if (!distribution) return undefined;
@@ -54,6 +54,9 @@ function parseDistribution(value: Value): Distribution | undefined {
   const type = name.toLowerCase();
   const parts = list.split(',').map((part) => part.trim());
   if (type === 'choice') return readChoices(value, parts);
+  if (type === '' && /^\p{L}[^()]*$/u.test(value.text)) {
+    return value.reject('Give a number or a distribution. Text is written as choice(north).');
+  }
   if (!isFamily(type)) {
     const names = listOf([...Object.keys(PARAMETERS), 'choice']);
     return value.reject(`Give a number, or one of ${names} with its parameters in brackets.`);

@@ -1,6 +1,6 @@
 import type { Findings } from '../../findings';
 import type { Settings, Source } from '../settings';
-import { parseYaml } from './item';
+import { parseYaml } from './parse';
 import { readProcess } from './process';
 import { readResource } from './resources';
 import { readTimetable } from './timetables';

@@ -1,6 +1,5 @@
-import { isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from 'yaml';
+import { isMap, isScalar, isSeq } from 'yaml';
 import { type Findings, listOf, type Place } from '../../findings';
-import type { Source } from '../settings';
 import { Value } from '../value';
 
 interface Origin {
@@ -77,33 +76,4 @@ export class Item {
     const line = this.origin.lineOf(at) ?? this.place.line;
     return new Item(name, node, { resource: this.origin.resource, line }, this.origin);
   }
-}
-
-/** Every value is read as text, so that `09:00`, `no` and a 64-bit seed stay what they look like. */
-export function parseYaml({ name: resource, text }: Source, findings: Findings): Item | undefined {
-  const lineCounter = new LineCounter();
-  const document = parseDocument(text, { schema: 'failsafe', lineCounter, prettyErrors: false });
-  const lineOf = (node: unknown): number | undefined =>
-    isNode(node) && node.range ? lineCounter.linePos(node.range[0]).line : undefined;
-
-  const [error] = document.errors;
-  if (error) {
-    const { line } = lineCounter.linePos(error.pos[0]);
-    const remedy =
-      'Indent with spaces, give each key once, and put quotes around text that has ": " in it.';
-    return findings.fault(
-      { resource, line },
-      `This is not valid YAML: ${error.message}. ${remedy}`,
-    );
-  }
-  visit(document, {
-    Alias(_, alias) {
-      if (alias.resolve(document)) return;
-      const place = { resource, line: lineOf(alias) };
-      findings.fault(place, `Nothing above is marked &${alias.source}. Mark it, or use quotes.`);
-    },
-  });
-  const resolve = (node: unknown): unknown => (isAlias(node) ? node.resolve(document) : node);
-  const place = { resource, line: lineOf(document.contents) ?? 1 };
-  return new Item('The file', document.contents, place, { resource, findings, lineOf, resolve });
 }
