@@ -24,6 +24,7 @@ describe.each(transports)('requests over the %s bus', (transport) => {
       ['POST', '/instances', { process_key: 'nothing' }, 404, '"nothing"'],
       ['POST', '/instances', {}, 400, 'process_key'],
       ['POST', '/instances', '{"process_key":', 400, 'not JSON'],
+      ['POST', '/instances', Buffer.from('{"process_key": "ö"}', 'latin1'), 400, 'not UTF-8'],
       ['POST', '/instances', '[]', 400, 'object'],
       ['POST', '/instances', { process_key: 'two', varaibles: {} }, 400, 'varaibles'],
       ['POST', '/instances', { process_key: 'two', variables: 3 }, 400, 'variables'],
@@ -108,6 +109,18 @@ describe.each(transports)('requests over the %s bus', (transport) => {
       expect(
         (await http.send('POST', '/jobs/activate', { worker_id: 'w', topic: 'first' })).text,
       ).toContain(variables);
+    });
+
+    it.each([
+      ['a byte-order mark', (text: string) => Buffer.from(`\uFEFF${text}`)],
+      [
+        'UTF-16, as Windows shells save it',
+        (text: string) => Buffer.from(`\uFEFF${text}`, 'utf16le'),
+      ],
+    ])('come from a body with %s', async (_, save) => {
+      const http = await system.http.sandboxWith(two);
+      const body = save('{"process_key": "two",\r\n"variables": {"city": "Köln"}}\r\n');
+      expect((await http.post('/instances', body)).variables).toEqual({ city: 'Köln' });
     });
 
     it('take typed literals, and give ISO text', async () => {

@@ -11,8 +11,8 @@ export class ClockController {
     private readonly sandbox: SandboxClock,
   ) {}
 
-  @Handles(subjects.readClock)
-  async read({ orgId }: Request<'readClock'>): Reply<'readClock'> {
+  @Handles(subjects.getClock)
+  async read({ orgId }: Request<'getClock'>): Reply<'getClock'> {
     return ok(await this.clocks.now(orgId));
   }
 

@@ -7,7 +7,7 @@ import {
   type Result,
 } from '@millrace/contracts';
 import { parseDuration } from '@millrace/schedule';
-import { attribute, type XmlElement } from '@millrace/xml';
+import { attribute, parseBoolean, type XmlElement } from '@millrace/xml';
 import { findSpelling, type Setting } from './spellings';
 
 type Complain = (where: XmlElement, message: string) => void;
@@ -60,7 +60,7 @@ function readKind(activity: XmlElement, complain: Complain): BatchConfiguration[
   if (/task$/i.test(activity.name)) return 'task';
   if (
     !SUB_PROCESSES.includes(activity.name) ||
-    attribute(activity, 'triggeredByEvent') === 'true'
+    parseBoolean(attribute(activity, 'triggeredByEvent'))
   ) {
     complain(
       activity,

@@ -173,3 +173,10 @@ describe('data views', () => {
     }
   });
 });
+
+it.each(['true', '1', ' True '])('refuses a sub-process with triggeredByEvent="%s"', (flag) => {
+  const xml = `<subProcess triggeredByEvent="${flag}" ${NAMESPACES}>${properties(SIZE)}</subProcess>`;
+  expect(readBatch('a.bpmn', value(parseXml('a.bpmn', xml)))).toMatchObject({
+    problem: { faults: [{ message: expect.stringContaining('embedded sub-process') }] },
+  });
+});

@@ -21,7 +21,7 @@ export class Routes {
   }
 
   /** Who the key is. */
-  identify(options?: CallOptions): Promise<Answer<'identify'>> {
+  getIdentity(options?: CallOptions): Promise<Answer<'getIdentity'>> {
     return this.get('/me', {}, options);
   }
 
@@ -36,7 +36,7 @@ export class Routes {
   }
 
   /** The org's time. */
-  readClock(options?: CallOptions): Promise<Answer<'readClock'>> {
+  getClock(options?: CallOptions): Promise<Answer<'getClock'>> {
     return this.get('/clock', {}, options);
   }
 

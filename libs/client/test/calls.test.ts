@@ -53,7 +53,7 @@ it('repeats a write under one key after a network fault, a 429 and a 503', async
 
 it('waits as Retry-After says, unless it is aborted', async () => {
   const { url, requests } = await serve(problem(503, 'DOWN', { 'retry-after': '50' }));
-  const call = new Client({ url }).readClock({ signal: AbortSignal.timeout(1000) });
+  const call = new Client({ url }).getClock({ signal: AbortSignal.timeout(1000) });
   await expect(call).rejects.toMatchObject({ name: 'TimeoutError' });
   expect(requests.length).toBeLessThan(2);
 });
@@ -79,7 +79,7 @@ it.each([
 
 it.each([200, 404])('says so when another program answers with %i', async (status) => {
   const { url } = await serve((response) => response.writeHead(status).end('<html>'));
-  await expect(new Client({ url }).readClock()).rejects.toMatchObject({
+  await expect(new Client({ url }).getClock()).rejects.toMatchObject({
     code: 'UNEXPECTED_ANSWER',
   });
 });
@@ -113,6 +113,6 @@ it('gives a listing that is a whole promise, and leaves null out of its query', 
 it("uses the caller's fetch", async () => {
   const { url, requests } = await serve(json(200, {}));
   const traced = (address, init) => fetch(address, { ...init, headers: { trace: 'yes' } });
-  await new Client({ url, fetch: traced }).readClock();
+  await new Client({ url, fetch: traced }).getClock();
   expect(requests[0].headers.trace).toBe('yes');
 });

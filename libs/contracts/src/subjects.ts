@@ -182,7 +182,7 @@ const work = {
 };
 
 const timers = {
-  readClock: subject('timers', 'clock.read', inOrg).gives<number>(),
+  getClock: subject('timers', 'clock.read', inOrg).gives<number>(),
   /** Sets the time that a sandbox is to reach, and answers with it. */
   aimClock: subject('timers', 'clock.aim', write.extend({ duration: z.string() })).gives<number>(),
   /** Works towards that time for a short while. */

@@ -7,4 +7,3 @@ export type { Post } from './post';
 export type { Deployment } from './repository';
 export { Runtime } from './runtime';
 export type { Definition } from './versions';
-export type { Resource } from '@millrace/contracts';

@@ -3,9 +3,9 @@ import {
   formatFault,
   type InstanceStatus,
   type Problem,
+  type Resource,
   type Result,
 } from '@millrace/contracts';
-import type { Resource } from '@millrace/runtime';
 import type { StepOf, Values } from './format';
 
 /** A step could not be done, or the system refused it. */

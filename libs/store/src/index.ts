@@ -14,6 +14,7 @@ export * from './log/read';
 export * from './log/record';
 export * from './log/tail';
 export * from './messages';
+export { migrations } from './migrations';
 export { UnusableDatabase } from './migrations/migrate';
 export * from './notices';
 export * from './orgs';

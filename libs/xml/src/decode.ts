@@ -14,11 +14,16 @@ const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’�
 export function decodeText(resource: string, bytes: Uint8Array): Result<string> {
   const decoded = decode(resource, bytes);
   if (!decoded.ok) return decoded;
-  const text = decoded.value.replace(/^\uFEFF+/, '').replace(/\r\n?/g, '\n');
+  const text = normaliseText(decoded.value);
   const zero = text.indexOf('\0');
   if (zero < 0) return ok(text);
   const message = `The file holds zero bytes, so it is binary or in UTF-32. ${SAVE_AS_UTF8}`;
   return unreadable(CODE, resource, lastLineOf(text.slice(0, zero)), message);
+}
+
+/** Text that another program has decoded may still have its byte-order mark and its CRLF. */
+export function normaliseText(text: string): string {
+  return text.replace(/^\uFEFF+/, '').replace(/\r\n?/g, '\n');
 }
 
 function decode(resource: string, bytes: Uint8Array): Result<string> {

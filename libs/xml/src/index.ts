@@ -1,4 +1,5 @@
-export { decodeText } from './decode';
+export { parseBoolean } from './boolean';
+export { decodeText, normaliseText } from './decode';
 export {
   attribute,
   child,

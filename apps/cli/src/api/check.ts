@@ -1,6 +1,6 @@
-import { type Fault, formatFault, type Problem, showFault } from '@millrace/contracts';
+import { type Fault, faultsOf, formatFault, type Resource, showFault } from '@millrace/contracts';
 import { analyseTables } from '@millrace/dmn';
-import { compileDeployment, type Resource } from '@millrace/runtime';
+import { compileDeployment } from '@millrace/runtime';
 import { decodeText } from '@millrace/xml';
 import { Failure } from '../failure';
 import { type ModelFile, readModels } from './files';
@@ -62,8 +62,4 @@ function examine(files: ModelFile[]): Findings {
     errors,
     warnings: [...warnings, ...analyseTables(decisions)],
   };
-}
-
-function faultsOf({ faults, message }: Problem, resource: string): Fault[] {
-  return faults?.length ? faults : [{ resource, message }];
 }

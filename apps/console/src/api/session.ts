@@ -1,7 +1,7 @@
 import type { Answer, Client } from '@millrace/client';
 import { createContext, useContext } from 'react';
 
-export type Identity = Answer<'identify'>;
+export type Identity = Answer<'getIdentity'>;
 export type Role = Identity['role'];
 
 export interface Session {

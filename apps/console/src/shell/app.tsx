@@ -63,7 +63,7 @@ function Entrance({ apiKey: key, org, onKey }: EntranceProps): ReactNode {
 /** Null if the server wants a key, or another one. */
 async function identify(key?: string): Promise<Identity | null> {
   try {
-    return await new Client({ key, retries: 0 }).identify();
+    return await new Client({ key, retries: 0 }).getIdentity();
   } catch (error) {
     if (error instanceof ApiError && error.status === 401) return null;
     throw error;

@@ -15,7 +15,7 @@ const CLOCK_TIMEOUT_MS = 10_000;
 export function Frame(): ReactNode {
   const { path } = usePlace();
   const clock = useLive(['clock'], (client) =>
-    client.readClock({ signal: AbortSignal.timeout(CLOCK_TIMEOUT_MS) }),
+    client.getClock({ signal: AbortSignal.timeout(CLOCK_TIMEOUT_MS) }),
   );
   const now = clock.data ? Date.parse(clock.data.now) : Date.now();
 

@@ -1,8 +1,9 @@
 import { type api, subjects } from '@millrace/contracts';
+import { normaliseText } from '@millrace/xml';
 import { Controller, Header } from '@nestjs/common';
 import { type Call, Input, Serves } from '../http/call';
 import { unwrap } from '../http/problems';
-import { decodeFiles, resourceFromText } from '../http/resources';
+import { decodeFiles } from '../http/resources';
 import { Services } from '../services';
 
 @Controller()
@@ -11,7 +12,9 @@ export class DeploymentsController {
 
   @Serves('deploy')
   deploy(@Input() { caller, body, files }: Call<'deploy'>): Promise<api.Deployment> {
-    const resources = files ? unwrap(decodeFiles(files)) : body.resources.map(resourceFromText);
+    const resources = files
+      ? unwrap(decodeFiles(files))
+      : body.resources.map(({ name, content }) => ({ name, text: normaliseText(content) }));
     return this.services.ask(subjects.deploy, { caller, resources });
   }
 

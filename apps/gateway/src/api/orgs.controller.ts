@@ -13,8 +13,8 @@ const PATIENCE_MS = 120_000;
 export class OrgsController {
   constructor(private readonly services: Services) {}
 
-  @Serves('identify')
-  identify(@Input() { request }: Call<'identify'>): api.Identity | undefined {
+  @Serves('getIdentity')
+  getIdentity(@Input() { request }: Call<'getIdentity'>): api.Identity | undefined {
     return request.identity;
   }
 
@@ -31,9 +31,9 @@ export class OrgsController {
     return this.services.ask(subjects.listOrgs, { only, page: query });
   }
 
-  @Serves('readClock')
-  async readClock(@Input() { orgId }: Call<'readClock'>): Promise<{ now: string }> {
-    return { now: isoTime(await this.services.ask(subjects.readClock, { orgId })) };
+  @Serves('getClock')
+  async getClock(@Input() { orgId }: Call<'getClock'>): Promise<{ now: string }> {
+    return { now: isoTime(await this.services.ask(subjects.getClock, { orgId })) };
   }
 
   @Serves('advanceClock')

@@ -1,11 +1,11 @@
 import { type api, isJsonObject, isName, ok, refuse, type Result } from '@millrace/contracts';
 import { LongNumber, parseJson } from '@millrace/feel';
+import { decodeText } from '@millrace/xml';
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import type { UploadedFile } from './call';
 import { invalidRequest, Refused, unwrap } from './problems';
 
-const UTF8 = new TextDecoder('utf-8', { fatal: true });
 const MAX_ISSUES = 10;
 
 export interface Form {
@@ -30,11 +30,17 @@ export function readBody<Body>(request: FastifyRequest, schema: z.ZodType<Body>)
 /** Whatever its Content-Type, since `curl -d` calls everything a form. No body is an empty object. */
 function readJson(request: FastifyRequest): Result<unknown> {
   const bytes = bytesOf(request);
+  if (bytes.length === 0) return ok({});
+  const text = decodeText('body', bytes);
+  if (!text.ok) return refuse('malformed', 'INVALID_JSON', 'The body is not UTF-8.');
   try {
-    return ok(bytes.length === 0 ? {} : parseJson(UTF8.decode(bytes)));
+    return ok(parseJson(text.value));
   } catch (error) {
-    const reason = error instanceof SyntaxError ? `is not JSON: ${error.message}` : 'is not UTF-8';
-    return refuse('malformed', 'INVALID_JSON', `The body ${reason}.`);
+    return refuse(
+      'malformed',
+      'INVALID_JSON',
+      `The body is not JSON: ${(error as Error).message}.`,
+    );
   }
 }
 

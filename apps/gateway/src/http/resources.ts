@@ -32,8 +32,3 @@ export function decodeFiles(files: UploadedFile[]): Result<Resource[]> {
   }
   return faults.length === 0 ? ok(resources) : invalidModel(faults);
 }
-
-/** Text in JSON is decoded already, but may still have its byte-order mark and its CRLF. */
-export function resourceFromText({ name, content }: { name: string; content: string }): Resource {
-  return { name, text: content.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n') };
-}

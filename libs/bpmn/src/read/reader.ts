@@ -1,5 +1,12 @@
 import { isName, limits, type Result } from '@millrace/contracts';
-import { attribute, child, children, type XmlAttribute, type XmlElement } from '@millrace/xml';
+import {
+  attribute,
+  child,
+  children,
+  type XmlAttribute,
+  parseBoolean,
+  type XmlElement,
+} from '@millrace/xml';
 import type { Expression } from '../expressions/expression';
 import { compileFormula, compileTemplate, compileText } from '../expressions/source';
 import { textOf } from '../expressions/values';
@@ -44,8 +51,9 @@ export class Reader {
   flag(name: string, fallback: boolean, of = this.xml): boolean {
     const value = this.attribute(name, of);
     if (value === undefined) return fallback;
-    if (!/^(true|false|1|0)$/i.test(value)) this.fault(`Set ${name} to true or false.`, of);
-    return /^(true|1)$/i.test(value);
+    const flag = parseBoolean(value);
+    if (flag === undefined) this.fault(`Set ${name} to true or false.`, of);
+    return flag ?? false;
   }
 
   count(name: string, least: number, of = this.xml): number | undefined {

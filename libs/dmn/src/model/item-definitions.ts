@@ -8,7 +8,7 @@ import {
   type FeelType,
   type UnaryTests,
 } from '@millrace/feel';
-import type { XmlElement } from '@millrace/xml';
+import { parseBoolean, type XmlElement } from '@millrace/xml';
 import { Site } from '../logic/site';
 import { EMPTY_SCOPE } from '../run';
 import type { Model } from './model';
@@ -70,7 +70,7 @@ function declareTypes(model: Model): Declaration[] {
 function readItem(model: Model, element: XmlElement): FeelType {
   // Of a collection, `allowedValues` speaks of each item and `typeConstraint` of the whole.
   const item = constrain(model, readStructure(model, element), part(element, 'allowedValues'));
-  const isCollection = ['true', '1'].includes(setting(element, 'isCollection') ?? '');
+  const isCollection = parseBoolean(setting(element, 'isCollection')) ?? false;
   return constrain(model, isCollection ? listType(item) : item, part(element, 'typeConstraint'));
 }
 

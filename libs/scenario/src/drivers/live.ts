@@ -1,7 +1,6 @@
 import { ApiError, type Client, parseJson, stringifyJson } from '@millrace/client';
-import { ok, type Problem, refuse, type Result } from '@millrace/contracts';
+import { ok, type Problem, refuse, type Resource, type Result } from '@millrace/contracts';
 import * as feel from '@millrace/feel';
-import type { Resource } from '@millrace/runtime';
 import type { ClusterView, Completion, Deployed, Driver, HistoryEntry } from '../driver';
 import type { InstanceRef, InstanceView, OpenDriver, WorkRef } from '../driver';
 import { linesOf, StepFailure } from '../driver';

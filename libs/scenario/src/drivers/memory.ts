@@ -1,6 +1,6 @@
-import { ok, type Result, streamOf } from '@millrace/contracts';
+import { ok, type Resource, type Result, streamOf } from '@millrace/contracts';
 import { describeInstance } from '@millrace/engine';
-import { type Resource, Runtime } from '@millrace/runtime';
+import { Runtime } from '@millrace/runtime';
 import { addDuration, parseDuration, parseInstant } from '@millrace/schedule';
 import type { ClusterView, Completion, Deployed, Driver, HistoryEntry } from '../driver';
 import type { InstanceRef, InstanceView, OpenDriver, WorkRef } from '../driver';

@@ -3,7 +3,7 @@ import * as orgs from '../orgs';
 import type { Route } from './route';
 
 export const orgRoutes = {
-  identify: {
+  getIdentity: {
     summary: 'Who the key is',
     method: 'GET',
     path: '/me',
@@ -29,7 +29,7 @@ export const orgRoutes = {
     status: 200,
     answer: listOf(orgs.org),
   },
-  readClock: {
+  getClock: {
     summary: "The org's time",
     method: 'GET',
     path: '/clock',

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { eventually } from '../support/eventually';
@@ -7,8 +7,8 @@ import type { Http } from '../support/http';
 import * as m from '../support/models';
 import { millrace } from '../support/processes';
 import { createDatabase, sql, startSystem, transports } from '../support/system';
+import { FIXTURES, releases } from './releases';
 
-const FIXTURES = 'tests/fixtures';
 const ORG = 'kept';
 const LISTS = [
   '/processes',
@@ -128,9 +128,7 @@ if (RECORD_FIXTURE && RECORD_DATABASE) {
     writeFileSync(join(RECORD_FIXTURE, 'answers.json'), JSON.stringify(answers));
   });
 } else {
-  const releases = readdirSync(FIXTURES).filter((name) => name !== 'README.md');
-
-  describe.each(releases)('the store of %s', (release) => {
+  describe.each(releases())('the store of %s', (release) => {
     it('opens whole, and its work can be finished', async () => {
       const read = (name: string) => readFileSync(join(FIXTURES, release, name), 'utf8');
       const databaseUrl = await createDatabase();
