@@ -3,7 +3,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { bundle, root } from '../scripts/bundle.mjs';
+import { bundle } from '../scripts/bundle.mjs';
+import { root } from '../scripts/ready.mjs';
 
 const FLOW_NODE =
   /^(task|.+Task|.+Event|.+Gateway|subProcess|adHocSubProcess|transaction|callActivity)$/;

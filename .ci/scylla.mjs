@@ -86,8 +86,9 @@ async function compare(folder, reference, isExact) {
 async function check(name) {
   const folder = join(corpus, name);
   const file = join(folder, 'reference.json');
-  if (existsSync(file))
+  if (existsSync(file)) {
     return compare(folder, JSON.parse(readFileSync(file, 'utf8')), name.startsWith('doc-'));
+  }
   const { instances, stuck, abandoned } = await simulate(folder, 20);
   return {
     passed: instances > 0,

@@ -2,7 +2,6 @@ import { isAbsolute, join } from 'node:path';
 import { build } from 'rolldown';
 import { root } from './ready.mjs';
 
-export { root };
 export const workspace = { cwd: root, tsconfig: join(root, 'tsconfig.json') };
 
 // The second scope holds the compiler's helpers for decorators.

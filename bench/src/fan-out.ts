@@ -54,8 +54,9 @@ async function timersAtOnce({ api }: Deployment): Promise<void> {
   );
   const due = Date.now() + trial * 13;
   await api.startMany('sleeper', TIMERS, () => ({ due: new Date(due).toISOString() }));
-  if (Date.now() > due)
+  if (Date.now() > due) {
     throw new Error('The timers fell due before all were set. Run it on a quiet machine.');
+  }
   await sleep(due - Date.now());
   await waitForCompleted(api, 'sleeper', TIMERS);
   console.log(

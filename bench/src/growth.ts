@@ -132,7 +132,8 @@ async function multiInstance({ api }: Deployment): Promise<void> {
 
 export async function run(): Promise<void> {
   await Rig.use(async (rig) => {
-    for (const benchmark of [multiInstance, longHistory, minMaxArrival, storedInstances])
+    for (const benchmark of [multiInstance, longHistory, minMaxArrival, storedInstances]) {
       await rig.withMillrace('one process', benchmark);
+    }
   });
 }

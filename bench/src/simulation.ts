@@ -34,8 +34,9 @@ function readCase(): Pick<Inputs, 'models' | 'settings'> {
 export function measure(instances: number, out: string): Measurement {
   const plan = unwrap(prepare({ ...readCase(), instances, spareSeed: '1' }));
   const { summary } = unwrap(simulate(plan, { files: { open: openFolder(out), name: 'global' } }));
-  if (summary.instances !== instances)
+  if (summary.instances !== instances) {
     throw new Error(`Only ${summary.instances} instances finished.`);
+  }
   const { userCPUTime, systemCPUTime, maxRSS } = process.resourceUsage();
   const cpuSeconds = (userCPUTime + systemCPUTime) / 1e6;
   return { seconds: process.uptime(), cpuSeconds, peakMb: maxRSS / 1024 };

@@ -16,8 +16,9 @@ export async function run(): Promise<void> {
       for (let minute = 1; minute <= MINUTES; minute++) {
         const started = performance.now();
         let instances = 0;
-        for (; performance.now() - started < 60_000; instances += ROUND)
+        for (; performance.now() - started < 60_000; instances += ROUND) {
           await measure(deployment, inBulk, 10, ROUND);
+        }
         const rate = instances / ((performance.now() - started) / 1000);
         const [tables] = await deployment.query<{ size: string }>(WAITING_TABLES);
         const memory = residentMiB(Number(deployment.pids.get('Millrace')));

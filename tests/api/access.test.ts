@@ -80,13 +80,14 @@ describe('with an admin key', () => {
   it.each(routes)('%s needs its role', async (name, route) => {
     const tooLow =
       route.role === 'root' ? api.roles : api.roles.slice(0, api.roles.indexOf(route.role));
-    for (const role of tooLow)
+    for (const role of tooLow) {
       expect((await send(home.with({ key: keys[role] }), name, route)).status).toBe(403);
-    if (route.method === 'GET')
+    }
+    if (route.method === 'GET') {
       expect(
         (await send(home.with({ key: keys[route.role as api.Role] }), name, route)).status,
       ).toBe(200);
-    else expect(tooLow).toContain('viewer');
+    } else expect(tooLow).toContain('viewer');
   });
 
   it.each(routes.filter(([, route]) => route.role !== 'root'))(
@@ -94,10 +95,11 @@ describe('with an admin key', () => {
     async (name, route) => {
       const own = await send(stranger, name, route);
       if (route.path.includes(':')) expect(own.status).toBe(404);
-      else
+      else {
         expect(own.text).not.toMatch(
           new RegExp([home.org, ...Object.values(ids).filter((id) => id !== 'size')].join('|')),
         );
+      }
 
       const named = await send(stranger.with({ org: home.org }), name, route);
       expect(named.status).toBe(404);

@@ -50,8 +50,9 @@ describe.each(transports)('instances over the %s bus', (transport) => {
       seen.push(await http.get(path));
     }
 
-    for (const state of seen)
+    for (const state of seen) {
       expect(await http.get(`${path}?at_version=${state.version}`)).toEqual(state);
+    }
     for (let version = 1; version <= seen[2].version; version++) {
       expect(api.instance.parse(await http.get(`${path}?at_version=${version}`)).version).toBe(
         version,

@@ -235,8 +235,9 @@ describe.each(transports)('requests over the %s bus', (transport) => {
     expect(
       paths['/api/v1/jobs/activate'].post.requestBody.content['application/json'].schema.required,
     ).toEqual(['worker_id', 'topic']);
-    for (const [, name] of text.matchAll(/#\/components\/schemas\/(\w+)/g))
+    for (const [, name] of text.matchAll(/#\/components\/schemas\/(\w+)/g)) {
       expect(components.schemas).toHaveProperty(name!);
+    }
     expect((await fetch(`${system.url}/swagger-ui/swagger-ui-bundle.js`)).status).toBe(200);
     expect(await (await fetch(`${system.url}/metrics`)).text()).toMatch(
       /millrace_http_request_seconds_count\{route="POST \/api\/v1\/instances",status="201"\} \d+/,

@@ -39,10 +39,11 @@ describe('on the services', () => {
     const http = await system.http.sandbox();
     await http.deploy(m.straight('p', m.userTask('wait')));
     const { id, version } = await http.start('p');
-    for (let n = 0; n < 10; n++)
+    for (let n = 0; n < 10; n++) {
       await http.post(`/instances/${id}/variables`, {
         variables: { text: String(n).repeat(4_000_000) },
       });
+    }
 
     for (const order of ['asc', 'desc']) {
       const first = await http.get(`/instances/${id}/events?order=${order}`);

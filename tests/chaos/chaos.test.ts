@@ -119,11 +119,12 @@ it.runIf(natsProgram)(
 
     const orders = await http.all('/instances?process_key=order');
     expect(orders.map(({ id }) => id).sort()).toEqual(sent.orders.sort());
-    for (const order of orders)
+    for (const order of orders) {
       expect(order).toMatchObject({
         state: 'completed',
         variables: { key: order.business_key, calls: 1, kind: 'small' },
       });
+    }
     const completions = async (key: string): Promise<Record<string, number>> => {
       const { elements } = await http.get(`/processes/${key}/statistics`);
       return Object.fromEntries(
@@ -133,8 +134,9 @@ it.runIf(natsProgram)(
         ]),
       );
     };
-    for (const key of ['order', 'child', 'tally'])
+    for (const key of ['order', 'child', 'tally']) {
       expect(new Set(Object.values(await completions(key)))).toEqual(new Set([total]));
+    }
     expect(Object.values(await completions('ticker'))).toEqual(times(2 * TICKS, () => 1));
     expect((await completions('watcher')).pinged).toBe(sent.pings);
     expect(await http.count('/evaluations')).toBe(total);

@@ -23,8 +23,9 @@ export type Open = (http: Http, route?: string) => Promise<Page>;
 export function describeInBrowser(name: string, define: (open: Open) => void): void {
   if (!executablePath) {
     const notice = 'There is no Chromium on PATH';
-    if (process.env.CI)
+    if (process.env.CI) {
       return it(name, () => expect.fail(`${notice}, and CI must test the console.`));
+    }
     // Not `console.warn`, which is not shown for a file whose tests are all skipped.
     process.stderr.write(`${notice}: the browser tests of "${name}" are skipped.\n`);
   }

@@ -1,7 +1,17 @@
 import { it } from 'vitest';
 import { times } from '../support/eventually';
-import { boundary, call, end, job, line, model, start } from '../support/models';
-import { straight, timer, userTask } from '../support/models';
+import {
+  boundary,
+  call,
+  end,
+  job,
+  line,
+  model,
+  start,
+  straight,
+  timer,
+  userTask,
+} from '../support/models';
 import { useSystem } from '../support/system';
 import { describeInBrowser, marked, orgWith, press, rows, soon, textOf } from './browser';
 

@@ -1,11 +1,30 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { times } from '../support/eventually';
-import { batched, catching, job, message, signal, sizeTable } from '../support/models';
-import { straight, timer, userTask } from '../support/models';
+import {
+  batched,
+  catching,
+  job,
+  message,
+  signal,
+  sizeTable,
+  straight,
+  timer,
+  userTask,
+} from '../support/models';
 import { useSystem } from '../support/system';
-import { describeInBrowser, dropFiles, marked, panel, press, rows } from './browser';
-import { orgWith, soon, textOf, typeVariables } from './browser';
+import {
+  describeInBrowser,
+  dropFiles,
+  marked,
+  orgWith,
+  panel,
+  press,
+  rows,
+  soon,
+  textOf,
+  typeVariables,
+} from './browser';
 
 const example = (name: string) => readFileSync(`examples/order/${name}`, 'utf8');
 
@@ -208,8 +227,9 @@ describeInBrowser('operating in the console', (open) => {
 
   it('loads a long list a page at a time, and keeps the page and filters in its address', async () => {
     const http = await orgWith(system, straight('p', job('work')));
-    for (const index of times(120, (each) => each + 1))
+    for (const index of times(120, (each) => each + 1)) {
       await http.start('p', {}, { business_key: `K${index}` });
+    }
     const page = await open(http, 'instances');
     await textOf(page.getByRole('navigation', { name: 'Pages' })).toContain('50 of 120');
     expect(await rows(page).count()).toBe(50);

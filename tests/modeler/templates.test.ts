@@ -41,22 +41,23 @@ function apply(moddle, element, template, typed) {
     if (value === '' && property.optional) continue;
     if (type === 'property') element.set(name, value);
     else if (type === 'zeebe:taskDefinition') extension('zeebe:TaskDefinition').type = value;
-    else if (type === 'zeebe:taskHeader')
+    else if (type === 'zeebe:taskHeader') {
       add('zeebe:TaskHeaders', 'values', 'zeebe:Header', { key, value });
-    else if (type === 'zeebe:property')
+    } else if (type === 'zeebe:property') {
       add('zeebe:Properties', 'properties', 'zeebe:Property', { name, value });
-    else if (type === 'camunda:property')
+    } else if (type === 'camunda:property') {
       add('camunda:Properties', 'values', 'camunda:Property', { name, value });
-    else if (type === 'zeebe:input')
+    } else if (type === 'zeebe:input') {
       add('zeebe:IoMapping', 'inputParameters', 'zeebe:Input', {
         target: name,
         source: value || undefined,
       });
-    else
+    } else {
       element.eventDefinitions[0].set(
         name,
         moddle.create('bpmn:FormalExpression', { body: value }),
       );
+    }
   }
 }
 

@@ -81,8 +81,9 @@ describe('the Kubernetes manifests', () => {
 
   it('fit their schemas', () => {
     expect(manifests).toHaveLength(NAMES.length + 1);
-    for (const manifest of manifests)
+    for (const manifest of manifests) {
       (manifest.kind === 'Service' ? new Service(manifest) : new Deployment(manifest)).validate();
+    }
   });
 
   it.each(NAMES)('run %s as Compose does', (name) => {

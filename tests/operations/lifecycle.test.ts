@@ -145,8 +145,9 @@ describe.runIf(natsProgram)('with servers that come and go', () => {
     ]);
     const readiness = (status: number) =>
       eventually(async () => {
-        for (const { http } of [gateway, instances])
+        for (const { http } of [gateway, instances]) {
           expect((await fetch(`${http.url}/health/ready`)).status).toBe(status);
+        }
       });
     await gateway.http.deploy(m.straight('p'));
 

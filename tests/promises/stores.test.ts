@@ -36,8 +36,9 @@ const nightly = m.model('nightly', m.line(m.start(m.timer('Cycle', 'R2/P1D')), m
 
 /** Moves every instance on by one wait, if that is in its power. */
 async function workOnce(http: Http): Promise<void> {
-  for (const { id } of await http.all('/jobs'))
+  for (const { id } of await http.all('/jobs')) {
     await http.post(`/jobs/${id}/complete`, { variables: { exact: { $feel: '0.1 + 0.2' } } });
+  }
   for (const { id } of await http.all('/tasks')) await http.post(`/tasks/${id}/complete`);
   await http.post('/signals/broadcast', { signal_name: 'Go' });
   await http.advance('PT1H');
@@ -144,8 +145,9 @@ if (RECORD_FIXTURE && RECORD_DATABASE) {
       const [incident] = await http.all('/incidents');
       await http.post(`/instances/${incident.instance_id}/variables`, { variables: { amount: 5 } });
       await http.post(`/incidents/${incident.id}/resolve`);
-      for (const key of ['with-incident', 'with-task'])
+      for (const key of ['with-incident', 'with-task']) {
         await http.post('/messages', { message_name: 'Paid', correlation_key: key, ttl: 'P1D' });
+      }
       await eventually(async () => {
         await workOnce(http);
         expect(await http.count('/instances?process_key=order&state=completed')).toBe(11);

@@ -33,8 +33,9 @@ function inTerminal(
   });
   const closed = once(child, 'close');
   let output = '';
-  for (const stream of [child.stdout!, child.stderr!])
+  for (const stream of [child.stdout!, child.stderr!]) {
     stream.on('data', (chunk) => (output += chunk));
+  }
   let interrupted: Promise<unknown> | undefined;
   const interrupt = () => (interrupted ??= (process.kill(-child.pid!, 'SIGINT'), closed));
   onTestFinished(async () => void (await interrupt()));
@@ -71,12 +72,13 @@ it("the README's commands lead from a clone to a finished instance and its histo
     let printed = '';
     for (const line of lines) {
       if (line.endsWith('&')) inTerminal(line.slice(0, -1), clone, env);
-      else
+      else {
         printed += await shell(
           line.replace('INSTANCE_ID', () => /instance +(\S+)/.exec(printed)![1]!),
           clone,
           env,
         );
+      }
     }
     return printed;
   };

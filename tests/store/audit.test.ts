@@ -26,8 +26,9 @@ describe('an audit', () => {
       ),
     );
     ({ id } = await http.start('p', { amount: 100 }));
-    for (const text of ['x'.repeat(40_000), 'y', 'z'])
+    for (const text of ['x'.repeat(40_000), 'y', 'z']) {
       await http.post(`/instances/${id}/variables`, { variables: { text } });
+    }
     await http.start('q');
     await http.advance();
     await system.stop();

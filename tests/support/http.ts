@@ -74,8 +74,9 @@ export class Http {
   /** The body of an answer that must be a success. */
   async ok(method: string, path: string, body?: unknown): Promise<Body> {
     const answer = await this.send(method, path, body);
-    if (answer.status >= 300)
+    if (answer.status >= 300) {
       throw new Error(`${method} ${path} gave ${answer.status}: ${answer.text}`);
+    }
     return answer.body;
   }
 

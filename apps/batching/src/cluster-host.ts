@@ -51,8 +51,9 @@ export class ClusterHost extends StreamHost<ClusterState> {
     }
     // A unique index settles a race to found a group's cluster, after which the loser comes here.
     const isFounding = command.type === 'arrive' && state.version === 0;
-    if (isFounding && (await findOpenCluster(this.sql, caller.orgId, command.group)))
+    if (isFounding && (await findOpenCluster(this.sql, caller.orgId, command.group))) {
       return LOOK_AGAIN;
+    }
 
     const decided = decideCluster(state, command, context);
     if (!decided.ok) return decided.problem.code === CLUSTER_CLOSED ? LOOK_AGAIN : decided;

@@ -1,9 +1,8 @@
-import { formatFault, type Result } from '@millrace/contracts';
+import { linesOf, type Result } from '@millrace/contracts';
 import { Failure } from './failure';
 
 /** A refusal ends the command, with a line for each fault. */
 export function orFail<T>(result: Result<T>): T {
   if (result.ok) return result.value;
-  const { faults, message } = result.problem;
-  throw new Failure(faults?.length ? faults.map(formatFault).join('\nerror: ') : message);
+  throw new Failure(linesOf(result.problem).join('\nerror: '));
 }

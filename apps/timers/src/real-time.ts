@@ -46,8 +46,9 @@ export class RealTime extends Loop {
       share.index === 0 ? findDueStartTimers(this.database, 'realTime', now) : [],
     ]);
     const fired = await Promise.all([this.firing.fire(timers), this.firing.start(starts, now)]);
-    for (const { due_at } of fired.flat())
+    for (const { due_at } of fired.flat()) {
       this.telemetry.timerLagSeconds.observe((Date.now() - due_at) / 1000);
+    }
 
     this.after = timers.length === PAGE ? timers.at(-1) : undefined;
     if (this.after) return 0;

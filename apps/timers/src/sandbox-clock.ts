@@ -41,8 +41,9 @@ export class SandboxClock {
         return refuse('conflict', 'NOT_A_SANDBOX', message);
       }
       const target = addDuration(from, duration.value);
-      if (!(target <= LAST_TIME))
+      if (!(target <= LAST_TIME)) {
         return refuse('malformed', 'INVALID_DURATION', 'The clock ends with the year 9999.');
+      }
       await setTarget(sql, caller.orgId, target);
       return ok(target);
     });

@@ -20,8 +20,9 @@ export async function measureDbos(
   const workflow = DBOS.registerWorkflow(
     async (steps: number, order: object): Promise<object> => {
       let result = order;
-      for (let step = 0; step < steps; step++)
+      for (let step = 0; step < steps; step++) {
         result = await DBOS.runStep(async () => RESULT, { name: `task${step}` });
+      }
       return result;
     },
     { name: 'tasks' },

@@ -61,8 +61,9 @@ export class StreamReplay {
       return `The record at version ${record.first_version} cannot be replayed: ${(error as Error).message}`;
     }
     this.hash = record.hash;
-    if (this.snapshot?.version === this.version)
+    if (this.snapshot?.version === this.version) {
       this.isSnapshotRight ||= this.matches(this.snapshot, record);
+    }
     return undefined;
   }
 

@@ -6,4 +6,4 @@ export { evolveCluster } from './cluster/evolve';
 export { type ClusterSnapshot, fromClusterSnapshot, toClusterSnapshot } from './cluster/snapshot';
 export { type ClusterState, initialCluster } from './cluster/state';
 export { dueDaysOf, groupOf, type ReadVariable } from './data-view';
-export { readBatch } from './read-batch';
+export { EXECUTIONS, readBatch } from './read-batch';

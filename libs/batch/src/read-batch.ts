@@ -12,13 +12,13 @@ import { findSpelling, type Setting } from './spellings';
 
 type Complain = (where: XmlElement, message: string) => void;
 
-const EXECUTIONS = new Map<string, BatchConfiguration['execution']>([
-  ['', 'parallel'],
-  ['parallel', 'parallel'],
-  ['sequential', 'taskBased'],
-  ['sequential-taskbased', 'taskBased'],
-  ['sequential-casebased', 'caseBased'],
-]);
+/** By the names that a model gives them. Of two names for one type, the first is the usual one. */
+export const EXECUTIONS = {
+  parallel: 'parallel',
+  'sequential-taskbased': 'taskBased',
+  'sequential-casebased': 'caseBased',
+  sequential: 'taskBased',
+} as const;
 
 const SUB_PROCESSES = ['subProcess', 'transaction', 'adHocSubProcess'];
 
@@ -82,7 +82,8 @@ function readExecution(
   complain: Complain,
 ): BatchConfiguration['execution'] {
   if (!setting) return 'parallel';
-  const execution = EXECUTIONS.get(setting.value.toLowerCase());
+  const name = setting.value.toLowerCase() || 'parallel';
+  const execution = new Map(Object.entries(EXECUTIONS)).get(name);
   if (execution) return execution;
   complain(
     setting.element,

@@ -4,11 +4,15 @@ import {
   refuse,
   type Result,
   type ServiceName,
+  type Subject,
   subjects,
 } from '@millrace/contracts';
-import type { Subject } from '@millrace/contracts';
-import { type CustomTransportStrategy, MessagePattern, Server } from '@nestjs/microservices';
-import type { MessageHandler } from '@nestjs/microservices';
+import {
+  type CustomTransportStrategy,
+  type MessageHandler,
+  MessagePattern,
+  Server,
+} from '@nestjs/microservices';
 import { isObservable, lastValueFrom } from 'rxjs';
 import { z } from 'zod';
 import type { Bus } from './bus';

@@ -1,5 +1,14 @@
-import { type ClusterOrder, type InstanceOrder, isClusterId, subjects } from '@millrace/contracts';
-import type { Order, OrderAnswer, Reading, ReadingAnswer, Result } from '@millrace/contracts';
+import {
+  type ClusterOrder,
+  type InstanceOrder,
+  isClusterId,
+  type Order,
+  type OrderAnswer,
+  type Reading,
+  type ReadingAnswer,
+  type Result,
+  subjects,
+} from '@millrace/contracts';
 import type { Bus } from './bus';
 
 const byStream = (item: { streamId: string }): string => item.streamId;

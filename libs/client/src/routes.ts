@@ -1,8 +1,23 @@
 import { Listing } from './listing';
 import { type CallOptions, type ClientOptions, Transport } from './transport';
-import type { Answer, ApiKey, Batch, Body, Definition, Deployment, Evaluation } from './types';
-import type { HistoryEvent, Incident, Instance, Job, Org, ProcessDefinition } from './types';
-import type { Query, Resource, Task } from './types';
+import type {
+  Answer,
+  ApiKey,
+  Batch,
+  Body,
+  Definition,
+  Deployment,
+  Evaluation,
+  HistoryEvent,
+  Incident,
+  Instance,
+  Job,
+  Org,
+  ProcessDefinition,
+  Query,
+  Resource,
+  Task,
+} from './types';
 
 const segment = encodeURIComponent;
 

@@ -59,6 +59,11 @@ export function faultsOf({ faults, message }: Problem, resource: string): Fault[
   return faults?.length ? faults : [{ resource, message }];
 }
 
+/** A line for each fault, or else the message. */
+export function linesOf({ faults, message }: Pick<Problem, 'faults' | 'message'>): string[] {
+  return faults?.length ? faults.map(formatFault) : [message];
+}
+
 export function formatFault(fault: Fault): string {
   const line = fault.line === undefined ? '' : `:${fault.line}`;
   const element = fault.elementId === undefined ? '' : ` (${fault.elementId})`;

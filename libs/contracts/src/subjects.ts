@@ -3,8 +3,14 @@ import * as api from './api';
 import { clusterRequest } from './cluster';
 import { binding, message, notice } from './dispatch';
 import type { Variables } from './json';
-import { caller, clusterOrder, instanceOrder, reading } from './orders';
-import type { OrderAnswer, ReadingAnswer } from './orders';
+import {
+  caller,
+  clusterOrder,
+  instanceOrder,
+  type OrderAnswer,
+  reading,
+  type ReadingAnswer,
+} from './orders';
 import type { Result } from './problem';
 import { storedVariables } from './work-commands';
 

@@ -1,5 +1,10 @@
-import type { Beginning, InstanceCommand, Message, Result } from '@millrace/contracts';
-import { ok } from '@millrace/contracts';
+import {
+  type Beginning,
+  type InstanceCommand,
+  type Message,
+  ok,
+  type Result,
+} from '@millrace/contracts';
 import { addDuration, parseDuration } from '@millrace/schedule';
 import type { Selector, StartEventRef, StartSelector } from './selector';
 

@@ -24,10 +24,12 @@ function storm(body) {
     for (const { wait, dispatch } of effects) {
       if (wait?.kind === 'incident') codes.add(wait.code);
       if (dispatch?.to === 'instance') queue.push([dispatch.instanceId, dispatch.command]);
-      if (dispatch?.to === 'process')
+      if (dispatch?.to === 'process') {
         begin(dispatch.instanceId, dispatch.process.key, dispatch.beginning);
-      if (dispatch?.to === 'everyone')
+      }
+      if (dispatch?.to === 'everyone') {
         begin(context.newId(), 'p', beginningOf(dispatch.notice, 1, 'heard'));
+      }
     }
   }
   return { count: instances.size, codes: [...codes] };

@@ -25,8 +25,9 @@ export class Coverage {
     const reachedIn = new Map([...models].map(([id, model]) => [id, this.reachedOf(model)]));
     for (const { id, definitionId } of models.size > 0 ? await driver.instances() : []) {
       for (const { type, elementId } of await driver.history(id)) {
-        if (elementId !== undefined && REACHING.has(type))
+        if (elementId !== undefined && REACHING.has(type)) {
           reachedIn.get(definitionId)?.add(elementId);
+        }
       }
     }
   }

@@ -1,8 +1,7 @@
 import {
   type ClusterStatus,
-  formatFault,
   type InstanceStatus,
-  type Problem,
+  linesOf,
   type Resource,
   type Result,
 } from '@millrace/contracts';
@@ -13,10 +12,6 @@ export class StepFailure extends Error {
   constructor(readonly lines: string[]) {
     super(lines.join('\n'));
   }
-}
-
-export function linesOf({ message, faults }: Pick<Problem, 'message' | 'faults'>): string[] {
-  return faults?.length ? faults.map(formatFault) : [message];
 }
 
 export function must<T>(result: Result<T>): T {

@@ -1,10 +1,10 @@
 import { dirname, isAbsolute, join } from 'node:path';
 import { compileProcesses } from '@millrace/bpmn';
-import type { Result } from '@millrace/contracts';
+import { linesOf, type Result } from '@millrace/contracts';
 import { act } from './act';
 import { Cast } from './cast';
 import type { Coverage, Model } from './coverage';
-import { type Deployed, type Driver, linesOf, must, type OpenDriver, StepFailure } from './driver';
+import { type Deployed, type Driver, must, type OpenDriver, StepFailure } from './driver';
 import { check, type Difference } from './expect';
 import { readText } from './files';
 import type { Scenario, Step } from './format';

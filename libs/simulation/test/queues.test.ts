@@ -8,8 +8,9 @@ import { inputs, model, unwrap, yaml } from './support';
 /** Erlang's formula for the mean wait, in units of the mean service time. */
 function meanWait(servers, load) {
   let blocking = 1;
-  for (let count = 1; count <= servers; count++)
+  for (let count = 1; count <= servers; count++) {
     blocking = (load * blocking) / (count + load * blocking);
+  }
   const queuing = blocking / (1 - (load / servers) * (1 - blocking));
   return queuing / (servers - load);
 }

@@ -1,4 +1,4 @@
-import { ok, type Result } from '@millrace/contracts';
+import { type Fault, faultsOf, ok, type Resource, type Result } from '@millrace/contracts';
 import { unreadable } from './refusal';
 
 const CODE = 'UNREADABLE_ENCODING';
@@ -19,6 +19,21 @@ export function decodeText(resource: string, bytes: Uint8Array): Result<string> 
   if (zero < 0) return ok(text);
   const message = `The file holds zero bytes, so it is binary or in UTF-32. ${SAVE_AS_UTF8}`;
   return unreadable(CODE, resource, lastLineOf(text.slice(0, zero)), message);
+}
+
+/** The files that are text, and what is wrong with the others. */
+export function decodeEach(files: readonly { name: string; bytes: Uint8Array }[]): {
+  resources: Resource[];
+  faults: Fault[];
+} {
+  const resources: Resource[] = [];
+  const faults: Fault[] = [];
+  for (const { name, bytes } of files) {
+    const text = decodeText(name, bytes);
+    if (text.ok) resources.push({ name, text: text.value });
+    else faults.push(...faultsOf(text.problem, name));
+  }
+  return { resources, faults };
 }
 
 /** Text that another program has decoded may still have its byte-order mark and its CRLF. */

@@ -1,5 +1,5 @@
 export { parseBoolean } from './boolean';
-export { decodeText, normaliseText } from './decode';
+export { decodeEach, decodeText, normaliseText } from './decode';
 export {
   attribute,
   child,

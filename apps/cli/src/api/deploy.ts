@@ -1,15 +1,15 @@
 import { basename } from 'node:path';
 import { describeFault, withClient } from './connection';
-import { readModels } from './files';
+import { readModels } from '../read-models';
 import type { ServerOptions } from './options';
-import { printJson, printTable } from './output';
+import { printJson, printTable } from '../output';
 
 export async function runDeploy(paths: string[], options: ServerOptions): Promise<void> {
   const files = await readModels(paths);
   // The same file is the same resource, from whichever folder the command is run.
-  const areDistinct = new Set(files.map(({ path }) => basename(path))).size === files.length;
-  const resources = files.map(({ path, bytes }) => ({
-    name: areDistinct ? basename(path) : path,
+  const areDistinct = new Set(files.map(({ name }) => basename(name))).size === files.length;
+  const resources = files.map(({ name, bytes }) => ({
+    name: areDistinct ? basename(name) : name,
     content: bytes,
   }));
 

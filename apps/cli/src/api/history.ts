@@ -4,7 +4,7 @@ import { Failure, WrongUse } from '../failure';
 import { withClient } from './connection';
 import { printInstance } from './instances';
 import type { ServerOptions } from './options';
-import { printJson, printTable, shorten } from './output';
+import { printJson, printTable, shorten } from '../output';
 
 export interface HistoryOptions extends ServerOptions {
   atVersion?: number;

@@ -2,7 +2,7 @@ import { type Instance, stringifyJson } from '@millrace/client';
 import { Failure } from '../failure';
 import { withClient } from './connection';
 import type { ServerOptions, VariableOptions } from './options';
-import { counted, printJson, printTable, shorten } from './output';
+import { counted, printJson, printTable, shorten } from '../output';
 import { readVariables } from './variables';
 
 export interface StartOptions extends ServerOptions, VariableOptions {

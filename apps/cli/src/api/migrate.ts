@@ -2,7 +2,7 @@ import { ApiError, type Client, type Instance, type ProcessDefinition } from '@m
 import { Failure, WrongUse } from '../failure';
 import { withClient } from './connection';
 import type { ServerOptions } from './options';
-import { counted, printJson, printTable } from './output';
+import { counted, printJson, printTable } from '../output';
 
 export interface MigrateOptions extends ServerOptions {
   from?: string;

@@ -1,4 +1,5 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Command, Option } from 'commander';
+import { pairs } from '../arguments';
 
 export interface ServerOptions {
   url?: string;
@@ -26,16 +27,4 @@ export function withVariableOptions(command: Command): Command {
   return command
     .option('--variables <json>', 'a JSON object, or @FILE to read one from a file')
     .option('--var <name=value>', 'one variable: JSON if it reads as such, else text', pairs);
-}
-
-/** Gathers a flag that is repeated as NAME=VALUE. */
-export function pairs(text: string, earlier: [string, string][] = []): [string, string][] {
-  const at = text.indexOf('=');
-  if (at < 1) throw new InvalidArgumentError('Write a name, "=" and a value.');
-  return [...earlier, [text.slice(0, at), text.slice(at + 1)]];
-}
-
-export function positiveInteger(text: string): number {
-  if (/^[1-9]\d{0,8}$/.test(text)) return Number(text);
-  throw new InvalidArgumentError('Give a whole number above 0.');
 }

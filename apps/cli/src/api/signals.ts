@@ -1,6 +1,6 @@
 import { withClient } from './connection';
 import type { ServerOptions, VariableOptions } from './options';
-import { counted, printJson } from './output';
+import { counted, printJson } from '../output';
 import { readVariables } from './variables';
 
 export type SignalOptions = ServerOptions & VariableOptions;

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { CheckOptions } from '../api/check';
+import type { CheckOptions } from '../check/check';
 
 export function check(program: Command): void {
   program
@@ -8,7 +8,7 @@ export function check(program: Command): void {
     .argument('<path...>', 'BPMN and DMN files, or folders that hold them')
     .option('--json', 'print JSON, for programs')
     .action(async (paths: string[], options: CheckOptions) => {
-      const { runCheck } = await import('../api/check');
+      const { runCheck } = await import('../check/check');
       await runCheck(paths, options);
     });
 }

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { positiveInteger } from '../api/options';
+import { positiveInteger } from '../arguments';
 import type { ClusterOptions } from '../host/cluster';
 import { setting, withHostOptions } from '../host/options';
 

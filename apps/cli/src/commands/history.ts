@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import type { HistoryOptions } from '../api/history';
-import { positiveInteger, withServerOptions } from '../api/options';
+import { withServerOptions } from '../api/options';
+import { positiveInteger } from '../arguments';
 
 export function history(program: Command): void {
   const xes = new Option(

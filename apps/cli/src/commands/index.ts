@@ -1,17 +1,17 @@
 import type { Command } from 'commander';
+import { check } from './check';
 import { cluster } from './cluster';
+import { decide } from './decide';
+import { deploy } from './deploy';
+import { history } from './history';
+import { instances } from './instances';
+import { message } from './message';
+import { migrate } from './migrate';
 import { replay } from './replay';
 import { serve } from './serve';
-import { check } from './check';
-import { deploy } from './deploy';
-import { start } from './start';
 import { signal } from './signal';
-import { message } from './message';
-import { instances } from './instances';
-import { history } from './history';
-import { migrate } from './migrate';
-import { decide } from './decide';
 import { simulate } from './simulate';
+import { start } from './start';
 import { test } from './test';
 
 /**

@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import type { InstancesOptions } from '../api/instances';
-import { positiveInteger, withServerOptions } from '../api/options';
+import { withServerOptions } from '../api/options';
+import { positiveInteger } from '../arguments';
 
 const STATES = ['active', 'suspended', 'completed', 'terminated', 'cancelled', 'failed'];
 

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import type { MigrateOptions } from '../api/migrate';
-import { pairs, withServerOptions } from '../api/options';
+import { withServerOptions } from '../api/options';
+import { pairs } from '../arguments';
 
 export function migrate(program: Command): void {
   const command = program

@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
-import { positiveInteger, type ServerOptions, withServerOptions } from '../api/options';
+import { type ServerOptions, withServerOptions } from '../api/options';
+import { positiveInteger } from '../arguments';
 import { WrongUse } from '../failure';
 import { type StoreOptions, withStoreOptions } from '../host/options';
 
@@ -27,8 +28,9 @@ export function replay(program: Command): void {
   withServerOptions(withStoreOptions(command)).action(
     async (id: string | undefined, options: ReplayOptions) => {
       const isAudit = options.verify ?? options.rebuild ?? false;
-      if (isAudit === (id !== undefined))
+      if (isAudit === (id !== undefined)) {
         throw new WrongUse('Name an instance, or else give --verify or --rebuild.');
+      }
       if (id === undefined) return (await import('../host/audit')).runAudit(options);
       return (await import('../api/replay')).runReplay(id, options);
     },

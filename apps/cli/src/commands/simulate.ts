@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { positiveInteger } from '../api/options';
+import { positiveInteger } from '../arguments';
 import { oneFile, seed, type SimulateOptions, varied } from '../simulate/options';
 
 export function simulate(program: Command): void {

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import type { StartOptions } from '../api/instances';
-import { positiveInteger, withServerOptions, withVariableOptions } from '../api/options';
+import { withServerOptions, withVariableOptions } from '../api/options';
+import { positiveInteger } from '../arguments';
 
 export function start(program: Command): void {
   const command = program

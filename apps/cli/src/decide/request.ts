@@ -45,8 +45,9 @@ export function readVariables(given: unknown): Result<Variables> {
   // One by one, so that a lone variable whose name begins with "$" stays a variable.
   for (const [name, value] of Object.entries(given)) {
     const stored = importJson(value);
-    if (!stored.ok)
+    if (!stored.ok) {
       return refuse('malformed', 'INVALID_VALUE', `"${name}": ${stored.problem.message}`);
+    }
     entries.push([name, stored.value]);
   }
   return ok(Object.fromEntries(entries));

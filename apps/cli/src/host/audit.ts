@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { type AuditReport, rebuild, verify } from '@millrace/audit';
 import { createLog } from '@millrace/service';
-import { counted, printJson } from '../api/output';
+import { counted, printJson } from '../output';
 import type { ReplayOptions } from '../commands/replay';
 import { Failure } from '../failure';
 import { openDatabase } from './connect';
@@ -39,10 +39,12 @@ function print({ streams, records, findings }: AuditReport, options: ReplayOptio
     return printJson({ ok, streams, records, findings: items });
   }
 
-  for (const { streamId, message } of findings.slice(0, MAX_PRINTED))
+  for (const { streamId, message } of findings.slice(0, MAX_PRINTED)) {
     console.log(streamId ? `${streamId}: ${message}` : message);
-  if (findings.length > MAX_PRINTED)
+  }
+  if (findings.length > MAX_PRINTED) {
     console.log(`…and ${findings.length - MAX_PRINTED} more; --json has them all.`);
+  }
   console.log(`Checked ${counted(records, 'record')} of ${counted(streams, 'stream')}.`);
   if (damaged > 0) {
     console.log(

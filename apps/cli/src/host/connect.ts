@@ -11,8 +11,9 @@ const RETRY_MS = 250;
 
 export async function openDatabase(url: string, log: Logger, poolSize?: number): Promise<Database> {
   const place = URL.parse(url);
-  if (!/^postgres(ql)?:/.test(url))
+  if (!/^postgres(ql)?:/.test(url)) {
     throw new WrongUse('--database is not a URL such as postgres://user:password@host/name.');
+  }
   const what = `the database${place ? ` at ${place.host}${place.pathname}` : ''}`;
   return persist(what, log, isOutage, () => Database.open({ url, poolSize }, log));
 }
@@ -44,8 +45,9 @@ async function persist<T>(
     try {
       return await connect();
     } catch (error) {
-      if (error instanceof UnusableDatabase)
+      if (error instanceof UnusableDatabase) {
         throw new Failure(`Cannot use ${what}: ${error.message}.`);
+      }
       if (!isAway(error) || Date.now() > deadline) {
         throw new Failure(
           `Cannot use ${what}: ${reasonOf(error)}. Check that it runs, and the address and credentials.`,

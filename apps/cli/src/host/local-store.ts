@@ -19,10 +19,11 @@ export async function locateStore(
   const findOrStart = async (): Promise<Store> => {
     const running = await findRunningPostgres(data);
     if (running && mayShare) return { url: running.url, stop: leaveRunning };
-    if (running)
+    if (running) {
       throw new Error(
         `another Millrace (process ${running.ownerPid}) is using it. Stop that one, or give another --data.`,
       );
+    }
     return startPostgres(data, (output) =>
       log.error({ output }, 'The embedded PostgreSQL stopped, and is started again'),
     );

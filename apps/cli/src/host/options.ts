@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { positiveInteger } from '../api/options';
+import { positiveInteger } from '../arguments';
 
 export interface StoreOptions {
   data: string;

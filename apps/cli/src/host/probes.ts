@@ -39,8 +39,9 @@ async function answer(
       return hasDatabase && bus.wire.isConnected ? [200, 'ready'] : [503, 'not ready'];
     }
     case '/metrics':
-      if (key && !isBearerOf(key, request))
+      if (key && !isBearerOf(key, request)) {
         return [401, 'Send the admin key as "Authorization: Bearer KEY".'];
+      }
       return [200, await telemetry.registry.metrics()];
     default:
       return [

@@ -1,7 +1,8 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { Client } from '@millrace/client';
 import { Failure } from '../failure';
+import { readModels } from '../read-models';
 import { adminKey } from './address';
 import { DEFAULT_PORT } from './options';
 
@@ -34,11 +35,9 @@ async function deployExamples(url: string, folder: string): Promise<void> {
   const client = new Client({ url, key: adminKey() ?? '', org: 'default' });
   try {
     if ((await client.listProcesses({ limit: 1 })).total > 0) return;
-    const names = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((name) =>
-      /\.(bpmn|dmn)$/.test(name),
-    );
+    const files = await readModels([folder]);
     await client.deploy(
-      names.sort().map((name) => ({ name, content: readFileSync(join(folder, name)) })),
+      files.map(({ name, bytes }) => ({ name: relative(folder, name), content: bytes })),
     );
   } catch (error) {
     throw new Failure(`Cannot deploy the examples in ${folder}: ${(error as Error).message}`);

@@ -16,7 +16,7 @@ import {
   sweepPage,
   sweepTable,
 } from '@millrace/simulation';
-import { printTable } from '../api/output';
+import { printTable } from '../output';
 import { orFail } from '../or-fail';
 import { readText } from '../read-text';
 import { openFolder } from './folder';

@@ -10,7 +10,7 @@ import {
   type Verdict,
 } from '@millrace/scenario';
 import { withClient } from '../api/connection';
-import { printJson } from '../api/output';
+import { printJson } from '../output';
 import { WrongUse } from '../failure';
 import { toJsonReport } from './json-report';
 
@@ -35,9 +35,9 @@ export async function runTests(paths: string[], { url, json }: TestOptions): Pro
     }
   };
   if (url === undefined) await runAll(inMemory, 1);
-  else if (url === '')
+  else if (url === '') {
     throw new WrongUse('--url is empty. Give one such as http://127.0.0.1:8080.');
-  else await withClient({ url }, (client) => runAll(live(client), LIVE_AT_ONCE));
+  } else await withClient({ url }, (client) => runAll(live(client), LIVE_AT_ONCE));
 
   const failed = verdicts.filter(({ failure }) => failure).length;
   if (files.length === 0) {

@@ -45,12 +45,13 @@ function Entrance({ apiKey: key, org, onKey }: EntranceProps): ReactNode {
   });
 
   if (identity === null) return <SignIn isRefused={key !== undefined} onKey={onKey} />;
-  if (!identity)
+  if (!identity) {
     return (
       <main className="entrance">
         <Pending error={error} />
       </main>
     );
+  }
   const signOut = key === undefined ? undefined : () => onKey();
   const session = { client, identity, signOut, org: org ?? identity.org_id ?? 'default' };
   return (

@@ -27,8 +27,9 @@ export class Callers {
     const { identity } = request;
     if (!identity) throw new Error('A request passed the gate without an identity');
     const orgId = askedOrg ?? identity.org_id ?? 'default';
-    if ((identity.org_id ?? orgId) !== orgId || !api.orgId.safeParse(orgId).success)
+    if ((identity.org_id ?? orgId) !== orgId || !api.orgId.safeParse(orgId).success) {
       return orgNotFound(orgId);
+    }
     if (!this.existing.has(orgId)) {
       const org = await this.bus.call(subjects.getOrg, { orgId });
       if (!org.ok) return org;

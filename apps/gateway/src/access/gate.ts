@@ -64,8 +64,9 @@ export class Gate {
 
   private refuseIfBusy(request: FastifyRequest): Refusal | undefined {
     if (request.routeOptions.url === '/health/live') return undefined;
-    if (this.isClosing)
+    if (this.isClosing) {
       return refuse('unavailable', 'STOPPING', 'This server is stopping. Try again shortly.');
+    }
     if (this.openRequests <= this.settings.maxOpenRequests) return undefined;
     return refuse('overloaded', 'OVERLOADED', 'Too many requests are open. Try again shortly.');
   }

@@ -42,12 +42,13 @@ export class Identities {
 
   async identify(authorization?: string): Promise<Result<api.Identity>> {
     const secret = secretIn(authorization);
-    if (!secret)
+    if (!secret) {
       return refuse(
         'unauthenticated',
         'KEY_REQUIRED',
         'Send a key as "Authorization: Bearer KEY".',
       );
+    }
     const digest = hashKey(secret);
     if (this.adminHash && timingSafeEqual(this.adminHash, Buffer.from(digest))) return ok(ADMIN);
 

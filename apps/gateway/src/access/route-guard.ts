@@ -55,8 +55,9 @@ function checkRole(
   needed: api.Route['role'] = 'root',
 ): Result<null> {
   if (identity?.org_id === null) return ok(null);
-  if (needed === 'root')
+  if (needed === 'root') {
     return refuse('forbidden', 'ROLE_TOO_LOW', 'Only the admin key may do this.');
+  }
   if (identity && api.roles.indexOf(identity.role) >= api.roles.indexOf(needed)) return ok(null);
   return refuse(
     'forbidden',

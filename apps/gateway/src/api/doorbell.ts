@@ -51,16 +51,18 @@ export class Doorbell {
   async wait<T>({ bells, waitMs, request, look, isEnough }: Wait<T>): Promise<T> {
     const deadline = Date.now() + Math.min(waitMs, MAX_WAIT_MS);
     const waiter: Waiter = { hasMissedRing: false };
-    for (const bell of bells)
+    for (const bell of bells) {
       this.waiters.set(bell, (this.waiters.get(bell) ?? new Set()).add(waiter));
+    }
     try {
       for (;;) {
         const willWait = Date.now() < deadline && !this.isClosed;
         waiter.hasMissedRing = false;
         const found = await look(willWait);
         if (!willWait || isEnough(found)) return found;
-        if (!waiter.hasMissedRing)
+        if (!waiter.hasMissedRing) {
           await sleep(waiter, Math.min(deadline - Date.now(), LOOK_AGAIN_MS));
+        }
         if (this.isClosed) return found;
         if (!request.socket.destroyed) continue;
         for (const bell of bells) this.ring(bell);

@@ -136,8 +136,9 @@ function instanceId(id: string): string {
 function startOrder(caller: Caller, item: z.output<typeof api.startItem>): InstanceOrder {
   const { process_key: key, definition_id: definitionId } = item;
   const process = definitionId ? { definitionId } : key && { key };
-  if (!process)
+  if (!process) {
     throw new Refused(invalidRequest('Say what to start: give process_key or definition_id.'));
+  }
   if ((item.org_id ?? caller.orgId) !== caller.orgId) {
     throw new Refused(invalidRequest('Give org_id once, beside items.'));
   }

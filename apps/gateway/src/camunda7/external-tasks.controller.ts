@@ -1,4 +1,4 @@
-import { only, readInstances } from '@millrace/bus';
+import { readInstances } from '@millrace/bus';
 import { type Caller, refuse, subjects, type WorkCommand } from '@millrace/contracts';
 import { applyDecorators, Get, HttpCode, Param, Post, Req, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
@@ -105,8 +105,9 @@ export class ExternalTasksController {
     const { orgId } = await this.caller(request);
     const instance = await this.services.readInstance(orgId, streamId);
     const file = asFile(instance.variables[name]) ?? (await this.localFile(orgId, streamId, name));
-    if (!file)
+    if (!file) {
       throw new Refused(refuse('notFound', 'FILE_NOT_FOUND', `There is no file "${name}".`));
+    }
     // Never its own type: the client would parse JSON, and a browser would run HTML.
     reply.type('application/octet-stream').send(Buffer.from(file.base64, 'base64'));
   }

@@ -1,7 +1,14 @@
 import { stringifyJson } from '@millrace/feel';
 import { Telemetry } from '@millrace/service';
-import { applyDecorators, type ArgumentsHost, Catch, Controller } from '@nestjs/common';
-import { createParamDecorator, type ExceptionFilter, UseFilters } from '@nestjs/common';
+import {
+  applyDecorators,
+  type ArgumentsHost,
+  Catch,
+  Controller,
+  createParamDecorator,
+  type ExceptionFilter,
+  UseFilters,
+} from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { detailsOf, problemOf } from '../http/problems';
 import { readId } from '../http/read-request';

@@ -1,6 +1,13 @@
 import type { Json, Variables } from '@millrace/contracts';
-import { FeelDateTime, fromJson, isInteger, isNumber, isTemporal } from '@millrace/feel';
-import { stringifyJson, toDouble } from '@millrace/feel';
+import {
+  FeelDateTime,
+  fromJson,
+  isInteger,
+  isNumber,
+  isTemporal,
+  stringifyJson,
+  toDouble,
+} from '@millrace/feel';
 import { asFile } from './files';
 
 interface TypedValue {

@@ -1,5 +1,14 @@
-import { isName, type Notice, ok, referencedRecord, refuse } from '@millrace/contracts';
-import { relatedKey, replyKey, type Result, type Variables } from '@millrace/contracts';
+import {
+  isName,
+  type Notice,
+  ok,
+  referencedRecord,
+  refuse,
+  relatedKey,
+  replyKey,
+  type Result,
+  type Variables,
+} from '@millrace/contracts';
 import PostalMime, { type Address, type Email, type Mailbox } from 'postal-mime';
 
 export interface EmailOptions {

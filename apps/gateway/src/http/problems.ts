@@ -74,8 +74,9 @@ function translate(error: unknown, log: Logger): Refusal {
 
 export function sendProblem(reply: FastifyReply, problem: Problem): void {
   const details = detailsOf(problem);
-  if (problem.kind === 'overloaded' || problem.kind === 'unavailable')
+  if (problem.kind === 'overloaded' || problem.kind === 'unavailable') {
     reply.header('retry-after', '1');
+  }
   if (problem.kind === 'unauthenticated') reply.header('www-authenticate', 'Bearer');
   // Camunda 7's tools read these two.
   const extra = reply.request.url.startsWith('/engine-rest') && {

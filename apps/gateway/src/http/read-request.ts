@@ -47,8 +47,9 @@ function readJson(request: FastifyRequest): Result<unknown> {
 export async function readForm(request: FastifyRequest): Promise<Result<Form>> {
   const headers = { 'content-type': request.headers['content-type'] ?? '' };
   const parts = await new Response(bytesOf(request), { headers }).formData().catch(() => undefined);
-  if (!parts)
+  if (!parts) {
     return refuse('malformed', 'INVALID_FORM', 'The body is not well-formed multipart/form-data.');
+  }
   const fields: [string, string][] = [];
   const files: UploadedFile[] = [];
   for (const [field, part] of parts) {

@@ -1,6 +1,4 @@
 import {
-  type Fault,
-  faultsOf,
   invalidModel,
   isName,
   limits,
@@ -9,7 +7,7 @@ import {
   type Resource,
   type Result,
 } from '@millrace/contracts';
-import { decodeText } from '@millrace/xml';
+import { decodeEach } from '@millrace/xml';
 import type { UploadedFile } from './call';
 import { invalidRequest } from './problems';
 
@@ -23,12 +21,6 @@ export function decodeFiles(files: UploadedFile[]): Result<Resource[]> {
   if (files.some(({ name }) => !isName(name))) {
     return invalidRequest(`A file's name may have ${limits.nameLength} characters of text.`);
   }
-  const resources: Resource[] = [];
-  const faults: Fault[] = [];
-  for (const { name, bytes } of files) {
-    const text = decodeText(name, bytes);
-    if (text.ok) resources.push({ name, text: text.value });
-    else faults.push(...faultsOf(text.problem, name));
-  }
+  const { resources, faults } = decodeEach(files);
   return faults.length === 0 ? ok(resources) : invalidModel(faults);
 }

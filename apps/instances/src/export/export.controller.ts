@@ -36,8 +36,9 @@ export class ExportController {
   async exportTraces({ orgId, filter, position }: Request<'exportTraces'>): Reply<'exportTraces'> {
     if (position.open) {
       const { instanceId } = position.open;
-      if ((await readVersion(this.database, orgId, instanceId)) === 0)
+      if ((await readVersion(this.database, orgId, instanceId)) === 0) {
         return notFound('instance', instanceId);
+      }
       const { xml, open } = await this.readOn(orgId, position.open);
       return ok({ xml, next: { after: position.after, open } });
     }

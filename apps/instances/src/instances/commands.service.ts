@@ -74,8 +74,9 @@ export class CommandsService {
     }
     if (state.version === 0) return missing(order);
     const { model } = await this.catalog.get(state.definitionId);
-    if (command.type !== 'migrate')
+    if (command.type !== 'migrate') {
       return answer(order, model, state, decide(model, state, command, context));
+    }
     return this.migrate(order, model, command.dryRun ? copyOf(state) : state, command, context);
   }
 

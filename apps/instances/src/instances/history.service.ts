@@ -66,8 +66,9 @@ export class HistoryService {
       );
       for (const record of records) {
         if (record.first_version !== state.version + 1) break;
-        for (const event of eventsOf(record).slice(0, version - state.version))
+        for (const event of eventsOf(record).slice(0, version - state.version)) {
           instanceStreams.evolve(state, event);
+        }
       }
       if (state.version < from) throw new Error(`The log of ${id} lacks version ${from}`);
     }

@@ -43,8 +43,9 @@ export class QueriesService {
         version: reading.version,
         caller: { orgId: reading.orgId, actor: 'reader' },
         take: async (state) => {
-          if (bytes > ANSWER_BYTES)
+          if (bytes > ANSWER_BYTES) {
             return refuse('tooLarge', 'ANSWER_FULL', 'Ask for fewer at once.');
+          }
           const answer = await this.look(reading, state);
           if (!answer.ok) return answer;
           if (readings.length > 1) bytes += JSON.stringify(answer.value).length;

@@ -41,8 +41,9 @@ export class ActivationService {
   ) {}
 
   async activate(request: Activation): Reply<'activateJobs'> {
-    if (request.selection?.variables)
+    if (request.selection?.variables) {
       return ok(await this.activateMatching(request, request.selection.variables));
+    }
     const rows = await this.locker.lock(request);
     return rows.ok ? ok(await this.hand(request, rows.value)) : rows;
   }

@@ -53,8 +53,9 @@ export class WorkLists {
 
   async tasks(orgId: string, filter: api.TaskFilter): Promise<Result<api.List<api.Task>>> {
     const { equal, where } = searchFor(orgId, filter, OF_MEMBER);
-    if (filter.candidate_group !== undefined)
+    if (filter.candidate_group !== undefined) {
       where.push([OF_GROUP, { group: filter.candidate_group }]);
+    }
     const search = { equal: { ...equal, assignee: filter.assignee }, where };
     return this.show(
       await findPage(this.database, entities.tasks, search, filter),

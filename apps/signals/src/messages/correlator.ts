@@ -86,10 +86,12 @@ export class Correlator {
     const destination = JSON.parse(row.destination ?? '') as Destination;
     const answer = await sendOrder(this.bus, orderFor(row, destination));
     if (!answer.ok && isPassing(answer)) return answer;
-    if (answer.ok && answer.value.changed)
+    if (answer.ok && answer.value.changed) {
       return ok({ stage: 'done', destination: null, outcome: destination.outcome });
-    if (destination.outcome === 'started')
+    }
+    if (destination.outcome === 'started') {
       return ok({ stage: 'done', destination: null, outcome: 'dropped' });
+    }
 
     // The instance has moved on since its subscription was seen.
     missed.push(destination.subscriptionId);

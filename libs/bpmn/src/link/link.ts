@@ -109,8 +109,9 @@ function linkTriggers(element: Draft, siblings: Draft[], elements: Drafts, repor
     } else if (trigger.type === 'email' && trigger.replyTo !== undefined) {
       const sender = elements.get(trigger.replyTo);
       if (sender && 'job' in sender && sender.job) sender.awaitsReply = true;
-      else
+      else {
         report.fault(element, `"${trigger.replyTo}" sends no mail. Name the send task in replyTo.`);
+      }
     }
   }
 }

@@ -34,8 +34,9 @@ export function validateSubProcess(scope: Element, report: Report): void {
       );
     }
   } else if (scope.kind === 'adHocSubProcess') {
-    if (!elements.some(isActivity))
+    if (!elements.some(isActivity)) {
       report.fault(scope, 'The sub-process has no activity. Add one.');
+    }
     for (const start of starts) {
       report.fault(start, 'An ad-hoc sub-process has no start event. Remove it.');
     }

@@ -66,8 +66,9 @@ export function readBusinessRuleTask(reader: Reader): Specific {
     reader.conduit('decisionRef');
   if (key === undefined) {
     const job = readJob(reader);
-    if (!job)
+    if (!job) {
       reader.warn(`No decision is named, so this is a job. Run a worker on "${reader.id}".`);
+    }
     return { kind: 'serviceTask', job: job ?? jobOn(reader) };
   }
   return {

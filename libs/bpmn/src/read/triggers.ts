@@ -77,8 +77,9 @@ export function readTrigger(reader: Reader, definition: XmlElement): Trigger | u
 export function readMessage(reader: Reader, holder: XmlElement): MessageTrigger {
   const reference = reader.attribute('messageRef', holder);
   const message = referred(reader, reference, holder);
-  if (reference === undefined)
+  if (reference === undefined) {
     reader.fault('No message is chosen. Choose one, with a name.', holder);
+  }
   if (!message) return { type: 'message', name: broken() };
 
   const name = reader.text(reader.attribute('name', message)) ?? constant('');

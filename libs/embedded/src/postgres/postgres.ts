@@ -74,8 +74,9 @@ async function waitUntilFree(data: string): Promise<void> {
   for (;;) {
     const pid = parseInt(readIfThere(lock));
     if (!pid || !isAlive(pid, 'postgres')) return rmSync(lock, { force: true });
-    if (Date.now() > deadline)
+    if (Date.now() > deadline) {
       throw new Error(`Process ${pid} is running the database in ${data}. Stop it first.`);
+    }
     await sleep(50);
   }
 }

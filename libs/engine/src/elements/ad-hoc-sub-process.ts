@@ -36,8 +36,9 @@ function select({ selection, contents }: AdHoc, step: Step, token: Token): strin
   const activities = contents.elements.filter((each) => isActivity(each) && each.incoming[0]);
   const allowed = [...ids, ...activities.map((each) => each.id)];
   const chosen = evaluateList(selection, scopeOf(step, token));
-  if (chosen.every((id): id is string => typeof id === 'string' && allowed.includes(id)))
+  if (chosen.every((id): id is string => typeof id === 'string' && allowed.includes(id))) {
     return chosen;
+  }
   throw unsuitable(selection, chosen, `a list of some of ${allowed.join(', ')}`);
 }
 

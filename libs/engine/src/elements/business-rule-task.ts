@@ -52,8 +52,9 @@ function resultOf(task: Element<'businessRuleTask'>, answer: Answer): Variables 
     return { [task.resultVariable]: task.shape ? reshape(result, task.shape, outputName) : result };
   }
   const value = fromJson(result);
-  if (isContext(value))
+  if (isContext(value)) {
     return Object.fromEntries([...value].map(([n, entry]) => [n, toJson(entry)]));
+  }
   const { constant } = task.decision.key;
   return { [outputName ?? (typeof constant === 'string' ? constant : task.id)]: result };
 }

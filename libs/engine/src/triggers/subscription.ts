@@ -54,8 +54,9 @@ export function deliver(step: Step, wait: OpenWait<'subscription'>, variables?: 
 export function hearOwnSignal(step: Step, name: string, variables?: Variables): void {
   if (name.startsWith('@')) return;
   for (const wait of [...(step.state.signals.get(name) ?? [])]) {
-    if (wait.kind === 'subscription' && step.state.waits.has(wait.id))
+    if (wait.kind === 'subscription' && step.state.waits.has(wait.id)) {
       deliver(step, wait, variables);
+    }
   }
 }
 

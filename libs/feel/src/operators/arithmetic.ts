@@ -35,8 +35,9 @@ export function costOf(value: Value): number {
   if (typeof value === 'number') return Number.isSafeInteger(value) ? 0 : COST.fraction;
   if (typeof value !== 'object') return 0;
   // Multiplying and dividing take quadratic time, which shows when input has hundreds of digits.
-  if (isNumber(value))
+  if (isNumber(value)) {
     return COST.decimal * Math.ceil(value.precision() / Decimal128.precision) ** 2;
+  }
   const isZoned = value instanceof FeelDateTime && typeof value.time.zone === 'string';
   return isZoned ? COST.zone : COST.decimal;
 }

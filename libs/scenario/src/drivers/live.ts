@@ -1,9 +1,18 @@
 import { ApiError, type Client, parseJson, stringifyJson } from '@millrace/client';
-import { ok, type Problem, refuse, type Resource, type Result } from '@millrace/contracts';
+import { linesOf, ok, type Problem, refuse, type Resource, type Result } from '@millrace/contracts';
 import * as feel from '@millrace/feel';
-import type { ClusterView, Completion, Deployed, Driver, HistoryEntry } from '../driver';
-import type { InstanceRef, InstanceView, OpenDriver, WorkRef } from '../driver';
-import { linesOf, StepFailure } from '../driver';
+import {
+  type ClusterView,
+  type Completion,
+  type Deployed,
+  type Driver,
+  type HistoryEntry,
+  type InstanceRef,
+  type InstanceView,
+  type OpenDriver,
+  StepFailure,
+  type WorkRef,
+} from '../driver';
 import type { StepOf, Values } from '../format';
 
 const PAGE = { limit: 1000 };

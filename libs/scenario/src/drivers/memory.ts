@@ -2,9 +2,19 @@ import { ok, type Resource, type Result, streamOf } from '@millrace/contracts';
 import { describeInstance } from '@millrace/engine';
 import { Runtime } from '@millrace/runtime';
 import { addDuration, parseDuration, parseInstant } from '@millrace/schedule';
-import type { ClusterView, Completion, Deployed, Driver, HistoryEntry } from '../driver';
-import type { InstanceRef, InstanceView, OpenDriver, WorkRef } from '../driver';
-import { must, StepFailure } from '../driver';
+import {
+  type ClusterView,
+  type Completion,
+  type Deployed,
+  type Driver,
+  type HistoryEntry,
+  type InstanceRef,
+  type InstanceView,
+  must,
+  type OpenDriver,
+  StepFailure,
+  type WorkRef,
+} from '../driver';
 import type { StepOf, Values } from '../format';
 import { shown, stored } from '../values';
 

@@ -52,8 +52,9 @@ export class StreamCache<State extends StreamState> {
 
   putBack(stream: Stream<State>): void {
     const { state } = stream;
-    if (state.version > 0)
+    if (state.version > 0) {
       (this.kind.hasEnded(state) ? this.ended : this.streams).set(state.id, stream);
+    }
   }
 }
 

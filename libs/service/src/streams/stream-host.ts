@@ -139,18 +139,20 @@ export class StreamHost<State extends StreamState>
         decided.map(({ draft }) => draft.change),
       );
     } catch (error) {
-      if (!isRejection(error))
+      if (!isRejection(error)) {
         return this.fail(
           decided.flatMap(({ queue }) => queue),
           error,
         );
+      }
       if (decided.length > 1) {
         const half = decided.length >> 1;
         await this.store(decided.slice(0, half), attempt);
         return this.store(decided.slice(half), attempt);
       }
-      if (!isConflict(error) || attempt === MAX_ATTEMPTS)
+      if (!isConflict(error) || attempt === MAX_ATTEMPTS) {
         return this.isolate(first.id, first.queue, error);
+      }
       this.telemetry.conflicts.inc({ service: this.kind.service }, first.queue.length);
       return this.run(new Map([[first.id, first.queue]]), attempt + 1);
     }

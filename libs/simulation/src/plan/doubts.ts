@@ -44,8 +44,9 @@ function doubtPriorities({ around, findings }: Draft): void {
 function doubtShortTime({ findings }: Draft, timed: Timed | undefined): void {
   if (!timed) return;
   const seconds = meanOf(timed.distribution) * timed.unitSeconds;
-  if (seconds <= 0 || seconds >= SHORT_SECONDS || isWhole(timed.distribution, timed.unitSeconds))
+  if (seconds <= 0 || seconds >= SHORT_SECONDS || isWhole(timed.distribution, timed.unitSeconds)) {
     return;
+  }
   const complaint = 'The clock drops fractions of a second, so this time comes out too short.';
   findings.warn(timed.place, `${complaint} If that matters, scale all times up.`);
 }

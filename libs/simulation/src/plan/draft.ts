@@ -127,12 +127,13 @@ export class Draft {
     const known = new Map<string, T>();
     for (const share of shares) {
       if (ids.includes(share.id)) known.set(share.id, share);
-      else
+      else {
         this.skip(
           share.place,
           `The element has no ${what} "${share.id}".`,
           `Use one of ${listOf(ids)}.`,
         );
+      }
     }
     return [...known.values()];
   }

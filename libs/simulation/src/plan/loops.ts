@@ -13,8 +13,9 @@ export function loopOf(draft: Draft, activity: ElementDescription): Loop | undef
     return { ...loop, output: undefined, completionCondition: undefined, events: [] };
   }
   if (loop.type === 'standard') {
-    if (loop.condition ? draft.canEvaluate(loop.condition) : loop.maximum !== undefined)
+    if (loop.condition ? draft.canEvaluate(loop.condition) : loop.maximum !== undefined) {
       return loop;
+    }
   }
   const complaint = 'The loop depends on data that is not drawn, so the activity runs once.';
   return draft.findings.warn(

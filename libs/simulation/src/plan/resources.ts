@@ -12,8 +12,9 @@ export function planResources(
   const timetables = new Map<string, Timetable>();
   for (const { place, id, spans } of distinct(settings.timetables, 'timetable', findings)) {
     const timetable = new WeeklyTimetable(spans, calendar);
-    if (timetable.isEmpty)
+    if (timetable.isEmpty) {
       findings.warn(place, `Nobody with the timetable "${id}" is ever on duty. Add hours.`);
+    }
     timetables.set(id, timetable);
   }
   const timetableOf = ({ place, timetableId: id }: Terms): Timetable | undefined => {

@@ -76,8 +76,9 @@ function roleOf(draft: Draft, element: ElementDescription): ElementPlan['role'] 
   const { id, kind } = element;
   if (kind.endsWith('Gateway')) return 'gateway';
   if (kind === 'boundaryEvent') return kind;
-  if (!isActivity(element) || (kind === 'receiveTask' && draft.followsEventGateway(id)))
+  if (!isActivity(element) || (kind === 'receiveTask' && draft.followsEventGateway(id))) {
     return 'event';
+  }
   const hasContent = kind === 'eventSubProcess' || draft.contentsOf(id).length > 0;
   return isScope(element) && hasContent ? 'subProcess' : 'task';
 }

@@ -130,8 +130,9 @@ function checkProbabilities(
 
 function complaintAboutSum({ branches, isExclusive, defaultFlowId }: Split): string | undefined {
   const sum = totalWeight(branches);
-  if (sum === 0 && (isExclusive || !defaultFlowId))
+  if (sum === 0 && (isExclusive || !defaultFlowId)) {
     return 'All the probabilities are 0. Raise one.';
+  }
   if (!isExclusive || sum <= 1 + ROUNDING) return undefined;
   return `The probabilities add up to ${Number(sum.toFixed(6))}. Lower them to at most 1 in all.`;
 }

@@ -66,8 +66,9 @@ export class Dice {
 
   private samplerOf(distribution: Distribution, stream: string): () => number | string {
     const source = this.sourceOf(stream);
-    if (distribution.type !== 'choice')
+    if (distribution.type !== 'choice') {
       return samplerOf(distribution.type, distribution.parameters, source);
+    }
     const { choices } = distribution;
     const total = totalWeight(choices);
     return () => pick(choices, source() * total)?.value ?? '';

@@ -1,7 +1,7 @@
+import { EXECUTIONS } from '@millrace/batch';
 import type { FormatTime } from '@millrace/xes';
 import { mean } from '../results/statistics';
 import type { ActivityRecord, ClusterRecord } from '../run/records';
-import { EXECUTIONS } from '../settings/batch-change';
 import { SECOND } from '../time/units';
 import { oneLine } from './format';
 

@@ -69,8 +69,9 @@ export class RunFiles implements Observer {
   private open(stem: string, ending: string): Sink {
     const safe = stem.replace(/[\\/:*?"<>|\p{Cc}]/gu, '_').slice(0, 120);
     let name = safe + ending;
-    for (let count = 2; this.names.has(name.toLowerCase()); count++)
+    for (let count = 2; this.names.has(name.toLowerCase()); count++) {
       name = `${safe}-${count}${ending}`;
+    }
     this.names.add(name.toLowerCase());
     return this.openFile(name);
   }

@@ -78,8 +78,9 @@ function opening(tag: string, names: Record<string, string>): string {
 
 function writeSubject(sink: Sink, indent: string, { cost, times, ids }: Subject): void {
   sink.write(`${indent}<cost>${figures(cost)}</cost>\n${indent}<time>\n`);
-  for (const [name, , values] of times)
+  for (const [name, , values] of times) {
     sink.write(`${indent}  <${name}>${figures(values)}</${name}>\n`);
+  }
   sink.write(`${indent}</time>\n${indent}<instances>\n`);
   cost.forEach((each, row) => {
     let line = `${indent}  <instance>${ids ? `<id>${ids[row]}</id>` : ''}<cost>${tidy(each)}</cost><time>`;

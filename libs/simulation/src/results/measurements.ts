@@ -32,10 +32,12 @@ export class ProcessColumns {
 
   constructor({ elements }: ProcessPlan) {
     for (const element of elements.values()) {
-      if (element.role === 'task' || element.role === 'subProcess')
+      if (element.role === 'task' || element.role === 'subProcess') {
         this.activities.set(element, new ActivityColumns());
-      if (element.batch?.activityId === element.id)
+      }
+      if (element.batch?.activityId === element.id) {
         this.batches.set(element.batch, new BatchColumns());
+      }
     }
   }
 }

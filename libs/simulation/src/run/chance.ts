@@ -89,8 +89,9 @@ export class Chance implements Oracle {
     const wait = [...(owner?.waits ?? [])].find(
       (each) => each.kind === 'subscription' && each.elementId === eventId,
     );
-    if (isOpen && wait)
+    if (isOpen && wait) {
       this.runtime.command(trace.id, { type: 'deliver', subscriptionIds: [wait.id] });
+    }
   }
 
   private chooseOne({ element, branches, defaultFlowId }: Split, scope: ExpressionScope): string[] {

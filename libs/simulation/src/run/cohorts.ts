@@ -58,8 +58,9 @@ export class Cohorts {
       if (!cohort) continue;
       if (event.type === 'MemberLeft') cohort.arrivals.delete(event.memberId);
       // A cluster that has no task is through without ever starting.
-      if (event.type === 'ClusterStarted' || event.type === 'MembersDismissed')
+      if (event.type === 'ClusterStarted' || event.type === 'MembersDismissed') {
         this.start(cohort, now);
+      }
       if (event.type !== 'ClusterTerminated') continue;
       this.byId.delete(id);
       this.onEnd(cohort);

@@ -24,8 +24,9 @@ export class Execution {
     for (const { label, costPerSecond, timetable } of members) {
       this.label = this.label === undefined ? label : `${this.label}, ${label}`;
       this.costPerSecond += costPerSecond;
-      if (timetable !== ALWAYS && !this.timetables.includes(timetable))
+      if (timetable !== ALWAYS && !this.timetables.includes(timetable)) {
         this.timetables.push(timetable);
+      }
     }
   }
 

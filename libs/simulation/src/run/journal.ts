@@ -136,8 +136,9 @@ export class Journal {
     const stay = trace.stays.get(trace.members.get(event.memberId) ?? -1);
     if (stay && event.type === 'BatchReleased') this.beginUngated(stay, now);
     // The work of a batch task is done now, though the token waits for the other members.
-    if (stay?.element.role === 'task' && event.type === 'BatchFinished')
+    if (stay?.element.role === 'task' && event.type === 'BatchFinished') {
       this.close(stay, 'complete', now);
+    }
   }
 
   private complete(
@@ -148,8 +149,9 @@ export class Journal {
     const element = trace.process.elements.get(elementId);
     if (!element) return;
     this.completed.set(element, (this.completed.get(element) ?? 0) + 1);
-    if (element.role !== 'event' && element.role !== 'boundaryEvent')
+    if (element.role !== 'event' && element.role !== 'boundaryEvent') {
       return this.leave(trace, token, 'complete', now);
+    }
     if (element.role === 'event') this.logAborts(trace);
     const name = element.label;
     trace.events.push(

@@ -1,15 +1,8 @@
+import { EXECUTIONS } from '@millrace/batch';
 import type { ActivationRule, BatchConfiguration } from '@millrace/contracts';
 import type { Findings, Place } from '../findings';
 import { readTimeout } from './phrases';
 import type { Value } from './value';
-
-/** Of two names for one type, the reports use the first. */
-export const EXECUTIONS = {
-  parallel: 'parallel',
-  'sequential-taskbased': 'taskBased',
-  'sequential-casebased': 'caseBased',
-  sequential: 'taskBased',
-} as const;
 
 /** The settings of a batch, by the names that they have in a model. */
 const READERS = {

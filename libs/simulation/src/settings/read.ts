@@ -23,8 +23,9 @@ function readXml({ name, text }: Source, settings: Settings, findings: Findings)
   if (root.name === 'globalConfiguration') return readGlobal(root, settings);
 
   const [configuration, second] = root.all('simulationConfiguration');
-  if (second)
+  if (second) {
     second.fault('This is a second simulationConfiguration. Give each a file of its own.');
+  }
   if (configuration) return readProcess(configuration, settings);
   root.fault(
     'The file holds neither a simulationConfiguration nor a globalConfiguration. ' +

@@ -43,8 +43,9 @@ export function vary(
     process.arrival = readTimed(value);
   } else {
     const owners = settings.processes.filter(({ key }) => holds(key, id));
-    if (owners.length === 0)
+    if (owners.length === 0) {
       findings.fault(place, `No model has an element "${id}". Use an element's id.`);
+    }
     for (const { elements } of owners) {
       const entry = elements.get(id) ?? { place, id, findings: new Findings() };
       elements.set(id, { ...entry, ...changeOf(entry, value) });

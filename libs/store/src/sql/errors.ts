@@ -20,8 +20,9 @@ export function isNameTaken(error: unknown): boolean {
 
 /** The server is away, starting, stopping or out of resources. */
 export function isOutage(error: unknown): boolean {
-  if (/^(E(?!RR_)[A-Z_]+|(08|53|57)[0-9A-Z]{3}|25P03|25006|55000)$/.test(codeOf(error)))
+  if (/^(E(?!RR_)[A-Z_]+|(08|53|57)[0-9A-Z]{3}|25P03|25006|55000)$/.test(codeOf(error))) {
     return true;
+  }
   // The driver gives its own errors no code.
   const lost =
     /^(Connection terminated|timeout exceeded|Query read timeout|Client has encountered)/;

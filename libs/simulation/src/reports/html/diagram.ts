@@ -120,9 +120,9 @@ function wrap(text: string, width: number): string[] {
   const lines: string[] = [];
   for (const word of text.split(/\s+/).filter(Boolean)) {
     const joined = `${lines.at(-1)} ${word}`;
-    if (lines.length > 0 && joined.length * CHARACTER_WIDTH <= width)
+    if (lines.length > 0 && joined.length * CHARACTER_WIDTH <= width) {
       lines[lines.length - 1] = joined;
-    else lines.push(word);
+    } else lines.push(word);
   }
   return lines;
 }

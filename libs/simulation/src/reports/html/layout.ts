@@ -1,5 +1,12 @@
 /** Where the modeller put things: the diagram interchange part of a BPMN file. */
-import { attribute, child, children, descendants, type XmlElement } from '@millrace/xml';
+import {
+  attribute,
+  child,
+  children,
+  descendants,
+  parseBoolean,
+  type XmlElement,
+} from '@millrace/xml';
 import type { ProcessPlan } from '../../plan/plan';
 
 export interface Box {
@@ -39,7 +46,7 @@ export function layoutsOf(process: ProcessPlan): Layout[] {
       const drawing = drawingOf(xml, parts);
       const box = boxOf(child(xml, 'Bounds'));
       return drawing && box
-        ? { ...drawing, box, isExpanded: attribute(xml, 'isExpanded') === 'true' }
+        ? { ...drawing, box, isExpanded: parseBoolean(attribute(xml, 'isExpanded')) ?? false }
         : [];
     });
     const edges = children(plane, 'BPMNEdge').flatMap((xml) => {

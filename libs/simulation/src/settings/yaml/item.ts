@@ -52,8 +52,9 @@ export class Item {
     if (isMap(this.node)) {
       return this.node.items.map(({ key, value }) => this.inner(String(key), value, key));
     }
-    if (this.given)
+    if (this.given) {
       this.value.reject('Write its settings below it, indented, each as "name: value".');
+    }
     return [];
   }
 

@@ -35,10 +35,12 @@ function explain(
   text: string,
 ): { at: number; message: string } {
   const space = text.search(NO_BREAK_SPACE);
-  if (space >= 0)
+  if (space >= 0) {
     return { at: space, message: 'This line has a no-break space. Type a plain one.' };
-  if (code === 'MULTIPLE_DOCS')
+  }
+  if (code === 'MULTIPLE_DOCS') {
     return { at, message: 'A second document begins here. Remove the "---".' };
+  }
   const remedy =
     'Indent with spaces, give each key once, and put quotes around text that has ": " in it.';
   return { at, message: `This is not valid YAML: ${message}. ${remedy}` };

@@ -91,8 +91,9 @@ function typeOf(distribution: Distribution): Field['type'] {
 
 function readBatchChange(item: Item): BatchChange | null | undefined {
   if (item.value.text === 'none') return null;
-  if (!item.isMap)
+  if (!item.isMap) {
     return item.value.reject('Write none, or settings such as { maxBatchSize: 10 }.');
+  }
   const fields = item.fields(...BATCH_SETTINGS);
   const change: BatchChange = {};
   for (const name of BATCH_SETTINGS.filter((each) => fields[each].given)) {

@@ -1,10 +1,10 @@
-import { type Fault, faultsOf, formatFault, type Resource, showFault } from '@millrace/contracts';
+import { type Fault, faultsOf, formatFault, showFault } from '@millrace/contracts';
 import { analyseTables } from '@millrace/dmn';
 import { compileDeployment } from '@millrace/runtime';
-import { decodeText } from '@millrace/xml';
+import { decodeEach } from '@millrace/xml';
 import { Failure } from '../failure';
-import { type ModelFile, readModels } from './files';
-import { counted, printJson, printTable } from './output';
+import { type ModelFile, readModels } from '../read-models';
+import { counted, printJson, printTable } from '../output';
 
 export interface CheckOptions {
   json?: boolean;
@@ -42,14 +42,7 @@ export async function runCheck(paths: string[], options: CheckOptions): Promise<
 }
 
 function examine(files: ModelFile[]): Findings {
-  const errors: Fault[] = [];
-  const resources: Resource[] = [];
-  for (const { path, bytes } of files) {
-    const text = decodeText(path, bytes);
-    if (text.ok) resources.push({ name: path, text: text.value });
-    else errors.push(...faultsOf(text.problem, path));
-  }
-
+  const { resources, faults: errors } = decodeEach(files);
   const compiled = compileDeployment(resources);
   if (!compiled.ok || errors.length > 0) {
     const more = compiled.ok ? [] : faultsOf(compiled.problem, '');

@@ -1,22 +1,21 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { Failure } from '../failure';
-import { cannotRead, readBytes } from '../read-text';
-
-export { readBytes };
+import { Failure } from './failure';
+import { cannotRead, readBytes } from './read-text';
 
 export interface ModelFile {
-  path: string;
+  /** Its path. */
+  name: string;
   bytes: Uint8Array;
 }
 
-const MODEL = /\.(bpmn|bpmn20\.xml|dmn)$/i;
+const MODEL = /\.(bpmn|bpmn20\.xml|dmn|dmn11\.xml)$/i;
 
 /** A folder stands for the BPMN and DMN files in it and below it. */
 export async function readModels(paths: string[]): Promise<ModelFile[]> {
   const files = new Set((await Promise.all(paths.map(expand))).flat());
   const models: ModelFile[] = [];
-  for (const path of files) models.push({ path, bytes: await readBytes(path) });
+  for (const path of files) models.push({ name: path, bytes: await readBytes(path) });
   return models;
 }
 
