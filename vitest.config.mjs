@@ -11,11 +11,18 @@ export const resolve = { alias };
 
 export default defineConfig({
   test: {
-    maxWorkers: 2,
+    // One more than CI's cores, since a test of the built product often waits for its servers.
+    maxWorkers: 3,
     projects: [
       {
         resolve,
-        test: { name: 'unit', include: ['{apps,libs}/**/*.test.ts'], testTimeout: 60_000 },
+        test: {
+          name: 'unit',
+          include: ['{apps,libs}/**/*.test.ts'],
+          testTimeout: 60_000,
+          // They share no state, and so need not each load the libraries anew.
+          isolate: false,
+        },
       },
       {
         resolve,
