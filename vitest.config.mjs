@@ -11,8 +11,7 @@ export const resolve = { alias };
 
 export default defineConfig({
   test: {
-    // One more than CI's cores, since a test of the built product often waits for its servers.
-    maxWorkers: 3,
+    maxWorkers: 2,
     projects: [
       {
         resolve,
