@@ -1,7 +1,7 @@
 import { ok, type Result } from '@millrace/contracts';
 import { DateTime } from 'luxon';
 import { invalid } from './refusal';
-import { DAY, HOUR, instantsShowing, offsetAt } from './wall-clock';
+import { DAY, HOUR, instantsInZone, offsetAt } from './wall-clock';
 
 /** Months and days follow the calendar, so they are kept apart from exact time. */
 export interface Duration {
@@ -55,7 +55,7 @@ export function addDuration(at: number, duration: Duration, zone = 'UTC'): numbe
   const { months, days, milliseconds } = duration;
   if (months === 0 && (days === 0 || zone === 'UTC')) return at + days * DAY + milliseconds;
   const wallClock = DateTime.fromMillis(at + offsetAt(at, zone), { zone: 'UTC' });
-  const [moved] = instantsShowing(wallClock.plus({ months, days }).toMillis(), zone);
+  const [moved] = instantsInZone(wallClock.plus({ months, days }).toMillis(), zone);
   return moved + milliseconds;
 }
 

@@ -2,3 +2,4 @@ export { addDuration, parseDuration, type Duration } from './duration';
 export { parseInstant } from './instant';
 export { nextOccurrence } from './occurrence';
 export { parseSchedule, type Schedule, type ScheduleKind } from './schedule';
+export { instantsShowing } from './wall-clock';

@@ -1,7 +1,7 @@
 import { ok, type Result } from '@millrace/contracts';
 import { DateTime, IANAZone } from 'luxon';
 import { invalid, UNKNOWN_ZONE } from './refusal';
-import { instantsShowing } from './wall-clock';
+import { instantsInZone } from './wall-clock';
 
 export interface ZonedInstant {
   at: number;
@@ -44,6 +44,6 @@ export function parseZonedInstant(text: string): Result<ZonedInstant> {
   }
   if (zone === undefined) return ok({ at: parsed.toMillis(), zone: parsed.zoneName });
   // With both, the offset fixes the instant and the zone gives a cycle its calendar.
-  const [at] = offset === '' ? instantsShowing(parsed.toMillis(), zone) : [parsed.toMillis()];
+  const [at] = offset === '' ? instantsInZone(parsed.toMillis(), zone) : [parsed.toMillis()];
   return ok({ at, zone });
 }

@@ -2,7 +2,7 @@ import { CronExpressionParser } from 'cron-parser';
 import type { Crontab } from './crontab';
 import { addDuration, averageLength, multiply } from './duration';
 import type { Interval, Schedule } from './schedule';
-import { instantsShowing, offsetAt, offsetsAround } from './wall-clock';
+import { instantsInZone, offsetAt, offsetsAround } from './wall-clock';
 
 /**
  * When a timer that was set at `setAt` is first due or, given `after`, next due strictly later
@@ -50,7 +50,7 @@ function nextInCrontab({ expression, zone }: Crontab, after: number): number | n
     const isHourly = matches.fields.hour.values.length === 24;
     for (const match of matches) {
       // When clocks go back an hour comes twice, but a time of day is due only once.
-      const instants = instantsShowing(match.getTime(), zone).slice(0, isHourly ? 2 : 1);
+      const instants = instantsInZone(match.getTime(), zone).slice(0, isHourly ? 2 : 1);
       const due = instants.find((at) => at > after);
       if (due !== undefined) dueTimes.push(due);
       if (due !== undefined || offset !== current) break;

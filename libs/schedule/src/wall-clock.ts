@@ -16,12 +16,20 @@ export function offsetsAround(at: number, zone: string): [before: number, after:
 }
 
 /**
- * When the zone's clocks show this time: twice if they go back over it. A time that they skip is
- * late by as much as they jump. Luxon would choose between the two by today's date.
+ * When clocks with these offsets show this time: twice if they go back over it. A time that they
+ * skip is late by as much as they jump. Luxon would choose between the two by today's date.
  */
-export function instantsShowing(wallClock: number, zone: string): [number, ...number[]] {
-  const [before, after] = offsetsAround(wallClock, zone);
-  const holds = (offset: number): boolean => offsetAt(wallClock - offset, zone) === offset;
+export function instantsShowing(
+  wallClock: number,
+  offsetOf: (at: number) => number,
+): [number, ...number[]] {
+  const before = offsetOf(wallClock - DAY);
+  const after = offsetOf(wallClock + DAY);
+  const holds = (offset: number): boolean => offsetOf(wallClock - offset) === offset;
   if (before === after || !holds(after)) return [wallClock - before];
   return holds(before) ? [wallClock - before, wallClock - after] : [wallClock - after];
+}
+
+export function instantsInZone(wallClock: number, zone: string): [number, ...number[]] {
+  return instantsShowing(wallClock, (at) => offsetAt(at, zone));
 }

@@ -1,4 +1,5 @@
-import { DateTime, type Zone } from 'luxon';
+import { instantsShowing } from '@millrace/schedule';
+import type { Zone } from 'luxon';
 import { DAY, MINUTE, SECOND, WEEK } from './units';
 
 /** 1 January 1970 was a Thursday. */
@@ -29,14 +30,8 @@ export class Calendar {
 
   /** `local` is the time on the zone's clocks, as if it were UTC. Of a repeated hour, the first. */
   instantShowing(local: number): number {
-    const offset = this.offsetAt(local - DAY);
-    if (offset === this.offsetAt(local + DAY)) return local - offset * MINUTE;
-    // From the fields alone, luxon would settle a repeated hour by today's date.
-    const early = local - offset * MINUTE;
-    if (this.offsetAt(early) === offset) return early;
-    return DateTime.fromMillis(local, { zone: 'utc' })
-      .setZone(this.zone, { keepLocalTime: true })
-      .toMillis();
+    const [first] = instantsShowing(local, (time) => this.offsetAt(time) * MINUTE);
+    return first;
   }
 
   private offsetOfPeriod(period: number): number {
