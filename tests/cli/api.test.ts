@@ -53,6 +53,7 @@ it('deploys a folder, starts an instance, signals it, and shows what happened', 
     'o-1',
   );
   expect(started.stdout).toContain('{"id":9007199254740993,"total":120,"zip":"007"');
+  expect(started.stdout).toMatch(/^events +\d+$/m);
   const id = /instance +(\S+)/.exec(started.stdout)[1];
   const reaches = (element) =>
     eventually(async () => expect((await client.getInstance(id)).waiting_at).toEqual([element]));
@@ -116,6 +117,24 @@ it('names file, line and element of a fault, with a server and without', async (
   const { run } = await inNewOrg();
   const file = save(line('bad', ['<scriptTask id="empty" />']));
   const fault = expect.stringMatching(/^error: .*bad\.bpmn:\d+ \(empty\): [^\n]+\n$/);
+  expect(await run('deploy', file)).toMatchObject({ code: 1, stderr: fault });
+  expect(await millrace(['check', file])).toMatchObject({ code: 1, stdout: fault });
+});
+
+const LONG_ID = 'x'.repeat(256);
+
+it.each([
+  { ...line(LONG_ID, []), name: 'long.bpmn' },
+  {
+    name: 'long.dmn',
+    content: `<definitions xmlns="https://www.omg.org/spec/DMN/20191111/MODEL/" id="d" name="d" namespace="urn:test">
+      <decision id="${LONG_ID}" name="one"><literalExpression><text>1</text></literalExpression></decision>
+    </definitions>`,
+  },
+])('refuses the overlong id in $name, with a server and without', async (model) => {
+  const { run } = await inNewOrg();
+  const file = save(model);
+  const fault = expect.stringContaining('is too long. Use at most 255 characters.');
   expect(await run('deploy', file)).toMatchObject({ code: 1, stderr: fault });
   expect(await millrace(['check', file])).toMatchObject({ code: 1, stdout: fault });
 });

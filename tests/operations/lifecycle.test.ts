@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { freePort, startNats, startPostgres } from '@millrace/embedded';
 import { connect } from 'nats';
@@ -42,6 +43,24 @@ describe('the embedded database', () => {
       'of 1 stream.',
     );
   });
+
+  it.each(['', 'below'])('says so when a file is in the place of its folder %s', async (rest) => {
+    const file = join(scratchFolder(), 'notes');
+    writeFileSync(file, '');
+
+    expect(await millrace(['serve', '--data', join(file, rest), '--port', '0'])).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('a file is in its place. Give another --data'),
+    });
+  });
+});
+
+it('warns that without NATS nobody does the work of the services left out', async () => {
+  const { server } = await serve(['gateway', 'instances', 'signals', '--data', scratchFolder()]);
+
+  await eventually(() =>
+    expect(server.log).toMatch(/"absent":\["timers","decisions","batching"\].*Without --nats/),
+  );
 });
 
 describe.each(transports)('on the %s bus', (transport) => {

@@ -80,7 +80,7 @@ export function printInstance(instance: Instance, options: ServerOptions): void 
     ['process', instance.process_key],
     ['state', instance.state],
     ['business key', instance.business_key],
-    ['version', instance.version],
+    ['events', instance.version],
     ['started', instance.started_at],
     ['ended', instance.ended_at],
     ...instance.tokens.map((token) => ['waiting at', `${token.element_id}: ${token.reason}`]),

@@ -31,8 +31,22 @@ export async function locateStore(
   try {
     return await withFolderLock(data, findOrStart);
   } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    const remedy = code === 'EACCES' ? ' Run as the user who made it, or give another --data.' : '';
-    throw new Failure(`Cannot use the data folder ${data}: ${message}${remedy}`);
+    throw new Failure(`Cannot use the data folder ${data}: ${explain(error as Error)}`);
+  }
+}
+
+function explain({ code, message }: NodeJS.ErrnoException): string {
+  const elsewhere = 'another --data, or a --database';
+  switch (code) {
+    case 'EACCES':
+    case 'EPERM':
+      return `this user has no access (${message}). Run as its owner, or give ${elsewhere}.`;
+    case 'EROFS':
+      return `its file system is read-only. Give ${elsewhere}.`;
+    case 'EEXIST':
+    case 'ENOTDIR':
+      return `a file is in its place. Give ${elsewhere}.`;
+    default:
+      return message;
   }
 }
