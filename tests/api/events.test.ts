@@ -19,7 +19,7 @@ describe.each(transports)('events over the %s bus', (transport) => {
     }, 300_000);
   } else {
     it('passes the scenarios of the other services', async () => {
-      const folders = ['batch', 'decision', 'message', 'timer'].map(
+      const folders = ['batch', 'decision', 'message', 'record', 'signal', 'timer'].map(
         (name) => `tests/scenarios/${name}`,
       );
       const { code, stdout } = await millrace(['test', '--url', system.url, ...folders]);
