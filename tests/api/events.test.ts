@@ -10,23 +10,11 @@ const HOUR = 3_600_000;
 describe.each(transports)('events over the %s bus', (transport) => {
   const system = useSystem({ transport });
 
-  // They take a minute and more, so they run on one bus. The other runs those that cross services.
-  if (transport === transports.at(-1)) {
-    it('passes every scenario of the project', async () => {
-      const { code, stdout } = await millrace(['test', '--url', system.url, 'tests/scenarios']);
-      expect(stdout).toMatch(/^\d{3,} passed, 0 failed$/m);
-      expect(code).toBe(0);
-    }, 300_000);
-  } else {
-    it('passes the scenarios of the other services', async () => {
-      const folders = ['batch', 'decision', 'message', 'record', 'signal', 'timer'].map(
-        (name) => `tests/scenarios/${name}`,
-      );
-      const { code, stdout } = await millrace(['test', '--url', system.url, ...folders]);
-      expect(stdout).toMatch(/^\d{2,} passed, 0 failed$/m);
-      expect(code).toBe(0);
-    }, 300_000);
-  }
+  it('passes every scenario of the project', async () => {
+    const { code, stdout } = await millrace(['test', '--url', system.url, 'tests/scenarios']);
+    expect(stdout).toMatch(/^\d{3,} passed, 0 failed$/m);
+    expect(code).toBe(0);
+  }, 300_000);
 
   describe('signals', () => {
     const order = m.model(
