@@ -42,9 +42,10 @@ function nextInInterval(interval: Interval, setAt: number, after: number): numbe
 /** The library searches the wall clock alone: given a zone, it loses days where clocks change. */
 function nextInCrontab({ expression, zone }: Crontab, after: number): number | null {
   const current = offsetAt(after, zone);
+  const nearby = offsetsAround(after, (at) => offsetAt(at, zone));
   const dueTimes: number[] = [];
   // Near a change, the next one may lie on the other side's clock.
-  for (const offset of new Set([current, ...offsetsAround(after, zone)])) {
+  for (const offset of new Set([current, ...nearby])) {
     const currentDate = new Date(after + offset);
     const matches = CronExpressionParser.parse(expression, { currentDate, tz: 'UTC' });
     const isHourly = matches.fields.hour.values.length === 24;

@@ -5,26 +5,24 @@ import { Info } from 'luxon';
 export const HOUR = 3_600_000;
 export const DAY = 24 * HOUR;
 
+type OffsetOf = (at: number) => number;
+
 /** What to add to an instant to get its wall-clock time. */
 export function offsetAt(at: number, zone: string): number {
   return Math.round(Info.normalizeZone(zone).offset(at) * 60_000);
 }
 
 /** The offsets a day before and a day after. They differ where clocks are changed. */
-export function offsetsAround(at: number, zone: string): [before: number, after: number] {
-  return [offsetAt(at - DAY, zone), offsetAt(at + DAY, zone)];
+export function offsetsAround(at: number, offsetOf: OffsetOf): [before: number, after: number] {
+  return [offsetOf(at - DAY), offsetOf(at + DAY)];
 }
 
 /**
  * When clocks with these offsets show this time: twice if they go back over it. A time that they
  * skip is late by as much as they jump. Luxon would choose between the two by today's date.
  */
-export function instantsShowing(
-  wallClock: number,
-  offsetOf: (at: number) => number,
-): [number, ...number[]] {
-  const before = offsetOf(wallClock - DAY);
-  const after = offsetOf(wallClock + DAY);
+export function instantsShowing(wallClock: number, offsetOf: OffsetOf): [number, ...number[]] {
+  const [before, after] = offsetsAround(wallClock, offsetOf);
   const holds = (offset: number): boolean => offsetOf(wallClock - offset) === offset;
   if (before === after || !holds(after)) return [wallClock - before];
   return holds(before) ? [wallClock - before, wallClock - after] : [wallClock - after];
