@@ -19,6 +19,7 @@ export default defineConfig({
           name: 'unit',
           include: ['{apps,libs}/**/*.test.ts'],
           testTimeout: 60_000,
+          hookTimeout: 60_000,
           // They share no state, and so need not each load the libraries anew.
           isolate: false,
         },

@@ -1,19 +1,17 @@
 // What a newcomer does, with the committed tree and the npm registry. Run by `npm run test:release`.
 import { type ChildProcess, exec, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { freePort } from '@millrace/embedded';
-import { afterAll, describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, inject, it, onTestFinished } from 'vitest';
 import { eventually } from '../support/eventually';
 import { cleanEnv, type Env } from '../support/processes';
 
-const scratch = mkdtempSync(join(tmpdir(), 'millrace-release-'));
+const scratch = inject('scratch');
 const clone = join(scratch, 'clone');
 const npmEnv = { npm_config_prefer_offline: 'true', npm_config_audit: 'false' };
-afterAll(() => rmSync(scratch, { recursive: true, force: true }), 60_000);
 
 async function shell(command: string, cwd: string, env: Env = {}): Promise<string> {
   return (await promisify(exec)(command, { cwd, env: cleanEnv({ ...npmEnv, ...env }) })).stdout;

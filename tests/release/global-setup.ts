@@ -1,0 +1,11 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { TestProject } from 'vitest/node';
+
+/** Not a hook, which has a time limit: removing three installations from a busy disk takes minutes. */
+export default function setup(project: TestProject) {
+  const scratch = mkdtempSync(join(tmpdir(), 'millrace-release-'));
+  project.provide('scratch', scratch);
+  return () => rmSync(scratch, { recursive: true, force: true });
+}
