@@ -3,8 +3,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { BasicAuthInterceptor, Client, File, Variables } from 'camunda-external-task-client-js';
 import { expect, it, onTestFinished } from 'vitest';
-import { catchErrors, eventually, line, settled } from '../client/models';
+import { catchErrors, line, settled } from '../client/models';
 import { useServer } from '../client/server';
+import { eventually } from '../support/eventually';
 
 const server = useServer({ MILLRACE_ADMIN_KEY: 'an-admin-key-for-camunda-tests' });
 

@@ -4,8 +4,9 @@ import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, it } from 'vitest';
-import { eventually, line } from '../client/models';
+import { line } from '../client/models';
 import { useServer } from '../client/server';
+import { eventually } from '../support/eventually';
 import { millrace } from '../support/processes';
 
 const server = useServer();

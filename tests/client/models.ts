@@ -1,5 +1,5 @@
 import { escapeXml } from '@millrace/xml';
-import { vi } from 'vitest';
+import { eventually } from '../support/eventually';
 
 /** A process that runs these elements one after another. `beside` holds those outside the line. */
 export function line(
@@ -40,10 +40,6 @@ export function serviceTask(id, topic, { inputs = {}, headers = {}, retries = 3 
 export function catchErrors(id) {
   return `<boundaryEvent id="caught" attachedToRef="${id}"><errorEventDefinition /></boundaryEvent>
     <sequenceFlow id="to_handled" sourceRef="caught" targetRef="handled" /><endEvent id="handled" />`;
-}
-
-export function eventually(check) {
-  return vi.waitFor(check, { timeout: 30_000, interval: 25 });
 }
 
 /** The instance, once it has ended or has an incident. */

@@ -1,6 +1,7 @@
 import { BpmnError, Client, ExactNumber, JobFailure } from '@millrace/client';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { catchErrors, eventually, line, serviceTask, settled } from './models';
+import { eventually } from '../support/eventually';
+import { catchErrors, line, serviceTask, settled } from './models';
 import { useServer } from './server';
 
 const server = useServer();

@@ -2,8 +2,9 @@ import { startConnectors } from '@millrace/connectors';
 import PostalMime from 'postal-mime';
 import { SMTPServer } from 'smtp-server';
 import { afterAll, beforeAll, beforeEach, expect, it } from 'vitest';
-import { eventually, line, serviceTask, settled } from '../client/models';
+import { line, serviceTask, settled } from '../client/models';
 import { useServer } from '../client/server';
+import { eventually } from '../support/eventually';
 
 const server = useServer({ MILLRACE_INTERNAL_SENDERS: 'example.com' });
 let smtp, client, connectors, sent, refusals;

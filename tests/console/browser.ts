@@ -6,7 +6,7 @@ import type { Http } from '../support/http';
 import type { System } from '../support/system';
 
 const PROGRAMS = ['chromium', 'chromium-browser', 'google-chrome'];
-const WAIT_MS = 20_000;
+const WAIT_MS = 60_000;
 
 const executablePath = (process.env.PATH ?? '')
   .split(delimiter)

@@ -1,8 +1,8 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { beforeAll, expect, it, onTestFinished } from 'vitest';
-import { eventually } from '../client/models';
 import { useServer } from '../client/server';
+import { eventually } from '../support/eventually';
 import { cleanEnv, millrace, Server } from '../support/processes';
 
 const server = useServer();
