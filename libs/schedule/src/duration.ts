@@ -1,5 +1,6 @@
 import { ok, type Result } from '@millrace/contracts';
 import { DateTime } from 'luxon';
+import type { ZonedInstant } from './instant';
 import { invalid } from './refusal';
 import { DAY, HOUR, instantsInZone, offsetAt } from './wall-clock';
 
@@ -50,11 +51,16 @@ function complaintAbout(text: string): string {
   );
 }
 
-/** A day that the month lacks becomes its last day. Days and months are those of `zone`. */
-export function addDuration(at: number, duration: Duration, zone = 'UTC'): number {
+/** A day that the month lacks becomes its last day. Days and months are those of UTC. */
+export function addDuration(at: number, duration: Duration): number {
+  return addInZone({ at, zone: 'UTC' }, duration);
+}
+
+/** Days and months keep the local time that was written, even if clocks skipped it at first. */
+export function addInZone({ at, zone, lateBy = 0 }: ZonedInstant, duration: Duration): number {
   const { months, days, milliseconds } = duration;
   if (months === 0 && (days === 0 || zone === 'UTC')) return at + days * DAY + milliseconds;
-  const wallClock = DateTime.fromMillis(at + offsetAt(at, zone), { zone: 'UTC' });
+  const wallClock = DateTime.fromMillis(at + offsetAt(at, zone) - lateBy, { zone: 'UTC' });
   const [moved] = instantsInZone(wallClock.plus({ months, days }).toMillis(), zone);
   return moved + milliseconds;
 }

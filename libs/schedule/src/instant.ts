@@ -1,12 +1,14 @@
 import { ok, type Result } from '@millrace/contracts';
 import { DateTime, IANAZone } from 'luxon';
 import { invalid, UNKNOWN_ZONE } from './refusal';
-import { instantsInZone } from './wall-clock';
+import { instantsInZone, offsetAt } from './wall-clock';
 
 export interface ZonedInstant {
   at: number;
   /** An IANA name, `UTC`, or a fixed offset such as `UTC+5:30`. */
   zone: string;
+  /** If clocks skip the local time that was written, by how many milliseconds they jump. */
+  lateBy?: number;
 }
 
 const CODE = 'INVALID_DATE';
@@ -44,6 +46,11 @@ export function parseZonedInstant(text: string): Result<ZonedInstant> {
   }
   if (zone === undefined) return ok({ at: parsed.toMillis(), zone: parsed.zoneName });
   // With both, the offset fixes the instant and the zone gives a cycle its calendar.
-  const [at] = offset === '' ? instantsInZone(parsed.toMillis(), zone) : [parsed.toMillis()];
-  return ok({ at, zone });
+  return ok(offset === '' ? inZone(parsed.toMillis(), zone) : { at: parsed.toMillis(), zone });
+}
+
+function inZone(wallClock: number, zone: string): ZonedInstant {
+  const [at] = instantsInZone(wallClock, zone);
+  const lateBy = at + offsetAt(at, zone) - wallClock;
+  return lateBy === 0 ? { at, zone } : { at, zone, lateBy };
 }

@@ -1,6 +1,6 @@
 import { CronExpressionParser } from 'cron-parser';
 import type { Crontab } from './crontab';
-import { addDuration, averageLength, multiply } from './duration';
+import { addDuration, addInZone, averageLength, multiply } from './duration';
 import type { Interval, Schedule } from './schedule';
 import { instantsInZone, offsetAt, offsetsAround } from './wall-clock';
 
@@ -27,13 +27,13 @@ export function nextOccurrence(schedule: Schedule, setAt: number, after?: number
 
 function nextInInterval(interval: Interval, setAt: number, after: number): number | null {
   const { period, repetitions, start } = interval;
-  const origin = start?.at ?? setAt;
+  const origin = start ?? { at: setAt, zone: 'UTC' };
   const first = start ? 0 : 1;
   // Counted from the origin, so that 31 January leads to 28 February and then to 31 March.
-  const occurrence = (n: number): number => addDuration(origin, multiply(period, n), start?.zone);
+  const occurrence = (n: number): number => addInZone(origin, multiply(period, n));
 
   // The calendar strays from its average by days at most, so each loop takes a step or two.
-  let n = Math.max(first, Math.floor((after - origin) / averageLength(period)));
+  let n = Math.max(first, Math.floor((after - origin.at) / averageLength(period)));
   while (n > first && occurrence(n - 1) > after) n--;
   while (occurrence(n) <= after) n++;
   return repetitions === null || n - first < repetitions ? occurrence(n) : null;
