@@ -178,6 +178,29 @@ describeInBrowser('operating in the console', (open) => {
     await textOf(page.getByRole('alert')).toContain('no evaluation "gone"');
   });
 
+  it('takes the next press while another part of the page has yet to refresh', async () => {
+    const http = await orgWith(system, sizeTable(100), straight('p', job('work')));
+    const page = await open(http, 'decisions/size');
+    const neverAnswer = (path: RegExp) => page.route(path, () => undefined);
+    await textOf(panel(page, 'Evaluations')).toContain('Not evaluated yet');
+    await neverAnswer(/\/evaluations\?/);
+    for (const [amount, size] of Object.entries({ 1: 'small', 100: 'large' })) {
+      await page.getByLabel('amount').fill(amount);
+      await press(page, 'Evaluate');
+      await textOf(page.locator('.is-matched')).toContain(size);
+    }
+
+    const { id } = await http.start('p');
+    await page.goto(`${http.url}/#/instances/${id}?org=${http.org}`);
+    const state = page.locator('.title .state');
+    await textOf(state).toBe('Active');
+    await neverAnswer(/\/incidents\?/);
+    await press(page, 'Suspend');
+    await textOf(state).toBe('Suspended');
+    await press(page, 'Resume');
+    await textOf(state).toBe('Active');
+  });
+
   it('links the decisions that one requires, but no knowledge model, which has no page', async () => {
     const literal = (text: string) => `<literalExpression><text>${text}</text></literalExpression>`;
     const more = `<businessKnowledgeModel id="one" name="one">

@@ -49,7 +49,7 @@ export function useFixed<Data>(key: unknown[], load: Load<Data>): UseQueryResult
   return useQuery({ ...UNCHANGING, queryKey: key, queryFn: async () => load(client) });
 }
 
-/** A write. It ends once the page shows its effect. */
+/** A write, after which the page is refreshed. A slow part of it must not hold up the next write. */
 export function useAction<Result, Input = void>(
   act: (client: Client, input: Input) => Promise<Result>,
 ): UseMutationResult<Result, Error, Input> {
@@ -57,7 +57,7 @@ export function useAction<Result, Input = void>(
   const cache = useQueryClient();
   return useMutation({
     mutationFn: (input: Input) => act(client, input),
-    onSettled: () => cache.invalidateQueries(),
+    onSettled: () => void cache.invalidateQueries(),
   });
 }
 

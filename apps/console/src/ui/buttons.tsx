@@ -26,10 +26,11 @@ export function ActionButton({ act, done, ...button }: ActionButtonProps): React
       (error: Error) => announce(messageOf(error), true),
     ),
   );
+  const { isPending } = action;
   function run(): void {
-    if (!action.isPending) action.mutate();
+    if (!isPending) action.mutate();
   }
-  return <RoleButton aria-busy={action.isPending} onClick={run} {...button} />;
+  return <RoleButton aria-busy={isPending} aria-disabled={isPending} onClick={run} {...button} />;
 }
 
 interface DialogButtonProps extends Omit<ComponentProps<'button'>, 'children'> {

@@ -66,6 +66,7 @@ export function Form<Result>(props: FormProps<Result>): ReactNode {
           className={isDangerous ? 'dangerous' : 'primary'}
           disabled={refusal !== undefined}
           aria-busy={action.isPending}
+          aria-disabled={action.isPending}
         >
           {submit}
         </button>
