@@ -150,6 +150,43 @@ describe.each(transports)('events over the %s bus', (transport) => {
           .size,
       ).toBe(20);
     });
+
+    const names = ['Ordered', 'Paid', 'Packed'];
+    const joint = `<startEvent id="all" parallelMultiple="true">${names.map(m.message).join('')}</startEvent>`;
+
+    it.each([
+      ['each with its key', (n: number) => n],
+      ['without keys', () => null],
+    ])('that start a process together make one instance, sent at once %s', async (_, keyOf) => {
+      const http = await system.http.sandboxWith(m.model('ship', m.line(joint, m.end())));
+
+      for (let n = 0; n < 20; n++) {
+        const outcomes = await Promise.all(
+          names.map((message_name) => publish(http, { message_name, correlation_key: keyOf(n) })),
+        );
+        expect(outcomes.sort()).toEqual(['correlated', 'correlated', 'started']);
+      }
+
+      expect(await http.all('/instances')).toMatchObject(times(20, () => ({ state: 'completed' })));
+    });
+
+    it('that could each start a process go to one instance if that waits for the other', async () => {
+      const either = (first: string, second: string) =>
+        m.line(m.start(m.message(first), first), m.catching(`then_${second}`, m.message(second)));
+      const http = await system.http.sandboxWith(
+        m.model('ship', either('Ordered', 'Paid'), either('Paid', 'Ordered')),
+      );
+
+      await Promise.all(
+        times(50, (correlation_key) =>
+          ['Ordered', 'Paid'].map((message_name) =>
+            publish(http, { message_name, correlation_key }),
+          ),
+        ).flat(),
+      );
+
+      expect(await http.all('/instances')).toMatchObject(times(50, () => ({ state: 'completed' })));
+    });
   });
 
   describe('start timers', () => {

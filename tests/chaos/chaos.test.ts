@@ -25,10 +25,14 @@ const steps = [
   m.throwing('tell', m.signal('Shipped')),
 ];
 
+const HALVES = ['Left', 'Right'];
+const both = `<startEvent id="both" parallelMultiple="true">${HALVES.map(m.message).join('')}</startEvent>`;
+
 const models = [
   m.sizeTable(),
   m.straight('order', ...steps),
   m.straight('child', m.script('count', 'calls', '(if calls = null then 0 else calls) + 1')),
+  m.model('pair', m.line(both, m.end())),
   m.model('tally', m.line(m.start(m.signal('Shipped')), m.end())),
   m.model(
     'watcher',
@@ -79,6 +83,9 @@ it.runIf(natsProgram)(
             ttl: 'PT1H',
             variables: { key },
           }),
+          ...HALVES.map((message_name) =>
+            client.publishMessage({ message_name, correlation_key: key }),
+          ),
           client.broadcastSignal({ signal_name: 'Ping' }),
           client.setVariables(watcher.id, { variables: { [`client${index}`]: n } }),
         ]);
@@ -134,7 +141,7 @@ it.runIf(natsProgram)(
         ]),
       );
     };
-    for (const key of ['order', 'child', 'tally']) {
+    for (const key of ['order', 'child', 'pair', 'tally']) {
       expect(new Set(Object.values(await completions(key)))).toEqual(new Set([total]));
     }
     expect(Object.values(await completions('ticker'))).toEqual(times(2 * TICKS, () => 1));

@@ -100,6 +100,25 @@ export async function findOldestOpen(
   return message;
 }
 
+/** Until the transaction ends, no other message with this key sets out to start the definition. */
+export async function lockStarts(sql: Sql, definitionId: string, key: string): Promise<void> {
+  await sql.query('SELECT pg_advisory_xact_lock(hashtext($1), hashtext($2))', [definitionId, key]);
+}
+
+/** A message with this one's key and one of the names, that is on its way to an instance. */
+export async function findSending(
+  sql: Sql,
+  { org_id, key }: MessageRow,
+  names: string[],
+): Promise<MessageRow | undefined> {
+  const [message] = await sql.query<MessageRow>(
+    `SELECT * FROM messages WHERE org_id = $1 AND name = ANY ($2) AND key = $3
+       AND stage = 'sending' LIMIT 1`,
+    [org_id, names, key],
+  );
+  return message;
+}
+
 /** Those of the addresses that have any open message. Most have none, and cost nothing more. */
 export async function withOpenMessages(
   sql: Sql,

@@ -32,6 +32,21 @@ export function findStartEvents(
   );
 }
 
+/** The other messages that start this definition. */
+export async function findOtherStartMessages(
+  sql: Sql,
+  orgId: string,
+  definitionId: string,
+  name: string,
+): Promise<string[]> {
+  const others = await sql.query<{ name: string }>(
+    `SELECT name FROM start_triggers
+     WHERE org_id = $1 AND topic = 'message' AND definition_id = $2 AND name <> $3`,
+    [orgId, definitionId, name],
+  );
+  return others.map((other) => other.name);
+}
+
 /** Whether an instance other than this one can still arrive in a batch activity's group. */
 export async function isAnotherApproaching(
   sql: Sql,

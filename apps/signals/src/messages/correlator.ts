@@ -13,15 +13,20 @@ import {
   advanceMessage,
   Clocks,
   Database,
+  findOtherStartMessages,
+  findSending,
   findStartEvents,
   findSubscription,
   isPassing,
+  lockStarts,
   type MessageProgress,
   type MessageRow,
+  type Sql,
 } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 
 type Destination = Extract<Route, { outcome: 'correlated' | 'started' }> & { instanceId: string };
+type Start = Extract<Destination, { outcome: 'started' }>;
 
 /**
  * Takes one message as far as it can go. Each step is stored before the next, so that any replica
@@ -41,10 +46,10 @@ export class Correlator {
     let row = first;
     while (row.stage !== 'done') {
       const next =
-        row.stage === 'sending' ? await this.send(row, missed) : ok(await this.route(row, missed));
+        row.stage === 'sending' ? await this.send(row, missed) : await this.route(row, missed);
       if (!next.ok) return next;
       if (!next.value) break;
-      row = (await advanceMessage(this.database, row, next.value)) ?? { ...row, stage: 'done' };
+      row = next.value;
     }
     return ok(row);
   }
@@ -53,11 +58,11 @@ export class Correlator {
    * A message is stored before it looks for a subscription, and a subscription before it looks for
    * a message. So whichever commits first, one finds the other.
    */
-  private async route(row: MessageRow, missed: string[]): Promise<MessageProgress | undefined> {
+  private async route(row: MessageRow, missed: string[]): Promise<Result<MessageRow | undefined>> {
     const message = JSON.parse(row.content) as Message;
     const isNew = row.stage === 'new';
     const now = await this.clocks.now(row.org_id);
-    if (!isNew && row.expires_at <= now) return { stage: 'done', destination: null, outcome: null };
+    if (!isNew && row.expires_at <= now) return this.advance(row, done(null));
 
     const subscriptionId = await findSubscription(
       this.database,
@@ -72,31 +77,68 @@ export class Correlator {
     const route = routeMessage({ subscriptionId, start: starts.at(-1) }, row.expires_at, now);
     switch (route.outcome) {
       case 'correlated':
-        return sending({ ...route, instanceId: streamOf(route.subscriptionId) });
+        return this.advance(row, sending({ ...route, instanceId: streamOf(route.subscriptionId) }));
       case 'started':
-        return sending({ ...route, instanceId: newId() });
+        return this.setOutToStart(row, { ...route, instanceId: newId() }, missed);
       case 'buffered':
-        return isNew ? { stage: 'buffered', destination: null, outcome: 'buffered' } : undefined;
+        if (!isNew) return ok(undefined);
+        return this.advance(row, { stage: 'buffered', destination: null, outcome: 'buffered' });
       case 'dropped':
-        return { stage: 'done', destination: null, outcome: 'dropped' };
+        return this.advance(row, done('dropped'));
     }
   }
 
-  private async send(row: MessageRow, missed: string[]): Promise<Result<MessageProgress>> {
+  /**
+   * Different messages with one key that could each start a process go one at a time, because the
+   * first one's instance may wait for the others. One that must yield is given back as it was.
+   */
+  private async setOutToStart(
+    row: MessageRow,
+    destination: Start,
+    missed: string[],
+  ): Promise<Result<MessageRow>> {
+    const { definitionId } = destination.start;
+    const others = await findOtherStartMessages(this.database, row.org_id, definitionId, row.name);
+    if (others.length === 0) return this.advance(row, sending(destination));
+
+    const turn = await this.database.transaction(async (sql) => {
+      await lockStarts(sql, definitionId, row.key);
+      // In this order: a rival is done only after its instance's subscriptions are stored.
+      const rival = await findSending(sql, row, others);
+      if (rival) return { rival };
+      const receivers = receiversOf(JSON.parse(row.content) as Message);
+      if (await findSubscription(sql, row.org_id, receivers, missed)) return { next: ok(row) };
+      return { next: await this.advance(row, sending(destination), sql) };
+    });
+    if (turn.next) return turn.next;
+    const settled = await this.settle(turn.rival);
+    return settled.ok ? ok(row) : settled;
+  }
+
+  private async send(row: MessageRow, missed: string[]): Promise<Result<MessageRow>> {
     const destination = JSON.parse(row.destination ?? '') as Destination;
     const answer = await sendOrder(this.bus, orderFor(row, destination));
     if (!answer.ok && isPassing(answer)) return answer;
-    if (answer.ok && answer.value.changed) {
-      return ok({ stage: 'done', destination: null, outcome: destination.outcome });
-    }
-    if (destination.outcome === 'started') {
-      return ok({ stage: 'done', destination: null, outcome: 'dropped' });
-    }
+    if (answer.ok && answer.value.changed) return this.advance(row, done(destination.outcome));
+    if (destination.outcome === 'started') return this.advance(row, done('dropped'));
 
     // The instance has moved on since its subscription was seen.
     missed.push(destination.subscriptionId);
-    return ok({ stage: row.outcome ? 'buffered' : 'new', destination: null, outcome: null });
+    const stage = row.outcome ? 'buffered' : 'new';
+    return this.advance(row, { stage, destination: null, outcome: null });
   }
+
+  private async advance(
+    row: MessageRow,
+    progress: MessageProgress,
+    sql: Sql = this.database,
+  ): Promise<Result<MessageRow>> {
+    return ok((await advanceMessage(sql, row, progress)) ?? { ...row, stage: 'done' });
+  }
+}
+
+function done(outcome: MessageProgress['outcome']): MessageProgress {
+  return { stage: 'done', destination: null, outcome };
 }
 
 function sending(destination: Destination): MessageProgress {
