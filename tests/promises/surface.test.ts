@@ -21,7 +21,7 @@ describe.each(releases())('of what %s released', (release) => {
       .trim()
       .split('\n');
 
-  it('every route, field, subject, flag, SDK name and migration is still there', () => {
+  it('every route, field, subject, flag, SDK name, type and migration is still there', () => {
     const kept = new Set(present);
     expect(released().filter((fact) => !fact.includes(NEEDS) && !kept.has(fact))).toEqual([]);
   });

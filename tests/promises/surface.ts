@@ -8,6 +8,8 @@ import { z } from 'zod';
 import type { Body } from '../support/http';
 import { millrace } from '../support/processes';
 import { sql } from '../support/system';
+import { declaredFacts } from './declared';
+import { printedFacts } from './printed';
 
 /** Marks the facts of which a later release may have fewer, but no more. */
 export const NEEDS = ' needs ';
@@ -103,6 +105,7 @@ async function storeFacts(): Promise<string[]> {
 }
 
 export async function presentSurface(): Promise<string[]> {
-  const facts = [...routeFacts(), ...subjectFacts(), ...sdkFacts()];
-  return [...new Set([...facts, ...(await commandFacts()), ...(await storeFacts())])].sort();
+  const facts = [...routeFacts(), ...subjectFacts(), ...sdkFacts(), ...declaredFacts()];
+  const observed = await Promise.all([commandFacts(), printedFacts(), storeFacts()]);
+  return [...new Set([...facts, ...observed.flat()])].sort();
 }
