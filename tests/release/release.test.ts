@@ -2,6 +2,7 @@
 import { type ChildProcess, exec, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { type AddressInfo, createServer } from 'node:net';
 import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { freePort } from '@millrace/embedded';
@@ -46,6 +47,18 @@ async function serve(command: string, cwd: string) {
   const url = `http://127.0.0.1:${port}`;
   await eventually(() => expect(terminal.output()).toContain(`running at ${url}`), 300_000);
   return { ...terminal, url };
+}
+
+/** Scarf, which Swagger UI brings along, reports to this port instead of its own host. */
+async function catchUsageReports() {
+  const caught = { count: 0 };
+  const server = createServer((socket) => {
+    caught.count++;
+    socket.destroy();
+  });
+  await once(server.listen(0, 'localhost'), 'listening');
+  onTestFinished(() => void server.close());
+  return { caught, env: { SCARF_LOCAL_PORT: String((server.address() as AddressInfo).port) } };
 }
 
 it("the README's commands lead from a clone to a finished instance and its history", async () => {
@@ -99,10 +112,13 @@ describe.each(['a packed file', 'a git URL'])('installed from %s', (source) => {
     mkdirSync(project);
     const packed = async () =>
       join(clone, (await shell('npm pack --silent', clone)).trim().split('\n').at(-1)!);
+    const reports = await catchUsageReports();
     await shell(
       `npm init --yes && npm install ${source === 'a git URL' ? `git+file://${clone}` : await packed()}`,
       project,
+      reports.env,
     );
+    expect(reports.caught.count).toBe(0);
     const home = 'node_modules/millrace';
     const millrace = (args: string) => shell(`node_modules/.bin/millrace ${args}`, project);
 
