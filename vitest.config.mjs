@@ -9,6 +9,9 @@ const alias = Object.entries(base.compilerOptions.paths).map(([find, [path]]) =>
 }));
 export const resolve = { alias };
 
+// Test files share no state, and so need not each load the libraries anew.
+const isolate = false;
+
 export default defineConfig({
   test: {
     maxWorkers: 2,
@@ -20,8 +23,7 @@ export default defineConfig({
           include: ['{apps,libs}/**/*.test.ts'],
           testTimeout: 60_000,
           hookTimeout: 60_000,
-          // They share no state, and so need not each load the libraries anew.
-          isolate: false,
+          isolate,
         },
       },
       {
@@ -33,6 +35,7 @@ export default defineConfig({
           globalSetup: ['tests/support/global-setup.ts'],
           testTimeout: 120_000,
           hookTimeout: 120_000,
+          isolate,
         },
       },
     ],
