@@ -152,13 +152,14 @@ describe.each(transports)('events over the %s bus', (transport) => {
     });
 
     const names = ['Ordered', 'Paid', 'Packed'];
-    const joint = `<startEvent id="all" parallelMultiple="true">${names.map(m.message).join('')}</startEvent>`;
 
     it.each([
       ['each with its key', (n: number) => n],
       ['without keys', () => null],
     ])('that start a process together make one instance, sent at once %s', async (_, keyOf) => {
-      const http = await system.http.sandboxWith(m.model('ship', m.line(joint, m.end())));
+      const http = await system.http.sandboxWith(
+        m.model('ship', m.line(m.startOnAll(names), m.end())),
+      );
 
       for (let n = 0; n < 20; n++) {
         const outcomes = await Promise.all(

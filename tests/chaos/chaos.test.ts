@@ -26,13 +26,12 @@ const steps = [
 ];
 
 const HALVES = ['Left', 'Right'];
-const both = `<startEvent id="both" parallelMultiple="true">${HALVES.map(m.message).join('')}</startEvent>`;
 
 const models = [
   m.sizeTable(),
   m.straight('order', ...steps),
   m.straight('child', m.script('count', 'calls', '(if calls = null then 0 else calls) + 1')),
-  m.model('pair', m.line(both, m.end())),
+  m.model('pair', m.line(m.startOnAll(HALVES), m.end())),
   m.model('tally', m.line(m.start(m.signal('Shipped')), m.end())),
   m.model(
     'watcher',

@@ -38,6 +38,9 @@ export function straight(key: string, ...elements: string[]): string {
 
 export const start = (definition = '', id = 'start') =>
   `<startEvent id="${id}">${definition}</startEvent>`;
+/** A parallel multiple start, which waits for each of these messages. */
+export const startOnAll = (names: string[]) =>
+  `<startEvent id="start" parallelMultiple="true">${names.map(message).join('')}</startEvent>`;
 export const end = (id = 'end') => `<endEvent id="${id}"/>`;
 export const job = (id: string, content = '') => `<serviceTask id="${id}">${content}</serviceTask>`;
 export const userTask = (id: string, attributes = '') => `<userTask id="${id}" ${attributes}/>`;
