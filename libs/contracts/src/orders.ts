@@ -13,6 +13,12 @@ export const caller = z.object({
   requestId: z.string().optional(),
   /** A call with this id takes effect once. A repeat gets the first answer. */
   once: z.object({ id: z.string(), fingerprint: z.string().optional() }).optional(),
+  /** The database's epoch when the reason for this call was read. In another, it is not stored. */
+  epoch: z.string().optional(),
+  /** The sender has tried this before, so it may be what ended the receiver's process. */
+  isRedelivery: z.boolean().optional(),
+  /** The W3C trace context of the work that caused this call. */
+  traceparent: z.string().optional(),
 });
 
 const addressed = {

@@ -136,6 +136,11 @@ export function waitId(streamId: string, serial: number): string {
   return `${streamId}.${serial}`;
 }
 
+/** The incident of a stream that is in quarantine. The serials of waits begin at 1. */
+export function quarantineIncidentId(streamId: string): string {
+  return waitId(streamId, 0);
+}
+
 export function streamOf(id: string): string {
   const dot = id.indexOf('.');
   return dot < 0 ? id : id.slice(0, dot);

@@ -16,6 +16,13 @@ export interface ParcelRow {
   content: string;
 }
 
+/** The sender of the parcels that wait for a stream in quarantine. No relay delivers them. */
+export const HELD = 'held';
+
+export function heldLane(streamId: string): string {
+  return `held:${streamId}`;
+}
+
 export interface StoredParcel extends ParcelRow {
   seq: number;
 }

@@ -21,6 +21,9 @@ export interface LogRecord {
 export const RECORD_COLUMNS = `log.stream_id, log.org_id, log.first_version, log.last_version,
   log.at, log.seq, log.actor, log.request_id, log.hash, log.events::text`;
 
+/** The size of `events`. A record of 0.1.0 does not have it stored. */
+export const RECORD_BYTES = 'coalesce(log.bytes, octet_length(log.events::text))';
+
 /** What the first record of a stream follows. */
 export const NO_HASH = '';
 

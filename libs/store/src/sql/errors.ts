@@ -3,6 +3,11 @@ function codeOf(error: unknown): string {
   return typeof code === 'string' ? code : '';
 }
 
+/** The write depends on a read from before a restart, failover or restore. It was not stored. */
+export function isOfPastEpoch(error: unknown): boolean {
+  return codeOf(error) === '40001';
+}
+
 /** Another writer came first, or in the way. Looking again will show what it did. */
 export function isConflict(error: unknown): boolean {
   return ['23505', '40P01'].includes(codeOf(error));

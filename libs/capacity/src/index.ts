@@ -1,0 +1,3 @@
+export { ByteBudget, type Release } from './byte-budget';
+export { memoryLimits, parsedSizeOf } from './memory-limits';
+export { TimeSlice } from './time-slice';

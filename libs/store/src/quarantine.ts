@@ -1,0 +1,77 @@
+import { isClusterId, quarantineIncidentId } from '@millrace/contracts';
+import { HELD, heldLane } from './outbox';
+import { ofStream, type Sql } from './sql/sql';
+
+/** A stream that is set aside. Nothing is done for it, and what is sent to it is held. */
+export interface QuarantineRow {
+  id: string;
+  org_id: string;
+  /** Its log cannot be replayed; or work on it has failed or ended the process several times. */
+  code: 'HISTORY_UNREADABLE' | 'PROCESSING_FAILED';
+  message: string;
+  since: number;
+  is_cancel_tried: boolean;
+  /** Set if it was cancelled without an event. Its log is then closed, and it waits for nothing. */
+  cancelled_at: number | null;
+  cancelled_by: string | null;
+}
+
+export type NewQuarantine = Pick<QuarantineRow, 'id' | 'org_id' | 'code' | 'message' | 'since'>;
+
+/** A condition on a wait's id: its stream is not in quarantine. */
+export function notQuarantined(column: string): string {
+  return `split_part(${column}, '.', 1) NOT IN (SELECT id FROM quarantine WHERE cancelled_at IS NULL)`;
+}
+
+/**
+ * Sets a stream aside, and gives it an incident that is in no log. A cluster takes no more members.
+ * Says whether the stream was not in quarantine before.
+ */
+export async function insertQuarantine(sql: Sql, entry: NewQuarantine): Promise<boolean> {
+  const { id, org_id, code, message, since } = entry;
+  const added = await sql.query(
+    `WITH added AS (
+       INSERT INTO quarantine (id, org_id, code, message, since) VALUES ($1, $2, $3, $4, $5)
+       ON CONFLICT DO NOTHING RETURNING id),
+     instance AS (
+       UPDATE instances SET has_incident = true WHERE id = (SELECT id FROM added)
+       RETURNING definition_id, process_key AS element_id),
+     cluster AS (
+       UPDATE clusters SET is_open = false WHERE id = (SELECT id FROM added)
+       RETURNING definition_id, element_id),
+     incident AS (
+       INSERT INTO incidents (id, org_id, seq, definition_id, element_id, created_at, code, message)
+       SELECT $6, $2, extract(epoch FROM now()) * 1000000, definition_id, element_id, $5, $3, $7
+       FROM (TABLE instance UNION ALL TABLE cluster) AS owner ON CONFLICT DO NOTHING)
+     TABLE added`,
+    [id, org_id, code, message, since, quarantineIncidentId(id), JSON.stringify(message)],
+  );
+  return added.length > 0;
+}
+
+/**
+ * Takes a stream back into service, and sends what was held for it. One that was cancelled stays
+ * closed. Says whether the stream was in quarantine.
+ */
+export async function releaseQuarantine(sql: Sql, id: string): Promise<boolean> {
+  const released = await sql.query(
+    `WITH released AS (DELETE FROM quarantine WHERE id = $1 AND cancelled_at IS NULL RETURNING id),
+     attempt AS (DELETE FROM attempts WHERE id = (SELECT id FROM released)),
+     incident AS (DELETE FROM incidents WHERE id = $2),
+     instance AS (
+       UPDATE instances SET has_incident =
+         EXISTS (SELECT FROM incidents WHERE ${ofStream('incidents.id', '$1')} AND incidents.id <> $2)
+       WHERE id = (SELECT id FROM released)),
+     held AS (
+       UPDATE outbox SET sender = $4, stored_at = now(), retry_at = now()
+       WHERE lane = $3 AND sender = '${HELD}')
+     TABLE released`,
+    [id, quarantineIncidentId(id), heldLane(id), isClusterId(id) ? 'batching' : 'instances'],
+  );
+  return released.length > 0;
+}
+
+export async function findQuarantine(sql: Sql, id: string): Promise<QuarantineRow | undefined> {
+  const [found] = await sql.query<QuarantineRow>('SELECT * FROM quarantine WHERE id = $1', [id]);
+  return found;
+}
