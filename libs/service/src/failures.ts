@@ -1,17 +1,21 @@
 import { type Refusal, refuse } from '@millrace/contracts';
-import { isConflict, isOutage } from '@millrace/store';
+import { isConflict, isOfPastEpoch, isOutage } from '@millrace/store';
 import type { Logger } from 'pino';
 
 /** Not the error itself: a database error carries the values of its query, which are users' data. */
 export function logFailure(log: Logger, error: unknown, what: string): void {
   const { message, stack } = error instanceof Error ? error : new Error(String(error));
-  if (isOutage(error)) log.warn({ reason: message }, what);
+  if (isOutage(error) || isOfPastEpoch(error)) log.warn({ reason: message }, what);
   else log.error({ reason: message, stack }, what);
 }
 
 /** What a caller is told of an exception. */
 export function refusalFor(log: Logger, error: unknown): Refusal {
   logFailure(log, error, 'A request failed');
+  if (isOfPastEpoch(error)) {
+    const message = 'The database was restarted or replaced, and the work was not done. Try again.';
+    return refuse('unavailable', 'DATABASE_UNAVAILABLE', message);
+  }
   if (isOutage(error) || isConflict(error)) {
     const message =
       'The database did not answer, and may have done the work. ' +

@@ -31,6 +31,7 @@ export class Telemetry {
   readonly outboxParcels = this.gauge('outbox_parcels', 'Parcels that wait to be delivered');
   readonly deliveryLagSeconds = this.gauge('delivery_lag_seconds', 'The age of the oldest parcel');
   readonly feedLagSeconds = this.gauge('feed_lag_seconds', 'The age of the records last fed');
+  readonly quarantinedStreams = this.gauge('quarantined_streams', 'Streams that are set aside');
 
   constructor(level: string) {
     this.log = createLog(level);
