@@ -1,3 +1,4 @@
+import { memoryLimits } from '@millrace/capacity';
 import { type api, ok, refuse, type Result } from '@millrace/contracts';
 import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
 import type { Database } from './database';
@@ -10,6 +11,11 @@ export interface Search<Row> {
   where?: [condition: string, parameters: ObjectLiteral][];
   /** Given where counting the rows would cost too much. */
   total?: number;
+  /**
+   * A SQL expression on `row` for the bytes that it adds to a page; null counts as none. The page
+   * ends with the row that reaches `memoryLimits.page`, and later rows stay in the database.
+   */
+  sizeOf?: string;
 }
 
 const CURSOR = /^(\d{1,16})_([\w.-]+)$/;
@@ -45,13 +51,50 @@ export async function findPage<Row extends Listed>(
     });
   }
 
-  const [found, total] = await Promise.all([
-    rows.getRawMany<Row>(),
-    search.total ?? select(database, entity, search).getCount(),
+  const [{ found, hasMore }, total] = await Promise.all([
+    readWithinBytes(database, rows, search.sizeOf, direction),
+    search.total ?? count(database, select(database, entity, search)),
   ]);
   const items = found.slice(0, page.limit);
-  const last = found.length > page.limit ? items.at(-1) : undefined;
+  const last = hasMore || found.length > page.limit ? items.at(-1) : undefined;
   return ok({ items, total, next_cursor: last ? cursorAfter(last) : null });
+}
+
+async function readWithinBytes<Row extends Listed>(
+  database: Database,
+  query: SelectQueryBuilder<Row>,
+  sizeOf: string | undefined,
+  direction: 'ASC' | 'DESC',
+): Promise<{ found: Row[]; hasMore: boolean }> {
+  const [text, values] = query.getQueryAndParameters();
+  if (sizeOf === undefined) {
+    return { found: await database.query<Row>(text, values), hasMore: false };
+  }
+  const order = `ORDER BY seq ${direction}, id ${direction}`;
+  const rows = await database.query<Row & { bytes_before?: number; candidates?: number }>(
+    `SELECT * FROM (
+       SELECT "row".*, count(*) OVER () AS candidates,
+         coalesce(sum(${sizeOf}) OVER (
+           ${order} ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING), 0) AS bytes_before
+       FROM (${text}) AS "row"
+     ) AS page WHERE bytes_before < ${memoryLimits.page} ${order}`,
+    values,
+  );
+  const hasMore = rows.length < (rows[0]?.candidates ?? 0);
+  for (const row of rows) {
+    delete row.bytes_before;
+    delete row.candidates;
+  }
+  return { found: rows, hasMore };
+}
+
+async function count<Row extends Listed>(
+  database: Database,
+  query: SelectQueryBuilder<Row>,
+): Promise<number> {
+  const [text, values] = query.select('count(*)', 'total').getQueryAndParameters();
+  const [counted] = await database.query<{ total: number }>(text, values);
+  return counted?.total ?? 0;
 }
 
 export function mapPage<Row, Item>(

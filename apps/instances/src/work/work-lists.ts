@@ -23,7 +23,7 @@ function searchFor(
   orgId: string,
   filter: api.WaitFilter,
   ofInstance: string,
-): Required<Omit<Search<WaitRow>, 'total'>> {
+): Required<Pick<Search<WaitRow>, 'equal' | 'where'>> {
   const { instance_id: instance, definition_id, element_id } = filter;
   return {
     equal: { org_id: orgId, definition_id, element_id },
