@@ -1,5 +1,5 @@
-import { ok } from '@millrace/contracts';
-import { compileDecisions, type Decision } from '@millrace/dmn';
+import type { Decision } from '@millrace/dmn';
+import { decisionsOfFile } from '@millrace/runtime';
 import { Catalog } from '@millrace/service';
 import { Database } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
@@ -7,9 +7,6 @@ import { Injectable } from '@nestjs/common';
 @Injectable()
 export class DecisionCatalog extends Catalog<Decision> {
   constructor(database: Database) {
-    super('decision', database, (resources, key) => {
-      const compiled = compileDecisions(resources);
-      return compiled.ok ? ok(compiled.value.decisions.find((each) => each.key === key)) : compiled;
-    });
+    super('decision', database, decisionsOfFile);
   }
 }

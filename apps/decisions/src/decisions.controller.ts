@@ -4,6 +4,7 @@ import { findDefinitions, showDefinition } from '@millrace/service';
 import { Database, mapPage } from '@millrace/store';
 import { Controller } from '@nestjs/common';
 import { DecisionCatalog } from './decision-catalog';
+import { EvaluationQueries } from './evaluation-queries';
 import { EvaluationsService } from './evaluations.service';
 
 @Controller()
@@ -12,6 +13,7 @@ export class DecisionsController {
     private readonly database: Database,
     private readonly catalog: DecisionCatalog,
     private readonly evaluations: EvaluationsService,
+    private readonly queries: EvaluationQueries,
   ) {}
 
   @Handles(subjects.listDecisions)
@@ -34,11 +36,11 @@ export class DecisionsController {
 
   @Handles(subjects.listEvaluations)
   listEvaluations({ orgId, filter }: Request<'listEvaluations'>): Reply<'listEvaluations'> {
-    return this.evaluations.list(orgId, filter);
+    return this.queries.list(orgId, filter);
   }
 
   @Handles(subjects.getEvaluation)
   getEvaluation({ orgId, id }: Request<'getEvaluation'>): Reply<'getEvaluation'> {
-    return this.evaluations.get(orgId, id);
+    return this.queries.get(orgId, id);
   }
 }

@@ -1,7 +1,13 @@
 import { Module } from '@nestjs/common';
 import { DecisionCatalog } from './decision-catalog';
 import { DecisionsController } from './decisions.controller';
+import { EvaluationQueries } from './evaluation-queries';
 import { EvaluationsService } from './evaluations.service';
+import { Evaluator } from './evaluator';
+import { SharedValueCache } from './shared-value-cache';
 
-@Module({ controllers: [DecisionsController], providers: [DecisionCatalog, EvaluationsService] })
+@Module({
+  controllers: [DecisionsController],
+  providers: [DecisionCatalog, SharedValueCache, Evaluator, EvaluationsService, EvaluationQueries],
+})
 export class DecisionsModule {}

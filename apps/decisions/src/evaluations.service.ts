@@ -1,103 +1,51 @@
-import {
-  type api,
-  type Caller,
-  notFound,
-  ok,
-  type Request,
-  type Result,
-} from '@millrace/contracts';
-import { loneOutputOf } from '@millrace/runtime';
-import { isoTime, newId } from '@millrace/service';
-import {
-  Clocks,
-  Database,
-  entities,
-  type EvaluationRow,
-  findEvaluation,
-  findPage,
-  insertEvaluations,
-  mapPage,
-  onceEach,
-} from '@millrace/store';
+import { memoryLimits } from '@millrace/capacity';
+import { type api, ok, type Result } from '@millrace/contracts';
+import { Telemetry } from '@millrace/service';
+import { Database, findRecords, insertEvaluations, onceEach } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
-import { DecisionCatalog } from './decision-catalog';
+import { DEFERRED, EvaluationBatch } from './evaluation-batch';
+import { Evaluator, type Question } from './evaluator';
 
-type Question = Request<'evaluate'>[number];
+/** What a receipt holds of an evaluation. One of 0.1.0 holds all of it, so also the id. */
+type Reference = Pick<api.Evaluation, 'id'>;
 
 @Injectable()
 export class EvaluationsService {
   constructor(
     private readonly database: Database,
-    private readonly clocks: Clocks,
-    private readonly catalog: DecisionCatalog,
+    private readonly evaluator: Evaluator,
+    private readonly telemetry: Telemetry,
   ) {}
 
   /** Evaluating is pure, so it is done before the transaction, which keeps only the first of each. */
   async evaluate(questions: Question[]): Promise<Result<api.Evaluation>[]> {
-    const answered = await Promise.all(
-      questions.map(
-        async (question): Promise<{ caller: Caller; answer: Result<api.Evaluation> }> => ({
-          caller: question.caller,
-          answer: await this.answer(question),
-        }),
-      ),
-    );
-    return onceEach(this.database, answered, async (sql, fresh) => {
-      const records = fresh.flatMap(({ caller, answer }) =>
-        answer.ok ? { orgId: caller.orgId, evaluation: answer.value } : [],
-      );
-      await insertEvaluations(sql, records);
-      return fresh.map(({ answer }) => answer);
+    const answers = await new EvaluationBatch(questions, this.evaluator, this.telemetry.log).run();
+    const references = await onceEach(this.database, questions, async (sql, fresh) => {
+      const own = fresh.map((question) => answers.get(question) ?? DEFERRED);
+      const rows = own.flatMap((answer) => (answer.ok ? answer.value.row : []));
+      await insertEvaluations(sql, rows);
+      return own.map((answer) => (answer.ok ? ok<Reference>({ id: answer.value.row.id }) : answer));
+    });
+
+    const evaluations = new Map<string, api.Evaluation>();
+    for (const answer of answers.values()) {
+      if (answer.ok) evaluations.set(answer.value.row.id, answer.value.evaluation);
+    }
+    const ids = references.flatMap((reference) => (reference.ok ? reference.value.id : []));
+    const repeats = ids.filter((id) => !evaluations.has(id));
+    for (const evaluation of await this.read(repeats)) evaluations.set(evaluation.id, evaluation);
+
+    return references.map((reference) => {
+      if (!reference.ok) return reference;
+      const evaluation = evaluations.get(reference.value.id);
+      return evaluation ? ok(evaluation) : DEFERRED;
     });
   }
 
-  async list(
-    orgId: string,
-    filter: api.EvaluationFilter,
-  ): Promise<Result<api.List<api.Evaluation>>> {
-    const equal = {
-      org_id: orgId,
-      decision_key: filter.decision_key,
-      instance_id: filter.instance_id,
-    };
-    return mapPage(await findPage(this.database, entities.evaluations, { equal }, filter), show);
+  /** As many of these records as fit into a page. */
+  private async read(ids: string[]): Promise<api.Evaluation[]> {
+    if (ids.length === 0) return [];
+    const rows = await findRecords(this.database, ids, memoryLimits.page);
+    return rows.map(({ record }) => JSON.parse(record) as api.Evaluation);
   }
-
-  async get(orgId: string, id: string): Promise<Result<api.Evaluation>> {
-    const row = await findEvaluation(this.database, orgId, id);
-    return row ? ok(show(row)) : notFound('evaluation', id);
-  }
-
-  private async answer({
-    caller,
-    decision,
-    variables,
-    origin,
-  }: Question): Promise<Result<api.Evaluation>> {
-    const found = await this.catalog.byKey(caller.orgId, decision);
-    if (!found.ok) return found;
-    const { definition, model } = found.value;
-    const now = await this.clocks.now(caller.orgId);
-    const outcome = model.evaluate(variables, { now });
-    const matchedRules = outcome.ok ? outcome.value.matchedRules : [];
-    return ok({
-      id: newId(),
-      decision_key: definition.key,
-      version: definition.version,
-      at: isoTime(now),
-      actor: caller.actor,
-      instance_id: origin?.instanceId ?? null,
-      element_id: origin?.elementId ?? null,
-      variables,
-      result: outcome.ok ? outcome.value.result : null,
-      output_name: loneOutputOf(model),
-      matched_rules: matchedRules.map(({ ruleId, ...rule }) => ({ ...rule, rule_id: ruleId })),
-      error: outcome.ok ? null : outcome.problem.message,
-      error_code: outcome.ok ? null : outcome.problem.code,
-    });
-  }
-}
-
-function show(row: EvaluationRow): api.Evaluation {
-  return JSON.parse(row.record) as api.Evaluation;
 }

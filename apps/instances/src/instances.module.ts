@@ -1,4 +1,5 @@
 import { Module } from '@nestjs/common';
+import { DecisionRequests } from './decisions/decision-requests';
 import { DeploymentsController } from './deployments/deployments.controller';
 import { DeploymentsService } from './deployments/deployments.service';
 import { ProcessCatalog } from './deployments/process-catalog';
@@ -32,6 +33,7 @@ import { WorkLists } from './work/work-lists';
     ProcessCatalog,
     DeploymentsService,
     ProcessesService,
+    DecisionRequests,
     InstanceHost,
     CommandsService,
     QueriesService,

@@ -1,4 +1,12 @@
-import { type Fault, formatFault, ok, refuse, type Result } from '@millrace/contracts';
+import {
+  type Fault,
+  formatFault,
+  ok,
+  refuse,
+  type Result,
+  runSteps,
+  type Steps,
+} from '@millrace/contracts';
 import { parseXml } from '@millrace/xml';
 import { link } from './link/link';
 import { Report } from './link/report';
@@ -28,6 +36,15 @@ export function compileProcesses(
   text: string,
   options: CompileOptions = {},
 ): Result<Compiled> {
+  return runSteps(compileProcessesInSteps(resource, text, options));
+}
+
+export function* compileProcessesInSteps(
+  resource: string,
+  text: string,
+  options: CompileOptions = {},
+): Steps<Result<Compiled>> {
+  yield 10 * text.length;
   const root = parseXml(resource, text);
   if (!root.ok) return root;
 

@@ -1,4 +1,9 @@
-export { compileProcesses, type Compiled, type CompileOptions } from './compile';
+export {
+  compileProcesses,
+  compileProcessesInSteps,
+  type Compiled,
+  type CompileOptions,
+} from './compile';
 export { constant, type Expression, type ExpressionScope } from './expressions/expression';
 export { translateJuel } from './expressions/juel';
 export { withPlaceholders } from './expressions/placeholders';

@@ -7,7 +7,7 @@ import {
   type InstanceCommand,
   target,
 } from './instance-commands';
-import type { Variables } from './json';
+import { isJsonObject, type Variables } from './json';
 import type { Target } from './stream';
 import { storedVariables } from './work-commands';
 
@@ -59,6 +59,20 @@ export const binding = z.object({
   deployedWith: z.string().optional(),
 });
 
+export const decisionBinding = binding.extend({
+  /** No such decision was deployed when an instance asked, so no variables were kept for it. */
+  wasMissing: z.boolean().optional(),
+});
+
+/** For each large variable, the hash under which the sending stream has stored its value. */
+export type SharedVariables = Record<string, string>;
+
+// `z.record` would drop a variable named `__proto__`.
+export const sharedVariables = z.custom<SharedVariables>(
+  (value) => isJsonObject(value) && Object.values(value).every((hash) => typeof hash === 'string'),
+);
+
+export type DecisionBinding = z.infer<typeof decisionBinding>;
 export type Notice = z.infer<typeof notice>;
 export type Message = z.infer<typeof message>;
 export type Binding = z.infer<typeof binding>;
@@ -73,8 +87,9 @@ export type Dispatch =
       to: 'decision';
       requestId: string;
       elementId: string;
-      decision: Binding;
+      decision: DecisionBinding;
       variables: Variables;
+      sharedVariables?: SharedVariables;
       chain?: Chain;
     }
   | { to: 'batching'; request: ClusterRequest };

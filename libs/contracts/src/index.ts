@@ -4,6 +4,7 @@ export * from './cluster';
 export * from './dispatch';
 export * from './instance-commands';
 export * from './limits';
+export * from './steps';
 export * from './stream';
 export * from './work-commands';
 export * as api from './api';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import * as api from './api';
 import { clusterRequest } from './cluster';
-import { binding, message, notice } from './dispatch';
+import { binding, decisionBinding, message, notice, sharedVariables } from './dispatch';
 import type { Variables } from './json';
 import {
   caller,
@@ -224,8 +224,10 @@ const decisions = {
     'evaluate',
     z.array(
       write.extend({
-        decision: binding,
+        decision: decisionBinding,
         variables: storedVariables,
+        /** Stored by the instance in `origin`. The answer's `variables` leaves them out. */
+        sharedVariables: sharedVariables.optional(),
         origin: z.object({ instanceId: z.string(), elementId: z.string() }).optional(),
       }),
     ),

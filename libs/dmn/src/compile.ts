@@ -2,6 +2,8 @@ import {
   formatFault,
   ok,
   refuse,
+  runSteps,
+  type Steps,
   type Fault,
   type Refusal,
   type Result,
@@ -33,7 +35,15 @@ export function compileDecisions(
   resources: readonly DmnResource[],
   options: CompileDecisionsOptions = {},
 ): Result<CompiledDecisions> {
+  return runSteps(compileDecisionsInSteps(resources, options));
+}
+
+export function* compileDecisionsInSteps(
+  resources: readonly DmnResource[],
+  options: CompileDecisionsOptions = {},
+): Steps<Result<CompiledDecisions>> {
   const read = resources.map(readModel);
+  yield 20 * resources.reduce((sum, { text }) => sum + text.length, 0);
   const unreadable = read.flatMap((each) => (each.ok ? [] : (each.problem.faults ?? [])));
   const models = read.flatMap((each) => (each.ok ? [each.value] : []));
 

@@ -3,6 +3,7 @@ import { describeValue, fromJson, toJson, type Environment, type Scope } from '@
 import { describeInputs, describeNode, type DecisionDescription } from './describe';
 import { Frame } from './graph/frame';
 import type { GraphNode } from './graph/node';
+import { variableNamesOf } from './graph/variable-names';
 import { importedModels, importPaths } from './model/imports';
 import { listInWords } from './report';
 import { DecisionFailure, Run } from './run';
@@ -32,6 +33,8 @@ export interface Decision {
   readonly resource: string;
   /** The other resources that its own needs in order to compile, directly or not. */
   readonly imports: readonly string[];
+  /** All the variables that an evaluation may read. `evaluate` sees no others. */
+  variableNames(): ReadonlySet<string>;
   describe(): DecisionDescription;
   /** Variables and results are in the stored form. */
   evaluate(variables: Variables, environment: Environment): Result<DecisionResult>;
@@ -42,14 +45,17 @@ const nodes = new WeakMap<Decision, GraphNode>();
 export function toDecision(node: GraphNode): Decision | undefined {
   const { key, name, kind, model } = node;
   if (kind === 'input') return undefined;
+  let names: ReadonlySet<string> | undefined;
+  const variableNames = (): ReadonlySet<string> => (names ??= new Set(variableNamesOf(node)));
   const decision: Decision = {
     key,
     name,
     kind,
     resource: model.resource,
     imports: importedModels(model).map(({ resource }) => resource),
+    variableNames,
     describe: () => describeNode(node),
-    evaluate: (variables, environment) => evaluate(node, variables, environment),
+    evaluate: (variables, environment) => evaluate(node, variableNames(), variables, environment),
   };
   nodes.set(decision, node);
   return decision;
@@ -72,12 +78,16 @@ export function findDecision(
 
 function evaluate(
   node: GraphNode,
+  names: ReadonlySet<string>,
   variables: Variables,
   environment: Environment,
 ): Result<DecisionResult> {
   const run = new Run(environment);
   const scope: Scope = {
-    get: (name) => (Object.hasOwn(variables, name) ? fromJson(variables[name] ?? null) : undefined),
+    get: (name) =>
+      names.has(name) && Object.hasOwn(variables, name)
+        ? fromJson(variables[name] ?? null)
+        : undefined,
   };
   try {
     const attempt = run.attempt(() => answer(node, scope, run));

@@ -1,5 +1,10 @@
 export { analyseTables } from './analysis/analyse';
-export { compileDecisions, type CompiledDecisions, type CompileDecisionsOptions } from './compile';
+export {
+  compileDecisions,
+  compileDecisionsInSteps,
+  type CompiledDecisions,
+  type CompileDecisionsOptions,
+} from './compile';
 export { findDecision, type Decision, type DecisionResult, type MatchedRule } from './decision';
 export type { DecisionDescription, InputDescription, TableDescription } from './describe';
 export { isDmn, type DmnResource } from './model/model';

@@ -7,3 +7,4 @@ export type { Post } from './post';
 export type { Deployment } from './repository';
 export { Runtime } from './runtime';
 export type { Definition } from './versions';
+export { decisionsOfFile, processesOfFile } from './stored-files';

@@ -1,4 +1,5 @@
 export { Catalog, type Deployed } from './catalog';
+export { compilationLimits, compileInSlices, type Sized, withRoomToCompile } from './compilation';
 export { findDefinitions, showDefinition } from './definitions';
 export { logFailure, refusalFor } from './failures';
 export { newId } from './ids';
@@ -13,6 +14,8 @@ export {
   type StreamKind,
   type StreamState,
 } from './streams/kinds';
+export { sharedLookup } from './shared-lookup';
+export { compileStored, UnusableDefinition } from './stored-models';
 export { StreamHost } from './streams/stream-host';
 export { jobClaimOf, refuseIfHeld, type Taken, type Turn } from './streams/turn';
 export { createLog, Telemetry } from './telemetry';

@@ -1,5 +1,6 @@
 import type { Binding, Resource } from '@millrace/contracts';
 import { type DefinitionRow, entities } from './entities';
+import { EPOCH, type InEpoch } from './epoch';
 import type { Sql } from './sql/sql';
 import { Statement, type Table } from './sql/statement';
 
@@ -94,21 +95,62 @@ export async function findDefinition(sql: Sql, id: string): Promise<DefinitionRo
   return found;
 }
 
-export async function findBoundId(
+/** The epoch in which the org has this definition, or undefined if it does not. */
+export async function confirmDefinition(
+  sql: Sql,
+  orgId: string,
+  kind: DefinitionKind,
+  id: string,
+): Promise<InEpoch | undefined> {
+  const [found] = await sql.prepared<InEpoch>(
+    `SELECT ${EPOCH} AS epoch FROM definitions WHERE id = $1 AND org_id = $2 AND kind = $3`,
+    [id, orgId, kind],
+  );
+  return found;
+}
+
+export type BoundDefinition = Pick<DefinitionRow, 'id' | 'version' | 'variable_names'> & InEpoch;
+
+export async function findBound(
   sql: Sql,
   orgId: string,
   kind: DefinitionKind,
   binding: Binding,
-): Promise<string | undefined> {
-  const [found] = await sql.prepared<{ id: string }>(
-    `SELECT id FROM definitions WHERE org_id = $1 AND kind = $2 AND key = $3
+): Promise<BoundDefinition | undefined> {
+  const [found] = await sql.prepared<BoundDefinition>(
+    `SELECT id, version, variable_names, ${EPOCH} AS epoch
+     FROM definitions WHERE org_id = $1 AND kind = $2 AND key = $3
        AND ($4::numeric IS NULL OR version = $4)
        AND ($5::text IS NULL OR (SELECT definition_ids FROM deployments WHERE id =
          (SELECT deployment_id FROM definitions WHERE id = $5)) ? id)
      ORDER BY version DESC LIMIT 1`,
     [orgId, kind, binding.key, binding.version, binding.deployedWith],
   );
-  return found?.id;
+  return found;
+}
+
+/** Stores the names, by key, for the decisions that were deployed in one file with this one. */
+export async function storeVariableNames(
+  sql: Sql,
+  { org_id, deployment_id, resource }: DefinitionRow,
+  names: ReadonlyMap<string, string[]>,
+): Promise<void> {
+  await sql.query(
+    `UPDATE definitions SET variable_names = given.value FROM jsonb_each($4) AS given
+     WHERE org_id = $1 AND kind = 'decision' AND definitions.key = given.key
+       AND deployment_id = $2 AND resource = $3 AND variable_names IS NULL`,
+    [org_id, deployment_id, resource, JSON.stringify(Object.fromEntries(names))],
+  );
+}
+
+/** The bytes of what `readResources` gives. */
+export async function measureResources(sql: Sql, definition: DefinitionRow): Promise<number> {
+  const [found] = await sql.query<{ bytes: number | null }>(
+    `SELECT sum(octet_length(content))::integer AS bytes FROM resources
+     WHERE deployment_id = $1 AND name = ANY ($2)`,
+    [definition.deployment_id, [definition.resource, ...definition.imports]],
+  );
+  return found?.bytes ?? 0;
 }
 
 /** The definition's own file first, then those that it imports. */

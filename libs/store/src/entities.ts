@@ -50,6 +50,8 @@ export interface DefinitionRow extends Listed {
   /** The other resources of its deployment that it needs. */
   imports: string[];
   digest: string;
+  /** The variables that a decision may read. Null until they have been computed. */
+  variable_names: string[] | null;
 }
 
 export interface InstanceRow extends Listed {
@@ -129,8 +131,12 @@ export interface EvaluationRow extends Listed {
   org_id: string;
   decision_key: string;
   instance_id: string | null;
-  /** JSON, as the API shows it. */
+  /** JSON, as the API shows it, but without the shared variables. */
   record: string;
+  /** JSON: the hash of each variable that is in `shared_values`. */
+  shared_variables: string | null;
+  /** The memory that the record takes with its shared variables. Null in records of 0.1.0. */
+  bytes: number | null;
 }
 
 const listed = { id: 'text', seq: 'bigint' } as const;
@@ -160,6 +166,7 @@ export const entities = {
     resource: 'text',
     imports: 'jsonb',
     digest: 'text',
+    variable_names: 'jsonb',
   }),
   instances: entity<InstanceRow>('instances', {
     ...owned,
@@ -214,5 +221,7 @@ export const entities = {
     decision_key: 'text',
     instance_id: 'text',
     record: 'text',
+    shared_variables: 'text',
+    bytes: 'integer',
   }),
 };

@@ -1,21 +1,15 @@
-import type { api } from '@millrace/contracts';
 import { entities, type EvaluationRow } from './entities';
 import type { Sql } from './sql/sql';
 import { Statement } from './sql/statement';
 
+export type NewEvaluation = Omit<EvaluationRow, 'seq'>;
+
+/** The size of an evaluation named `row`, for bounding a page. */
+export const EVALUATION_BYTES = 'coalesce(row.bytes, octet_length(row.record))';
+
 const { seq, ...columns } = entities.evaluations.columns;
 
-export function insertEvaluations(
-  sql: Sql,
-  evaluations: { orgId: string; evaluation: api.Evaluation }[],
-): Promise<void> {
-  const rows = evaluations.map(({ orgId, evaluation }) => ({
-    id: evaluation.id,
-    org_id: orgId,
-    decision_key: evaluation.decision_key,
-    instance_id: evaluation.instance_id,
-    record: JSON.stringify(evaluation),
-  }));
+export function insertEvaluations(sql: Sql, rows: readonly NewEvaluation[]): Promise<void> {
   return new Statement().insert({ name: 'evaluations', columns }, rows).run(sql);
 }
 
@@ -27,4 +21,20 @@ export async function findEvaluation(
   const text = 'SELECT * FROM evaluations WHERE org_id = $1 AND id = $2';
   const [evaluation] = await sql.query<EvaluationRow>(text, [orgId, id]);
   return evaluation;
+}
+
+/** The first of these records that fit into `maxBytes`, and at least one. */
+export function findRecords(
+  sql: Sql,
+  ids: readonly string[],
+  maxBytes: number,
+): Promise<Pick<EvaluationRow, 'id' | 'record'>[]> {
+  return sql.query(
+    `SELECT id, record FROM (
+       SELECT id, record,
+         sum(octet_length(record)) OVER (ORDER BY place) - octet_length(record) AS bytes_before
+       FROM unnest($1::text[]) WITH ORDINALITY AS wanted (id, place) JOIN evaluations USING (id)
+     ) AS sized WHERE bytes_before < $2`,
+    [ids, maxBytes],
+  );
 }

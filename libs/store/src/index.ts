@@ -23,6 +23,7 @@ export * from './outbox';
 export * from './page';
 export * from './quarantine';
 export * from './receipts';
+export * from './shared-values';
 export * from './sql/errors';
 export * from './sql/sql';
 export { Statement } from './sql/statement';

@@ -11,6 +11,7 @@ import { candidatesOf, compileDeployment } from '@millrace/runtime';
 import { newId, showDefinition } from '@millrace/service';
 import { Clocks, Database, insertDeployment, lockLatest, once } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
+import { variableNamesOf } from '../decisions/variable-names';
 import { planDeployment } from './plan-deployment';
 
 @Injectable()
@@ -26,13 +27,22 @@ export class DeploymentsService {
     if (!compiled.ok) return compiled;
     const candidates = candidatesOf(compiled.value);
     const keys = candidates.map(({ key }) => key);
+    const names = await variableNamesOf(
+      candidates.flatMap((each) => (each.kind === 'decision' ? each.model : [])),
+    );
 
     const { orgId, actor } = caller;
     let hasStartEvents = false;
     const answer = await once(this.database, caller, async (sql) => {
       const latest = await lockLatest(sql, orgId, keys);
       const head = { id: newId(), orgId, actor, at: await this.clocks.now(orgId, sql) };
-      const { deployment, definitions } = planDeployment(head, resources, candidates, latest);
+      const { deployment, definitions } = planDeployment(
+        head,
+        resources,
+        candidates,
+        latest,
+        names,
+      );
       await insertDeployment(sql, deployment);
       hasStartEvents = deployment.triggers.length > 0;
       return ok({

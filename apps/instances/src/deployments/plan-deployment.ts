@@ -18,6 +18,7 @@ export function planDeployment(
   resources: Resource[],
   candidates: Candidate[],
   latest: DefinitionRow[],
+  variableNames: ReadonlyMap<string, string[]>,
 ): Plan {
   const added: NewDefinition[] = [];
   const supersededIds: string[] = [];
@@ -38,6 +39,7 @@ export function planDeployment(
       resource,
       imports: [...imports],
       digest,
+      variable_names: process ? null : (variableNames.get(key) ?? null),
       org_id: head.orgId,
       version: (previous?.version ?? 0) + 1,
       is_latest: true,

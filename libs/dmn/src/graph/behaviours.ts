@@ -112,6 +112,7 @@ function compileService(node: GraphNode, graph: Graph): Behaviour {
     ...follow(graph, node, element, 'inputDecision'),
   ];
   node.requires = outputs;
+  node.provided = inputs;
   node.parameters = inputs.map(asParameter);
   const readers = node.parameters.map((parameter) => variableReader(node, parameter));
   const resultType = resultTypeOf(node.type) ?? ANY;

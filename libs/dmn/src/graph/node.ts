@@ -23,6 +23,8 @@ export interface GraphNode extends Owner {
   requires: readonly GraphNode[];
   /** Of a knowledge model or a service. */
   parameters: readonly TypedName[];
+  /** Of a service: the nodes whose values are its arguments, and whose logic it does not run. */
+  provided: readonly GraphNode[];
   behaviour?: Behaviour;
   /** Why it cannot be evaluated. */
   fault?: Fault;
@@ -61,6 +63,7 @@ export function declareNodes(model: Model): Map<string, GraphNode> {
         type: typeOf(model, variable),
         requires: [],
         parameters: [],
+        provided: [],
         tables: [],
         freeNames: new Set(),
       });
