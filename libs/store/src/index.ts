@@ -1,6 +1,8 @@
 export * from './audit';
 export * from './clocks';
 export * from './clusters';
+export { DEFAULT_DATABASE_TIMEOUT_MS } from './connection/settings';
+export { describeDatabaseUrl, InvalidDatabaseUrl, parseDatabaseUrl } from './connection/url';
 export * from './counts';
 export * from './database';
 export * from './definitions';

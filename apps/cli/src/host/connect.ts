@@ -1,6 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Bus, MemoryWire, NatsWire } from '@millrace/bus';
-import { Database, isOutage, UnusableDatabase } from '@millrace/store';
+import {
+  Database,
+  describeDatabaseUrl,
+  InvalidDatabaseUrl,
+  isOutage,
+  parseDatabaseUrl,
+  reasonOf,
+  UnusableDatabase,
+} from '@millrace/store';
 import type { Logger } from 'pino';
 import { Failure, WrongUse } from '../failure';
 import type { HostOptions } from './options';
@@ -9,13 +17,20 @@ import type { HostOptions } from './options';
 const PATIENCE_MS = 10_000;
 const RETRY_MS = 250;
 
-export async function openDatabase(url: string, log: Logger, poolSize?: number): Promise<Database> {
-  const place = URL.parse(url);
-  if (!/^postgres(ql)?:/.test(url)) {
-    throw new WrongUse('--database is not a URL such as postgres://user:password@host/name.');
+export async function openDatabase(
+  url: string,
+  log: Logger,
+  poolSize?: number,
+  timeoutMs?: number,
+): Promise<Database> {
+  try {
+    const what = `the database at ${describeDatabaseUrl(parseDatabaseUrl(url))}`;
+    const open = (): Promise<Database> => Database.open({ url, poolSize, timeoutMs }, log);
+    return await persist(what, log, isOutage, open);
+  } catch (error) {
+    if (!(error instanceof InvalidDatabaseUrl)) throw error;
+    throw new WrongUse(`Cannot use --database: ${error.message}.`);
   }
-  const what = `the database${place ? ` at ${place.host}${place.pathname}` : ''}`;
-  return persist(what, log, isOutage, () => Database.open({ url, poolSize }, log));
 }
 
 export async function openBus(options: HostOptions, log: Logger): Promise<Bus> {
@@ -45,6 +60,7 @@ async function persist<T>(
     try {
       return await connect();
     } catch (error) {
+      if (error instanceof InvalidDatabaseUrl) throw error;
       if (error instanceof UnusableDatabase) {
         throw new Failure(`Cannot use ${what}: ${error.message}.`);
       }
@@ -57,10 +73,4 @@ async function persist<T>(
       await sleep(RETRY_MS);
     }
   }
-}
-
-/** A failure on both IPv4 and IPv6 has a code and no message. */
-function reasonOf(error: unknown): string {
-  const { message, code } = error as NodeJS.ErrnoException;
-  return (message || String(code)).replace(/\.$/, '');
 }

@@ -15,6 +15,8 @@ export interface HostOptions extends StoreOptions {
   natsCert?: string;
   natsKey?: string;
   poolSize: number;
+  /** In seconds. */
+  databaseTimeout?: number;
   maxInFlight: number;
   feed: boolean;
   logLevel: string;
@@ -61,6 +63,12 @@ export function withHostOptions(command: Command): Command {
         .argParser(positiveInteger),
     )
     .addOption(
+      setting(
+        '--database-timeout <seconds>',
+        'how long a database connection may be silent (default: 5)',
+      ).argParser(seconds),
+    )
+    .addOption(
       setting('--max-in-flight <n>', 'requests that a service works on at once')
         .default(2000)
         .argParser(positiveInteger),
@@ -74,6 +82,11 @@ export function withHostOptions(command: Command): Command {
     )
     .addOption(setting('--log-level <level>', 'of the JSON log').choices(levels).default('info'))
     .addHelpText('after', '\nWith MILLRACE_ADMIN_KEY set, every request needs a key.');
+}
+
+function seconds(text: string): number {
+  if (Number(text) >= 0.1 && Number(text) <= 3600) return Number(text);
+  throw new InvalidArgumentError('Give a number of seconds from 0.1 to 3600.');
 }
 
 function port(text: string): number {

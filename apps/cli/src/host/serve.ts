@@ -77,7 +77,8 @@ async function startServices(
 ): Promise<Platform> {
   const store = await locateStore(options, telemetry.log, options.nats !== undefined);
   lifetime.atEnd(() => store.stop());
-  const database = await openDatabase(store.url, telemetry.log, options.poolSize);
+  const timeoutMs = options.databaseTimeout && options.databaseTimeout * 1000;
+  const database = await openDatabase(store.url, telemetry.log, options.poolSize, timeoutMs);
   lifetime.atEnd(() => database.close());
 
   const settings = Object.assign(new Settings(), {

@@ -1,4 +1,6 @@
 import { type DataSource, MigrationExecutor } from 'typeorm';
+import type { Connection } from '../connection/connection';
+import { MAINTENANCE_STATEMENT_MS } from '../connection/settings';
 import { isNameTaken } from '../sql/errors';
 
 const MIGRATION_LOCK = 0x6d696c6c;
@@ -12,6 +14,10 @@ export class UnusableDatabase extends Error {}
 /** All or nothing, and under a lock, since any number of services may start at once. */
 export async function migrate(orm: DataSource): Promise<void> {
   await orm.transaction(async (manager) => {
+    const connection = (await manager.queryRunner?.connect()) as Connection;
+    connection.statementMs = MAINTENANCE_STATEMENT_MS;
+    // A process that freezes here must not keep the others from starting.
+    await manager.query("SET LOCAL idle_in_transaction_session_timeout = '60s'");
     await manager.query('SELECT pg_advisory_xact_lock($1)', [MIGRATION_LOCK]);
     const executor = new MigrationExecutor(orm, manager.queryRunner);
     const known = new Set(orm.migrations.map(({ name }) => name));

@@ -1,3 +1,15 @@
+/** A call was given up, or no host could take it. A write may or may not have been committed. */
+export class DatabaseUnavailable extends Error {
+  /** PostgreSQL's own code for a failed connection. TypeORM copies it to the errors that it wraps. */
+  readonly code = '08006';
+}
+
+/** A failure on both IPv4 and IPv6 has a code and no message. */
+export function reasonOf(error: unknown): string {
+  const message = error instanceof Error ? error.message : String(error);
+  return (message || codeOf(error)).replace(/\.$/, '');
+}
+
 function codeOf(error: unknown): string {
   const code = error instanceof Error && 'code' in error ? error.code : undefined;
   return typeof code === 'string' ? code : '';
@@ -23,13 +35,26 @@ export function isNameTaken(error: unknown): boolean {
   return ['42P07', '42723'].includes(codeOf(error));
 }
 
-/** The server is away, starting, stopping or out of resources. */
+export function isReadOnly(error: unknown): boolean {
+  return codeOf(error) === '25006';
+}
+
+export function isDiskFull(error: unknown): boolean {
+  return codeOf(error) === '53100';
+}
+
+export function isOutOfConnections(error: unknown): boolean {
+  return codeOf(error) === '53300';
+}
+
+/** The server is away, silent, starting, stopping, read-only, or out of resources such as disk. */
 export function isOutage(error: unknown): boolean {
-  if (/^(E(?!RR_)[A-Z_]+|(08|53|57)[0-9A-Z]{3}|25P03|25006|55000)$/.test(codeOf(error))) {
+  if (
+    /^(E(?!RR_)[A-Z_]+|(08|53|57|58)[0-9A-Z]{3}|25P0[34]|25006|55000|55P03)$/.test(codeOf(error))
+  ) {
     return true;
   }
   // The driver gives its own errors no code.
-  const lost =
-    /^(Connection terminated|timeout exceeded|Query read timeout|Client has encountered)/;
+  const lost = /^(Connection terminated|timeout exceeded|Client was closed|Client has encountered)/;
   return error instanceof Error && lost.test(error.message);
 }
