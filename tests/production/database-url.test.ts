@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { createServer, connect } from 'node:net';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { freePort, type LocalPostgres, startPostgres } from '@millrace/embedded';
 import { createLog } from '@millrace/service';
 import { Database, isOutage, parseDatabaseUrl } from '@millrace/store';
@@ -130,12 +131,14 @@ describe('connecting', () => {
   });
 
   describe('to two servers', () => {
+    let folder: string;
     let second: LocalPostgres;
     const name = `test_${randomUUID().replaceAll('-', '')}`;
     const servers = {} as Record<'a' | 'b', URL>;
 
     beforeAll(async () => {
-      second = await startPostgres(scratchFolder());
+      folder = scratchFolder();
+      second = await startPostgres(folder);
       for (const [key, admin] of [
         ['a', url.href],
         ['b', second.url],
@@ -187,6 +190,29 @@ describe('connecting', () => {
       expect(await pooled()).toEqual(['b', 'b', 'b', 'b']);
     });
 
+    it('is not ready while commits wait for a synchronous standby', async () => {
+      const settings = { url: on(servers.b.host), timeoutMs: 1000 };
+      const database = await Database.open(settings, createLog('silent'));
+      onTestFinished(() => database.close());
+      const setStandby = async (standby: string) => {
+        await sql(second.url, `ALTER SYSTEM SET synchronous_standby_names = '${standby}'`);
+        await sql(second.url, 'SELECT pg_reload_conf()');
+      };
+      await setStandby('absent');
+
+      const writes: Promise<unknown>[] = [];
+      await eventually(async () => {
+        const write = database.query('INSERT INTO attempts VALUES ($1, 1)', [randomUUID()]);
+        writes.push(write);
+        await Promise.race([write, setTimeout(1200)]);
+        expect(await database.findProblem()).toContain('synchronous standby');
+      });
+
+      await setStandby('');
+      await Promise.all(writes);
+      expect(await database.findProblem()).toBeUndefined();
+    });
+
     it('leaves a server that still answers, once its address leads to another', async () => {
       await setReadOnly(servers.a, false);
       const address = await TcpProxy.start(Number(servers.a.port));
@@ -199,6 +225,22 @@ describe('connecting', () => {
       await eventually(async () => {
         expect(await Promise.all(times(3, () => serverOf(database, 0.2)))).toEqual(['b', 'b', 'b']);
       }, 10_000);
+    });
+
+    it('tells a standby from a primary', async () => {
+      await second.stop();
+      writeFileSync(join(folder, 'postgres', 'standby.signal'), '');
+      second = await startPostgres(folder);
+      servers.b = new URL(second.url);
+
+      for (const target of ['standby', 'prefer-standby', 'read-only']) {
+        expect(await serverOf(await open(both(`target_session_attrs=${target}`)))).toBe('b');
+      }
+      const standbyFirst = on(
+        `${servers.b.host},${servers.a.host}`,
+        'target_session_attrs=primary',
+      );
+      expect(await serverOf(await open(standbyFirst))).toBe('a');
     });
   });
 });

@@ -19,6 +19,8 @@ const SWEEP_MS = 1000;
 export class RealTime extends Loop {
   /** Timers that would not fire are passed, so that they hold up none behind them. */
   private after?: DueTimer;
+  /** When the oldest of the timers that were passed was due. */
+  private passedDueAt = Infinity;
 
   constructor(
     private readonly database: Database,
@@ -27,6 +29,7 @@ export class RealTime extends Loop {
     private readonly telemetry: Telemetry,
   ) {
     super('Firing timers', telemetry.log, () => this.fireDue());
+    this.reportOverdue(Infinity);
     bus.onHint(({ timerDueAt }) => {
       if (timerDueAt !== undefined) this.wake(timerDueAt);
     });
@@ -45,14 +48,32 @@ export class RealTime extends Loop {
       }),
       share.index === 0 ? findDueStartTimers(this.database, 'realTime', now) : [],
     ]);
+    const due = [...timers, ...starts];
+    this.reportOverdue(Math.min(this.passedDueAt, earliestOf(due)));
     const fired = await Promise.all([this.firing.fire(timers), this.firing.start(starts, now)]);
     for (const { due_at } of fired.flat()) {
       this.telemetry.timerLagSeconds.observe((Date.now() - due_at) / 1000);
     }
 
+    const done = new Set<object>(fired.flat());
+    const passedDueAt = Math.min(
+      this.passedDueAt,
+      earliestOf(due.filter((timer) => !done.has(timer))),
+    );
     this.after = timers.length === PAGE ? timers.at(-1) : undefined;
+    this.passedDueAt = this.after ? passedDueAt : Infinity;
+    this.reportOverdue(Math.min(passedDueAt, this.after?.due_at ?? Infinity));
     if (this.after) return 0;
     const next = await nextDueAt(this.database, 'realTime', now);
     return Math.min((next ?? Infinity) - Date.now(), SWEEP_MS);
   }
+
+  private reportOverdue(dueAt: number): void {
+    const seconds = Math.max(Date.now() - dueAt, 0) / 1000;
+    this.telemetry.timerOverdueSeconds.set({ service: 'timers' }, seconds);
+  }
+}
+
+function earliestOf(timers: { due_at: number }[]): number {
+  return timers.reduce((earliest, { due_at }) => Math.min(earliest, due_at), Infinity);
 }

@@ -256,8 +256,8 @@ const batching = {
 };
 
 export const subjects = {
-  /** Answered while the instances service reaches its database. */
-  ping: subject('instances', 'ping', nothing).gives<null>(),
+  /** Refused unless the instances service can write to its database. It names any stuck work. */
+  ping: subject('instances', 'ping', nothing).gives<{ problems: string[] } | null>(),
   ...orgs,
   ...definitions,
   ...instances,

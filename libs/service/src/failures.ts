@@ -1,5 +1,5 @@
 import { type Refusal, refuse } from '@millrace/contracts';
-import { isConflict, isOfPastEpoch, isOutage } from '@millrace/store';
+import { isConflict, isDiskFull, isOfPastEpoch, isOutage, isReadOnly } from '@millrace/store';
 import type { Logger } from 'pino';
 
 /** Not the error itself: a database error carries the values of its query, which are users' data. */
@@ -14,6 +14,11 @@ export function refusalFor(log: Logger, error: unknown): Refusal {
   logFailure(log, error, 'A request failed');
   if (isOfPastEpoch(error)) {
     const message = 'The database was restarted or replaced, and the work was not done. Try again.';
+    return refuse('unavailable', 'DATABASE_UNAVAILABLE', message);
+  }
+  if (isReadOnly(error) || isDiskFull(error)) {
+    const cause = isReadOnly(error) ? 'The database is read-only' : "The database's disk is full";
+    const message = `${cause}. It is safe to try again with the same Idempotency-Key.`;
     return refuse('unavailable', 'DATABASE_UNAVAILABLE', message);
   }
   if (isOutage(error) || isConflict(error)) {

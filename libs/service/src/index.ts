@@ -2,6 +2,8 @@ export { Catalog, type Deployed } from './catalog';
 export { compilationLimits, compileInSlices, type Sized, withRoomToCompile } from './compilation';
 export { findDefinitions, showDefinition } from './definitions';
 export { logFailure, refusalFor } from './failures';
+export { answerPing, findGatewayReadiness, findOwnProblems } from './health/readiness';
+export { Progress, watchdog } from './health/watchdog';
 export { newId } from './ids';
 export { isoTime } from './iso-time';
 export { KeyedBatcher, type Waiting } from './keyed-batcher';

@@ -1,5 +1,7 @@
 import { type Logger, pino } from 'pino';
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
+import { LagGauge } from './health/lag-gauge';
+import { collectLoopMetrics } from './health/loop-metrics';
 
 const SECONDS = [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60];
 
@@ -29,13 +31,21 @@ export class Telemetry {
   readonly conflicts = this.counter('conflicts_total', 'Commands decided again after a conflict');
   readonly deliveries = this.counter('deliveries_total', 'Parcels that their receivers took');
   readonly outboxParcels = this.gauge('outbox_parcels', 'Parcels that wait to be delivered');
-  readonly deliveryLagSeconds = this.gauge('delivery_lag_seconds', 'The age of the oldest parcel');
-  readonly feedLagSeconds = this.gauge('feed_lag_seconds', 'The age of the records last fed');
+  readonly deliveryLagSeconds = this.lag('delivery_lag_seconds', 'The age of the oldest parcel');
+  readonly feedLagSeconds = this.lag(
+    'feed_lag_seconds',
+    'The age of the oldest record not yet fed',
+  );
+  readonly timerOverdueSeconds = this.lag(
+    'timer_overdue_seconds',
+    'How long the oldest timer that has not fired has been due',
+  );
   readonly quarantinedStreams = this.gauge('quarantined_streams', 'Streams that are set aside');
 
   constructor(level: string) {
     this.log = createLog(level);
     collectDefaultMetrics({ register: this.registry, eventLoopMonitoringPrecision: 100 });
+    collectLoopMetrics(this.registry);
   }
 
   private histogram(name: string, help: string, labelNames: string[]): Histogram {
@@ -56,6 +66,10 @@ export class Telemetry {
       labelNames: ['service'],
       registers: [this.registry],
     });
+  }
+
+  private lag(name: string, help: string): LagGauge {
+    return new LagGauge(`millrace_${name}`, help, this.registry);
   }
 
   private gauge(name: string, help: string): Gauge {

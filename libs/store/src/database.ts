@@ -103,14 +103,6 @@ export class Database implements Sql {
     return this.health.findProblem();
   }
 
-  /** Whether it answers, even if it cannot write. */
-  isReachable(): Promise<boolean> {
-    return this.query('SELECT').then(
-      () => true,
-      () => false,
-    );
-  }
-
   close(): Promise<void> {
     return this.orm.destroy();
   }

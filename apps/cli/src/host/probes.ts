@@ -1,7 +1,7 @@
 import { hash, timingSafeEqual } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, type IncomingMessage } from 'node:http';
-import type { Platform, Running } from '@millrace/service';
+import { findOwnProblems, type Platform, type Running } from '@millrace/service';
 
 type Probed = Pick<Platform, 'bus' | 'telemetry'> & Partial<Platform>;
 
@@ -31,12 +31,12 @@ async function answer(
   request: IncomingMessage,
   key?: string,
 ): Promise<[number, string]> {
-  switch (request.url) {
+  switch (request.url?.split('?')[0]) {
     case '/health/live':
       return [200, 'live'];
     case '/health/ready': {
-      const hasDatabase = (await database?.isReachable()) ?? true;
-      return hasDatabase && bus.wire.isConnected ? [200, 'ready'] : [503, 'not ready'];
+      const problems = await findOwnProblems(bus, database);
+      return problems.length === 0 ? [200, 'ready'] : [503, ['not ready', ...problems].join('\n')];
     }
     case '/metrics':
       if (key && !isBearerOf(key, request)) {

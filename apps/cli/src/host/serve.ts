@@ -1,7 +1,14 @@
 import { join } from 'node:path';
 import type { Bus } from '@millrace/bus';
 import { type ServiceName, serviceNames } from '@millrace/contracts';
-import { type Platform, type Running, Settings, startService, Telemetry } from '@millrace/service';
+import {
+  type Platform,
+  type Running,
+  Settings,
+  startService,
+  Telemetry,
+  watchdog,
+} from '@millrace/service';
 import type { Type } from '@nestjs/common';
 import manifest from '../../../../package.json' with { type: 'json' };
 import { WrongUse } from '../failure';
@@ -78,6 +85,7 @@ async function startServices(
   const store = await locateStore(options, telemetry.log, options.nats !== undefined);
   lifetime.atEnd(() => store.stop());
   const timeoutMs = options.databaseTimeout && options.databaseTimeout * 1000;
+  if (timeoutMs) watchdog.followDatabaseTimeout(timeoutMs);
   const database = await openDatabase(store.url, telemetry.log, options.poolSize, timeoutMs);
   lifetime.atEnd(() => database.close());
 

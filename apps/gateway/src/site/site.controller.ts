@@ -1,7 +1,7 @@
 import { Bus } from '@millrace/bus';
-import { refuse, subjects } from '@millrace/contracts';
-import { Telemetry } from '@millrace/service';
-import { Controller, Get, Header } from '@nestjs/common';
+import { refuse } from '@millrace/contracts';
+import { findGatewayReadiness, Telemetry } from '@millrace/service';
+import { Controller, Get, Header, Query } from '@nestjs/common';
 import { GatewaySettings } from '../gateway-settings';
 import { Requires } from '../http/call';
 import { Refused } from '../http/problems';
@@ -33,14 +33,16 @@ export class SiteController {
     return { status: 'live' };
   }
 
-  /** One answer from the instances service shows that both the bus and the database are there. */
+  /**
+   * Stuck background work does not take a gateway out of its load balancer: all gateways would
+   * leave at once, while they can still serve. A monitor adds `?strict` to get a 503 for it.
+   */
   @Get('/health/ready')
-  async ready(): Promise<object> {
-    const canAsk = this.bus.wire.isConnected && this.bus.replicas.of('instances').length > 0;
-    if (canAsk && (await this.bus.call(subjects.ping, {})).ok) return { status: 'ready' };
-    throw new Refused(
-      refuse('unavailable', 'NOT_READY', 'The bus, the instances service or the database is away.'),
-    );
+  async ready(@Query('strict') strict?: string): Promise<object> {
+    const { canServe, problems } = await findGatewayReadiness(this.bus);
+    if (problems.length === 0) return { status: 'ready' };
+    if (canServe && strict === undefined) return { status: 'degraded', problems };
+    throw new Refused(refuse('unavailable', 'NOT_READY', problems.join(' ')));
   }
 
   @Get('/metrics')

@@ -1,84 +1,129 @@
 import { Bus, NatsWire } from '@millrace/bus';
-import { Loop, Settings, Telemetry } from '@millrace/service';
-import { Database, LogTail } from '@millrace/store';
+import { memoryLimits } from '@millrace/capacity';
+import { Loop, Progress, Settings, Telemetry, watchdog } from '@millrace/service';
+import { Database, EpochChanged, LogTail } from '@millrace/store';
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
+import { explainFailure, isUnanswered } from './feed-failure';
 import { FeedStream, type Mark } from './feed-stream';
 
 const RECORDS_AT_ONCE = 500;
 const PAUSE_MS = 200;
 const AFTER_FAILURE_MS = 2000;
+/** The mark is read again this often, in case the stream was deleted or edited. */
+const CHECK_EVERY_MS = 2000;
+
+const NO_JETSTREAM = 'it needs JetStream, which this NATS lacks. --no-feed turns it off';
+const HELD_BACK = 'a writing transaction in the PostgreSQL server is still open';
+
+/** Where the publisher stands. Each mark has a tail of its own, in whose epoch it was checked. */
+interface Cursor {
+  mark: Mark;
+  tail: LogTail;
+  checkedAt: number;
+}
 
 /** Copies the log to JetStream. It runs only on NATS, and on one replica at a time. */
 @Injectable()
 export class FeedPublisher implements OnApplicationBootstrap, OnModuleDestroy {
-  private readonly tail: LogTail;
+  private readonly progress = new Progress('The event feed');
   private loop?: Loop;
-  private mark?: Mark;
-  private checkedAt = 0;
-  private lastComplaint?: string;
+  private cursor?: Cursor;
+  private lastWarning?: string;
 
   constructor(
-    database: Database,
+    private readonly database: Database,
     private readonly bus: Bus,
     private readonly settings: Settings,
     private readonly telemetry: Telemetry,
-  ) {
-    this.tail = new LogTail(database);
-  }
+  ) {}
 
   onApplicationBootstrap(): void {
     const { wire } = this.bus;
     if (!this.settings.feed || !(wire instanceof NatsWire)) return;
-    const stream = new FeedStream(wire.connection);
-    this.loop = new Loop('The event feed', this.telemetry.log, () =>
-      this.feed(stream).catch((error: unknown) => this.complain(error)),
+    const stream = new FeedStream(wire.connection, this.telemetry.log);
+    this.loop = new Loop('Publishing to JetStream', this.telemetry.log, () =>
+      this.feed(stream).catch((error: unknown) => this.handleFailure(stream, error)),
     );
+    watchdog.watched.add(this.progress);
+    this.setLag(0);
     this.loop.start();
   }
 
   async onModuleDestroy(): Promise<void> {
+    watchdog.watched.delete(this.progress);
     await this.loop?.stop();
   }
 
   private async feed(stream: FeedStream): Promise<number> {
-    if (this.bus.replicas.shareOf('instances').index !== 0 || !this.bus.wire.isConnected) {
-      this.mark = undefined;
+    if (!this.bus.wire.isConnected) return this.wait('NATS is not connected');
+    if (this.bus.replicas.shareOf('instances').index !== 0) {
+      this.cursor = undefined;
+      this.progress.confirm();
+      this.setLag(0);
       return PAUSE_MS;
     }
-    const mark = this.mark ?? (await this.findMark(stream));
-    const records = await this.tail.readAfter(mark.position, RECORDS_AT_ONCE);
-    // While nothing is new the mark is read again now and then, in case the stream was deleted.
-    const isDueForCheck = records.length === 0 && Date.now() - this.checkedAt > AFTER_FAILURE_MS;
-    this.mark = isDueForCheck ? undefined : await stream.publish(mark, records);
-    this.lastComplaint = undefined;
+    const cursor = await this.findCursor(stream);
+    // The records must follow the mark that they were read for, even if a later round has moved on.
+    const { mark } = cursor;
+    const records = await cursor.tail.readAfter(mark.position, RECORDS_AT_ONCE, {
+      pageBytes: memoryLimits.page,
+      recordBytes: stream.maxRecordBytes,
+    });
+    cursor.mark = await stream.publish(mark, records);
 
-    const last = records.at(-1);
-    const lagSeconds = last ? Math.max(Date.now() - last.seq / 1000, 0) / 1000 : 0;
-    this.telemetry.feedLagSeconds.set({ service: 'instances' }, lagSeconds);
-    return records.length === RECORDS_AT_ONCE ? 0 : PAUSE_MS;
-  }
-
-  /** A feed that is not of this log, as after a restore from a backup, begins again. */
-  private async findMark(stream: FeedStream): Promise<Mark> {
-    this.checkedAt = Date.now();
-    const mark = await stream.open();
-    if (mark.position === 0 || (await this.tail.hashAt(mark.position)) === mark.hash) return mark;
-    this.telemetry.log.warn('The event feed does not match the log, and is rebuilt');
-    await stream.purge();
-    return stream.open();
-  }
-
-  /** Once for each cause: a server without JetStream would otherwise fill the log. */
-  private complain(error: unknown): number {
-    this.mark = undefined;
-    const reason = error instanceof Error ? error.message : String(error);
-    if (reason !== this.lastComplaint) {
-      this.telemetry.log.warn(
-        { reason },
-        'The event feed is waiting. It needs JetStream; --no-feed turns it off',
-      );
+    const nextWrittenAt = await cursor.tail.nextWrittenAt(cursor.mark.position);
+    const now = Date.now();
+    this.setLag(Math.max(now - (nextWrittenAt ?? now), 0) / 1000);
+    if (records.length > 0 || nextWrittenAt === undefined) {
+      this.progress.confirm();
+      if (this.lastWarning) this.telemetry.log.info('The event feed goes on');
+      this.lastWarning = undefined;
+    } else {
+      this.progress.expect(HELD_BACK);
+      if (watchdog.isStuck(this.progress)) this.warn(HELD_BACK);
     }
-    this.lastComplaint = reason;
+    return cursor.tail.hasMoreAfter(cursor.mark.position) ? 0 : PAUSE_MS;
+  }
+
+  /** A feed that is not of this log, as after a failover or a restore, begins again. */
+  private async findCursor(stream: FeedStream): Promise<Cursor> {
+    if (this.cursor && Date.now() - this.cursor.checkedAt < CHECK_EVERY_MS) return this.cursor;
+    let tail = this.cursor?.tail ?? new LogTail(this.database);
+    let mark = await stream.open();
+    if (!mark || (await tail.hashAt(mark.position)) !== mark.hash) {
+      this.telemetry.log.warn('The event feed does not match the log, and is rebuilt');
+      tail = new LogTail(this.database);
+      mark = await stream.purge();
+    }
+    return (this.cursor = { mark, tail, checkedAt: Date.now() });
+  }
+
+  private handleFailure(stream: FeedStream, error: unknown): number {
+    this.cursor = undefined;
+    if (error instanceof EpochChanged) return 0;
+    if (stream.wasOpened || !isUnanswered(error)) return this.wait(explainFailure(error));
+    // An installation without JetStream has no feed, and is healthy all the same.
+    this.progress.confirm();
+    this.warn(NO_JETSTREAM);
     return AFTER_FAILURE_MS;
+  }
+
+  private wait(reason: string): number {
+    this.cursor = undefined;
+    this.progress.expect(reason);
+    this.warn(reason);
+    return AFTER_FAILURE_MS;
+  }
+
+  /** Once for each cause, which would otherwise fill the log. */
+  private warn(reason: string): void {
+    if (reason !== this.lastWarning) {
+      this.telemetry.log.warn({ reason }, 'The event feed is waiting');
+    }
+    this.lastWarning = reason;
+  }
+
+  private setLag(seconds: number): void {
+    this.telemetry.feedLagSeconds.set({ service: 'instances' }, seconds);
   }
 }

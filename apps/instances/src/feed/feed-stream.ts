@@ -1,22 +1,22 @@
-import { stringifyJson } from '@millrace/feel';
-import { showEvents } from '@millrace/service';
-import type { PositionedRecord } from '@millrace/store';
-import { type JetStreamManager, type NatsConnection, NatsError } from 'nats';
+import { type PositionedRecord, reasonOf } from '@millrace/store';
+import {
+  type JetStreamManager,
+  type NatsConnection,
+  NatsError,
+  type StoredMsg,
+  type StreamConfig,
+} from 'nats';
+import type { Logger } from 'pino';
+import { type MessageHead, toMessages } from './feed-message';
+import { addReplicas, createStream, lacksReplicas, STREAM, SUBJECTS } from './stream-setup';
 
-const STREAM = 'MILLRACE_EVENTS';
-const SUBJECTS = 'millrace.events';
-const MAX_BYTES = 1024 * 1024 * 1024;
+/** The deadline of each call. */
+const CALLS = { timeout: 5000 };
+const ADD_REPLICAS_EVERY_MS = 30_000;
+const DEFAULT_MAX_PAYLOAD = 1024 * 1024;
+/** For a message's headers, and the fields beside its records. */
 const HEADROOM_BYTES = 1024;
 const NOT_FOUND = '404';
-
-/** One message of the feed: the log records of one org, in the order of the log. */
-interface FeedMessage {
-  org_id: string;
-  /** Of the last record, by which the feed knows where it stands in the log. */
-  position: number;
-  hash: string;
-  records: unknown[];
-}
 
 /** Where the feed stands. It is read from the stream itself, so a lost stream is fed anew. */
 export interface Mark {
@@ -27,22 +27,57 @@ export interface Mark {
 
 /** The JetStream stream that holds the public feed. */
 export class FeedStream {
-  constructor(private readonly connection: NatsConnection) {}
+  private config?: StreamConfig;
+  private nextReplicaAttemptAt = 0;
 
-  async open(): Promise<Mark> {
-    const manager = await this.connection.jetstreamManager();
-    const { state } = await manager.streams.info(STREAM).catch((error: unknown) => {
-      if (!(error instanceof NatsError) || error.code !== NOT_FOUND) throw error;
-      return create(manager);
-    });
-    if (state.messages === 0) return { sequence: state.last_seq, position: 0 };
-    const last = await manager.streams.getMessage(STREAM, { seq: state.last_seq });
-    const { position, hash } = last.json<FeedMessage>();
-    return { sequence: state.last_seq, position, hash };
+  constructor(
+    private readonly connection: NatsConnection,
+    private readonly log: Logger,
+  ) {}
+
+  /** Whether the stream has been reached since this process started. */
+  get wasOpened(): boolean {
+    return this.config !== undefined;
   }
 
-  async purge(): Promise<void> {
-    await (await this.connection.jetstreamManager()).streams.purge(STREAM);
+  /** The room for records in one message. The stream must keep its last message, which is the mark. */
+  get maxRecordBytes(): number {
+    const { max_msg_size = 0, max_bytes = 0 } = this.config ?? {};
+    const maxPayload = this.connection.info?.max_payload ?? DEFAULT_MAX_PAYLOAD;
+    const limits = [maxPayload, max_msg_size, Math.floor(max_bytes / 8)];
+    return Math.min(...limits.filter((limit) => limit > 0)) - HEADROOM_BYTES;
+  }
+
+  /** Undefined if the stream's last message is not one of the feed. */
+  async open(): Promise<Mark | undefined> {
+    const manager = await this.connection.jetstreamManager(CALLS);
+    const isCluster = this.connection.info?.cluster !== undefined;
+    const { config, state } = await manager.streams.info(STREAM).catch((error: unknown) => {
+      if (!isNotFound(error)) throw error;
+      return createStream(manager, isCluster);
+    });
+    this.config = config;
+    if (isCluster) await this.replicate(manager, config);
+    if (state.messages === 0) return { sequence: state.last_seq, position: 0 };
+
+    const last = await manager.streams
+      .getMessage(STREAM, { seq: state.last_seq })
+      .catch((error: unknown) => {
+        // Somebody has deleted the last message.
+        if (!isNotFound(error)) throw error;
+        return manager.streams.getMessage(STREAM, { last_by_subj: `${SUBJECTS}.*` });
+      });
+    const head = headOf(last);
+    return head && { sequence: state.last_seq, position: head.position, hash: head.hash };
+  }
+
+  /** Empties the stream, and gives the mark of its beginning. */
+  async purge(): Promise<Mark> {
+    const { streams } = await this.connection.jetstreamManager(CALLS);
+    await streams.purge(STREAM);
+    const { state } = await streams.info(STREAM);
+    // Not the last sequence: if another publisher has begun since, our first message must fail.
+    return { sequence: state.messages > 0 ? state.first_seq - 1 : state.last_seq, position: 0 };
   }
 
   /**
@@ -50,52 +85,38 @@ export class FeedStream {
    * and reads the mark again: no record is fed twice or out of order.
    */
   async publish(from: Mark, records: PositionedRecord[]): Promise<Mark> {
-    const client = this.connection.jetstream();
+    const client = this.connection.jetstream(CALLS);
     let mark = from;
-    for (const { last, texts } of this.gather(records)) {
-      const head: Omit<FeedMessage, 'records'> = {
-        org_id: last.org_id,
-        position: last.position,
-        hash: last.hash,
-      };
-      const body = `${JSON.stringify(head).slice(0, -1)},"records":[${texts.join()}]}`;
+    for (const { head, body } of toMessages(records, this.maxRecordBytes, this.log)) {
       const expect = { lastSequence: mark.sequence };
-      const { seq } = await client.publish(`${SUBJECTS}.${last.org_id}`, body, { expect });
-      mark = { sequence: seq, position: last.position, hash: last.hash };
+      const { seq } = await client.publish(`${SUBJECTS}.${head.org_id}`, body, { expect });
+      mark = { sequence: seq, position: head.position, hash: head.hash };
     }
     return mark;
   }
 
-  private gather(records: PositionedRecord[]): { last: PositionedRecord; texts: string[] }[] {
-    const maxBytes = (this.connection.info?.max_payload ?? 1024 * 1024) - HEADROOM_BYTES;
-    const messages: { last: PositionedRecord; texts: string[]; bytes: number }[] = [];
-    for (const record of records) {
-      const text = textOf(record, maxBytes);
-      const bytes = Buffer.byteLength(text) + 1;
-      const open = messages.at(-1);
-      if (open?.last.org_id === record.org_id && open.bytes + bytes <= maxBytes) {
-        open.last = record;
-        open.texts.push(text);
-        open.bytes += bytes;
-      } else {
-        messages.push({ last: record, texts: [text], bytes });
-      }
-    }
-    return messages;
+  /** The feed works without more replicas, so a refusal does not stop it. */
+  private async replicate(manager: JetStreamManager, config: StreamConfig): Promise<void> {
+    if (!lacksReplicas(config) || Date.now() < this.nextReplicaAttemptAt) return;
+    const isFirstAttempt = this.nextReplicaAttemptAt === 0;
+    this.nextReplicaAttemptAt = Date.now() + ADD_REPLICAS_EVERY_MS;
+    await addReplicas(manager, config).catch((error: unknown) => {
+      if (!isFirstAttempt) return;
+      const details = { replicas: config.num_replicas, reason: reasonOf(error) };
+      this.log.warn(details, 'The event feed cannot get three replicas yet');
+    });
   }
 }
 
-function create(manager: JetStreamManager): ReturnType<JetStreamManager['streams']['add']> {
-  return manager.streams.add({ name: STREAM, subjects: [`${SUBJECTS}.*`], max_bytes: MAX_BYTES });
+function isNotFound(error: unknown): boolean {
+  return error instanceof NatsError && error.code === NOT_FOUND;
 }
 
-/** A record that no message can hold goes without its events, which the API has. */
-function textOf(record: PositionedRecord, maxBytes: number): string {
-  const { stream_id, first_version, last_version } = record;
-  const head = { stream_id, first_version, last_version };
-  const whole =
-    record.events.length < maxBytes && stringifyJson({ ...head, events: showEvents(record) });
-  return whole && Buffer.byteLength(whole) < maxBytes
-    ? whole
-    : JSON.stringify({ ...head, events: null });
+function headOf(message: StoredMsg): MessageHead | undefined {
+  try {
+    const head = message.json<MessageHead>();
+    return Number.isSafeInteger(head.position) && typeof head.hash === 'string' ? head : undefined;
+  } catch {
+    return undefined;
+  }
 }

@@ -8,7 +8,7 @@ import {
   type Request,
   subjects,
 } from '@millrace/contracts';
-import { isoTime } from '@millrace/service';
+import { answerPing, isoTime } from '@millrace/service';
 import {
   Clocks,
   Database,
@@ -30,9 +30,8 @@ export class OrgsController {
   ) {}
 
   @Handles(subjects.ping)
-  async ping(): Reply<'ping'> {
-    if (await this.database.isReachable()) return ok(null);
-    return refuse('unavailable', 'DATABASE_UNAVAILABLE', 'The database does not answer.');
+  ping(): Reply<'ping'> {
+    return answerPing(this.database);
   }
 
   @Handles(subjects.createOrg)
