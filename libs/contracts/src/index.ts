@@ -5,6 +5,7 @@ export * from './dispatch';
 export * from './instance-commands';
 export * from './limits';
 export * from './steps';
+export * from './size';
 export * from './stream';
 export * from './work-commands';
 export * as api from './api';

@@ -48,6 +48,8 @@ const callCommands = [
     errorMessage: z.string().optional(),
     chain: chain.optional(),
   }),
+  /** A child in quarantine was cancelled. Its state cannot be read, so the call's id is not known. */
+  z.object({ type: z.literal('childDiscarded'), childId: z.string() }),
   z.object({ type: z.literal('callRefused'), callId: z.string(), message: z.string() }),
   z.object({
     type: z.literal('childEscalated'),
@@ -78,6 +80,8 @@ export const instanceCommand = z.discriminatedUnion('type', [
   z.object({ type: z.literal('cancel') }),
   z.object({ type: z.literal('suspend') }),
   z.object({ type: z.literal('resume') }),
+  /** An instance sends itself this to run the slice of work that follows the version `after`. */
+  z.object({ type: z.literal('continue'), after: z.number() }),
   /**
    * A signal, message, record change or e-mail for those of these subscriptions that are still
    * open. An outcome without events means that none took it.

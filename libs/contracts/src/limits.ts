@@ -4,12 +4,16 @@ export const limits = {
   requestBytes: 16 * 1024 * 1024,
   /** The bytes of the variables in one command. */
   variablesBytes: 4 * 1024 * 1024,
+  /** The variables that one instance holds at a time, in all its scopes, as `sizeOf` counts them. */
+  instanceBytes: 64 * 1024 * 1024,
   /** The characters of a name, key or id. Such text is indexed. */
   nameLength: 255,
   /** The items of a bulk request, and of a page. */
   bulkItems: 1000,
   /** The inner instances of one multi-instance activity. */
   fanOut: 100_000,
+  /** The tokens of one instance. It is checked when a parallel multi-instance activity begins. */
+  tokens: 500_000,
   /** The events of one instance. Past this it can only be cancelled. */
   historyEvents: 2_000_000,
 } as const;

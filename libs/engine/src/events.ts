@@ -236,7 +236,45 @@ export interface BatchFacts {
   BatchLeft: Member;
 }
 
-export type Facts = InstanceFacts & TokenFacts & WaitFacts & DispatchFacts & BatchFacts;
+/** A token, and the stage at which it goes on. */
+export type TokenMove = readonly [token: number, stage: Stage];
+
+export type UrgentWork =
+  /** The token of a parallel multi-instance activity that has more inner instances to start. */
+  | { fanOut: number }
+  /** A condition to check, or a subscription to deliver to with the variables at `payload`. */
+  | { waitId: string; payload?: number };
+
+/** `done` items leave the front of a queue, and `added` join its back. */
+export interface QueueChange<Item> {
+  done: number;
+  added: Item[];
+}
+
+/** What one slice has added to the counts by which an endless loop is recognised. */
+export interface LoopCounts {
+  steps: number;
+  credit: number;
+  visits: [scope: number, counts: [elementId: string, count: number][]][];
+  repeats: number[];
+}
+
+export interface WorkFacts {
+  /** The command has left work for later. With `endsSlice`, the instance asks for its next slice. */
+  WorkPostponed: {
+    urgent?: QueueChange<UrgentWork>;
+    moves?: QueueChange<TokenMove>;
+    joins?: QueueChange<number>;
+    payloads?: Variables[];
+    chain?: Chain;
+    loops?: LoopCounts;
+    endsSlice?: true;
+  };
+  /** No postponed work is left. */
+  WorkFinished: object;
+}
+
+export type Facts = InstanceFacts & TokenFacts & WaitFacts & DispatchFacts & BatchFacts & WorkFacts;
 
 /** An event before it is stamped. Fields that are undefined are left out of the event. */
 export type Fact = { [Type in keyof Facts]: { type: Type } & Facts[Type] }[keyof Facts];

@@ -2,6 +2,7 @@ export { decide } from './commands/decide';
 export { followUp } from './commands/follow-up';
 export { type StartTrigger, startTriggers } from './commands/start-triggers';
 export type { InstanceEvent } from './events';
+export { isBusy } from './lifecycle/postponement';
 export { decideMigration } from './migration/decide';
 export {
   describeInstance,
@@ -10,6 +11,15 @@ export {
 } from './queries/describe';
 export { localVariables, visibleVariables } from './queries/variables';
 export { apply, evolve } from './state/evolve';
-export { fromSnapshot, type Snapshot, SNAPSHOT_VERSION, toSnapshot } from './state/snapshot';
+export { sizeOfState } from './state/sizes';
+export {
+  copyState,
+  parseState,
+  serializeState,
+  fromSnapshot,
+  type Snapshot,
+  SNAPSHOT_VERSION,
+  toSnapshot,
+} from './state/snapshot';
 export { initialState, type InstanceState } from './state/state';
 export { summaryOf } from './state/summary';

@@ -18,10 +18,16 @@ const COLLECT =
   'inputCollection="=items" inputElement="item" outputCollection="out" outputElement="=r"';
 
 /** Without the checks of `started`, which would take longer than the run. */
-function runOnce(body, variables = {}) {
+function runToRest(body, variables = {}) {
   const state = initialState('i');
-  const command = { type: 'start', definitionId: 'd1', variables };
-  const { events } = decide(model(body), state, command, { now: NOW, newId: () => 'x' }).value;
+  const process = model(body);
+  const events = [];
+  const commands = [{ type: 'start', definitionId: 'd1', variables }];
+  for (const command of commands) {
+    const outcome = decide(process, state, command, { now: NOW, newId: () => 'x' }).value;
+    events.push(...outcome.events);
+    commands.push(...outcome.effects.flatMap((effect) => effect.dispatch?.command ?? []));
+  }
   return { state, events, incidents: events.filter((each) => each.type === 'IncidentRaised') };
 }
 
@@ -67,9 +73,9 @@ describe('a multi-instance activity', () => {
     expect(started(process).passed('b')).toBe(times);
   });
 
-  it.each([false, true])('of 10,000 scripts runs in one command (sequential: %s)', (sequential) => {
+  it.each([false, true])('of 10,000 scripts runs to its end (sequential: %s)', (sequential) => {
     const items = Array.from({ length: 10_000 }, (_, index) => index);
-    const { state } = runOnce(
+    const { state } = runToRest(
       line(script('a', 'r', 'item * 2', forEach(COLLECT, { sequential }))),
       { items },
     );
@@ -80,7 +86,7 @@ describe('a multi-instance activity', () => {
   it('of 5,000 sub-processes may have a short loop in each', () => {
     const loop = '<standardLoopCharacteristics loopMaximum="8"/>';
     const sub = `<subProcess id="s">${forEach('inputCollection="=items"')}<task id="t">${loop}</task></subProcess>`;
-    expect(runOnce(line(sub), { items: new Array(5000).fill(0) }).state.status).toBe('completed');
+    expect(runToRest(line(sub), { items: new Array(5000).fill(0) }).state.status).toBe('completed');
   });
 });
 
@@ -91,7 +97,7 @@ describe('a loop that never waits', () => {
     ${user('u')}${flows('s a g u')}${flow('g', 'a', 'again')}`;
 
   it('ends in one incident, and goes on once that is resolved', () => {
-    const { state, incidents, events } = runOnce(circle('<task id="a"/>'), { again: true });
+    const { state, incidents, events } = runToRest(circle('<task id="a"/>'), { again: true });
     expect(incidents).toMatchObject([{ code: 'ENDLESS_LOOP' }]);
     expect(events.length).toBeLessThan(50_000);
 
@@ -126,13 +132,13 @@ describe('a loop that never waits', () => {
     ['a doubling string', circle(script('a', 'text', 'text + text'))],
     ['a deepening value', circle(script('a', 'list', '[list]'))],
   ])('is stopped with %s in it, before the log is large', (_, body) => {
-    const { incidents, events } = runOnce(body, { again: true, list: [], text: 'ab' });
+    const { incidents, events } = runToRest(body, { again: true, list: [], text: 'ab' });
     expect(incidents.length).toBeGreaterThan(0);
     expect(JSON.stringify(events).length).toBeLessThan(15_000_000);
   });
 
   it('is no fault while it ends by itself after thousands of rounds', () => {
     const counting = circle(script('a', 'n', 'n + 1')).replace('again', 'n < 5000');
-    expect(runOnce(counting, { n: 0 }).incidents).toEqual([]);
+    expect(runToRest(counting, { n: 0 }).incidents).toEqual([]);
   });
 });

@@ -7,6 +7,12 @@ export interface Environment {
   now: number;
   /** The step budget, if not the usual one. */
   maxSteps?: number;
+  /** Is told the steps of each expression that is evaluated with a budget of its own. */
+  meter?: Meter;
+}
+
+export interface Meter {
+  spendSteps(steps: number): void;
 }
 
 export const limits = {
@@ -31,8 +37,8 @@ export class Evaluation {
   readonly now: number;
   /** How many errors there have been, those beyond the kept reasons too. */
   failures = 0;
+  steps = 0;
   private readonly maxSteps: number;
-  private steps = 0;
   private depth = 0;
   private recorded = NO_REASONS;
 

@@ -54,6 +54,7 @@ function evaluateAlone<T extends Value>(
 ): Result<T> {
   const evaluation = new Evaluation(environment);
   const result = evaluation.attempt(work);
+  environment.meter?.spendSteps(evaluation.steps);
   if (!result.ok || result.value !== null || evaluation.failures === 0) return result;
   const reasons = evaluation.reasons.slice(0, 3).join('; ');
   return refuse(

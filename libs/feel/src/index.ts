@@ -3,7 +3,7 @@ export { importJson } from './codec/import';
 export { LongNumber, parseJson } from './codec/parse';
 export { fromJson, isStorable, toJson } from './codec/stored';
 export { stringifyJson } from './codec/stringify';
-export { Evaluation, limits, type Environment } from './evaluation';
+export { Evaluation, limits, type Environment, type Meter } from './evaluation';
 export { compileExpression, compileUnaryTests } from './expression';
 export {
   DaysTimeDuration,

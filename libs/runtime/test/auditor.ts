@@ -53,6 +53,7 @@ export class Auditor {
       const restored = this.checkReplay(INSTANCE, id, state, outcome);
       const describe = (each: typeof state) => engine.describeInstance(definition.model, each);
       expectSame(describe(restored), describe(state));
+      expect(state.heldBytes).toBe(engine.copyState(state).heldBytes);
       if (state.endedAt !== null) expectNoWaits(runtime, id);
     }
   }

@@ -1,9 +1,10 @@
 import { type Json, ok, refuse, type Result } from '@millrace/contracts';
-import { compileExpression, fromJson, isStorable, toJson } from '@millrace/feel';
+import { compileExpression, fromJson, isStorable, type Meter, toJson } from '@millrace/feel';
 
 export interface ExpressionScope {
   readonly instanceId: string;
   readonly now: number;
+  readonly meter?: Meter;
   get(name: string): Json | undefined;
 }
 

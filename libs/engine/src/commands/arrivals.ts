@@ -1,4 +1,4 @@
-/** What comes from timers and other streams. It is never refused: too late, it changes nothing. */
+/** What comes from timers and other streams. If it comes too late, it changes nothing. */
 import type { InstanceCommand } from '@millrace/contracts';
 import { takeMemberCommand } from '../batch/commands';
 import { takeDecision } from '../elements/business-rule-task';
@@ -9,7 +9,7 @@ import type { OpenWait } from '../state/state';
 import type { Step } from '../step/step';
 import { escalateFromCall } from '../triggers/escalation';
 import { eventOf, repeats } from '../triggers/fire';
-import { deliver } from '../triggers/subscription';
+import { deliverToEach } from '../triggers/subscription';
 import { fireTimer } from '../triggers/timer';
 
 export type Arrival =
@@ -29,9 +29,16 @@ export function takeArrival(step: Step, command: Arrival): void {
     const token = step.state.members.get(command.memberId);
     return token && takeMemberCommand(step, token, command);
   }
-  for (const wait of addressees(step, command)) {
-    // Taking it at one subscription may have closed the next.
-    if (step.state.waits.has(wait.id)) take(step, wait, command);
+  const waits = addressees(step, command);
+  if (command.type === 'deliver') return deliverToEach(step, waits, command.variables);
+  for (const wait of waits) take(step, wait, command);
+}
+
+/** The same as the end of a child that was cancelled in the usual way. */
+export function takeDiscardedChild(step: Step, childId: string): void {
+  for (const wait of step.state.waits.values()) {
+    if (wait.kind !== 'call' || wait.childId !== childId) continue;
+    return arrive(step, { type: 'childEnded', callId: wait.id, status: 'cancelled' });
   }
 }
 
@@ -61,9 +68,7 @@ function idsIn(command: Arrival): string[] {
 
 function take(step: Step, wait: OpenWait, command: Arrival): void {
   if (command.type === 'fireTimer' && wait.kind === 'timer') fireTimer(step, wait);
-  else if (command.type === 'deliver' && wait.kind === 'subscription') {
-    deliver(step, wait, command.variables);
-  } else if (command.type === 'decisionEvaluated' && wait.kind === 'decision') {
+  else if (command.type === 'decisionEvaluated' && wait.kind === 'decision') {
     takeDecision(step, wait, command);
   } else if (command.type === 'escalationAnswered' && wait.kind === 'escalation') {
     complete(step, step.token(wait.token));

@@ -7,13 +7,16 @@ import {
   type Outcome,
   type Refusal,
   type Result,
+  sizeOf,
 } from '@millrace/contracts';
 import type { InstanceEvent } from '../events';
+import { continueWork } from '../lifecycle/postponement';
 import { conclude } from '../lifecycle/settle';
 import type { InstanceState } from '../state/state';
 import { Step } from '../step/step';
-import { arrive } from './arrivals';
+import { type Arrival, arrive, takeDiscardedChild } from './arrivals';
 import { operate } from './operations';
+import { whyNotYet } from './refusals';
 import { start } from './start';
 import { work } from './work';
 
@@ -25,6 +28,7 @@ export function decide(
   context: Context,
 ): Result<Outcome<InstanceEvent>> {
   const step = new Step(process, state, context);
+  if ('variables' in command) step.budget.allowBytes(sizeOf(command.variables));
   const refusal = handle(step, command);
   if (refusal) return refusal;
   conclude(step);
@@ -47,11 +51,23 @@ function handle(step: Step, command: InstanceCommand): Refusal | undefined {
     case 'suspend':
     case 'resume':
       return operate(step, command);
-    default: {
-      const { version, endedAt } = step.state;
-      const isOpen = version < limits.historyEvents || command.type === 'terminate';
-      if (version > 0 && endedAt === null && isOpen) arrive(step, command);
-      return undefined;
-    }
+    default:
+      return receive(step, command);
   }
+}
+
+/** A command from a timer or a stream. */
+function receive(
+  step: Step,
+  command: Arrival | Extract<InstanceCommand, { type: 'continue' | 'childDiscarded' }>,
+): Refusal | undefined {
+  const { version, endedAt } = step.state;
+  const isOpen = version < limits.historyEvents || command.type === 'terminate';
+  if (version === 0 || endedAt !== null || !isOpen) return undefined;
+  const refusal = whyNotYet(step.state, command);
+  if (refusal) return refusal;
+  if (command.type === 'continue') continueWork(step, command.after);
+  else if (command.type === 'childDiscarded') takeDiscardedChild(step, command.childId);
+  else arrive(step, command);
+  return undefined;
 }

@@ -1,12 +1,14 @@
 /** What an operator does to an instance as a whole. */
-import { type InstanceCommand, type Refusal, refuse } from '@millrace/contracts';
+import { type InstanceCommand, type Refusal, refuse, type Variables } from '@millrace/contracts';
 import { interruptChildren } from '../lifecycle/interruption';
 import { settle } from '../lifecycle/settle';
+import { ownValue } from '../state/scopes';
+import { sizeOfVariable, sizeOfVariables, sum } from '../state/sizes';
 import type { Step } from '../step/step';
 import { declare } from '../step/variables';
 import { reviewConditionsOf } from '../triggers/condition';
 import { type Arrival, takeArrival } from './arrivals';
-import { whyClosed, whyFull, whySuspended } from './refusals';
+import { whyClosed, whyFull, whySuspended, whyTooLarge } from './refusals';
 
 type Operation = Extract<
   InstanceCommand,
@@ -20,9 +22,7 @@ export function operate(step: Step, command: Operation): Refusal | undefined {
 
   switch (command.type) {
     case 'setVariables':
-      // Also while suspended, when it is the usual repair. Conditions see it on resuming.
-      declare(step, state.root, command.variables);
-      return undefined;
+      return setVariables(step, command.variables);
     case 'cancel':
       interruptChildren(step, state.root);
       step.emit({ type: 'InstanceCancelled' });
@@ -35,11 +35,21 @@ export function operate(step: Step, command: Operation): Refusal | undefined {
   }
 }
 
+/** Also while suspended, when it is the usual repair. Conditions see it on resuming. */
+function setVariables(step: Step, variables: Variables): Refusal | undefined {
+  const { root } = step.state;
+  const replaced = sum(Object.keys(variables), (name) =>
+    sizeOfVariable(name, ownValue(root, name)),
+  );
+  const refusal = whyTooLarge(step.state, sizeOfVariables(variables) - replaced);
+  if (!refusal) declare(step, root, variables);
+  return refusal;
+}
+
 function suspend(step: Step): undefined {
   step.emit({ type: 'InstanceSuspended' });
   // A member that was waiting for a decision must not keep its cluster waiting too.
-  const members = [...step.state.members.values()].sort((a, b) => a.id - b.id);
-  for (const token of members) step.members.add(token);
+  step.noteAllMembers();
   return undefined;
 }
 
@@ -48,6 +58,7 @@ function resume(step: Step): undefined {
   const deferred = state.deferred as readonly Arrival[];
   const waitsBefore = new Map(state.waits);
   step.emit({ type: 'InstanceResumed' });
+  step.takeUpPostponedWork();
   for (const command of deferred) {
     republishIfOvertaken(step, command, waitsBefore);
     if (state.endedAt === null) takeArrival(step, command);

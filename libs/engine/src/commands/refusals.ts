@@ -1,5 +1,6 @@
-import { limits, notFound, type Refusal, refuse } from '@millrace/contracts';
+import { type InstanceCommand, limits, notFound, type Refusal, refuse } from '@millrace/contracts';
 import type { InstanceState } from '../state/state';
+import { hasRoomFor, INSTANCE_FULL } from '../step/capacity';
 
 /** Why an instance takes no order from a user, if it takes none. */
 export function whyClosed(state: InstanceState): Refusal | undefined {
@@ -17,4 +18,29 @@ export function whyFull(state: InstanceState): Refusal | undefined {
 export function whySuspended(state: InstanceState): Refusal | undefined {
   if (state.status !== 'suspended') return undefined;
   return refuse('conflict', 'INSTANCE_SUSPENDED', 'The instance is suspended. Resume it first.');
+}
+
+export function whyTooLarge(state: InstanceState, growth: number): Refusal | undefined {
+  if (hasRoomFor(state, growth)) return undefined;
+  const message = `${INSTANCE_FULL}, or store large data elsewhere and pass a reference.`;
+  return refuse('tooLarge', 'INSTANCE_TOO_LARGE', message);
+}
+
+/**
+ * An incident or a suspension keeps the variables that arrive. Once those have filled the instance,
+ * further ones wait with their sender, which tries again.
+ */
+export function whyNotYet(state: InstanceState, command: InstanceCommand): Refusal | undefined {
+  const isStopped = state.incidents > 0 || state.status === 'suspended';
+  if (!isStopped || state.heldBytes <= limits.instanceBytes) return undefined;
+  const { variables, result } = command as { variables?: unknown; result?: unknown };
+  if (variables === undefined && result === undefined) return undefined;
+  return refuse('overloaded', 'INSTANCE_TOO_LARGE', `${INSTANCE_FULL}.`);
+}
+
+export function whyBusy(state: InstanceState): Refusal | undefined {
+  if (!state.postponed) return undefined;
+  const message =
+    'The instance is in the middle of a large piece of work. Let it run, and try again later.';
+  return refuse('conflict', 'INSTANCE_BUSY', message);
 }

@@ -10,11 +10,12 @@ import {
 import { printable, raiseIncident } from '../lifecycle/incidents';
 import { completeWith, run } from '../lifecycle/run';
 import type { OpenWait, Token } from '../state/state';
+import { growthBy } from '../step/capacity';
 import { Obstacle } from '../step/obstacle';
 import type { Step } from '../step/step';
 import { throwError } from '../triggers/error';
 import { listRecords } from './records';
-import { whyFull, whySuspended } from './refusals';
+import { whyFull, whySuspended, whyTooLarge } from './refusals';
 
 const KINDS = {
   completeJob: 'job',
@@ -40,6 +41,8 @@ export function work(step: Step, command: Work): Refusal | undefined {
   }
 
   const token = step.token(wait.token);
+  const tooLarge = 'variables' in command && whyTooLarge(state, growthBy(token, command.variables));
+  if (tooLarge) return tooLarge;
   switch (command.type) {
     case 'completeJob':
       if (state.listsRecords) return listRecords(step, wait.elementId, command.variables);

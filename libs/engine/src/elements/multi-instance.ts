@@ -1,10 +1,11 @@
 import type { Element, ExpressionScope, LoopEvent, MultiInstance, Trigger } from '@millrace/bpmn';
-import { type Json, limits, type Variables } from '@millrace/contracts';
+import { type Json, limits, sizeOf, type Variables } from '@millrace/contracts';
 import { interruptChildren } from '../lifecycle/interruption';
 import { complete, type Next } from '../lifecycle/run';
 import { COUNT_NAMES } from '../state/instance-counts';
 import { lookUp } from '../state/scopes';
 import type { Token } from '../state/state';
+import { requireRoom } from '../step/capacity';
 import { passFanOut } from '../step/chain';
 import { evaluateCount, evaluateList, evaluateToKeep, holdsYet, scopeOf } from '../step/evaluate';
 import { FIX_AND_RESOLVE, Obstacle } from '../step/obstacle';
@@ -17,24 +18,52 @@ export function performMultiInstance(loop: MultiInstance, step: Step, body: Toke
   const scope = scopeOf(step, body);
   const items = loop.gives === 'collection' ? evaluateList(loop.source, scope) : undefined;
   const total = items?.length ?? evaluateCount(loop.source, scope);
-  if (total > limits.fanOut) {
-    const message = `"${body.elementId}" would run ${total} times, and the limit is ${limits.fanOut}.`;
-    throw new Obstacle('TOO_MANY_INSTANCES', `${message} ${FIX_AND_RESOLVE}`);
-  }
+  checkTotal(loop, step, body, total);
+  // Each inner instance gets its item, and a copy of the output's variable if that is set outside.
+  const own = loop.output?.variable === undefined ? undefined : lookUp(body, loop.output.variable);
+  const bytes = sizeOf(items) + (loop.isSequential || !own ? 0 : total * sizeOf(own));
+  requireRoom(step.state, bytes);
+  const startsAtOnce = !loop.isSequential && step.budget.covers(total, bytes);
   passFanOut(step, step.elementOf(body), total);
   step.emit({
     type: 'LoopPlanned',
     elementId: body.elementId,
     token: body.id,
     total,
-    // The collection is read once. In parallel, each item is in the event of its instance.
-    items: loop.isSequential ? items : undefined,
+    // The collection is read once. If all start at once, each item is in the event of its instance.
+    items: startsAtOnce ? undefined : items,
     collects: loop.output && true,
     chain: loop.isSequential ? step.chain : undefined,
   });
   if (loop.isSequential || total === 0) return 'advance';
-  for (let index = 0; index < total; index++) startInstance(loop, step, body, items?.[index]);
+  if (startsAtOnce) {
+    for (let index = 0; index < total; index++) startInstance(loop, step, body, items?.[index]);
+  } else step.agenda.urgent.add({ fanOut: body.id });
   return undefined;
+}
+
+function checkTotal(loop: MultiInstance, step: Step, { elementId }: Token, total: number): void {
+  if (total > limits.fanOut) {
+    const message = `"${elementId}" would run ${total} times, and the limit is ${limits.fanOut}.`;
+    throw new Obstacle('TOO_MANY_INSTANCES', `${message} ${FIX_AND_RESOLVE}`);
+  }
+  if (loop.isSequential || step.state.tokens.size + total <= limits.tokens) return;
+  throw new Obstacle(
+    'TOO_MANY_INSTANCES',
+    `With the ${total} inner instances of "${elementId}", the instance would have more than ` +
+      `${limits.tokens} tokens. Resolve this incident when others have ended.`,
+  );
+}
+
+/** Starts more inner instances of a parallel activity. None of them runs until all have started. */
+export function continueFanOut(step: Step, body: Token): void {
+  const { loop } = step.elementOf(body);
+  if (loop?.type !== 'multiInstance' || !body.loop) return;
+  const { total = 0, items } = body.loop;
+  while (body.loop.started < total && !step.budget.isSpent) {
+    startInstance(loop, step, body, items?.[body.loop.started]);
+  }
+  if (body.loop.started < total) step.agenda.urgent.add({ fanOut: body.id });
 }
 
 export function advanceMultiInstance(loop: MultiInstance, step: Step, body: Token): Next {
@@ -53,7 +82,8 @@ export function leaveInnerInstance(
   token: Token,
 ): Next {
   const body = step.parentOf(token);
-  const output = loop.output && evaluateToKeep(step, loop.output.element, scopeOf(step, token));
+  const output =
+    loop.output && evaluateToKeep(step, loop.output.element, scopeOf(step, token), token.bytes);
   const isWatched = loop.completionCondition !== undefined || loop.events.length > 0;
   const scope = scopeOf(step, token, isWatched ? countsAfter(body) : undefined);
   const isDone = loop.completionCondition && holdsYet(loop.completionCondition, scope);

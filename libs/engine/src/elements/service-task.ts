@@ -1,7 +1,9 @@
 import type { ExpressionScope, Headers, JobDefinition } from '@millrace/bpmn';
 import type { BatchStep, JsonObject } from '@millrace/contracts';
 import { reachStep } from '../batch/member';
+import { sizeOfHeaders } from '../state/sizes';
 import type { Token } from '../state/state';
+import { requireRoom } from '../step/capacity';
 import { evaluate, evaluateCount, evaluateName, scopeOf } from '../step/evaluate';
 import type { Step } from '../step/step';
 import type { Behaviour } from './behaviour';
@@ -33,15 +35,18 @@ export function describeJob(
     topic: evaluateName(topic, scope),
     // A job with none would never be handed out, and never be an incident either.
     retries: Math.max(evaluateCount(retries, scope), 1),
-    ...evaluateHeaders(headers, scope),
+    ...evaluateHeaders(step, headers, scope),
   };
 }
 
 export function evaluateHeaders(
+  step: Step,
   headers: Headers,
   scope: ExpressionScope,
 ): { headers: JsonObject } | undefined {
   if (headers.size === 0) return undefined;
   const entries = [...headers].map(([name, value]) => [name, evaluate(value, scope)]);
-  return { headers: Object.fromEntries(entries) };
+  const evaluated: JsonObject = Object.fromEntries(entries);
+  requireRoom(step.state, sizeOfHeaders(evaluated));
+  return { headers: evaluated };
 }

@@ -44,7 +44,7 @@ export function describeTask(
     assignee: assigneeOf(element.assignee, scope),
     candidateGroups: namesOf(element.candidateGroups, scope),
     candidateUsers: namesOf(element.candidateUsers, scope),
-    ...evaluateHeaders(element.headers, scope),
+    ...evaluateHeaders(step, element.headers, scope),
   };
 }
 

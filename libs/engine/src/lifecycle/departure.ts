@@ -6,6 +6,7 @@ import { behaviourOf } from '../elements';
 import { compensationOf } from '../elements/compensation';
 import { finishLoop, leaveRound, loopVariablesOf } from '../elements/loop';
 import type { Token } from '../state/state';
+import { growthBy, requireRoom } from '../step/capacity';
 import { scopeOf } from '../step/evaluate';
 import type { Step } from '../step/step';
 import { applyMappings, declare, partition, write } from '../step/variables';
@@ -16,6 +17,7 @@ export function finish(step: Step, token: Token, result: Variables | undefined):
   const element = step.elementOf(token);
   if (token.role === 'loop') return finishLoop(element, step, token);
 
+  if (result) requireRoom(step.state, growthBy(token, result));
   const outputs = element.outputs.length > 0 ? outputsOf(element, step, token, result) : undefined;
   if (result && element.mergesResult) write(step, token, result, element.id);
   if (outputs) {

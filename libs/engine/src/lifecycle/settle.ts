@@ -2,42 +2,80 @@ import { limits } from '@millrace/contracts';
 import { updateApproaches } from '../batch/approach';
 import { restMembers } from '../batch/member';
 import { behaviourOf } from '../elements';
+import { continueFanOut } from '../elements/multi-instance';
+import type { UrgentWork } from '../events';
 import type { Token } from '../state/state';
 import { sealChains } from '../step/chain';
 import { Obstacle } from '../step/obstacle';
 import type { Step } from '../step/step';
-import { reviewConditions } from '../triggers/condition';
+import { reviewCondition, reviewConditions } from '../triggers/condition';
+import { deliver } from '../triggers/subscription';
 import { raiseIncident } from './incidents';
 import { closeWait, interrupt } from './interruption';
+import { postponeRest } from './postponement';
 import { run } from './run';
 
-/** Runs until nothing can move without another command. */
+/** Runs until nothing can move without another command, or the command's budget is spent. */
 export function settle(step: Step): void {
-  const { agenda, changes, stirred, state } = step;
-  let position = 0;
+  const { changes, state } = step;
   while (state.status === 'active' && state.version < limits.historyEvents) {
     if (changes.length > 0) reviewConditions(step);
-    const next = agenda[position];
-    if (next) {
-      position++;
-      run(step, next.token, next.stage);
-    } else if (stirred.size > 0) {
-      for (const scope of [...stirred]) reviewJoins(step, scope);
-    } else if (changes.length === 0) break;
+    const hasWorked = step.worksOnAgenda && !step.budget.isSpent && doNextWork(step);
+    if (!hasWorked && changes.length === 0) break;
   }
-  agenda.length = 0;
 }
 
 /** What every accepted command ends with. */
 export function conclude(step: Step): void {
   settle(step);
+  postponeRest(step);
   if (step.events.length === 0) return;
-  if (step.state.endedAt === null) {
-    updateApproaches(step);
-    restMembers(step);
-    if (step.state.version >= limits.historyEvents) freeze(step);
+  const { state } = step;
+  if (state.endedAt === null) {
+    // Both tell a cluster where the instance has stopped, so they wait for the last slice.
+    if (!state.postponed) updateApproaches(step);
+    if (!state.postponed || state.status === 'suspended') restMembers(step);
+    if (state.version >= limits.historyEvents) freeze(step);
   }
   sealChains(step);
+}
+
+/** Says whether there was any. */
+function doNextWork(step: Step): boolean {
+  const { agenda, stirred, state } = step;
+  const urgent = agenda.urgent.take();
+  if (urgent) {
+    doUrgentWork(step, urgent);
+    return true;
+  }
+  const move = agenda.moves.take();
+  if (move) {
+    const token = state.tokens.get(move[0]);
+    if (token) run(step, token, move[1]);
+    return true;
+  }
+  if (stirred.size > 0) {
+    for (const scope of [...stirred]) if (!step.budget.isSpent) reviewJoins(step, scope);
+    return true;
+  }
+  const scopeId = agenda.joins.take();
+  const scope = scopeId === undefined ? undefined : state.tokens.get(scopeId);
+  if (scope) reviewJoins(step, scope);
+  return scopeId !== undefined;
+}
+
+/** What it was meant for may have gone in the meantime. */
+function doUrgentWork(step: Step, work: UrgentWork): void {
+  if ('fanOut' in work) {
+    const body = step.state.tokens.get(work.fanOut);
+    if (body) continueFanOut(step, body);
+    return;
+  }
+  const wait = step.state.waits.get(work.waitId);
+  if (wait?.kind === 'condition') reviewCondition(step, wait);
+  if (wait?.kind === 'subscription') {
+    deliver(step, wait, work.payload === undefined ? undefined : step.agenda.payload(work.payload));
+  }
 }
 
 /** At most one join fires, because the tokens that it sends change what the others wait for. */
@@ -55,6 +93,7 @@ function reviewJoins(step: Step, scope: Token): void {
 
 /** With nothing left open, nothing asks the instance to write more. */
 function freeze(step: Step): void {
+  if (step.state.postponed) step.emit({ type: 'WorkFinished' });
   // It will never answer again, so it must not keep a cluster waiting.
   for (const member of [...step.state.members.values()]) interrupt(step, member);
   for (const wait of [...step.state.waits.values()]) closeWait(step, wait);

@@ -10,11 +10,11 @@ import {
   type Result,
 } from '@millrace/contracts';
 import { reviewEverything } from '../commands/operations';
-import { whyClosed, whyFull } from '../commands/refusals';
+import { whyBusy, whyClosed, whyFull } from '../commands/refusals';
 import type { InstanceEvent } from '../events';
 import { closeWait } from '../lifecycle/interruption';
 import { conclude } from '../lifecycle/settle';
-import { fromSnapshot, toSnapshot } from '../state/snapshot';
+import { copyState } from '../state/snapshot';
 import type { InstanceState } from '../state/state';
 import { Obstacle } from '../step/obstacle';
 import { Step } from '../step/step';
@@ -33,13 +33,13 @@ export function decideMigration(
   migration: Migration,
   context: Context,
 ): Result<Outcome<InstanceEvent>> {
-  const refusal = whyClosed(state) ?? whyFull(state);
+  const refusal = whyClosed(state) ?? whyFull(state) ?? whyBusy(state);
   if (refusal) return refusal;
 
   const misfits = checkMigration(from, to, state, migration.mapping);
   if (misfits.length > 0) return refused(misfits);
   const changes = planChanges(new Step(from, state, context), to, migration.mapping);
-  const copy = fromSnapshot(toSnapshot(state));
+  const copy = copyState(state);
   const faults = rehearse(new Step(to, copy, context), migration, changes);
   if (faults.length > 0) return refused(faults);
 

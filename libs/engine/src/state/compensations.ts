@@ -1,9 +1,10 @@
 import type { TokenFacts } from '../events';
 import { localsOf } from './scopes';
-import type { Completion, TokenState, Undo } from './state';
+import { addBytes, sizeOfCompletions, sizeOfUndo, sum } from './sizes';
+import type { Completion, State, TokenState, Undo } from './state';
 
 /** Leaves with a token's scope what it takes to undo the token's work. */
-export function remember(token: TokenState, exit: TokenFacts['LoopCompleted']): void {
+export function remember(state: State, token: TokenState, exit: TokenFacts['LoopCompleted']): void {
   if (!exit.compensable || !token.parent) return;
   const activityId = token.elementId;
   const completions = token.completions ?? [];
@@ -16,13 +17,15 @@ export function remember(token: TokenState, exit: TokenFacts['LoopCompleted']): 
         variables: { ...locals, ...each.variables },
       }));
   (token.parent.completions ??= []).push({ token: token.id, activityId, undo });
+  addBytes(state, token.parent, sum(undo, sizeOfUndo));
 }
 
 /** Takes completions out of their scopes, so that each is undone at most once. */
-export function claim(scopes: TokenState[], activityId: string | undefined): Undo[] {
+export function claim(state: State, scopes: TokenState[], activityId: string | undefined): Undo[] {
   const isMeant = (each: Completion): boolean => !activityId || each.activityId === activityId;
   const claimed = scopes.flatMap((scope) => scope.completions?.filter(isMeant) ?? []);
   for (const scope of scopes) {
+    addBytes(state, scope, -sizeOfCompletions(scope.completions?.filter(isMeant)));
     scope.completions = scope.completions?.filter((each) => !isMeant(each));
   }
   return inOrder(claimed);

@@ -6,6 +6,7 @@ import { dispatchAppliers } from './appliers/dispatch';
 import { instanceAppliers } from './appliers/instance';
 import { tokenAppliers } from './appliers/token';
 import { waitAppliers } from './appliers/wait';
+import { workAppliers } from './appliers/work';
 import type { InstanceState, State } from './state';
 
 type Applier = (state: State, event: never, effects: Effects) => void;
@@ -16,6 +17,7 @@ const FIRST_VERSIONS: Appliers<Facts> = {
   ...waitAppliers,
   ...dispatchAppliers,
   ...batchAppliers,
+  ...workAppliers,
 };
 
 /** By version and type. A changed event gets a new applier here, beside the old one. */

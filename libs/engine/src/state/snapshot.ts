@@ -1,5 +1,6 @@
-import type { Json, JsonObject, Variables } from '@millrace/contracts';
+import { type Json, type JsonObject, sizeOf, type Variables } from '@millrace/contracts';
 import { isHeld } from './scopes';
+import { addBytes, sizeOfToken, sum } from './sizes';
 import {
   emptyState,
   type InstanceData,
@@ -34,9 +35,22 @@ interface Stored extends InstanceData {
   written: string[];
 }
 
-/** The snapshot shares nothing with the state, and leaves out the indexes. */
+/** The snapshot shares nothing with the state. */
 export function toSnapshot(state: InstanceState): Snapshot {
-  const { root, tokens, waits, written, incidents, signals, members, nested, ...data } =
+  return JSON.parse(serializeState(state)) as Snapshot;
+}
+
+export function fromSnapshot(snapshot: unknown): InstanceState {
+  return parseState(JSON.stringify(snapshot));
+}
+
+export function copyState(state: InstanceState): InstanceState {
+  return parseState(serializeState(state));
+}
+
+/** A snapshot as JSON text. It leaves out the indexes. */
+export function serializeState(state: InstanceState): string {
+  const { root, tokens, waits, written, heldBytes, incidents, signals, members, nested, ...data } =
     state as State;
   const stored: Stored = {
     ...data,
@@ -44,25 +58,38 @@ export function toSnapshot(state: InstanceState): Snapshot {
     waits: [...waits.values()],
     written: [...written],
   };
-  return copy(stored) as Snapshot;
+  return JSON.stringify(stored);
 }
 
-export function fromSnapshot(snapshot: unknown): InstanceState {
-  const { tokens, waits, written, ...data } = copy(snapshot) as Stored;
+export function parseState(text: string): InstanceState {
+  const { tokens, waits, written, ...data } = JSON.parse(text) as Stored;
   const state: State = { ...emptyState(data.id), ...data, written: new Set(written) };
+  state.heldBytes = sum([...data.deferred, ...(data.postponed?.payloads ?? [])], sizeOf);
   for (const stored of tokens) restore(state, stored);
   for (const wait of waits) index(state, wait);
   return state;
 }
 
-function store(token: TokenState): StoredToken {
-  const { parent, variables, fired, mails, children, waits, occupied, held, watchers, ...data } =
-    token;
+/** It names each field, because copying the rest of an object is slow for many tokens. */
+function store(token: TokenState): StoredToken & Record<keyof StoredToken, unknown> {
+  const { variables, fired, mails, member } = token;
   return {
-    ...data,
+    id: token.id,
+    elementId: token.elementId,
+    role: token.role,
+    since: token.since,
+    flowId: token.flowId,
+    index: token.index,
+    payload: token.payload,
+    stopped: token.stopped,
+    loop: token.loop,
     // Indexing the waits counts the decisions again.
-    member: data.member && { ...data.member, decisions: 0 },
-    scope: parent?.id,
+    member: member && { ...member, decisions: 0 },
+    chosen: token.chosen,
+    completions: token.completions,
+    undo: token.undo,
+    given: token.given,
+    scope: token.parent?.id,
     isHeld: isHeld(token) || undefined,
     variables: variables && [...variables],
     fired: fired && [...fired],
@@ -78,10 +105,7 @@ function restore(state: State, stored: StoredToken): void {
   token.fired = fired && new Map(fired);
   token.mails = mails && new Map(mails);
   if (scope !== undefined) addToken(state, token, tokenOf(state, scope));
+  addBytes(state, token, sizeOfToken(token));
   if (isHeld) hold(token);
   if (token.member && token.member.status !== 'left') state.members.set(token.member.id, token);
-}
-
-function copy(value: unknown): unknown {
-  return JSON.parse(JSON.stringify(value));
 }

@@ -12,7 +12,7 @@ import type {
   Variables,
 } from '@millrace/contracts';
 import type { Schedule } from '@millrace/schedule';
-import type { Stage } from '../events';
+import type { Stage, TokenMove, UrgentWork } from '../events';
 
 /** One run of a compensation handler, ready to start. */
 export interface Undo {
@@ -84,6 +84,8 @@ export interface TokenState extends TokenData {
   mails?: Map<string, string>;
 
   // Indexes, so that no command has to look through a token's siblings.
+  /** This token's share of the instance's `heldBytes`. */
+  bytes: number;
   children?: Set<TokenState>;
   /** Few, and replaced at each change, so that it can be gone through while waits close. */
   waits?: WaitState[];
@@ -122,6 +124,23 @@ export type WaitState = {
   | Inner<'step'>
 );
 
+/** The agenda between two slices. */
+export interface PostponedWork {
+  /** The version at which the last slice ended. */
+  after: number;
+  urgent: UrgentWork[];
+  moves: TokenMove[];
+  joins: number[];
+  payloads: Variables[];
+  chain?: Chain;
+  loops?: {
+    steps: number;
+    credit: number;
+    visits: Record<number, [elementId: string, count: number][]>;
+    repeats: Record<number, true>;
+  };
+}
+
 /** What a snapshot holds of an instance as it is. */
 export interface InstanceData {
   id: string;
@@ -145,6 +164,7 @@ export interface InstanceData {
   lastToken: number;
   lastWait: number;
   deferred: InstanceCommand[];
+  postponed?: PostponedWork;
 }
 
 export interface State extends InstanceData {
@@ -155,6 +175,8 @@ export interface State extends InstanceData {
   /** For a called instance: the variables that it has set itself, which go back to its caller. */
   written: Set<string>;
 
+  /** The size of all the users' data that the state holds. */
+  heldBytes: number;
   incidents: number;
   signals: Map<string, Set<WaitState>>;
   members: Map<string, TokenState>;
@@ -164,7 +186,7 @@ export interface State extends InstanceData {
 
 type Frozen<T> = Json extends T
   ? T
-  : T extends InstanceCommand | Schedule | Chain
+  : T extends InstanceCommand | Schedule | Chain | TokenMove | [string, number]
     ? T
     : T extends Map<infer Key, infer Value>
       ? ReadonlyMap<Key, Frozen<Value>>
@@ -207,10 +229,12 @@ export function emptyState(id: string): State {
     lastToken: 0,
     lastWait: 0,
     deferred: [],
+    postponed: undefined,
     root,
     tokens: new Map([[0, root]]),
     waits: new Map(),
     written: new Set(),
+    heldBytes: 0,
     incidents: 0,
     signals: new Map(),
     members: new Map(),
@@ -244,6 +268,7 @@ export function newToken(
     given: undefined,
     fired: undefined,
     mails: undefined,
+    bytes: 0,
     children: undefined,
     waits: undefined,
     occupied: undefined,

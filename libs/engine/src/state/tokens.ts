@@ -34,6 +34,7 @@ export function removeToken(
   occupy(state, token, -1);
   token.parent?.children?.delete(token);
   state.tokens.delete(token.id);
+  state.heldBytes -= token.bytes;
   count(state, token, -1, completed, effects);
 }
 

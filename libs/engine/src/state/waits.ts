@@ -2,6 +2,7 @@ import type { Wait } from '@millrace/contracts';
 import { type Effects, present, send } from './applier';
 import { addTo, removeFrom } from './multimap';
 import { memberOf } from './scopes';
+import { sizeOfWait } from './sizes';
 import type { State, TokenState, WaitState } from './state';
 import { announce } from './summary';
 
@@ -72,6 +73,7 @@ export function closeWaitsOf(state: State, token: TokenState, effects: Effects):
 export function index(state: State, wait: WaitState): void {
   const token = ownerOf(state, wait);
   state.waits.set(wait.id, wait);
+  state.heldBytes += sizeOfWait(wait);
   token.waits = token.waits ? [...token.waits, wait] : [wait];
   if (wait.kind === 'incident') state.incidents++;
   else if (wait.kind === 'decision') countDecision(token, 1);
@@ -87,6 +89,7 @@ export function index(state: State, wait: WaitState): void {
 export function unindex(state: State, wait: WaitState): void {
   const token = ownerOf(state, wait);
   state.waits.delete(wait.id);
+  state.heldBytes -= sizeOfWait(wait);
   token.waits =
     token.waits?.length === 1 ? undefined : token.waits?.filter((each) => each !== wait);
   if (wait.kind === 'incident') state.incidents--;

@@ -68,7 +68,7 @@ function through(step: Step, elementId: string): Chain {
 export function branchChain(step: Step, token: Token): Chain {
   const chain = extendChain(step, token);
   step.guard.chargeForDispatch();
-  step.sent.push({ elementId: token.elementId, chain });
+  step.sent.push({ token, chain });
   return chain;
 }
 
@@ -95,11 +95,23 @@ export function narrowChain(step: Step, elementId: string, spread: number): void
 
 /** Only the end of a command knows its fan-out. Nothing has seen its events before this. */
 export function sealChains(step: Step): void {
-  const fanOut = step.sent.length;
-  if (fanOut < 2) return;
-  for (const { elementId, chain } of step.sent) {
+  for (const { token, chain } of step.sent) {
+    const fanOut = fanOutOf(step, token);
+    if (fanOut < 2) continue;
     const { spread } = widen(chain, fanOut);
     if (spread > chain.spread) chain.spread = spread;
-    else chain.widths = { ...chain.widths, [linkOf(step, elementId)]: fanOut };
+    else chain.widths = { ...chain.widths, [linkOf(step, token.elementId)]: fanOut };
   }
+}
+
+/** A slice does not know what the other slices send, so it assumes the most that they could. */
+function fanOutOf(step: Step, token: Token): number {
+  if (!step.isSlice) return step.sent.length;
+  if (step.guard.hasSeenRepeats) return MAX_TOTAL;
+  let instances = 1;
+  for (let scope = token.parent; scope; scope = scope.parent) {
+    const isParallel = scope.loop?.started === scope.loop?.total;
+    if (isParallel) instances *= scope.loop?.total ?? 1;
+  }
+  return Math.max(step.sent.length, instances);
 }

@@ -1,10 +1,11 @@
 /** Evaluates a model's expressions for a token. Whatever fails is an `Obstacle`. */
 import { type Expression, type ExpressionScope, OF_INSTANCE, textOf } from '@millrace/bpmn';
-import { isName, type Json, limits, type Variables } from '@millrace/contracts';
+import { isName, type Json, limits, sizeOf, type Variables } from '@millrace/contracts';
 import { stringifyJson } from '@millrace/feel';
 import { instanceCount } from '../state/instance-counts';
 import { lookUp } from '../state/scopes';
 import type { Token } from '../state/state';
+import { requireRoom } from './capacity';
 import { FIX_AND_RESOLVE, Obstacle } from './obstacle';
 import type { Step } from './step';
 
@@ -13,6 +14,7 @@ export function scopeOf(step: Step, token: Token | undefined, extra?: Variables)
   return {
     instanceId: step.state.id,
     now: step.now,
+    meter: step.budget,
     get(name) {
       if (extra && Object.hasOwn(extra, name)) return extra[name];
       return token && read(step, token, name);
@@ -38,17 +40,26 @@ export function evaluate(expression: Expression, scope: ExpressionScope): Json {
   return result.value;
 }
 
-/** For a value that is going into the log. */
-export function evaluateToKeep(step: Step, expression: Expression, scope: ExpressionScope): Json {
+/** For a value that is going into the log. `freed` are the bytes that the instance gives up for it. */
+export function evaluateToKeep(
+  step: Step,
+  expression: Expression,
+  scope: ExpressionScope,
+  freed = 0,
+): Json {
   const value = evaluate(expression, scope);
   if (value === null || typeof value === 'number' || typeof value === 'boolean') return value;
   const size = JSON.stringify(value).length;
   step.guard.chargeForValue(size);
-  if (size <= limits.variablesBytes) return value;
-  throw new Obstacle(
-    'VALUE_TOO_LARGE',
-    `"${expression.text}" gives more than ${limits.variablesBytes} bytes. ${FIX_AND_RESOLVE}`,
-  );
+  step.budget.spendBytes(size);
+  if (size > limits.variablesBytes) {
+    throw new Obstacle(
+      'VALUE_TOO_LARGE',
+      `"${expression.text}" gives more than ${limits.variablesBytes} bytes. ${FIX_AND_RESOLVE}`,
+    );
+  }
+  requireRoom(step.state, sizeOf(value) - freed);
+  return value;
 }
 
 /** Null is not true. */

@@ -1,8 +1,9 @@
 import type { Element } from '@millrace/bpmn';
-import type { Token } from '../state/state';
+import type { LoopCounts } from '../events';
+import type { InstanceState, Token } from '../state/state';
 import { Obstacle } from './obstacle';
 
-/** Most commands end before this, and keep no books. */
+/** Most commands end before this, and count no visits. */
 const UNWATCHED_STEPS = 200;
 const REPEATED_STEPS = 20_000;
 /** So that each inner instance of a large multi-instance activity can have a short loop. */
@@ -11,15 +12,29 @@ const BYTES_PER_STEP = 200;
 const STEPS_PER_DISPATCH = 5;
 const SPARE_VISITS = 3;
 
+type Earlier = NonNullable<InstanceState['postponed']>['loops'];
+
 /**
- * Stops a loop that never waits. Only going over the same ground again is paid for, so a
- * multi-instance activity of any size still runs in one command.
+ * Stops a loop that never waits. Only a repeated visit to an element uses up credit, so a
+ * multi-instance activity of any size can finish.
  */
 export class LoopGuard {
-  private steps = 0;
-  private credit = REPEATED_STEPS;
-  private visits?: Map<Token | undefined, Map<Element, number>>;
-  private repeats?: Set<Token | undefined>;
+  private steps: number;
+  private credit: number;
+  /** By the number of a scope's token, and then by element. */
+  private visits?: Map<number, Map<string, number>>;
+  /** The tokens that are repeated visits. What runs inside them is repeated too. */
+  private repeats?: Set<number>;
+
+  /** `earlier` are the counts of the slices before this one. */
+  constructor(private readonly earlier?: Earlier) {
+    this.steps = earlier?.steps ?? 0;
+    this.credit = earlier?.credit ?? REPEATED_STEPS;
+  }
+
+  get hasSeenRepeats(): boolean {
+    return this.repeats !== undefined;
+  }
 
   /** A loop that builds ever larger values would fill the log long before its steps ran out. */
   chargeForValue(bytes: number): void {
@@ -33,14 +48,15 @@ export class LoopGuard {
 
   admit(token: Token, element: Element): void {
     if (++this.steps < UNWATCHED_STEPS && this.credit > 0) return;
+    const scope = token.parent?.id ?? 0;
     const isInnerInstance = token.parent?.loop?.total !== undefined;
-    const visits = isInnerInstance ? 1 : this.visit(token.parent, element);
-    this.repeats ??= new Set();
-    if (visits === 1 && !this.repeats.has(token.parent)) {
+    const visits = isInnerInstance ? 1 : this.visit(scope, element);
+    const isInRepeat = this.repeats?.has(scope) || this.earlier?.repeats[scope];
+    if (visits === 1 && !isInRepeat) {
       this.credit += CREDIT_FOR_NEW_WORK;
       return;
     }
-    this.repeats.add(token);
+    (this.repeats ??= new Set()).add(token.id);
     if (--this.credit >= 0 || visits <= element.incoming.length + SPARE_VISITS) return;
     throw new Obstacle(
       'ENDLESS_LOOP',
@@ -49,11 +65,22 @@ export class LoopGuard {
     );
   }
 
-  private visit(scope: Token | undefined, element: Element): number {
+  /** What the next slice needs in order to count on: this slice's counts for the living tokens. */
+  counts({ tokens }: InstanceState): LoopCounts {
+    const visits = [...(this.visits ?? [])].filter(([scope]) => tokens.has(scope));
+    return {
+      steps: this.steps,
+      credit: this.credit,
+      visits: visits.map(([scope, counts]) => [scope, [...counts]]),
+      repeats: [...(this.repeats ?? [])].filter((id) => tokens.has(id)),
+    };
+  }
+
+  private visit(scope: number, { id }: Element): number {
     this.visits ??= new Map();
-    const counts = this.visits.get(scope) ?? new Map<Element, number>();
-    const count = (counts.get(element) ?? 0) + 1;
-    this.visits.set(scope, counts.set(element, count));
+    const counts = this.visits.get(scope) ?? new Map(this.earlier?.visits[scope]);
+    const count = (counts.get(id) ?? 0) + 1;
+    this.visits.set(scope, counts.set(id, count));
     return count;
   }
 }

@@ -2,26 +2,34 @@ import type { Contents, Element, Process } from '@millrace/bpmn';
 import {
   type Chain,
   type Context,
+  type Dispatch,
   type Effect,
   type Outcome,
+  sizeOf,
   type Variables,
   waitId,
 } from '@millrace/contracts';
 import type { Fact, InstanceEvent, Stage } from '../events';
 import { fold } from '../state/evolve';
 import type { InstanceState, Token } from '../state/state';
+import { Agenda } from './agenda';
+import { Budget } from './budget';
 import { LoopGuard } from './loop-guard';
 
 /** The handling of one command: what it may read, what it has decided, and what is still to do. */
 export class Step {
   readonly events: InstanceEvent[] = [];
-  readonly guard = new LoopGuard();
+  readonly budget = new Budget();
+  guard = new LoopGuard();
   /** How this command descends from the last input from outside. */
   chain: Chain | undefined;
   /** The chains of the signals, messages and calls that this command sends. */
-  readonly sent: { elementId: string; chain: Chain }[] = [];
-  /** Tokens that can move, first come first served, so that branches advance side by side. */
-  readonly agenda: { token: Token; stage: Stage }[] = [];
+  readonly sent: { token: Token; chain: Chain }[] = [];
+  readonly agenda: Agenda;
+  /** False for a command that comes between two slices: it only adds to the agenda. */
+  worksOnAgenda: boolean;
+  /** Whether this command does only a part of a larger piece of work. */
+  isSlice = false;
   /** Writes that a waiting condition has not yet seen. */
   readonly changes: { scope: Token; names: readonly string[] }[] = [];
   /** Local variables that came with the end of a token's work, and that are not in the log. */
@@ -36,7 +44,10 @@ export class Step {
     readonly process: Process,
     readonly state: InstanceState,
     readonly context: Context,
-  ) {}
+  ) {
+    this.agenda = new Agenda(state);
+    this.worksOnAgenda = state.postponed === undefined;
+  }
 
   get now(): number {
     return this.context.now;
@@ -55,12 +66,29 @@ export class Step {
     }
     if (this.now !== this.state.now) event.time = this.now;
     const stamped = event as unknown as InstanceEvent;
+    const firstEffect = this.effects.length;
     fold(this.state, stamped, this.effects);
     this.events.push(stamped);
+    this.charge(event, firstEffect);
+  }
+
+  /** Makes this command the next slice of the work that was postponed. */
+  takeUpPostponedWork(): void {
+    const { postponed } = this.state;
+    this.worksOnAgenda = true;
+    this.isSlice = postponed !== undefined;
+    this.chain = postponed?.chain;
+    this.guard = new LoopGuard(postponed?.loops);
+  }
+
+  /** In the order of their tokens, whatever the order of the index. */
+  noteAllMembers(): void {
+    const members = [...this.state.members.values()].sort((a, b) => a.id - b.id);
+    for (const token of members) this.members.add(token);
   }
 
   schedule(token: Token, stage: Stage): void {
-    this.agenda.push({ token, stage });
+    this.agenda.moves.add([token.id, stage]);
   }
 
   /** The id of the wait that is opened next, or `ahead` waits after it. */
@@ -92,4 +120,24 @@ export class Step {
   contentsOf(scope: Token): Contents {
     return scope.role === 'process' ? this.process.contents : this.elementOf(scope).contents;
   }
+
+  /** Pays for an event, for the users' data in it, and for what it sends. */
+  private charge(event: Record<string, unknown>, firstEffect: number): void {
+    const { budget, effects } = this;
+    budget.spendEvent();
+    budget.spendBytes(sizeOf(event.variables ?? event.headers ?? event.payload ?? event.output));
+    budget.spendBytes(sizeOf(event.handlerVariables ?? event.result ?? event.step));
+    for (let index = firstEffect; index < effects.length; index++) {
+      const effect = effects[index];
+      if (effect?.type === 'send') budget.spendBytes(costOf(effect.dispatch));
+    }
+  }
+}
+
+const BYTES_PER_REFERENCE = 100;
+
+/** A host stores a decision's large variables once, so each request holds only references. */
+function costOf(dispatch: Dispatch): number {
+  if (dispatch.to !== 'decision') return sizeOf(dispatch);
+  return Object.keys(dispatch.variables).length * BYTES_PER_REFERENCE;
 }

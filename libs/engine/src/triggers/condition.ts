@@ -21,16 +21,18 @@ export function reviewConditions(step: Step): void {
   }
   // Oldest first, whatever the order of the index.
   const serial = ({ id }: OpenWait): number => Number(id.slice(id.lastIndexOf('.') + 1));
-  for (const wait of [...concerned].sort((a, b) => serial(a) - serial(b))) review(step, wait);
+  for (const wait of [...concerned].sort((a, b) => serial(a) - serial(b)))
+    reviewCondition(step, wait);
 }
 
 export function reviewConditionsOf(step: Step, owner: Token): void {
-  if (owner.watchers?.size) for (const wait of owner.waits ?? []) review(step, wait);
+  if (owner.watchers?.size) for (const wait of owner.waits ?? []) reviewCondition(step, wait);
 }
 
 /** A condition fires when it turns true. */
-function review(step: Step, wait: OpenWait): void {
+export function reviewCondition(step: Step, wait: OpenWait): void {
   if (wait.kind !== 'condition' || !step.state.waits.has(wait.id)) return;
+  if (step.budget.isSpent) return step.agenda.urgent.add({ waitId: wait.id });
   const event = eventOf(step, wait);
   const trigger = event.triggers[wait.trigger ?? 0];
   if (trigger?.type !== 'conditional') return;

@@ -53,9 +53,20 @@ export function deliver(step: Step, wait: OpenWait<'subscription'>, variables?: 
 /** A thrown signal reaches those events of its own instance that wait for it at that moment. */
 export function hearOwnSignal(step: Step, name: string, variables?: Variables): void {
   if (name.startsWith('@')) return;
-  for (const wait of [...(step.state.signals.get(name) ?? [])]) {
-    if (wait.kind === 'subscription' && step.state.waits.has(wait.id)) {
+  deliverToEach(step, [...(step.state.signals.get(name) ?? [])], variables);
+}
+
+/** The first is always served at once, so a message is never left for a later slice. */
+export function deliverToEach(step: Step, waits: OpenWait[], variables?: Variables): void {
+  let payload: number | undefined;
+  for (const [index, wait] of waits.entries()) {
+    // Delivering to one subscription may have closed the next.
+    if (wait.kind !== 'subscription' || !step.state.waits.has(wait.id)) continue;
+    if (index === 0 || !step.budget.isSpent) {
       deliver(step, wait, variables);
+    } else {
+      if (variables) payload ??= step.agenda.addPayload(variables);
+      step.agenda.urgent.add({ waitId: wait.id, ...(payload !== undefined && { payload }) });
     }
   }
 }

@@ -30,6 +30,8 @@ export class Instance {
   events = [];
   sent = [];
   effects = [];
+  /** The `continue` that the instance has sent itself, until it is delivered. */
+  nextSlice;
   private readonly replayed = initialState('i');
   private ids = 0;
 
@@ -65,9 +67,22 @@ export class Instance {
     return this.take((context) => decide(this.process, this.state, freeze(command), context));
   }
 
+  /** Runs the command, and all the slices that follow from it. */
   send(command) {
+    this.sendOnly(command);
+    while (this.nextSlice) this.slice();
+    return this;
+  }
+
+  sendOnly(command) {
     expect(this.try(command)).toBeUndefined();
     return this;
+  }
+
+  slice() {
+    const command = this.nextSlice;
+    this.nextSlice = undefined;
+    return this.sendOnly(command);
   }
 
   complete(elementId, variables?) {
@@ -116,12 +131,14 @@ export class Instance {
     expect(stored.flatMap((event) => apply(this.replayed, event))).toEqual(effects);
     expect(toSnapshot(this.replayed)).toEqual(toSnapshot(this.state));
     this.state = fromSnapshot(toSnapshot(this.state));
+    expect(this.state.heldBytes).toBe(this.replayed.heldBytes);
 
     this.log.push(...events);
     this.events = events;
     this.effects = effects;
     this.sent = effects.filter((each) => each.type === 'send').map((each) => each.dispatch);
     for (const effect of effects) {
+      if (effect.dispatch?.command?.type === 'continue') this.nextSlice = effect.dispatch.command;
       if (effect.type === 'open') this.waits.set(effect.wait.id, effect.wait);
       if (effect.type === 'close') expect(this.waits.delete(effect.id)).toBe(true);
     }

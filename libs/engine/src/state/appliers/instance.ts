@@ -1,11 +1,13 @@
-import type { InstanceCommand, Variables } from '@millrace/contracts';
+import { type InstanceCommand, sizeOf, type Variables } from '@millrace/contracts';
 import type { InstanceFacts } from '../../events';
 import { type Appliers, type Effects, send } from '../applier';
 import { migrate } from '../migrate';
+import { addBytes, sizeOfCompletions, sizeOfVariable, sum } from '../sizes';
 import type { State, TokenState } from '../state';
 import { announce } from '../summary';
 import { tokenOf } from '../tokens';
 import { closeWaitsOf, hide, waitOf } from '../waits';
+import { dropPostponedWork } from './work';
 
 type ChildEnded = Extract<InstanceCommand, { type: 'childEnded' }>;
 
@@ -19,7 +21,7 @@ export const instanceAppliers: Appliers<InstanceFacts> = {
     if (event.parentId && event.callId) {
       state.caller = { instanceId: event.parentId, callId: event.callId };
     }
-    if (event.variables) assign(state.root, event.variables);
+    if (event.variables) assign(state, state.root, event.variables);
     announce(state, effects);
   },
 
@@ -30,6 +32,7 @@ export const instanceAppliers: Appliers<InstanceFacts> = {
 
   CommandDeferred(state, { command, withheld = [] }, effects) {
     state.deferred.push(command);
+    state.heldBytes += sizeOf(command);
     for (const wait of withheld.map((id) => waitOf(state, id))) {
       hide(wait, effects);
       wait.isWithheld = true;
@@ -38,7 +41,7 @@ export const instanceAppliers: Appliers<InstanceFacts> = {
 
   InstanceResumed(state, _, effects) {
     state.status = 'active';
-    state.deferred = [];
+    dropDeferred(state);
     announce(state, effects);
   },
 
@@ -67,7 +70,7 @@ export const instanceAppliers: Appliers<InstanceFacts> = {
   InstanceMigrated: migrate,
 
   VariablesSet(state, { scope, variables }) {
-    assign(tokenOf(state, scope), variables);
+    assign(state, tokenOf(state, scope), variables);
     if (!state.caller || scope !== undefined) return;
     for (const name of Object.keys(variables)) state.written.add(name);
   },
@@ -88,10 +91,19 @@ export const instanceAppliers: Appliers<InstanceFacts> = {
   },
 };
 
-export function assign(token: TokenState, variables: Variables): void {
+export function assign(state: State, token: TokenState, variables: Variables): void {
   const own = (token.variables ??= new Map(token.given && Object.entries(token.given)));
   token.given = undefined;
-  for (const name of Object.keys(variables)) own.set(name, variables[name] ?? null);
+  for (const name of Object.keys(variables)) {
+    const value = variables[name] ?? null;
+    addBytes(state, token, sizeOfVariable(name, value) - sizeOfVariable(name, own.get(name)));
+    own.set(name, value);
+  }
+}
+
+function dropDeferred(state: State): void {
+  state.heldBytes -= sum(state.deferred, sizeOf);
+  state.deferred = [];
 }
 
 function begin(state: State, event: { definitionId: string; processKey: string }): void {
@@ -104,8 +116,10 @@ function begin(state: State, event: { definitionId: string; processKey: string }
 
 function end(state: State, status: ChildEnded['status'], effects: Effects): void {
   closeWaitsOf(state, state.root, effects);
+  addBytes(state, state.root, -sizeOfCompletions(state.root.completions));
   state.root.completions = undefined;
-  state.deferred = [];
+  dropDeferred(state);
+  dropPostponedWork(state);
   state.status = status;
   state.endedAt = state.now;
   announce(state, effects);

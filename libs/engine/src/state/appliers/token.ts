@@ -1,6 +1,15 @@
+import { sizeOf } from '@millrace/contracts';
 import type { TokenFacts } from '../../events';
 import { type Appliers, present } from '../applier';
 import { claim, remember } from '../compensations';
+import {
+  addBytes,
+  sizeOfCompletions,
+  sizeOfOutput,
+  sizeOfUndo,
+  sizeOfVariables,
+  sum,
+} from '../sizes';
 import { newToken, type State, type TokenState } from '../state';
 import { addToken, count, hold, release, removeToken, tokenOf } from '../tokens';
 import { assign } from './instance';
@@ -14,6 +23,7 @@ export const tokenAppliers: Appliers<TokenFacts> = {
     token.index = event.index;
     token.payload = event.payload;
     token.given = event.variables;
+    addBytes(state, token, sizeOfVariables(event.payload) + sizeOfVariables(event.variables));
     if (event.index !== undefined) present(token.parent?.loop, 'loop').started++;
     count(state, token, 1, false, effects);
   },
@@ -21,11 +31,15 @@ export const tokenAppliers: Appliers<TokenFacts> = {
   ElementCompleted(state, event, effects) {
     const token = tokenOf(state, event.token);
     if (token.index !== undefined) {
-      const loop = present(token.parent?.loop, 'loop');
+      const body = present(token.parent, 'scope');
+      const loop = present(body.loop, 'loop');
       loop.completed++;
-      if (loop.outputs) loop.outputs[token.index] = event.output ?? null;
+      if (loop.outputs) {
+        loop.outputs[token.index] = event.output ?? null;
+        addBytes(state, body, sizeOfOutput(event.output));
+      }
     }
-    remember(token, event);
+    remember(state, token, event);
     removeToken(state, token, true, effects);
   },
 
@@ -39,12 +53,14 @@ export const tokenAppliers: Appliers<TokenFacts> = {
 
   LoopPlanned(state, { token, total, items, collects, chain }) {
     const outputs = collects && new Array<null>(total).fill(null);
-    tokenOf(state, token).loop = { started: 0, completed: 0, total, items, outputs, chain };
+    const body = tokenOf(state, token);
+    body.loop = { started: 0, completed: 0, total, items, outputs, chain };
+    addBytes(state, body, sizeOf(items));
   },
 
   LoopCompleted(state, event, effects) {
     const token = tokenOf(state, event.token);
-    remember(token, event);
+    remember(state, token, event);
     removeToken(state, token, true, effects);
   },
 
@@ -79,7 +95,9 @@ export const tokenAppliers: Appliers<TokenFacts> = {
 
   CompensationStarted(state, event) {
     const scopes = event.from.map((id) => tokenOf(state, id));
-    enter(state, event, 'compensation').undo = claim(scopes, event.activityId);
+    const token = enter(state, event, 'compensation');
+    token.undo = claim(state, scopes, event.activityId);
+    addBytes(state, token, sum(token.undo, sizeOfUndo));
   },
 
   CompensationFinished(state, event, effects) {
@@ -111,8 +129,10 @@ function enter(
 
   if (event.compensates !== undefined) {
     const undo = present(parent.undo?.pop(), 'compensation');
-    assign(token, undo.variables);
+    addBytes(state, parent, -sizeOfUndo(undo));
+    assign(state, token, undo.variables);
     token.completions = undo.completions;
+    addBytes(state, token, sizeOfCompletions(undo.completions));
   } else if (event.flowId === undefined && parent.chosen?.at(-1) === event.elementId) {
     parent.chosen.pop();
   }
