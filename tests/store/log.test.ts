@@ -1,11 +1,18 @@
 import { createLog } from '@millrace/service';
-import { commit, Database, hashOf, LogTail, type StreamChange } from '@millrace/store';
+import {
+  commit,
+  Database,
+  hashOf,
+  isOfPastEpoch,
+  LogTail,
+  type StreamChange,
+} from '@millrace/store';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { eventually, times } from '../support/eventually';
 import * as m from '../support/models';
 import { createDatabase, sql, startSystem } from '../support/system';
 
-function change(streamId: string, version: number): StreamChange {
+function change(streamId: string, version: number, previousHash = '', more = {}): StreamChange {
   const head = {
     stream_id: streamId,
     org_id: 'default',
@@ -16,11 +23,14 @@ function change(streamId: string, version: number): StreamChange {
     actor: 'test',
     request_id: null,
     events: '[{}]',
+    ...more,
   };
   return {
-    appends: [{ record: { ...head, hash: hashOf(head, '') }, effects: [] }],
+    appends: [{ record: { ...head, hash: hashOf(head, previousHash) }, effects: [] }],
     parcels: [],
     receipts: [],
+    sharedValues: [],
+    epochs: [],
   };
 }
 
@@ -49,6 +59,38 @@ describe('the log', () => {
       code: '23505',
     });
     expect(await database.query("SELECT FROM streams WHERE id = 'b'")).toEqual([]);
+  });
+
+  it.each([
+    ['leaves a gap', 3, (head) => head],
+    ['continues another history', 2, () => 'another'],
+  ])('refuses a record that %s', async (_, version, previous) => {
+    const head = change('a', 1).appends[0]!.record.hash;
+    await expect(commit(database, [change('a', version, previous(head))])).rejects.toThrow(
+      'does not continue',
+    );
+  });
+
+  it('computes the same hash as the writer, whatever the text', async () => {
+    const text = '"\\/\b\f\n\r\t\u0001\u001f\u007f é\u2028😀';
+    const odd = {
+      actor: text,
+      request_id: text,
+      events: JSON.stringify([{ text, half: '\ud800' }]),
+    };
+    const undo = new Error('Undo');
+    const stored = database.transaction(async (sql) => {
+      const first = change('odd', 1, '', odd);
+      await commit(sql, [first]);
+      await commit(sql, [change('odd', 2, first.appends[0]!.record.hash, odd)]);
+      throw undo;
+    });
+    await expect(stored).rejects.toBe(undo);
+  });
+
+  it('refuses a commit that depends on a read from another epoch', async () => {
+    const refused = commit(database, [{ ...change('late', 1), epochs: ['before a failover'] }]);
+    await expect(refused).rejects.toSatisfy(isOfPastEpoch);
   });
 
   it('is not read past a record that has yet to commit', async () => {

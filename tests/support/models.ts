@@ -89,3 +89,15 @@ export function sizeTable(limit = 100): string {
 ${rule('small', `&lt; ${limit}`)}${rule('large', `[${limit}..1000]`)}
 </decisionTable></decision></definitions>`;
 }
+
+/** Makes an activity run for each of `items`. With `output`, its values are collected in `results`. */
+export function forEach(output?: string, sequential = false): string {
+  const collects = output ? `outputCollection="results" outputElement="=${output}"` : '';
+  return `<multiInstanceLoopCharacteristics isSequential="${sequential}">${extensions(
+    `<zeebe:loopCharacteristics inputCollection="=items" inputElement="item" ${collects}/>`,
+  )}</multiInstanceLoopCharacteristics>`;
+}
+
+/** Adds content, such as `forEach`, to the end of an element. */
+export const containing = (element: string, content: string) =>
+  element.replace(/<\/\w+>$/, (closing) => content + closing);

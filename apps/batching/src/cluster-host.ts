@@ -10,7 +10,14 @@ import {
   refuse,
   type Result,
 } from '@millrace/contracts';
-import { clusterStreams, jobClaimOf, StreamHost, type Taken, Telemetry } from '@millrace/service';
+import {
+  clusterStreams,
+  isQuarantined,
+  StreamHost,
+  type Taken,
+  Telemetry,
+  turnFor,
+} from '@millrace/service';
 import { Clocks, Database, findOpenCluster } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 
@@ -30,14 +37,12 @@ export class ClusterHost extends StreamHost<ClusterState> {
     super(clusterStreams, sql, clocks, bus, telemetry);
   }
 
-  execute(order: ClusterOrder): Promise<Result<OrderAnswer>> {
-    const { streamId, caller } = order;
-    return this.submit({
-      streamId,
-      caller,
-      job: jobClaimOf(order),
+  async execute(order: ClusterOrder): Promise<Result<OrderAnswer>> {
+    const answer = await this.submit<OrderAnswer>({
+      ...turnFor(order),
       take: (state, context) => this.take(order, state, context),
     });
+    return order.command.type === 'arrive' && isQuarantined(answer) ? LOOK_AGAIN : answer;
   }
 
   private async take(

@@ -1,4 +1,4 @@
-import { Bus, only, readInstances, sendOrder, sendOrders } from '@millrace/bus';
+import { Bus, only, readInstances } from '@millrace/bus';
 import {
   type api,
   type InstanceOrder,
@@ -10,6 +10,7 @@ import {
 } from '@millrace/contracts';
 import { Injectable } from '@nestjs/common';
 import { Refused, unwrap } from './http/problems';
+import { sendOrdersAndSettle } from './settle';
 
 /** The services, as a handler sees them: a refusal is thrown, and becomes the request's answer. */
 @Injectable()
@@ -26,20 +27,21 @@ export class Services {
   }
 
   async order(order: Order): Promise<void> {
-    unwrap(await sendOrder(this.bus, order));
+    unwrap(only(await sendOrdersAndSettle(this.bus, [order])));
   }
 
   /** For a bulk request: an item that is refused as its order is made stops no other. */
   async orderEach(items: (() => Order)[]): Promise<Result<OrderAnswer>[]> {
     const made = items.map(attempt);
     const orders = made.flatMap((order) => (order.ok ? order.value : []));
-    const answers = await sendOrders(this.bus, orders);
+    const answers = await sendOrdersAndSettle(this.bus, orders);
     return made.flatMap((order) => (order.ok ? answers.splice(0, 1) : order));
   }
 
   /** Gives the instance as the order has left it. */
   async orderAndShow(order: InstanceOrder): Promise<api.Instance> {
-    return instanceIn(unwrap(await sendOrder(this.bus, { ...order, show: true })));
+    const answers = await sendOrdersAndSettle(this.bus, [{ ...order, show: true }]);
+    return instanceIn(unwrap(only(answers)));
   }
 
   async readInstance(orgId: string, streamId: string): Promise<api.Instance> {

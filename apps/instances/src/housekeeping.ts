@@ -1,6 +1,6 @@
 import { Bus } from '@millrace/bus';
 import { Loop, Telemetry } from '@millrace/service';
-import { compactCounts, Database, forgetOldReceipts } from '@millrace/store';
+import { compactCounts, Database, forgetOldAttempts, forgetOldReceipts } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 
 const PAUSE_MS = 60_000;
@@ -11,6 +11,7 @@ export class Housekeeping extends Loop {
     super('Housekeeping', telemetry.log, async () => {
       if (bus.replicas.shareOf('instances').index !== 0) return PAUSE_MS;
       if (await forgetOldReceipts(database)) return 0;
+      await forgetOldAttempts(database);
       await compactCounts(database);
       return PAUSE_MS;
     });

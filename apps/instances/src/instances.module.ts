@@ -11,6 +11,7 @@ import { CommandsService } from './instances/commands.service';
 import { HistoryService } from './instances/history.service';
 import { InstanceHost } from './instances/instance-host';
 import { InstancesController } from './instances/instances.controller';
+import { QuarantineService } from './instances/quarantine.service';
 import { QueriesService } from './instances/queries.service';
 import { KeysController } from './orgs/keys.controller';
 import { OrgsController } from './orgs/orgs.controller';
@@ -37,6 +38,7 @@ import { WorkLists } from './work/work-lists';
     InstanceHost,
     CommandsService,
     QueriesService,
+    QuarantineService,
     HistoryService,
     WorkDescriber,
     WorkLists,

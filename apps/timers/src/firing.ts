@@ -1,8 +1,15 @@
 import { Bus, sendOrders } from '@millrace/bus';
-import { type Order, streamOf } from '@millrace/contracts';
+import { type Caller, type Order, streamOf } from '@millrace/contracts';
 import { nextOccurrence, type Schedule } from '@millrace/schedule';
 import { newId } from '@millrace/service';
-import { Database, type DueTimer, isPassing, noteFiring, type StartTimer } from '@millrace/store';
+import {
+  Database,
+  type DueTimer,
+  isPassing,
+  noteFiring,
+  OVERDUE_MS,
+  type StartTimer,
+} from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 
 /** Any replica may fire any timer, even one that another is firing. It takes effect once. */
@@ -14,11 +21,11 @@ export class Firing {
   ) {}
 
   /** Gives those that fired. The row goes with the stream's commit, so a repeat finds nothing. */
-  async fire(timers: DueTimer[]): Promise<DueTimer[]> {
-    const orders = timers.map(({ id, org_id }): Order => ({
-      caller: { orgId: org_id, actor: 'timer' },
-      streamId: streamOf(id),
-      command: { type: 'fireTimer', id },
+  async fire(timers: DueTimer[], now: number = Date.now()): Promise<DueTimer[]> {
+    const orders = timers.map((timer): Order => ({
+      caller: callerFor(timer, now),
+      streamId: streamOf(timer.id),
+      command: { type: 'fireTimer', id: timer.id },
     }));
     const answers = await sendOrders(this.bus, orders);
     return timers.filter((_, index) => {
@@ -30,7 +37,11 @@ export class Firing {
   /** A tick's id is its trigger and its due time, so each makes one instance. */
   async start(timers: StartTimer[], now: number): Promise<StartTimer[]> {
     const orders = timers.map((timer): Order => ({
-      caller: { orgId: timer.org_id, actor: 'timer', once: { id: `${timer.id}:${timer.due_at}` } },
+      caller: {
+        ...callerFor(timer, now),
+        once: { id: `${timer.id}:${timer.due_at}` },
+        epoch: timer.epoch,
+      },
       streamId: newId(),
       command: {
         type: 'startProcess',
@@ -46,4 +57,8 @@ export class Firing {
     }
     return started;
   }
+}
+
+function callerFor({ org_id, due_at }: DueTimer | StartTimer, now: number): Caller {
+  return { orgId: org_id, actor: 'timer', isRedelivery: now - due_at > OVERDUE_MS || undefined };
 }

@@ -74,7 +74,7 @@ export class SandboxClock {
   private async fire(orgId: string, now: number): Promise<boolean> {
     const scope = { sandbox: orgId };
     const timers = await findDueTimers(this.database, { scope, until: now, limit: PAGE });
-    const fired = await this.firing.fire(timers);
+    const fired = await this.firing.fire(timers, now);
     const started = await this.firing.start(
       await findDueStartTimers(this.database, scope, now),
       now,

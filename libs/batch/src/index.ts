@@ -3,7 +3,12 @@ export { describeWork, type ServedMember, type WorkDescription } from './cluster
 export { applyCluster } from './cluster/effects';
 export type { ClusterEvent } from './cluster/events';
 export { evolveCluster } from './cluster/evolve';
-export { type ClusterSnapshot, fromClusterSnapshot, toClusterSnapshot } from './cluster/snapshot';
+export {
+  type ClusterSnapshot,
+  fromClusterSnapshot,
+  sizeOfCluster,
+  toClusterSnapshot,
+} from './cluster/snapshot';
 export { type ClusterState, initialCluster } from './cluster/state';
 export { dueDaysOf, groupOf, type ReadVariable } from './data-view';
 export { EXECUTIONS, readBatch } from './read-batch';

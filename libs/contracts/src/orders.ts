@@ -56,8 +56,14 @@ export const reading = z.object({
   orgId: z.string(),
   streamId: z.string(),
   waitId: z.string().optional(),
-  /** The stream's version, if the sender has just read it. */
+  /** It has no effect: after a failover, one version may stand for two different states. */
   version: z.number().optional(),
+  /** The hash of the stream's last record, if the sender has just read it. */
+  head: z.string().optional(),
+  /** It is refused with ANSWER_FULL if the answer already holds a page. */
+  isOptional: z.boolean().optional(),
+  /** Asks only whether the instance is busy. */
+  busyOnly: z.boolean().optional(),
   withLocals: z.boolean().optional(),
 });
 
@@ -78,6 +84,8 @@ export interface BatchWork {
 export interface OrderAnswer {
   changed: boolean;
   instance?: Instance;
+  /** The command has begun work that goes on in slices. */
+  isBusy?: boolean;
   /** For `takeJob` and `describeWork`. */
   work?: BatchWork;
 }
@@ -91,4 +99,6 @@ export interface WorkScope {
 export interface ReadingAnswer {
   instance?: Instance;
   scope?: WorkScope;
+  /** Whether the instance is between two slices of work. */
+  isBusy?: boolean;
 }

@@ -64,13 +64,20 @@ export class Catalog<Model> {
     private readonly compile: Compile<Models<Model>>,
   ) {}
 
+  /** The model, if it is compiled already. */
+  peek(id: string): Model | undefined {
+    const definition = this.definitions.get(id);
+    const file = definition && this.files.get(fileKeyOf(definition));
+    return definition && file?.ok ? file.value.value.get(definition.key) : undefined;
+  }
+
   /** For an id that comes from the log, and so must exist. Throws `UnusableDefinition` if not. */
   async get(id: string): Promise<Deployed<Model>> {
     const definition = this.definitions.get(id) ?? (await this.definitions.fetch(id));
     if (definition?.kind !== this.kind) {
       throw new UnusableDefinition(`The definition ${id} is missing`);
     }
-    const key = `${definition.deployment_id} ${definition.resource}`;
+    const key = fileKeyOf(definition);
     const file = this.files.get(key) ?? (await this.files.forceFetch(key, { context: definition }));
     const model = file.ok ? file.value.value.get(definition.key) : undefined;
     if (model) return { definition, model };
@@ -101,4 +108,8 @@ export class Catalog<Model> {
     const { kind, code, message } = file.problem;
     return refuse(kind, code, message.slice(0, LONGEST_REASON));
   }
+}
+
+function fileKeyOf({ deployment_id, resource }: DefinitionRow): string {
+  return `${deployment_id} ${resource}`;
 }

@@ -19,6 +19,17 @@ export {
 export { sharedLookup } from './shared-lookup';
 export { compileStored, UnusableDefinition } from './stored-models';
 export { StreamHost } from './streams/stream-host';
-export { jobClaimOf, refuseIfHeld, type Taken, type Turn } from './streams/turn';
+export { isQuarantined } from './streams/quarantine';
+export { UnreadableStream } from './streams/stream';
+export {
+  NotReady,
+  refuseIfHeld,
+  type Taken,
+  type TakeResult,
+  type Turn,
+  turnFor,
+} from './streams/turn';
+export { waitAtMost } from './wait-at-most';
+export { CrashGuard } from './crash-guard';
 export { createLog, Telemetry } from './telemetry';
 export { showEvents } from './show-events';

@@ -1,9 +1,11 @@
+import { LRUCache } from 'lru-cache';
+import { HELD } from './outbox';
 import type { Sql } from './sql/sql';
 
 /** The time of an org: the machine's, or a sandbox's own. */
 export class Clocks {
-  /** An org never changes its kind. */
-  private readonly realTimeOrgs = new Set<string>();
+  /** An org never changes its kind, but after a restore its id may be given to a sandbox. */
+  private readonly realTimeOrgs = new LRUCache<string, true>({ max: 10_000, ttl: 1000 });
 
   constructor(private readonly database: Sql) {}
 
@@ -15,7 +17,7 @@ export class Clocks {
        FROM orgs LEFT JOIN clocks ON clocks.org_id = orgs.id WHERE orgs.id = $1`,
       [orgId],
     );
-    if (org?.now === null) this.realTimeOrgs.add(orgId);
+    if (org?.now === null) this.realTimeOrgs.set(orgId, true);
     return org?.now ?? Date.now();
   }
 }
@@ -49,7 +51,7 @@ export async function moveClock(sql: Sql, orgId: string, to: number): Promise<vo
  */
 export async function isQuiet(sql: Sql, orgId: string): Promise<boolean> {
   const busy = await sql.query(
-    `SELECT WHERE EXISTS (SELECT FROM outbox WHERE org_id = $1)
+    `SELECT WHERE EXISTS (SELECT FROM outbox WHERE org_id = $1 AND sender <> '${HELD}')
        OR EXISTS (SELECT FROM messages WHERE stage IN ('new', 'sending') AND org_id = $1)`,
     [orgId],
   );

@@ -1,4 +1,5 @@
 import type { Target } from '@millrace/contracts';
+import type { InstanceRow } from './entities';
 import type { Sql } from './sql/sql';
 
 export async function hasActiveInstance(
@@ -13,4 +14,18 @@ export async function hasActiveInstance(
     [orgId, processKey, target.type, target.id],
   );
   return found.length > 0;
+}
+
+/** With the version that its head is listed at. */
+export async function findInstance(
+  sql: Sql,
+  orgId: string,
+  id: string,
+): Promise<(InstanceRow & { version: number }) | undefined> {
+  const [found] = await sql.query<InstanceRow & { version: number }>(
+    `SELECT *, coalesce((SELECT version FROM streams WHERE id = $2), 0) AS version
+     FROM instances WHERE org_id = $1 AND id = $2`,
+    [orgId, id],
+  );
+  return found;
 }

@@ -1,5 +1,7 @@
+import { memoryLimits } from '@millrace/capacity';
 import type { JobSelection } from '@millrace/contracts';
 import type { JobRow, TaskRow } from './entities';
+import { notQuarantined } from './quarantine';
 import type { Sql } from './sql/sql';
 import { arrayAt, textArray } from './sql/text-array';
 
@@ -10,12 +12,12 @@ export interface Lock {
   locked_until: number | null;
 }
 
-/** The version of a job's stream when its row was read. With it, a cached state needs no query. */
-export interface Current {
-  version?: number | null;
+/** The hash of a job's stream when its row was read. With it, a cached state needs no query. */
+export interface StreamHead {
+  head?: string | null;
 }
 
-export type LockedRow = JobRow & Current;
+export type LockedRow = JobRow & StreamHead;
 
 export interface Taker {
   workerId: string;
@@ -34,7 +36,11 @@ export interface JobSearch {
 
 const INSTANCE = "split_part(jobs.id, '.', 1)";
 
-const VERSION = `(SELECT version FROM streams WHERE streams.id = ${INSTANCE}) AS version`;
+const HEAD = `(SELECT hash FROM log WHERE stream_id = ${INSTANCE}
+  ORDER BY first_version DESC LIMIT 1) AS head`;
+
+/** What a job's row takes in memory, without its details. */
+const ROW_BYTES = 500;
 
 /** A look-up and no join, which a plan made for an empty queue would run in quadratic time. */
 const TAKER = '((SELECT takers FROM dealt) -> jobs.id)::integer';
@@ -49,7 +55,7 @@ const SELECTED = `
 
 /**
  * Locks the jobs that have been available longest, and deals them to the takers in their order.
- * Those of suspended instances stay.
+ * Those of suspended and quarantined instances stay, and so do those beyond a page of bytes.
  */
 export async function lockJobs(
   sql: Sql,
@@ -69,18 +75,22 @@ export async function lockJobs(
   const direction = selection?.newestFirst ? 'DESC' : 'ASC';
   const rows = await sql.prepared<LockedRow & { taker: number }>(
     `WITH free AS MATERIALIZED (
-       SELECT id FROM jobs WHERE org_id = $1 AND topic = $2 AND available_at <= $3
+       SELECT id, ${ROW_BYTES} + coalesce(octet_length(details), 0) AS bytes
+       FROM jobs WHERE org_id = $1 AND topic = $2 AND available_at <= $3
+         AND ${notQuarantined('jobs.id')}
          AND ${INSTANCE} NOT IN (SELECT id FROM instances WHERE state = 'suspended' AND org_id = $1)
          ${selection ? SELECTED : ''}
        ORDER BY available_at ${direction}, seq ${direction} LIMIT $4 FOR UPDATE SKIP LOCKED),
      dealt AS (
        SELECT array_agg(id) AS ids, jsonb_object_agg(id, width_bucket(place, $5::bigint[])) AS takers
-       FROM (SELECT id, row_number() OVER () AS place FROM free) AS numbered),
+       FROM (SELECT id, row_number() OVER earlier AS place, sum(bytes) OVER earlier - bytes AS before
+         FROM free WINDOW earlier AS (ROWS UNBOUNDED PRECEDING)) AS numbered
+       WHERE before < ${memoryLimits.page}),
      locked AS (
        UPDATE jobs SET worker_id = ($6::text[])[${TAKER}],
          locked_until = ($7::bigint[])[${TAKER}], available_at = ($7::bigint[])[${TAKER}]
        WHERE id = ANY ((SELECT ids FROM dealt)::text[])
-       RETURNING jobs.*, ${TAKER} AS taker, ${VERSION})
+       RETURNING jobs.*, ${TAKER} AS taker, ${HEAD})
      SELECT * FROM locked ORDER BY seq ${direction}`,
     values,
   );
@@ -89,10 +99,10 @@ export async function lockJobs(
   return hands;
 }
 
-export async function readLocks(sql: Sql, ids: string[]): Promise<Map<string, Lock & Current>> {
+export async function readLocks(sql: Sql, ids: string[]): Promise<Map<string, Lock & StreamHead>> {
   if (ids.length === 0) return new Map();
-  const locks = await sql.prepared<Lock & Current>(
-    `SELECT id, worker_id, locked_until, ${VERSION} FROM jobs WHERE id = ANY (${arrayAt(1)})`,
+  const locks = await sql.prepared<Lock & StreamHead>(
+    `SELECT id, worker_id, locked_until, ${HEAD} FROM jobs WHERE id = ANY (${arrayAt(1)})`,
     [textArray(ids)],
   );
   return new Map(locks.map((lock) => [lock.id, lock]));

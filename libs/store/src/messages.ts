@@ -1,4 +1,6 @@
 import type { MessageOutcome } from '@millrace/correlation';
+import { OVERDUE_MS } from './attempts';
+import { EPOCH, type InEpoch } from './epoch';
 import { RETENTION } from './receipts';
 import type { Sql } from './sql/sql';
 
@@ -16,8 +18,9 @@ export interface MessageProgress {
   outcome: MessageOutcome | null;
 }
 
-export interface MessageRow extends MessageProgress {
+export interface MessageRow extends MessageProgress, InEpoch {
   id: string;
+  seq: number;
   org_id: string;
   name: string;
   key: string;
@@ -26,8 +29,11 @@ export interface MessageRow extends MessageProgress {
   fingerprint: string | null;
   actor: string;
   request_id: string | null;
-  /** JSON. It is emptied when the message is done. */
-  content: string;
+  /** JSON. It is emptied when the message is done. Null if it is large: `readContent` gives it. */
+  content: string | null;
+  bytes: number;
+  /** It has been in this stage for so long that its delivery has probably been tried before. */
+  is_overdue: boolean;
   published_at: number;
   expires_at: number;
   remembered_until: number;
@@ -35,7 +41,18 @@ export interface MessageRow extends MessageProgress {
   step: number;
 }
 
-export type NewMessage = Omit<MessageRow, 'step' | 'destination'>;
+export type NewMessage = Omit<
+  MessageRow,
+  'seq' | 'step' | 'destination' | 'bytes' | 'is_overdue' | 'epoch'
+> & { content: string };
+
+const MAX_INLINE_BYTES = 16 * 1024;
+
+const COLUMNS = `id, seq, org_id, name, key, sender_id, fingerprint, actor, request_id, published_at,
+  expires_at, remembered_until, stage, step, destination, outcome, ${EPOCH} AS epoch,
+  CASE WHEN octet_length(content) <= ${MAX_INLINE_BYTES} THEN content END AS content,
+  octet_length(content) AS bytes,
+  changed_at < now() - interval '${OVERDUE_MS} milliseconds' AS is_overdue`;
 
 export interface MessageAddress {
   orgId: string;
@@ -43,10 +60,11 @@ export interface MessageAddress {
   keys: string[];
 }
 
-/** Undefined if its id, or its sender's id, is taken. */
+/** Undefined if its id, or its sender's id, is taken. `epochs` are those that it depends on. */
 export async function insertMessage(
   sql: Sql,
   message: NewMessage,
+  epochs: string[],
 ): Promise<MessageRow | undefined> {
   if (message.sender_id !== null) {
     await sql.query(
@@ -58,18 +76,30 @@ export async function insertMessage(
   const columns = Object.keys(message);
   const [inserted] = await sql.query<MessageRow>(
     `INSERT INTO messages (${columns.join()}) VALUES (${columns.map((_, at) => `$${at + 1}`).join()})
-     ON CONFLICT DO NOTHING RETURNING *`,
-    Object.values(message),
+     ON CONFLICT DO NOTHING RETURNING ${COLUMNS}, require_epoch($${columns.length + 1})`,
+    [...Object.values(message), epochs],
   );
   return inserted;
 }
 
 export async function findMessage(sql: Sql, id: string): Promise<MessageRow | undefined> {
-  const [message] = await sql.query<MessageRow>('SELECT * FROM messages WHERE id = $1', [id]);
+  const [message] = await sql.query<MessageRow>(`SELECT ${COLUMNS} FROM messages WHERE id = $1`, [
+    id,
+  ]);
   return message;
 }
 
-/** Gives the row as it is afterwards, whether this change was made or another came first. */
+/** Undefined if the message has moved on since its row was read. */
+export async function readContent(sql: Sql, { id, step }: MessageRow): Promise<string | undefined> {
+  const text = 'SELECT content FROM messages WHERE id = $1 AND step = $2';
+  const [message] = await sql.query<{ content: string }>(text, [id, step]);
+  return message?.content;
+}
+
+/**
+ * Gives the row as it is afterwards, whether this change was made or another came first. In a later
+ * epoch no change is made, because the database may have lost the delivery.
+ */
 export async function advanceMessage(
   sql: Sql,
   message: MessageRow,
@@ -78,8 +108,8 @@ export async function advanceMessage(
   const [changed] = await sql.query<MessageRow>(
     `UPDATE messages SET step = step + 1, changed_at = now(), stage = $3, destination = $4,
        outcome = coalesce(outcome, $5), content = CASE WHEN $3 = 'done' THEN '' ELSE content END
-     WHERE id = $1 AND step = $2 RETURNING *`,
-    [message.id, message.step, stage, destination, outcome],
+     WHERE id = $1 AND step = $2 AND ${EPOCH} = $6 RETURNING ${COLUMNS}`,
+    [message.id, message.step, stage, destination, outcome, message.epoch],
   );
   return changed ?? findMessage(sql, message.id);
 }
@@ -91,7 +121,7 @@ export async function findOldestOpen(
 ): Promise<MessageRow | undefined> {
   const [message] = await sql.query<MessageRow>(
     `SELECT oldest.* FROM unnest($3::text[]) AS wanted (key), LATERAL (
-       SELECT * FROM messages WHERE org_id = $1 AND name = $2 AND key = wanted.key
+       SELECT ${COLUMNS} FROM messages WHERE org_id = $1 AND name = $2 AND key = wanted.key
          AND stage <> 'done' AND (stage <> 'buffered' OR expires_at > $4)
        ORDER BY seq LIMIT 1) AS oldest
      ORDER BY seq LIMIT 1`,
@@ -112,7 +142,7 @@ export async function findSending(
   names: string[],
 ): Promise<MessageRow | undefined> {
   const [message] = await sql.query<MessageRow>(
-    `SELECT * FROM messages WHERE org_id = $1 AND name = ANY ($2) AND key = $3
+    `SELECT ${COLUMNS} FROM messages WHERE org_id = $1 AND name = ANY ($2) AND key = $3
        AND stage = 'sending' LIMIT 1`,
     [org_id, names, key],
   );
@@ -133,11 +163,15 @@ export async function withOpenMessages(
 }
 
 /** Messages that a replica began and did not finish. */
-export function findStrandedMessages(sql: Sql, limit: number): Promise<MessageRow[]> {
+export function findStrandedMessages(
+  sql: Sql,
+  afterSeq: number,
+  limit: number,
+): Promise<MessageRow[]> {
   return sql.query(
-    `SELECT * FROM messages WHERE stage IN ('new', 'sending')
-       AND changed_at < now() - interval '2 seconds' ORDER BY seq LIMIT $1`,
-    [limit],
+    `SELECT ${COLUMNS} FROM messages WHERE stage IN ('new', 'sending')
+       AND changed_at < now() - interval '2 seconds' AND seq > $1 ORDER BY seq LIMIT $2`,
+    [afterSeq, limit],
   );
 }
 

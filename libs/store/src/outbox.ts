@@ -1,4 +1,6 @@
 import type { ServiceName } from '@millrace/contracts';
+import { OVERDUE_MS } from './attempts';
+import { EPOCH, type InEpoch } from './epoch';
 import type { Sql } from './sql/sql';
 import type { Table } from './sql/statement';
 import { textArray } from './sql/text-array';
@@ -7,7 +9,7 @@ import { textArray } from './sql/text-array';
 export interface ParcelRow {
   /** The parcels of a lane are delivered in order. A stream's lane is its id. */
   lane: string;
-  sender: ServiceName;
+  sender: ServiceName | typeof HELD;
   /** By this the receiver knows a repeat. */
   id: string;
   org_id: string;
@@ -23,8 +25,15 @@ export function heldLane(streamId: string): string {
   return `held:${streamId}`;
 }
 
-export interface StoredParcel extends ParcelRow {
+export interface StoredParcel extends ParcelRow, InEpoch {
   seq: number;
+  /** It has waited so long that its delivery has probably been tried before. */
+  is_overdue: boolean;
+}
+
+export interface Lane {
+  lane: string;
+  orgId: string;
 }
 
 export const outbox: Table<ParcelRow> = {
@@ -40,51 +49,68 @@ export const outbox: Table<ParcelRow> = {
   },
 };
 
-const PAGE_BYTES = 16 * 1024 * 1024;
+const MIN_PARCELS_PER_LANE = 8;
 
-/** The first parcels of these lanes, in order, and whether the lanes may hold more. */
+/**
+ * The first parcels of these lanes, in each lane's order, and the lanes that hold more. The lanes
+ * share the page evenly, so a long one keeps no other out.
+ */
 export async function readParcels(
   sql: Sql,
   lanes: string[],
-  limit: number,
-): Promise<{ parcels: StoredParcel[]; hasMore: boolean }> {
-  const parcels = await sql.prepared<StoredParcel & { found: number }>(
-    `SELECT * FROM (
-       SELECT *, count(*) OVER () AS found,
-         sum(octet_length(content)) OVER (ORDER BY seq) - octet_length(content) AS bytes_before
+  page: { parcels: number; bytes: number },
+): Promise<{ parcels: StoredParcel[]; unfinished: Set<string> }> {
+  const perLane = Math.max(Math.floor(page.parcels / lanes.length), MIN_PARCELS_PER_LANE);
+  const rows = await sql.prepared<StoredParcel | { lane: string; content: null }>(
+    `SELECT seq, lane, sender, id, org_id, actor, request_id, ${EPOCH} AS epoch,
+       stored_at < now() - interval '${OVERDUE_MS} milliseconds' AS is_overdue,
+       CASE WHEN place <= $2 AND bytes_before < $3 THEN content END AS content
+     FROM (
+       SELECT *, sum(octet_length(content)) OVER (ORDER BY place, seq) - octet_length(content)
+         AS bytes_before
        FROM (SELECT first.* FROM unnest($1::text[]) AS wanted (lane),
-         LATERAL (SELECT seq, lane, sender, id, org_id, actor, request_id, content FROM outbox
-           WHERE lane = wanted.lane ORDER BY seq LIMIT $2) AS first
-         ORDER BY seq LIMIT $2) AS page) AS measured
-     WHERE bytes_before < $3 ORDER BY seq`,
-    [textArray(lanes), limit, PAGE_BYTES],
+         LATERAL (SELECT *, row_number() OVER (ORDER BY seq) AS place FROM outbox
+           WHERE lane = wanted.lane AND sender <> '${HELD}' ORDER BY seq LIMIT $2 + 1) AS first
+         ) AS page) AS measured
+     ORDER BY seq`,
+    [textArray(lanes), perLane, Math.floor(page.bytes)],
   );
-  const found = parcels[0]?.found ?? 0;
-  return { parcels, hasMore: found === limit || found > parcels.length };
+  const parcels: StoredParcel[] = [];
+  const unfinished = new Set<string>();
+  for (const row of rows) {
+    if (row.content === null) unfinished.add(row.lane);
+    else parcels.push(row);
+  }
+  return { parcels, unfinished };
 }
 
+/**
+ * For parcels that one `readParcels` gave. In a later epoch they stay: the database may have lost
+ * their receivers' commits, and may have given their `seq` to other parcels.
+ */
 export async function removeParcels(sql: Sql, parcels: StoredParcel[]): Promise<void> {
-  if (parcels.length === 0) return;
+  if (!parcels[0]) return;
   // No two parcels share a `seq`. The sum keeps it a filter, so the index is entered once a lane.
   await sql.query(
-    'DELETE FROM outbox WHERE lane = ANY ($1::text[]) AND seq + 0 = ANY ($2::bigint[])',
+    `DELETE FROM outbox
+     WHERE lane = ANY ($1::text[]) AND seq + 0 = ANY ($2::bigint[]) AND ${EPOCH} = $3`,
     [
       textArray([...new Set(parcels.map((parcel) => parcel.lane))]),
       parcels.map((parcel) => parcel.seq),
+      parcels[0].epoch,
     ],
   );
 }
 
 /** Lanes whose parcels are due or overdue. For a while no other sweep is given the same ones. */
-export async function claimLanes(sql: Sql, sender: ServiceName, limit: number): Promise<string[]> {
-  const claimed = await sql.query<{ lane: string }>(
+export function claimLanes(sql: Sql, sender: ServiceName, limit: number): Promise<Lane[]> {
+  return sql.query(
     `UPDATE outbox SET retry_at = now() + interval '3 seconds'
      WHERE ctid = ANY (ARRAY(SELECT ctid FROM outbox WHERE sender = $1 AND retry_at <= now()
        ORDER BY retry_at LIMIT $2 FOR UPDATE SKIP LOCKED))
-     RETURNING lane`,
+     RETURNING lane, org_id AS "orgId"`,
     [sender, limit],
   );
-  return claimed.map((row) => row.lane);
 }
 
 export async function measureOutbox(

@@ -75,3 +75,31 @@ export async function findQuarantine(sql: Sql, id: string): Promise<QuarantineRo
   const [found] = await sql.query<QuarantineRow>('SELECT * FROM quarantine WHERE id = $1', [id]);
   return found;
 }
+
+/** From whichever row is left. Undefined for a stream that does not exist. */
+export async function findOrgOfStream(sql: Sql, id: string): Promise<string | undefined> {
+  const [found] = await sql.query<{ org_id: string | null }>(
+    `SELECT coalesce((SELECT org_id FROM instances WHERE id = $1),
+       (SELECT org_id FROM clusters WHERE id = $1),
+       (SELECT org_id FROM log WHERE stream_id = $1 LIMIT 1)) AS org_id`,
+    [id],
+  );
+  return found?.org_id ?? undefined;
+}
+
+/** Says whether the stream's history is sound, and this is the first try to cancel it. */
+export async function markCancelTried(sql: Sql, id: string): Promise<boolean> {
+  const marked = await sql.query(
+    `UPDATE quarantine SET is_cancel_tried = true
+     WHERE id = $1 AND code = 'PROCESSING_FAILED' AND NOT is_cancel_tried RETURNING 1`,
+    [id],
+  );
+  return marked.length > 0;
+}
+
+/** Without those that were cancelled. */
+export async function countQuarantined(sql: Sql): Promise<number> {
+  const text = 'SELECT count(*) AS total FROM quarantine WHERE cancelled_at IS NULL';
+  const [row] = await sql.query<{ total: number }>(text);
+  return row?.total ?? 0;
+}

@@ -1,5 +1,6 @@
 import { type Caller, type Refusal, refuse, type Result } from '@millrace/contracts';
 import type { Database } from './database';
+import { requireEpoch } from './epoch';
 import { isConflict } from './sql/errors';
 import type { Sql } from './sql/sql';
 import { Statement, type Table } from './sql/statement';
@@ -83,6 +84,10 @@ export async function onceEach<Request extends { caller: Caller }, T>(
     const issued = [...answered].flatMap(
       ([{ caller }, answer]) => (answer && receiptFor(caller, answer)) ?? [],
     );
+    await requireEpoch(
+      sql,
+      fresh.map((request) => request.caller),
+    );
     await new Statement().insert(receipts, issued).run(sql);
     for (const receipt of issued) known.set(receipt.id, receipt);
     return requests.map(
@@ -129,4 +134,9 @@ export async function forgetOldReceipts(sql: Sql): Promise<boolean> {
     [RETENTION, page],
   );
   return gone.length === page;
+}
+
+/** For a call whose effect was undone before it was answered, so that a repeat does the work. */
+export async function forgetReceipt(sql: Sql, { once }: Caller): Promise<void> {
+  if (once) await sql.query('DELETE FROM receipts WHERE id = $1', [once.id]);
 }

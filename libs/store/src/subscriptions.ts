@@ -1,4 +1,5 @@
 import type { Selector, StartEventRef, StartSelector } from '@millrace/correlation';
+import { notQuarantined } from './quarantine';
 import type { Sql } from './sql/sql';
 
 /** The subscriptions of the org `$1` that the selector in `$2` to `$4` selects. */
@@ -13,7 +14,8 @@ export async function findSubscription(
   exceptIds: string[],
 ): Promise<string | undefined> {
   const [found] = await sql.query<{ id: string }>(
-    `SELECT id FROM subscriptions WHERE ${SELECTED} AND id <> ALL ($5) ORDER BY seq LIMIT 1`,
+    `SELECT id FROM subscriptions WHERE ${SELECTED} AND id <> ALL ($5)
+       AND ${notQuarantined('subscriptions.id')} ORDER BY seq LIMIT 1`,
     [orgId, topic, name, keys, exceptIds],
   );
   return found?.id;
@@ -56,7 +58,8 @@ export async function isAnotherApproaching(
 ): Promise<boolean> {
   const found = await sql.query(
     `SELECT FROM subscriptions WHERE org_id = $1 AND topic = 'approach' AND name = $2 AND key = $3
-       AND split_part(id, '.', 1) <> $4 ORDER BY seq DESC LIMIT 1`,
+       AND split_part(id, '.', 1) <> $4 AND ${notQuarantined('subscriptions.id')}
+     ORDER BY seq DESC LIMIT 1`,
     [orgId, arrival.elementId, arrival.group, instanceId],
   );
   return found.length > 0;

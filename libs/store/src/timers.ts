@@ -1,10 +1,12 @@
 import type { TriggerRow } from './definitions';
 import type { TimerRow } from './entities';
+import { EPOCH, type InEpoch } from './epoch';
+import { notQuarantined } from './quarantine';
 import type { Sql } from './sql/sql';
 
 export type DueTimer = Pick<TimerRow, 'id' | 'org_id' | 'due_at' | 'seq'>;
 
-export interface StartTimer extends TriggerRow {
+export interface StartTimer extends TriggerRow, InEpoch {
   due_at: number;
 }
 
@@ -19,6 +21,8 @@ export interface TimerSearch {
   /** Replicas divide the instances between them. */
   share?: { index: number; count: number };
 }
+
+const START_TIMERS_AT_ONCE = 5000;
 
 const IN_SCOPE = '(orgs.id = $1 OR $1 IS NULL AND orgs.clock_start IS NULL)';
 
@@ -38,6 +42,7 @@ export function findDueTimers(sql: Sql, search: TimerSearch): Promise<DueTimer[]
     `SELECT due.* FROM orgs, LATERAL (
        SELECT id, org_id, due_at, seq FROM timers
        WHERE org_id = orgs.id AND due_at <= $2 AND (due_at, seq) > ($4, $5)
+         AND ${notQuarantined('timers.id')}
          AND (hashtext(split_part(id, '.', 1)) & 65535) % $7 = $6
        ORDER BY due_at, seq LIMIT $3) AS due
      WHERE ${IN_SCOPE} ORDER BY due_at, due.seq LIMIT $3`,
@@ -59,8 +64,9 @@ export function findDueStartTimers(
   until: number,
 ): Promise<StartTimer[]> {
   return sql.query(
-    `SELECT timer.* FROM (${START_TIMERS}) AS timer JOIN orgs ON orgs.id = timer.org_id
-     WHERE ${IN_SCOPE} AND due_at <= $2 ORDER BY due_at, timer.seq`,
+    `SELECT timer.*, ${EPOCH} AS epoch
+     FROM (${START_TIMERS}) AS timer JOIN orgs ON orgs.id = timer.org_id
+     WHERE ${IN_SCOPE} AND due_at <= $2 ORDER BY due_at, timer.seq LIMIT ${START_TIMERS_AT_ONCE}`,
     [sandboxOf(scope), until],
   );
 }
@@ -80,7 +86,8 @@ export async function nextDueAt(
 ): Promise<number | undefined> {
   const [next] = await sql.query<{ due_at: number | null }>(
     `SELECT least(
-       (SELECT min((SELECT min(due_at) FROM timers WHERE org_id = orgs.id AND due_at > $2))
+       (SELECT min((SELECT min(due_at) FROM timers
+           WHERE org_id = orgs.id AND due_at > $2 AND ${notQuarantined('timers.id')}))
          FROM orgs WHERE ${IN_SCOPE}),
        (SELECT min(due_at) FROM (${START_TIMERS}) AS timer JOIN orgs ON orgs.id = timer.org_id
          WHERE ${IN_SCOPE} AND due_at > $2)) AS due_at`,
@@ -89,16 +96,17 @@ export async function nextDueAt(
   return next?.due_at ?? undefined;
 }
 
-/** A replica that reports an old firing late changes nothing. */
+/** A late report changes nothing, nor one from another epoch: that start may have been lost. */
 export async function noteFiring(
   sql: Sql,
   timer: StartTimer,
   nextAt: number | null,
 ): Promise<void> {
   await sql.query(
-    `INSERT INTO schedules SELECT id, $2, $3 FROM start_triggers WHERE id = $1 FOR KEY SHARE
+    `INSERT INTO schedules SELECT id, $2, $3 FROM start_triggers
+     WHERE id = $1 AND ${EPOCH} = $4 FOR KEY SHARE
      ON CONFLICT (trigger_id) DO UPDATE SET fired_for = excluded.fired_for, due_at = excluded.due_at
      WHERE schedules.fired_for < excluded.fired_for`,
-    [timer.id, timer.due_at, nextAt],
+    [timer.id, timer.due_at, nextAt, timer.epoch],
   );
 }

@@ -1,142 +1,122 @@
 import type { Process } from '@millrace/bpmn';
 import {
-  type Context,
   type InstanceOrder,
-  type Migration,
-  notFound,
   ok,
   type OrderAnswer,
-  type Outcome,
+  quarantineIncidentId,
+  type Refusal,
+  refuse,
   type Result,
-  targetHasInstance,
+  streamOf,
 } from '@millrace/contracts';
 import {
-  decide,
-  decideMigration,
-  fromSnapshot,
-  type InstanceState,
-  toSnapshot,
-} from '@millrace/engine';
-import { type Deployed, jobClaimOf, type Taken } from '@millrace/service';
-import { Database, hasActiveInstance } from '@millrace/store';
+  type Deployed,
+  isQuarantined,
+  refusalFor,
+  Telemetry,
+  turnFor,
+  UnusableDefinition,
+} from '@millrace/service';
+import { Database, type InEpoch } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
+import { DecisionRequests } from '../decisions/decision-requests';
 import { ProcessCatalog } from '../deployments/process-catalog';
+import { AnswerBudget } from './answer-budget';
+import { HistoryService } from './history.service';
+import { type CommandServices, InstanceCommand, type StoredAnswer } from './instance-command';
 import { InstanceHost } from './instance-host';
-import { showInstance } from './show-instance';
+import { QuarantineService } from './quarantine.service';
 
-type Command = InstanceOrder['command'];
-type Start = Extract<Command, { type: 'startProcess' }>;
-type Answered = Result<Taken<OrderAnswer>>;
+type Named = Result<Deployed<Process> & InEpoch>;
 
 @Injectable()
 export class CommandsService {
+  private readonly services: CommandServices;
+
   constructor(
     private readonly host: InstanceHost,
     private readonly catalog: ProcessCatalog,
-    private readonly database: Database,
-  ) {}
-
-  /** Processes are looked up first, so that the orders reach the host in their order. */
-  async execute(orders: InstanceOrder[]): Promise<Result<OrderAnswer>[]> {
-    const processes = await Promise.all(orders.map((order) => this.processToStart(order)));
-    const answers = orders.map((order, index) =>
-      this.host.submit<OrderAnswer>({
-        streamId: order.streamId,
-        caller: order.caller,
-        job: jobClaimOf(order),
-        version: order.command.type === 'startProcess' ? 0 : undefined,
-        take: (state, context) => this.take(order, processes[index], state, context),
-      }),
-    );
-    return Promise.all(answers);
+    private readonly history: HistoryService,
+    private readonly quarantine: QuarantineService,
+    private readonly telemetry: Telemetry,
+    decisionRequests: DecisionRequests,
+    sql: Database,
+  ) {
+    this.services = { catalog, decisionRequests, sql };
   }
 
-  private processToStart({
-    caller,
-    command,
-  }: InstanceOrder): Promise<Result<Deployed<Process>>> | undefined {
+  /** Processes are looked up first, so that the orders reach the host in their order. */
+  execute(orders: InstanceOrder[]): Promise<Result<OrderAnswer>[]> {
+    return AnswerBudget.during(async (budget) => {
+      const processes = await Promise.all(
+        orders.map((order) => this.processNamedBy(order)?.catch((error) => this.refuse(error))),
+      );
+      const answers = await Promise.all(
+        orders.map((order, index) => this.run(order, processes[index], budget)),
+      );
+      for (const [index, { caller }] of orders.entries()) {
+        const answer = answers[index];
+        if (answer?.ok && answer.value.shownAt) {
+          answers[index] = await this.showAgain(caller.orgId, answer.value, budget);
+        }
+      }
+      return answers;
+    });
+  }
+
+  /** The process that the order starts, or migrates to. */
+  private processNamedBy({ caller, command }: InstanceOrder): Promise<Named> | undefined {
+    if (command.type === 'migrate') {
+      return this.catalog.byId(caller.orgId, command.migration.definitionId);
+    }
     if (command.type !== 'startProcess') return undefined;
     return 'definitionId' in command.process
       ? this.catalog.byId(caller.orgId, command.process.definitionId)
       : this.catalog.byKey(caller.orgId, command.process);
   }
 
-  private async take(
-    order: InstanceOrder,
-    toStart: Result<Deployed<Process>> | undefined,
-    state: InstanceState,
-    context: Context,
-  ): Promise<Answered> {
-    const { command } = order;
-    if (command.type === 'startProcess') {
-      if (!toStart) throw new Error('A start came without its process');
-      return toStart.ok ? this.start(order, command, toStart.value, state, context) : toStart;
-    }
-    if (state.version === 0) return missing(order);
-    const { model } = await this.catalog.get(state.definitionId);
-    if (command.type !== 'migrate') {
-      return answer(order, model, state, decide(model, state, command, context));
-    }
-    return this.migrate(order, model, command.dryRun ? copyOf(state) : state, command, context);
+  /** One process that cannot be loaded fails no other order of the request. */
+  private refuse(error: unknown): Refusal {
+    if (!(error instanceof UnusableDefinition)) return refusalFor(this.telemetry.log, error);
+    return refuse('unprocessable', 'INVALID_MODEL', `${error.message}. Deploy it again.`);
   }
 
-  private async start(
+  private async run(
     order: InstanceOrder,
-    { beginning }: Start,
-    { definition, model }: Deployed<Process>,
-    state: InstanceState,
-    context: Context,
-  ): Promise<Answered> {
-    const { target } = beginning;
-    // A unique index settles a race, after which the loser comes here again.
-    if (
-      target &&
-      (await hasActiveInstance(this.database, definition.org_id, definition.key, target))
-    ) {
-      return targetHasInstance(definition.key, target);
+    named: Named | undefined,
+    budget: AnswerBudget,
+  ): Promise<Result<StoredAnswer>> {
+    const { caller, command } = order;
+    if (command.type === 'resolveIncident' && isQuarantineIncident(command.id)) {
+      return this.quarantine.release(caller, command.id);
     }
-    const command = { ...beginning, type: 'start', definitionId: definition.id } as const;
-    return answer(order, model, state, decide(model, state, command, context));
+    const handler = new InstanceCommand(order, named, budget, this.services);
+    const submit = (ignoresQuarantine: boolean): Promise<Result<StoredAnswer>> =>
+      this.host.submit<StoredAnswer>({
+        ...turnFor(order),
+        // The definition must still exist when the instance is stored.
+        caller: named?.ok ? { ...caller, epoch: caller.epoch ?? named.value.epoch } : caller,
+        ignoresQuarantine,
+        take: (state, context) => handler.take(state, context),
+      });
+    const answer = await submit(false);
+    if (command.type !== 'cancel' || !isQuarantined(answer)) return answer;
+    return this.quarantine.cancel(order, () => submit(true));
   }
 
-  private async migrate(
-    order: InstanceOrder,
-    from: Process,
-    state: InstanceState,
-    { migration, dryRun }: { migration: Migration; dryRun: boolean },
-    context: Context,
-  ): Promise<Answered> {
-    const to = await this.catalog.byId(order.caller.orgId, migration.definitionId);
-    if (!to.ok) return to;
-    const { model } = to.value;
-    const taken = answer(
-      order,
-      model,
-      state,
-      decideMigration(from, model, state, migration, context),
-    );
-    return taken.ok && dryRun ? ok({ answer: { ...taken.value.answer, changed: false } }) : taken;
+  /** For the repeat of a request whose large answer was not stored. */
+  private async showAgain(
+    orgId: string,
+    { shownAt, ...answer }: StoredAnswer,
+    budget: AnswerBudget,
+  ): Promise<Result<OrderAnswer>> {
+    if (!shownAt) return ok(answer);
+    const refusal = budget.reserve(shownAt.bytes);
+    const shown = refusal ?? (await this.history.replay(orgId, shownAt.id, shownAt));
+    return shown.ok ? ok({ ...answer, instance: shown.value }) : shown;
   }
 }
 
-function answer(
-  order: InstanceOrder,
-  process: Process,
-  state: InstanceState,
-  decided: Result<Outcome>,
-): Answered {
-  if (!decided.ok) return decided;
-  const outcome = decided.value;
-  const instance = order.show ? showInstance(process, state) : undefined;
-  return ok({ outcome, answer: { changed: outcome.events.length > 0, instance } });
-}
-
-function missing({ command, streamId }: InstanceOrder): Answered {
-  if (!('id' in command)) return notFound('instance', streamId);
-  if (command.type === 'resolveIncident') return notFound('incident', command.id);
-  return notFound(command.type.endsWith('Task') ? 'task' : 'job', command.id);
-}
-
-function copyOf(state: InstanceState): InstanceState {
-  return fromSnapshot(structuredClone(toSnapshot(state)));
+function isQuarantineIncident(id: string): boolean {
+  return id === quarantineIncidentId(streamOf(id));
 }

@@ -1,14 +1,24 @@
 import { Bus, readInstances } from '@millrace/bus';
+import { memoryLimits } from '@millrace/capacity';
 import {
   type api,
   notFound,
   ok,
   type Reading,
   type ReadingAnswer,
+  type Refusal,
   refuse,
   type Result,
+  sizeOf,
 } from '@millrace/contracts';
-import { type InstanceState, localVariables, summaryOf, visibleVariables } from '@millrace/engine';
+import {
+  type InstanceState,
+  isBusy,
+  localVariables,
+  summaryOf,
+  visibleVariables,
+} from '@millrace/engine';
+import { isQuarantined, NotReady, type TakeResult } from '@millrace/service';
 import {
   countInstances,
   cursorAfter,
@@ -20,11 +30,13 @@ import {
 } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 import { ProcessCatalog } from '../deployments/process-catalog';
+import { AnswerBudget } from './answer-budget';
 import { InstanceHost } from './instance-host';
-import { showInstance } from './show-instance';
+import { QuarantineService } from './quarantine.service';
+import { showInstance, sizeOfShown } from './show-instance';
+import { TurnModels } from './turn-models';
 
-/** Once an answer holds this much, what is left is refused as too large, to be asked for again. */
-const ANSWER_BYTES = 32 * 1024 * 1024;
+const ANSWER_FULL = refuse('tooLarge', 'ANSWER_FULL', 'Ask for fewer at once.');
 
 @Injectable()
 export class QueriesService {
@@ -32,28 +44,14 @@ export class QueriesService {
     private readonly host: InstanceHost,
     private readonly catalog: ProcessCatalog,
     private readonly database: Database,
+    private readonly quarantine: QuarantineService,
     private readonly bus: Bus,
   ) {}
 
   read(readings: Reading[]): Promise<Result<ReadingAnswer>[]> {
-    let bytes = 0;
-    const answers = readings.map((reading) =>
-      this.host.submit<ReadingAnswer>({
-        streamId: reading.streamId,
-        version: reading.version,
-        caller: { orgId: reading.orgId, actor: 'reader' },
-        take: async (state) => {
-          if (bytes > ANSWER_BYTES) {
-            return refuse('tooLarge', 'ANSWER_FULL', 'Ask for fewer at once.');
-          }
-          const answer = await this.look(reading, state);
-          if (!answer.ok) return answer;
-          if (readings.length > 1) bytes += JSON.stringify(answer.value).length;
-          return ok({ answer: answer.value });
-        },
-      }),
+    return AnswerBudget.during((budget) =>
+      Promise.all(readings.map((reading) => this.readOne(reading, budget))),
     );
-    return Promise.all(answers);
   }
 
   async list(orgId: string, filter: api.InstanceFilter): Promise<Result<api.List<api.Instance>>> {
@@ -62,14 +60,15 @@ export class QueriesService {
     const rows = page.value.items;
     const readings = await readInstances(
       this.bus,
-      rows.map(({ id }) => ({ orgId, streamId: id })),
+      rows.map(({ id }, index) => ({ orgId, streamId: id, isOptional: index > 0 })),
     );
     const items: api.Instance[] = [];
-    for (const reading of readings) {
+    for (const [index, reading] of readings.entries()) {
       if (reading.ok && reading.value.instance) items.push(reading.value.instance);
-      if (reading.ok) continue;
+      // A row without a stream is left for the audit to report.
+      if (reading.ok || reading.problem.kind === 'notFound') continue;
       // Very large instances make a shorter page.
-      const last = reading.problem.kind === 'tooLarge' && rows[items.length - 1];
+      const last = ['tooLarge', 'overloaded'].includes(reading.problem.kind) && rows[index - 1];
       return last ? ok({ ...page.value, items, next_cursor: cursorAfter(last) }) : reading;
     }
     return ok({ ...page.value, items });
@@ -98,18 +97,41 @@ export class QueriesService {
     );
   }
 
-  private async look(reading: Reading, state: InstanceState): Promise<Result<ReadingAnswer>> {
-    const { streamId, waitId, withLocals } = reading;
-    if (state.version === 0) return notFound('instance', streamId);
-    if (waitId === undefined) {
-      const { model } = await this.catalog.get(state.definitionId);
-      return ok({ instance: showInstance(model, state) });
-    }
-    const variables = visibleVariables(state, waitId);
-    if (!variables) return notFound('job', waitId);
-    const locals = withLocals ? localVariables(state, waitId) : undefined;
-    return ok({
-      scope: { businessKey: summaryOf(state).businessKey, variables, localVariables: locals },
+  private async readOne(reading: Reading, budget: AnswerBudget): Promise<Result<ReadingAnswer>> {
+    const { orgId, streamId, waitId, head, isOptional } = reading;
+    const models = new TurnModels(this.catalog);
+    const whyUnwanted = (): Refusal | undefined =>
+      isOptional && budget.bytes > memoryLimits.page ? ANSWER_FULL : undefined;
+    const answer = await this.host.submit<ReadingAnswer>({
+      streamId,
+      head,
+      caller: { orgId, actor: 'reader' },
+      whyUnwanted,
+      take: (state) => whyUnwanted() ?? look(reading, state, models, budget),
     });
+    if (!isQuarantined(answer) || waitId !== undefined) return answer;
+    const shown = await this.quarantine.show(orgId, streamId);
+    return shown.ok ? ok({ instance: shown.value }) : shown;
   }
+}
+
+async function look(
+  { streamId, waitId, withLocals, busyOnly }: Reading,
+  state: InstanceState,
+  models: TurnModels,
+  budget: AnswerBudget,
+): Promise<TakeResult<ReadingAnswer>> {
+  if (state.version === 0) return notFound('instance', streamId);
+  if (busyOnly) return ok({ answer: { isBusy: isBusy(state) } });
+  if (waitId === undefined) {
+    const model = await models.of(state);
+    if (model instanceof NotReady) return model;
+    const refusal = budget.reserve(sizeOfShown(state));
+    return refusal ?? ok({ answer: { instance: showInstance(model, state) } });
+  }
+  const variables = visibleVariables(state, waitId);
+  if (!variables) return notFound('job', waitId);
+  const locals = withLocals ? localVariables(state, waitId) : undefined;
+  const scope = { businessKey: summaryOf(state).businessKey, variables, localVariables: locals };
+  return budget.reserve(sizeOf(scope)) ?? ok({ answer: { scope } });
 }

@@ -1,11 +1,26 @@
 import type { Process } from '@millrace/bpmn';
-import type { api } from '@millrace/contracts';
+import { type api, limits } from '@millrace/contracts';
 import { describeInstance, type InstanceState, summaryOf } from '@millrace/engine';
 import { isoTime } from '@millrace/service';
+
+const BYTES_PER_INSTANCE = 500;
+const BYTES_PER_TOKEN = 200;
+const BYTES_PER_INCIDENT = 500;
+
+/** About the size of what `showInstance` gives, without building it. */
+export function sizeOfShown({ root, tokens, incidents }: InstanceState): number {
+  const listed = Math.min(tokens.size, limits.fanOut);
+  return (
+    BYTES_PER_INSTANCE + root.bytes + listed * BYTES_PER_TOKEN + incidents * BYTES_PER_INCIDENT
+  );
+}
 
 export function showInstance(process: Process, state: InstanceState): api.Instance {
   const summary = summaryOf(state);
   const { variables, waitingAt, tokens, incidents } = describeInstance(process, state);
+  const times = new Map<number, string>();
+  // The tokens of a fan-out share a few times, and formatting one is slow.
+  const timeOf = (at: number): string => times.get(at) ?? remember(times, at, isoTime(at));
   return {
     id: state.id,
     process_key: summary.processKey,
@@ -19,7 +34,7 @@ export function showInstance(process: Process, state: InstanceState): api.Instan
     tokens: tokens.map((token) => ({
       id: String(token.id),
       element_id: token.elementId,
-      since: isoTime(token.since),
+      since: timeOf(token.since),
       reason: token.reason,
       child_id: token.childId,
       batch_id: token.clusterId,
@@ -34,4 +49,9 @@ export function showInstance(process: Process, state: InstanceState): api.Instan
     started_at: isoTime(summary.startedAt),
     ended_at: isoTime(summary.endedAt),
   };
+}
+
+function remember(times: Map<number, string>, at: number, text: string): string {
+  times.set(at, text);
+  return text;
 }

@@ -4,6 +4,7 @@ import {
   type LockedJob,
   notFound,
   ok,
+  type Refusal,
   refuse,
   type Reply,
   type Request,
@@ -13,6 +14,7 @@ import { refuseIfHeld } from '@millrace/service';
 import {
   Clocks,
   Database,
+  forgetReceipt,
   holdJob,
   type LockedRow,
   once,
@@ -23,10 +25,22 @@ import { Injectable } from '@nestjs/common';
 import { ProcessCatalog } from '../deployments/process-catalog';
 import { type Activation, JobLocker } from './job-locker';
 import { showJob } from './show-work';
-import { type Described, WorkDescriber } from './work-describer';
+import { type Described, isMissing, WorkDescriber } from './work-describer';
 
-/** How far a worker that selects by variables looks past the jobs that it does not want. */
+/** How many jobs an activation looks past, because they are unwanted or cannot be read. */
 const MAX_PASSED_OVER = 1000;
+
+interface Hand {
+  jobs: LockedJob[];
+  /** The ids of jobs that this worker will not get, however often it asks. */
+  unsuitable: string[];
+  /** Why the first of the others cannot be sent now. */
+  refusal?: Refusal;
+}
+
+function hasVariables({ variables }: Described, wanted: Variables = {}): boolean {
+  return Object.entries(wanted).every(([name, value]) => isDeepStrictEqual(variables[name], value));
+}
 
 /** Hands jobs to workers. A lock is a lease on a row, so the instance's log says nothing of it. */
 @Injectable()
@@ -40,12 +54,25 @@ export class ActivationService {
     private readonly bus: Bus,
   ) {}
 
+  /** Variables are in no table, so jobs are locked, looked at, and given back if they do not suit. */
   async activate(request: Activation): Reply<'activateJobs'> {
-    if (request.selection?.variables) {
-      return ok(await this.activateMatching(request, request.selection.variables));
-    }
-    const rows = await this.locker.lock(request);
-    return rows.ok ? ok(await this.hand(request, rows.value)) : rows;
+    const { caller, selection } = request;
+    const passedOver: string[] = [];
+    do {
+      const isFirstTry = passedOver.length === 0 && !selection?.variables;
+      const rows = isFirstTry
+        ? await this.locker.lock(request)
+        : ok(await this.locker.lockExcept(request, passedOver));
+      if (!rows.ok) return rows;
+      if (rows.value.length === 0) break;
+
+      const { jobs, unsuitable, refusal } = await this.hand(request, rows.value);
+      if (jobs.length > 0) return ok(jobs);
+      if (isFirstTry) await forgetReceipt(this.database, caller);
+      if (unsuitable.length === 0 && refusal) return refusal;
+      passedOver.push(...unsuitable);
+    } while (passedOver.length < MAX_PASSED_OVER);
+    return ok([]);
   }
 
   async changeLock({ caller, id, mode, workerId, lockMs }: Request<'lockJob'>): Reply<'lockJob'> {
@@ -78,38 +105,29 @@ export class ActivationService {
     return answer;
   }
 
-  /** Variables are in no table, so jobs are locked, looked at, and given back if they differ. */
-  private async activateMatching(request: Activation, wanted: Variables): Promise<LockedJob[]> {
-    const isWanted = ({ variables }: LockedJob): boolean =>
-      Object.entries(wanted).every(([name, value]) => isDeepStrictEqual(variables[name], value));
-    const passedOver: string[] = [];
-    while (passedOver.length < MAX_PASSED_OVER) {
-      const rows = await this.locker.lockExcept(request, passedOver);
-      const jobs = await this.hand(request, rows, isWanted);
-      if (jobs.length > 0 || rows.length < request.maxJobs) return jobs;
-      passedOver.push(...rows.map(({ id }) => id));
-    }
-    return [];
-  }
-
   /** Adds what the worker needs to know, and gives back the jobs that it will not get. */
   private async hand(
-    { caller, withLocals }: Activation,
+    { caller, withLocals, selection }: Activation,
     rows: LockedRow[],
-    isWanted?: (job: LockedJob) => boolean,
-  ): Promise<LockedJob[]> {
-    if (rows.length === 0) return [];
+  ): Promise<Hand> {
     const described = await this.describer.describe(caller, rows, { isTaking: true, withLocals });
-    const jobs: LockedJob[] = [];
+    const hand: Hand = { jobs: [], unsuitable: [] };
     const unsent: LockedRow[] = [];
     for (const [index, row] of rows.entries()) {
-      const work = described[index];
-      const job = work?.ok ? await this.show(row, work.value) : undefined;
-      if (job && (isWanted?.(job) ?? true)) jobs.push(job);
-      else unsent.push(row);
+      const work = described[index] ?? notFound('job', row.id);
+      const job = work.ok && hasVariables(work.value, selection?.variables) && work.value;
+      const shown = job && (await this.show(row, job));
+      if (shown) {
+        hand.jobs.push(shown);
+        continue;
+      }
+      unsent.push(row);
+      if (work.ok || isMissing(work) || work.problem.kind === 'internal')
+        hand.unsuitable.push(row.id);
+      else hand.refusal ??= work;
     }
     await releaseLocks(this.database, unsent);
-    return jobs;
+    return hand;
   }
 
   private async show(row: LockedRow, work: Described): Promise<LockedJob> {

@@ -42,7 +42,8 @@ export class JobLocker {
 
   /** For a worker that may give some back, and then looks past those. */
   async lockExcept(request: Activation, exceptIds: string[]): Promise<LockedRow[]> {
-    return only(await this.deal(this.database, [request], exceptIds));
+    const selecting = { ...request, selection: request.selection ?? {} };
+    return only(await this.deal(this.database, [selecting], exceptIds));
   }
 
   private async serve(group: Waiting<Activation, Result<LockedRow[]>>[]): Promise<void> {

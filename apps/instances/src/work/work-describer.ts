@@ -7,11 +7,13 @@ import {
   notFound,
   ok,
   type Order,
+  type Refusal,
   type Result,
   streamOf,
   type WorkScope,
 } from '@millrace/contracts';
-import type { Current } from '@millrace/store';
+import { isQuarantined } from '@millrace/service';
+import type { StreamHead } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 
 /** What a job or task sees, which only its instance, or its cluster's members, can say. */
@@ -34,21 +36,23 @@ export class WorkDescriber {
 
   async describe(
     caller: Caller,
-    rows: ({ id: string } & Current)[],
+    rows: ({ id: string } & StreamHead)[],
     options: DescribeOptions = {},
   ): Promise<Result<Described>[]> {
     const ids = rows.map(({ id }) => id);
-    const versions = new Map(rows.map(({ id, version }) => [id, version ?? undefined]));
+    const heads = new Map(rows.map(({ id, head }) => [id, head ?? undefined]));
     const served = await this.findServed(caller, ids, options);
-    const readings = served
-      .flatMap((each) => (each.ok ? each.value.members : []))
-      .map(({ instanceId, stepId }) => ({
+    // The first is always described, and the others as far as a page has room.
+    const readings = served.flatMap((each, index) =>
+      (each.ok ? each.value.members : []).map(({ instanceId, stepId }) => ({
         orgId: caller.orgId,
         streamId: instanceId,
         waitId: stepId,
-        version: versions.get(stepId),
+        head: heads.get(stepId),
+        isOptional: index > 0,
         withLocals: options.withLocals,
-      }));
+      })),
+    );
     const answers = await readInstances(this.bus, readings);
 
     let next = 0;
@@ -60,8 +64,7 @@ export class WorkDescriber {
       for (const [place, { instanceId }] of work.value.members.entries()) {
         const answer = own[place];
         if (answer?.ok && answer.value.scope) present.push({ ...answer.value.scope, instanceId });
-        // A member that has just left is left out.
-        else if (answer && !answer.ok && answer.problem.kind !== 'notFound') return answer;
+        else if (answer && !answer.ok && !isMissing(answer)) return answer;
       }
       return present[0]
         ? ok({ ...present[0], batch: batchOf(work.value, present) })
@@ -87,6 +90,11 @@ export class WorkDescriber {
       return answer.value.work ? ok(answer.value.work) : notFound('job', id);
     });
   }
+}
+
+/** A member that has just left, or is in quarantine, is left out. */
+export function isMissing(refusal: Refusal): boolean {
+  return refusal.problem.kind === 'notFound' || isQuarantined(refusal);
 }
 
 function batchOf(

@@ -1,6 +1,6 @@
 import { type api, type Caller, type Notice, ok, type Result } from '@millrace/contracts';
 import { audienceOf, withPrevious } from '@millrace/correlation';
-import { newId, Relay, Telemetry } from '@millrace/service';
+import { newId, Relay, Telemetry, waitAtMost } from '@millrace/service';
 import {
   type Addressed,
   type Addressee,
@@ -15,6 +15,8 @@ import { NoticeCourier } from './notice-courier';
 
 /** So many are served before the answer, which makes a small broadcast visible to the next request. */
 const SERVED_AT_ONCE = 250;
+/** Well within the time that a caller on the bus waits. */
+const SERVED_WITHIN_MS = 15_000;
 
 /** Signals, record changes and e-mails: one commit fixes who gets each, and the relay does the rest. */
 @Injectable()
@@ -52,12 +54,17 @@ export class BroadcastService implements OnApplicationBootstrap, OnModuleDestroy
       return ok({ id, recipients: addressed.recipients });
     });
     if (addressed) {
-      // Those who wait come first: a record's change may end an instance and so allow the next.
-      await this.relay.flush(addressed.subscriberLanes);
-      await this.relay.flush(addressed.startLanes);
+      await waitAtMost(this.serve(caller.orgId, addressed), SERVED_WITHIN_MS);
       if (addressed.recipients > SERVED_AT_ONCE) this.relay.wake();
     }
     return answer;
+  }
+
+  /** Those who wait come first: a record's change may end an instance and so allow the next. */
+  private async serve(orgId: string, { subscriberLanes, startLanes }: Addressed): Promise<void> {
+    for (const lanes of [subscriberLanes, startLanes]) {
+      await this.relay.flush(lanes.map((lane) => ({ lane, orgId })));
+    }
   }
 }
 

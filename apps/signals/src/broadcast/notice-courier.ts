@@ -1,4 +1,5 @@
 import { Bus, sendOrders } from '@millrace/bus';
+import { memoryLimits, parsedSizeOf } from '@millrace/capacity';
 import type { InstanceOrder, Notice } from '@millrace/contracts';
 import { beginningOf, deliveryOf } from '@millrace/correlation';
 import { type Courier, newId, type Parcel } from '@millrace/service';
@@ -7,7 +8,7 @@ import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 
 /** Each recipient's command holds the variables, so large ones go to fewer at a time. */
-const BYTES_AT_ONCE = 4 * 1024 * 1024;
+const BYTES_AT_ONCE = memoryLimits.page / 4;
 
 interface Loaded {
   notice: Notice;
@@ -19,7 +20,7 @@ interface Loaded {
 export class NoticeCourier implements Courier<Addressee> {
   private readonly notices = new LRUCache<string, Loaded>({
     max: 1000,
-    maxSize: 64 * 1024 * 1024,
+    maxSize: memoryLimits.smallCache,
     sizeCalculation: (loaded) => loaded.bytes,
   });
 
@@ -33,32 +34,50 @@ export class NoticeCourier implements Courier<Addressee> {
   }
 
   async deliver(parcels: Parcel<Addressee>[]): Promise<boolean[]> {
-    const taken: boolean[] = [];
-    let orders: InstanceOrder[] = [];
+    const taken = new Set<Parcel<Addressee>>();
+    // What is behind a parcel that was not taken must wait for it. The other lanes go on.
+    const blocked = new Set<string>();
+    let share: { parcel: Parcel<Addressee>; order: InstanceOrder }[] = [];
     let bytes = 0;
-    for (const [index, parcel] of parcels.entries()) {
-      const loaded = await this.load(parcel.content.noticeId);
-      orders.push(orderFor(parcel, loaded));
-      bytes += loaded.bytes;
-      if (bytes < BYTES_AT_ONCE && index < parcels.length - 1) continue;
-
-      const answers = await sendOrders(this.bus, orders);
-      taken.push(...answers.map((answer) => !isPassing(answer)));
-      // What is left may be behind one that was not taken.
-      if (answers.some(isPassing)) break;
-      orders = [];
+    const send = async (): Promise<void> => {
+      const answers = await sendOrders(
+        this.bus,
+        share.map(({ order }) => order),
+      );
+      share.forEach(({ parcel }, index) => {
+        const answer = answers[index];
+        if (answer && !isPassing(answer)) taken.add(parcel);
+        else blocked.add(parcel.lane);
+      });
+      share = [];
       bytes = 0;
+    };
+
+    for (const parcel of parcels) {
+      const loaded = blocked.has(parcel.lane)
+        ? undefined
+        : await this.load(parcel.content.noticeId);
+      if (!loaded) {
+        blocked.add(parcel.lane);
+        continue;
+      }
+      share.push({ parcel, order: orderFor(parcel, loaded) });
+      bytes += loaded.bytes;
+      if (bytes >= BYTES_AT_ONCE) await send();
     }
-    return taken;
+    await send();
+    return parcels.map((parcel) => taken.has(parcel));
   }
 
-  private async load(id: string): Promise<Loaded> {
+  /** Undefined if it is gone, because another replica has delivered it in the meantime. */
+  private async load(id: string): Promise<Loaded | undefined> {
     const cached = this.notices.get(id);
     if (cached) return cached;
     const stored = await findNotice(this.database, id);
-    if (!stored) throw new Error(`The notice ${id} is gone: another replica has delivered it`);
+    if (!stored) return undefined;
     const { content, recipients } = stored;
-    const loaded = { notice: JSON.parse(content) as Notice, recipients, bytes: content.length };
+    const notice = JSON.parse(content) as Notice;
+    const loaded = { notice, recipients, bytes: parsedSizeOf(content) };
     this.notices.set(id, loaded);
     return loaded;
   }

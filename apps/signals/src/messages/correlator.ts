@@ -1,5 +1,14 @@
 import { Bus, sendOrder } from '@millrace/bus';
-import { type InstanceOrder, type Message, ok, type Result, streamOf } from '@millrace/contracts';
+import { ByteBudget, memoryLimits } from '@millrace/capacity';
+import {
+  type InstanceOrder,
+  type Message,
+  ok,
+  type OrderAnswer,
+  refuse,
+  type Result,
+  streamOf,
+} from '@millrace/contracts';
 import {
   messageBeginning,
   messageDelivery,
@@ -13,6 +22,7 @@ import {
   advanceMessage,
   Clocks,
   Database,
+  findMessage,
   findOtherStartMessages,
   findSending,
   findStartEvents,
@@ -21,6 +31,7 @@ import {
   lockStarts,
   type MessageProgress,
   type MessageRow,
+  readContent,
   type Sql,
 } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
@@ -28,12 +39,22 @@ import { Injectable } from '@nestjs/common';
 type Destination = Extract<Route, { outcome: 'correlated' | 'started' }> & { instanceId: string };
 type Start = Extract<Destination, { outcome: 'started' }>;
 
+const WAIT_FOR_ROOM_MS = 10_000;
+
+export const MESSAGE_LOST = refuse(
+  'unavailable',
+  'DATABASE_UNAVAILABLE',
+  'The database was replaced, and no longer has this message. Publish it again.',
+);
+
 /**
  * Takes one message as far as it can go. Each step is stored before the next, so that any replica
  * can go on with it, and two that do so at once go the same way.
  */
 @Injectable()
 export class Correlator {
+  private readonly contents = new ByteBudget(memoryLimits.page);
+
   constructor(
     private readonly database: Database,
     private readonly clocks: Clocks,
@@ -59,7 +80,7 @@ export class Correlator {
    * a message. So whichever commits first, one finds the other.
    */
   private async route(row: MessageRow, missed: string[]): Promise<Result<MessageRow | undefined>> {
-    const message = JSON.parse(row.content) as Message;
+    const message = addressOnly(row);
     const isNew = row.stage === 'new';
     const now = await this.clocks.now(row.org_id);
     if (!isNew && row.expires_at <= now) return this.advance(row, done(null));
@@ -106,7 +127,7 @@ export class Correlator {
       // In this order: a rival is done only after its instance's subscriptions are stored.
       const rival = await findSending(sql, row, others);
       if (rival) return { rival };
-      const receivers = receiversOf(JSON.parse(row.content) as Message);
+      const receivers = receiversOf(addressOnly(row));
       if (await findSubscription(sql, row.org_id, receivers, missed)) return { next: ok(row) };
       return { next: await this.advance(row, sending(destination), sql) };
     });
@@ -117,7 +138,8 @@ export class Correlator {
 
   private async send(row: MessageRow, missed: string[]): Promise<Result<MessageRow>> {
     const destination = JSON.parse(row.destination ?? '') as Destination;
-    const answer = await sendOrder(this.bus, orderFor(row, destination));
+    const answer = await this.deliver(row, destination);
+    if (!answer) return rowOrLost(await findMessage(this.database, row.id));
     if (!answer.ok && isPassing(answer)) return answer;
     if (answer.ok && answer.value.changed) return this.advance(row, done(destination.outcome));
     if (destination.outcome === 'started') return this.advance(row, done('dropped'));
@@ -128,13 +150,39 @@ export class Correlator {
     return this.advance(row, { stage, destination: null, outcome: null });
   }
 
+  /** Undefined if another replica has moved the message on. A large one waits for room in memory. */
+  private async deliver(
+    row: MessageRow,
+    destination: Destination,
+  ): Promise<Result<OrderAnswer> | undefined> {
+    const release = await this.contents.reserve(row.bytes, WAIT_FOR_ROOM_MS);
+    if (!release)
+      return refuse('overloaded', 'OVERLOADED', 'Too many large messages are under way.');
+    try {
+      const content = row.content ?? (await readContent(this.database, row));
+      if (content === undefined) return undefined;
+      return await sendOrder(this.bus, orderFor(row, JSON.parse(content) as Message, destination));
+    } finally {
+      release();
+    }
+  }
+
   private async advance(
     row: MessageRow,
     progress: MessageProgress,
     sql: Sql = this.database,
   ): Promise<Result<MessageRow>> {
-    return ok((await advanceMessage(sql, row, progress)) ?? { ...row, stage: 'done' });
+    return rowOrLost(await advanceMessage(sql, row, progress));
   }
+}
+
+function rowOrLost(row: MessageRow | undefined): Result<MessageRow> {
+  return row ? ok(row) : MESSAGE_LOST;
+}
+
+/** Routing needs no variables. */
+function addressOnly({ name, key }: MessageRow): Message {
+  return { name, key };
 }
 
 function done(outcome: MessageProgress['outcome']): MessageProgress {
@@ -145,13 +193,14 @@ function sending(destination: Destination): MessageProgress {
   return { stage: 'sending', destination: JSON.stringify(destination), outcome: null };
 }
 
-function orderFor(row: MessageRow, destination: Destination): InstanceOrder {
-  const message = JSON.parse(row.content) as Message;
+function orderFor(row: MessageRow, message: Message, destination: Destination): InstanceOrder {
   const caller = {
     orgId: row.org_id,
     actor: `${row.actor}/message:${row.id}`,
     requestId: row.request_id ?? undefined,
     once: { id: `${row.id}:${row.step}` },
+    epoch: row.epoch,
+    isRedelivery: row.is_overdue || undefined,
   };
   const streamId = destination.instanceId;
   if (destination.outcome === 'correlated') {

@@ -14,6 +14,7 @@ import { KeyedBatcher, Loop, newId, Telemetry } from '@millrace/service';
 import {
   Clocks,
   Database,
+  epochsOf,
   findMessage,
   findOldestOpen,
   findStrandedMessages,
@@ -25,7 +26,7 @@ import {
   withOpenMessages,
 } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
-import { Correlator } from './correlator';
+import { Correlator, MESSAGE_LOST } from './correlator';
 
 const SWEEP_MS = 1000;
 const STRANDED_AT_ONCE = 100;
@@ -48,6 +49,9 @@ export class MessagesService extends Loop {
     },
   );
 
+  /** Messages that cannot be delivered are passed, so that they hold up none behind them. */
+  private sweptUpTo = 0;
+
   constructor(
     private readonly database: Database,
     private readonly clocks: Clocks,
@@ -68,15 +72,14 @@ export class MessagesService extends Loop {
     };
 
     return this.inTurn(address, async () => {
-      const row = await this.store(rowFor(caller, message, now, lifetime.value));
+      const row = await this.store(rowFor(caller, message, now, lifetime.value), caller);
       if (row.fingerprint !== (caller.once?.fingerprint ?? null)) return keyReused();
       if (row.outcome) return ok({ id: row.id, outcome: row.outcome });
       // Older ones go first, even to a subscription that has not yet looked into the buffer.
       const older = await this.drain(address, row.id);
       const settled = older.ok ? await this.correlator.settle(row) : older;
-      return settled.ok
-        ? ok({ id: row.id, outcome: settled.value.outcome ?? 'dropped' })
-        : STILL_ON_ITS_WAY;
+      if (settled.ok) return ok({ id: row.id, outcome: settled.value.outcome ?? 'dropped' });
+      return settled === MESSAGE_LOST ? settled : STILL_ON_ITS_WAY;
     });
   }
 
@@ -101,7 +104,8 @@ export class MessagesService extends Loop {
   }
 
   /** A repeat of a request finds its row; a repeat of a sender's id is stored as a duplicate. */
-  private async store(message: NewMessage): Promise<MessageRow> {
+  private async store(message: NewMessage, caller: Caller): Promise<MessageRow> {
+    const epochs = epochsOf([caller]);
     const duplicate: NewMessage = {
       ...message,
       sender_id: null,
@@ -110,8 +114,8 @@ export class MessagesService extends Loop {
       outcome: 'duplicate',
     };
     const row =
-      (await insertMessage(this.database, message)) ??
-      (await insertMessage(this.database, duplicate)) ??
+      (await insertMessage(this.database, message, epochs)) ??
+      (await insertMessage(this.database, duplicate, epochs)) ??
       (await findMessage(this.database, message.id));
     if (!row) throw new Error(`The message ${message.id} was neither stored nor found`);
     return row;
@@ -133,16 +137,16 @@ export class MessagesService extends Loop {
   }
 
   private async sweep(): Promise<number> {
-    const stranded = await findStrandedMessages(this.database, STRANDED_AT_ONCE);
-    const settled = await Promise.all(
+    const stranded = await findStrandedMessages(this.database, this.sweptUpTo, STRANDED_AT_ONCE);
+    const isFull = stranded.length === STRANDED_AT_ONCE;
+    this.sweptUpTo = isFull ? (stranded.at(-1)?.seq ?? 0) : 0;
+    await Promise.all(
       stranded.map((row) => {
         const address = { orgId: row.org_id, name: row.name, keys: bufferedKeysFor(row.key) };
         return this.inTurn(address, () => this.correlator.settle(row));
       }),
     );
-    return settled.length === STRANDED_AT_ONCE && settled.every((result) => result.ok)
-      ? 0
-      : SWEEP_MS;
+    return isFull ? 0 : SWEEP_MS;
   }
 }
 

@@ -1,3 +1,4 @@
+import { sizeOf } from '@millrace/contracts';
 import { indexMember } from './lines';
 import type { ClusterState, Member, Work } from './state';
 
@@ -55,4 +56,14 @@ export function fromClusterSnapshot(snapshot: ClusterSnapshot): ClusterState {
 
 function copyMember(member: Member): Member {
   return { ...member, queued: [...member.queued] };
+}
+
+const BYTES_PER_CLUSTER = 2000;
+const BYTES_PER_MEMBER = 1000;
+
+/** Estimates the memory that the state takes, for a host's cache. The first member stands for all. */
+export function sizeOfCluster({ members }: ClusterState): number {
+  const [first] = members.values();
+  const steps = (first?.queued ?? []).reduce((size, step) => size + sizeOf(step), 0);
+  return BYTES_PER_CLUSTER + members.size * (BYTES_PER_MEMBER + steps);
 }

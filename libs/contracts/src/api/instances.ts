@@ -48,6 +48,8 @@ export const instance = z
     incidents: z.array(
       z.object({ id: z.string(), element_id: z.string(), code: z.string(), message: z.string() }),
     ),
+    /** Set if its history is set aside. It is then shown without variables and tokens. */
+    quarantined: z.boolean().optional(),
     version: z.number(),
     started_at: time,
     ended_at: time.nullable(),

@@ -1,5 +1,5 @@
 import { isActivity, isScope, type Process } from '@millrace/bpmn';
-import type { Variables } from '@millrace/contracts';
+import { limits, type Variables } from '@millrace/contracts';
 import { isHeld, localsOf, memberOf } from '../state/scopes';
 import type { InstanceState, Token } from '../state/state';
 import { reasonOf } from './reasons';
@@ -18,7 +18,10 @@ export interface InstanceDescription {
   variables: Variables;
   waitingAt: string[];
   incidents: { id: string; elementId: string; code: string; message: string }[];
-  /** Those that hold no other token: a sub-process or a loop shows by what is in it. */
+  /**
+   * Those that hold no other token: a sub-process or a loop shows by what is in it. At most as many
+   * as one activity may have inner instances.
+   */
   tokens: TokenDescription[];
 }
 
@@ -32,6 +35,7 @@ export function describeInstance(process: Process, state: InstanceState): Instan
       .map(({ id, elementId, code, message }) => ({ id, elementId, code, message })),
     tokens: tokens
       .filter((token) => !token.children?.size)
+      .slice(0, limits.fanOut)
       .map((token) => describeToken(process, state, token)),
   };
 }

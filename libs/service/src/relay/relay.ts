@@ -1,6 +1,8 @@
+import { memoryLimits } from '@millrace/capacity';
 import type { Caller, ServiceName } from '@millrace/contracts';
 import {
   claimLanes,
+  type Lane,
   measureOutbox,
   readParcels,
   removeParcels,
@@ -8,13 +10,18 @@ import {
   type StoredParcel,
 } from '@millrace/store';
 import { logFailure } from '../failures';
-import { KeyedBatcher } from '../keyed-batcher';
+import { type Batch, KeyedBatcher } from '../keyed-batcher';
 import { Loop } from '../loop';
 import type { Telemetry } from '../telemetry';
+import { waitAtMost } from '../wait-at-most';
 
-const BATCHES_AT_ONCE = 4;
-const LANES_AT_ONCE = 250;
-const PARCELS_AT_ONCE = 1000;
+/** A batch holds the lanes of one org, so a receiver that is slow for one org delays no other. */
+const BATCHING = { concurrency: 8, batchesPerGroup: 3, maxItems: 250 };
+const PAGE = { parcels: 1000, bytes: memoryLimits.page / 2 };
+/** After this long a page starts no more deliveries, and its lanes go back to the queue. */
+const PAGE_MS = 1000;
+/** Beyond this, lanes are left for the sweep, which finds them in the database. */
+const MAX_QUEUED_LANES = 50_000;
 const SWEEP_MS = 1000;
 
 export interface Parcel<Content> {
@@ -33,6 +40,11 @@ export interface Courier<Content> {
   deliver(parcels: Parcel<Content>[]): Promise<boolean[]>;
 }
 
+export interface LaneToFlush extends Lane {
+  /** It belongs to long work, and must not hold up the org's other lanes. */
+  isBacklog?: boolean;
+}
+
 type Loaded<Content> = Parcel<Content> & { row: StoredParcel };
 
 /**
@@ -42,14 +54,9 @@ type Loaded<Content> = Parcel<Content> & { row: StoredParcel };
 export class Relay<Content> {
   private readonly sweep: Loop;
   private isStopping = false;
-  private readonly batcher = new KeyedBatcher<null, undefined>(
-    { concurrency: BATCHES_AT_ONCE, maxItems: LANES_AT_ONCE },
-    async (batch) => {
-      await this.drain(new Set(batch.keys())).catch((error: unknown) => {
-        logFailure(this.telemetry.log, error, 'A delivery failed, and will be tried again');
-      });
-      for (const waiting of [...batch.values()].flat()) waiting.resolve(undefined);
-    },
+  private readonly batcher = new KeyedBatcher<LaneToFlush, undefined>(
+    { ...BATCHING, groupOf: ({ orgId, isBacklog = false }) => `${orgId} ${isBacklog}` },
+    (batch) => this.serve(batch),
   );
 
   constructor(
@@ -71,32 +78,37 @@ export class Relay<Content> {
     await this.batcher.idle();
   }
 
-  /** Tries these lanes now. It never fails: what it cannot deliver is left for the sweep. */
-  async flush(lanes: string[]): Promise<void> {
-    await Promise.all(lanes.map((lane) => this.batcher.add(lane, null)));
+  /**
+   * Delivers a page of each of these lanes now, and the rest afterwards. It never fails: what it
+   * cannot deliver is left for the sweep.
+   */
+  async flush(lanes: LaneToFlush[]): Promise<void> {
+    if (this.isStopping || this.batcher.size > MAX_QUEUED_LANES) return;
+    await Promise.all(lanes.map((lane) => this.batcher.add(lane.lane, lane)));
   }
 
   wake(): void {
     this.sweep.wake();
   }
 
-  /** A backlog gets all batches but one, which stays free for what is fresh. */
   private async sweepOnce(): Promise<number> {
     const until = Date.now() + SWEEP_MS;
     const hasBacklog = await this.sweepPage();
     const workOff = async (): Promise<void> => {
       while (Date.now() < until && !this.isStopping && (await this.sweepPage()));
     };
-    if (hasBacklog) await Promise.all(Array.from({ length: BATCHES_AT_ONCE - 1 }, workOff));
+    if (hasBacklog) await Promise.all(Array.from({ length: BATCHING.batchesPerGroup }, workOff));
     await this.measure();
     return hasBacklog ? 0 : SWEEP_MS;
   }
 
-  /** Says whether the page was full. */
+  /** Says whether more lanes may be due. It does not wait long for a slow receiver. */
   private async sweepPage(): Promise<boolean> {
-    const lanes = await claimLanes(this.sql, this.sender, LANES_AT_ONCE);
-    await this.flush([...new Set(lanes)]);
-    return lanes.length === LANES_AT_ONCE;
+    if (this.batcher.size > MAX_QUEUED_LANES) return false;
+    const claimed = await claimLanes(this.sql, this.sender, BATCHING.maxItems);
+    const lanes = new Map(claimed.map((lane) => [lane.lane, { ...lane, isBacklog: true }]));
+    await waitAtMost(this.flush([...lanes.values()]), SWEEP_MS);
+    return claimed.length === BATCHING.maxItems;
   }
 
   private async measure(): Promise<void> {
@@ -105,39 +117,58 @@ export class Relay<Content> {
     this.telemetry.deliveryLagSeconds.set({ service: this.sender }, lagSeconds);
   }
 
-  private async drain(lanes: Set<string>): Promise<void> {
-    while (lanes.size > 0 && !this.isStopping) {
-      const { parcels, hasMore } = await readParcels(this.sql, [...lanes], PARCELS_AT_ONCE);
-      const queues = new Map<string, Loaded<Content>[]>();
-      for (const row of parcels) {
-        const queue = queues.get(row.lane) ?? [];
-        queue.push(load(row));
-        queues.set(row.lane, queue);
-      }
-      const delivered = await this.deliverInOrder(queues, lanes);
-      await removeParcels(this.sql, delivered);
-      this.telemetry.deliveries.inc({ service: this.sender }, delivered.length);
-      if (!hasMore) return;
+  private async serve(batch: Batch<LaneToFlush, undefined>): Promise<void> {
+    const unfinished = await this.deliverPage([...batch.keys()]).catch((error: unknown) => {
+      logFailure(this.telemetry.log, error, 'A delivery failed, and will be tried again');
+      return new Set<string>();
+    });
+    for (const [lane, askers] of batch) {
+      const asked = askers[0]?.item;
+      if (asked && unfinished.has(lane)) void this.flush([{ ...asked, isBacklog: true }]);
+      for (const asker of askers) asker.resolve(undefined);
     }
   }
 
-  /** A lane whose parcel is not taken stops there, and is struck from `lanes`. */
+  /** Gives the lanes that hold more parcels, and whose receivers have taken all so far. */
+  private async deliverPage(lanes: string[]): Promise<Set<string>> {
+    if (this.isStopping) return new Set();
+    const { parcels, unfinished } = await readParcels(this.sql, lanes, PAGE);
+    const queues = new Map<string, Loaded<Content>[]>();
+    const blocked = new Set<string>();
+    for (const row of parcels) {
+      const parcel = blocked.has(row.lane) ? undefined : this.load(row);
+      const queue = queues.get(row.lane) ?? [];
+      if (parcel) queue.push(parcel);
+      else blocked.add(row.lane);
+      queues.set(row.lane, queue);
+    }
+
+    const delivered = await this.deliverInOrder(queues, blocked);
+    await removeParcels(this.sql, delivered);
+    this.telemetry.deliveries.inc({ service: this.sender }, delivered.length);
+    for (const [lane, queue] of queues) if (queue.length > 0) unfinished.add(lane);
+    for (const lane of blocked) unfinished.delete(lane);
+    return unfinished;
+  }
+
+  /** A lane whose parcel is not taken stops there, and is added to `blocked`. */
   private async deliverInOrder(
     queues: Map<string, Loaded<Content>[]>,
-    lanes: Set<string>,
+    blocked: Set<string>,
   ): Promise<StoredParcel[]> {
     const delivered: StoredParcel[] = [];
-    for (;;) {
-      const fronts = [...queues].flatMap(([lane, queue]) =>
-        lanes.has(lane) ? this.takeConvoy(queue) : [],
-      );
-      if (fronts.length === 0) return delivered;
+    const until = Date.now() + PAGE_MS;
+    do {
+      const fronts = [...queues.values()].flatMap((queue) => this.takeConvoy(queue));
+      if (fronts.length === 0) break;
       const taken = await this.courier.deliver(fronts);
       fronts.forEach((parcel, index) => {
-        if (taken[index]) delivered.push(parcel.row);
-        else lanes.delete(parcel.lane);
+        if (taken[index]) return void delivered.push(parcel.row);
+        blocked.add(parcel.lane);
+        queues.delete(parcel.lane);
       });
-    }
+    } while (Date.now() < until);
+    return delivered;
   }
 
   private takeConvoy(queue: Loaded<Content>[]): Loaded<Content>[] {
@@ -146,14 +177,23 @@ export class Relay<Content> {
     const end = queue.findIndex((parcel) => this.courier.convoyOf(parcel.content) !== convoy);
     return queue.splice(0, end < 0 ? queue.length : end);
   }
-}
 
-function load<Content>(row: StoredParcel): Loaded<Content> {
-  const caller: Caller = {
-    orgId: row.org_id,
-    actor: row.actor,
-    requestId: row.request_id ?? undefined,
-    once: { id: row.id },
-  };
-  return { row, lane: row.lane, caller, content: JSON.parse(row.content) as Content };
+  /** A damaged row stops its own lane, and no other. */
+  private load(row: StoredParcel): Loaded<Content> | undefined {
+    const caller: Caller = {
+      orgId: row.org_id,
+      actor: row.actor,
+      requestId: row.request_id ?? undefined,
+      once: { id: row.id },
+      epoch: row.epoch,
+      isRedelivery: row.is_overdue || undefined,
+    };
+    try {
+      return { row, lane: row.lane, caller, content: JSON.parse(row.content) as Content };
+    } catch {
+      const place = { lane: row.lane, id: row.id };
+      this.telemetry.log.error(place, 'A row of the outbox is not JSON. Repair or delete it');
+      return undefined;
+    }
+  }
 }

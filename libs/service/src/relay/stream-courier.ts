@@ -68,10 +68,11 @@ export class StreamCourier implements Courier<StreamParcel> {
 
   private async evaluate(parcels: ParcelsTo<'decision'>): Answers {
     const requests = parcels.map(
-      ({ caller, lane, content: { decision, variables, elementId } }) => ({
+      ({ caller, lane, content: { decision, variables, sharedVariables, elementId } }) => ({
         caller,
         decision,
         variables,
+        sharedVariables,
         origin: { instanceId: lane, elementId },
       }),
     );

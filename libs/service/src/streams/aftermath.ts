@@ -12,24 +12,30 @@ function contentOf(effect: Effect): StreamParcel | undefined {
   return awaitsMessage ? { to: 'buffer', name: wait.name, key: wait.key } : undefined;
 }
 
+/** Gives the bytes that it has added. */
 export function addParcels(
   parcels: ParcelRow[],
   sender: ServiceName,
   { record, effects }: Append,
-): void {
+): number {
+  let bytes = 0;
   effects.forEach((effect, index) => {
     const content = contentOf(effect);
     if (!content) return;
+    const text = JSON.stringify(content);
+    bytes += text.length;
     parcels.push({
       lane: record.stream_id,
       sender,
-      id: `${record.stream_id}:${record.first_version}:${index}`,
+      // After a salvage, another record has this version. Its parcels must not count as repeats.
+      id: `${record.stream_id}:${record.first_version}:${index}:${record.hash.slice(0, 8)}`,
       org_id: record.org_id,
       actor: `${sender === 'batching' ? 'batch' : 'instance'}:${record.stream_id}`,
       request_id: record.request_id,
-      content: JSON.stringify(content),
+      content: text,
     });
   });
+  return bytes;
 }
 
 /** What those who wait would want to hear of a commit. */

@@ -1,81 +1,167 @@
+import { memoryLimits, type TimeSlice } from '@millrace/capacity';
 import { type Context, ok, type Result } from '@millrace/contracts';
 import {
   firstAnswer,
-  type Lock,
+  type QuarantineRow,
   type Receipt,
   receiptFor,
+  type SharedValueRow,
   type StreamChange,
 } from '@millrace/store';
 import { newId } from '../ids';
 import { addParcels } from './aftermath';
+import type { Facts } from './facts';
 import type { StreamKind, StreamState } from './kinds';
+import { hold, refusalInQuarantine } from './quarantine';
 import type { Stream } from './stream';
-import { refuseIfHeld, type Turn } from './turn';
+import type { Ready } from './stream-loader';
+import { NotReady, refuseIfHeld, type Turn } from './turn';
+import type { Queue } from './turn-queue';
 
-/** What was read for a whole batch of turns, before any of them is taken. */
-export interface Facts {
-  receipts: Map<string, Receipt>;
-  locks: Map<string, Lock>;
-  timeByOrg: Map<string, number>;
+export interface Decided<State extends StreamState> {
+  id: string;
+  draft: Draft<State>;
+  /** The turns that the draft answers. */
+  taken: Queue<State>;
+  /** The turns that it has not reached. */
+  rest: Queue<State>;
+  /** What the first of those waits for. It never fails. */
+  waitsFor?: Promise<unknown>;
 }
+
+export interface Failed<State extends StreamState> extends Decided<State> {
+  error: unknown;
+}
+
+/** What a row of a projection adds to a commit, for weighing the commit. */
+const BYTES_PER_EFFECT = 100;
 
 /** The turns of one stream, decided and not yet stored. */
 export class Draft<State extends StreamState> {
-  readonly change: StreamChange = { appends: [], parcels: [], receipts: [] };
+  readonly change: StreamChange = {
+    appends: [],
+    parcels: [],
+    receipts: [],
+    sharedValues: [],
+    epochs: [],
+  };
   readonly answers: Result<unknown>[] = [];
+  /** About how much its commit writes. */
+  bytes = 0;
   private ownReceipts?: Map<string, Receipt>;
+  private sharedHashes?: Set<string>;
+
+  readonly stream: Stream<State>;
+  private readonly quarantine?: QuarantineRow;
 
   constructor(
-    private readonly kind: StreamKind<State>,
-    readonly stream: Stream<State>,
+    readonly kind: StreamKind<State>,
+    loaded: Ready<State>,
     private readonly facts: Facts,
-  ) {}
+  ) {
+    this.stream = loaded.stream;
+    this.quarantine = loaded.quarantine;
+  }
 
   get writes(): boolean {
     return this.change.appends.length > 0 || this.change.receipts.length > 0;
   }
 
-  async add(turn: Turn<State>): Promise<void> {
+  /** Takes turns from the front of the queue, until the slice is over or the draft holds a page. */
+  async decide(queue: Queue<State>, slice: TimeSlice): Promise<Decided<State> | Failed<State>> {
+    const split = (count: number): Decided<State> => ({
+      id: this.stream.state.id,
+      draft: this,
+      taken: queue.slice(0, count),
+      rest: queue.slice(count),
+    });
+    let count = 0;
+    let waitsFor: Promise<unknown> | undefined;
+    try {
+      for (const { item } of queue) {
+        const isApart = item.runsSingly || item.turn.ignoresQuarantine;
+        if (count > 0 && (isApart || slice.isOver || this.bytes > memoryLimits.page)) break;
+        count++;
+        waitsFor = (await this.add(item.turn))?.until.catch(() => undefined);
+        if (waitsFor) count--;
+        if (waitsFor || isApart) break;
+      }
+      if (this.change.appends.length > 0) this.change.snapshot = this.stream.snapshotIfDue();
+      this.bytes += this.change.snapshot?.state.length ?? 0;
+    } catch (error) {
+      return { ...split(count), error };
+    }
+    return { ...split(count), waitsFor };
+  }
+
+  private async add(turn: Turn<State>): Promise<NotReady | undefined> {
     const { caller } = turn;
     const repeat =
       firstAnswer(this.facts.receipts, caller) ??
       (this.ownReceipts && firstAnswer(this.ownReceipts, caller));
     if (repeat) return void this.answers.push(repeat);
 
-    const answer = await this.decide(turn);
-    this.answers.push(answer);
-    const receipt = receiptFor(caller, answer);
-    if (!receipt) return;
-    this.change.receipts.push(receipt);
-    (this.ownReceipts ??= new Map()).set(receipt.id, receipt);
+    if (caller.epoch && !this.change.epochs.includes(caller.epoch)) {
+      this.change.epochs.push(caller.epoch);
+    }
+    if (this.quarantine?.org_id !== caller.orgId) return this.take(turn);
+    return this.addInQuarantine(turn, this.quarantine);
   }
 
-  private async decide(turn: Turn<State>): Promise<Result<unknown>> {
+  /** A refusal leaves no receipt, so the same request works once the quarantine has ended. */
+  private addInQuarantine(turn: Turn<State>, quarantine: QuarantineRow): undefined {
+    const held = hold(turn, quarantine);
+    if (!held) return void this.answers.push(refusalInQuarantine(quarantine));
+    if (held.parcel) this.change.parcels.push(held.parcel);
+    this.bytes += held.parcel?.content.length ?? 0;
+    this.answer(turn, held.answer);
+  }
+
+  private async take(turn: Turn<State>): Promise<NotReady | undefined> {
     const { stream, facts, change } = this;
     const { caller, job } = turn;
     const context: Context = { now: facts.timeByOrg.get(caller.orgId) ?? Date.now(), newId };
-    const isForeign = stream.orgId !== undefined && stream.orgId !== caller.orgId;
+    const orgId = this.quarantine?.org_id ?? stream.orgId;
+    const isForeign = orgId !== undefined && orgId !== caller.orgId;
     const held =
       job && !isForeign && refuseIfHeld(facts.locks.get(job.id), job.workerId, context.now);
-    if (held) return held;
+    if (held) return this.answer(turn, held);
 
     const taken = await turn.take(
       isForeign ? this.kind.initial(turn.streamId) : stream.state,
       context,
     );
-    if (!taken.ok) return taken;
-    const { outcome, answer } = taken.value;
-    if (!outcome?.events.length) return ok(answer);
-    if (isForeign) throw new Error(`${turn.streamId} was started in two orgs`);
+    if (taken instanceof NotReady) return taken;
+    if (!taken.ok) return this.answer(turn, taken);
+    const { outcome, sharedValues = [], answer, storedAnswer } = taken.value;
+    if (outcome?.events.length) {
+      if (isForeign) throw new Error(`${turn.streamId} was started in two orgs`);
+      const append = {
+        record: stream.record(outcome, caller, context.now),
+        effects: outcome.effects,
+        failedJobId: job?.hasFailed ? job.id : undefined,
+      };
+      change.appends.push(append);
+      this.bytes += append.record.events.length + outcome.effects.length * BYTES_PER_EFFECT;
+      this.bytes += addParcels(change.parcels, this.kind.service, append);
+      for (const value of sharedValues) this.addSharedValue(value);
+    }
+    return this.answer(turn, ok(answer), ok(storedAnswer ?? answer));
+  }
 
-    const record = stream.record(outcome, caller, context.now);
-    const append = {
-      record,
-      effects: outcome.effects,
-      failedJobId: job?.hasFailed ? job.id : undefined,
-    };
-    change.appends.push(append);
-    addParcels(change.parcels, this.kind.service, append);
-    return ok(answer);
+  private addSharedValue(value: SharedValueRow): void {
+    if (this.sharedHashes?.has(value.hash)) return;
+    (this.sharedHashes ??= new Set()).add(value.hash);
+    this.change.sharedValues.push(value);
+    this.bytes += value.content.length;
+  }
+
+  private answer({ caller }: Turn<State>, answer: Result<unknown>, stored = answer): undefined {
+    this.answers.push(answer);
+    const receipt = receiptFor(caller, stored);
+    if (!receipt) return;
+    this.change.receipts.push(receipt);
+    this.bytes += receipt.answer.length;
+    (this.ownReceipts ??= new Map()).set(receipt.id, receipt);
   }
 }

@@ -15,9 +15,15 @@ export interface StreamKind<State extends StreamState> {
   evolve(state: State, event: StreamEvent): unknown;
   apply(state: State, event: StreamEvent): Effect[];
   hasEnded(state: State): boolean;
+  /** Whether it is between two slices of long work. */
+  isBusy(state: State): boolean;
+  /** About how much memory it takes. */
+  sizeOf(state: State): number;
   snapshotFormat: number;
   toSnapshot(state: State): unknown;
-  fromSnapshot(snapshot: never): State;
+  /** A snapshot as JSON text. */
+  serialize(state: State): string;
+  parse(text: string): State;
 }
 
 export const instanceStreams: StreamKind<engine.InstanceState> = {
@@ -26,9 +32,12 @@ export const instanceStreams: StreamKind<engine.InstanceState> = {
   evolve: engine.evolve,
   apply: engine.apply,
   hasEnded: (state) => state.status !== 'active' && state.status !== 'suspended',
+  isBusy: engine.isBusy,
+  sizeOf: engine.sizeOfState,
   snapshotFormat: engine.SNAPSHOT_VERSION,
   toSnapshot: engine.toSnapshot,
-  fromSnapshot: engine.fromSnapshot,
+  serialize: engine.serializeState,
+  parse: engine.parseState,
 };
 
 export const clusterStreams: StreamKind<batch.ClusterState> = {
@@ -37,7 +46,10 @@ export const clusterStreams: StreamKind<batch.ClusterState> = {
   evolve: batch.evolveCluster,
   apply: batch.applyCluster,
   hasEnded: (state) => state.status === 'terminated',
+  isBusy: () => false,
+  sizeOf: batch.sizeOfCluster,
   snapshotFormat: 1,
   toSnapshot: batch.toClusterSnapshot,
-  fromSnapshot: batch.fromClusterSnapshot,
+  serialize: (state) => JSON.stringify(batch.toClusterSnapshot(state)),
+  parse: (text) => batch.fromClusterSnapshot(JSON.parse(text) as batch.ClusterSnapshot),
 };

@@ -1,210 +1,200 @@
 import type { Bus } from '@millrace/bus';
-import { refuse, type Result } from '@millrace/contracts';
-import {
-  type Clocks,
-  commit,
-  type Current,
-  type Database,
-  isConflict,
-  isRejection,
-  readLocks,
-  readReceipts,
-} from '@millrace/store';
+import { memoryLimits, TimeSlice } from '@millrace/capacity';
+import type { Result } from '@millrace/contracts';
+import type { Clocks, Database } from '@millrace/store';
 import type { OnApplicationBootstrap, OnModuleDestroy } from '@nestjs/common';
-import { refusalFor } from '../failures';
-import { KeyedBatcher, type Waiting } from '../keyed-batcher';
-import { Relay } from '../relay/relay';
-import { StreamCourier } from '../relay/stream-courier';
+import { CrashGuard } from '../crash-guard';
+import { type BatchControl, KeyedBatcher } from '../keyed-batcher';
 import type { Telemetry } from '../telemetry';
-import { hintFor, type StreamParcel } from './aftermath';
-import { Draft, type Facts } from './draft';
+import { Committer } from './committer';
+import { type Decided, Draft, type Failed } from './draft';
+import { readFacts } from './facts';
 import type { StreamKind, StreamState } from './kinds';
-import type { Stream } from './stream';
-import { StreamCache } from './stream-cache';
+import { Recovery } from './recovery';
+import { StreamLoader } from './stream-loader';
 import type { Turn } from './turn';
+import { dropUnwanted, OVERLOADED, type Queue, type QueuedTurn } from './turn-queue';
 
 /** Few batches at once make each larger, and a row cheaper. */
 const BATCHING = { concurrency: 2, maxItems: 500 };
+/** A batch decides for this long. The turns that it has not reached go back to the queue. */
+const DECIDING_MS = 50;
 const MAX_QUEUED_TURNS = 50_000;
-const MAX_ATTEMPTS = 20;
+/** A larger commit runs beside the batches, so that the other streams of its batch do not wait. */
+const MAX_BYTES_IN_BATCH = 2 * 1024 * 1024;
+const MAX_LARGE_COMMITS = 2;
 
-/** The waiting turns of one stream. */
-type Queue<State> = Waiting<Turn<State>, Result<unknown>>[];
-
-interface Decided<State extends StreamState> {
-  id: string;
-  queue: Queue<State>;
-  draft: Draft<State>;
-}
+type Batch<State> = Map<string, Queue<State>>;
+type Control<State> = BatchControl<QueuedTurn<State>, Result<unknown>>;
 
 /**
  * Runs turns on event-sourced streams. A batch is read together, decided in memory, and stored in
- * one commit. No turn is answered before all that it has seen or done is stored.
+ * one commit. No turn is answered before all that it has seen or done is stored. A batch is bounded
+ * in bytes and time, orgs are served in turn, and a stream that is slow or failing leaves its batch.
  */
 export class StreamHost<State extends StreamState>
   implements OnApplicationBootstrap, OnModuleDestroy
 {
-  private readonly cache: StreamCache<State>;
-  private readonly relay: Relay<StreamParcel>;
-  private readonly batcher = new KeyedBatcher<Turn<State>, Result<unknown>>(BATCHING, (batch) =>
-    this.run(batch, 1),
+  private readonly loader: StreamLoader<State>;
+  private readonly committer: Committer<State>;
+  private readonly recovery: Recovery<State>;
+  private readonly guard: CrashGuard;
+  private readonly batcher = new KeyedBatcher<QueuedTurn<State>, Result<unknown>>(
+    { ...BATCHING, groupOf: ({ turn }) => `${turn.caller.orgId} ${turn.isBackground ?? false}` },
+    (batch, control) => this.runBatch(batch, control),
   );
+  private largeCommits = 0;
 
   constructor(
     private readonly kind: StreamKind<State>,
     private readonly database: Database,
     private readonly clocks: Clocks,
-    private readonly bus: Bus,
-    private readonly telemetry: Telemetry,
+    bus: Bus,
+    telemetry: Telemetry,
   ) {
-    this.cache = new StreamCache(kind, database);
-    this.relay = new Relay(kind.service, new StreamCourier(bus), database, telemetry);
+    this.loader = new StreamLoader(kind, database, telemetry.log);
+    this.committer = new Committer(kind, database, this.loader, bus, telemetry);
+    this.recovery = new Recovery(database, clocks, telemetry);
+    this.guard = new CrashGuard(database);
   }
 
   onApplicationBootstrap(): void {
-    this.relay.start();
+    this.committer.relay.start();
   }
 
   async onModuleDestroy(): Promise<void> {
     await this.batcher.idle();
-    await this.relay.stop();
+    await this.committer.relay.stop();
   }
 
   /** Turns on one stream are taken in the order in which they were given. */
   async submit<Answer>(turn: Turn<State, Answer>): Promise<Result<Answer>> {
-    if (this.batcher.size >= MAX_QUEUED_TURNS) {
-      return refuse(
-        'overloaded',
-        'OVERLOADED',
-        'Too many commands are waiting. Try again shortly.',
-      );
-    }
-    return (await this.batcher.add(turn.streamId, turn)) as Result<Answer>;
+    if (this.batcher.size >= MAX_QUEUED_TURNS) return OVERLOADED;
+    const queued = { turn, queuedAt: performance.now(), conflicts: 0 };
+    return (await this.batcher.add(turn.streamId, queued)) as Result<Answer>;
   }
 
-  private async run(batch: Map<string, Queue<State>>, attempt: number): Promise<void> {
-    const turns = [...batch.values()].flat();
-    const read = await this.read(batch, attempt > 1).catch((error: unknown) =>
-      this.fail(turns, error),
-    );
-    if (!read) return;
-
-    const [streams, facts] = read;
-    const toStore: Decided<State>[] = [];
-    const defects: [string, Queue<State>, unknown][] = [];
+  /** Redelivered work is marked while it runs, because it may be what ended the last process. */
+  private async runBatch(taken: Batch<State>, control: Control<State>): Promise<void> {
+    const batch: Batch<State> = new Map();
+    const marks = new Map<string, string>();
+    for (const [id, all] of taken) {
+      const queue = dropUnwanted(all);
+      if (queue.length > 0) batch.set(id, queue);
+      const redelivered = queue.find(({ item }) => item.turn.caller.isRedelivery);
+      if (redelivered) marks.set(id, markOf(redelivered.item.turn));
+    }
+    const suspects = await this.guard.mark([...marks.values()]);
     for (const [id, queue] of batch) {
+      const mark = marks.get(id) ?? id;
+      if (!suspects.has(mark) && !queue[0]?.item.turn.ignoresQuarantine) continue;
+      batch.delete(id);
+      control.detach(id, this.runAlone(id, queue, mark));
+    }
+
+    const detached = await this.runTogether(batch, control);
+    const finished: string[] = [];
+    for (const [id, queue] of batch) {
+      const mark = marks.get(id);
+      const work = detached.get(id);
+      if (work) control.detach(id, mark ? this.thenClear(work, mark, queue) : work);
+      else if (mark) finished.push(mark);
+    }
+    await this.guard.clear(finished);
+  }
+
+  /** Gives the work that goes on after the batch, by stream. Each ends with its turns to run again. */
+  private async runTogether(
+    batch: Batch<State>,
+    control: Control<State>,
+  ): Promise<Map<string, Promise<Queue<State>>>> {
+    const detached = new Map<string, Promise<Queue<State>>>();
+    const all = [...batch.values()].flat();
+    const read = await readFacts(this.database, this.clocks, all, (heads) =>
+      this.loader.loadBatch(heads),
+    ).catch((error: unknown) => this.committer.fail(all, error));
+    if (!read) return detached;
+
+    const decided: Decided<State>[] = [];
+    const failed: Failed<State>[] = [];
+    const slice = new TimeSlice(DECIDING_MS);
+    let bytes = 0;
+    let hasBegun = false;
+    for (const [id, queue] of batch) {
+      const loaded = read.streams.get(id);
+      const isFull = hasBegun && (slice.isOver || bytes > memoryLimits.page);
+      if (loaded?.is === 'slow') {
+        detached.set(id, this.runAlone(id, queue, id));
+        continue;
+      }
+      if (loaded?.is !== 'ready' || isFull) {
+        if (loaded?.is === 'ready') this.loader.putBack(loaded.stream);
+        control.postpone(id, queue);
+        continue;
+      }
+
+      hasBegun = true;
+      const result = await new Draft(this.kind, loaded, read.facts).decide(queue, slice);
+      const isLarge = result.draft.bytes > MAX_BYTES_IN_BATCH;
+      if ('error' in result) {
+        failed.push(result);
+      } else if (result.waitsFor || (isLarge && this.largeCommits < MAX_LARGE_COMMITS)) {
+        detached.set(id, this.storeAlone(result));
+      } else {
+        decided.push(result);
+        bytes += result.draft.bytes;
+        if (result.rest.length > 0) control.postpone(id, result.rest);
+      }
+    }
+    for (const failure of [...failed, ...(await this.committer.store(decided))]) {
+      detached.set(failure.id, this.recovery.recover(failure));
+    }
+    return detached;
+  }
+
+  /** For a suspect, or a stream that is slow to load. It gives the turns to run again. */
+  private runAlone(id: string, all: Queue<State>, mark: string): Promise<Queue<State>> {
+    const work = this.guard.alone(mark, async (isExhausted) => {
+      const queue = dropUnwanted(all);
+      if (queue.length === 0) return [];
+      if (isExhausted) return this.recovery.giveUp(id, queue);
+      const ignoresQuarantine = queue[0]?.item.turn.ignoresQuarantine ?? false;
       try {
-        const stream = streams.get(id);
-        if (!stream || stream instanceof Error) throw stream;
-        const draft = new Draft(this.kind, stream, facts);
-        for (const waiting of queue) await draft.add(waiting.item);
-        if (draft.change.appends.length > 0) draft.change.snapshot = stream.snapshotIfDue();
-        if (draft.writes) toStore.push({ id, queue, draft });
-        else this.answer({ id, queue, draft });
+        // The facts are read after the load, which may take seconds.
+        const loaded = await this.loader.loadAlone(id, ignoresQuarantine);
+        const { facts } = await readFacts(this.database, this.clocks, queue, async () => null);
+        const draft = new Draft(this.kind, loaded, facts);
+        const result = await draft.decide(queue, new TimeSlice(DECIDING_MS));
+        return await ('error' in result ? this.recovery.recover(result) : this.storeAlone(result));
       } catch (error) {
-        defects.push([id, queue, error]);
+        return this.recovery.recoverLoad(id, queue, error);
       }
-    }
-    await this.store(toStore, attempt);
-    for (const [id, queue, error] of defects) await this.isolate(id, queue, error);
+    });
+    return this.thenClear(work, mark, all);
   }
 
-  private async read(
-    batch: Map<string, Queue<State>>,
-    isRetry: boolean,
-  ): Promise<[Map<string, Stream<State> | Error>, Facts]> {
-    const turns = [...batch.values()].flatMap((queue) => queue.map(({ item }) => item));
-    const callers = turns.map((turn) => turn.caller);
-    const orgIds = [...new Set(callers.map((caller) => caller.orgId))];
-    const locking = readLocks(
-      this.database,
-      turns.flatMap((turn) => turn.job?.id ?? []),
-    );
-    const [streams, locks, receipts, times] = await Promise.all([
-      locking.then((locks) => this.cache.takeOut(wantedVersions(turns, locks, isRetry))),
-      locking,
-      readReceipts(this.database, callers),
-      Promise.all(orgIds.map(async (orgId) => [orgId, await this.clocks.now(orgId)] as const)),
-    ]);
-    return [streams, { receipts, locks, timeByOrg: new Map(times) }];
+  private async storeAlone(decided: Decided<State>): Promise<Queue<State>> {
+    this.largeCommits++;
+    const [failure] = await this.committer.store([decided]).finally(() => this.largeCommits--);
+    if (failure) return this.recovery.recover(failure);
+    await decided.waitsFor;
+    return decided.rest;
   }
 
-  /** A refused commit is halved until its cause stands alone, so that one fails no neighbour. */
-  private async store(decided: Decided<State>[], attempt: number): Promise<void> {
-    const [first] = decided;
-    if (!first) return;
-    try {
-      await commit(
-        this.database,
-        decided.map(({ draft }) => draft.change),
-      );
-    } catch (error) {
-      if (!isRejection(error)) {
-        return this.fail(
-          decided.flatMap(({ queue }) => queue),
-          error,
-        );
-      }
-      if (decided.length > 1) {
-        const half = decided.length >> 1;
-        await this.store(decided.slice(0, half), attempt);
-        return this.store(decided.slice(half), attempt);
-      }
-      if (!isConflict(error) || attempt === MAX_ATTEMPTS) {
-        return this.isolate(first.id, first.queue, error);
-      }
-      this.telemetry.conflicts.inc({ service: this.kind.service }, first.queue.length);
-      return this.run(new Map([[first.id, first.queue]]), attempt + 1);
-    }
-    this.announce(decided);
-    for (const each of decided) this.answer(each);
-  }
-
-  /** One of these turns cannot be taken. Each is tried alone, so that only that one fails. */
-  private async isolate(id: string, queue: Queue<State>, error: unknown): Promise<void> {
-    if (queue.length === 1) return this.fail(queue, error);
-    for (const waiting of queue) await this.run(new Map([[id, [waiting]]]), 1);
-  }
-
-  private fail(queue: Queue<State>, error: unknown): undefined {
-    const refusal = refusalFor(this.telemetry.log, error);
-    for (const waiting of queue) waiting.resolve(refusal);
-  }
-
-  private answer({ queue, draft }: Decided<State>): void {
-    this.cache.putBack(draft.stream);
-    draft.answers.forEach((answer, index) => queue[index]?.resolve(answer));
-  }
-
-  private announce(decided: Decided<State>[]): void {
-    const changes = decided.map(({ draft }) => draft.change);
-    const hint = hintFor(changes);
-    if (hint) this.bus.hint(hint);
-    const senders = decided.filter(({ draft }) => draft.change.parcels.length > 0);
-    void this.relay.flush(senders.map(({ id }) => id));
-
-    const labels = { service: this.kind.service };
-    const records = changes.flatMap((change) => change.appends.map(({ record }) => record));
-    const events = records.reduce(
-      (sum, record) => sum + record.last_version - record.first_version + 1,
-      0,
-    );
-    this.telemetry.commits.inc(labels);
-    this.telemetry.commands.inc(labels, records.length);
-    this.telemetry.events.inc(labels, events);
+  /** After a defect the mark stays, so that repeated failures are counted like crashes. */
+  private async thenClear(
+    work: Promise<Queue<State>>,
+    mark: string,
+    queue: Queue<State>,
+  ): Promise<Queue<State>> {
+    const rest = await work;
+    const isCounted = queue.some(({ item }) => item.hasFailed && item.turn.caller.isRedelivery);
+    if (!isCounted) await this.guard.clear([mark]);
+    return rest;
   }
 }
 
-/** For each stream the version that all its turns need. Infinity stands for the latest in the log. */
-function wantedVersions(
-  turns: Turn<never>[],
-  locks: Map<string, Current>,
-  isRetry: boolean,
-): Map<string, number> {
-  const wanted = new Map<string, number>();
-  for (const { streamId, version, job } of turns) {
-    const known = isRetry ? undefined : (version ?? (job && locks.get(job.id)?.version));
-    wanted.set(streamId, Math.max(wanted.get(streamId) ?? 0, known ?? Infinity));
-  }
-  return wanted;
+/** A start that is tried again may come with a new instance id. */
+function markOf({ isNew, caller, streamId }: Turn<never>): string {
+  return (isNew && caller.once?.id) || streamId;
 }

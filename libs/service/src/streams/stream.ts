@@ -1,5 +1,13 @@
+import { memoryLimits } from '@millrace/capacity';
 import type { Caller, Outcome } from '@millrace/contracts';
-import { eventsOf, hashOf, type LogRecord, NO_HASH, type Snapshot } from '@millrace/store';
+import {
+  checksumOf,
+  eventsOf,
+  hashOf,
+  type LogRecord,
+  NO_HASH,
+  type Snapshot,
+} from '@millrace/store';
 import type { StreamKind, StreamState } from './kinds';
 
 /** Reading this much of a log costs about as much as one more query. */
@@ -14,11 +22,15 @@ function takeSeq(count: number): number {
   return first;
 }
 
+/** The log of a stream cannot be replayed. The message says why, as a sentence. */
+export class UnreadableStream extends Error {}
+
 /** A stream's state in memory, and its place in the log. */
 export class Stream<State extends StreamState> {
   /** Undefined until it has a record. */
   orgId?: string;
-  private hash = NO_HASH;
+  /** Of its last record. */
+  hash = NO_HASH;
   private snapshotBytes = 0;
   private tailBytes = 0;
 
@@ -27,29 +39,42 @@ export class Stream<State extends StreamState> {
     readonly state: State,
   ) {}
 
-  static of<State extends StreamState>(
+  static empty<State extends StreamState>(kind: StreamKind<State>, id: string): Stream<State> {
+    return new Stream(kind, kind.initial(id));
+  }
+
+  /** Undefined if the snapshot is damaged. */
+  static fromSnapshot<State extends StreamState>(
     kind: StreamKind<State>,
-    id: string,
-    snapshot?: Snapshot,
-  ): Stream<State> {
-    if (!snapshot) return new Stream(kind, kind.initial(id));
-    const stream = new Stream(kind, kind.fromSnapshot(JSON.parse(snapshot.state) as never));
+    snapshot: Snapshot,
+  ): Stream<State> | undefined {
+    if (snapshot.format !== kind.snapshotFormat) return undefined;
+    if (snapshot.checksum !== checksumOf(snapshot)) return undefined;
+    const stream = new Stream(kind, kind.parse(snapshot.state));
     stream.orgId = snapshot.org_id;
     stream.hash = snapshot.hash;
     stream.snapshotBytes = snapshot.state.length;
     return stream;
   }
 
-  /** Roughly, and rather too much. */
-  get bytes(): number {
-    return this.snapshotBytes + this.tailBytes + 1;
+  get version(): number {
+    return this.state.version;
   }
 
+  /** After it has thrown, the state is unusable. */
   replay(record: LogRecord): void {
-    if (record.first_version !== this.state.version + 1) {
-      throw new Error(`The log of ${this.state.id} lacks version ${this.state.version + 1}`);
+    const version = this.version + 1;
+    if (record.first_version !== version) {
+      throw new UnreadableStream(`The record at version ${version} is missing.`);
     }
-    for (const event of eventsOf(record)) this.kind.evolve(this.state, event);
+    if (record.hash !== hashOf(record, this.hash)) {
+      throw new UnreadableStream(`The record at version ${version} does not match its hash.`);
+    }
+    try {
+      for (const event of eventsOf(record)) this.kind.evolve(this.state, event);
+    } catch (error) {
+      throw new UnreadableStream(`At version ${version}: ${(error as Error).message}`);
+    }
     this.moveTo(record);
   }
 
@@ -75,19 +100,16 @@ export class Stream<State extends StreamState> {
   /** Due when the tail outweighs the last one, so snapshots cost at most what the log does. */
   snapshotIfDue(): Snapshot | undefined {
     const isDue = this.tailBytes >= Math.max(this.snapshotBytes, MIN_BYTES_BETWEEN_SNAPSHOTS);
-    if (!isDue || this.orgId === undefined) return undefined;
-    const state = JSON.stringify(this.kind.toSnapshot(this.state));
+    // The text of a larger state might not fit into the heap. Its log is replayed in pages instead.
+    const fits = this.kind.sizeOf(this.state) <= memoryLimits.streamCache;
+    if (!isDue || !fits || this.orgId === undefined) return undefined;
+    const state = this.kind.serialize(this.state);
     this.snapshotBytes = state.length;
     this.tailBytes = 0;
     const { id, version } = this.state;
-    return {
-      id,
-      org_id: this.orgId,
-      format: this.kind.snapshotFormat,
-      version,
-      hash: this.hash,
-      state,
-    };
+    const format = this.kind.snapshotFormat;
+    const snapshot = { id, org_id: this.orgId, format, version, hash: this.hash, state };
+    return { ...snapshot, checksum: checksumOf(snapshot) };
   }
 
   private moveTo(record: LogRecord): void {

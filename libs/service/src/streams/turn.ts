@@ -7,25 +7,77 @@ import {
   refuse,
   type Result,
 } from '@millrace/contracts';
-import type { Lock } from '@millrace/store';
+import type { Lock, SharedValueRow } from '@millrace/store';
 
 export interface Taken<Answer> {
   outcome?: Outcome;
+  /** Large values that the outcome's messages refer to. */
+  sharedValues?: SharedValueRow[];
   answer: Answer;
+  /** What a repeat of the request gets, if the answer itself is too large to keep for that. */
+  storedAnswer?: Answer;
 }
+
+/** The turn has changed nothing, and is taken again once `until` has settled. Its batch goes on. */
+export class NotReady {
+  constructor(readonly until: Promise<unknown>) {}
+}
+
+export type TakeResult<Answer> = Result<Taken<Answer>> | NotReady;
 
 /** One use of a stream's state: a command, or a look. It may be taken again after a conflict. */
 export interface Turn<State, Answer = unknown> {
   streamId: string;
   caller: Caller;
   job?: JobClaim;
-  /**
-   * The stream's version when the turn was made, if that is known: 0 for one that it begins.
-   * A cached state that has reached it is not checked against the log.
-   */
-  version?: number;
+  /** It begins the stream. */
+  isNew?: boolean;
+  /** The hash of the stream's head, if the sender has just read it. That saves a query. */
+  head?: string;
+  /** It is a slice of long work, and takes turns with the org's other commands. */
+  isBackground?: boolean;
+  /** For a command that another stream has sent: it is held while this stream is in quarantine. */
+  delivery?: Order['command'];
+  ignoresQuarantine?: boolean;
+  /** Asked before the stream is loaded. A refusal becomes the answer. */
+  whyUnwanted?(): Refusal | undefined;
   /** A stream that does not exist, in this org, has the version 0. */
-  take(state: State, context: Context): Result<Taken<Answer>> | Promise<Result<Taken<Answer>>>;
+  take(state: State, context: Context): TakeResult<Answer> | Promise<TakeResult<Answer>>;
+}
+
+const DELIVERIES: ReadonlySet<Order['command']['type']> = new Set([
+  'continue',
+  'deliver',
+  'decisionEvaluated',
+  'terminate',
+  'childEnded',
+  'childDiscarded',
+  'childEscalated',
+  'callRefused',
+  'escalationAnswered',
+  'batchJoined',
+  'batchReleased',
+  'batchStepDone',
+  'batchStepFailed',
+  'batchLeave',
+  'reached',
+  'withdrawn',
+  'rested',
+  'through',
+  'left',
+] as const);
+
+/** The parts of a turn that follow from its order. */
+export function turnFor(order: Order): Omit<Turn<never>, 'take'> {
+  const { streamId, caller, command } = order;
+  return {
+    streamId,
+    caller,
+    job: jobClaimOf(order),
+    isNew: command.type === 'startProcess',
+    isBackground: command.type === 'continue',
+    delivery: DELIVERIES.has(command.type) ? command : undefined,
+  };
 }
 
 /** A worker's word on a job, which holds only if no other worker has it. */
@@ -35,7 +87,7 @@ export interface JobClaim {
   hasFailed: boolean;
 }
 
-export function jobClaimOf({ command, workerId }: Order): JobClaim | undefined {
+function jobClaimOf({ command, workerId }: Order): JobClaim | undefined {
   switch (command.type) {
     case 'completeJob':
     case 'throwError':

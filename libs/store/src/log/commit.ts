@@ -1,6 +1,7 @@
 import type { Effect } from '@millrace/contracts';
 import { outbox, type ParcelRow } from '../outbox';
 import { type Receipt, receipts } from '../receipts';
+import { KEEP_SHARED_VALUE, type SharedValueRow, sharedValues } from '../shared-values';
 import type { Sql } from '../sql/sql';
 import { Statement, type Table } from '../sql/statement';
 import { Projection } from './projection';
@@ -18,7 +19,10 @@ export interface StreamChange {
   appends: Append[];
   parcels: ParcelRow[];
   receipts: Receipt[];
+  sharedValues: SharedValueRow[];
   snapshot?: Snapshot;
+  /** The epochs of the reads that these commands depend on. */
+  epochs: string[];
 }
 
 const log: Table<LogRecord> = {
@@ -52,15 +56,16 @@ const snapshots: Table<Snapshot> = {
     version: 'integer',
     hash: 'text',
     state: 'text',
+    checksum: 'text',
   },
 };
 
 const MOVE_HEAD = 'ON CONFLICT (id) DO UPDATE SET version = excluded.version';
-const REPLACE_SNAPSHOT = `${MOVE_HEAD}, format = excluded.format, hash = excluded.hash, state = excluded.state`;
+const REPLACE_SNAPSHOT = `${MOVE_HEAD}, format = excluded.format, hash = excluded.hash, state = excluded.state, checksum = excluded.checksum`;
 
 /**
- * Stores the changes of many streams in one statement. The log's primary key is the fence: a
- * record whose first version is taken, like a receipt that exists, fails it with a conflict.
+ * Stores the changes of many streams in one statement. The log is the fence: a record that does not
+ * continue its stream's stored head, like a receipt that exists, fails it with a conflict.
  */
 export async function commit(sql: Sql, changes: readonly StreamChange[]): Promise<void> {
   const projection = new Projection();
@@ -77,7 +82,7 @@ export async function commit(sql: Sql, changes: readonly StreamChange[]): Promis
 
   const statement = new Statement();
   projection.addTo(statement);
-  await statement
+  statement
     .insert(streams, heads, MOVE_HEAD)
     .insert(
       snapshots,
@@ -92,7 +97,13 @@ export async function commit(sql: Sql, changes: readonly StreamChange[]): Promis
       receipts,
       changes.flatMap((change) => change.receipts),
     )
-    .insert(log, records)
-    // The transaction has its id before it draws a position, which `LogTail` relies on.
-    .run(sql, 'SELECT pg_current_xact_id()');
+    .insert(
+      sharedValues,
+      changes.flatMap((change) => change.sharedValues),
+      KEEP_SHARED_VALUE,
+    )
+    .insert(log, records);
+  const epochs = statement.array([...new Set(changes.flatMap((change) => change.epochs))]);
+  // The transaction has its id before it draws a position, which `LogTail` relies on.
+  await statement.run(sql, `SELECT pg_current_xact_id(), require_epoch(${epochs})`);
 }

@@ -1,26 +1,5 @@
 import type { Sql } from '../sql/sql';
-import { arrayAt, textArray } from '../sql/text-array';
-import { type LogRecord, RECORD_COLUMNS, type Snapshot } from './record';
-
-/** For each stream, the records after the version that the reader has, in order. */
-export async function readTails(sql: Sql, known: Map<string, number>): Promise<LogRecord[]> {
-  if (known.size === 0) return [];
-  return sql.prepared(
-    `SELECT tail.* FROM unnest(${arrayAt(1)}, ${arrayAt(2)}) AS known (id, version),
-     LATERAL (SELECT ${RECORD_COLUMNS} FROM log
-       WHERE stream_id = known.id AND first_version > known.version::integer
-       ORDER BY first_version) AS tail`,
-    [textArray([...known.keys()]), textArray(Array.from(known.values(), String))],
-  );
-}
-
-export async function readSnapshots(sql: Sql, ids: string[], format: number): Promise<Snapshot[]> {
-  if (ids.length === 0) return [];
-  return sql.prepared(`SELECT * FROM snapshots WHERE id = ANY (${arrayAt(1)}) AND format = $2`, [
-    textArray(ids),
-    format,
-  ]);
-}
+import { type LogRecord, RECORD_COLUMNS } from './record';
 
 const PAGE_BYTES = 32 * 1024 * 1024;
 

@@ -1,4 +1,4 @@
-import { hash } from 'node:crypto';
+import { createHash, hash } from 'node:crypto';
 import type { StreamEvent } from '@millrace/contracts';
 
 /** The events of one command. Their versions run from `first_version` to `last_version`. */
@@ -55,4 +55,11 @@ export interface Snapshot {
   /** Of the record that ends at `version`. */
   hash: string;
   state: string;
+  /** Null for a snapshot of 0.1.0, which is passed over because it cannot be checked. */
+  checksum: string | null;
+}
+
+export function checksumOf(snapshot: Omit<Snapshot, 'checksum'>): string {
+  const head = JSON.stringify([snapshot.id, snapshot.org_id, snapshot.version, snapshot.hash]);
+  return createHash('sha256').update(head).update(snapshot.state).digest('base64url');
 }

@@ -41,7 +41,8 @@ export class Statement {
     await sql.prepared(`WITH ${steps.join()} ${last}`, this.values);
   }
 
-  private array(values: readonly (string | null)[]): string {
+  /** Adds a parameter, and gives the SQL that stands for it. */
+  array(values: readonly (string | null)[]): string {
     return arrayAt(this.values.push(textArray(values)));
   }
 }
