@@ -1,12 +1,14 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { parsedSizeOf } from '@millrace/capacity';
 import {
   ok,
-  type Refusal,
   refuse,
   type Result,
   type ServiceName,
   type Subject,
   subjects,
 } from '@millrace/contracts';
+import { isTracing, type Span } from '@millrace/tracing';
 import {
   type CustomTransportStrategy,
   type MessageHandler,
@@ -15,8 +17,15 @@ import {
 } from '@nestjs/microservices';
 import { isObservable, lastValueFrom } from 'rxjs';
 import { z } from 'zod';
+import { Admission } from './admission';
 import type { Bus } from './bus';
-import type { Unsubscribe } from './wire';
+import { answersWithPage } from './paged-subjects';
+import { failed, overloaded } from './refusals';
+import { endServerSpans, startServerSpans } from './trace-context';
+import { SLOW_TO_PARSE, type Unsubscribe } from './wire';
+
+/** Health probes are answered even while a service has all the work it can take. */
+const ROOM_FOR_PROBES = 100;
 
 /** Marks a controller's method as the handler of a subject. Its argument is already validated. */
 export function Handles(subject: Subject<unknown, unknown>): MethodDecorator {
@@ -34,7 +43,11 @@ export interface ServerOptions {
  */
 export class BusServer extends Server implements CustomTransportStrategy {
   private readonly subscriptions: Unsubscribe[] = [];
-  private readonly inFlight = new Set<Promise<unknown>>();
+  private readonly admission: Admission;
+  /** The requests that have no answer yet, including those that wait for a page. */
+  private readonly open = new Set<Promise<unknown>>();
+  /** The requests whose handlers are running. */
+  private inFlight = 0;
 
   constructor(
     private readonly bus: Bus,
@@ -42,6 +55,7 @@ export class BusServer extends Server implements CustomTransportStrategy {
     private readonly options: ServerOptions,
   ) {
     super();
+    this.admission = new Admission(options.maxInFlight);
   }
 
   listen(callback: (error?: Error) => void): void {
@@ -50,7 +64,7 @@ export class BusServer extends Server implements CustomTransportStrategy {
       const handler = this.getHandlerByPattern(subject.name);
       if (!handler) return callback(new Error(`Nothing handles ${subject.name}`));
 
-      const responder = (body: string): Promise<string> => this.admit(subject, handler, body);
+      const responder = (body: string): Promise<string> => this.respond(subject, handler, body);
       for (const name of [subject.name, `${subject.name}.${this.bus.replicas.ownId}`]) {
         this.subscriptions.push(this.bus.wire.respond(name, responder));
       }
@@ -63,7 +77,7 @@ export class BusServer extends Server implements CustomTransportStrategy {
   async close(): Promise<void> {
     this.bus.replicas.leave(this.service);
     await Promise.all(this.subscriptions.splice(0).map((unsubscribe) => unsubscribe()));
-    await Promise.allSettled(this.inFlight);
+    await Promise.allSettled(this.open);
   }
 
   on(): never {
@@ -74,43 +88,94 @@ export class BusServer extends Server implements CustomTransportStrategy {
     return this.bus as T;
   }
 
-  private async admit(
+  /** Never rejects, since the caller would wait for its deadline. */
+  private async respond(
     subject: Subject<unknown, unknown>,
     handler: MessageHandler,
     body: string,
   ): Promise<string> {
-    if (this.inFlight.size >= this.options.maxInFlight) return JSON.stringify(this.overloaded());
-    const request = parseRequest(subject, body);
-    if (!request.ok) return JSON.stringify(request);
+    const release = this.hasRoomFor(subject) && this.admission.reserveRequest(parsedSizeOf(body));
+    if (!release) return JSON.stringify(overloaded(this.service));
+    const answer = this.answer(subject, handler, body);
+    this.open.add(answer);
+    try {
+      return await answer;
+    } catch (error) {
+      return JSON.stringify(failed(subject.name, error));
+    } finally {
+      this.open.delete(answer);
+      release();
+    }
+  }
+
+  private hasRoomFor(subject: Subject<unknown, unknown>): boolean {
+    const extra = subject === subjects.ping ? ROOM_FOR_PROBES : 0;
+    return this.inFlight < this.options.maxInFlight + extra;
+  }
+
+  private async answer(
+    subject: Subject<unknown, unknown>,
+    handler: MessageHandler,
+    body: string,
+  ): Promise<string> {
+    if (body.length > SLOW_TO_PARSE) await nextTurn();
+    const spans: Span[] = [];
+    const request = parseRequest(subject, body, spans);
+    if (!request.ok) {
+      endServerSpans(spans, request);
+      return JSON.stringify(request);
+    }
 
     const started = performance.now();
-    const answer = run(handler, request.value);
-    this.inFlight.add(answer);
-    const result = await answer.finally(() => this.inFlight.delete(answer));
-    this.options.onAnswer(
-      subject.name,
-      request.value,
-      result,
-      (performance.now() - started) / 1000,
-    );
+    const result = answersWithPage(subject)
+      ? await this.runWithPage(subject, handler, request.value)
+      : await this.run(subject, handler, request.value);
+    endServerSpans(spans, result);
+    const seconds = (performance.now() - started) / 1000;
+    this.options.onAnswer(subject.name, request.value, result, seconds);
     return JSON.stringify(result);
   }
 
-  private overloaded(): Refusal {
-    const message = `The ${this.service} service has all the work it can take. Try again shortly.`;
-    return refuse('overloaded', 'OVERLOADED', message);
+  private async runWithPage(
+    subject: Subject<unknown, unknown>,
+    handler: MessageHandler,
+    request: unknown,
+  ): Promise<Result<unknown>> {
+    const { orgId = '' } = request as { orgId?: string };
+    const release = await this.admission.reservePage(orgId);
+    return release
+      ? this.run(subject, handler, request).finally(release)
+      : overloaded(this.service);
+  }
+
+  private async run(
+    subject: Subject<unknown, unknown>,
+    handler: MessageHandler,
+    request: unknown,
+  ): Promise<Result<unknown>> {
+    this.inFlight++;
+    try {
+      const answer: unknown = await handler(request);
+      // What an exception filter answers comes as an observable.
+      return (isObservable(answer) ? await lastValueFrom(answer) : answer) as Result<unknown>;
+    } catch (error) {
+      return failed(subject.name, error);
+    } finally {
+      this.inFlight--;
+    }
   }
 }
 
-/** What an exception filter answers comes as an observable. */
-async function run(handler: MessageHandler, request: unknown): Promise<Result<unknown>> {
-  const answer: unknown = await handler(request);
-  return (isObservable(answer) ? await lastValueFrom(answer) : answer) as Result<unknown>;
-}
-
-function parseRequest(subject: Subject<unknown, unknown>, body: string): Result<unknown> {
+/** Adds the request's spans to `spans`. They start before the schema removes the context of a read. */
+function parseRequest(
+  subject: Subject<unknown, unknown>,
+  body: string,
+  spans: Span[],
+): Result<unknown> {
   try {
-    return ok(subject.schema.parse(JSON.parse(body)));
+    const request: unknown = JSON.parse(body);
+    if (isTracing()) spans.push(...startServerSpans(subject, request));
+    return ok(subject.schema.parse(request));
   } catch (error) {
     const reason = error instanceof z.ZodError ? z.prettifyError(error) : 'It is not JSON.';
     return refuse('malformed', 'INVALID_MESSAGE', `${subject.name} cannot take this. ${reason}`);

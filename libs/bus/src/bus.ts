@@ -1,9 +1,14 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { type Hint, refuse, type Refusal, type Result, type Subject } from '@millrace/contracts';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import type { Hint, Result, Subject } from '@millrace/contracts';
+import { requestContext } from '@millrace/tracing';
+import { onlyReads } from './paged-subjects';
+import { failed, NO_ROOM_FOR_ANSWER, overloaded, unanswered, unreachable } from './refusals';
 import { type Replica, Replicas } from './replicas';
-import { NotDelivered, type Wire } from './wire';
+import { withTraceparent } from './trace-context';
+import { CALL_DEADLINE_MS, NotDelivered, SLOW_TO_PARSE, type Wire } from './wire';
 
 const HINTS = 'millrace.hints';
+const LONGEST_HINT = 256 * 1024;
 /** A service that is just starting or reconnecting is worth this short wait. */
 const WAIT_FOR_SERVICE_MS = 3000;
 const RETRY_MS = 100;
@@ -20,23 +25,21 @@ export class Bus {
   }
 
   /** Calls with the same `key` go to the same replica, where their state is cached. */
-  async call<Request, Reply>(
+  call<Request, Reply>(
     subject: Subject<Request, Reply>,
     request: NoInfer<Request>,
     key?: string,
   ): Promise<Result<Reply>> {
-    const body = JSON.stringify(request);
-    const deadline = Date.now() + WAIT_FOR_SERVICE_MS;
-    for (;;) {
-      const replica = this.choose(subject, key);
-      try {
-        return JSON.parse(await this.send(subject.name, body, replica)) as Result<Reply>;
-      } catch (error) {
-        if (!(error instanceof NotDelivered)) return unanswered(subject);
-        if (replica) this.replicas.forget(replica);
-        else if (this.waitsForServices && Date.now() < deadline) await sleep(RETRY_MS);
-        else return unreachable(subject);
-      }
+    const traceparent = requestContext.getStore();
+    if (traceparent) {
+      // A service in this process shares its work between requests, and must not inherit one's context.
+      const traced = withTraceparent(request, traceparent) as Request;
+      return requestContext.run(undefined, () => this.call(subject, traced, key));
+    }
+    try {
+      return this.deliver(subject, JSON.stringify(request), key);
+    } catch (error) {
+      return Promise.resolve(failed(subject.name, error));
     }
   }
 
@@ -60,7 +63,7 @@ export class Bus {
     const calls = [...shares.values()].map(async (share) => {
       const reply = await this.call(subject, share.items, share.key);
       share.places.forEach((place, index) => {
-        results[place] = reply.ok ? (reply.value[index] ?? unanswered(subject)) : reply;
+        results[place] = reply.ok ? (reply.value[index] ?? unanswered(subject.service)) : reply;
       });
     });
     await Promise.all(calls);
@@ -68,7 +71,10 @@ export class Bus {
   }
 
   hint(hint: Hint): void {
-    this.wire.publish(HINTS, JSON.stringify(hint));
+    const body = JSON.stringify(hint);
+    if (body.length <= LONGEST_HINT) return this.wire.publish(HINTS, body);
+    // The gateways' periodic check finds what the lists would have told them.
+    this.wire.publish(HINTS, JSON.stringify({ ...hint, jobs: [], endedInstances: [] }));
   }
 
   onHint(listener: (hint: Hint) => void): void {
@@ -80,6 +86,29 @@ export class Bus {
     await this.wire.close();
   }
 
+  private async deliver<Reply>(
+    subject: Subject<unknown, Reply>,
+    body: string,
+    key?: string,
+  ): Promise<Result<Reply>> {
+    const { name, service } = subject;
+    const deadline = Date.now() + WAIT_FOR_SERVICE_MS;
+    for (;;) {
+      const replica = this.choose(subject, key);
+      try {
+        const answer = await this.send(name, body, replica);
+        if (answer === NO_ROOM_FOR_ANSWER && onlyReads(subject)) return overloaded(service);
+        if (answer.length > SLOW_TO_PARSE) await nextTurn();
+        return JSON.parse(answer) as Result<Reply>;
+      } catch (error) {
+        if (!(error instanceof NotDelivered)) return unanswered(service);
+        if (replica) this.replicas.forget(replica);
+        else if (this.waitsForServices && Date.now() < deadline) await sleep(RETRY_MS);
+        else return unreachable(service);
+      }
+    }
+  }
+
   /** The queue group is the last resort, since NATS would go on choosing a frozen member. */
   private choose({ service }: Subject<unknown, unknown>, key?: string): Replica | undefined {
     if (key !== undefined) return this.replicas.ownerOf(service, key);
@@ -88,30 +117,22 @@ export class Bus {
   }
 
   private send(name: string, body: string, replica?: Replica): Promise<string> {
-    if (!replica) return this.wire.request(name, body);
     return new Promise((resolve, reject) => {
-      replica.onSilence.add(reject);
-      this.wire
-        .request(`${name}.${replica.id}`, body)
-        .then(resolve, reject)
-        .finally(() => replica.onSilence.delete(reject));
+      const answer = this.wire.request(replica ? `${name}.${replica.id}` : name, body);
+      const stopWaiting = (): void => {
+        clearTimeout(deadline);
+        replica?.onSilence.delete(fail);
+      };
+      const fail = (error: unknown): void => {
+        stopWaiting();
+        reject(error);
+      };
+      const deadline = setTimeout(() => fail(new Error('No answer in time')), CALL_DEADLINE_MS);
+      replica?.onSilence.add(fail);
+      answer.then((text) => {
+        stopWaiting();
+        resolve(text);
+      }, fail);
     });
   }
-}
-
-function unreachable({ service }: Subject<unknown, unknown>): Refusal {
-  return refuse(
-    'unavailable',
-    'SERVICE_UNAVAILABLE',
-    `The ${service} service cannot be reached, and nothing was done. Try again shortly.`,
-  );
-}
-
-function unanswered({ service }: Subject<unknown, unknown>): Refusal {
-  return refuse(
-    'unavailable',
-    'OUTCOME_UNKNOWN',
-    `The ${service} service did not answer, and may have done the work. ` +
-      'It is safe to try again with the same Idempotency-Key.',
-  );
 }

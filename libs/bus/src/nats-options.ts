@@ -23,7 +23,10 @@ export function connectionOptions(settings: NatsSettings): ConnectionOptions {
     maxReconnectAttempts: -1,
     reconnectTimeWait: 250,
     ignoreAuthErrorAbort: true,
-    pingInterval: 5000,
+    // A silent connection is given up after 6 to 8 seconds, and a silent server passed over after 4.
+    pingInterval: 2000,
+    maxPingOut: 3,
+    timeout: 4000,
     // Halves the client's CPU for each request.
     noAsyncTraces: true,
   };

@@ -2,47 +2,76 @@ import { createInbox, headers, type Msg, type MsgHdrs, type NatsConnection } fro
 
 const PARTS_HEADER = 'Millrace-Parts';
 const HEADROOM_BYTES = 1024;
-const FETCH_WITHIN_MS = 30_000;
+/** How long either side waits for the other's next step. */
+const NEXT_PART_WITHIN_MS = 15_000;
 
-export interface Packed {
-  data: Uint8Array;
-  headers?: MsgHdrs;
+/** A body that waits to be fetched. */
+export interface Offer {
+  /** For the message, which has no data of its own. */
+  headers: MsgHdrs;
+  withdraw(): void;
+}
+
+/** Where a body is fetched from, and its size or an estimate of it. */
+export interface Parts {
+  count: number;
+  inbox: string;
+  bytes: number;
+}
+
+/** The most that one message carries. */
+export function partBytesOf(connection: NatsConnection): number {
+  return (connection.info?.max_payload ?? 1024 * 1024) - HEADROOM_BYTES;
 }
 
 /**
  * A body that one message cannot hold stays with the sender, and the message says where to fetch
  * its parts. So whichever member of a queue group gets the message gets all the parts.
+ * `onEnd` is called when the body has been fetched, withdrawn or given up.
  */
-export function pack(connection: NatsConnection, body: string): Packed {
-  const data = Buffer.from(body);
-  const partBytes = (connection.info?.max_payload ?? 1024 * 1024) - HEADROOM_BYTES;
-  if (data.length <= partBytes) return { data };
-
+export function offerParts(connection: NatsConnection, data: Buffer, onEnd: () => void): Offer {
+  const partBytes = partBytesOf(connection);
   const inbox = createInbox();
   const count = Math.ceil(data.length / partBytes);
+  const withdraw = (): void => {
+    clearTimeout(expiry);
+    subscription.unsubscribe();
+    onEnd();
+  };
   const subscription = connection.subscribe(inbox, {
-    max: count,
     callback: (error, request) => {
       if (error) return;
       const part = Number(request.string());
-      request.respond(data.subarray(part * partBytes, (part + 1) * partBytes));
-      if (part === count - 1) clearTimeout(expiry);
+      try {
+        request.respond(data.subarray(part * partBytes, (part + 1) * partBytes));
+      } catch {
+        // An exception here would end the client's reading of the whole connection.
+        return withdraw();
+      }
+      if (part === count - 1) withdraw();
+      else expiry.refresh();
     },
   });
-  const expiry = setTimeout(() => subscription.unsubscribe(), FETCH_WITHIN_MS).unref();
+  const expiry = setTimeout(withdraw, NEXT_PART_WITHIN_MS).unref();
   const ticket = headers();
-  ticket.set(PARTS_HEADER, `${count} ${inbox}`);
-  return { data: new Uint8Array(), headers: ticket };
+  ticket.set(PARTS_HEADER, `${count} ${inbox} ${data.length}`);
+  return { headers: ticket, withdraw };
 }
 
-export async function unpack(connection: NatsConnection, message: Msg): Promise<string> {
-  const [count, inbox] = message.headers?.get(PARTS_HEADER).split(' ') ?? [];
-  if (!inbox) return message.string();
+/** Undefined if the message holds its body itself. A sender of 0.1.0 does not state the size. */
+export function partsOf(connection: NatsConnection, message: Msg): Parts | undefined {
+  const [count, inbox, bytes] = message.headers?.get(PARTS_HEADER).split(' ') ?? [];
+  if (!inbox) return undefined;
+  const size = Number(bytes) || Number(count) * partBytesOf(connection);
+  if (!(size > 0)) throw new Error(`A message has a malformed ${PARTS_HEADER} header`);
+  return { count: Number(count), inbox, bytes: size };
+}
 
-  const parts: Uint8Array[] = [];
-  for (let part = 0; part < Number(count); part++) {
-    const reply = await connection.request(inbox, String(part), { timeout: FETCH_WITHIN_MS });
-    parts.push(reply.data);
+export async function fetchParts(connection: NatsConnection, parts: Parts): Promise<string> {
+  const fetched: Uint8Array[] = [];
+  for (let part = 0; part < parts.count; part++) {
+    const options = { timeout: NEXT_PART_WITHIN_MS };
+    fetched.push((await connection.request(parts.inbox, String(part), options)).data);
   }
-  return Buffer.concat(parts).toString();
+  return Buffer.concat(fetched).toString();
 }

@@ -1,22 +1,41 @@
+import { ByteBudget, memoryLimits } from '@millrace/capacity';
 import { connect, ErrorCode, Events, type Msg, type NatsConnection, NatsError } from 'nats';
 import type { Logger } from 'pino';
 import { connectionOptions, type NatsSettings } from './nats-options';
-import { pack, unpack } from './nats-parts';
-import { NotDelivered, type Responder, type Unsubscribe, type Wire } from './wire';
+import { Outgoing } from './nats-outgoing';
+import { fetchParts, partBytesOf, partsOf } from './nats-parts';
+import { closeSilentSockets } from './nats-sockets';
+import { NO_ROOM_FOR_ANSWER, NO_ROOM_FOR_REQUEST } from './refusals';
+import {
+  CALL_DEADLINE_MS,
+  NotDelivered,
+  type Responder,
+  type Unsubscribe,
+  type Wire,
+} from './wire';
 
-const REQUEST_TIMEOUT_MS = 30_000;
+/** How long the parts of a message wait for room before they are fetched. */
+const REQUEST_PATIENCE_MS = 1000;
+const ANSWER_PATIENCE_MS = 10_000;
 const QUEUE_GROUP = 'millrace';
 
 export class NatsWire implements Wire {
   isConnected = true;
   /** What is under way when the connection breaks is lost, and need not run into its timeout. */
   private readonly pending = new Set<(error: Error) => void>();
+  private readonly incomingParts = new ByteBudget(memoryLimits.busRequests);
+  private readonly requests: Outgoing;
+  private readonly answers: Outgoing;
 
   private constructor(
     readonly connection: NatsConnection,
     private readonly log: Logger,
   ) {
+    this.requests = new Outgoing(connection, memoryLimits.busRequests);
+    // An answer that is dropped wastes work that was done, and these bytes are outside the heap.
+    this.answers = new Outgoing(connection, 2 * memoryLimits.answers);
     void this.followStatus();
+    void closeSilentSockets(connection);
   }
 
   /** Fails if the first attempt does. From then on it reconnects for ever. */
@@ -26,12 +45,7 @@ export class NatsWire implements Wire {
 
   request(subject: string, body: string): Promise<string> {
     if (!this.isConnected) return Promise.reject(new NotDelivered('NATS is not connected'));
-    return new Promise((resolve, reject) => {
-      this.pending.add(reject);
-      this.exchange(subject, body)
-        .then(resolve, reject)
-        .finally(() => this.pending.delete(reject));
-    });
+    return this.whileConnected(this.exchange(subject, body));
   }
 
   respond(subject: string, responder: Responder): Unsubscribe {
@@ -43,9 +57,10 @@ export class NatsWire implements Wire {
   }
 
   publish(subject: string, body: string): void {
-    if (!this.isConnected) return;
+    if (!this.isConnected || Buffer.byteLength(body) > partBytesOf(this.connection)) return;
     try {
-      this.connection.publish(subject, body);
+      const packed = this.requests.pack(body);
+      if (packed) this.connection.publish(subject, packed.data);
     } catch (error) {
       this.log.debug({ err: error, subject }, 'A hint was dropped');
     }
@@ -69,20 +84,43 @@ export class NatsWire implements Wire {
   }
 
   private async exchange(subject: string, body: string): Promise<string> {
-    const { data, headers } = pack(this.connection, body);
-    const reply = await this.connection
-      .request(subject, data, { headers, timeout: REQUEST_TIMEOUT_MS })
-      .catch((error: unknown) => {
-        const nobodyListens = error instanceof NatsError && error.code === ErrorCode.NoResponders;
-        throw nobodyListens ? new NotDelivered(subject) : error;
-      });
-    return unpack(this.connection, reply);
+    const packed = this.requests.pack(body);
+    if (!packed) return NO_ROOM_FOR_REQUEST;
+    let reply: Msg;
+    try {
+      const options = { headers: packed.headers, timeout: CALL_DEADLINE_MS };
+      reply = await this.connection.request(subject, packed.data, options);
+    } catch (error) {
+      const nobodyListens = error instanceof NatsError && error.code === ErrorCode.NoResponders;
+      throw nobodyListens ? new NotDelivered(subject) : error;
+    } finally {
+      packed.withdraw?.();
+    }
+    return (await this.receive(reply, ANSWER_PATIENCE_MS)) ?? NO_ROOM_FOR_ANSWER;
   }
 
   private async answer(request: Msg, responder: Responder): Promise<void> {
-    const body = await responder(await unpack(this.connection, request));
-    const { data, headers } = pack(this.connection, body);
-    request.respond(data, { headers });
+    const body = await this.receive(request, REQUEST_PATIENCE_MS);
+    const answer = body === undefined ? NO_ROOM_FOR_REQUEST : await responder(body);
+    const packed = this.answers.pack(answer) ?? this.answers.pack(NO_ROOM_FOR_ANSWER);
+    if (packed) request.respond(packed.data, { headers: packed.headers });
+  }
+
+  /** The body of a message. Undefined if it is in parts, and there is no room for them in time. */
+  private async receive(message: Msg, patienceMs: number): Promise<string | undefined> {
+    const parts = partsOf(this.connection, message);
+    if (!parts) return message.string();
+    const release = await this.incomingParts.reserve(parts.bytes, patienceMs);
+    if (!release) return undefined;
+    // A part that was asked for on a broken connection never comes, and must not hold the room.
+    return this.whileConnected(fetchParts(this.connection, parts)).finally(release);
+  }
+
+  private whileConnected<T>(work: Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      this.pending.add(reject);
+      work.then(resolve, reject).finally(() => this.pending.delete(reject));
+    });
   }
 
   private subscribe(

@@ -1,6 +1,12 @@
 export type Responder = (body: string) => Promise<string>;
 export type Unsubscribe = () => Promise<void>;
 
+/** How long a call may take, on any transport. */
+export const CALL_DEADLINE_MS = 30_000;
+
+/** Parsing a longer message takes so long that other requests get a turn first. */
+export const SLOW_TO_PARSE = 1024 * 1024;
+
 /** What the bus needs of a transport. Both kinds carry text, so no object is ever shared. */
 export interface Wire {
   readonly isConnected: boolean;
