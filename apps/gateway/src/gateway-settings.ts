@@ -7,6 +7,8 @@ export class GatewaySettings {
   internalSenders: string[] = [];
   /** Requests open at once, long polls among them. Past it, the answer is 429. */
   maxOpenRequests = 10_000;
+  /** How long a client may read nothing of a response before its connection is closed. */
+  clientIdleMs = 15_000;
   /** The folder that holds the built console. */
   assets = '';
   version = '';

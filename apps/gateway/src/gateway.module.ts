@@ -9,7 +9,6 @@ import { RouteGuard } from './access/route-guard';
 import { BatchesController } from './api/batches.controller';
 import { DecisionsController } from './api/decisions.controller';
 import { DeploymentsController } from './api/deployments.controller';
-import { Doorbell } from './api/doorbell';
 import { ExportController } from './api/export.controller';
 import { InstancesController } from './api/instances.controller';
 import { JobsController } from './api/jobs.controller';
@@ -22,6 +21,10 @@ import { ModelerController } from './camunda7/modeler.controller';
 import { TaskFetcher } from './camunda7/task-fetcher';
 import { GatewaySettings } from './gateway-settings';
 import { ProblemFilter } from './http/problems';
+import { RequestBodies } from './http/request-bodies';
+import { Responses } from './http/responses';
+import { AwaitedStarts } from './polls/awaited-starts';
+import { LongPolls } from './polls/long-polls';
 import { Services } from './services';
 import { SiteController } from './site/site.controller';
 
@@ -46,7 +49,10 @@ import { SiteController } from './site/site.controller';
     Gate,
     Identities,
     Callers,
-    Doorbell,
+    RequestBodies,
+    Responses,
+    LongPolls,
+    AwaitedStarts,
     TaskFetcher,
     { provide: APP_GUARD, useClass: RouteGuard },
     { provide: APP_FILTER, useClass: ProblemFilter },

@@ -1,16 +1,20 @@
 import 'reflect-metadata';
 import type { Bus } from '@millrace/bus';
-import { limits } from '@millrace/contracts';
 import { stringifyJson } from '@millrace/feel';
 import { newId, type Running, type Telemetry } from '@millrace/service';
+import { isTracing } from '@millrace/tracing';
 import { NestFactory } from '@nestjs/core';
-import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
+import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import type { FastifyReply } from 'fastify';
 import { Gate } from './access/gate';
-import { Doorbell } from './api/doorbell';
 import { GatewayModule } from './gateway.module';
 import type { GatewaySettings } from './gateway-settings';
+import { HttpAdapter } from './http/adapter';
 import { problemOf, sendProblem } from './http/problems';
+import { RequestBodies } from './http/request-bodies';
+import { Responses } from './http/responses';
+import { traceRequests } from './http/trace-requests';
+import { LongPolls } from './polls/long-polls';
 import { serveAssets } from './site/assets';
 
 const REQUEST_ID = /^[\w.:-]{1,100}$/;
@@ -21,8 +25,7 @@ export async function startGateway(
   telemetry: Telemetry,
   settings: GatewaySettings,
 ): Promise<Running> {
-  const adapter = new FastifyAdapter({
-    bodyLimit: limits.requestBytes,
+  const adapter = new HttpAdapter({
     routerOptions: { maxParamLength: 4096 },
     requestTimeout: 120_000,
     return503OnClosing: false,
@@ -38,20 +41,18 @@ export async function startGateway(
   const app = await NestFactory.create<NestFastifyApplication>(module, adapter, options);
 
   const fastify = adapter.getInstance();
-  // Each route reads the bytes itself: no digit is rounded, and no file is decoded by guess.
-  fastify.removeAllContentTypeParsers();
-  fastify.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) =>
-    done(null, body),
-  );
   fastify.setReplySerializer((payload) => stringifyJson(payload));
+  if (isTracing()) traceRequests(fastify);
   app.get(Gate).watch(fastify);
+  app.get(RequestBodies).attach(fastify);
+  app.get(Responses).attach(fastify);
   await serveAssets(fastify, settings.assets);
 
   await app.listen(settings.port, settings.host);
   return {
     close: async () => {
       app.get(Gate).close();
-      app.get(Doorbell).close();
+      app.get(LongPolls).close();
       // A kept-alive connection would otherwise stay open after its last answer.
       const sweep = setInterval(() => fastify.server.closeIdleConnections(), 50);
       await app.close().finally(() => clearInterval(sweep));

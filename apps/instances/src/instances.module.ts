@@ -15,6 +15,7 @@ import { QuarantineService } from './instances/quarantine.service';
 import { QueriesService } from './instances/queries.service';
 import { KeysController } from './orgs/keys.controller';
 import { OrgsController } from './orgs/orgs.controller';
+import { PollsController } from './polls/polls.controller';
 import { ActivationService } from './work/activation.service';
 import { JobLocker } from './work/job-locker';
 import { WorkController } from './work/work.controller';
@@ -29,6 +30,7 @@ import { WorkLists } from './work/work-lists';
     InstancesController,
     ExportController,
     WorkController,
+    PollsController,
   ],
   providers: [
     ProcessCatalog,

@@ -20,6 +20,8 @@ export interface CallOptions {
   signal?: AbortSignal | undefined;
   /** By default a new one for each call. Give your own to make a write safe across restarts. */
   idempotencyKey?: string | undefined;
+  /** A W3C trace context. A server that traces makes its spans part of that trace. */
+  traceparent?: string | undefined;
 }
 
 export interface Call extends CallOptions {
@@ -106,9 +108,10 @@ export class Transport {
     return `${this.url}/api/v1${path}${text && `?${text}`}`;
   }
 
-  private init({ method, body, signal }: Call, key: string | undefined): RequestInit {
+  private init({ method, body, signal, traceparent }: Call, key: string | undefined): RequestInit {
     const headers = { ...this.headers };
     if (key !== undefined) headers['idempotency-key'] = headerValue('idempotencyKey', key);
+    if (traceparent) headers.traceparent = headerValue('traceparent', traceparent);
     // A redirect that is followed turns a write into a read, whose answer looks like success.
     const init: RequestInit = { method, headers, signal, redirect: 'manual' };
     if (body === undefined) return init;

@@ -187,6 +187,32 @@ const work = {
   ).gives<null>(),
 };
 
+/** Jobs that a long poll waits for. */
+const awaitedJobs = jobSelection.omit({ variables: true, newestFirst: true }).extend({
+  orgId: z.string(),
+  topic: z.string(),
+  /** The poll selects by more than this, so it needs to know when the available jobs change. */
+  isPartial: z.boolean().optional(),
+});
+
+export type AwaitedJobs = z.infer<typeof awaitedJobs>;
+
+export interface AvailableJobs {
+  /** The place of the question in the request. */
+  index: number;
+  /** For a partial selection: changes when the available jobs or their instances do. */
+  fingerprint: string;
+}
+
+const polls = {
+  /** One check for all the long polls of a gateway. It locks nothing. */
+  checkAwaited: subject(
+    'instances',
+    'polls.check',
+    z.object({ jobs: z.array(awaitedJobs), instanceIds: z.array(z.string()) }),
+  ).gives<{ availableJobs: AvailableJobs[]; endedInstances: string[] }>(),
+};
+
 const timers = {
   getClock: subject('timers', 'clock.read', inOrg).gives<number>(),
   /** Sets the time that a sandbox is to reach, and answers with it. */
@@ -262,6 +288,7 @@ export const subjects = {
   ...definitions,
   ...instances,
   ...work,
+  ...polls,
   ...timers,
   ...signals,
   ...decisions,

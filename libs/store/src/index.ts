@@ -1,5 +1,6 @@
 export * from './attempts';
 export * from './audit';
+export * from './awaited';
 export * from './clocks';
 export * from './clusters';
 export { DEFAULT_DATABASE_TIMEOUT_MS } from './connection/settings';

@@ -41,6 +41,7 @@ export function readTask(job: WorkerJob, policy: HttpPolicy): HttpTask {
   const url = readUrl(setting('url'));
   for (const [name, value] of fields('query', 'query.')) url.searchParams.set(name, value);
   const headers = readHeaders(fields('headers', 'header.'));
+  if (job.traceparent && !headers.has('traceparent')) headers.set('traceparent', job.traceparent);
   const body = readBody(inputs.body, headers);
   if (method === 'GET' || method === 'HEAD') {
     if (body !== undefined) throw incident(`A ${method} request has no body. Set the method.`);

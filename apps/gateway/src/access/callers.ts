@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
 import { Bus } from '@millrace/bus';
 import { api, type Caller, ok, orgNotFound, type Result, subjects } from '@millrace/contracts';
+import { readTraceparent } from '@millrace/tracing';
 import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { LRUCache } from 'lru-cache';
@@ -13,8 +14,11 @@ const MAX_KEY_LENGTH = 1024;
 /** Works out on whose behalf, and in which org, a request is made. */
 @Injectable()
 export class Callers {
-  /** No org is ever removed. */
-  private readonly existing = new LRUCache<string, true>({ max: 100_000 });
+  /** Only for a second, because an org may be gone after a restore. Requests share a look-up. */
+  private readonly existing = new LRUCache<string, Promise<Result<unknown>>>({
+    max: 10_000,
+    ttl: 1000,
+  });
 
   constructor(private readonly bus: Bus) {}
 
@@ -30,13 +34,11 @@ export class Callers {
     if ((identity.org_id ?? orgId) !== orgId || !api.orgId.safeParse(orgId).success) {
       return orgNotFound(orgId);
     }
-    if (!this.existing.has(orgId)) {
-      const org = await this.bus.call(subjects.getOrg, { orgId });
-      if (!org.ok) return org;
-      this.existing.set(orgId, true);
-    }
+    const org = await (this.existing.get(orgId) ?? this.lookUp(orgId));
+    if (!org.ok) return org;
 
-    const caller = { orgId, actor: identity.actor, requestId: request.id };
+    const { id: requestId, traceparent } = request;
+    const caller = { orgId, actor: identity.actor, requestId, traceparent };
     const key = request.method === 'POST' ? request.headers['idempotency-key'] : undefined;
     if (typeof key !== 'string' || key === '') return ok(caller);
     if (key.length > MAX_KEY_LENGTH) {
@@ -45,6 +47,16 @@ export class Callers {
     const id = digest(JSON.stringify([orgId, request.routeOptions.url, request.params, key]));
     const content = files ? files.map(({ bytes }) => digest(bytes)).join() : bytesOf(request);
     return ok({ ...caller, once: { id, fingerprint: digest(content) } });
+  }
+
+  private lookUp(orgId: string): Promise<Result<unknown>> {
+    const found = this.bus.call(subjects.getOrg, { orgId }).then((org) => {
+      if (org.ok) return ok(null);
+      this.existing.delete(orgId);
+      return org;
+    });
+    this.existing.set(orgId, found);
+    return found;
   }
 }
 
@@ -57,6 +69,12 @@ export function forItem(caller: Caller, index: number): Caller {
   return caller.once
     ? { ...caller, once: { ...caller.once, id: `${caller.once.id}#${index}` } }
     : caller;
+}
+
+/** The items of one bulk request may belong to different traces. */
+export function inTrace(caller: Caller, given?: string): Caller {
+  const traceparent = caller.traceparent && readTraceparent(given);
+  return traceparent ? { ...caller, traceparent } : caller;
 }
 
 export function asWorker(caller: Caller, workerId?: string): Caller {

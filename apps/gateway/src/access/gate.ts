@@ -10,6 +10,9 @@ import { refuseIfForeign } from './loopback';
 /** By the route that matched, however the URL was spelt. The last one is the console's files. */
 const OPEN_ROUTES = new Set(['/health/live', '/health/ready', '/*']);
 
+/** Readiness is answered even while the gateway has all the requests it can take. */
+const ROOM_FOR_PROBES = 100;
+
 export function isOpenToAll(request: FastifyRequest): boolean {
   return OPEN_ROUTES.has(request.routeOptions.url ?? '');
 }
@@ -67,7 +70,8 @@ export class Gate {
     if (this.isClosing) {
       return refuse('unavailable', 'STOPPING', 'This server is stopping. Try again shortly.');
     }
-    if (this.openRequests <= this.settings.maxOpenRequests) return undefined;
+    const extra = request.routeOptions.url === '/health/ready' ? ROOM_FOR_PROBES : 0;
+    if (this.openRequests <= this.settings.maxOpenRequests + extra) return undefined;
     return refuse('overloaded', 'OVERLOADED', 'Too many requests are open. Try again shortly.');
   }
 

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { api, ok, refuse, type Result } from '@millrace/contracts';
 import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
 import { Reflector } from '@nestjs/core';
@@ -5,9 +6,11 @@ import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { ROLE, ROUTE } from '../http/call';
 import { unwrap } from '../http/problems';
-import { readBody, readFiles, readId, validate } from '../http/read-request';
+import { bytesOf, readBody, readFiles, readId, validate } from '../http/read-request';
 import { Callers } from './callers';
 import { isOpenToAll } from './gate';
+
+const SLOW_TO_PARSE_BYTES = 1024 * 1024;
 
 /** A misspelt filter is refused: it would otherwise list everything. */
 const QUERIES = new Map(
@@ -44,6 +47,8 @@ export class RouteGuard implements CanActivate {
 
     const form = route.consumes && unwrap(await readFiles(request, route));
     const body = route.body && !form ? readBody(request, route.body) : undefined;
+    // Other requests get a turn between the parsing of a large body and the work on it.
+    if (bytesOf(request).length > SLOW_TO_PARSE_BYTES) await nextTurn();
     const bodyOrg = (form?.fields ?? (body as { org_id?: string } | undefined))?.org_id;
     const caller = unwrap(await this.callers.of(request, bodyOrg ?? queryOrg, form?.files));
     return { caller, orgId: caller.orgId, id, body, query, files: form?.files, request };

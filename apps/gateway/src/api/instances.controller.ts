@@ -18,8 +18,8 @@ import { detailsOf, invalidRequest, Refused, unwrap } from '../http/problems';
 import { validate } from '../http/read-request';
 import { readTime } from '../http/time';
 import { importVariables } from '../http/variables';
+import { AwaitedStarts } from '../polls/awaited-starts';
 import { Services } from '../services';
-import { Doorbell } from './doorbell';
 
 type Answer = Promise<api.Instance>;
 
@@ -27,28 +27,16 @@ type Answer = Promise<api.Instance>;
 export class InstancesController {
   constructor(
     private readonly services: Services,
-    private readonly doorbell: Doorbell,
+    private readonly awaitedStarts: AwaitedStarts,
   ) {}
 
   @Serves('startInstance')
-  async start(@Input() { caller, orgId, body, request }: Call<'startInstance'>): Answer {
+  start(@Input() { caller, body, request }: Call<'startInstance'>): Answer {
     const order = startOrder(caller, body);
-    let started: api.Instance | undefined;
-    // The start is the first look, so that the bell is listened for before it can ring.
-    const look = async (): Answer => {
-      if (!started) return (started = await this.services.orderAndShow(order));
-      const known = started;
-      // The start is committed, and is the answer even if the wait fails.
-      return this.services.readInstance(orgId, known.id).catch(() => known);
-    };
-    if (!body.wait_ms) return look();
-    return this.doorbell.wait({
-      bells: [order.streamId],
-      waitMs: body.wait_ms,
-      request,
-      look,
-      isEnough: (instance) => instance.ended_at !== null,
-    });
+    // The order has its own copy, and Nest keeps the body until the answer.
+    body.variables = undefined;
+    if (!body.wait_ms) return this.services.orderAndShow(order);
+    return this.awaitedStarts.start(request, order, body.wait_ms);
   }
 
   @Serves('startInstances')

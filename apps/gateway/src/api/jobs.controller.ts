@@ -7,13 +7,14 @@ import {
   type WorkCommand,
 } from '@millrace/contracts';
 import { Controller } from '@nestjs/common';
-import { asWorker, forItem } from '../access/callers';
+import { asWorker, forItem, inTrace } from '../access/callers';
 import { type Call, Input, Serves } from '../http/call';
 import { detailsOf, unwrap } from '../http/problems';
 import { validate } from '../http/read-request';
+import { RequestBodies } from '../http/request-bodies';
 import { importVariables } from '../http/variables';
+import { LongPolls } from '../polls/long-polls';
 import { Services } from '../services';
-import { Doorbell, jobsBell } from './doorbell';
 import { resultOf } from './work-result';
 
 export function jobOrder(
@@ -28,7 +29,8 @@ export function jobOrder(
 export class JobsController {
   constructor(
     private readonly services: Services,
-    private readonly doorbell: Doorbell,
+    private readonly polls: LongPolls,
+    private readonly bodies: RequestBodies,
   ) {}
 
   @Serves('listJobs')
@@ -42,15 +44,13 @@ export class JobsController {
   ): Promise<{ items: api.ActivatedJob[] }> {
     const { worker_id: workerId, topic, max_jobs: maxJobs, lock_ms: lockMs } = body;
     const wanted = { caller: asWorker(caller, workerId), workerId, topic, maxJobs, lockMs };
-    const bell = jobsBell(orgId, topic);
-    const items = await this.doorbell.wait({
-      bells: [bell],
-      waitMs: body.wait_ms,
+    this.bodies.release(request);
+    const items = await this.polls.waitForJobs({
       request,
-      look: (willWait) => this.services.ask(subjects.activateJobs, { ...wanted, willWait }),
-      isEnough: (jobs) => jobs.length > 0,
+      waitMs: body.wait_ms,
+      interests: [{ orgId, topic }],
+      activate: (_, willWait) => this.services.ask(subjects.activateJobs, { ...wanted, willWait }),
     });
-    if (items.length === maxJobs) this.doorbell.ring(bell);
     return { items };
   }
 
@@ -62,7 +62,7 @@ export class JobsController {
     const items = body.items.map((given, index) => () => {
       const item = unwrap(validate(api.completionItem, given, 'The item'));
       ids[index] = item.id;
-      return jobOrder(forItem(caller, index), body.worker_id, {
+      return jobOrder(inTrace(forItem(caller, index), item.traceparent), body.worker_id, {
         type: 'completeJob',
         id: item.id,
         ...resultOf(item),

@@ -3,6 +3,7 @@ import { isoTime, newId } from '@millrace/service';
 import { Controller } from '@nestjs/common';
 import { type Call, Input, Serves } from '../http/call';
 import { Refused } from '../http/problems';
+import { RequestBodies } from '../http/request-bodies';
 import { readTime } from '../http/time';
 import { Services } from '../services';
 
@@ -11,7 +12,10 @@ const PATIENCE_MS = 120_000;
 
 @Controller()
 export class OrgsController {
-  constructor(private readonly services: Services) {}
+  constructor(
+    private readonly services: Services,
+    private readonly bodies: RequestBodies,
+  ) {}
 
   @Serves('getIdentity')
   getIdentity(@Input() { request }: Call<'getIdentity'>): api.Identity | undefined {
@@ -37,8 +41,11 @@ export class OrgsController {
   }
 
   @Serves('advanceClock')
-  async advance(@Input() { caller, orgId, body }: Call<'advanceClock'>): Promise<{ now: string }> {
+  async advance(
+    @Input() { caller, orgId, body, request }: Call<'advanceClock'>,
+  ): Promise<{ now: string }> {
     const until = await this.services.ask(subjects.aimClock, { caller, duration: body.duration });
+    this.bodies.release(request);
     let progress = { now: NaN, since: Date.now() };
     while (Date.now() - progress.since < PATIENCE_MS) {
       const { now, isSettled } = await this.services.ask(

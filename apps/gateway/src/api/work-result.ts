@@ -3,7 +3,7 @@ import type { z } from 'zod';
 import { unwrap } from '../http/problems';
 import { importVariables } from '../http/variables';
 
-type Given = Omit<z.output<typeof api.completionItem>, 'id'>;
+type Given = Omit<z.output<typeof api.completionItem>, 'id' | 'traceparent'>;
 
 /** What a job or task was completed with, in the stored form. */
 export function resultOf(given: Given): { variables?: Variables; members?: MemberResult[] } {

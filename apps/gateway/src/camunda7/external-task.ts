@@ -13,6 +13,7 @@ export function joinError(message?: string | null, details?: string | null): str
 export function showExternalTask(job: LockedJob, topic: Topic, orgId: string): object {
   const [message, ...details] = job.error_message?.split(DETAILS) ?? [];
   const variables = topic.localVariables ? (job.local_variables ?? {}) : job.variables;
+  const { traceparent } = job;
   return {
     id: job.id,
     topicName: job.topic,
@@ -32,8 +33,10 @@ export function showExternalTask(job: LockedJob, topic: Topic, orgId: string): o
     retries: job.failed_at === null ? null : job.retries,
     errorMessage: message || null,
     errorDetails: details.join(DETAILS) || null,
-    extensionProperties: topic.includeExtensionProperties ? job.headers : {},
+    // Camunda's Java client drops fields that it does not know, so the context is here too.
+    extensionProperties: topic.includeExtensionProperties ? { traceparent, ...job.headers } : {},
     variables: showVariables(variables, topic.variables),
     batch: job.batch,
+    traceparent,
   };
 }

@@ -1,5 +1,5 @@
-import { readInstances } from '@millrace/bus';
-import { type Caller, refuse, subjects, type WorkCommand } from '@millrace/contracts';
+import { only, readInstances } from '@millrace/bus';
+import { type Caller, type Refusal, refuse, subjects, type WorkCommand } from '@millrace/contracts';
 import { applyDecorators, Get, HttpCode, Param, Post, Req, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Callers } from '../access/callers';
@@ -10,7 +10,7 @@ import { readBody } from '../http/read-request';
 import { Services } from '../services';
 import { joinError } from './external-task';
 import { asFile, type StoredFile } from './files';
-import { CamundaController, Name, orgInPath, sendJson } from './protocol';
+import { CamundaController, Name, orgInPath, sendJsonBytes } from './protocol';
 import { readLastingVariables, readVariables } from './read-variables';
 import * as requests from './requests';
 import { TaskFetcher } from './task-fetcher';
@@ -35,7 +35,7 @@ export class ExternalTasksController {
   @Requires('worker')
   async fetchAndLock(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
     const body = readBody(request, requests.fetchAndLock);
-    sendJson(reply, await this.fetcher.fetch(await this.caller(request), body, request));
+    sendJsonBytes(reply, await this.fetcher.fetch(await this.caller(request), body, request));
   }
 
   @TaskAction('complete')
@@ -119,13 +119,18 @@ export class ExternalTasksController {
   ): Promise<StoredFile | undefined> {
     const filter = { instance_id: streamId, limit: 100, order: 'asc' } as const;
     const { items } = await this.services.ask(subjects.listJobs, { orgId, filter });
-    const readings = items.map(({ id }) => ({ orgId, streamId, waitId: id }));
-    const files = (await readInstances(this.services.bus, readings)).flatMap(
-      (reading) => (reading.ok && asFile(reading.value.scope?.variables[name])) || [],
-    );
-    if (files.every(({ base64 }) => base64 === files[0]?.base64)) return files[0];
-    const message = `Several open tasks have a file "${name}" of their own. Pass it as Bytes instead.`;
-    throw new Refused(refuse('conflict', 'AMBIGUOUS_FILE', message));
+    let found: StoredFile | undefined;
+    // One scope at a time, since each may be as large as the instance.
+    for (const { id } of items) {
+      const reading = only(
+        await readInstances(this.services.bus, [{ orgId, streamId, waitId: id }]),
+      );
+      if (!reading.ok && reading.problem.kind === 'notFound') continue;
+      const file = asFile(unwrap(reading).scope?.variables[name]);
+      if (file && found && file.base64 !== found.base64) throw new Refused(ambiguousFile(name));
+      found ??= file;
+    }
+    return found;
   }
 
   private async caller(request: FastifyRequest): Promise<Caller> {
@@ -143,6 +148,11 @@ export class ExternalTasksController {
   private async changeLock(request: FastifyRequest, lock: Lock): Promise<void> {
     await this.services.ask(subjects.lockJob, { caller: await this.caller(request), ...lock });
   }
+}
+
+function ambiguousFile(name: string): Refusal {
+  const message = `Several open tasks have a file "${name}" of their own. Pass it as Bytes instead.`;
+  return refuse('conflict', 'AMBIGUOUS_FILE', message);
 }
 
 function TaskAction(action: string): MethodDecorator {

@@ -13,12 +13,13 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { detailsOf, problemOf } from '../http/problems';
 import { readId } from '../http/read-request';
 
-/** As bytes, to which Fastify adds no charset: with one, Camunda's client does not parse. */
 export function sendJson(reply: FastifyReply, value: unknown, status = 200): void {
-  reply
-    .status(status)
-    .type('application/json')
-    .send(Buffer.from(stringifyJson(value)));
+  sendJsonBytes(reply, Buffer.from(stringifyJson(value)), status);
+}
+
+/** As bytes, to which Fastify adds no charset: with one, Camunda's client does not parse. */
+export function sendJsonBytes(reply: FastifyReply, json: Buffer, status = 200): void {
+  reply.status(status).type('application/json').send(json);
 }
 
 /** A parameter of the path that is an id or a key. */

@@ -1,6 +1,7 @@
 import { refuse, type Variables } from '@millrace/contracts';
 import { LongNumber, parseJson } from '@millrace/feel';
 import { z } from 'zod';
+import { refuseIfTooManyValues } from '../http/parsed-size';
 import { Refused, unwrap } from '../http/problems';
 import { importVariables } from '../http/variables';
 import type { StoredFile } from './files';
@@ -20,7 +21,8 @@ const typedValue = z.object({
     .nullish(),
 });
 
-type ValueInfo = NonNullable<z.infer<typeof typedValue>['valueInfo']>;
+type TypedValue = z.infer<typeof typedValue>;
+type ValueInfo = NonNullable<TypedValue['valueInfo']>;
 
 /** Gives plain JSON, or undefined if the value is not of the type. */
 type Reader = (value: unknown, info: ValueInfo) => unknown;
@@ -93,13 +95,17 @@ type Given = Record<string, unknown> | null | undefined;
 
 /** Camunda's `{name: {type, value, valueInfo}}`, in the stored form. */
 export function readVariables(given: Given): { lasting: Variables; transient: Variables } {
+  const entries = Object.entries(given ?? {}).map(([name, entry]) => {
+    const typed = typedValue.safeParse(entry).data;
+    if (typed && (typed.value !== undefined || typed.type)) return [name, typed] as const;
+    return invalid(name, 'Write it as {"value": …, "type": …}.');
+  });
+  const tooLarge = refuseIfTooManyValues(entries.flatMap(([, typed]) => jsonTextIn(typed) ?? []));
+  if (tooLarge) throw new Refused(tooLarge);
+
   const lasting: [string, unknown][] = [];
   const transient: [string, unknown][] = [];
-  for (const [name, entry] of Object.entries(given ?? {})) {
-    const typed = typedValue.safeParse(entry).data;
-    if (!typed || (typed.value === undefined && !typed.type)) {
-      return invalid(name, 'Write it as {"value": …, "type": …}.');
-    }
+  for (const [name, typed] of entries) {
     (typed.valueInfo?.transient ? transient : lasting).push([name, readValue(name, typed)]);
   }
   return { lasting: store(lasting), transient: store(transient) };
@@ -113,7 +119,13 @@ export function readLastingVariables(given: Given): Variables {
   return invalid(name, 'Only the completion of a task can carry a transient variable.');
 }
 
-function readValue(name: string, { type, value, valueInfo }: z.infer<typeof typedValue>): unknown {
+/** The value, if it is a string that will be parsed. */
+function jsonTextIn({ type, value }: TypedValue): string | undefined {
+  const isParsed = type && READERS.get(type.toLowerCase()) !== text;
+  return isParsed && typeof value === 'string' ? value : undefined;
+}
+
+function readValue(name: string, { type, value, valueInfo }: TypedValue): unknown {
   if (value === null || value === undefined) return null;
   const plain = READERS.get(type?.toLowerCase() ?? '')?.(value, valueInfo ?? {});
   if (plain !== undefined) return plain;

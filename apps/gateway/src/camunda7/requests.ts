@@ -5,7 +5,7 @@ import { z } from 'zod';
 const { name, milliseconds, values } = api;
 const duration = milliseconds.min(1);
 
-/** Each is a query at every look of a long poll. */
+/** Each is a query when a poll begins. */
 const MOST_TOPICS = 200;
 
 const topic = z.object({

@@ -4,11 +4,12 @@ import {
   fromJson,
   isInteger,
   isNumber,
-  isTemporal,
   stringifyJson,
   toDouble,
 } from '@millrace/feel';
 import { asFile } from './files';
+
+const SCALAR_TAG = /^\$(number|date|time|dateTime|duration)$/;
 
 interface TypedValue {
   type: string;
@@ -22,7 +23,8 @@ export function showVariables(
   variables: Variables,
   names?: string[] | null,
 ): Record<string, TypedValue> {
-  const shown = Object.entries(variables).filter(([name]) => !names || names.includes(name));
+  const wanted = names && new Set(names);
+  const shown = Object.entries(variables).filter(([name]) => !wanted || wanted.has(name));
   return Object.fromEntries(shown.map(([name, value]) => [name, showValue(value)]));
 }
 
@@ -37,6 +39,12 @@ function showValue(stored: Json): TypedValue {
     value,
     valueInfo,
   });
+  if (isListOrContext(stored)) {
+    const file = asFile(stored);
+    if (!file) return typed('Json', stringifyJson(stored));
+    const { filename, mimeType, encoding } = file;
+    return typed('File', null, { filename, mimeType, encoding });
+  }
   const value = fromJson(stored);
   if (value === null) return typed('Null');
   if (typeof value === 'boolean') return typed('Boolean');
@@ -54,9 +62,13 @@ function showValue(stored: Json): TypedValue {
   ) {
     return typed('Date', showDate(Number(value.epochNanos / 1_000_000n)));
   }
-  if (typeof value === 'string' || isTemporal(value)) return typed('String');
-  const file = asFile(stored);
-  if (!file) return typed('Json', stringifyJson(stored));
-  const { filename, mimeType, encoding } = file;
-  return typed('File', null, { filename, mimeType, encoding });
+  return typed('String');
+}
+
+/** Told without decoding, which would take many times the memory of a large value. */
+function isListOrContext(stored: Json): boolean {
+  if (typeof stored !== 'object' || stored === null) return false;
+  if (Array.isArray(stored)) return true;
+  const [name = '', other] = Object.keys(stored);
+  return other !== undefined || !SCALAR_TAG.test(name);
 }

@@ -15,6 +15,8 @@ declare module 'fastify' {
     /** Set by the gate, on every route that is not open to all. */
     identity?: api.Identity;
     call?: unknown;
+    /** The context of the request's span, while tracing is on. */
+    traceparent?: string;
   }
 }
 

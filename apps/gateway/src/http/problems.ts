@@ -38,6 +38,16 @@ export function invalidRequest(message: string): Refusal {
   return refuse('malformed', 'INVALID_REQUEST', message);
 }
 
+export function requestTooLarge(): Refusal {
+  const message = `A request may hold ${limits.requestBytes / 2 ** 20} MiB. Send less at once.`;
+  return refuse('tooLarge', 'REQUEST_TOO_LARGE', message);
+}
+
+export function tooMuchData(): Refusal {
+  const message = 'This server holds all the data that it has memory for. Try again shortly.';
+  return refuse('overloaded', 'OVERLOADED', message);
+}
+
 export function unwrap<T>(result: Result<T>): T {
   if (!result.ok) throw new Refused(result);
   return result.value;
@@ -65,14 +75,15 @@ function translate(error: unknown, log: Logger): Refusal {
   if (status === 404) {
     return refuse('notFound', 'ROUTE_NOT_FOUND', 'There is no such route. /docs lists them.');
   }
-  if (status === 413) {
-    const limit = `A request may hold ${limits.requestBytes / 2 ** 20} MiB. Send less at once.`;
-    return refuse('tooLarge', 'REQUEST_TOO_LARGE', limit);
-  }
   return status >= 400 && status < 500 ? invalidRequest(message) : refusalFor(log, error);
 }
 
 export function sendProblem(reply: FastifyReply, problem: Problem): void {
+  reply.send(problemBody(reply, problem));
+}
+
+/** Sets the status and the headers for a problem, and gives its body. */
+export function problemBody(reply: FastifyReply, problem: Problem): Buffer {
   const details = detailsOf(problem);
   if (problem.kind === 'overloaded' || problem.kind === 'unavailable') {
     reply.header('retry-after', '1');
@@ -83,9 +94,9 @@ export function sendProblem(reply: FastifyReply, problem: Problem): void {
     type: details.code,
     message: details.detail,
   };
+  reply.status(details.status).type('application/problem+json');
   // As bytes, to which Fastify adds no charset.
-  const body = Buffer.from(JSON.stringify({ ...details, ...extra }));
-  reply.status(details.status).type('application/problem+json').send(body);
+  return Buffer.from(JSON.stringify({ ...details, ...extra }));
 }
 
 @Catch()

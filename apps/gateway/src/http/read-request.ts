@@ -4,9 +4,13 @@ import { decodeText } from '@millrace/xml';
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import type { UploadedFile } from './call';
+import { refuseIfTooManyValues } from './parsed-size';
 import { invalidRequest, Refused, unwrap } from './problems';
 
 const MAX_ISSUES = 10;
+/** Input with more values is checked only up to its first fault, since each fault takes memory. */
+const MOST_FULLY_CHECKED = 10_000;
+const STOP_AT_FIRST_FAULT = { abortEarly: true } as z.core.ParseContext<z.core.$ZodIssue>;
 
 export interface Form {
   fields: Record<string, string>;
@@ -33,6 +37,8 @@ function readJson(request: FastifyRequest): Result<unknown> {
   if (bytes.length === 0) return ok({});
   const text = decodeText('body', bytes);
   if (!text.ok) return refuse('malformed', 'INVALID_JSON', 'The body is not UTF-8.');
+  const tooLarge = refuseIfTooManyValues([text.value]);
+  if (tooLarge) return tooLarge;
   try {
     return ok(parseJson(text.value));
   } catch (error) {
@@ -79,13 +85,26 @@ export async function readFiles(
 }
 
 export function validate<T>(schema: z.ZodType<T>, given: unknown, where: string): Result<T> {
-  const parsed = schema.safeParse(asMeant(schema, given));
+  const meant = asMeant(schema, given);
+  const parsed = schema.safeParse(meant, STOP_AT_FIRST_FAULT);
   if (parsed.success) return ok(parsed.data);
-  const complaints = parsed.error.issues.slice(0, MAX_ISSUES).map(({ path, message }) => {
+  const { issues } = (hasFewValues(meant) && schema.safeParse(meant).error) || parsed.error;
+  const complaints = issues.slice(0, MAX_ISSUES).map(({ path, message }) => {
     const field = z.core.toDotPath(path);
     return field ? `${field}: ${message}` : message;
   });
   return invalidRequest(`${where} is not valid. ${complaints.join('; ')}.`);
+}
+
+function hasFewValues(root: unknown): boolean {
+  const seen = [root];
+  for (const value of seen) {
+    if (typeof value !== 'object' || value === null) continue;
+    const children: unknown[] = Array.isArray(value) ? value : Object.values(value);
+    if (seen.length + children.length > MOST_FULLY_CHECKED) return false;
+    seen.push(...children);
+  }
+  return true;
 }
 
 /**

@@ -57,9 +57,11 @@ export class Completions {
     }
   }
 
-  private sendAlone({ id, ...result }: Item): Promise<void> {
+  private sendAlone({ id, traceparent, ...result }: Item): Promise<void> {
     const body = { worker_id: this.workerId, ...result };
-    return this.persistence.send((key) => this.routes.completeJob(id, body, key));
+    return this.persistence.send((key) =>
+      this.routes.completeJob(id, body, { ...key, traceparent }),
+    );
   }
 }
 

@@ -29,7 +29,7 @@ export class Reporter {
     }
     try {
       if ('thrown' in outcome) await this.throwError(job, outcome.thrown as BpmnError);
-      else await this.completions.complete({ id: job.id, ...fieldsOf(outcome.returned) });
+      else await this.complete(job, outcome.returned);
     } catch (error) {
       if (!isFaultOfResult(error)) throw error;
       // The work is done, so another try would do it twice only to be refused again.
@@ -39,17 +39,23 @@ export class Reporter {
     }
   }
 
-  private throwError(job: ActivatedJob, error: BpmnError): Promise<void> {
+  private complete({ id, traceparent }: ActivatedJob, returned: unknown): Promise<void> {
+    return this.completions.complete({ id, ...fieldsOf(returned), traceparent });
+  }
+
+  private throwError({ id, traceparent }: ActivatedJob, error: BpmnError): Promise<void> {
     const body = {
       worker_id: this.workerId,
       code: error.code,
       error_message: error.message ? messageOf(error) : undefined,
       variables: error.variables,
     };
-    return this.persistence.send((key) => this.routes.throwError(job.id, body, key));
+    return this.persistence.send((key) =>
+      this.routes.throwError(id, body, { ...key, traceparent }),
+    );
   }
 
-  private fail(job: ActivatedJob, error: unknown): Promise<void> {
+  private fail({ id, traceparent }: ActivatedJob, error: unknown): Promise<void> {
     const retry = error instanceof JobFailure ? error.retry : {};
     const body = {
       worker_id: this.workerId,
@@ -57,7 +63,7 @@ export class Reporter {
       retries: within(retry.retries, MOST_RETRIES),
       backoff_ms: within(retry.backoffMs, LONGEST_BACKOFF_MS) ?? this.backoffMs,
     };
-    return this.persistence.send((key) => this.routes.failJob(job.id, body, key));
+    return this.persistence.send((key) => this.routes.failJob(id, body, { ...key, traceparent }));
   }
 }
 

@@ -62,7 +62,14 @@ export const job = z
   })
   .meta({ id: 'Job' });
 
-export const activatedJob = job.extend({ business_key: z.string().nullable(), variables: values });
+export const activatedJob = job.extend({
+  business_key: z.string().nullable(),
+  variables: values,
+  traceparent: z
+    .string()
+    .optional()
+    .meta({ description: 'The W3C trace context of the work that created the job, if traced' }),
+});
 
 export const jobFilter = waitFilter.extend({ topic: name.optional() });
 
@@ -92,7 +99,14 @@ const worker = { worker_id: name.optional() };
 const jobResult = { ...result, records: z.array(values).optional() };
 
 export const completeJob = body({ ...worker, ...jobResult });
-export const completionItem = z.strictObject({ id: name, ...jobResult });
+export const completionItem = z.strictObject({
+  id: name,
+  ...jobResult,
+  traceparent: z
+    .string()
+    .optional()
+    .meta({ description: "The trace that this item continues, in place of the request's" }),
+});
 export const completeJobs = body({ ...worker, items: bulkItems(completionItem) });
 
 /** A completed item has the status 204; a refused one is its problem. */

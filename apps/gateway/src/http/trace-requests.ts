@@ -1,0 +1,33 @@
+import { requestContext, startSpan } from '@millrace/tracing';
+import type { FastifyInstance } from 'fastify';
+
+/** Probes, metrics and the console's files are left out. */
+const TRACED_ROUTES = /^\/(api|engine-rest)\//;
+
+/** Gives each request to the API a span, which continues the trace of its `traceparent` header. */
+export function traceRequests(fastify: FastifyInstance): void {
+  fastify.addHook('onRequest', (request, reply, done) => {
+    // The route's pattern and not the URL, which may hold users' data.
+    const route = request.routeOptions.url ?? '';
+    if (!TRACED_ROUTES.test(route)) return done();
+    const span = startSpan(`${request.method} ${route}`, {
+      kind: 'server',
+      parent: request.headers.traceparent?.toString(),
+      attributes: {
+        'http.request.method': request.method,
+        'http.route': route,
+        'millrace.request_id': request.id,
+      },
+    });
+    request.traceparent = span?.traceparent;
+    reply.raw.once('close', () => {
+      const status = reply.raw.headersSent ? reply.statusCode : undefined;
+      const errorType = status !== undefined && status >= 500 ? String(status) : undefined;
+      span?.end({ 'http.response.status_code': status }, errorType);
+    });
+    done();
+  });
+  fastify.addHook('preHandler', (request, _reply, done) =>
+    requestContext.run(request.traceparent, done),
+  );
+}
