@@ -9,7 +9,6 @@ import {
   type Variables,
 } from '@millrace/contracts';
 import type { Decision, DecisionResult } from '@millrace/dmn';
-import { loneOutputOf } from '@millrace/runtime';
 import { type Deployed, isoTime, logFailure, newId, Telemetry } from '@millrace/service';
 import { Clocks, type NewEvaluation } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
@@ -63,7 +62,7 @@ export class Evaluator {
       element_id: origin?.elementId ?? null,
       variables,
       result: outcome.ok ? outcome.value.result : null,
-      output_name: loneOutputOf(model),
+      output_name: model.outputName,
       matched_rules: matchedRules.map(({ ruleId, ...rule }) => ({ ...rule, rule_id: ruleId })),
       error: outcome.ok ? null : outcome.problem.message,
       error_code: outcome.ok ? null : outcome.problem.code,

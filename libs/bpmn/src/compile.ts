@@ -6,8 +6,9 @@ import {
   type Result,
   runSteps,
   type Steps,
+  mapInSteps,
 } from '@millrace/contracts';
-import { parseXml } from '@millrace/xml';
+import { parseXmlInSteps } from '@millrace/xml';
 import { link } from './link/link';
 import { Report } from './link/report';
 import { validate } from './link/validate';
@@ -44,8 +45,7 @@ export function* compileProcessesInSteps(
   text: string,
   options: CompileOptions = {},
 ): Steps<Result<Compiled>> {
-  yield 10 * text.length;
-  const root = parseXml(resource, text);
+  const root = yield* parseXmlInSteps(resource, text);
   if (!root.ok) return root;
 
   const report = new Report(resource);
@@ -53,19 +53,19 @@ export function* compileProcessesInSteps(
     report.fault(root.value, 'This is not a BPMN 2.0 file. Save the model as BPMN 2.0 XML.');
     return conclude([], report);
   }
-  const described = withoutEmptyPools(readProcesses(root.value));
+  const described = withoutEmptyPools(yield* readProcesses(root.value));
   if (described.length === 0) report.fault(root.value, 'The file has no process. Add one.');
 
   const chosen = options.acceptNonExecutable ? described : executableOnes(described, report);
   const keys = new Set<string>();
-  const processes = chosen.map((each) => {
+  const processes = yield* mapInSteps(chosen, function* (each) {
     const description = options.rewrite?.(each) ?? each;
     if (keys.has(description.id)) {
       report.fault(description, 'Another process has this id. Give each its own.');
     }
     keys.add(description.id);
-    const process = link(description, report);
-    validate(process, description, report);
+    const process = yield* link(description, report);
+    yield* validate(process, description, report);
     return process;
   });
   return conclude(processes, report);

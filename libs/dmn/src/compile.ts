@@ -7,6 +7,7 @@ import {
   type Fault,
   type Refusal,
   type Result,
+  mapInSteps,
 } from '@millrace/contracts';
 import { toDecision, type Decision } from './decision';
 import { compileNode } from './graph/behaviours';
@@ -14,7 +15,9 @@ import { declareNodes, type GraphNode } from './graph/node';
 import { checkCycles } from './graph/requirements';
 import { linkImports } from './model/imports';
 import { defineTypes } from './model/item-definitions';
-import { readModel, type DmnResource } from './model/model';
+import { readModel, type DmnResource, type Model } from './model/model';
+
+const BYTES_PER_IMPORT = 8;
 
 export interface CompiledDecisions {
   /** In the order of the resources, and of each file. */
@@ -42,25 +45,31 @@ export function* compileDecisionsInSteps(
   resources: readonly DmnResource[],
   options: CompileDecisionsOptions = {},
 ): Steps<Result<CompiledDecisions>> {
-  const read = resources.map(readModel);
-  yield 20 * resources.reduce((sum, { text }) => sum + text.length, 0);
+  const read = yield* mapInSteps(resources, readModel);
   const unreadable = read.flatMap((each) => (each.ok ? [] : (each.problem.faults ?? [])));
   const models = read.flatMap((each) => (each.ok ? [each.value] : []));
 
-  linkImports(models);
-  defineTypes(models);
-  const graph = new Map(models.map((model) => [model, declareNodes(model)]));
+  yield* linkImports(models);
+  yield* defineTypes(models);
+  const graph = new Map<Model, Map<string, GraphNode>>();
+  for (const model of models) graph.set(model, yield* declareNodes(model));
   const nodes = [...graph.values()].flatMap((byKey) => [...byKey.values()]);
-  for (const node of nodes) compileNode(node, graph);
-  checkCycles(nodes);
+  for (const node of nodes) yield* compileNode(node, graph);
+  yield* checkCycles(nodes);
   checkKeys(nodes);
 
   const faults = models.flatMap(({ report }) => byLine(report.faults));
   if (unreadable.length > 0 || (faults.length > 0 && !options.tolerateFaults)) {
     return refuseFor([...unreadable, ...faults]);
   }
+  const decisions: Decision[] = [];
+  for (const node of nodes) {
+    const decision = toDecision(node);
+    if (decision) decisions.push(decision);
+    yield BYTES_PER_IMPORT * (decision?.imports.length ?? 0);
+  }
   return ok({
-    decisions: nodes.flatMap((node) => toDecision(node) ?? []),
+    decisions,
     warnings: [...faults, ...models.flatMap(({ report }) => byLine(report.warnings))],
   });
 }

@@ -1,6 +1,6 @@
 import { ok, refuse, type Json, type Result, type Variables } from '@millrace/contracts';
 import { describeValue, fromJson, toJson, type Environment, type Scope } from '@millrace/feel';
-import { describeInputs, describeNode, type DecisionDescription } from './describe';
+import { describeInputs, describeNode, loneOutputName, type DecisionDescription } from './describe';
 import { Frame } from './graph/frame';
 import type { GraphNode } from './graph/node';
 import { variableNamesOf } from './graph/variable-names';
@@ -33,6 +33,8 @@ export interface Decision {
   readonly resource: string;
   /** The other resources that its own needs in order to compile, directly or not. */
   readonly imports: readonly string[];
+  /** The name of a table's only output column, which its result does not show. */
+  readonly outputName: string | undefined;
   /** All the variables that an evaluation may read. `evaluate` sees no others. */
   variableNames(): ReadonlySet<string>;
   describe(): DecisionDescription;
@@ -53,6 +55,7 @@ export function toDecision(node: GraphNode): Decision | undefined {
     kind,
     resource: model.resource,
     imports: importedModels(model).map(({ resource }) => resource),
+    outputName: loneOutputName(node),
     variableNames,
     describe: () => describeNode(node),
     evaluate: (variables, environment) => evaluate(node, variableNames(), variables, environment),

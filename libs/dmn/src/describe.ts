@@ -1,4 +1,5 @@
 import { formatType } from '@millrace/feel';
+import type { XmlElement } from '@millrace/xml';
 import type { GraphNode } from './graph/node';
 import { boxesIn } from './logic/boxed';
 import { part, parts, setting, textOf } from './model/xml';
@@ -32,9 +33,18 @@ export interface DecisionDescription {
   table: TableDescription | null;
 }
 
-export function describeNode(node: GraphNode): DecisionDescription {
+function logicOf(node: GraphNode): { box?: XmlElement; table?: Table } {
   const [box] = boxesIn(part(node.element, 'encapsulatedLogic') ?? node.element);
-  const table = node.tables.find(({ element }) => element === box);
+  return { box, table: node.tables.find(({ element }) => element === box) };
+}
+
+export function loneOutputName(node: GraphNode): string | undefined {
+  const [only, second] = logicOf(node).table?.outputs ?? [];
+  return (!second && only?.name) || undefined;
+}
+
+export function describeNode(node: GraphNode): DecisionDescription {
+  const { box, table } = logicOf(node);
   return {
     inputs: describeInputs(node),
     requires: node.requires.filter(({ kind }) => kind !== 'input').map(({ key }) => key),

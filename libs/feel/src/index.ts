@@ -4,6 +4,8 @@ export { LongNumber, parseJson } from './codec/parse';
 export { fromJson, isStorable, toJson } from './codec/stored';
 export { stringifyJson } from './codec/stringify';
 export { Evaluation, limits, type Environment, type Meter } from './evaluation';
+export { compactExpression, compactTests } from './compile/constants';
+export { compiledSizeOf } from './compile/size';
 export { compileExpression, compileUnaryTests } from './expression';
 export {
   DaysTimeDuration,

@@ -1,8 +1,10 @@
 import type { Process } from '@millrace/bpmn';
-import type { Resource } from '@millrace/contracts';
+import { type Resource, runSteps, type Steps } from '@millrace/contracts';
 import type { Decision } from '@millrace/dmn';
 import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex, utf8ToBytes } from '@noble/hashes/utils.js';
+
+const BYTES_PER_STEP = 65_536;
 
 /** What was compiled from a deployment's files. */
 export interface Models {
@@ -21,6 +23,8 @@ interface Origin {
 /** A process or decision of a deployment, before it has a version. */
 export type Candidate = Origin &
   ({ kind: 'process'; model: Process } | { kind: 'decision'; model: Decision });
+
+type Digester = (candidate: Origin) => string;
 
 /** A knowledge model is only part of the decisions that call it. */
 export function candidatesOf({ processes, decisions }: Models): Candidate[] {
@@ -43,12 +47,23 @@ export function candidatesOf({ processes, decisions }: Models): Candidate[] {
  * A candidate with the digest of its latest version is unchanged, and makes no new one. The digest
  * is stored, so it must always be worked out this way: from its files' texts, and not their names.
  */
-export function digesterFor(resources: readonly Resource[]): (candidate: Origin) => string {
-  const digests = new Map(resources.map(({ name, text }) => [name, digestOf(text)]));
-  return ({ resource, imports }) =>
-    digestOf([resource, ...imports].map((name) => digests.get(name)).join());
+export function digesterFor(resources: readonly Resource[]): Digester {
+  return runSteps(digesterInSteps(resources));
 }
 
-function digestOf(text: string): string {
-  return bytesToHex(sha256(utf8ToBytes(text)));
+export function* digesterInSteps(resources: readonly Resource[]): Steps<Digester> {
+  const digests = new Map<string, string>();
+  for (const { name, text } of resources) digests.set(name, yield* digestOf(text));
+  return ({ resource, imports }) =>
+    runSteps(digestOf([resource, ...imports].map((name) => digests.get(name)).join()));
+}
+
+function* digestOf(text: string): Steps<string> {
+  const bytes = utf8ToBytes(text);
+  const hash = sha256.create();
+  for (let from = 0; from < bytes.length; from += BYTES_PER_STEP) {
+    hash.update(bytes.subarray(from, from + BYTES_PER_STEP));
+    yield 0;
+  }
+  return bytesToHex(hash.digest());
 }

@@ -1,5 +1,4 @@
 import { type Dispatch, type Json, ok, type Result } from '@millrace/contracts';
-import type { Decision } from '@millrace/dmn';
 import type { Repository } from './repository';
 
 type Request = Extract<Dispatch, { to: 'decision' }>;
@@ -15,16 +14,5 @@ export function answerDecision(
   const decision = definition.value.model;
   const evaluated = decision.evaluate(request.variables, { now });
   if (!evaluated.ok) return evaluated;
-  return ok({ result: evaluated.value.result, outputName: loneOutputOf(decision) });
-}
-
-const outputNames = new WeakMap<Decision, string | undefined>();
-
-/** The name of a table's only output column, which its result does not show. */
-export function loneOutputOf(decision: Decision): string | undefined {
-  if (!outputNames.has(decision)) {
-    const [only, second] = decision.describe().table?.outputs ?? [];
-    outputNames.set(decision, (!second && only?.name) || undefined);
-  }
-  return outputNames.get(decision);
+  return ok({ result: evaluated.value.result, outputName: decision.outputName });
 }

@@ -1,4 +1,4 @@
-import { compileProcesses, isBpmn } from '@millrace/bpmn';
+import { compileProcessesInSteps, isBpmn } from '@millrace/bpmn';
 import {
   type Fault,
   faultsOf,
@@ -8,9 +8,11 @@ import {
   ok,
   type Resource,
   type Result,
+  runSteps,
+  type Steps,
 } from '@millrace/contracts';
-import { compileDecisions, isDmn } from '@millrace/dmn';
-import { parseXml } from '@millrace/xml';
+import { compileDecisionsInSteps, isDmn } from '@millrace/dmn';
+import { parseXmlInSteps } from '@millrace/xml';
 import { type Candidate, candidatesOf, type Models } from './candidates';
 
 export interface CompiledDeployment extends Models {
@@ -19,6 +21,12 @@ export interface CompiledDeployment extends Models {
 
 /** Compiles BPMN and DMN files that are deployed together. A refusal has the faults of them all. */
 export function compileDeployment(resources: readonly Resource[]): Result<CompiledDeployment> {
+  return runSteps(compileDeploymentInSteps(resources));
+}
+
+export function* compileDeploymentInSteps(
+  resources: readonly Resource[],
+): Steps<Result<CompiledDeployment>> {
   const faults = repeatedNames(resources);
   const keep = <T>(result: Result<T>, resource: string): T | undefined => {
     if (result.ok) return result.value;
@@ -30,17 +38,18 @@ export function compileDeployment(resources: readonly Resource[]): Result<Compil
   const warnings: Fault[][] = [];
   const dmn: Resource[] = [];
   for (const { name, text } of resources) {
-    const kind = keep(kindOf(name, text), name);
+    const kind = keep(yield* kindOf(name, text), name);
     if (kind === 'dmn') dmn.push({ name, text });
-    const compiled = kind === 'bpmn' ? keep(compileProcesses(name, text), name) : undefined;
+    const compiled =
+      kind === 'bpmn' ? keep(yield* compileProcessesInSteps(name, text), name) : undefined;
     for (const process of compiled?.processes ?? []) processes.push({ resource: name, process });
     warnings.push(compiled?.warnings ?? []);
   }
-  const compiled = dmn[0] && keep(compileDecisions(dmn), dmn[0].name);
+  const compiled = dmn[0] && keep(yield* compileDecisionsInSteps(dmn), dmn[0].name);
   const decisions = compiled?.decisions ?? [];
   warnings.push(compiled?.warnings ?? []);
 
-  faults.push(...unusableKeys(candidatesOf({ processes, decisions })));
+  for (const fault of unusableKeys(candidatesOf({ processes, decisions }))) faults.push(fault);
   if (faults.length === 0) return ok({ processes, decisions, warnings: warnings.flat() });
 
   const order = new Map(resources.map(({ name }, index) => [name, index]));
@@ -49,8 +58,9 @@ export function compileDeployment(resources: readonly Resource[]): Result<Compil
 }
 
 /** The content decides, since a file's name can be anything. */
-function kindOf(resource: string, text: string): Result<'bpmn' | 'dmn'> {
-  const root = parseXml(resource, text);
+function* kindOf(resource: string, text: string): Steps<Result<'bpmn' | 'dmn'>> {
+  yield 0;
+  const root = yield* parseXmlInSteps(resource, text, 'root');
   if (!root.ok) return root;
   if (isBpmn(root.value)) return ok('bpmn');
   if (isDmn(root.value)) return ok('dmn');

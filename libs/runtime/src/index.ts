@@ -1,6 +1,5 @@
-export { type Candidate, candidatesOf, digesterFor } from './candidates';
-export { loneOutputOf } from './decisions';
-export { type CompiledDeployment, compileDeployment } from './deployment';
+export { type Candidate, candidatesOf, digesterInSteps } from './candidates';
+export { type CompiledDeployment, compileDeployment, compileDeploymentInSteps } from './deployment';
 export type { Instance } from './instances';
 export type { RuntimeOptions } from './options';
 export type { Post } from './post';

@@ -9,7 +9,7 @@ export const compilationLimits = {
   storedModel: 4 * memoryLimits.modelCache,
 } as const;
 
-// Both budgets count source text, which takes about twenty times its size once it is compiled.
+// Both budgets count source text, which takes twenty to forty times its size once it is compiled.
 // Large sources have a queue of their own, so that an ordinary model never waits for them.
 const LARGE_SOURCE_BYTES = MIB;
 const ordinarySources = new ByteBudget(memoryLimits.modelCache / 32);
@@ -52,7 +52,7 @@ export async function compileInSlices<T>(
   let bytes = 0;
   for (let step = steps.next(); ; step = steps.next()) {
     if (step.done) return step.value.ok ? ok({ value: step.value.value, bytes }) : step.value;
-    bytes += step.value;
+    bytes += Math.ceil(step.value);
     if (bytes > maxBytes) return tooLarge(maxBytes);
     if (slice.isOver) await slice.yieldIfOver();
   }

@@ -11,4 +11,4 @@ export {
   type XmlElement,
 } from './element';
 export { escapeXml } from './escape';
-export { MAX_DEPTH, parseXml } from './parse';
+export { MAX_DEPTH, parseXml, parseXmlInSteps } from './parse';

@@ -1,4 +1,4 @@
-import { ok, type Result } from '@millrace/contracts';
+import { ok, type Result, runSteps, type Steps } from '@millrace/contracts';
 import { SaxesParser, type SaxesTagNS } from 'saxes';
 import type { PrefixScope, XmlElement } from './element';
 import { explain, findBareAmpersand } from './malformed';
@@ -12,8 +12,13 @@ const BUILT_IN: PrefixScope = {
   declared: new Map([['xml', 'http://www.w3.org/XML/1998/namespace']]),
 };
 
+const CHARACTERS_PER_STEP = 4096;
+const BYTES_PER_ELEMENT = 140;
+const BYTES_PER_ATTRIBUTE = 130;
+const NONE: readonly never[] = [];
+
 interface OpenElement extends XmlElement {
-  children: XmlElement[];
+  children: readonly XmlElement[];
   text: string;
 }
 
@@ -28,6 +33,15 @@ class Malformed extends Error {
 
 /** Reads text that is already decoded, so the encoding that it declares is ignored. */
 export function parseXml(resource: string, text: string): Result<XmlElement> {
+  return runSteps(parseXmlInSteps(resource, text));
+}
+
+/** With `root`, it stops soon after the root's start tag, and the root's content is incomplete. */
+export function* parseXmlInSteps(
+  resource: string,
+  text: string,
+  extent: 'all' | 'root' = 'all',
+): Steps<Result<XmlElement>> {
   // Pasted XML often has a blank line before its declaration, which the parser would refuse.
   const source = text.trimStart();
   const skippedLines = countLineBreaks(text.slice(0, text.length - source.length));
@@ -37,16 +51,22 @@ export function parseXml(resource: string, text: string): Result<XmlElement> {
     return unreadable('MALFORMED_XML', resource, skippedLines + 1, message);
   }
   try {
-    return ok(buildTree(source, skippedLines));
+    return ok(yield* buildTree(source, skippedLines, extent));
   } catch (error) {
     if (!(error instanceof Malformed)) throw error;
     return unreadable('MALFORMED_XML', resource, error.line, error.message);
   }
 }
 
-function buildTree(source: string, skippedLines: number): XmlElement {
+function* buildTree(
+  source: string,
+  skippedLines: number,
+  extent: 'all' | 'root',
+): Steps<XmlElement> {
   const parser = new SaxesParser({ xmlns: true });
   const open: OpenElement[] = [];
+  const childrenOfOpen: XmlElement[][] = [];
+  let bytes = 0;
   let root: XmlElement | undefined;
   let lastClosed: XmlElement | undefined;
   let tagLine = 1;
@@ -79,16 +99,29 @@ function buildTree(source: string, skippedLines: number): XmlElement {
   parser.on('opentag', (tag) => {
     const parent = open.at(-1);
     const element = toElement(tag, tagLine, parent?.prefixes ?? BUILT_IN);
-    parent?.children.push(element);
+    bytes += BYTES_PER_ELEMENT + BYTES_PER_ATTRIBUTE * element.attributes.length;
+    childrenOfOpen.at(-1)?.push(element);
+    childrenOfOpen.push([]);
     root ??= element;
     open.push(element);
   });
   parser.on('closetag', () => {
-    lastClosed = open.pop();
+    const element = open.pop();
+    const children = childrenOfOpen.pop();
+    // A copy has no spare capacity, which would be most of the tree's memory.
+    if (element && children?.length) element.children = children.slice();
+    lastClosed = element;
   });
   parser.on('text', addText);
   parser.on('cdata', addText);
-  parser.write(source).close();
+  for (let from = 0; from < source.length; from += CHARACTERS_PER_STEP) {
+    const chunk = source.slice(from, from + CHARACTERS_PER_STEP);
+    parser.write(chunk);
+    if (root && extent === 'root') return root;
+    yield bytes + 2 * chunk.length;
+    bytes = 0;
+  }
+  parser.close();
 
   if (!root) throw new Malformed('The file has no element. Save it again.', 1);
   return root;
@@ -96,14 +129,15 @@ function buildTree(source: string, skippedLines: number): XmlElement {
 
 function toElement(tag: SaxesTagNS, line: number, outer: PrefixScope): OpenElement {
   const declared = Object.entries(tag.ns);
+  const attributes = Object.values(tag.attributes)
+    .filter(({ uri }) => uri !== XMLNS)
+    .map(({ local, uri, value }) => ({ name: local, namespace: uri, value }));
   return {
     name: tag.local,
     namespace: tag.uri,
     line,
-    attributes: Object.values(tag.attributes)
-      .filter(({ uri }) => uri !== XMLNS)
-      .map(({ local, uri, value }) => ({ name: local, namespace: uri, value })),
-    children: [],
+    attributes: attributes.length > 0 ? attributes : NONE,
+    children: NONE,
     text: '',
     prefixes: declared.length > 0 ? { declared: new Map(declared), outer } : outer,
   };

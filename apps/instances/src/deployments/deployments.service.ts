@@ -7,12 +7,13 @@ import {
   type Result,
   showFault,
 } from '@millrace/contracts';
-import { candidatesOf, compileDeployment } from '@millrace/runtime';
-import { newId, showDefinition } from '@millrace/service';
+import { newId, showDefinition, withRoomToCompile } from '@millrace/service';
 import { Clocks, Database, insertDeployment, lockLatest, once } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
-import { variableNamesOf } from '../decisions/variable-names';
+import { checkDeployment, type CheckedDeployment } from './check-deployment';
 import { planDeployment } from './plan-deployment';
+
+const LONGEST_WAIT_MS = 5000;
 
 @Injectable()
 export class DeploymentsService {
@@ -22,34 +23,33 @@ export class DeploymentsService {
     private readonly bus: Bus,
   ) {}
 
-  async deploy(caller: Caller, resources: Resource[]): Promise<Result<api.Deployment>> {
-    const compiled = compileDeployment(resources);
-    if (!compiled.ok) return compiled;
-    const candidates = candidatesOf(compiled.value);
-    const keys = candidates.map(({ key }) => key);
-    const names = await variableNamesOf(
-      candidates.flatMap((each) => (each.kind === 'decision' ? each.model : [])),
-    );
+  deploy(caller: Caller, resources: Resource[]): Promise<Result<api.Deployment>> {
+    const sourceBytes = resources.reduce((sum, { text }) => sum + text.length, 0);
+    return withRoomToCompile(sourceBytes, LONGEST_WAIT_MS, async () => {
+      const checked = await checkDeployment(resources);
+      return checked.ok ? this.store(caller, resources, checked.value) : checked;
+    });
+  }
 
+  private async store(
+    caller: Caller,
+    resources: Resource[],
+    checked: CheckedDeployment,
+  ): Promise<Result<api.Deployment>> {
+    const keys = checked.candidates.map(({ key }) => key);
     const { orgId, actor } = caller;
     let hasStartEvents = false;
     const answer = await once(this.database, caller, async (sql) => {
       const latest = await lockLatest(sql, orgId, keys);
       const head = { id: newId(), orgId, actor, at: await this.clocks.now(orgId, sql) };
-      const { deployment, definitions } = planDeployment(
-        head,
-        resources,
-        candidates,
-        latest,
-        names,
-      );
+      const { deployment, definitions } = await planDeployment(head, resources, checked, latest);
       await insertDeployment(sql, deployment);
       hasStartEvents = deployment.triggers.length > 0;
       return ok({
         id: deployment.id,
         processes: definitions.filter(({ kind }) => kind === 'process').map(showDefinition),
         decisions: definitions.filter(({ kind }) => kind === 'decision').map(showDefinition),
-        warnings: compiled.value.warnings.map(showFault),
+        warnings: checked.warnings.map(showFault),
       });
     });
     if (hasStartEvents) this.bus.hint({ timerDueAt: Date.now() });

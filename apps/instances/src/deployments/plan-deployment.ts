@@ -1,10 +1,11 @@
 import type { Process } from '@millrace/bpmn';
+import { TimeSlice } from '@millrace/capacity';
 import type { Resource } from '@millrace/contracts';
 import { startTriggers } from '@millrace/engine';
-import { type Candidate, digesterFor } from '@millrace/runtime';
 import { nextOccurrence } from '@millrace/schedule';
 import { newId } from '@millrace/service';
 import type { DefinitionRow, NewDefinition, NewDeployment, TriggerRow } from '@millrace/store';
+import type { CheckedDeployment } from './check-deployment';
 
 export interface Plan {
   deployment: NewDeployment;
@@ -13,22 +14,26 @@ export interface Plan {
 }
 
 /** What is unchanged keeps its version, and its start timers keep their count. */
-export function planDeployment(
+export async function planDeployment(
   head: Pick<NewDeployment, 'id' | 'orgId' | 'at' | 'actor'>,
   resources: Resource[],
-  candidates: Candidate[],
+  { candidates, variableNames }: CheckedDeployment,
   latest: DefinitionRow[],
-  variableNames: ReadonlyMap<string, string[]>,
-): Plan {
+): Promise<Plan> {
   const added: NewDefinition[] = [];
   const supersededIds: string[] = [];
   const triggers: TriggerRow[] = [];
-  const digestOf = digesterFor(resources);
-  const definitions = candidates.map((candidate): NewDefinition => {
-    const { kind, key, resource, imports, model } = candidate;
-    const previous = latest.find((each) => each.kind === kind && each.key === key);
-    const digest = digestOf(candidate);
-    if (previous?.digest === digest) return previous;
+  const definitions: NewDefinition[] = [];
+  const latestByKey = new Map(latest.map((each) => [`${each.kind} ${each.key}`, each]));
+  const slice = new TimeSlice();
+  for (const candidate of candidates) {
+    await slice.yieldIfOver();
+    const { kind, key, resource, imports, model, digest } = candidate;
+    const previous = latestByKey.get(`${kind} ${key}`);
+    if (previous?.digest === digest) {
+      definitions.push(previous);
+      continue;
+    }
     const process = candidate.kind === 'process' ? candidate.model : undefined;
     const definition: NewDefinition = {
       id: newId(),
@@ -48,9 +53,9 @@ export function planDeployment(
     };
     added.push(definition);
     if (previous) supersededIds.push(previous.id);
-    if (process) triggers.push(...triggersOf(process, definition));
-    return definition;
-  });
+    for (const trigger of process ? triggersOf(process, definition) : []) triggers.push(trigger);
+    definitions.push(definition);
+  }
 
   const needed = new Set(added.flatMap(({ resource, imports }) => [resource, ...imports]));
   const deployment: NewDeployment = {

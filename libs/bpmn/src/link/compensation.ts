@@ -1,13 +1,14 @@
+import type { Steps } from '@millrace/contracts';
 import type { AssociationDescription } from '../model/description';
 import { isActivity } from '../model/kinds';
 import { type Draft, hasTrigger } from './draft';
 import type { Report } from './report';
 
-export function linkCompensation(
+export function* linkCompensation(
   elements: ReadonlyMap<string, Draft>,
   associations: readonly AssociationDescription[],
   report: Report,
-): void {
+): Steps<void> {
   const events = [...elements.values()].filter((each) => hasTrigger(each, 'compensation'));
   const bind = (activity: Draft, handler: Draft, event: Draft): void => {
     if (activity.compensationHandler?.kind === handler.kind) {
@@ -23,6 +24,7 @@ export function linkCompensation(
   // Second, because a boundary event takes the place of an event sub-process.
   for (const event of events) {
     if (!event.host) continue;
+    yield 0;
     const handlers = associations
       .filter(({ sourceId, targetId }) => sourceId === event.id || targetId === event.id)
       .flatMap(({ sourceId, targetId }) => {

@@ -1,5 +1,5 @@
 /** Turns ids into references. What cannot be linked is reported and left out. */
-import { isName, limits } from '@millrace/contracts';
+import { isName, limits, type Steps } from '@millrace/contracts';
 import type { Described, ProcessDescription } from '../model/description';
 import { isActivity } from '../model/kinds';
 import type { Flow, Process } from '../model/process';
@@ -9,13 +9,16 @@ import type { Report } from './report';
 import { entriesOf, triggeredStartsOf } from './starts';
 
 type Drafts = ReadonlyMap<string, Draft>;
+type Catchers = ReadonlyMap<string, ReadonlySet<Draft>>;
 
-export function link(description: ProcessDescription, report: Report): Process {
+export function* link(description: ProcessDescription, report: Report): Steps<Process> {
   const isNew = idChecker(report);
   isNew(description);
-  const elements = new Map(
-    description.elements.filter(isNew).map((each) => [each.id, draftOf(each)]),
-  );
+  const elements = new Map<string, Draft>();
+  for (const each of description.elements) {
+    if (isNew(each)) elements.set(each.id, draftOf(each));
+    yield 0;
+  }
   const contents = emptyContents();
   for (const element of elements.values()) {
     element.parent = elements.get(element.parentId ?? '');
@@ -23,7 +26,9 @@ export function link(description: ProcessDescription, report: Report): Process {
   }
 
   const flows = new Map<string, Flow>();
-  for (const each of description.flows.filter(isNew)) {
+  for (const each of description.flows) {
+    yield 0;
+    if (!isNew(each)) continue;
     const { id, name, line, condition, sourceId, targetId } = each;
     const source = elements.get(sourceId);
     const target = elements.get(targetId);
@@ -40,14 +45,18 @@ export function link(description: ProcessDescription, report: Report): Process {
     }
   }
 
+  const catchers = catchersByLink(elements);
   for (const element of elements.values()) {
     linkDefaultFlow(element, report);
     linkHost(element, elements, report);
-    linkTriggers(element, (element.parent?.contents ?? contents).elements, elements, report);
+    linkTriggers(element, catchers, elements, report);
+    yield 0;
   }
-  linkCompensation(elements, description.associations, report);
+  yield* linkCompensation(elements, description.associations, report);
   finish(contents);
-  for (const element of elements.values()) finish(element.contents);
+  for (const element of elements.values()) {
+    if (element.contents.elements.length > 0) finish(element.contents);
+  }
 
   return {
     key: description.id,
@@ -98,10 +107,10 @@ function linkHost(element: Draft, elements: Drafts, report: Report): void {
   }
 }
 
-function linkTriggers(element: Draft, siblings: Draft[], elements: Drafts, report: Report): void {
+function linkTriggers(element: Draft, catchers: Catchers, elements: Drafts, report: Report): void {
   for (const trigger of triggersOf(element)) {
     if (trigger.type === 'link' && element.kind === 'intermediateThrowEvent') {
-      const targets = siblings.filter((each) => catchesLink(each, trigger.name));
+      const targets = [...(catchers.get(linkKey(element, trigger.name)) ?? [])];
       element.linkTarget = targets[0];
       if (targets.length === 1) continue;
       const complaint = `${targets.length} events at this level catch the link "${trigger.name}".`;
@@ -116,9 +125,22 @@ function linkTriggers(element: Draft, siblings: Draft[], elements: Drafts, repor
   }
 }
 
-function catchesLink(element: Draft, name: string): boolean {
-  if (element.kind !== 'intermediateCatchEvent') return false;
-  return element.triggers.some((each) => each.type === 'link' && each.name === name);
+/** A link joins events of one level. */
+function linkKey(element: Draft, name: string): string {
+  return JSON.stringify([element.parent?.id, name]);
+}
+
+function catchersByLink(elements: Drafts): Catchers {
+  const catchers = new Map<string, Set<Draft>>();
+  for (const element of elements.values()) {
+    if (element.kind !== 'intermediateCatchEvent') continue;
+    for (const trigger of element.triggers) {
+      if (trigger.type !== 'link') continue;
+      const key = linkKey(element, trigger.name);
+      catchers.set(key, (catchers.get(key) ?? new Set<Draft>()).add(element));
+    }
+  }
+  return catchers;
 }
 
 function finish(contents: DraftContents): void {

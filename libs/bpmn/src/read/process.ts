@@ -1,3 +1,4 @@
+import { mapInSteps, type Steps } from '@millrace/contracts';
 import { children, type XmlElement } from '@millrace/xml';
 import type {
   AssociationDescription,
@@ -12,14 +13,19 @@ import { reportUnread } from './extensions';
 import { BPMN } from './namespaces';
 import { Reader } from './reader';
 
+const BYTES_PER_PROCESS = 1500;
+const BYTES_PER_ELEMENT = 1300;
+const BYTES_PER_FLOW = 250;
+const BYTES_PER_REFERENCE = 8;
+
 interface Parts {
   elements: ElementDescription[];
   flows: FlowDescription[];
   associations: AssociationDescription[];
 }
 
-export function readProcesses(root: XmlElement): ProcessDescription[] {
-  const definitions = new Definitions(root);
+export function* readProcesses(root: XmlElement): Steps<ProcessDescription[]> {
+  const definitions = yield* Definitions.of(root);
   const readers = children(root, 'process', BPMN).map((xml) => new Reader(xml, definitions));
   // A process that does not say is executable, unless its file marks those that are.
   const isMarked = readers.some((each) => /^(true|1)$/i.test(each.attribute('isExecutable') ?? ''));
@@ -28,9 +34,10 @@ export function readProcesses(root: XmlElement): ProcessDescription[] {
     .flatMap((each) => children(each, 'association', BPMN))
     .map((xml) => readAssociation(new Reader(xml, definitions)));
 
-  return readers.map((reader) => {
+  return yield* mapInSteps(readers, function* (reader) {
+    yield BYTES_PER_PROCESS + BYTES_PER_REFERENCE * shared.length;
     const parts: Parts = { elements: [], flows: [], associations: [...shared] };
-    readContents(reader, null, parts);
+    yield* readContents(reader, null, parts);
     const isExecutable = reader.flag('isExecutable', !isMarked);
     const versionTag = readVersionTag(reader);
     reportUnread(reader);
@@ -44,19 +51,30 @@ function readVersionTag(reader: Reader): string | null {
   return value ?? reader.vendorAttribute('camunda', 'versionTag') ?? null;
 }
 
-function readContents(container: Reader, parentId: string | null, parts: Parts): void {
+function* readContents(container: Reader, parentId: string | null, parts: Parts): Steps<void> {
+  const { definitions } = container;
+  const { expressions } = definitions;
   for (const xml of container.xml.children) {
     if (xml.namespace !== BPMN) continue;
-    const reader = new Reader(xml, container.definitions);
-    if (xml.name === 'sequenceFlow') parts.flows.push(readFlow(reader));
-    else if (xml.name === 'association') parts.associations.push(readAssociation(reader));
-    else {
-      const element = readElement(reader, parentId);
-      if (element) parts.elements.push(element);
-      else if (/(Task|Event|Gateway|Process|Choreography|Activity)$/i.test(xml.name)) {
+    const newReader = (): Reader => new Reader(xml, definitions);
+    if (xml.name === 'sequenceFlow') {
+      parts.flows.push(yield* expressions.inSteps(xml, () => readFlow(newReader())));
+      yield BYTES_PER_FLOW;
+    } else if (xml.name === 'association') {
+      parts.associations.push(readAssociation(newReader()));
+      yield BYTES_PER_FLOW;
+    } else {
+      const [reader, element] = yield* expressions.inSteps(xml, () => {
+        const own = newReader();
+        return [own, readElement(own, parentId)] as const;
+      });
+      if (element) {
+        parts.elements.push(element);
+        yield BYTES_PER_ELEMENT;
+        if (isScope(element)) yield* readContents(reader, element.id, parts);
+      } else if (/(Task|Event|Gateway|Process|Choreography|Activity)$/i.test(xml.name)) {
         container.fault(`A process cannot hold <${xml.name}>. Replace or remove it.`, xml);
       }
-      if (element && isScope(element)) readContents(reader, element.id, parts);
     }
   }
 }

@@ -101,17 +101,17 @@ export class Reader {
 
   /** FEEL, with or without `=`, or JUEL. */
   formula(source: string | undefined, at = this.xml): Expression | undefined {
-    return source === undefined ? undefined : this.compiled(compileFormula(source), source, at);
+    return source === undefined ? undefined : this.compiled(compileFormula, source, at);
   }
 
   /** Plain text, unless it is marked as FEEL or JUEL. */
   text(source: string | undefined, at = this.xml): Expression | undefined {
-    return source === undefined ? undefined : this.compiled(compileText(source), source, at);
+    return source === undefined ? undefined : this.compiled(compileText, source, at);
   }
 
   /** Plain text, unless it holds JUEL. */
   template(source: string, at = this.xml): Expression {
-    return this.compiled(compileTemplate(source), source, at);
+    return this.compiled(compileTemplate, source, at);
   }
 
   /** The expression in an element such as `conditionExpression`, if it holds one. */
@@ -135,7 +135,12 @@ export class Reader {
   isRunnable(language: string | undefined, source: string, at = this.xml): boolean {
     if (language === undefined || /feel|juel|\/DMN\//i.test(language)) return true;
     // Tools write the standard's default language whatever the text is in.
-    if (/xpath/i.test(language) && compileFormula(source).ok) return true;
+    if (
+      /xpath/i.test(language) &&
+      this.definitions.expressions.compile(compileFormula, source).ok
+    ) {
+      return true;
+    }
     this.fault(
       `A script or expression in "${language}" cannot run. Write it in FEEL, or move it to a worker.`,
       at,
@@ -154,7 +159,12 @@ export class Reader {
     return expression;
   }
 
-  private compiled(result: Result<Expression>, source: string, at: XmlElement): Expression {
+  private compiled(
+    compile: (source: string) => Result<Expression>,
+    source: string,
+    at: XmlElement,
+  ): Expression {
+    const result = this.definitions.expressions.compile(compile, source);
     if (result.ok) return result.value;
     this.fault(
       `The expression "${shortened(source)}" cannot be used. ${result.problem.message}`,

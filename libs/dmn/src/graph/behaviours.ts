@@ -1,3 +1,4 @@
+import type { Steps } from '@millrace/contracts';
 import {
   callFunction,
   coerce,
@@ -18,17 +19,19 @@ import { Frame, type Behaviour } from './frame';
 import type { GraphNode, NodeKind } from './node';
 import { follow, requirementsOf, type Graph } from './requirements';
 
-const COMPILERS: Record<NodeKind, (node: GraphNode, graph: Graph) => Behaviour> = {
+const BYTES_PER_REQUIREMENT = 400;
+
+const COMPILERS: Record<NodeKind, (node: GraphNode, graph: Graph) => Steps<Behaviour>> = {
   input: compileInput,
   decision: compileDecision,
   knowledgeModel: compileKnowledgeModel,
   service: compileService,
 };
 
-export function compileNode(node: GraphNode, graph: Graph): void {
+export function* compileNode(node: GraphNode, graph: Graph): Steps<void> {
   const { faults } = node.model.report;
   const faultsBefore = faults.length;
-  node.behaviour = COMPILERS[node.kind](node, graph);
+  node.behaviour = yield* COMPILERS[node.kind](node, graph);
   node.fault = faults[faultsBefore];
 }
 
@@ -42,17 +45,19 @@ function asParameter({ variable, type }: GraphNode): TypedName {
   return { name: variable, type };
 }
 
-function compileInput(node: GraphNode): Behaviour {
+function* compileInput(node: GraphNode): Steps<Behaviour> {
+  yield BYTES_PER_REQUIREMENT;
   return { value: variableReader(node, asParameter(node)) };
 }
 
-function compileDecision(node: GraphNode, graph: Graph): Behaviour {
+function* compileDecision(node: GraphNode, graph: Graph): Steps<Behaviour> {
   node.requires = requirementsOf(graph, node);
+  yield BYTES_PER_REQUIREMENT * node.requires.length;
   const [box] = boxesIn(node.element);
   if (!box) return compileWithoutLogic(node);
   const bindings = bindingsFor(node, node.requires);
   const site = new Site(node.model, node).with(bindings.keys());
-  const logic = compileBox(box, site, node.type);
+  const logic = yield* compileBox(box, site, node.type);
   return {
     value(frame) {
       for (const required of node.requires) frame.valueOf(required);
@@ -77,15 +82,16 @@ function compileWithoutLogic(node: GraphNode): Behaviour {
   };
 }
 
-function compileKnowledgeModel(node: GraphNode, graph: Graph): Behaviour {
+function* compileKnowledgeModel(node: GraphNode, graph: Graph): Steps<Behaviour> {
   node.requires = requirementsOf(graph, node);
+  yield BYTES_PER_REQUIREMENT * node.requires.length;
   const definition = part(node.element, 'encapsulatedLogic');
   if (!definition) {
     node.model.report.warn(node.element, `${node.label} has no logic, so it gives null. Add some.`);
   }
   const bindings = bindingsFor(node, [node, ...node.requires]);
   const site = new Site(node.model, node).with(bindings.keys());
-  const template = compileFunction(definition ?? node.element, site);
+  const template = yield* compileFunction(definition ?? node.element, site);
   node.parameters = template.parameters;
   const readers = template.parameters.map((parameter) => variableReader(node, parameter));
   const resultType = resultTypeOf(node.type) ?? resultTypeOf(typeOf(node.model, definition));
@@ -101,7 +107,7 @@ function compileKnowledgeModel(node: GraphNode, graph: Graph): Behaviour {
   };
 }
 
-function compileService(node: GraphNode, graph: Graph): Behaviour {
+function* compileService(node: GraphNode, graph: Graph): Steps<Behaviour> {
   const { element, name } = node;
   const outputs = follow(graph, node, element, 'outputDecision');
   if (!part(element, 'outputDecision')) {
@@ -113,6 +119,7 @@ function compileService(node: GraphNode, graph: Graph): Behaviour {
   ];
   node.requires = outputs;
   node.provided = inputs;
+  yield BYTES_PER_REQUIREMENT * (inputs.length + outputs.length);
   node.parameters = inputs.map(asParameter);
   const readers = node.parameters.map((parameter) => variableReader(node, parameter));
   const resultType = resultTypeOf(node.type) ?? ANY;

@@ -1,4 +1,4 @@
-import type { Fault } from '@millrace/contracts';
+import type { Fault, Steps } from '@millrace/contracts';
 import type { FeelType } from '@millrace/feel';
 import type { XmlElement } from '@millrace/xml';
 import type { TypedName } from '../logic/functions';
@@ -30,6 +30,8 @@ export interface GraphNode extends Owner {
   fault?: Fault;
 }
 
+const BYTES_PER_NODE = 1500;
+
 const KINDS = new Map<string, { kind: NodeKind; noun: string }>([
   ['inputData', { kind: 'input', noun: 'Input' }],
   ['decision', { kind: 'decision', noun: 'Decision' }],
@@ -38,12 +40,13 @@ const KINDS = new Map<string, { kind: NodeKind; noun: string }>([
 ]);
 
 /** The nodes of a model by their keys, in the order of the file. */
-export function declareNodes(model: Model): Map<string, GraphNode> {
+export function* declareNodes(model: Model): Steps<Map<string, GraphNode>> {
   const { root, report } = model;
   const nodes = new Map<string, GraphNode>();
   for (const element of root.children) {
     const known = element.namespace === root.namespace && KINDS.get(element.name);
     if (!known) continue;
+    yield BYTES_PER_NODE;
     const key = setting(element, 'id') ?? setting(element, 'name');
     if (key === undefined) {
       report.fault(element, `This <${element.name}> has neither an id nor a name. Give it both.`);

@@ -1,3 +1,4 @@
+import type { Steps } from '@millrace/contracts';
 import type { XmlElement } from '@millrace/xml';
 import { mergedInto } from '../model/imports';
 import type { Model } from '../model/model';
@@ -60,13 +61,14 @@ function resolve(graph: Graph, model: Model, href: string): GraphNode | undefine
 }
 
 /** Reports decisions that require themselves. Knowledge models may: that is recursion. */
-export function checkCycles(nodes: readonly GraphNode[]): void {
+export function* checkCycles(nodes: readonly GraphNode[]): Steps<void> {
   const done = new Set<GraphNode>();
   for (const start of nodes) {
     // The path so far, each node with the requirements that are still to be visited.
     const path = [{ node: start, pending: requiredDecisions(start) }];
     const onPath = new Set([start]);
     for (let top = path.at(-1); top && !done.has(start); top = path.at(-1)) {
+      yield 0;
       const next = top.pending.pop();
       if (!next) {
         done.add(top.node);

@@ -1,3 +1,4 @@
+import type { Steps } from '@millrace/contracts';
 import { coerce, type FeelType } from '@millrace/feel';
 import type { XmlElement } from '@millrace/xml';
 import { conversionTo } from '../model/conversion';
@@ -17,7 +18,9 @@ import type { Site } from './site';
 import { compileContext, compileList, compileRelation } from './structures';
 
 /** `expected` is the type that the surroundings declare for the result. */
-type Compiler = (element: XmlElement, site: Site, expected?: FeelType) => Logic;
+type Compiler = (element: XmlElement, site: Site, expected?: FeelType) => Steps<Logic>;
+
+const BYTES_PER_BOX = 250;
 
 const COMPILERS: ReadonlyMap<string, Compiler> = new Map<string, Compiler>([
   ['literalExpression', compileLiteral],
@@ -42,31 +45,33 @@ export function boxesIn(holder: XmlElement): XmlElement[] {
 }
 
 /** Compiles a boxed expression, coerced to its own type and then to `expected`. None is null. */
-export function compileBox(
+export function* compileBox(
   element: XmlElement | undefined,
   site: Site,
   expected?: FeelType,
-): Logic {
+): Steps<Logic> {
+  yield BYTES_PER_BOX;
   const compiler = element && COMPILERS.get(element.name);
   if (!compiler) return () => null;
   const own = typeOf(site.model, element);
-  const logic = coerced(compiler(element, site, own.kind === 'Any' ? expected : own), own, site);
+  const inner = yield* compiler(element, site, own.kind === 'Any' ? expected : own);
+  const logic = coerced(inner, own, site);
   return expected && expected !== own ? coerced(logic, expected, site) : logic;
 }
 
 /** Compiles the expression inside a part that must be there, such as a conditional's `then`. */
-export function compilePart(element: XmlElement, name: string, site: Site): Logic {
+export function* compilePart(element: XmlElement, name: string, site: Site): Steps<Logic> {
   const holder = part(element, name);
   const [box] = holder ? boxesIn(holder) : [];
   if (!box) site.fault(element, `This <${element.name}> has no expression in <${name}>. Add one.`);
-  return compileBox(box, site, typeOf(site.model, holder));
+  return yield* compileBox(box, site, typeOf(site.model, holder));
 }
 
-function compileLiteral(element: XmlElement, site: Site): Logic {
+function* compileLiteral(element: XmlElement, site: Site): Steps<Logic> {
   if (part(element, 'importedValues')) {
     site.fault(element, 'Imported values are not read. Write the expression in <text>.');
   }
-  const expression = site.expression(element);
+  const expression = yield* site.expression(element);
   return (scope, evaluation) => expression.run(scope, evaluation);
 }
 

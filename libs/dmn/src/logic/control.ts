@@ -1,3 +1,4 @@
+import type { Steps } from '@millrace/contracts';
 import {
   describeValue,
   FeelRange,
@@ -21,10 +22,10 @@ function isCondition(value: Value, evaluation: Evaluation): boolean {
   return false;
 }
 
-export function compileConditional(element: XmlElement, site: Site): Logic {
-  const condition = compilePart(element, 'if', site);
-  const consequent = compilePart(element, 'then', site);
-  const alternative = compilePart(element, 'else', site);
+export function* compileConditional(element: XmlElement, site: Site): Steps<Logic> {
+  const condition = yield* compilePart(element, 'if', site);
+  const consequent = yield* compilePart(element, 'then', site);
+  const alternative = yield* compilePart(element, 'else', site);
   return (scope, evaluation) => {
     const verdict = condition(scope, evaluation);
     if (!isCondition(verdict, evaluation)) return null;
@@ -32,12 +33,12 @@ export function compileConditional(element: XmlElement, site: Site): Logic {
   };
 }
 
-function overItems(
+function* overItems(
   element: XmlElement,
   site: Site,
   visit: (items: FeelList, scope: Scope, evaluation: Evaluation) => Value,
-): Logic {
-  const source = compilePart(element, 'in', site);
+): Steps<Logic> {
+  const source = yield* compilePart(element, 'in', site);
   return (scope, evaluation) => {
     const value = source(scope, evaluation);
     if (value === null) return null;
@@ -54,9 +55,9 @@ function iteratorOf(element: XmlElement, site: Site): string {
   return name ?? 'item';
 }
 
-export function compileFilter(element: XmlElement, site: Site): Logic {
-  const match = compilePart(element, 'match', site.with(['item']));
-  return overItems(element, site, (items, scope, evaluation) => {
+export function* compileFilter(element: XmlElement, site: Site): Steps<Logic> {
+  const match = yield* compilePart(element, 'match', site.with(['item']));
+  return yield* overItems(element, site, (items, scope, evaluation) => {
     const verdicts = items.map((item) => {
       const withItem = bind(scope, 'item', item);
       return match(isContext(item) ? nest(withItem, item) : withItem, evaluation);
@@ -66,10 +67,10 @@ export function compileFilter(element: XmlElement, site: Site): Logic {
   });
 }
 
-export function compileFor(element: XmlElement, site: Site): Logic {
+export function* compileFor(element: XmlElement, site: Site): Steps<Logic> {
   const iterator = iteratorOf(element, site);
-  const body = compilePart(element, 'return', site.with([iterator, 'partial']));
-  return overItems(element, site, (items, scope, evaluation) => {
+  const body = yield* compilePart(element, 'return', site.with([iterator, 'partial']));
+  return yield* overItems(element, site, (items, scope, evaluation) => {
     const results: Value[] = [];
     const withPartial: Scope = {
       get(name) {
@@ -84,10 +85,10 @@ export function compileFor(element: XmlElement, site: Site): Logic {
 }
 
 /** One `decisive` verdict settles the answer: true for `some`, false for `every`. */
-function compileQuantifier(element: XmlElement, site: Site, decisive: boolean): Logic {
+function* compileQuantifier(element: XmlElement, site: Site, decisive: boolean): Steps<Logic> {
   const iterator = iteratorOf(element, site);
-  const satisfies = compilePart(element, 'satisfies', site.with([iterator]));
-  return overItems(element, site, (items, scope, evaluation) => {
+  const satisfies = yield* compilePart(element, 'satisfies', site.with([iterator]));
+  return yield* overItems(element, site, (items, scope, evaluation) => {
     const verdicts = items.map((item) => satisfies(bind(scope, iterator, item), evaluation));
     if (!verdicts.every((verdict) => isCondition(verdict, evaluation))) return null;
     if (verdicts.includes(decisive)) return decisive;
@@ -95,10 +96,10 @@ function compileQuantifier(element: XmlElement, site: Site, decisive: boolean): 
   });
 }
 
-export function compileSome(element: XmlElement, site: Site): Logic {
+export function compileSome(element: XmlElement, site: Site): Steps<Logic> {
   return compileQuantifier(element, site, true);
 }
 
-export function compileEvery(element: XmlElement, site: Site): Logic {
+export function compileEvery(element: XmlElement, site: Site): Steps<Logic> {
   return compileQuantifier(element, site, false);
 }

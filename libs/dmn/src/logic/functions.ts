@@ -1,3 +1,4 @@
+import type { Steps } from '@millrace/contracts';
 import {
   callFunctionByName,
   defineFunction,
@@ -26,7 +27,7 @@ export interface FunctionTemplate {
 }
 
 /** Compiles a function definition, or the logic of a knowledge model. */
-export function compileFunction(element: XmlElement, site: Site): FunctionTemplate {
+export function* compileFunction(element: XmlElement, site: Site): Steps<FunctionTemplate> {
   const kind = setting(element, 'kind') ?? 'FEEL';
   if (kind.toUpperCase() !== 'FEEL') {
     site.fault(element, `${kind} functions are not run. Write it in FEEL, or use a worker.`);
@@ -36,7 +37,7 @@ export function compileFunction(element: XmlElement, site: Site): FunctionTempla
     type: typeOf(site.model, parameter),
   }));
   const names = parameters.map(({ name }) => name);
-  const logic = compileBox(boxesIn(element)[0], site.with(names));
+  const logic = yield* compileBox(boxesIn(element)[0], site.with(names));
 
   return {
     parameters,
@@ -53,24 +54,25 @@ export function compileFunction(element: XmlElement, site: Site): FunctionTempla
   };
 }
 
-export function compileFunctionDefinition(
+export function* compileFunctionDefinition(
   element: XmlElement,
   site: Site,
   expected?: FeelType,
-): Logic {
-  const template = compileFunction(element, site);
+): Steps<Logic> {
+  const template = yield* compileFunction(element, site);
   const resultType = expected && resultTypeOf(expected);
   return (scope) => template.close(scope, undefined, resultType);
 }
 
-export function compileInvocation(element: XmlElement, site: Site): Logic {
+export function* compileInvocation(element: XmlElement, site: Site): Steps<Logic> {
   const [calleeBox] = boxesIn(element);
   if (!calleeBox) site.fault(element, 'The invocation names no function. Add the one to call.');
-  const calleeLogic = compileBox(calleeBox, site);
-  const bindings = parts(element, 'binding').map((binding) => ({
-    name: setting(part(binding, 'parameter'), 'name') ?? '',
-    logic: compileBox(boxesIn(binding)[0], site),
-  }));
+  const calleeLogic = yield* compileBox(calleeBox, site);
+  const bindings: { name: string; logic: Logic }[] = [];
+  for (const binding of parts(element, 'binding')) {
+    const name = setting(part(binding, 'parameter'), 'name') ?? '';
+    bindings.push({ name, logic: yield* compileBox(boxesIn(binding)[0], site) });
+  }
 
   return (scope, evaluation) => {
     const callee = calleeLogic(scope, evaluation);

@@ -1,5 +1,8 @@
-import { ok, type Result } from '@millrace/contracts';
+import { ok, type Result, type Steps } from '@millrace/contracts';
 import {
+  compactExpression,
+  compactTests,
+  compiledSizeOf,
   compileExpression,
   compileUnaryTests,
   type CompileOptions,
@@ -21,6 +24,11 @@ export interface Owner {
   /** Names that its logic reads and nothing in the model provides. */
   readonly freeNames: Set<string>;
 }
+
+// For the estimate of the memory that a model takes.
+const SHARE_OF_CONSTANT = 0.25;
+const BYTES_PER_CONSTANT_TEST = 240;
+const BYTES_PER_OTHER_TESTS = 800;
 
 const NOTHING = { source: '', names: [], unknownFunctions: [] };
 const NULL: Expression = { ...NOTHING, evaluate: () => ok(null), run: () => null };
@@ -51,13 +59,23 @@ export class Site {
   }
 
   /** Blank text is null. So is faulty text, which lets compiling go on to find more. */
-  expression(element: XmlElement, text = textOf(element)): Expression {
-    return (text === '' ? undefined : this.compile(element, text, compileExpression)) ?? NULL;
+  *expression(element: XmlElement, text = textOf(element)): Steps<Expression> {
+    if (text === '') return NULL;
+    const expression = this.compile(element, text, compileExpression) ?? NULL;
+    yield compiledSizeOf(text) * (expression.constant ? SHARE_OF_CONSTANT : 1);
+    return compactExpression(expression);
   }
 
   /** Blank text passes everything. */
-  unaryTests(element: XmlElement): UnaryTests {
-    return this.compile(element, textOf(element) || '-', compileUnaryTests) ?? NEVER;
+  *unaryTests(element: XmlElement): Steps<UnaryTests> {
+    const text = textOf(element) || '-';
+    const tests = this.compile(element, text, compileUnaryTests) ?? NEVER;
+    const { description } = tests;
+    const constants = description?.kind === 'tests' ? description.tests.length : 0;
+    yield constants > 0
+      ? BYTES_PER_CONSTANT_TEST * (1 + constants)
+      : BYTES_PER_OTHER_TESTS + compiledSizeOf(text);
+    return compactTests(tests);
   }
 
   private compile<T extends Expression | UnaryTests>(
@@ -92,7 +110,9 @@ export class Site {
     const entries = [this.model, ...importedModels(this.model)]
       .flatMap((model) => model.awkwardNames)
       .filter((name) => text.includes(`.${name}`) || (mayFilter && this.couldBeEntry(name, text)));
-    return [...this.names, ...entries];
+    // Compiled code may keep the names that it was given, which is quadratic in a long context.
+    const mentioned = [...this.names].filter((name) => text.includes(/\w*/.exec(name)?.[0] ?? ''));
+    return [...mentioned, ...entries];
   }
 
   private couldBeEntry(name: string, text: string): boolean {

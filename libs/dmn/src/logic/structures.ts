@@ -1,3 +1,4 @@
+import { mapInSteps, type Steps } from '@millrace/contracts';
 import type { Value } from '@millrace/feel';
 import type { XmlElement } from '@millrace/xml';
 import { typeOf } from '../model/type-refs';
@@ -7,7 +8,7 @@ import { boxesIn, compileBox } from './boxed';
 import type { Site } from './site';
 
 /** Each entry sees those before it. A last entry without a name is the result. */
-export function compileContext(element: XmlElement, outer: Site): Logic {
+export function* compileContext(element: XmlElement, outer: Site): Steps<Logic> {
   const elements = parts(element, 'contextEntry');
   const entries = new Map<string, Logic>();
   let result: Logic | undefined;
@@ -24,7 +25,8 @@ export function compileContext(element: XmlElement, outer: Site): Logic {
     const later = name === undefined ? site : site.with([name]);
     // A function may call itself. Any other entry named `a+b` may well be the sum of a and b.
     const isFunction = box?.name === 'functionDefinition' || /^function\b/.test(textOf(box));
-    const logic = compileBox(box, isFunction ? later : site, typeOf(site.model, variable));
+    const type = typeOf(site.model, variable);
+    const logic = yield* compileBox(box, isFunction ? later : site, type);
     if (name === undefined) result = logic;
     else entries.set(name, logic);
     site = later;
@@ -39,29 +41,28 @@ export function compileContext(element: XmlElement, outer: Site): Logic {
   };
 }
 
-export function compileList(element: XmlElement, site: Site): Logic {
-  const items = boxesIn(element).map((item) => compileBox(item, site));
+export function* compileList(element: XmlElement, site: Site): Steps<Logic> {
+  const items = yield* mapInSteps(boxesIn(element), (item) => compileBox(item, site));
   return (scope, evaluation) => {
     evaluation.spend(items.length);
     return evaluation.admit(items.map((item) => item(scope, evaluation)));
   };
 }
 
-export function compileRelation(element: XmlElement, site: Site): Logic {
+export function* compileRelation(element: XmlElement, site: Site): Steps<Logic> {
   const columns = parts(element, 'column').map((column) => ({
     name: setting(column, 'name') ?? '',
     type: typeOf(site.model, column),
   }));
-  const rows = parts(element, 'row').map((row) => {
+  const rows = yield* mapInSteps(parts(element, 'row'), function* (row) {
     const cells = boxesIn(row);
     if (cells.length !== columns.length) {
       const found = `This row has ${cells.length} cells for ${columns.length} columns.`;
       site.fault(row, `${found} Give it one for each column.`);
     }
-    return columns.map(({ name, type }, index) => ({
-      name,
-      logic: compileBox(cells[index], site, type),
-    }));
+    return yield* mapInSteps(columns, function* ({ name, type }, index) {
+      return { name, logic: yield* compileBox(cells[index], site, type) };
+    });
   });
 
   return (scope, evaluation) => {

@@ -1,22 +1,27 @@
+import type { Steps } from '@millrace/contracts';
 import type { XmlElement } from '@millrace/xml';
 import { listInWords } from '../report';
 import { DMN_NAMESPACE, type Model } from './model';
 import { parts, setting } from './xml';
 
+const BYTES_PER_IMPORT = 50;
+
 /** Resolves the imports of the models among each other. Nothing is ever fetched. */
-export function linkImports(models: readonly Model[]): void {
-  for (const model of models) linkDirectImports(model, models);
-  for (const model of models) linkMergedImports(model);
+export function* linkImports(models: readonly Model[]): Steps<void> {
+  for (const model of models) yield* linkDirectImports(model, models);
+  for (const model of models) yield* linkMergedImports(model);
 }
 
 /** What a model imports without a name becomes part of it, also for those who import that model. */
-function linkMergedImports(model: Model): void {
+function* linkMergedImports(model: Model): Steps<void> {
   const { imports } = model;
   // The loop also visits the imports that it adds.
   for (const { name, model: imported } of imports) {
     for (const merged of mergedInto(imported)) {
       const isLinked = imports.some((each) => each.name === name && each.model === merged);
-      if (!isLinked && merged !== model) imports.push({ name, model: merged });
+      const isNew = !isLinked && merged !== model;
+      if (isNew) imports.push({ name, model: merged });
+      yield isNew ? BYTES_PER_IMPORT : 0;
     }
   }
 }
@@ -26,7 +31,7 @@ export function mergedInto({ imports }: Model): Model[] {
   return imports.filter(({ name }) => name === '').map(({ model }) => model);
 }
 
-function linkDirectImports(model: Model, all: readonly Model[]): void {
+function* linkDirectImports(model: Model, all: readonly Model[]): Steps<void> {
   for (const element of parts(model.root, 'import')) {
     const type = setting(element, 'importType');
     if (type !== undefined && !DMN_NAMESPACE.test(type)) {
@@ -36,6 +41,7 @@ function linkDirectImports(model: Model, all: readonly Model[]): void {
     }
     const imported = findImported(model, element, all);
     if (imported) model.imports.push({ name: setting(element, 'name') ?? '', model: imported });
+    yield BYTES_PER_IMPORT;
   }
 }
 

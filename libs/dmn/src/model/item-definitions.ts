@@ -1,3 +1,4 @@
+import type { Steps } from '@millrace/contracts';
 import {
   ANY,
   contextType,
@@ -15,6 +16,9 @@ import type { Model } from './model';
 import { aliasChain, baseType, resolveType, typeOf } from './type-refs';
 import { part, parts, setting, textOf } from './xml';
 
+const BYTES_PER_TYPE = 300;
+const BYTES_PER_NAME = 100;
+
 const constraints = new WeakMap<FeelType, UnaryTests>();
 
 interface Declaration {
@@ -26,18 +30,19 @@ interface Declaration {
 }
 
 /** All names are declared before any is defined, as types may refer to each other across files. */
-export function defineTypes(models: readonly Model[]): void {
+export function* defineTypes(models: readonly Model[]): Steps<void> {
   const declared = new Map(models.map((model) => [model, declareTypes(model)]));
   for (const model of models) {
     for (const { name: prefix, model: imported } of model.imports) {
       for (const { name, type } of declared.get(imported) ?? []) {
         const qualified = prefix ? `${prefix}.${name}` : name;
         if (!model.types.has(qualified)) model.types.set(qualified, type);
+        yield BYTES_PER_NAME;
       }
     }
   }
   const all = [...declared.values()].flat();
-  for (const each of all) each.definition = readItem(each.model, each.element);
+  for (const each of all) each.definition = yield* readItem(each.model, each.element);
   for (const { model, element, name, type } of all) {
     if (baseType(type).kind !== 'named') continue;
     model.report.fault(
@@ -67,14 +72,17 @@ function declareTypes(model: Model): Declaration[] {
   });
 }
 
-function readItem(model: Model, element: XmlElement): FeelType {
+function* readItem(model: Model, element: XmlElement): Steps<FeelType> {
+  yield BYTES_PER_TYPE;
+  const structure = yield* readStructure(model, element);
   // Of a collection, `allowedValues` speaks of each item and `typeConstraint` of the whole.
-  const item = constrain(model, readStructure(model, element), part(element, 'allowedValues'));
+  const item = yield* constrain(model, structure, part(element, 'allowedValues'));
   const isCollection = parseBoolean(setting(element, 'isCollection')) ?? false;
-  return constrain(model, isCollection ? listType(item) : item, part(element, 'typeConstraint'));
+  const whole = isCollection ? listType(item) : item;
+  return yield* constrain(model, whole, part(element, 'typeConstraint'));
 }
 
-function readStructure(model: Model, element: XmlElement): FeelType {
+function* readStructure(model: Model, element: XmlElement): Steps<FeelType> {
   const signature = part(element, 'functionItem');
   if (signature) {
     const parameters = parts(signature, 'parameters').map((each) => typeOf(model, each));
@@ -83,17 +91,23 @@ function readStructure(model: Model, element: XmlElement): FeelType {
   }
   const components = parts(element, 'itemComponent');
   if (components.length > 0) {
-    return contextType(
-      components.map((each) => [setting(each, 'name') ?? '', readItem(model, each)]),
-    );
+    const entries: [string, FeelType][] = [];
+    for (const each of components) {
+      entries.push([setting(each, 'name') ?? '', yield* readItem(model, each)]);
+    }
+    return contextType(entries);
   }
   const reference = part(element, 'typeRef');
   return reference ? resolveType(model, reference, reference.text.trim()) : typeOf(model, element);
 }
 
-function constrain(model: Model, base: FeelType, element: XmlElement | undefined): FeelType {
+function* constrain(
+  model: Model,
+  base: FeelType,
+  element: XmlElement | undefined,
+): Steps<FeelType> {
   if (!element || textOf(element) === '') return base;
-  const tests = Site.outsideDecisions(model).unaryTests(element);
+  const tests = yield* Site.outsideDecisions(model).unaryTests(element);
   const type = namedType(
     `${formatType(base)} (${textOf(element)})`,
     () => base,

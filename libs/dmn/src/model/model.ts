@@ -1,6 +1,6 @@
-import { ok, refuse, type Result } from '@millrace/contracts';
+import { ok, refuse, type Result, type Steps } from '@millrace/contracts';
 import type { FeelType } from '@millrace/feel';
-import { descendants, parseXml, type XmlElement } from '@millrace/xml';
+import { descendants, parseXmlInSteps, type XmlElement } from '@millrace/xml';
 import { Report } from '../report';
 import { setting } from './xml';
 
@@ -49,8 +49,8 @@ export function isDmn(root: XmlElement): boolean {
   return root.name === 'definitions' && DMN_NAMESPACE.test(root.namespace);
 }
 
-export function readModel({ name: resource, text }: DmnResource): Result<Model> {
-  const parsed = parseXml(resource, text);
+export function* readModel({ name: resource, text }: DmnResource): Steps<Result<Model>> {
+  const parsed = yield* parseXmlInSteps(resource, text);
   if (!parsed.ok) return parsed;
   const root = parsed.value;
   const report = new Report(resource, root);

@@ -1,3 +1,4 @@
+import { mapInSteps, type Steps } from '@millrace/contracts';
 import {
   ANY,
   describeValue,
@@ -18,9 +19,12 @@ import { DecisionFailure, EMPTY_SCOPE } from '../run';
 import { givesList, type Policy } from './hit-policy';
 import type { InputColumn, OutputColumn } from './table';
 
-export function readInputs(table: XmlElement, site: Site): InputColumn[] {
+const BYTES_PER_COLUMN = 800;
+
+export function readInputs(table: XmlElement, site: Site): Steps<InputColumn[]> {
   const { dialect } = site.model;
-  return parts(table, 'input').map((element, index) => {
+  return mapInSteps(parts(table, 'input'), function* (element, index) {
+    yield BYTES_PER_COLUMN;
     const source = part(element, 'inputExpression');
     const variable = setting(element, 'inputVariable', CAMUNDA);
     const text = textOf(source) || (variable ?? '');
@@ -33,11 +37,11 @@ export function readInputs(table: XmlElement, site: Site): InputColumn[] {
     const mayBeMoment = dialect !== 'standard' && declared.kind === 'date';
     const moment = mayBeMoment ? firstMomentIn(table, index) : undefined;
     const type: FeelType = moment ? { kind: 'date and time' } : declared;
-    const listed = optionalTests(part(element, 'inputValues'), site);
+    const listed = yield* optionalTests(part(element, 'inputValues'), site);
     const convert = columnConversion(type, listed, `input "${label}"`, site);
     return {
       label,
-      expression: site.expression(source ?? element, text),
+      expression: yield* site.expression(source ?? element, text),
       type,
       variable: variable ?? (dialect === 'standard' ? undefined : 'cellInput'),
       domain: listed ?? allowedValuesOf(type),
@@ -69,10 +73,11 @@ export function readOutputs(
   site: Site,
   policy: Policy,
   resultType: FeelType,
-): OutputColumn[] {
+): Steps<OutputColumn[]> {
   const elements = parts(table, 'output');
   const rowType = givesList(policy) ? itemOf(resultType) : resultType;
-  return elements.map((element) => {
+  return mapInSteps(elements, function* (element) {
+    yield BYTES_PER_COLUMN;
     const name = setting(element, 'name') ?? '';
     const label = setting(element, 'label') ?? setting(table, 'outputLabel') ?? name;
     const type = typeOf(site.model, element);
@@ -80,14 +85,14 @@ export function readOutputs(
     // Some modellers give a lone output the type of the whole result: the count, or the list.
     const isWhole = elements.length === 1 && givesList(policy) && type === resultType;
     const cellType = policy.aggregation === 'COUNT' ? ANY : isWhole ? rowType : type;
-    const listed = optionalTests(part(element, 'outputValues'), site);
+    const listed = yield* optionalTests(part(element, 'outputValues'), site);
     const fallback = part(element, 'defaultOutputEntry');
     return {
       name,
       label,
       type,
       priorities: listed ?? allowedValuesOf(cellType) ?? allowedValuesOf(inherited),
-      fallback: fallback && textOf(fallback) !== '' ? site.expression(fallback) : undefined,
+      fallback: fallback && textOf(fallback) !== '' ? yield* site.expression(fallback) : undefined,
       convert: columnConversion(cellType, listed, name ? `output "${name}"` : 'output', site),
     };
   });
@@ -103,8 +108,11 @@ function entryOf(declared: FeelType, name: string): FeelType {
   return (type.kind === 'context' && type.entries.get(name)) || ANY;
 }
 
-function optionalTests(element: XmlElement | undefined, site: Site): UnaryTests | undefined {
-  return element && textOf(element) !== '' ? site.unaryTests(element) : undefined;
+function* optionalTests(
+  element: XmlElement | undefined,
+  site: Site,
+): Steps<UnaryTests | undefined> {
+  return element && textOf(element) !== '' ? yield* site.unaryTests(element) : undefined;
 }
 
 function columnConversion(

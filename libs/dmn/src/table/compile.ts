@@ -1,3 +1,4 @@
+import { mapInSteps, type Steps } from '@millrace/contracts';
 import { ANY, type FeelType } from '@millrace/feel';
 import type { XmlElement } from '@millrace/xml';
 import type { Site } from '../logic/site';
@@ -6,14 +7,20 @@ import type { Logic } from '../run';
 import { readInputs, readOutputs } from './columns';
 import { tableLogic } from './evaluate';
 import { readPolicy } from './hit-policy';
+import { Matcher } from './matcher';
 import type { InputColumn, Rule, Table } from './table';
 
 const MILLRACE = 'urn:millrace:bpmn';
+const BYTES_PER_RULE = 200;
 
-export function compileTable(element: XmlElement, site: Site, resultType: FeelType = ANY): Logic {
+export function* compileTable(
+  element: XmlElement,
+  site: Site,
+  resultType: FeelType = ANY,
+): Steps<Logic> {
   const policy = readPolicy(element, site);
-  const inputs = readInputs(element, site);
-  const outputs = readOutputs(element, site, policy, resultType);
+  const inputs = yield* readInputs(element, site);
+  const outputs = yield* readOutputs(element, site, policy, resultType);
   const table: Table = {
     element,
     owner: site.owner,
@@ -21,11 +28,11 @@ export function compileTable(element: XmlElement, site: Site, resultType: FeelTy
     noMatch: readNoMatch(element, site),
     inputs,
     outputs,
-    rules: readRules(element, site, inputs, outputs.length),
+    rules: yield* readRules(element, site, inputs, outputs.length),
   };
   checkOutputs(table, site);
   site.owner.tables.push(table);
-  return tableLogic(table);
+  return tableLogic(table, yield* Matcher.of(table));
 }
 
 function readNoMatch(element: XmlElement, site: Site): Table['noMatch'] {
@@ -35,12 +42,12 @@ function readNoMatch(element: XmlElement, site: Site): Table['noMatch'] {
   return site.model.declaresCamundaPlatform ? 'null' : 'error';
 }
 
-function readRules(
+function* readRules(
   table: XmlElement,
   site: Site,
   inputs: readonly InputColumn[],
   outputCount: number,
-): Rule[] {
+): Steps<Rule[]> {
   const conditionOf = inputs.map(({ variable }) => {
     const columnSite = variable ? site.with([variable]) : site;
     return oncePerText(site, (entry) => columnSite.unaryTests(entry));
@@ -50,7 +57,9 @@ function readRules(
     site.expression(entry, textOf(entry).replace(/^-$/, '')),
   );
 
-  return parts(table, 'rule').flatMap((element, position) => {
+  const rules: Rule[] = [];
+  for (const [position, element] of parts(table, 'rule').entries()) {
+    yield BYTES_PER_RULE;
     const index = position + 1;
     const inputEntries = parts(element, 'inputEntry');
     const outputEntries = parts(element, 'outputEntry');
@@ -60,26 +69,36 @@ function readRules(
         `Rule ${index} has ${inputEntries.length} input and ${outputEntries.length} output entries, ` +
           `but the table has ${inputs.length} and ${outputCount} such columns. Give it one entry for each.`,
       );
-      return [];
+      continue;
     }
-    return {
+    const conditions = yield* mapInSteps(conditionOf, (compile, column) =>
+      compile(inputEntries[column] as XmlElement),
+    );
+    const conclusions = yield* mapInSteps(outputEntries, conclusionOf);
+    const id = setting(element, 'id') ?? `rule-${index}`;
+    // A copy has no spare capacity.
+    rules.push({
       element,
-      id: setting(element, 'id') ?? `rule-${index}`,
+      id,
       index,
-      conditions: inputEntries.flatMap((entry, column) => conditionOf[column]?.(entry) ?? []),
-      conclusions: outputEntries.map(conclusionOf),
-    };
-  });
+      conditions: conditions.slice(),
+      conclusions: conclusions.slice(),
+    });
+  }
+  return rules;
 }
 
 /** Large tables repeat their entries. A faulty one is not kept, so each place is reported. */
-function oncePerText<T>(site: Site, compile: (entry: XmlElement) => T): (entry: XmlElement) => T {
+function oncePerText<T>(
+  site: Site,
+  compile: (entry: XmlElement) => Steps<T>,
+): (entry: XmlElement) => Steps<T> {
   const known = new Map<string, T>();
   const { faults } = site.model.report;
-  return (entry) => {
+  return function* (entry) {
     const key = `${setting(entry, 'expressionLanguage')} ${textOf(entry)}`;
     const faultsBefore = faults.length;
-    const compiled = known.get(key) ?? compile(entry);
+    const compiled = known.get(key) ?? (yield* compile(entry));
     if (faults.length === faultsBefore) known.set(key, compiled);
     return compiled;
   };

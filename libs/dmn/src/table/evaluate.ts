@@ -14,7 +14,7 @@ import {
 import { listInWords } from '../report';
 import { DecisionFailure, recordMatch, type Logic } from '../run';
 import { givesList } from './hit-policy';
-import { Matcher } from './matcher';
+import type { Matcher } from './matcher';
 import { hasDefaultOutput, nameRule, type OutputColumn, type Rule, type Table } from './table';
 
 interface Hit {
@@ -23,8 +23,7 @@ interface Hit {
   outputs: Value;
 }
 
-export function tableLogic(table: Table): Logic {
-  const matcher = new Matcher(table);
+export function tableLogic(table: Table, matcher: Matcher): Logic {
   return (scope, evaluation) => {
     const values = table.inputs.map(({ expression, convert }) =>
       convert(expression.run(scope, evaluation), evaluation, scope),

@@ -1,3 +1,4 @@
+import type { Steps } from '@millrace/contracts';
 import { Evaluation, type Scope, type UnaryTests, type Value } from '@millrace/feel';
 import { bind, EMPTY_SCOPE } from '../run';
 import { boundariesOf, cellOf, isTotallyOrdered } from './partition';
@@ -8,6 +9,7 @@ type RuleSet = Int32Array;
 
 /** Bounds what one column remembers, in words of 32 rules. */
 const MOST_WORDS_KEPT = 250_000;
+const BYTES_PER_ENTRY = 32;
 
 /** Remembers, for each cell of a column, the rules that its constant entries let through. */
 class ColumnIndex {
@@ -43,12 +45,18 @@ class ColumnIndex {
 
 /** Finds the rules whose conditions hold, in the table's order. */
 export class Matcher {
-  private readonly indexes: readonly ColumnIndex[];
+  private constructor(
+    private readonly table: Table,
+    private readonly indexes: readonly ColumnIndex[],
+  ) {}
 
-  constructor(private readonly table: Table) {
-    this.indexes = table.inputs.map(
-      (_, column) => new ColumnIndex(table.rules.flatMap((rule) => rule.conditions[column] ?? [])),
-    );
+  static *of(table: Table): Steps<Matcher> {
+    const indexes: ColumnIndex[] = [];
+    for (const column of table.inputs.keys()) {
+      yield BYTES_PER_ENTRY * table.rules.length;
+      indexes.push(new ColumnIndex(table.rules.flatMap((rule) => rule.conditions[column] ?? [])));
+    }
+    return new Matcher(table, indexes);
   }
 
   match(values: readonly Value[], scope: Scope, evaluation: Evaluation): Rule[] {

@@ -7,7 +7,7 @@ import { isNumber } from '../values/number';
 import { FeelRange, type Scope, type Value } from '../values/value';
 import { Binding, type Code, type Compiler } from './code';
 
-type Check = (input: Value, scope: Scope, evaluation: Evaluation) => Truth;
+export type Check = (input: Value, scope: Scope, evaluation: Evaluation) => Truth;
 
 export interface Test {
   check: Check;
@@ -18,7 +18,7 @@ function isScalar(value: Value): boolean {
   return typeof value !== 'object' || value === null || isNumber(value) || isTemporal(value);
 }
 
-function constantTest(value: Value): Test {
+export function constantTest(value: Value): Test {
   if (value instanceof FeelRange && isScalar(value.start) && isScalar(value.end)) {
     return { check: rangeCheck(value), description: { kind: 'range', range: value } };
   }
