@@ -1,6 +1,6 @@
 import {
-  isJsonObject,
   type BatchConfiguration,
+  isJsonObject,
   type Json,
   limits,
   ok,
@@ -16,8 +16,8 @@ export type ReadVariable = (name: string) => Json | undefined;
 const MAX_DUE_DAYS = 365_000;
 
 /**
- * What instances must have in common to share a cluster: the definition, the activity and the data
- * view. Groups are stored, so this form never changes.
+ * The key that instances must have in common to share a cluster: the definition, the activity and
+ * the values of the grouping variables. Groups are stored, so this format never changes.
  */
 export function groupOf(
   definitionId: string,
@@ -30,7 +30,7 @@ export function groupOf(
   return group.length <= limits.nameLength ? group : bytesToHex(sha256(utf8ToBytes(group)));
 }
 
-/** How many days the member may wait under a due-date rule; undefined under any other. */
+/** The number of days that the member may wait under a due-date rule. Undefined for other rules. */
 export function dueDaysOf(
   { rule }: BatchConfiguration,
   read: ReadVariable,
@@ -48,7 +48,7 @@ export function dueDaysOf(
   );
 }
 
-/** A variable whose own name has dots wins over a path. What is unset is null. */
+/** A variable whose own name contains dots wins over a path. An unset value is null. */
 function valueAt(path: string, read: ReadVariable): Json {
   const whole = read(path);
   if (whole !== undefined) return whole;

@@ -1,8 +1,7 @@
 export { asksWhoApproaches, decideCluster, toClusterCommand } from './cluster/decide';
 export { describeWork, type ServedMember, type WorkDescription } from './cluster/describe';
-export { applyCluster } from './cluster/effects';
 export type { ClusterEvent } from './cluster/events';
-export { evolveCluster } from './cluster/evolve';
+export { applyCluster, evolveCluster } from './cluster/evolve';
 export {
   type ClusterSnapshot,
   fromClusterSnapshot,
@@ -12,3 +11,4 @@ export {
 export { type ClusterState, initialCluster } from './cluster/state';
 export { dueDaysOf, groupOf, type ReadVariable } from './data-view';
 export { EXECUTIONS, readBatch } from './read-batch';
+export { type OldEvent, VersionTable } from './version-table';

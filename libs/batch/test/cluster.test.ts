@@ -6,14 +6,14 @@ const MINUTE = 60_000;
 const DAY = 24 * 60 * MINUTE;
 const threshold = (count: number) => ({ type: 'threshold', count, timeout: 'PT30M' }) as const;
 
-function gathered(changes: Partial<BatchConfiguration>, names = ['a', 'b']) {
+function clusterWith(changes: Partial<BatchConfiguration>, names = ['a', 'b']) {
   const cluster = new Cluster({ rule: threshold(names.length), ...changes });
   for (const name of names) cluster.arrive(name);
   return cluster;
 }
 
 describe('activation', () => {
-  it('comes by the timeout, counted from the first arrival, and not before', () => {
+  it('happens at the timeout, counted from the first arrival, and not before', () => {
     const cluster = new Cluster({ rule: threshold(3) });
     cluster.arrive('a');
     cluster.now = 29 * MINUTE;
@@ -22,17 +22,17 @@ describe('activation', () => {
     expect(cluster.do({ type: 'fireTimer', id }).events).toEqual([]);
     cluster.now = 30 * MINUTE;
     cluster.do({ type: 'fireTimer', id });
-    expect(cluster.told('batchReleased')).toMatchObject([
+    expect(cluster.sentOfType('batchReleased')).toMatchObject([
       { reason: 'timeout' },
       { reason: 'timeout' },
     ]);
     expect(cluster.jobs).toEqual(['ship:a,b']);
   });
 
-  it('comes with a full cluster whatever the rule says, which stays closed when one leaves', () => {
-    const cluster = gathered({ maxSize: 2, rule: threshold(5) });
+  it('happens for a full cluster whatever the rule says, and it stays closed when a member leaves', () => {
+    const cluster = clusterWith({ maxSize: 2, rule: threshold(5) });
     expect(cluster.state).toMatchObject({ status: 'maxloaded', reason: 'full' });
-    cluster.say('a', 'left');
+    cluster.report('a', 'left');
     expect(cluster.arrive('c')).toMatchObject({ problem: { code: 'CLUSTER_CLOSED' } });
   });
 
@@ -58,25 +58,25 @@ describe('activation', () => {
     expect(cluster.state.timeout?.dueAt).toBe(5 * MINUTE);
   });
 
-  it('comes by hand once', () => {
-    const cluster = gathered({ rule: threshold(5) });
+  it('can be triggered manually, but only once', () => {
+    const cluster = clusterWith({ rule: threshold(5) });
     cluster.do({ type: 'release' });
     expect(cluster.state.reason).toBe('manual');
     expect(cluster.try({ type: 'release' })).toMatchObject({ problem: { kind: 'conflict' } });
   });
 
-  it('never comes to an emptied cluster, which leaves no timer', () => {
-    const cluster = gathered({ rule: threshold(5) }, ['a']);
-    cluster.say('a', 'left');
+  it('never happens for an emptied cluster, which leaves no timer', () => {
+    const cluster = clusterWith({ rule: threshold(5) }, ['a']);
+    cluster.report('a', 'left');
     expect(cluster.state.status).toBe('terminated');
     expect(cluster.waits.size).toBe(0);
   });
 
-  it('is not made dearer by the members that wait already', () => {
+  it('has effects whose size does not grow with the number of waiting members', () => {
     const names = Array.from({ length: 100 }, (_, index) => `m${100 + index}`);
     const sizeAfter = (count: number) =>
       JSON.stringify(
-        gathered({ maxSize: 999, rule: threshold(999) }, names.slice(0, count)).effects,
+        clusterWith({ maxSize: 999, rule: threshold(999) }, names.slice(0, count)).effects,
       ).length;
     expect(sizeAfter(99)).toBe(sizeAfter(10));
   });
@@ -84,7 +84,7 @@ describe('activation', () => {
 
 describe('parallel execution', () => {
   it('takes latecomers into the job until a worker takes it', () => {
-    const cluster = gathered({});
+    const cluster = clusterWith({});
     cluster.arrive('c');
     expect(cluster.jobs).toEqual(['ship:a,b,c']);
     cluster.do({ type: 'takeJob', id: cluster.jobAt('ship') });
@@ -92,17 +92,17 @@ describe('parallel execution', () => {
   });
 
   it('keeps a taken job for the others when a member leaves, and ignores its result', () => {
-    const cluster = gathered({});
+    const cluster = clusterWith({});
     const id = cluster.jobAt('ship');
     cluster.do({ type: 'takeJob', id });
-    cluster.say('a', 'left');
+    cluster.report('a', 'left');
     expect([cluster.jobAt('ship'), ...cluster.jobs]).toEqual([id, 'ship:b']);
     cluster.do({ type: 'completeJob', id, members: [{ instanceId: 'a', variables: { n: 1 } }] });
-    expect(cluster.told('batchStepDone')).toMatchObject([{ memberId: 'b.1' }]);
+    expect(cluster.sentOfType('batchStepDone')).toMatchObject([{ memberId: 'b.1' }]);
   });
 
-  it("lays each member's result over the shared one, and refuses one for a stranger", () => {
-    const cluster = gathered({});
+  it("merges each member's result over the shared one, and refuses one for a non-member", () => {
+    const cluster = clusterWith({});
     const job = {
       type: 'completeJob',
       id: cluster.jobAt('ship'),
@@ -116,24 +116,24 @@ describe('parallel execution', () => {
       { instanceId: 'b', error: { code: 'LOST' } },
     ];
     cluster.do({ ...job, members });
-    expect(cluster.told('batchStepDone')).toMatchObject([
+    expect(cluster.sentOfType('batchStepDone')).toMatchObject([
       { variables: { n: 1, truck: 4 }, error: undefined },
       { variables: { n: 0, truck: 4 }, error: { code: 'LOST' } },
     ]);
   });
 
   it('backs off after a failure, and tells every member when no retry is left', () => {
-    const cluster = gathered({});
+    const cluster = clusterWith({});
     const id = cluster.jobAt('ship');
     cluster.do({ type: 'failJob', id, backoffMs: 500 });
     expect(cluster.waits.get(id)).toMatchObject({ retries: 2, availableAt: 500 });
     cluster.do({ type: 'failJob', id, retries: 0, errorMessage: 'no truck' });
     expect(cluster.jobs).toEqual([]);
-    expect(cluster.told('batchStepFailed')).toHaveLength(2);
+    expect(cluster.sentOfType('batchStepFailed')).toHaveLength(2);
   });
 
-  it('opens nothing while a member moves, and does not trust an overtaken rest', () => {
-    const cluster = gathered({ activity: 'subProcess' });
+  it('opens nothing while a member moves, and ignores an outdated report that it is idle', () => {
+    const cluster = clusterWith({ activity: 'subProcess' });
     cluster.reach('a', 'print');
     cluster.do({ type: 'rested', memberId: 'b.1', turn: 0 });
     expect(cluster.jobs).toEqual([]);
@@ -142,25 +142,25 @@ describe('parallel execution', () => {
   });
 
   it('gives a member with two tokens at a task two jobs', () => {
-    const cluster = gathered({ activity: 'subProcess' });
+    const cluster = clusterWith({ activity: 'subProcess' });
     cluster.reach('a', 'print', 'print');
     cluster.reach('b', 'print');
     expect(cluster.jobs).toEqual(['print:a,b', 'print:a']);
   });
 
-  it('lets those who are through go when the last straggler leaves', () => {
-    const cluster = gathered({ activity: 'subProcess' });
-    cluster.say('a', 'through');
-    expect(cluster.told('batchLeave')).toEqual([]);
-    cluster.say('b', 'left');
-    expect(cluster.told('batchLeave')).toMatchObject([{ memberId: 'a.1' }]);
+  it('dismisses the finished members when the last unfinished one leaves', () => {
+    const cluster = clusterWith({ activity: 'subProcess' });
+    cluster.report('a', 'through');
+    expect(cluster.sentOfType('batchLeave')).toEqual([]);
+    cluster.report('b', 'left');
+    expect(cluster.sentOfType('batchLeave')).toMatchObject([{ memberId: 'a.1' }]);
     expect(cluster.state.status).toBe('terminated');
   });
 });
 
 describe('sequential execution', () => {
   it('by task, holds a member back until all have done its last task', () => {
-    const cluster = gathered({ activity: 'subProcess', execution: 'taskBased' });
+    const cluster = clusterWith({ activity: 'subProcess', execution: 'taskBased' });
     cluster.reach('b', 'print');
     cluster.reach('a', 'print');
     expect(cluster.describe('print')).toMatchObject({
@@ -180,18 +180,18 @@ describe('sequential execution', () => {
   });
 
   it('by task, puts a member that loops behind the others', () => {
-    const cluster = gathered({ activity: 'subProcess', execution: 'taskBased' });
+    const cluster = clusterWith({ activity: 'subProcess', execution: 'taskBased' });
     cluster.reach('a', 'print');
     cluster.reach('b', 'print');
     cluster.complete('print');
     cluster.reach('a', 'print');
     expect(cluster.jobs).toEqual(['print:b']);
-    cluster.say('b', 'left');
+    cluster.report('b', 'left');
     expect(cluster.jobs).toEqual(['print:a']);
   });
 
   it('by case, runs one member to its end, its branches in turn', () => {
-    const cluster = gathered({ activity: 'subProcess', execution: 'caseBased' });
+    const cluster = clusterWith({ activity: 'subProcess', execution: 'caseBased' });
     cluster.reach('a', 'print', 'sign');
     cluster.reach('b', 'print', 'sign');
     expect(cluster.jobs).toEqual(['print:a']);
@@ -199,16 +199,16 @@ describe('sequential execution', () => {
     cluster.reach('a');
     expect(cluster.jobs).toEqual(['sign:a']);
     cluster.complete('sign');
-    cluster.say('a', 'through');
+    cluster.report('a', 'through');
     expect(cluster.describe('print').turn).toEqual({ position: 2, size: 2 });
-    expect(cluster.told('batchLeave')).toEqual([]);
+    expect(cluster.sentOfType('batchLeave')).toEqual([]);
   });
 
   it('by case at a single task, lets each member go after its turn', () => {
-    const cluster = gathered({ execution: 'caseBased' });
+    const cluster = clusterWith({ execution: 'caseBased' });
     cluster.complete('ship');
-    cluster.say('a', 'through');
-    expect(cluster.told('batchLeave')).toMatchObject([{ memberId: 'a.1' }]);
+    cluster.report('a', 'through');
+    expect(cluster.sentOfType('batchLeave')).toMatchObject([{ memberId: 'a.1' }]);
     expect(cluster.describe('ship')).toMatchObject({
       members: [{ instanceId: 'b' }],
       turn: { position: 2, size: 2 },

@@ -24,7 +24,7 @@ const OLDER =
   '<bpt:groupingCharacteristic><bpt:processVariable>city</bpt:processVariable></bpt:groupingCharacteristic>' +
   '</bpt:batchActivity>';
 
-describe('spellings', () => {
+describe('syntaxes', () => {
   const whole = properties(
     SIZE +
       property('executionType', 'sequential-casebased') +

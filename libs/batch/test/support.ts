@@ -36,7 +36,7 @@ export function configuration(changes: Partial<BatchConfiguration> = {}): BatchC
 
 const stored = <T>(data: T): T => JSON.parse(JSON.stringify(data));
 
-/** A cluster whose members the test plays. Each command is also replayed on a stored snapshot. */
+/** A cluster whose members the test simulates. Each command is also replayed on a snapshot. */
 export class Cluster {
   readonly state = initialCluster('batch-1');
   readonly waits = new Map<string, Wait>();
@@ -51,12 +51,12 @@ export class Cluster {
   }
 
   try(command: ClusterCommand) {
-    const twin = fromClusterSnapshot(stored(toClusterSnapshot(this.state)));
+    const replayed = fromClusterSnapshot(stored(toClusterSnapshot(this.state)));
     const result = decideCluster(this.state, command, { now: this.now });
     const events: ClusterEvent[] = result.ok ? stored(result.value.events) : [];
     this.effects = result.ok ? result.value.effects : [];
-    expect(events.flatMap((event) => applyCluster(twin, event))).toEqual(this.effects);
-    expect(twin).toEqual(this.state);
+    expect(events.flatMap((event) => applyCluster(replayed, event))).toEqual(this.effects);
+    expect(replayed).toEqual(this.state);
     for (const effect of this.effects) {
       if (effect.type === 'open') this.waits.set(effect.wait.id, effect.wait);
       if (effect.type === 'close') expect(this.waits.delete(effect.id)).toBe(true);
@@ -87,7 +87,7 @@ export class Cluster {
     });
   }
 
-  /** The member reaches these tasks, and comes to rest. */
+  /** The member reaches these tasks, and reports that it has stopped moving. */
   reach(name: string, ...elementIds: string[]) {
     const memberId = `${name}.1`;
     for (const id of elementIds) this.do({ type: 'reached', memberId, step: this.step(name, id) });
@@ -97,7 +97,7 @@ export class Cluster {
     this.do({ type: 'rested', memberId, turn: Math.max(0, ...turns) });
   }
 
-  say(name: string, type: 'through' | 'left') {
+  report(name: string, type: 'through' | 'left') {
     this.do({ type, memberId: `${name}.1` });
   }
 
@@ -122,7 +122,7 @@ export class Cluster {
     this.do({ type: 'completeJob', id: this.jobAt(elementId) });
   }
 
-  told(type: MemberCommand['type']) {
+  sentOfType(type: MemberCommand['type']) {
     return this.sent.filter((each) => each.type === type);
   }
 

@@ -1,12 +1,12 @@
 import {
   type Fault,
   formatFault,
+  mapInSteps,
   ok,
   refuse,
   type Result,
   runSteps,
   type Steps,
-  mapInSteps,
 } from '@millrace/contracts';
 import { parseXmlInSteps } from '@millrace/xml';
 import { link } from './link/link';
@@ -18,11 +18,11 @@ import { isBpmn } from './read/namespaces';
 import { readProcesses } from './read/process';
 
 export interface CompileOptions {
-  /** Takes every process of the file, whatever its `isExecutable` says. */
+  /** Compiles every process of the file, whatever its `isExecutable` says. */
   acceptNonExecutable?: boolean;
   /**
-   * Changes a process after it is read, and before it is checked and linked. What the reader found
-   * wrong is in the `findings` of each description, and counts only if it is still there.
+   * Changes a process after it is read, and before it is validated and linked. The reader's faults
+   * are in the `findings` of each description, and are reported only if the rewrite keeps them.
    */
   rewrite?(process: ProcessDescription): ProcessDescription;
 }
@@ -51,7 +51,7 @@ export function* compileProcessesInSteps(
   const report = new Report(resource);
   if (!isBpmn(root.value)) {
     report.fault(root.value, 'This is not a BPMN 2.0 file. Save the model as BPMN 2.0 XML.');
-    return conclude([], report);
+    return toResult([], report);
   }
   const described = withoutEmptyPools(yield* readProcesses(root.value));
   if (described.length === 0) report.fault(root.value, 'The file has no process. Add one.');
@@ -68,7 +68,7 @@ export function* compileProcessesInSteps(
     yield* validate(process, description, report);
     return process;
   });
-  return conclude(processes, report);
+  return toResult(processes, report);
 }
 
 /** Modelers write an empty process for a collapsed pool. */
@@ -93,7 +93,7 @@ function executableOnes(processes: ProcessDescription[], report: Report): Proces
   return chosen;
 }
 
-function conclude(processes: Process[], report: Report): Result<Compiled> {
+function toResult(processes: Process[], report: Report): Result<Compiled> {
   const byLine = (a: Fault, b: Fault): number => (a.line ?? 0) - (b.line ?? 0);
   const faults = report.faults.toSorted(byLine);
   if (faults.length === 0) return ok({ processes, warnings: report.warnings.toSorted(byLine) });

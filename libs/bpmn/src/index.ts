@@ -8,9 +8,10 @@ export { constant, type Expression, type ExpressionScope } from './expressions/e
 export { translateJuel } from './expressions/juel';
 export { withPlaceholders } from './expressions/placeholders';
 export { entryOf, textOf, withEntry } from './expressions/values';
-export { openersOf } from './link/starts';
+export { type Details, isActivity, isScope } from './kinds';
+export { instantiatingTriggersOf } from './link/starts';
 export type * from './model/description';
-export { commonOf, isActivity, isScope } from './model/kinds';
+export { commonOf } from './model/common';
 export type * from './model/loop';
 export type * from './model/process';
 export type * from './model/trigger';

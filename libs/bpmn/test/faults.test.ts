@@ -64,7 +64,7 @@ it.each([
   ],
   ['a loop without an end', '<task id="x"><standardLoopCharacteristics/></task>', 'never end'],
   ['a start quantity of 0', '<task id="x" startQuantity="0"/>', '1 or more'],
-  ['a call to nothing', '<callActivity id="x"/>', 'what is called'],
+  ['a call to nothing', '<callActivity id="x"/>', 'id of the called process'],
   ['a bad batch size', `<task id="x">${batch('many')}</task>`, 'many'],
   [
     'a batch in a batch',

@@ -133,7 +133,7 @@ describe('for any JUEL', () => {
     );
   });
 
-  it('nonsense is accepted or refused with a reason, and never thrown', () => {
+  it('random text is accepted or refused with a reason, and never thrown', () => {
     const unit = fc.constantFrom(...'a1. ()[]?:!-%"\'\\}{$,'.split(''), 'empty ', '&&', 'size');
     fc.assert(
       fc.property(fc.string({ unit }), (body) => {

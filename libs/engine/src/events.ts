@@ -1,9 +1,10 @@
 /**
- * The facts in an instance's log. They are stored for good: a released shape and its meaning never
- * change. `token` is a number that the instance gives each token. `scope` is the token that holds
- * another, or a variable, and is left out for the process itself. A field whose name ends in `At`
- * is a time, and the API shows it as one.
+ * The events in an instance's log. They are stored permanently, so a released shape and its meaning
+ * never change. `token` is a number that the instance gives each token. `scope` is the token that
+ * contains another token or a variable, and is left out for the process itself. A field whose name
+ * ends in `At` is a time, and the API shows it as one.
  */
+import type { OldEvent } from '@millrace/batch';
 import type {
   ActivationReason,
   BatchConfiguration,
@@ -17,34 +18,35 @@ import type {
   Variables,
 } from '@millrace/contracts';
 import type { Schedule } from '@millrace/schedule';
+import type { CURRENT_VERSIONS } from './event-versions';
 
-/** How far a token has come at its element: where it goes on once an incident is resolved. */
+/** The stage that a token has reached at its element. After an incident, it continues there. */
 export type Stage =
   'enter' | 'caught' | 'prepare' | 'listen' | 'perform' | 'watch' | 'advance' | 'finish' | 'leave';
 
-interface At {
+interface TokenPosition {
   elementId: string;
   token: number;
 }
 
-interface Entry extends At {
+interface Entry extends TokenPosition {
   scope?: number;
-  /** The sequence flow that the token came by. */
+  /** The sequence flow on which the token arrived. */
   flowId?: string;
   /** For a compensation handler: the activity that it undoes. */
   compensates?: string;
 }
 
-interface Exit extends At {
-  /** Whether something is left to undo: by `handlerId`, or else by the handlers inside. */
+interface Exit extends TokenPosition {
+  /** Whether the work can be compensated: by `handlerId`, or else by the handlers inside it. */
   compensable?: true;
   handlerId?: string;
   /** The local variables that the handler will see. */
   handlerVariables?: Variables;
 }
 
-interface Listening extends At {
-  /** Which of the event's definitions this is, if not the first. */
+interface ListenerPosition extends TokenPosition {
+  /** The index of the event definition. It is left out for the first. */
   trigger?: number;
 }
 
@@ -57,12 +59,12 @@ interface Member {
   memberId: string;
 }
 
-export interface InstanceFacts {
+export interface InstanceEventFields {
   InstanceStarted: {
     definitionId: string;
     processKey: string;
     startEventId?: string;
-    /** For a parallel multiple start: which of its definitions has occurred, if not the first. */
+    /** For a parallel multiple start: the index of the definition that occurred, unless it is 0. */
     trigger?: number;
     businessKey?: string;
     variables?: Variables;
@@ -71,7 +73,7 @@ export interface InstanceFacts {
     target?: Target;
   };
   InstanceSuspended: object;
-  /** `withheld` are the waits that the command has used up, though it has not yet had its effect. */
+  /** `withheld` lists the waits that the command has consumed, although it is not applied yet. */
   CommandDeferred: { command: InstanceCommand; withheld?: string[] };
   InstanceResumed: object;
   InstanceCompleted: Ending;
@@ -80,7 +82,7 @@ export interface InstanceFacts {
   InstanceFailed: Ending & { code?: string; message?: string; variables?: Variables };
   InstanceMigrated: { definitionId: string; processKey: string; mapping: Record<string, string> };
   VariablesSet: { elementId?: string; scope?: number; variables: Variables };
-  /** Begins the stream of one firing of a timer start event that lists records. */
+  /** Starts the stream for one firing of a timer start event whose job lists records. */
   RecordsRequested: { elementId: string; definitionId: string; processKey: string };
   RecordsListed: {
     elementId: string;
@@ -88,40 +90,45 @@ export interface InstanceFacts {
   };
 }
 
-export interface TokenFacts {
+export interface TokenEventFields {
   ElementEntered: Entry & {
-    /** For one round or inner instance of an activity, from 0. */
+    /** For one iteration or inner instance of an activity: its position, counted from 0. */
     index?: number;
     variables?: Variables;
-    /** For an event sub-process: what its trigger brought. */
+    /** For an event sub-process: the variables that came with its trigger. */
     payload?: Variables;
   };
   ElementCompleted: Exit & { output?: Json };
-  ElementInterrupted: At;
-  /** A token has reached a multi-instance or looping activity, whose rounds it holds. */
+  ElementInterrupted: TokenPosition;
+  /** A token has reached a multi-instance or looping activity. It contains the iterations. */
   LoopEntered: Entry;
-  LoopPlanned: At & { total: number; items?: Json[]; collects?: true; chain?: Chain };
+  LoopPlanned: TokenPosition & { total: number; items?: Json[]; collects?: true; chain?: Chain };
   LoopCompleted: Exit;
   /** The token waits for others at a join, or at an activity with a start quantity. */
-  TokenHeld: At;
-  TokensMerged: At & { merged: number[] };
+  TokenHeld: TokenPosition;
+  TokensMerged: TokenPosition & { merged: number[] };
   ComplexGatewayFired: { elementId: string; scope?: number; flowIds: string[] };
-  /** `absorbed` came too late to count. */
+  /** `absorbed` lists the tokens that arrived after the gateway had fired, and are removed. */
   ComplexGatewayReset: { elementId: string; scope?: number; absorbed: number[] };
-  ActivitiesChosen: At & { elementIds: string[] };
+  ActivitiesChosen: TokenPosition & { elementIds: string[] };
   ScopeInterrupted: { elementId?: string; scope?: number; cancelled?: true };
-  /** `token` is new, and holds the handlers. `from` are the scopes whose activities are undone. */
-  CompensationStarted: At & { scope?: number; from: number[]; activityId?: string };
-  CompensationFinished: At;
+  /** `token` is new, and contains the handlers. `from` lists the scopes to compensate. */
+  CompensationStarted: TokenPosition & { scope?: number; from: number[]; activityId?: string };
+  CompensationFinished: TokenPosition;
   ErrorThrown: { elementId: string; code?: string; message?: string };
   ErrorCaught: { elementId: string; code?: string; message?: string };
   EscalationThrown: { elementId: string; code?: string };
   EscalationCaught: { elementId: string; code?: string };
-  EmailSent: At & { messageId: string };
+  EmailSent: TokenPosition & { messageId: string };
 }
 
-export interface WaitFacts {
-  JobCreated: At & { jobId: string; topic: string; retries: number; headers?: JsonObject };
+export interface WaitEventFields {
+  JobCreated: TokenPosition & {
+    jobId: string;
+    topic: string;
+    retries: number;
+    headers?: JsonObject;
+  };
   JobFailed: {
     elementId: string;
     jobId: string;
@@ -129,7 +136,7 @@ export interface WaitFacts {
     errorMessage?: string;
     availableAt?: number;
   };
-  TaskCreated: At & {
+  TaskCreated: TokenPosition & {
     taskId: string;
     name?: string;
     assignee?: string;
@@ -138,38 +145,38 @@ export interface WaitFacts {
     headers?: JsonObject;
   };
   TaskAssigned: { elementId: string; taskId: string; assignee: string | null };
-  TimerSet: Listening & {
+  TimerSet: ListenerPosition & {
     timerId: string;
     dueAt: number;
-    /** For a timer that fires again: its schedule, and when that began. */
+    /** For a repeating timer: its schedule, and the time at which the schedule started. */
     cycle?: Schedule;
     setAt?: number;
     chain?: Chain;
   };
   TimerFired: { elementId: string; timerId: string };
-  SubscriptionOpened: Listening & {
+  SubscriptionOpened: ListenerPosition & {
     subscriptionId: string;
     topic: SubscriptionTopic;
     name: string;
     key: string;
   };
   SubscriptionTriggered: { elementId: string; subscriptionId: string; staysOpen?: true };
-  ConditionWatched: Listening & { conditionId: string; holds?: true };
+  ConditionWatched: ListenerPosition & { conditionId: string; holds?: true };
   ConditionChanged: { elementId: string; conditionId: string; holds: boolean };
-  /** Waits also close, without an event of their own, when their token goes. */
+  /** When a token is removed, its waits close without this event. */
   WaitClosed: { elementId: string; waitId: string };
-  IncidentRaised: At & {
+  IncidentRaised: TokenPosition & {
     incidentId: string;
     code: string;
     message: string;
     stage: Stage;
-    /** What the element's work brought, kept for the next try. */
+    /** The result of the element's work, kept for the retry. */
     result?: Variables;
   };
   IncidentResolved: { elementId: string; incidentId: string };
 }
 
-export interface DispatchFacts {
+export interface DispatchEventFields {
   SignalThrown: { elementId: string; name: string; variables?: Variables; chain: Chain };
   MessagePublished: {
     elementId: string;
@@ -178,18 +185,20 @@ export interface DispatchFacts {
     variables?: Variables;
     chain?: Chain;
   };
-  ProcessCalled: At & {
+  ProcessCalled: TokenPosition & {
     callId: string;
     childId: string;
     processKey: string;
     processVersion?: number;
     deployedWith?: string;
     businessKey?: string;
-    /** Whether the child gets all that the token sees. It gets `variables` in any case. */
+    /** Whether the child gets every variable that the token sees. It always gets `variables`. */
     passesAll: boolean;
     variables?: Variables;
     chain: Chain;
-    /** The spread of the chain before this call, if above 1. The child's end brings it back. */
+    /**
+     * The causation's `spread` before this call, if above 1. It is restored when the child ends.
+     */
     spread?: number;
   };
   CallEnded: {
@@ -198,7 +207,7 @@ export interface DispatchFacts {
     childId: string;
     status: 'completed' | 'terminated' | 'cancelled' | 'failed' | 'refused';
   };
-  /** With `token`, the escalation is this instance's own, and that token waits for the answer. */
+  /** If `token` is set, this instance threw the escalation, and that token waits for the answer. */
   EscalationPassedUp: {
     elementId: string;
     token?: number;
@@ -207,8 +216,8 @@ export interface DispatchFacts {
     chain?: Chain;
   };
   EscalationAnswered: { elementId: string; origin: string; chain?: Chain };
-  /** The decision gets all that the token sees. */
-  DecisionRequested: At & {
+  /** The decision gets every variable that the token sees. */
+  DecisionRequested: TokenPosition & {
     requestId: string;
     decisionKey: string;
     decisionVersion?: number;
@@ -218,7 +227,7 @@ export interface DispatchFacts {
   DecisionEvaluated: { elementId: string; requestId: string; evaluationId?: string };
 }
 
-export interface BatchFacts {
+export interface BatchEventFields {
   BatchArrived: Member & {
     token: number;
     group: string;
@@ -236,7 +245,7 @@ export interface BatchFacts {
   BatchLeft: Member;
 }
 
-/** A token, and the stage at which it goes on. */
+/** A token, and the stage at which it continues. */
 export type TokenMove = readonly [token: number, stage: Stage];
 
 export type UrgentWork =
@@ -245,13 +254,13 @@ export type UrgentWork =
   /** A condition to check, or a subscription to deliver to with the variables at `payload`. */
   | { waitId: string; payload?: number };
 
-/** `done` items leave the front of a queue, and `added` join its back. */
+/** `done` items are removed from the front of a queue, and `added` are appended to it. */
 export interface QueueChange<Item> {
   done: number;
   added: Item[];
 }
 
-/** What one slice has added to the counts by which an endless loop is recognised. */
+/** What one slice has added to the counters that detect an endless loop. */
 export interface LoopCounts {
   steps: number;
   credit: number;
@@ -259,7 +268,7 @@ export interface LoopCounts {
   repeats: number[];
 }
 
-export interface WorkFacts {
+export interface WorkEventFields {
   /** The command has left work for later. With `endsSlice`, the instance asks for its next slice. */
   WorkPostponed: {
     urgent?: QueueChange<UrgentWork>;
@@ -274,14 +283,33 @@ export interface WorkFacts {
   WorkFinished: object;
 }
 
-export type Facts = InstanceFacts & TokenFacts & WaitFacts & DispatchFacts & BatchFacts & WorkFacts;
+export type EventFields = InstanceEventFields &
+  TokenEventFields &
+  WaitEventFields &
+  DispatchEventFields &
+  BatchEventFields &
+  WorkEventFields;
 
-/** An event before it is stamped. Fields that are undefined are left out of the event. */
-export type Fact = { [Type in keyof Facts]: { type: Type } & Facts[Type] }[keyof Facts];
+/** An event without its version and time. Undefined fields are left out of the stored event. */
+export type EventData = {
+  [Type in keyof EventFields]: { type: Type } & EventFields[Type];
+}[keyof EventFields];
 
-export type InstanceEvent = Fact & {
-  v: 1;
+/**
+ * Released shapes that a later version has replaced, by type and version, for example
+ * `{ JobFailed: { 1: { jobId: string } } }`. No type has a second version yet.
+ */
+export type OldEventFields = Record<never, never>;
+
+type CurrentEvent = {
+  [Type in keyof EventFields]: {
+    type: Type;
+    v: (typeof CURRENT_VERSIONS)[Type];
+  } & EventFields[Type];
+}[keyof EventFields];
+
+export type InstanceEvent = (CurrentEvent | OldEvent<OldEventFields>) & {
   elementId?: string;
-  /** The org's clock, on the first event after it has moved. */
+  /** The time on the org's clock. It is left out if it equals the time of the previous event. */
   time?: number;
 };

@@ -44,7 +44,7 @@ it('hands its job to the cluster, and completes only when told to leave', () => 
   expect([instance.state.status, requests(instance)]).toEqual(['completed', []]);
 });
 
-it('does not rest while a decision is under way, unless it is suspended', () => {
+it('does not report that it is idle while a decision is pending, unless it is suspended', () => {
   const inner = `<businessRuleTask id="d" camunda:decisionRef="x"/>${job('j')}${flows('d j')}`;
   const instance = started(region(inner)).send(released);
   const { requestId } = instance.sent[0];
@@ -54,7 +54,7 @@ it('does not rest while a decision is under way, unless it is suspended', () => 
   expect(requests(instance.send({ type: 'resume' }))).toEqual(['reached', 'rested']);
 });
 
-it('withdraws a step that a boundary event takes, and still answers its result', () => {
+it('withdraws a step that a boundary event interrupts, and still answers its result', () => {
   const inner = job('j') + boundary('t', 'j', timer('PT1M')) + user('u') + flows('t u');
   const instance = started(region(inner)).send(released);
   const { step } = instance.sent[0].request;
@@ -80,7 +80,7 @@ it('answers its cluster while suspended, and acts on resuming', () => {
   expect(instance.send({ type: 'resume' }).waitingAt).toEqual(['j']);
 });
 
-it('says last that it has left', () => {
+it('reports that it has left as its last message', () => {
   const instance = started(region(job('j'))).send(released);
   expect(requests(instance.send({ type: 'cancel' })).at(-1)).toBe('left');
 });

@@ -48,7 +48,7 @@ describe('a call activity', () => {
     );
   });
 
-  it('has an incident when the process is unknown, and calls anew on resolving', () => {
+  it('has an incident when the process is unknown, and calls again on resolving', () => {
     const instance = started(line(call()));
     expect(followUp(instance.sent[0], ok({}))).toBeUndefined();
     instance.send(followUp(instance.sent[0], refuse('notFound', 'X', 'Deploy "child".')));
@@ -82,7 +82,7 @@ describe('a called instance', () => {
     });
   });
 
-  it('holds an escalating token until its caller has had its say', () => {
+  it('holds an escalating token until its caller has answered', () => {
     const instance = started(line(emit('e', on('escalation', 'A')), user('next')), {}, parent);
     expect(instance.waitingAt).toEqual([]);
     instance.send({ type: 'escalationAnswered', origin: instance.sent[0].command.origin });

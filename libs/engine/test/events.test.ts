@@ -50,7 +50,7 @@ describe('a timer', () => {
 });
 
 describe('a condition', () => {
-  it('is no fault before its variables are set, but is one on a wrong type', () => {
+  it('raises no incident before its variables are set, but does for a wrong type', () => {
     const instance = started(line(wait('w', when('a + b > 2'))), { a: 1 });
     expect(instance.incidents).toEqual([]);
     expect(instance.set({ b: 'x' }).set({ b: 'y' }).incidents).toEqual(['w: EXPRESSION_FAILED']);

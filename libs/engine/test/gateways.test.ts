@@ -61,7 +61,7 @@ describe('a join', () => {
       `<complexGateway id="join"><activationCondition>${condition}</activationCondition></complexGateway>`,
     );
 
-  it('as a complex gateway fires on two of three, and takes in the third', () => {
+  it('as a complex gateway fires on two of three, and consumes the third', () => {
     const instance = started(complex('activationCount >= 2')).complete('a');
     expect(reasonAtJoin(instance)).toContain('activationCount >= 2');
     expect(instance.complete('c').waitingAt).toEqual(['b', 'next']);
@@ -74,7 +74,7 @@ describe('a join', () => {
     expect(instance.complete('c').waitingAt).toEqual(['b', 'next']);
   });
 
-  it('as a complex gateway starts afresh after its reset', () => {
+  it('as a complex gateway can fire again after its reset', () => {
     const again =
       flows('next fork2', 'fork2 a', 'fork2 b', 'fork2 c') + '<parallelGateway id="fork2"/>';
     const instance = started(complex('activationCount >= 1') + again);

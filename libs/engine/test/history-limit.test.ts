@@ -19,7 +19,7 @@ function frozen() {
   return { state, send, effects, view: describeInstance(instance.process, state), instance };
 }
 
-it('stops at the limit with one incident, and lets go of its timer, child and cluster', () => {
+it('stops at the limit with one incident, and releases its timer, child and cluster', () => {
   const { state, effects, view, instance } = frozen();
   expect(state.version).toBeLessThan(limits.historyEvents + 10);
   expect(view.incidents).toMatchObject([{ code: 'HISTORY_TOO_LONG' }]);
@@ -28,7 +28,7 @@ it('stops at the limit with one incident, and lets go of its timer, child and cl
   expect(sent.map(({ type }) => type)).toEqual(['left', 'terminate']);
 });
 
-it('then takes nothing but a cancellation', () => {
+it('then accepts only a cancellation', () => {
   const { state, send, view } = frozen();
   for (const command of [
     { type: 'resolveIncident', id: view.incidents[0].id },

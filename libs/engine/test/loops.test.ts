@@ -54,7 +54,7 @@ describe('a multi-instance activity', () => {
     expect([instance.passed('a'), instance.view.variables.out]).toEqual([2, [1, 2, null]]);
   });
 
-  it('has one incident where its collection is no list, or too long', () => {
+  it('has one incident if its collection is not a list, or too long', () => {
     const instance = started(line(job('a', forEach(COLLECT))), { items: 'abc' });
     expect(instance.incidents).toEqual(['a: UNSUITABLE_VALUE']);
     const many =
@@ -137,7 +137,7 @@ describe('a loop that never waits', () => {
     expect(JSON.stringify(events).length).toBeLessThan(15_000_000);
   });
 
-  it('is no fault while it ends by itself after thousands of rounds', () => {
+  it('raises no incident if it ends by itself after thousands of rounds', () => {
     const counting = circle(script('a', 'n', 'n + 1')).replace('again', 'n < 5000');
     expect(runToRest(counting, { n: 0 }).incidents).toEqual([]);
   });

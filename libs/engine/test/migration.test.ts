@@ -16,7 +16,7 @@ it('moves a token and its job by the mapping, as one event', () => {
   expect(instance.complete('renamed').waitingAt).toEqual(['added']);
 });
 
-it('keeps a timer counting, closes what is gone and listens for what is new', () => {
+it('keeps a timer counting, closes the waits of removed events and opens those of new events', () => {
   const kept = boundary('kept', 'a', timer('PT1H'));
   const instance = started(line(job('a')) + kept + boundary('gone', 'a', on('signal', 'A')));
   instance.now += 60_000;

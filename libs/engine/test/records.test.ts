@@ -55,7 +55,7 @@ describe('a timer start event that lists records', () => {
   const body = `<startEvent id="s" millrace:recordType="lead" millrace:recordsTopic="due">
     ${timer('R/P1D', 'timeCycle')}</startEvent>${user('u')}${flows('s u')}`;
 
-  it('is a job and no instance, and starts one for each record', () => {
+  it('is a job and not an instance, and starts one for each record', () => {
     const stream = started(body, undefined, { startEventId: 's' });
     expect(stream.effects).toMatchObject([{ type: 'open', wait: { topic: 'due' } }]);
     stream.complete('s', { records: [{ id: 7 }, { id: 'b' }] });

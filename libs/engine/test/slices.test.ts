@@ -169,13 +169,13 @@ describe('the variables of an instance', () => {
     expect(instance.state.status).toBe('completed');
   });
 
-  it('stop a mapping with an incident that making room cures', () => {
+  it('stop a mapping with an incident that can be resolved after freeing memory', () => {
     const instance = started(line(job('a', extensions(mapping('input', '=v1', 'copy')))), full);
     expect(instance.incidents).toEqual(['a: INSTANCE_TOO_LARGE']);
     expect(instance.set({ v0: null }).resolve('a').waitAt('a').kind).toBe('job');
   });
 
-  it('keep the first message that is too much in an incident, and leave later ones with the sender', () => {
+  it('keep the first message over the limit in an incident, and leave later ones with the sender', () => {
     const body = `${wait('a', on('message', 'A'))}${wait('b', on('message', 'B'))}`;
     const instance = started(body, full).deliver('a', { more: LARGE });
     expect(instance.incidents).toEqual(['a: INSTANCE_TOO_LARGE']);

@@ -13,7 +13,7 @@ it('refuses work until it is resumed', () => {
   expect(instance.complete('a').state.status).toBe('completed');
 });
 
-it('takes a due timer off the host, and fires it once on resuming', () => {
+it('closes a due timer for the host, and fires it once on resuming', () => {
   const instance = suspended(line(wait('w', timer('PT1M')), user('next')));
   const { id } = instance.waitAt('w');
   instance.fire('w');
@@ -22,7 +22,7 @@ it('takes a due timer off the host, and fires it once on resuming', () => {
   expect(instance.send({ type: 'resume' }).waitingAt).toEqual(['next']);
 });
 
-it('hears each deferred signal, in order', () => {
+it('receives each deferred signal, in order', () => {
   const instance = suspended(line(job('a')) + boundary('b', 'a', on('signal', 'A'), false));
   instance.deliver('b', { n: 1 }).deliver('b', { n: 2 });
   expect(instance.passed('b')).toBe(0);

@@ -98,7 +98,7 @@ describe('a job', () => {
     expect(started(body, {}, { businessKey: 'k' }).waitAt('a').topic).toBe('k/i');
   });
 
-  it('has an incident where its topic is no name', () => {
+  it('has an incident if its topic is not a valid name', () => {
     const topic = extensions('<zeebe:taskDefinition type="=topic"/>');
     for (const value of [null, '', 'a\u0000', 'x'.repeat(256), ['a']]) {
       expect(started(line(job('a', topic)), { topic: value }).incidents).toEqual([
@@ -128,7 +128,7 @@ describe('a user task', () => {
     expect(instance.waitAt('t')).toMatchObject({ assignee: 'kim', candidateGroups: ['a', 'b'] });
   });
 
-  it('has to be given back before another claims it', () => {
+  it('must be unassigned before another user claims it', () => {
     const instance = started(line(user('t')));
     const claim = (assignee) => instance.try({ type: 'claimTask', id: 'i.1', assignee })?.kind;
     expect(['kim', 'kim', 'lee', null, 'lee'].map(claim)).toEqual([
@@ -152,7 +152,7 @@ describe('an instance', () => {
     expect(JSON.stringify(instance.view.variables)).toBe('{"__proto__":3,"constructor":2}');
   });
 
-  it('starts once, and takes no orders after its end', () => {
+  it('starts once, and accepts no commands after its end', () => {
     const instance = started(line(job('a')));
     expect(instance.try({ type: 'start', definitionId: 'd1' }).kind).toBe('conflict');
     instance.send({ type: 'cancel' });
@@ -179,7 +179,7 @@ describe('an instance', () => {
     { type: 'InstanceSuspended', v: 2 },
     { type: 'SomethingNew', v: 1 },
     { type: 'constructor', v: 1 },
-  ])('stops loudly at $type in version $v', (event) => {
+  ])('throws for $type in version $v', (event) => {
     const state = initialState('i');
     expect(() => evolve(state, event)).toThrow(/does not know/);
     expect(state.version).toBe(0);

@@ -8,7 +8,7 @@ import {
 } from '@millrace/contracts';
 import { addDuration, parseDuration } from '@millrace/schedule';
 import type { Change } from './change';
-import { charterOf, type ClusterState, isOpen } from './state';
+import { type ClusterState, configurationOf, isOpen } from './state';
 
 type Arrival = Extract<ClusterCommand, { type: 'arrive' }>;
 
@@ -27,7 +27,7 @@ export function arrive(change: Change, arrival: Arrival): Refusal | undefined {
   }
   change.emit({ type: 'MemberJoined', memberId, dueDays, step });
 
-  const isFull = state.members.size >= charterOf(state).batch.maxSize;
+  const isFull = state.members.size >= configurationOf(state).batch.maxSize;
   if (state.reason) {
     change.emit({ type: 'MembersReleased', memberIds: [memberId], reason: state.reason, chain });
   } else {
@@ -42,7 +42,7 @@ export function fireTimeout(change: Change, timerId: string): undefined {
   if (timeout?.id === timerId && timeout.dueAt <= change.now) activate(change, 'timeout');
 }
 
-export function releaseByHand(change: Change): Refusal | undefined {
+export function releaseManually(change: Change): Refusal | undefined {
   const { id, status } = change.state;
   if (status === 'terminated') {
     return refuse('notFound', 'BATCH_NOT_FOUND', `Batch ${id} has ended.`);
@@ -65,10 +65,12 @@ function activate(change: Change, reason: ActivationReason, chain?: Chain): void
   change.emit({ type: 'MembersReleased', memberIds, reason, chain });
 }
 
-/** Says why the cluster is to be activated now, or else sets the time at which it will be. */
+/**
+ * Returns the reason to activate the cluster now, or else sets the timeout that will activate it.
+ */
 function applyRule(change: Change, isAnotherApproaching: boolean): ActivationReason | undefined {
   const { state } = change;
-  const { rule } = charterOf(state).batch;
+  const { rule } = configurationOf(state).batch;
   if (!rule) return 'immediate';
   const { count, dueAt } = boundsOf(state, rule, isAnotherApproaching);
   if (state.members.size >= count) return 'count';
@@ -83,7 +85,7 @@ function boundsOf(
   rule: ActivationRule,
   isAnotherApproaching: boolean,
 ): { count: number; dueAt: number } {
-  const { foundedAt } = charterOf(state);
+  const { foundedAt } = configurationOf(state);
   if (rule.type === 'dueDate') {
     let days = Infinity;
     for (const { dueDays } of state.members.values()) days = Math.min(days, dueDays ?? 0);

@@ -1,22 +1,23 @@
 import { type Effect, waitId } from '@millrace/contracts';
-import { applyCluster } from './effects';
-import type { ClusterEvent, ClusterFact } from './events';
+import type { ClusterEvent, ClusterEventData } from './events';
+import { applyWith, type ClusterEventTable } from './evolve';
 import type { ClusterState } from './state';
 
-/** One command at work. Each fact is folded at once, so that the next rule sees it. */
+/** The handling of one command. Each event is folded immediately, so that the next rule sees it. */
 export class Change {
   readonly events: ClusterEvent[] = [];
   readonly effects: Effect[] = [];
 
   constructor(
+    private readonly table: ClusterEventTable,
     readonly state: Readonly<ClusterState>,
     readonly now: number,
   ) {}
 
-  emit(fact: ClusterFact): void {
-    const event: ClusterEvent = { ...fact, v: 1 };
+  emit(data: ClusterEventData): void {
+    const event = { ...data, v: this.table.versionOf(data.type) } as ClusterEvent;
     this.events.push(event);
-    for (const effect of applyCluster(this.state, event)) this.effects.push(effect);
+    for (const effect of applyWith(this.table, this.state, event)) this.effects.push(effect);
   }
 
   nextWaitId(): string {

@@ -8,13 +8,14 @@ import {
   refuse,
   type Result,
 } from '@millrace/contracts';
-import { arrive, fireTimeout, releaseByHand } from './activation';
+import { arrive, fireTimeout, releaseManually } from './activation';
 import { Change } from './change';
 import type { ClusterEvent } from './events';
+import { CLUSTER_EVENTS } from './evolve';
 import { openWork } from './execution';
-import { hear } from './progress';
+import { handleProgress } from './progress';
 import type { ClusterState } from './state';
-import { perform } from './work';
+import { handleWorkCommand } from './work';
 
 /** Folds the command's events into `state` as it goes. A refusal leaves the state as it was. */
 export function decideCluster(
@@ -22,7 +23,7 @@ export function decideCluster(
   command: ClusterCommand,
   context: Pick<Context, 'now'>,
 ): Result<Outcome<ClusterEvent>> {
-  const change = new Change(state, context.now);
+  const change = new Change(CLUSTER_EVENTS, state, context.now);
   const refusal = handle(change, command);
   if (refusal) return refusal;
   if (change.events.length > 0) openWork(change);
@@ -36,20 +37,20 @@ function handle(change: Change, command: ClusterCommand): Refusal | undefined {
     case 'fireTimer':
       return fireTimeout(change, command.id);
     case 'release':
-      if (change.state.charter) return releaseByHand(change);
+      if (change.state.charter) return releaseManually(change);
       return refuse('notFound', 'BATCH_NOT_FOUND', `There is no batch ${change.state.id}.`);
     case 'reached':
     case 'withdrawn':
     case 'rested':
     case 'through':
     case 'left':
-      return hear(change, command);
+      return handleProgress(change, command);
     default:
-      return perform(change, command);
+      return handleWorkCommand(change, command);
   }
 }
 
-/** Whether a host must look for a like instance before it passes this request on. */
+/** Whether the host must first check if another instance of the same group is approaching. */
 export function asksWhoApproaches(request: ClusterRequest): boolean {
   return request.type === 'arrive' && request.batch.rule?.type === 'minMax';
 }

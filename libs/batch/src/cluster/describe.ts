@@ -1,6 +1,6 @@
 import { type JobWait, type MemberRef, streamOf, type TaskWait } from '@millrace/contracts';
-import { isIn, rankIn } from './lines';
-import { charterOf, type ClusterState, memberOf, type Work } from './state';
+import { isIn, rankIn } from './indexes';
+import { type ClusterState, configurationOf, memberOf, type Work } from './state';
 import { stepsOf } from './work';
 
 export interface ServedMember extends MemberRef {
@@ -10,14 +10,14 @@ export interface ServedMember extends MemberRef {
 
 /** What a worker is told about the batch that its job or task belongs to. */
 export interface WorkDescription {
-  /** The cluster's. */
+  /** The id of the cluster. */
   id: string;
   wait: JobWait | TaskWait;
-  /** All who share it, in order of arrival; in sequential execution, one. */
+  /** The members that share the work, in order of arrival. Sequential execution has only one. */
   members: ServedMember[];
-  /** In sequential execution only: whose turn it is, from 1, and how many have one. */
+  /** In sequential execution only: this member's position, from 1, and the number of members. */
   turn?: { position: number; size: number };
-  /** Whether this is the cluster's first execution of the task, which bears its set-up. */
+  /** Whether this is the cluster's first execution of the task, which includes the set-up. */
   isFirst: boolean;
 }
 
@@ -31,16 +31,16 @@ export function describeWork(state: ClusterState, waitId: string): WorkDescripti
 }
 
 function turnOf(state: ClusterState, { wait, steps }: Work): WorkDescription['turn'] {
-  const { execution } = charterOf(state).batch;
+  const { execution } = configurationOf(state).batch;
   if (execution === 'parallel') return undefined;
   const [memberId = ''] = steps.keys();
   const member = memberOf(state, memberId);
   if (execution === 'caseBased') {
-    const position = state.departed + rankIn(state.roll, member) + 1;
+    const position = state.departed + rankIn(state.membersByArrival, member) + 1;
     return { position, size: state.departed + state.members.size };
   }
   const position = (state.rounds.get(wait.elementId)?.size ?? 0) + 1;
-  const line = state.lines.get(wait.elementId) ?? [];
-  const behind = line.length - (isIn(line, member) ? 1 : 0);
+  const queue = state.taskQueues.get(wait.elementId) ?? [];
+  const behind = queue.length - (isIn(queue, member) ? 1 : 0);
   return { position, size: position + behind };
 }

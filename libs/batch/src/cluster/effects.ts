@@ -5,20 +5,15 @@ import {
   streamOf,
   type Variables,
 } from '@millrace/contracts';
-import type { ClusterEvent, ClusterEventOf } from './events';
-import { evolveCluster } from './evolve';
-import { charterOf, type ClusterState, isOpen, memberOf, type Work, workOf } from './state';
+import type { ClusterEventOf, CurrentEvent } from './events';
+import { type ClusterState, configurationOf, isOpen, memberOf, type Work, workOf } from './state';
 
-/** Folds one event into the state, and says what it means for the world outside. */
-export function applyCluster(state: ClusterState, event: ClusterEvent): Effect[] {
-  return effectsOf(evolveCluster(state, event), event);
-}
-
-function effectsOf(state: ClusterState, event: ClusterEvent): Effect[] {
+/** The effects of an event in its current version. `state` already includes the event. */
+export function effectsOf(state: ClusterState, event: CurrentEvent): Effect[] {
   const clusterId = state.id;
   switch (event.type) {
     case 'TimeoutSet': {
-      const { definitionId, elementId } = charterOf(state);
+      const { definitionId, elementId } = configurationOf(state);
       const { timerId: id, dueAt } = event;
       const wait = { kind: 'timer', id, definitionId, elementId, dueAt } as const;
       return [{ type: 'open', wait }, summary(state)];
@@ -78,7 +73,7 @@ function effectsOf(state: ClusterState, event: ClusterEvent): Effect[] {
 }
 
 function summary(state: ClusterState, changes?: Partial<ClusterSummary>): Effect {
-  const { definitionId, elementId, group, foundedAt } = charterOf(state);
+  const { definitionId, elementId, group, foundedAt } = configurationOf(state);
   return {
     type: 'cluster',
     summary: {

@@ -1,208 +1,59 @@
-import type { BatchStep } from '@millrace/contracts';
-import type { ClusterEvent, ClusterEventOf, StepRef } from './events';
-import { enrol, indexMember, lineUp } from './lines';
+import type { Effect } from '@millrace/contracts';
+import { VersionTable } from '../version-table';
+import { effectsOf } from './effects';
 import {
-  charterOf,
-  type ClusterState,
-  type Member,
-  memberOf,
-  missing,
-  type Work,
-  workOf,
-} from './state';
+  type ClusterEvent,
+  type ClusterEventType,
+  CURRENT_VERSIONS,
+  type OldEventFields,
+} from './events';
+import { fold, unknownEvent } from './fold';
+import type { ClusterState } from './state';
+
+interface Applier<Event = never> {
+  fold: (state: ClusterState, event: Event) => void;
+  effectsOf: (state: ClusterState, event: Event) => Effect[];
+}
+
+type OldAppliers<Old> = {
+  [Type in keyof Old]: { [Version in keyof Old[Type]]: Applier<Old[Type][Version]> };
+};
+
+export type ClusterEventTable = VersionTable<ClusterEventType, Applier>;
+
+export const CURRENT_APPLIER: Applier = { fold, effectsOf };
+
+/** When a type gets a new version, its released cases of `fold` and `effectsOf` move here. */
+const OLD_APPLIERS: OldAppliers<OldEventFields> = {};
+
+export const CLUSTER_EVENTS: ClusterEventTable = new VersionTable(
+  CURRENT_VERSIONS,
+  () => CURRENT_APPLIER,
+  OLD_APPLIERS,
+);
 
 /** Folds one event into the state, in place. */
 export function evolveCluster(state: ClusterState, event: ClusterEvent): ClusterState {
-  fold(state, event);
-  state.version++;
+  evolveWith(CLUSTER_EVENTS, state, event);
   return state;
 }
 
-function fold(state: ClusterState, event: ClusterEvent): void {
-  switch (event.type) {
-    case 'ClusterFounded': {
-      const { definitionId, elementId, group, batch, foundedAt } = event;
-      state.charter = { definitionId, elementId, group, batch, foundedAt };
-      return;
-    }
-    case 'TimeoutSet':
-      if (!state.timeout) state.serial++;
-      state.timeout = { id: event.timerId, dueAt: event.dueAt };
-      return;
-    case 'TimeoutCleared':
-      state.timeout = null;
-      return;
-    case 'ClusterActivated':
-      state.status = 'ready';
-      state.reason = event.reason;
-      return;
-    case 'ClusterFilled':
-      state.status = 'maxloaded';
-      return;
-    case 'ClusterStarted':
-      state.status = 'running';
-      return;
-    case 'ClusterTerminated':
-      state.status = 'terminated';
-      state.rounds.clear();
-      return;
-    case 'MemberJoined':
-      return join(state, event);
-    case 'MembersReleased':
-      return event.memberIds.forEach((id) => release(state, id));
-    case 'MemberRested':
-      state.moving.delete(event.memberId);
-      return;
-    case 'MemberThrough':
-      state.moving.delete(event.memberId);
-      state.through.add(event.memberId);
-      return enrol(state, memberOf(state, event.memberId));
-    case 'MemberLeft':
-      return remove(state, event.memberId);
-    case 'MembersDismissed':
-      return event.memberIds.forEach((id) => remove(state, id));
-    case 'StepReached':
-      return enqueue(state, memberOf(state, event.memberId), event.step);
-    case 'StepWithdrawn':
-      return withdraw(state, event);
-    case 'WorkOpened':
-      return open(state, event);
-    case 'WorkJoined':
-      return serve(state, workOf(state, event.workId), event.steps);
-    case 'WorkTaken':
-      return take(state, workOf(state, event.workId));
-    case 'TaskClaimed': {
-      const work = workOf(state, event.workId);
-      if (work.wait.kind === 'task') work.wait = { ...work.wait, assignee: event.assignee };
-      return;
-    }
-    case 'JobFailed':
-      return fail(workOf(state, event.workId), event);
-    case 'WorkCompleted':
-    case 'WorkAbandoned':
-      return end(state, event);
-    case 'WorkDropped':
-      state.works.delete(event.workId);
-      return;
-    case 'RoundEnded':
-      return endRound(state, event.elementId);
-    default:
-      return unknownEvent(event);
-  }
+/** Like `evolveCluster`, and returns the event's effects. */
+export function applyCluster(state: ClusterState, event: ClusterEvent): Effect[] {
+  return applyWith(CLUSTER_EVENTS, state, event);
 }
 
-function join(state: ClusterState, event: ClusterEventOf<'MemberJoined'>): void {
-  const member: Member = {
-    id: event.memberId,
-    arrival: state.version,
-    dueDays: event.dueDays ?? null,
-    turn: 0,
-    queued: event.step ? [event.step] : [],
-    wasServed: false,
-  };
-  state.members.set(member.id, member);
-  indexMember(state, member);
+export function applyWith(
+  table: ClusterEventTable,
+  state: ClusterState,
+  event: ClusterEvent,
+): Effect[] {
+  return evolveWith(table, state, event).effectsOf(state, event as never);
 }
 
-function release(state: ClusterState, memberId: string): void {
-  const member = memberOf(state, memberId);
-  member.turn++;
-  // One that brought its step along has nowhere to move to.
-  if (member.queued.length === 0) state.moving.add(memberId);
-}
-
-function remove(state: ClusterState, memberId: string): void {
-  const member = memberOf(state, memberId);
-  if (member.wasServed) state.departed++;
-  state.members.delete(memberId);
-  state.moving.delete(memberId);
-  state.through.delete(memberId);
-  enrol(state, member);
-}
-
-function withdraw(state: ClusterState, event: ClusterEventOf<'StepWithdrawn'>): void {
-  state.moving.add(event.memberId);
-  if (event.workId === undefined) {
-    dequeue(state, event);
-    return;
-  }
-  const work = workOf(state, event.workId);
-  work.steps.delete(event.memberId);
-  work.gone.push(event.memberId);
-}
-
-function open(state: ClusterState, event: ClusterEventOf<'WorkOpened'>): void {
-  const first = event.steps[0] ?? missing(state, 'step to open');
-  const work: Work = {
-    wait: { ...queuedStep(state, first), id: event.workId },
-    steps: new Map(),
-    isTaken: false,
-    isFirst: !state.executed.has(event.elementId),
-    gone: [],
-  };
-  state.serial++;
-  state.works.set(event.workId, work);
-  serve(state, work, event.steps);
-}
-
-function serve(state: ClusterState, work: Work, steps: StepRef[]): void {
-  for (const step of steps) {
-    dequeue(state, step);
-    work.steps.set(step.memberId, step.stepId);
-  }
-}
-
-function queuedStep(state: ClusterState, { memberId, stepId }: StepRef): BatchStep {
-  const step = memberOf(state, memberId).queued.find(({ id }) => id === stepId);
-  return step ?? missing(state, `step ${stepId}`);
-}
-
-function enqueue(state: ClusterState, member: Member, step: BatchStep): void {
-  member.queued.push(step);
-  state.moving.add(member.id);
-  lineUp(state, member, step.elementId);
-}
-
-function dequeue(state: ClusterState, ref: StepRef): void {
-  const member = memberOf(state, ref.memberId);
-  const step = queuedStep(state, ref);
-  member.queued.splice(member.queued.indexOf(step), 1);
-  lineUp(state, member, step.elementId);
-}
-
-function take(state: ClusterState, work: Work): void {
-  work.isTaken = true;
-  state.executed.add(work.wait.elementId);
-  for (const id of work.steps.keys()) memberOf(state, id).wasServed = true;
-}
-
-function fail(work: Work, event: ClusterEventOf<'JobFailed'>): void {
-  if (work.wait.kind !== 'job') return;
-  const { retries, availableAt, errorMessage } = event;
-  work.wait = { ...work.wait, retries, availableAt, errorMessage };
-}
-
-function end(state: ClusterState, event: ClusterEventOf<'WorkCompleted' | 'WorkAbandoned'>): void {
-  state.works.delete(event.workId);
-  for (const { memberId } of event.steps) {
-    memberOf(state, memberId).turn++;
-    state.moving.add(memberId);
-    if (charterOf(state).batch.execution !== 'taskBased') continue;
-    const round = state.rounds.get(event.elementId) ?? new Set();
-    state.rounds.set(event.elementId, round.add(memberId));
-    lineUp(state, memberOf(state, memberId), event.elementId);
-  }
-}
-
-function endRound(state: ClusterState, elementId: string): void {
-  const done = state.rounds.get(elementId) ?? [];
-  state.rounds.delete(elementId);
-  for (const id of done) {
-    const member = state.members.get(id);
-    if (member) lineUp(state, member, elementId);
-  }
-}
-
-function unknownEvent(event: never): never {
-  throw new Error(`This release does not know the cluster event ${JSON.stringify(event)}.`);
+function evolveWith(table: ClusterEventTable, state: ClusterState, event: ClusterEvent): Applier {
+  const applier = table.applierOf(event) ?? unknownEvent(event);
+  applier.fold(state, event as never);
+  state.version++;
+  return applier;
 }

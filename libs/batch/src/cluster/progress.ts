@@ -1,49 +1,52 @@
 import type { Chain, ClusterRequest } from '@millrace/contracts';
 import { dropTimeout } from './activation';
 import type { Change } from './change';
-import { charterOf, type Member, type Work } from './state';
+import { configurationOf, type Member, type Work } from './state';
 
 type Progress = Exclude<ClusterRequest, { type: 'arrive' }>;
 
-/** Takes a member's news. News that a command of the cluster has overtaken changes nothing. */
-export function hear(change: Change, news: Progress): undefined {
+/**
+ * Handles a member's progress report. A report that is older than the cluster's last command to
+ * that member changes nothing.
+ */
+export function handleProgress(change: Change, report: Progress): undefined {
   const { state } = change;
-  const { memberId } = news;
+  const { memberId } = report;
   const member = state.members.get(memberId);
   if (!member) return;
-  if (news.type === 'left') {
+  if (report.type === 'left') {
     withdraw(change, member);
     change.emit({ type: 'MemberLeft', memberId });
-    return finish(change, news.chain);
+    return finish(change, report.chain);
   }
   if (state.through.has(memberId)) return;
-  switch (news.type) {
+  switch (report.type) {
     case 'reached':
-      change.emit({ type: 'StepReached', memberId, step: news.step });
+      change.emit({ type: 'StepReached', memberId, step: report.step });
       return;
     case 'withdrawn':
-      return withdraw(change, member, news.stepId);
+      return withdraw(change, member, report.stepId);
     case 'rested':
-      if (state.moving.has(memberId) && news.turn >= member.turn) {
+      if (state.moving.has(memberId) && report.turn >= member.turn) {
         change.emit({ type: 'MemberRested', memberId });
       }
       return;
     case 'through':
       withdraw(change, member);
       change.emit({ type: 'MemberThrough', memberId });
-      return finish(change, news.chain);
+      return finish(change, report.chain);
   }
 }
 
-/** Gives up one of a member's steps, or all of them. */
+/** Withdraws one of a member's steps, or all of them. */
 function withdraw(change: Change, member: Member, only?: string): undefined {
-  const isMeant = (stepId: string): boolean => only === undefined || only === stepId;
-  for (const step of member.queued.filter(({ id }) => isMeant(id))) {
+  const isSelected = (stepId: string): boolean => only === undefined || only === stepId;
+  for (const step of member.queued.filter(({ id }) => isSelected(id))) {
     change.emit({ type: 'StepWithdrawn', memberId: member.id, stepId: step.id });
   }
   for (const work of change.state.works.values()) {
     const stepId = work.steps.get(member.id);
-    if (stepId !== undefined && isMeant(stepId)) leaveWork(change, work, member.id, stepId);
+    if (stepId !== undefined && isSelected(stepId)) leaveWork(change, work, member.id, stepId);
   }
 }
 
@@ -56,7 +59,7 @@ function leaveWork(change: Change, work: Work, memberId: string, stepId: string)
 /** Members leave together, except from a case-based batch task. An empty cluster ends. */
 function finish(change: Change, chain?: Chain): undefined {
   const { members, through } = change.state;
-  const { activity, execution } = charterOf(change.state).batch;
+  const { activity, execution } = configurationOf(change.state).batch;
   const leaveSingly = activity === 'task' && execution === 'caseBased';
   if (through.size > 0 && (leaveSingly || through.size === members.size)) {
     const memberIds = [...(leaveSingly ? through : members.keys())];

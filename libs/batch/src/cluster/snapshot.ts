@@ -1,11 +1,11 @@
 import { sizeOf } from '@millrace/contracts';
-import { indexMember } from './lines';
+import { indexMember } from './indexes';
 import type { ClusterState, Member, Work } from './state';
 
 type Collections = 'members' | 'moving' | 'through' | 'works' | 'executed' | 'rounds';
-type Indexes = 'roll' | 'unfinished' | 'lines';
+type Indexes = 'membersByArrival' | 'unfinished' | 'taskQueues';
 
-/** Plain JSON. It shares nothing with the state that a later event could change. */
+/** Plain JSON. It shares no object with the state that a later event could change. */
 export interface ClusterSnapshot extends Omit<ClusterState, Collections | Indexes> {
   members: Member[];
   moving: string[];
@@ -16,7 +16,7 @@ export interface ClusterSnapshot extends Omit<ClusterState, Collections | Indexe
 }
 
 export function toClusterSnapshot(state: ClusterState): ClusterSnapshot {
-  const { roll, unfinished, lines, ...data } = state;
+  const { membersByArrival, unfinished, taskQueues, ...data } = state;
   return {
     ...data,
     members: Array.from(state.members.values(), copyMember),
@@ -46,9 +46,9 @@ export function fromClusterSnapshot(snapshot: ClusterSnapshot): ClusterState {
     ),
     executed: new Set(snapshot.executed),
     rounds: new Map(snapshot.rounds.map(([elementId, done]) => [elementId, new Set(done)])),
-    roll: [],
+    membersByArrival: [],
     unfinished: [],
-    lines: new Map(),
+    taskQueues: new Map(),
   };
   for (const member of state.members.values()) indexMember(state, member);
   return state;
@@ -61,7 +61,7 @@ function copyMember(member: Member): Member {
 const BYTES_PER_CLUSTER = 2000;
 const BYTES_PER_MEMBER = 1000;
 
-/** Estimates the memory that the state takes, for a host's cache. The first member stands for all. */
+/** Estimates the state's memory for a host's cache, assuming all members are like the first. */
 export function sizeOfCluster({ members }: ClusterState): number {
   const [first] = members.values();
   const steps = (first?.queued ?? []).reduce((size, step) => size + sizeOf(step), 0);

@@ -7,8 +7,8 @@ import type {
   TaskWait,
 } from '@millrace/contracts';
 
-/** What a cluster is founded with. It never changes. */
-export interface Charter {
+/** What a cluster is created with. It never changes. Snapshots store it as `charter`. */
+export interface ClusterConfiguration {
   definitionId: string;
   elementId: string;
   group: string;
@@ -18,10 +18,10 @@ export interface Charter {
 
 export interface Member {
   id: string;
-  /** Higher for each that joins. */
+  /** A number that increases with each member that joins. */
   arrival: number;
   dueDays: number | null;
-  /** Of the last command that it was sent. */
+  /** The sequence number of the last command that was sent to this member. */
   turn: number;
   /** The steps that have no job or task yet, oldest first. */
   queued: BatchStep[];
@@ -32,13 +32,13 @@ export interface Member {
 /** An open job or user task. */
 export interface Work {
   wait: JobWait | TaskWait;
-  /** The step of each member that it serves, by member id. */
+  /** The step of each member that shares this work, by member id. */
   steps: Map<string, string>;
-  /** Once it has begun, nobody joins it. */
+  /** Whether a worker or user has started the work. After that, no member can join it. */
   isTaken: boolean;
   /** Whether it is the cluster's first execution of its element. */
   isFirst: boolean;
-  /** Members that left after it began, whom the worker may still give a result. */
+  /** Members that left after the work started. The worker may still return a result for them. */
   gone: string[];
 }
 
@@ -49,11 +49,11 @@ export interface Timeout {
 
 export interface ClusterState {
   id: string;
-  /** How many events it has. */
+  /** The number of events so far. */
   version: number;
-  /** How many waits it has opened. */
+  /** The number of waits that the cluster has opened. */
   serial: number;
-  charter: Charter | null;
+  charter: ClusterConfiguration | null;
   status: ClusterStatus;
   reason: ActivationReason | null;
   timeout: Timeout | null;
@@ -61,7 +61,7 @@ export interface ClusterState {
   members: Map<string, Member>;
   moving: Set<string>;
   through: Set<string>;
-  /** How many members have gone after work for them began. They keep their positions. */
+  /** The number of members that left after their work had started. They keep their positions. */
   departed: number;
   works: Map<string, Work>;
   /** The elements at which work has ever begun. */
@@ -70,11 +70,11 @@ export interface ClusterState {
   rounds: Map<string, Set<string>>;
 
   // Indexes, each in order of arrival.
-  roll: Member[];
-  /** Those that are not through. */
+  membersByArrival: Member[];
+  /** The members that have not finished the activity. */
   unfinished: Member[];
-  /** By task, those that wait for their turn in its present round. */
-  lines: Map<string, Member[]>;
+  /** For each task: the members that wait to be executed in its current round. */
+  taskQueues: Map<string, Member[]>;
 }
 
 export function initialCluster(id: string): ClusterState {
@@ -93,9 +93,9 @@ export function initialCluster(id: string): ClusterState {
     works: new Map(),
     executed: new Set(),
     rounds: new Map(),
-    roll: [],
+    membersByArrival: [],
     unfinished: [],
-    lines: new Map(),
+    taskQueues: new Map(),
   };
 }
 
@@ -103,7 +103,7 @@ export function isOpen({ status }: ClusterState): boolean {
   return status === 'init' || status === 'ready';
 }
 
-export function charterOf(state: ClusterState): Charter {
+export function configurationOf(state: ClusterState): ClusterConfiguration {
   return state.charter ?? missing(state, 'charter');
 }
 

@@ -9,32 +9,32 @@ import type { Change } from './change';
 import type { StepRef, WorkResult } from './events';
 import type { Work } from './state';
 
-type WorkOrder = Exclude<Extract<ClusterCommand, { id: string }>, { type: 'fireTimer' }>;
-type Order<Type> = Extract<WorkOrder, { type: Type }>;
+type WorkCommand = Exclude<Extract<ClusterCommand, { id: string }>, { type: 'fireTimer' }>;
+type CommandOf<Type> = Extract<WorkCommand, { type: Type }>;
 
 /** Carries out a command about one of the cluster's jobs or user tasks. */
-export function perform(change: Change, order: WorkOrder): Refusal | undefined {
-  const work = change.state.works.get(order.id);
-  const kind = order.type === 'claimTask' || order.type === 'completeTask' ? 'task' : 'job';
-  if (!work || (work.wait.kind !== kind && order.type !== 'takeJob')) {
+export function handleWorkCommand(change: Change, command: WorkCommand): Refusal | undefined {
+  const work = change.state.works.get(command.id);
+  const kind = command.type === 'claimTask' || command.type === 'completeTask' ? 'task' : 'job';
+  if (!work || (work.wait.kind !== kind && command.type !== 'takeJob')) {
     const code = kind === 'job' ? 'JOB_NOT_FOUND' : 'TASK_NOT_FOUND';
-    return refuse('notFound', code, `There is no open ${kind} ${order.id}.`);
+    return refuse('notFound', code, `There is no open ${kind} ${command.id}.`);
   }
-  switch (order.type) {
+  switch (command.type) {
     case 'takeJob':
       return take(change, work);
     case 'claimTask':
-      return claim(change, work, order.assignee);
+      return claim(change, work, command.assignee);
     case 'failJob':
-      return fail(change, work, order);
+      return fail(change, work, command);
     case 'throwError': {
-      const error = { code: order.code, message: order.errorMessage };
-      return complete(change, work, { variables: order.variables, error });
+      const error = { code: command.code, message: command.errorMessage };
+      return complete(change, work, { variables: command.variables, error });
     }
     case 'completeJob':
     case 'completeTask': {
-      const { type, id, ...result } = order;
-      return checkMembers(work, order.members) ?? complete(change, work, result);
+      const { type, id, ...result } = command;
+      return checkMembers(work, command.members) ?? complete(change, work, result);
     }
   }
 }
@@ -48,17 +48,17 @@ function claim(change: Change, work: Work, assignee: string | null): Refusal | u
   const { wait } = work;
   const holder = wait.kind === 'task' ? wait.assignee : null;
   if (holder !== null && assignee !== null && holder !== assignee) {
-    const message = `Task ${wait.id} is assigned to "${holder}". It must be given back first.`;
+    const message = `Task ${wait.id} is assigned to "${holder}". Unassign it first.`;
     return refuse('conflict', 'TASK_ALREADY_CLAIMED', message);
   }
   if (assignee !== null) take(change, work);
   if (assignee !== holder) change.emit({ type: 'TaskClaimed', workId: wait.id, assignee });
 }
 
-function fail(change: Change, work: Work, order: Order<'failJob'>): undefined {
+function fail(change: Change, work: Work, command: CommandOf<'failJob'>): undefined {
   if (work.wait.kind !== 'job') return;
   const { id: workId, kind, elementId } = work.wait;
-  const { errorMessage, backoffMs, retries = work.wait.retries - 1 } = order;
+  const { errorMessage, backoffMs, retries = work.wait.retries - 1 } = command;
   take(change, work);
   if (retries > 0) {
     const availableAt = backoffMs ? change.now + backoffMs : undefined;
@@ -75,16 +75,16 @@ function complete(change: Change, work: Work, result: WorkResult): undefined {
   change.emit({ type: 'WorkCompleted', workId, kind, elementId, steps: stepsOf(work), ...result });
 }
 
-/** A result for a stranger is a worker's mistake, and to drop it would lose what it holds. */
+/** A result for a non-member is a worker's mistake. Ignoring it would silently lose its data. */
 function checkMembers(work: Work, results: MemberResult[] = []): Refusal | undefined {
   if (results.length === 0) return;
   const unanswered = new Set([...work.steps.keys(), ...work.gone].map(streamOf));
-  const stranger = results.find(({ instanceId }) => !unanswered.delete(instanceId));
-  if (!stranger) return;
+  const nonMember = results.find(({ instanceId }) => !unanswered.delete(instanceId));
+  if (!nonMember) return;
   return refuse(
     'malformed',
     'NOT_A_MEMBER',
-    `Instance ${stranger.instanceId} is no member of ${work.wait.id}, or is listed twice. ` +
+    `Instance ${nonMember.instanceId} is not a member of ${work.wait.id}, or is listed twice. ` +
       'Give at most one result for each member.',
   );
 }

@@ -10,9 +10,9 @@ export interface ExpressionScope {
 
 /** Anything that the engine evaluates. A caller that rewrites a process may bring its own. */
 export interface Expression {
-  /** As the model has it, for messages. */
+  /** The source text from the model, for error messages. */
   readonly text: string;
-  /** The variables that it may read. A waiting condition is looked at when one of them changes. */
+  /** The variables that it may read. A waiting condition is checked when one of them changes. */
   readonly names: readonly string[];
   /** Set when the value is known at deployment. */
   readonly constant?: Json;
@@ -29,7 +29,7 @@ export function variable(name: string): Expression {
   return { text: name, names: [name], evaluate: (scope) => ok(scope.get(name) ?? null) };
 }
 
-/** Makes one value of the values of several expressions. */
+/** Combines the values of several expressions into one. */
 export function combine(
   text: string,
   parts: readonly Expression[],

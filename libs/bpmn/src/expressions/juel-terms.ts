@@ -1,4 +1,4 @@
-/** The FEEL that stands for each part of JUEL. Every term is safe as an operand. */
+/** Translates each part of JUEL to FEEL. Every term can safely be used as an operand. */
 import { JuelError } from './juel-tokens';
 
 /** A function literal evaluates each operand once, and its names cannot capture the model's. */

@@ -17,7 +17,7 @@ const EXECUTION: ReadonlyMap<string, string> = new Map([
   ['getProcessBusinessKey', OF_INSTANCE.businessKey],
 ]);
 
-/** The FEEL for what stands between `${` and `}`. */
+/** Translates the JUEL between `${` and `}` to FEEL. */
 export function translateJuel(body: string): Result<string> {
   try {
     return ok(new Translator(tokenize(body)).whole());
@@ -173,6 +173,6 @@ class Translator {
 
   private unexpected(): never {
     const token = this.tokens[this.position];
-    throw new JuelError(token ? `has "${token.text}" where it cannot stand` : 'ends too soon');
+    throw new JuelError(token ? `has "${token.text}" in an unexpected place` : 'ends too soon');
   }
 }

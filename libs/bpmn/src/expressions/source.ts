@@ -1,4 +1,4 @@
-/** Tells the languages of a model apart: FEEL, JUEL and plain text. */
+/** Detects the language of a text in a model: FEEL, JUEL or plain text. */
 import { ok, type Result } from '@millrace/contracts';
 import { stringifyJson } from '@millrace/feel';
 import { combine, compileFeel, constant, type Expression } from './expression';
@@ -18,7 +18,7 @@ export function compileFormula(source: string): Result<Expression> {
 
 const DATA_OBJECT = /(?:\w+:)?getDataObject\(\s*"([^"]*)"\s*\)/g;
 
-/** The standard's examples compare data objects in XPath, which differs from FEEL only in these. */
+/** The standard's examples compare data objects in XPath. This rewrites what differs from FEEL. */
 function fromXPath(text: string): string {
   return text
     .replace(/"[^"]*"|'([^']*)'/g, (whole, inner?: string) =>

@@ -1,16 +1,20 @@
 import type { Steps } from '@millrace/contracts';
+import { isActivity } from '../kinds';
 import type { AssociationDescription } from '../model/description';
-import { isActivity } from '../model/kinds';
-import { type Draft, hasTrigger } from './draft';
 import type { Report } from './report';
+import { hasTrigger, type UnlinkedElement } from './unlinked';
 
 export function* linkCompensation(
-  elements: ReadonlyMap<string, Draft>,
+  elements: ReadonlyMap<string, UnlinkedElement>,
   associations: readonly AssociationDescription[],
   report: Report,
 ): Steps<void> {
   const events = [...elements.values()].filter((each) => hasTrigger(each, 'compensation'));
-  const bind = (activity: Draft, handler: Draft, event: Draft): void => {
+  const bind = (
+    activity: UnlinkedElement,
+    handler: UnlinkedElement,
+    event: UnlinkedElement,
+  ): void => {
     if (activity.compensationHandler?.kind === handler.kind) {
       report.fault(event, `"${activity.id}" already has such a compensation handler. Keep one.`);
     }
@@ -21,7 +25,7 @@ export function* linkCompensation(
     if (start.parent?.kind !== 'eventSubProcess' || !start.parent.parent) continue;
     bind(start.parent.parent, start.parent, start);
   }
-  // Second, because a boundary event takes the place of an event sub-process.
+  // Boundary events are linked second, because they override an event sub-process.
   for (const event of events) {
     if (!event.host) continue;
     yield 0;
@@ -33,11 +37,11 @@ export function* linkCompensation(
       });
     const [handler] = handlers;
     if (!handler || handlers.length > 1) {
-      const remedy = 'Join it by an association to the one activity that does the undoing.';
+      const remedy = 'Connect it by an association to exactly one compensation activity.';
       report.fault(event, `The compensation event has ${handlers.length} handlers. ${remedy}`);
     } else if (handler.incoming.length + handler.outgoing.length > 0) {
-      const complaint = `The compensation handler "${handler.id}" is in the normal flow.`;
-      report.fault(event, `${complaint} Remove its sequence flows.`);
+      const problem = `The compensation handler "${handler.id}" is in the normal flow.`;
+      report.fault(event, `${problem} Remove its sequence flows.`);
     } else {
       bind(event.host, handler, event);
       Object.assign(handler, { isForCompensation: true });

@@ -1,22 +1,28 @@
 /** Turns ids into references. What cannot be linked is reported and left out. */
 import { isName, limits, type Steps } from '@millrace/contracts';
+import { isActivity } from '../kinds';
 import type { Described, ProcessDescription } from '../model/description';
-import { isActivity } from '../model/kinds';
 import type { Flow, Process } from '../model/process';
 import { linkCompensation } from './compensation';
-import { type Draft, type DraftContents, draftOf, emptyContents, triggersOf } from './draft';
 import type { Report } from './report';
 import { entriesOf, triggeredStartsOf } from './starts';
+import {
+  emptyContents,
+  toUnlinked,
+  triggersOf,
+  type UnlinkedContents,
+  type UnlinkedElement,
+} from './unlinked';
 
-type Drafts = ReadonlyMap<string, Draft>;
-type Catchers = ReadonlyMap<string, ReadonlySet<Draft>>;
+type ElementsById = ReadonlyMap<string, UnlinkedElement>;
+type Catchers = ReadonlyMap<string, ReadonlySet<UnlinkedElement>>;
 
 export function* link(description: ProcessDescription, report: Report): Steps<Process> {
   const isNew = idChecker(report);
   isNew(description);
-  const elements = new Map<string, Draft>();
+  const elements = new Map<string, UnlinkedElement>();
   for (const each of description.elements) {
-    if (isNew(each)) elements.set(each.id, draftOf(each));
+    if (isNew(each)) elements.set(each.id, toUnlinked(each));
     yield 0;
   }
   const contents = emptyContents();
@@ -86,19 +92,19 @@ function idChecker(report: Report): (described: Described) => boolean {
   };
 }
 
-function linkDefaultFlow(element: Draft, report: Report): void {
+function linkDefaultFlow(element: UnlinkedElement, report: Report): void {
   if (element.defaultFlowId === undefined) return;
   element.defaultFlow = element.outgoing.find((flow) => flow.id === element.defaultFlowId);
   if (element.defaultFlow) return;
-  const complaint = `The default flow "${element.defaultFlowId}" does not leave this element.`;
-  report.fault(element, `${complaint} Choose one that does.`);
+  const problem = `The default flow "${element.defaultFlowId}" does not leave this element.`;
+  report.fault(element, `${problem} Choose one that does.`);
 }
 
-function linkHost(element: Draft, elements: Drafts, report: Report): void {
+function linkHost(element: UnlinkedElement, elements: ElementsById, report: Report): void {
   if (element.kind !== 'boundaryEvent') return;
   const host = elements.get(element.hostId);
   if (!host || !isActivity(host) || host.kind === 'eventSubProcess') {
-    report.fault(element, 'The boundary event is on no activity. Attach it to one.');
+    report.fault(element, 'The boundary event is not attached to an activity. Attach it to one.');
   } else if (host.parent !== element.parent) {
     report.fault(element, `The boundary event is not at the level of "${host.id}". Move it there.`);
   } else {
@@ -107,14 +113,19 @@ function linkHost(element: Draft, elements: Drafts, report: Report): void {
   }
 }
 
-function linkTriggers(element: Draft, catchers: Catchers, elements: Drafts, report: Report): void {
+function linkTriggers(
+  element: UnlinkedElement,
+  catchers: Catchers,
+  elements: ElementsById,
+  report: Report,
+): void {
   for (const trigger of triggersOf(element)) {
     if (trigger.type === 'link' && element.kind === 'intermediateThrowEvent') {
       const targets = [...(catchers.get(linkKey(element, trigger.name)) ?? [])];
       element.linkTarget = targets[0];
       if (targets.length === 1) continue;
-      const complaint = `${targets.length} events at this level catch the link "${trigger.name}".`;
-      report.fault(element, `${complaint} Have exactly one.`);
+      const problem = `${targets.length} events at this level catch the link "${trigger.name}".`;
+      report.fault(element, `${problem} There must be exactly one.`);
     } else if (trigger.type === 'email' && trigger.replyTo !== undefined) {
       const sender = elements.get(trigger.replyTo);
       if (sender && 'job' in sender && sender.job) sender.awaitsReply = true;
@@ -125,25 +136,25 @@ function linkTriggers(element: Draft, catchers: Catchers, elements: Drafts, repo
   }
 }
 
-/** A link joins events of one level. */
-function linkKey(element: Draft, name: string): string {
+/** A link connects events in the same scope. */
+function linkKey(element: UnlinkedElement, name: string): string {
   return JSON.stringify([element.parent?.id, name]);
 }
 
-function catchersByLink(elements: Drafts): Catchers {
-  const catchers = new Map<string, Set<Draft>>();
+function catchersByLink(elements: ElementsById): Catchers {
+  const catchers = new Map<string, Set<UnlinkedElement>>();
   for (const element of elements.values()) {
     if (element.kind !== 'intermediateCatchEvent') continue;
     for (const trigger of element.triggers) {
       if (trigger.type !== 'link') continue;
       const key = linkKey(element, trigger.name);
-      catchers.set(key, (catchers.get(key) ?? new Set<Draft>()).add(element));
+      catchers.set(key, (catchers.get(key) ?? new Set<UnlinkedElement>()).add(element));
     }
   }
   return catchers;
 }
 
-function finish(contents: DraftContents): void {
+function finish(contents: UnlinkedContents): void {
   contents.entries = entriesOf(contents.elements);
   contents.handlerStarts = contents.elements
     .filter((each) => each.kind === 'eventSubProcess')

@@ -1,12 +1,14 @@
 import type { CatchingElement, Element } from '../model/process';
 import type { Trigger } from '../model/trigger';
-import { hasTrigger } from './draft';
+import { hasTrigger } from './unlinked';
 
-/** The plain start event or, where there is no start at all, whatever no flow leads to. */
+/**
+ * The none start event. If the scope has no start at all, every element without an incoming flow.
+ */
 export function entriesOf(elements: readonly Element[]): Element[] {
   const plain = elements.find((each) => each.kind === 'startEvent' && each.triggers.length === 0);
   if (plain) return [plain];
-  return elements.some(isStart) ? [] : elements.filter(isUnreached);
+  return elements.some(isStart) ? [] : elements.filter(isUnreachable);
 }
 
 export function triggeredStartsOf(elements: readonly Element[]): CatchingElement[] {
@@ -24,19 +26,23 @@ export function isStart(element: Element): boolean {
   return 'instantiates' in element && element.instantiates && element.incoming.length === 0;
 }
 
-/** Whether only a flow could bring a token here, and none does. */
-export function isUnreached(element: Element): boolean {
+/** Whether the element can be reached only through a flow, and has no incoming flow. */
+export function isUnreachable(element: Element): boolean {
   if (element.incoming.length > 0 || element.isForCompensation || isStart(element)) return false;
   if (element.kind === 'boundaryEvent' || element.kind === 'eventSubProcess') return false;
   return !(element.kind === 'intermediateCatchEvent' && hasTrigger(element, 'link'));
 }
 
 /**
- * The triggers of a start that make an instance. A parallel multiple event then waits for its
- * others. Any message can come first, because one that an instance waits for starts no new one.
- * That is not so for signals and timers: if each made an instance, the process would run twice.
+ * The triggers of a start event that create an instance. A parallel multiple event then waits for
+ * its other triggers. Any of its messages can come first, because a message that an instance waits
+ * for does not start a new one. That is not true of signals and timers: if each of them created an
+ * instance, the process would run twice.
  */
-export function openersOf({ triggers, needsAll }: CatchingElement): readonly Trigger[] {
+export function instantiatingTriggersOf({
+  triggers,
+  needsAll,
+}: CatchingElement): readonly Trigger[] {
   if (!needsAll) return triggers;
   const messages = triggers.filter(({ type }) => type === 'message');
   const others = triggers.filter(({ type }) => type !== 'conditional');

@@ -1,12 +1,12 @@
 import { parseSchedule } from '@millrace/schedule';
 import type { Expression } from '../expressions/expression';
 import { textOf } from '../expressions/values';
-import { isActivity } from '../model/kinds';
+import { isActivity } from '../kinds';
 import type { CatchingElement, Element, Process } from '../model/process';
 import type { Trigger } from '../model/trigger';
-import { hasTrigger, triggersOf } from './draft';
 import type { Report } from './report';
-import { openersOf } from './starts';
+import { instantiatingTriggersOf } from './starts';
+import { hasTrigger, triggersOf } from './unlinked';
 
 const AWAITED = ['message', 'signal', 'timer', 'conditional'] as const;
 const THROWN = ['message', 'signal', 'escalation', 'compensation'] as const;
@@ -53,13 +53,22 @@ export function validateEvent(event: Element, process: Process, report: Report):
   const count = triggers.filter((each) => moving.includes(each.type)).length;
   if ('needsAll' in event && event.needsAll && count > 0) {
     const remedy = 'Keep only messages, signals, timers and conditions.';
-    report.fault(event, `A parallel multiple event cannot wait for this together. ${remedy}`);
+    report.fault(
+      event,
+      `A parallel multiple event cannot combine this trigger with others. ${remedy}`,
+    );
   } else if (!('needsAll' in event) && count > 1) {
     const remedy = 'Throw them one after the other.';
-    report.fault(event, `Besides messages and signals, an event throws one thing. ${remedy}`);
+    report.fault(
+      event,
+      `Besides messages and signals, an event can throw only one trigger. ${remedy}`,
+    );
   } else if ('job' in event && event.job && triggers.length > 0) {
     const remedy = 'Throw the rest from an event of its own.';
-    report.fault(event, `An event whose message a worker sends throws nothing else. ${remedy}`);
+    report.fault(
+      event,
+      `An event whose message is sent by a worker cannot throw anything else. ${remedy}`,
+    );
   }
   if (event.kind === 'startEvent' && event.records && event.parent) {
     report.fault(event, 'A record can start only a process. Remove the millrace: attributes.');
@@ -128,21 +137,25 @@ function validateVisible(
   report.fault(event, `"${id}" cannot be compensated from here. Name an activity of this level.`);
 }
 
-/** There is no instance yet, so nothing here may depend on one. */
+/** No instance exists before the start, so the start's expressions must not depend on one. */
 export function validateProcessStart(start: CatchingElement, report: Report): void {
   if (start.needsAll && start.kind !== 'startEvent') {
     const remedy = 'Make it a start event, or make the gateway parallel.';
-    report.fault(start, `After a gateway, a parallel multiple event starts nothing. ${remedy}`);
+    report.fault(
+      start,
+      `After a gateway, a parallel multiple event cannot start a process. ${remedy}`,
+    );
   }
-  const openers = openersOf(start);
-  const [first] = openers;
+  const instantiating = instantiatingTriggersOf(start);
+  const [first] = instantiating;
   const isLate = (trigger: Trigger): boolean =>
-    trigger.type !== 'conditional' && !openers.includes(trigger);
+    trigger.type !== 'conditional' && !instantiating.includes(trigger);
   if (first && start.triggers.some(isLate)) {
-    const opener = first.type === 'message' ? 'one of its messages' : `its first ${first.type}`;
+    const firstTrigger =
+      first.type === 'message' ? 'one of its messages' : `its first ${first.type}`;
     report.warn(
       start,
-      `An instance begins on ${opener}, and only then waits for signals and timers. ` +
+      `An instance begins on ${firstTrigger}, and only then waits for signals and timers. ` +
         'Use messages for what can come in any order.',
     );
   }
@@ -161,7 +174,7 @@ export function validateProcessStart(start: CatchingElement, report: Report): vo
     return undefined;
   };
 
-  for (const trigger of first ? openers : start.triggers) {
+  for (const trigger of first ? instantiating : start.triggers) {
     if (trigger.type === 'message' || trigger.type === 'signal') atDeployment(trigger.name);
     else if (trigger.type === 'timer' && trigger.value.constant === undefined) {
       const text = atDeployment(trigger.value);
@@ -171,7 +184,7 @@ export function validateProcessStart(start: CatchingElement, report: Report): vo
       report.fault(start, 'An e-mail cannot start a process. Start it with a message.');
     } else if (trigger.type === 'conditional' && !('records' in start && start.records)) {
       const remedy = 'Set millrace:recordType, or start it by hand while its condition holds.';
-      report.warn(start, `Nothing looks at this condition by itself. ${remedy}`);
+      report.warn(start, `This condition is never checked automatically. ${remedy}`);
     }
   }
 }

@@ -1,7 +1,7 @@
+import { validateKind } from '../kinds';
 import type { Element } from '../model/process';
-import { hasTrigger, triggersOf } from './draft';
 import type { Report } from './report';
-import { isStart } from './starts';
+import { hasTrigger } from './unlinked';
 
 export function validateFlows(element: Element, report: Report): void {
   const outside = whyOutsideTheFlow(element);
@@ -14,14 +14,13 @@ export function validateFlows(element: Element, report: Report): void {
     report.fault(element, `No flow can leave ${cannotLeave}. Remove the outgoing flow.`);
   }
 
-  if (element.kind === 'exclusiveGateway') validateChoice(element, report);
-  if (element.kind === 'eventBasedGateway') validateRace(element, report);
+  validateKind(element, report);
   const takesAll = element.kind === 'parallelGateway' || element.kind === 'eventBasedGateway';
   for (const flow of element.outgoing) {
     if (!flow.condition) continue;
-    if (takesAll) report.warn(flow, 'A condition after this gateway is not looked at. Remove it.');
+    if (takesAll) report.warn(flow, 'A condition after this gateway is ignored. Remove it.');
     else if (flow === element.defaultFlow) {
-      report.warn(flow, 'The condition of a default flow is not looked at. Remove it.');
+      report.warn(flow, 'The condition of a default flow is ignored. Remove it.');
     }
   }
 }
@@ -43,44 +42,4 @@ function whyNotEntered(element: Element): string | undefined {
 function whyNotLeft(element: Element): string | undefined {
   if (element.kind === 'endEvent') return 'an end event';
   return element.linkTarget && 'an event that throws a link';
-}
-
-function validateChoice(gateway: Element, report: Report): void {
-  const open = gateway.outgoing.filter((flow) => !flow.condition && flow !== gateway.defaultFlow);
-  if (open[0] && gateway.outgoing.length > 1) {
-    report.warn(
-      gateway,
-      `The flow "${open[0].id}" has no condition, so no later flow is ever taken. ` +
-        'Give it one, or make it the default flow.',
-    );
-  }
-}
-
-function validateRace(gateway: Element<'eventBasedGateway'>, report: Report): void {
-  if (gateway.isParallel) validateParallelStart(gateway, report);
-  if (gateway.outgoing.length === 0) {
-    report.fault(gateway, 'The gateway waits for nothing. Join it to catching events.');
-  }
-  for (const { target } of gateway.outgoing) {
-    const isCatching = target.kind === 'intermediateCatchEvent' || target.kind === 'receiveTask';
-    if (!isCatching || triggersOf(target).length === 0 || target.loop || target.batch) {
-      const remedy = 'Put a catching event, or a receive task that runs once, in its place.';
-      report.fault(target, `This cannot follow the event-based gateway "${gateway.id}". ${remedy}`);
-    } else if (target.boundaryEvents.length > 0) {
-      const remedy = 'Let the gateway wait for those events.';
-      report.fault(target, `After an event-based gateway a task has no boundary events. ${remedy}`);
-    }
-  }
-}
-
-function validateParallelStart(gateway: Element, report: Report): void {
-  if (!isStart(gateway)) {
-    const remedy = 'Set instantiate and remove its incoming flows, or use a parallel gateway.';
-    report.fault(gateway, `A parallel event-based gateway can only start a process. ${remedy}`);
-  }
-  for (const { target } of gateway.outgoing) {
-    if (triggersOf(target).every(({ type }) => type === 'message')) continue;
-    const remedy = 'Wait for a message here, and for the rest further on.';
-    report.fault(target, `Only messages can follow a parallel event-based gateway. ${remedy}`);
-  }
 }

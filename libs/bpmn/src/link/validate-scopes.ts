@@ -1,16 +1,19 @@
-import { isActivity, isScope } from '../model/kinds';
+import { isActivity, isScope } from '../kinds';
 import type { Contents, Element } from '../model/process';
 import type { Report } from './report';
-import { isStart, isUnreached } from './starts';
+import { isStart, isUnreachable } from './starts';
 
 export function validateContents({ elements }: Contents, report: Report): void {
   if (!elements.some(isStart)) return;
-  for (const element of elements.filter(isUnreached)) {
+  for (const element of elements.filter(isUnreachable)) {
     report.warn(element, 'No flow leads here, so it never runs. Connect or remove it.');
   }
   const plain = elements.filter((each) => each.kind === 'startEvent' && each.triggers.length === 0);
   for (const start of plain.slice(1)) {
-    report.fault(start, 'There is another plain start event at this level. Keep one, and fork.');
+    report.fault(
+      start,
+      'There is another plain start event at this level. Keep one, and split the flow after it.',
+    );
   }
 }
 
@@ -38,7 +41,7 @@ export function validateSubProcess(scope: Element, report: Report): void {
       report.fault(scope, 'The sub-process has no activity. Add one.');
     }
     for (const start of starts) {
-      report.fault(start, 'An ad-hoc sub-process has no start event. Remove it.');
+      report.fault(start, 'An ad-hoc sub-process cannot have a start event. Remove it.');
     }
   } else if (starts.length + entries.length === 0 && elements.some((each) => each.incoming[0])) {
     report.fault(scope, 'Nothing starts the sub-process. Give it a start event.');

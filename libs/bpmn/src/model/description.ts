@@ -1,8 +1,8 @@
-/** A process as it was read: plain objects that name one another by id, and are not yet checked. */
+/** A process as it was read: plain objects that refer to each other by id, not yet validated. */
 import type { BatchConfiguration } from '@millrace/contracts';
 import type { Expression } from '../expressions/expression';
+import type { Details } from '../kinds';
 import type { Loop } from './loop';
-import type { Trigger } from './trigger';
 
 /** Something that the reader could not use. A fault refuses the deployment. */
 export interface Finding {
@@ -22,9 +22,9 @@ export interface Mapping {
   /** A variable, and then the path into it. */
   readonly target: readonly [string, ...string[]];
   readonly source: Expression;
-  /** A data association moves nothing while its source is empty. */
+  /** Set for a data association, which copies nothing while its source is null. */
   readonly skipsNull?: boolean;
-  /** Camunda 7's `local`: the caller's end is a variable of the call activity itself. */
+  /** Camunda 7's `local`: on the caller's side, the variable is local to the call activity. */
   readonly isLocal?: boolean;
 }
 
@@ -37,7 +37,7 @@ export interface Common extends Described {
   /** Each declares a local variable. */
   readonly inputs: readonly Mapping[];
   readonly outputs: readonly Mapping[];
-  /** Whether what a worker or a message brings is written, or only shown to the outputs. */
+  /** Whether the variables from a worker or message are written, or only visible to the outputs. */
   readonly mergesResult: boolean;
   readonly loop?: Loop;
   readonly batch?: BatchConfiguration;
@@ -60,9 +60,9 @@ export interface Reference {
   readonly version: 'latest' | 'deployment' | Expression;
 }
 
-/** The variables that cross into a called process, or back. */
+/** The variables that are passed to a called process, or returned from it. */
 export interface Transfer {
-  /** With `local`, the caller's end is the variables of the call activity itself. */
+  /** With `local`, the variables on the caller's side are those local to the call activity. */
   readonly all: boolean | 'local';
   readonly mappings: readonly Mapping[];
 }
@@ -75,74 +75,6 @@ export interface RecordStart {
   readonly on: 'created' | 'updated' | 'saved';
   /** For a timer start event: the job that lists the records. */
   readonly topic?: string;
-}
-
-interface Catching {
-  readonly triggers: readonly Trigger[];
-  /** A parallel multiple event needs all its triggers; any other, one. */
-  readonly needsAll: boolean;
-}
-
-interface Throwing {
-  readonly triggers: readonly Trigger[];
-  /** Where a worker sends the message. */
-  readonly job?: JobDefinition;
-}
-
-/** What each kind of element has beyond `Common`. */
-export interface Details {
-  startEvent: Catching & { readonly interrupts: boolean; readonly records?: RecordStart };
-  intermediateCatchEvent: Catching;
-  boundaryEvent: Catching & { readonly interrupts: boolean; readonly hostId: string };
-  intermediateThrowEvent: Throwing;
-  endEvent: Throwing;
-
-  task: object;
-  serviceTask: { readonly job: JobDefinition };
-  sendTask: Throwing;
-  receiveTask: Catching & { readonly instantiates: boolean };
-  userTask: {
-    readonly assignee?: Expression;
-    readonly candidateGroups?: Expression;
-    readonly candidateUsers?: Expression;
-    readonly headers: Headers;
-  };
-  scriptTask: { readonly script: Expression; readonly resultVariable?: string };
-  businessRuleTask: {
-    readonly decision: Reference;
-    readonly resultVariable?: string;
-    readonly shape?: ResultShape;
-  };
-  callActivity: {
-    readonly process: Reference;
-    readonly passes: Transfer;
-    readonly returns: Transfer;
-    /** Camunda 7's `out` also holds when the called instance throws an error or an escalation. */
-    readonly returnsOnThrow: boolean;
-    /** Without one, the called instance has its caller's. */
-    readonly businessKey?: Expression;
-  };
-
-  subProcess: object;
-  eventSubProcess: object;
-  transaction: object;
-  adHocSubProcess: {
-    readonly isSequential: boolean;
-    /** Gives the ids of the activities to run. Without it, all that no flow leads to. */
-    readonly selection?: Expression;
-    readonly completionCondition?: Expression;
-    readonly cancelsRemaining: boolean;
-  };
-
-  exclusiveGateway: object;
-  parallelGateway: object;
-  inclusiveGateway: object;
-  complexGateway: { readonly activationCondition?: Expression };
-  eventBasedGateway: {
-    readonly instantiates: boolean;
-    /** The first of its events starts the process, and the instance waits for the others too. */
-    readonly isParallel?: boolean;
-  };
 }
 
 export type ElementKind = keyof Details;
@@ -168,7 +100,7 @@ export interface AssociationDescription {
 export interface ProcessDescription extends Described {
   readonly isExecutable: boolean;
   readonly versionTag: string | null;
-  /** Of every level, in the order of the file. */
+  /** The elements of all nesting levels, in document order. */
   readonly elements: readonly ElementDescription[];
   readonly flows: readonly FlowDescription[];
   readonly associations: readonly AssociationDescription[];

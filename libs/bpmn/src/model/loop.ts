@@ -26,7 +26,7 @@ export interface MultiInstance {
   readonly output?: {
     readonly collection: string;
     readonly element: Expression;
-    /** Set where `element` is a variable or a path into one: each instance has its own. */
+    /** Set if `element` is a variable or a path into one. Each inner instance has its own copy. */
     readonly variable?: string;
   };
   readonly completionCondition?: Expression;

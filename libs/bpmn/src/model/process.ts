@@ -14,7 +14,7 @@ export interface Flow {
 /** What a process or a sub-process holds directly. */
 export interface Contents {
   readonly elements: readonly Element[];
-  /** Where tokens are put when it begins without a trigger. */
+  /** The elements that get a token when the scope starts without a trigger. */
   readonly entries: readonly Element[];
   /** The start events of its event sub-processes. */
   readonly handlerStarts: readonly Element<'startEvent'>[];
@@ -31,9 +31,9 @@ export interface Links {
   readonly boundaryEvents: readonly Element<'boundaryEvent'>[];
   /** For a boundary event: its activity. */
   readonly host?: Element;
-  /** For a link that is thrown: where it is caught. */
+  /** For a link throw event: the event that catches the link. */
   readonly linkTarget?: Element;
-  /** What undoes this activity: one marked for compensation, or its event sub-process. */
+  /** The compensation handler: an activity marked for compensation, or an event sub-process. */
   readonly compensationHandler?: Element;
   /** Whether some event waits for a reply to the mail that this element sends. */
   readonly awaitsReply: boolean;
@@ -51,7 +51,7 @@ export interface Process {
   readonly key: string;
   readonly name: string | null;
   readonly versionTag: string | null;
-  /** Of every level, in the order of the file. */
+  /** The elements of all nesting levels, in document order. */
   readonly elements: ReadonlyMap<string, Element>;
   readonly flows: ReadonlyMap<string, Flow>;
   readonly contents: Contents;

@@ -4,7 +4,7 @@ import type { Expression } from '../expressions/expression';
 export interface MessageTrigger {
   readonly type: 'message';
   readonly name: Expression;
-  /** Without one, the instance's business key serves. */
+  /** Without a correlation key, the instance's business key is used. */
   readonly key?: Expression;
 }
 
@@ -17,14 +17,14 @@ export interface TimerTrigger {
   readonly type: 'timer';
   readonly form: ScheduleKind;
   readonly value: Expression;
-  /** Set where the value is a literal. */
+  /** Set if the value is a literal. */
   readonly schedule?: Schedule;
 }
 
 export interface ConditionalTrigger {
   readonly type: 'conditional';
   readonly condition: Expression;
-  /** The variables whose change makes it look again, if not all that it reads. */
+  /** The variables whose change triggers a new check. By default, all that the condition reads. */
   readonly watches?: readonly string[];
 }
 
@@ -36,11 +36,11 @@ export interface EmailTrigger {
   readonly condition?: Expression;
 }
 
-/** An error or an escalation. Without a code, a catching event takes any. */
+/** An error or an escalation. A catching event without a code catches all of them. */
 export interface CodedTrigger {
   readonly type: 'error' | 'escalation';
   readonly code?: Expression;
-  /** The id of its `error` or `escalation` element, which tells apart those without a code. */
+  /** The id of its `error` or `escalation` element, which distinguishes those without a code. */
   readonly rootId?: string;
   readonly message?: Expression;
   /** Variables in which a catching event keeps what it caught. */

@@ -29,7 +29,7 @@ export function readCallActivity(reader: Reader): Specific {
   };
 }
 
-/** A global task runs in the caller's place. */
+/** A call to a global task is read as if the call activity were that task. */
 function readGlobalTask(reader: Reader, called: XmlElement | undefined): Specific | undefined {
   switch (called?.name) {
     case 'globalTask':

@@ -6,13 +6,13 @@ import type { Reader } from './reader';
 
 type Direction = 'dataInputAssociation' | 'dataOutputAssociation';
 
-/** What bpmn.io gives an association that is only drawn. */
+/** The target that bpmn.io gives an association that is only drawn, and moves no data. */
 const PLACEHOLDER = '__targetRef_placeholder';
 
 export function readDataAssociations(reader: Reader, direction: Direction): Mapping[] {
   return reader
     .children(direction)
-    .filter((association) => !servesLoop(reader, association))
+    .filter((association) => !isForLoopCollection(reader, association))
     .flatMap((association) => readAssociation(reader, association));
 }
 
@@ -45,8 +45,8 @@ function endsOf(reader: Reader, association: XmlElement): (string | undefined)[]
   return ['sourceRef', 'targetRef'].map((tag) => reader.child(tag, association)?.text.trim());
 }
 
-/** Such an association moves the whole collection, and not something for each instance. */
-function servesLoop(reader: Reader, association: XmlElement): boolean {
+/** Whether the association moves a loop's whole collection, and not a value per inner instance. */
+function isForLoopCollection(reader: Reader, association: XmlElement): boolean {
   const loop = reader.child('multiInstanceLoopCharacteristics');
   if (!loop) return false;
   const [source, target] = endsOf(reader, association);

@@ -1,50 +1,19 @@
-import type { Common, ElementDescription, Specific } from '../model/description';
-import { isActivity } from '../model/kinds';
+import { isActivity, readKind } from '../kinds';
+import type { Common, ElementDescription } from '../model/description';
 import { readBatchOf } from './batch';
-import { readCallActivity } from './call-activity';
-import { readBoundaryEvent, readCatchEvent, readStartEvent, readThrowEvent } from './events';
-import { reportUnread } from './extensions';
-import { readComplexGateway, readEventBasedGateway } from './gateways';
+import { reportUnhandledExtensions } from './extensions';
 import { readLoop } from './loop';
 import { readMappings } from './mappings';
 import type { Reader } from './reader';
-import { readAdHocSubProcess, readSubProcess } from './sub-processes';
-import * as tasks from './tasks';
-import { readUserTask } from './user-task';
-
-const READERS = new Map<string, (reader: Reader) => Specific>([
-  ['startEvent', readStartEvent],
-  ['intermediateCatchEvent', readCatchEvent],
-  ['boundaryEvent', readBoundaryEvent],
-  ['intermediateThrowEvent', (reader) => readThrowEvent(reader, 'intermediateThrowEvent')],
-  ['endEvent', (reader) => readThrowEvent(reader, 'endEvent')],
-  ['task', () => ({ kind: 'task' })],
-  ['manualTask', () => ({ kind: 'task' })],
-  ['serviceTask', tasks.readServiceTask],
-  ['sendTask', tasks.readSendTask],
-  ['receiveTask', tasks.readReceiveTask],
-  ['userTask', readUserTask],
-  ['scriptTask', tasks.readScriptTask],
-  ['businessRuleTask', tasks.readBusinessRuleTask],
-  ['callActivity', readCallActivity],
-  ['subProcess', readSubProcess],
-  ['transaction', () => ({ kind: 'transaction' })],
-  ['adHocSubProcess', readAdHocSubProcess],
-  ['exclusiveGateway', () => ({ kind: 'exclusiveGateway' })],
-  ['parallelGateway', () => ({ kind: 'parallelGateway' })],
-  ['inclusiveGateway', () => ({ kind: 'inclusiveGateway' })],
-  ['complexGateway', readComplexGateway],
-  ['eventBasedGateway', readEventBasedGateway],
-]);
 
 const MAX_QUANTITY = 1000;
 
-/** Undefined for what no token can reach, such as a lane or an annotation. */
+/** Undefined for an element that no token can reach, such as a lane or an annotation. */
 export function readElement(
   reader: Reader,
   parentId: string | null,
 ): ElementDescription | undefined {
-  const specific = READERS.get(reader.xml.name)?.(reader);
+  const specific = readKind(reader);
   if (!specific) return undefined;
   const common: Common = {
     ...reader.described(),
@@ -58,7 +27,7 @@ export function readElement(
     completionQuantity: readQuantity(reader, 'completionQuantity'),
     isForCompensation: reader.flag('isForCompensation', false),
   };
-  reportUnread(reader);
+  reportUnhandledExtensions(reader);
   return { ...common, ...specific };
 }
 

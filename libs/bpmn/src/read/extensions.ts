@@ -1,9 +1,11 @@
-/** Whatever an engine's extension says, and no reader has understood, is reported here. */
+/** Reports the vendor extensions that no reader has handled. */
 import type { XmlElement } from '@millrace/xml';
 import { BPMN, prefixOf, vendorOf } from './namespaces';
 import type { Reader } from './reader';
 
-/** These say how another engine or a modeler keeps its books, and not what the process does. */
+/**
+ * These are bookkeeping of another engine or a modeler, and do not affect what the process does.
+ */
 const WITHOUT_EFFECT = new Set([
   'async',
   'asyncAfter',
@@ -34,20 +36,20 @@ const REMEDIES = new Map([
   ['failedJobRetryTimeCycle', 'Let the worker give the retries and the delay when it fails a job.'],
   ['errorEventDefinition', 'Let the worker throw the BPMN error.'],
   ['formData', 'Give the task a form key, and set any default values with input mappings.'],
-  ['variableEvents', 'The condition is looked at whenever its variable is set. Remove it.'],
+  ['variableEvents', 'The condition is checked whenever its variable is set. Remove it.'],
 ]);
 
-export function reportUnread(reader: Reader): void {
+export function reportUnhandledExtensions(reader: Reader): void {
   const parts = reader.xml.children.filter(
     (each) => each.namespace === BPMN && /(EventDefinition|LoopCharacteristics)$/.test(each.name),
   );
   for (const xml of [reader.xml, ...parts, ...reader.referred]) {
     for (const attribute of xml.attributes) {
-      if (attribute.value.trim() === '' || reader.understood.has(attribute)) continue;
+      if (attribute.value.trim() === '' || reader.handled.has(attribute)) continue;
       report(reader, attribute, xml);
     }
     for (const extension of reader.child('extensionElements', xml)?.children ?? []) {
-      if (!reader.understood.has(extension)) report(reader, extension, extension);
+      if (!reader.handled.has(extension)) report(reader, extension, extension);
     }
   }
 }
@@ -60,7 +62,7 @@ function report(reader: Reader, what: { name: string; namespace: string }, at: X
 
   if (cannotRun) reader.fault(cannotRun, at);
   else if (vendor === 'millrace') {
-    reader.fault(`${name} means nothing on this element. Check its spelling, or remove it.`, at);
+    reader.fault(`${name} is not supported on this element. Check its spelling, or remove it.`, at);
   } else if (!/Listeners?$/.test(what.name)) {
     const remedy = REMEDIES.get(what.name) ?? 'Remove it, or model what it does.';
     reader.warn(`${name} has no effect in Millrace. ${remedy}`, at);

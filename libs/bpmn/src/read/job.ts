@@ -5,7 +5,7 @@ import type { Reader } from './reader';
 
 const DEFAULT_RETRIES = 3;
 
-/** The job that an element names, in any vendor's way. `holder` is where it stands. */
+/** Reads an element's job in any vendor's syntax. `holder` is the XML element that defines it. */
 export function readJob(reader: Reader, holder = reader.xml): JobDefinition | undefined {
   const definition = reader.extension('zeebe', 'taskDefinition', holder);
   const type = reader.vendorAttribute('camunda', 'type', holder);
@@ -19,11 +19,15 @@ export function readJob(reader: Reader, holder = reader.xml): JobDefinition | un
   ].find(Boolean);
   const expression = reader.text(topic, holder) ?? readDelegate(reader, holder);
   if (!expression && !definition && type === undefined) return undefined;
-  return jobOn(reader, expression, holder);
+  return jobWithTopic(reader, expression, holder);
 }
 
-/** Without a topic, the element's id is one. */
-export function jobOn(reader: Reader, topic?: Expression, holder = reader.xml): JobDefinition {
+/** Without a topic, the element's id is used as the topic. */
+export function jobWithTopic(
+  reader: Reader,
+  topic?: Expression,
+  holder = reader.xml,
+): JobDefinition {
   const headers = readHeaders(reader, holder);
   const priority = readPriority(reader, holder);
   if (priority) headers.set('priority', priority);
@@ -63,7 +67,7 @@ function readPriority(reader: Reader, holder: XmlElement): Expression | undefine
   return reader.formula(reader.vendorAttribute('camunda', 'taskPriority', holder), holder);
 }
 
-/** Task headers, extension properties and injected fields: a worker gets them all alike. */
+/** Reads task headers, extension properties and injected fields. A worker gets all as headers. */
 export function readHeaders(reader: Reader, holder = reader.xml): Map<string, Expression> {
   const headers = new Map<string, Expression>();
   const lists = [

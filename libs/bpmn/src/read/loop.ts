@@ -2,7 +2,7 @@ import type { XmlElement } from '@millrace/xml';
 import { type Expression, variable } from '../expressions/expression';
 import type { Loop, LoopEvent, MultiInstance } from '../model/loop';
 import { collectionOf } from './data';
-import { broken, type Reader } from './reader';
+import { invalidExpression, type Reader } from './reader';
 import { definitionsOf, readTrigger, referred } from './triggers';
 
 export function readLoop(reader: Reader): Loop | undefined {
@@ -54,7 +54,7 @@ function readMultiInstance(reader: Reader, xml: XmlElement): MultiInstance {
   return {
     type: 'multiInstance',
     isSequential: reader.flag('isSequential', false, xml),
-    source: collection ?? cardinality ?? broken(),
+    source: collection ?? cardinality ?? invalidExpression(),
     gives: collection ? 'collection' : 'cardinality',
     elementVariable:
       setting('inputElement') ??
@@ -88,7 +88,10 @@ function readOutput(
     return { collection, element, variable: isPath ? element.names[0] : item };
   }
   if (collection !== undefined || zeebeElement !== undefined) {
-    reader.fault('An output collection and its element go together. Give both, or neither.', xml);
+    reader.fault(
+      'An output collection and an output element need each other. Give both, or neither.',
+      xml,
+    );
   }
   return undefined;
 }

@@ -4,7 +4,7 @@ import { combine, constant, type Expression, variable } from '../expressions/exp
 import { withEntry } from '../expressions/values';
 import type { Common, Mapping, Transfer } from '../model/description';
 import { readDataAssociations } from './data';
-import { broken, type Reader } from './reader';
+import { invalidExpression, type Reader } from './reader';
 
 export function readMappings(reader: Reader): Pick<Common, 'inputs' | 'outputs' | 'mergesResult'> {
   const zeebeOutputs = readZeebe(reader, 'output');
@@ -50,7 +50,7 @@ export function readTransfers(reader: Reader, direction: 'in' | 'out', of: XmlEl
 function readPayload(reader: Reader, definition: XmlElement): readonly Mapping[] {
   const { all, mappings } = readTransfers(reader, 'in', definition);
   if (all === true) {
-    reader.fault('A signal cannot carry all variables. List those it should.', definition);
+    reader.fault('A signal cannot carry all variables. List the variables to send.', definition);
   }
   for (const entry of reader.extensions('camunda', 'in', definition)) {
     if (reader.attribute('businessKey', entry) === undefined) continue;
@@ -70,10 +70,10 @@ function readZeebe(reader: Reader, direction: 'input' | 'output'): Mapping[] {
       return [];
     }
     const text = attribute(entry, 'source');
-    // An input without `=` is text, as the templates of connectors rely on.
+    // An input without `=` is text. Connector templates rely on that.
     const isText = direction === 'input' && !text?.trimStart().startsWith('=');
     const source = isText ? constant(text || null) : reader.formula(text ?? '', entry);
-    return [{ target: [name, ...path], source: source ?? broken() }];
+    return [{ target: [name, ...path], source: source ?? invalidExpression() }];
   });
 }
 

@@ -20,7 +20,7 @@ export function vendorOf(namespace: string): Vendor | undefined {
   return VENDORS.get(namespace);
 }
 
-/** As the vendor's own tools write it, for messages. */
+/** The prefix that the vendor's own tools write, for error messages. */
 export function prefixOf(namespace: string): string | undefined {
   return /activiti|flowable|operaton/.exec(namespace)?.[0] ?? vendorOf(namespace);
 }

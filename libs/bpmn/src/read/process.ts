@@ -1,15 +1,15 @@
 import { mapInSteps, type Steps } from '@millrace/contracts';
 import { children, type XmlElement } from '@millrace/xml';
+import { isScope } from '../kinds';
 import type {
   AssociationDescription,
   ElementDescription,
   FlowDescription,
   ProcessDescription,
 } from '../model/description';
-import { isScope } from '../model/kinds';
 import { Definitions, localId } from './definitions';
 import { readElement } from './element';
-import { reportUnread } from './extensions';
+import { reportUnhandledExtensions } from './extensions';
 import { BPMN } from './namespaces';
 import { Reader } from './reader';
 
@@ -27,7 +27,7 @@ interface Parts {
 export function* readProcesses(root: XmlElement): Steps<ProcessDescription[]> {
   const definitions = yield* Definitions.of(root);
   const readers = children(root, 'process', BPMN).map((xml) => new Reader(xml, definitions));
-  // A process that does not say is executable, unless its file marks those that are.
+  // A process without `isExecutable` is executable, unless another in the file is marked as such.
   const isMarked = readers.some((each) => /^(true|1)$/i.test(each.attribute('isExecutable') ?? ''));
   // Modelers keep some associations in the collaboration.
   const shared = children(root, 'collaboration', BPMN)
@@ -40,7 +40,7 @@ export function* readProcesses(root: XmlElement): Steps<ProcessDescription[]> {
     yield* readContents(reader, null, parts);
     const isExecutable = reader.flag('isExecutable', !isMarked);
     const versionTag = readVersionTag(reader);
-    reportUnread(reader);
+    reportUnhandledExtensions(reader);
     return { ...reader.described(), isExecutable, versionTag, ...parts };
   });
 }
@@ -89,8 +89,8 @@ function readAssociation(reader: Reader): AssociationDescription {
 function readFlow(reader: Reader): FlowDescription {
   const ends = readAssociation(reader);
   const condition = reader.formulaIn(reader.child('conditionExpression'));
-  reportUnread(reader);
-  // The standard lets a flow go without an id, but the history has to name it.
+  reportUnhandledExtensions(reader);
+  // The standard allows a flow without an id, but the history needs one.
   const id = reader.id || `${ends.sourceId}--${ends.targetId}`;
   return { ...reader.described(), id, ...ends, condition };
 }

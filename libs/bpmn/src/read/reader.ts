@@ -3,8 +3,8 @@ import {
   attribute,
   child,
   children,
-  type XmlAttribute,
   parseBoolean,
+  type XmlAttribute,
   type XmlElement,
 } from '@millrace/xml';
 import type { Expression } from '../expressions/expression';
@@ -14,10 +14,10 @@ import type { Described, Finding } from '../model/description';
 import type { Definitions } from './definitions';
 import { BPMN, type Vendor, vendorOf } from './namespaces';
 
-/** Reads one element, and keeps what it finds wrong and which extensions it has understood. */
+/** Reads one element, and collects its faults and the extensions that have been handled. */
 export class Reader {
   readonly findings: Finding[] = [];
-  readonly understood = new Set<XmlElement | XmlAttribute>();
+  readonly handled = new Set<XmlElement | XmlAttribute>();
   /** The messages, signals and the like that the element refers to. */
   readonly referred = new Set<XmlElement>();
 
@@ -43,7 +43,7 @@ export class Reader {
     this.findings.push({ severity: 'warning', line: at.line, message });
   }
 
-  /** A plain attribute. Modelers save a field that was cleared as empty, which is as good as none. */
+  /** A plain attribute. Modelers save a cleared field as empty text, which counts as absent. */
   attribute(name: string, of = this.xml): string | undefined {
     return attribute(of, name)?.trim() || undefined;
   }
@@ -77,7 +77,7 @@ export class Reader {
     const found = of.attributes.find(
       (each) => each.name === name && vendorOf(each.namespace) === vendor,
     );
-    if (found) this.understood.add(found);
+    if (found) this.handled.add(found);
     return found?.value.trim() || undefined;
   }
 
@@ -85,7 +85,7 @@ export class Reader {
     const found = this.children('extensionElements', of)
       .flatMap((each) => each.children)
       .filter((each) => each.name === name && vendorOf(each.namespace) === vendor);
-    for (const each of found) this.understood.add(each);
+    for (const each of found) this.handled.add(each);
     return found;
   }
 
@@ -123,18 +123,18 @@ export class Reader {
     const source = element.text.trim() || undefined;
     const resource = this.vendorAttribute('camunda', 'resource', element);
     if (resource ?? this.attribute('resource', element)) {
-      this.fault('A script in a file of its own cannot run. Write it here, in FEEL.', element);
+      this.fault('A script in an external file cannot run. Write it here, in FEEL.', element);
     }
     if (source === undefined) return undefined;
     const language = this.attribute(languageAttribute, element);
     return this.isRunnable(language, source, element)
       ? this.formula(source, element)
-      : broken(source);
+      : invalidExpression(source);
   }
 
   isRunnable(language: string | undefined, source: string, at = this.xml): boolean {
     if (language === undefined || /feel|juel|\/DMN\//i.test(language)) return true;
-    // Tools write the standard's default language whatever the text is in.
+    // Tools write XPath, the standard's default language, whatever language the text is really in.
     if (
       /xpath/i.test(language) &&
       this.definitions.expressions.compile(compileFormula, source).ok
@@ -148,7 +148,7 @@ export class Reader {
     return false;
   }
 
-  /** Checks now what can be checked of something that must give a name. */
+  /** Validates an expression that must give a name, if its value is known at deployment. */
   checkName(what: string, expression: Expression, at = this.xml): Expression {
     if (expression.constant === undefined) return expression;
     const text = textOf(expression.constant);
@@ -170,7 +170,7 @@ export class Reader {
       `The expression "${shortened(source)}" cannot be used. ${result.problem.message}`,
       at,
     );
-    return broken(source);
+    return invalidExpression(source);
   }
 }
 
@@ -179,8 +179,8 @@ function shortened(source: string): string {
   return line.length > 80 ? `${line.slice(0, 80)}…` : line;
 }
 
-/** Stands in for what is missing or at fault, so that reading goes on and finds the other faults. */
-export function broken(text = ''): Expression {
+/** Replaces a missing or invalid expression, so that reading continues and finds other faults. */
+export function invalidExpression(text = ''): Expression {
   const problem = { kind: 'unprocessable', code: 'INVALID_EXPRESSION' } as const;
   return {
     text,

@@ -1,15 +1,18 @@
 import type { XmlElement } from '@millrace/xml';
 import type { Reference } from '../model/description';
-import { broken, type Reader } from './reader';
+import { invalidExpression, type Reader } from './reader';
 
-/** `prefix` begins the names of Camunda 7's attributes; `zeebe` is Camunda 8's element. */
+/** `prefix` is the start of Camunda 7's attribute names. `zeebe` is Camunda 8's element. */
 export function readReference(
   reader: Reader,
   source: string,
   prefix: 'calledElement' | 'decisionRef',
   zeebe: XmlElement | undefined,
 ): Reference {
-  const key = reader.checkName('id of what is called', reader.text(source) ?? broken());
+  const key = reader.checkName(
+    'id of the called process or decision',
+    reader.text(source) ?? invalidExpression(),
+  );
   const binding =
     (zeebe && reader.attribute('bindingType', zeebe)) ??
     reader.vendorAttribute('camunda', `${prefix}Binding`) ??

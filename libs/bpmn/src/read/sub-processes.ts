@@ -8,13 +8,16 @@ export function readSubProcess(reader: Reader): Specific {
 export function readAdHocSubProcess(reader: Reader): Specific {
   if (reader.extension('zeebe', 'taskDefinition')) {
     reader.fault(
-      'A worker cannot steer an ad-hoc sub-process. ' +
+      'A worker cannot control an ad-hoc sub-process. ' +
         'Let a task before it list the activities, and name that list in activeElementsCollection.',
     );
   }
   const adHoc = reader.extension('zeebe', 'adHoc');
   if (adHoc && reader.attribute('outputCollection', adHoc)) {
-    reader.fault('An ad-hoc sub-process has no output collection. Use output mappings.', adHoc);
+    reader.fault(
+      'An ad-hoc sub-process cannot have an output collection. Use output mappings.',
+      adHoc,
+    );
   }
   return {
     kind: 'adHocSubProcess',

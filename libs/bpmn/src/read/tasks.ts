@@ -1,13 +1,15 @@
 import type { XmlElement } from '@millrace/xml';
 import { compileFormula } from '../expressions/source';
 import type { ResultShape, Specific } from '../model/description';
-import { jobOn, readJob } from './job';
-import { broken, type Reader } from './reader';
+import { jobWithTopic, readJob } from './job';
+import { invalidExpression, type Reader } from './reader';
 import { readReference } from './reference';
 import { readEmail, readMessage } from './triggers';
 
 export function readServiceTask(reader: Reader): Specific {
-  return readCalculation(reader) ?? { kind: 'serviceTask', job: readJob(reader) ?? jobOn(reader) };
+  return (
+    readCalculation(reader) ?? { kind: 'serviceTask', job: readJob(reader) ?? jobWithTopic(reader) }
+  );
 }
 
 const ASSIGNMENT = /^[$#]\{\s*execution\.setVariable\(\s*(["'])([^"'\\]+)\1\s*,(.+)\)\s*\}$/s;
@@ -24,7 +26,8 @@ function readCalculation(reader: Reader): Specific | undefined {
 }
 
 export function readSendTask(reader: Reader): Specific {
-  const job = readJob(reader) ?? (reader.attribute('messageRef') ? undefined : jobOn(reader));
+  const job =
+    readJob(reader) ?? (reader.attribute('messageRef') ? undefined : jobWithTopic(reader));
   if (job) return { kind: 'serviceTask', job };
   return { kind: 'sendTask', triggers: [readMessage(reader, reader.xml)] };
 }
@@ -55,7 +58,7 @@ export function readScriptTask(reader: Reader, holder = reader.xml): Specific {
   if (script && resultVariable === undefined) {
     reader.warn('The value of the script is not kept. Name a result variable.');
   }
-  return { kind: 'scriptTask', script: script ?? broken(), resultVariable };
+  return { kind: 'scriptTask', script: script ?? invalidExpression(), resultVariable };
 }
 
 export function readBusinessRuleTask(reader: Reader): Specific {
@@ -67,9 +70,11 @@ export function readBusinessRuleTask(reader: Reader): Specific {
   if (key === undefined) {
     const job = readJob(reader);
     if (!job) {
-      reader.warn(`No decision is named, so this is a job. Run a worker on "${reader.id}".`);
+      reader.warn(
+        `No decision is named, so this task becomes a job. Run a worker on "${reader.id}".`,
+      );
     }
-    return { kind: 'serviceTask', job: job ?? jobOn(reader) };
+    return { kind: 'serviceTask', job: job ?? jobWithTopic(reader) };
   }
   return {
     kind: 'businessRuleTask',

@@ -2,7 +2,7 @@ import { parseSchedule, type ScheduleKind } from '@millrace/schedule';
 import type { XmlElement } from '@millrace/xml';
 import { textOf } from '../expressions/values';
 import type { TimerTrigger } from '../model/trigger';
-import { broken, type Reader } from './reader';
+import { invalidExpression, type Reader } from './reader';
 
 const FORMS: [tag: string, form: ScheduleKind][] = [
   ['timeDate', 'date'],
@@ -16,17 +16,15 @@ export function readTimer(reader: Reader, definition: XmlElement): TimerTrigger 
     return xml?.text.trim() ? [{ xml, form }] : [];
   });
   if (given.length !== 1 || !given[0]) {
-    reader.fault(
-      'A timer has exactly one of a date, a duration and a cycle. Give it one.',
-      definition,
-    );
-    return { type: 'timer', form: 'duration', value: broken() };
+    reader.fault('A timer needs exactly one date, duration or cycle. Give it one.', definition);
+    return { type: 'timer', form: 'duration', value: invalidExpression() };
   }
 
   const { xml, form } = given[0];
   const source = xml.text.trim();
   const isFormula = !parseSchedule(form, source).ok && looksLikeFeel(reader, xml);
-  const value = (isFormula ? reader.formula(source, xml) : reader.text(source, xml)) ?? broken();
+  const value =
+    (isFormula ? reader.formula(source, xml) : reader.text(source, xml)) ?? invalidExpression();
   if (value.constant === undefined) return { type: 'timer', form, value };
 
   const schedule = parseSchedule(form, textOf(value.constant) ?? value.text);

@@ -4,7 +4,7 @@ import { withPlaceholders } from '../expressions/placeholders';
 import type { CodedTrigger, EmailTrigger, MessageTrigger, Trigger } from '../model/trigger';
 import { localId } from './definitions';
 import { BPMN } from './namespaces';
-import { broken, type Reader } from './reader';
+import { invalidExpression, type Reader } from './reader';
 import { readTimer } from './timer';
 
 /** The event definitions in an event, and those that it refers to. */
@@ -22,9 +22,9 @@ export function referred(
   at: XmlElement,
 ): XmlElement | undefined {
   const found = reader.definitions.find(reference);
-  const complaint = `Nothing in the file has the id "${reference?.trim()}". Correct the reference.`;
-  const isReported = reader.findings.some((each) => each.message === complaint);
-  if (reference !== undefined && !found && !isReported) reader.fault(complaint, at);
+  const problem = `Nothing in the file has the id "${reference?.trim()}". Correct the reference.`;
+  const isReported = reader.findings.some((each) => each.message === problem);
+  if (reference !== undefined && !found && !isReported) reader.fault(problem, at);
   if (found) reader.referred.add(found);
   return found;
 }
@@ -66,7 +66,7 @@ export function readTrigger(reader: Reader, definition: XmlElement): Trigger | u
       return { type: 'terminate' };
     default:
       reader.fault(
-        `<${definition.name}> is no event definition. Choose one of BPMN's.`,
+        `<${definition.name}> is not an event definition. Use one that BPMN defines.`,
         definition,
       );
       return undefined;
@@ -80,7 +80,7 @@ export function readMessage(reader: Reader, holder: XmlElement): MessageTrigger 
   if (reference === undefined) {
     reader.fault('No message is chosen. Choose one, with a name.', holder);
   }
-  if (!message) return { type: 'message', name: broken() };
+  if (!message) return { type: 'message', name: invalidExpression() };
 
   const name = reader.text(reader.attribute('name', message)) ?? constant('');
   const keys = [reader.xml, holder, message].map((place) => {
@@ -110,7 +110,10 @@ export function readEmail(reader: Reader, holder: XmlElement): EmailTrigger | un
     reader.fault(`relatedTo is "${relatedTo}". Use "target", or leave it out.`, email);
   }
   if (replyTo && relatedTo) {
-    reader.warn('Any reply is taken, whatever it is related to. Remove relatedTo.', email);
+    reader.warn(
+      'With replyTo, every reply is accepted and relatedTo is ignored. Remove relatedTo.',
+      email,
+    );
   }
   const condition = reader.formula(test, email);
   return { type: 'email', replyTo, isRelatedToTarget: relatedTo !== undefined, condition };
@@ -119,7 +122,7 @@ export function readEmail(reader: Reader, holder: XmlElement): EmailTrigger | un
 function readSignalName(reader: Reader, definition: XmlElement): Expression {
   const reference = reader.attribute('signalRef', definition);
   const signal = referred(reader, reference, definition);
-  if (reference !== undefined && !signal) return broken();
+  if (reference !== undefined && !signal) return invalidExpression();
   const name = reader.text(signal && reader.attribute('name', signal)) ?? constant('');
   reader.checkName('name of the signal', name);
   return typeof name.constant === 'string' ? withPlaceholders(name.constant) : name;
@@ -133,7 +136,7 @@ function readCondition(reader: Reader, definition: XmlElement): Expression {
     return constant(true);
   }
   reader.fault('The conditional event has no condition. Give it one.', definition);
-  return broken();
+  return invalidExpression();
 }
 
 function readWatched(reader: Reader, definition: XmlElement): string[] | undefined {

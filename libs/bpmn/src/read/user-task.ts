@@ -4,7 +4,7 @@ import type { Specific } from '../model/description';
 import { readHeaders } from './job';
 import type { Reader } from './reader';
 
-/** Settings that a task list wants, by the Camunda 8 element that has them. */
+/** Settings for a task list, by the Camunda 8 element that contains them. */
 const SETTINGS = {
   formDefinition: ['formKey', 'formId', 'formRef', 'externalReference'],
   taskSchedule: ['dueDate', 'followUpDate'],

@@ -1,11 +1,18 @@
-/** The min-max rule asks whether a like instance is on its way. These subscriptions say so. */
+/**
+ * The min-max rule needs to know whether another instance of the same group is approaching the
+ * batch activity. An instance announces that with an `approach` subscription.
+ */
 import { groupOf } from '@millrace/batch';
 import type { Element } from '@millrace/bpmn';
 import { closeWait } from '../lifecycle/interruption';
 import { upstreamOf } from '../lifecycle/joins';
-import { lookUp } from '../state/scopes';
-import type { Token } from '../state/state';
+import { lookUpVariable } from '../state/scopes';
+import type { OpenWait, Token } from '../state/state';
 import type { Step } from '../step/step';
+
+export function isApproach(wait: OpenWait): boolean {
+  return wait.kind === 'subscription' && wait.topic === 'approach';
+}
 
 export function updateApproaches(step: Step): void {
   const { process, state } = step;
@@ -15,7 +22,9 @@ export function updateApproaches(step: Step): void {
     const token = approachingScope(step, activity);
     const key =
       token &&
-      groupOf(state.definitionId, activity.id, activity.batch, (name) => lookUp(token, name));
+      groupOf(state.definitionId, activity.id, activity.batch, (name) =>
+        lookUpVariable(token, name),
+      );
 
     const open = (state.root.waits ?? [])
       .filter((wait) => wait.kind === 'subscription')
@@ -35,7 +44,7 @@ export function updateApproaches(step: Step): void {
   }
 }
 
-/** A scope in which a token can still come to the element or to a sub-process around it. */
+/** A scope in which a token can still reach the element, or a sub-process that contains it. */
 function approachingScope(step: Step, element: Element): Token | undefined {
   const outer = element.parent && approachingScope(step, element.parent);
   if (outer) return outer;
@@ -47,7 +56,7 @@ function approachingScope(step: Step, element: Element): Token | undefined {
   return undefined;
 }
 
-/** Goes by the index, because a multi-instance sub-process may have very many scopes. */
+/** Uses the index, because a multi-instance sub-process may have very many scopes. */
 function* scopesWithTokensAt(
   { state }: Step,
   sibling: Element,

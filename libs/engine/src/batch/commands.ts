@@ -1,15 +1,16 @@
 import type { MemberCommand } from '@millrace/contracts';
-import { finishWork, outOfRetries } from '../commands/work';
+import { finishWork, outOfRetries } from '../elements/work';
 import { raiseIncident } from '../lifecycle/incidents';
 import { run } from '../lifecycle/run';
-import type { Token } from '../state/state';
 import type { Step } from '../step/step';
 import { throwError } from '../triggers/error';
 
-/** `token` is that of the batch activity. */
-export function takeMemberCommand(step: Step, token: Token, command: MemberCommand): void {
+/** Applies a command from a cluster. It changes nothing if the member has already left. */
+export function applyMemberCommand(step: Step, command: MemberCommand): void {
+  const token = step.state.members.get(command.memberId);
+  if (!token) return;
   const member = { elementId: token.elementId, memberId: command.memberId };
-  step.members.add(token);
+  step.membersToReport.add(token);
   switch (command.type) {
     case 'batchJoined':
       return step.emit({ type: 'BatchJoined', ...member, clusterId: command.clusterId });
@@ -18,7 +19,7 @@ export function takeMemberCommand(step: Step, token: Token, command: MemberComma
       if (token.member?.status !== 'gathering') return;
       const { clusterId, reason, turn } = command;
       step.emit({ type: 'BatchReleased', ...member, clusterId, reason, turn });
-      // A job or user task has handed its step over on arrival.
+      // A service task or user task has already handed its step to the cluster when it arrived.
       const { kind } = step.elementOf(token);
       if (kind !== 'serviceTask' && kind !== 'userTask') run(step, token, 'perform');
       return;
@@ -34,6 +35,16 @@ export function takeMemberCommand(step: Step, token: Token, command: MemberComma
       step.emit({ type: 'BatchLeft', ...member });
       return run(step, token, 'leave');
   }
+}
+
+/** A suspended member answers at once that it is not moving, so that its cluster can go on. */
+export function deferMemberCommand(step: Step, command: MemberCommand): void {
+  const token = step.state.members.get(command.memberId);
+  if (!token?.member) return;
+  step.emit({ type: 'CommandDeferred', command });
+  if (!('turn' in command) || token.member.status === 'through') return;
+  const { memberId, turn } = command;
+  step.emit({ type: 'BatchRested', elementId: token.elementId, memberId, turn });
 }
 
 function endStep(

@@ -7,7 +7,7 @@ interface DecisionAnswer {
   error?: string;
 }
 
-/** What a host hands back to the sender of a dispatch, once it knows how that went. */
+/** The command that a host sends back to the sender of a dispatch once it has the result. */
 export function followUp(dispatch: Dispatch, result: Result<unknown>): InstanceCommand | undefined {
   if (dispatch.to === 'process') {
     const { parent } = dispatch.beginning;

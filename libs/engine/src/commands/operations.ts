@@ -1,42 +1,29 @@
-/** What an operator does to an instance as a whole. */
-import { type InstanceCommand, type Refusal, refuse, type Variables } from '@millrace/contracts';
+/** An operator's commands for an instance as a whole. */
+import { type InstanceCommand, type Refusal, refuse } from '@millrace/contracts';
 import { interruptChildren } from '../lifecycle/interruption';
-import { settle } from '../lifecycle/settle';
+import { runAgenda } from '../lifecycle/run-agenda';
 import { ownValue } from '../state/scopes';
 import { sizeOfVariable, sizeOfVariables, sum } from '../state/sizes';
 import type { Step } from '../step/step';
 import { declare } from '../step/variables';
-import { reviewConditionsOf } from '../triggers/condition';
-import { type Arrival, takeArrival } from './arrivals';
-import { whyClosed, whyFull, whySuspended, whyTooLarge } from './refusals';
+import { checkConditionsOf } from '../triggers/condition';
+import type { Apply, CommandOf } from './handler';
+import { whyNotRunning, whySuspended, whyTooLarge } from './refusals';
 
-type Operation = Extract<
-  InstanceCommand,
-  { type: 'setVariables' | 'cancel' | 'suspend' | 'resume' }
->;
-
-export function operate(step: Step, command: Operation): Refusal | undefined {
-  const { state } = step;
-  const refusal = whyClosed(state) ?? (command.type === 'cancel' ? undefined : whyFull(state));
+/** An instance that has reached the history limit can still be cancelled. */
+export function cancel(step: Step): Refusal | undefined {
+  const refusal = whyNotRunning(step.state);
   if (refusal) return refusal;
-
-  switch (command.type) {
-    case 'setVariables':
-      return setVariables(step, command.variables);
-    case 'cancel':
-      interruptChildren(step, state.root);
-      step.emit({ type: 'InstanceCancelled' });
-      return undefined;
-    case 'suspend':
-      return whySuspended(state) ?? suspend(step);
-    case 'resume':
-      if (state.status === 'suspended') return resume(step);
-      return refuse('conflict', 'INSTANCE_NOT_SUSPENDED', 'The instance is not suspended.');
-  }
+  interruptChildren(step, step.state.root);
+  step.emit({ type: 'InstanceCancelled' });
+  return undefined;
 }
 
-/** Also while suspended, when it is the usual repair. Conditions see it on resuming. */
-function setVariables(step: Step, variables: Variables): Refusal | undefined {
+/** Allowed while suspended, as the usual way to repair an instance. Conditions see it on resume. */
+export function setVariables(
+  step: Step,
+  { variables }: CommandOf<'setVariables'>,
+): Refusal | undefined {
   const { root } = step.state;
   const replaced = sum(Object.keys(variables), (name) =>
     sizeOfVariable(name, ownValue(root, name)),
@@ -46,39 +33,45 @@ function setVariables(step: Step, variables: Variables): Refusal | undefined {
   return refusal;
 }
 
-function suspend(step: Step): undefined {
-  step.emit({ type: 'InstanceSuspended' });
-  // A member that was waiting for a decision must not keep its cluster waiting too.
-  step.noteAllMembers();
-  return undefined;
+export function suspend(step: Step): Refusal | undefined {
+  const refusal = whySuspended(step.state);
+  if (!refusal) step.emit({ type: 'InstanceSuspended' });
+  return refusal;
 }
 
-function resume(step: Step): undefined {
+export function resume(step: Step, applyDeferred: Apply<InstanceCommand>): Refusal | undefined {
   const { state } = step;
-  const deferred = state.deferred as readonly Arrival[];
+  if (state.status !== 'suspended') {
+    return refuse('conflict', 'INSTANCE_NOT_SUSPENDED', 'The instance is not suspended.');
+  }
+  const { deferred } = state;
   const waitsBefore = new Map(state.waits);
   step.emit({ type: 'InstanceResumed' });
-  step.takeUpPostponedWork();
+  step.resumePostponedWork();
   for (const command of deferred) {
-    republishIfOvertaken(step, command, waitsBefore);
-    if (state.endedAt === null) takeArrival(step, command);
-    settle(step);
+    republishIfUnsubscribed(step, command, waitsBefore);
+    if (state.endedAt === null) applyDeferred(step, command);
+    runAgenda(step);
   }
-  step.chain = undefined;
-  reviewEverything(step);
+  step.causation = undefined;
+  recheckConditionsAndJoins(step);
   return undefined;
 }
 
-/** After variables or the model have changed while nothing was looking. */
-export function reviewEverything(step: Step): void {
+/** Needed after a resume or a migration, when variables or the model have changed unchecked. */
+export function recheckConditionsAndJoins(step: Step): void {
   for (const token of [...step.state.tokens.values()]) {
-    reviewConditionsOf(step, token);
-    if (token.held?.size || token.fired?.size) step.stirred.add(token);
+    checkConditionsOf(step, token);
+    if (token.held?.size || token.fired?.size) step.scopesToRecheck.add(token);
   }
 }
 
-/** A message was kept for a subscription that something deferred before it has now closed. */
-function republishIfOvertaken(step: Step, command: Arrival, before: Step['state']['waits']): void {
+/** Publishes a deferred message again if an earlier deferred command closed its subscription. */
+function republishIfUnsubscribed(
+  step: Step,
+  command: InstanceCommand,
+  before: Step['state']['waits'],
+): void {
   if (command.type !== 'deliver') return;
   for (const id of command.subscriptionIds) {
     const wait = before.get(id);

@@ -2,7 +2,7 @@ import { entryOf, textOf } from '@millrace/bpmn';
 import { isName, limits, type Refusal, refuse, type Variables } from '@millrace/contracts';
 import type { Step } from '../step/step';
 
-/** A worker has answered the job of a timer start event: each record starts an instance. */
+/** Handles the result of a timer start event's job: each listed record starts an instance. */
 export function listRecords(
   step: Step,
   elementId: string,
@@ -16,7 +16,8 @@ export function listRecords(
   }
   const ids = records.map((record) => textOf(entryOf(record, 'id')) ?? '');
   const unnamed = ids.findIndex((id) => id === '' || !isName(id));
-  if (unnamed >= 0) return malformed(`Record ${unnamed + 1} has no usable "id". Give each one.`);
+  if (unnamed >= 0)
+    return malformed(`Record ${unnamed + 1} has no usable "id". Give each record an id.`);
 
   const event = step.elementOf({ elementId });
   const type = (event.kind === 'startEvent' && event.records?.type) || '';

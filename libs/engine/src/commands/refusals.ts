@@ -2,14 +2,14 @@ import { type InstanceCommand, limits, notFound, type Refusal, refuse } from '@m
 import type { InstanceState } from '../state/state';
 import { hasRoomFor, INSTANCE_FULL } from '../step/capacity';
 
-/** Why an instance takes no order from a user, if it takes none. */
-export function whyClosed(state: InstanceState): Refusal | undefined {
+/** Refuses a user's command if the instance has not started or has ended. */
+export function whyNotRunning(state: InstanceState): Refusal | undefined {
   if (state.version === 0) return notFound('instance', state.id);
   if (state.endedAt === null) return undefined;
   return refuse('conflict', 'INSTANCE_ENDED', `The instance is already ${state.status}.`);
 }
 
-export function whyFull(state: InstanceState): Refusal | undefined {
+export function whyHistoryFull(state: InstanceState): Refusal | undefined {
   if (state.version < limits.historyEvents) return undefined;
   const message = `The history has reached ${limits.historyEvents} events. Cancel the instance.`;
   return refuse('conflict', 'HISTORY_TOO_LONG', message);
@@ -27,10 +27,10 @@ export function whyTooLarge(state: InstanceState, growth: number): Refusal | und
 }
 
 /**
- * An incident or a suspension keeps the variables that arrive. Once those have filled the instance,
- * further ones wait with their sender, which tries again.
+ * An instance with an incident, or a suspended one, stores the variables that arrive. When these
+ * have filled the instance, it refuses more, and their sender tries again later.
  */
-export function whyNotYet(state: InstanceState, command: InstanceCommand): Refusal | undefined {
+export function whyOverloaded(state: InstanceState, command: InstanceCommand): Refusal | undefined {
   const isStopped = state.incidents > 0 || state.status === 'suspended';
   if (!isStopped || state.heldBytes <= limits.instanceBytes) return undefined;
   const { variables, result } = command as { variables?: unknown; result?: unknown };
@@ -41,6 +41,6 @@ export function whyNotYet(state: InstanceState, command: InstanceCommand): Refus
 export function whyBusy(state: InstanceState): Refusal | undefined {
   if (!state.postponed) return undefined;
   const message =
-    'The instance is in the middle of a large piece of work. Let it run, and try again later.';
+    'The instance is still running a large piece of work. Try again when it has finished.';
   return refuse('conflict', 'INSTANCE_BUSY', message);
 }

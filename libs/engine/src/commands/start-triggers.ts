@@ -1,17 +1,17 @@
 import {
   type CatchingElement,
   type ExpressionScope,
-  openersOf,
+  instantiatingTriggersOf,
   type Process,
   type Trigger,
 } from '@millrace/bpmn';
 import type { Schedule } from '@millrace/schedule';
 import { evaluateName } from '../step/evaluate';
-import { Obstacle } from '../step/obstacle';
+import { IncidentCause } from '../step/incident-cause';
 import { scheduleOf } from '../triggers/timer';
 
 export interface StartTrigger {
-  /** To be given back as `startEventId`. */
+  /** The host passes this back as `startEventId`. */
   elementId: string;
   topic: 'signal' | 'message' | 'record' | 'timer';
   /** The name of the signal or message, the type of the record, or the timer as it is written. */
@@ -23,19 +23,19 @@ export interface StartTrigger {
 export function startTriggers(process: Process, deployedAt: number): StartTrigger[] {
   const scope = { instanceId: '', now: deployedAt, get: () => undefined };
   return process.triggeredStarts.flatMap((event) =>
-    openersOf(event).flatMap((trigger) => {
+    instantiatingTriggersOf(event).flatMap((trigger) => {
       try {
         return startTriggerOf(event, trigger, scope) ?? [];
       } catch (error) {
-        // It gave a value when it was checked, so it fails only for this one time of deployment.
-        if (error instanceof Obstacle) return [];
+        // The expression passed validation, so it fails only for this particular deployment time.
+        if (error instanceof IncidentCause) return [];
         throw error;
       }
     }),
   );
 }
 
-/** A parallel multiple event must learn which of its triggers it need not wait for. */
+/** For a parallel multiple event, the id also says which trigger has already occurred. */
 export function startIdOf(event: CatchingElement, trigger: Trigger): string {
   return event.needsAll ? `${event.id}#${event.triggers.indexOf(trigger)}` : event.id;
 }

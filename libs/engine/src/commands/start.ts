@@ -1,8 +1,12 @@
-import { type CatchingElement, type ConditionalTrigger, openersOf } from '@millrace/bpmn';
+import {
+  type CatchingElement,
+  type ConditionalTrigger,
+  instantiatingTriggersOf,
+} from '@millrace/bpmn';
 import { type InstanceCommand, type Refusal, refuse } from '@millrace/contracts';
 import { run } from '../lifecycle/run';
-import { holdsYet, scopeOf } from '../step/evaluate';
-import { Obstacle } from '../step/obstacle';
+import { holdsIfSet, scopeOf } from '../step/evaluate';
+import { IncidentCause } from '../step/incident-cause';
 import type { Step } from '../step/step';
 import { unlessEmpty } from '../step/variables';
 import { startIdOf } from './start-triggers';
@@ -19,7 +23,7 @@ export function start(step: Step, command: Start): Refusal | undefined {
 
   const { definitionId, parent, target } = command;
   const identity = { definitionId, processKey: process.key };
-  step.chain = command.chain;
+  step.causation = command.chain;
   if (event?.kind === 'startEvent' && event.records?.topic && !target) {
     step.emit({ type: 'RecordsRequested', elementId: event.id, ...identity });
   } else {
@@ -49,7 +53,7 @@ export function start(step: Step, command: Start): Refusal | undefined {
   return undefined;
 }
 
-/** Undefined for the plain start. */
+/** Returns undefined for the none start event, which has no trigger. */
 function startEventOf(step: Step, command: Start): CatchingElement | Refusal | undefined {
   const { key, contents, triggeredStarts } = step.process;
   const { startEventId } = command;
@@ -58,7 +62,7 @@ function startEventOf(step: Step, command: Start): CatchingElement | Refusal | u
     const event = triggeredStarts.find(
       (each) => each.id === startEventId || occurredTrigger(each, command) !== undefined,
     );
-    if (event) return whyNotNow(step, event, command) ?? event;
+    if (event) return whyConditionUnmet(step, event, command) ?? event;
     const message = `The process "${key}" has no start event "${startEventId}".`;
     return refuse('notFound', 'START_EVENT_NOT_FOUND', message);
   }
@@ -70,35 +74,44 @@ function startEventOf(step: Step, command: Start): CatchingElement | Refusal | u
   const [first] = conditional;
   if (first) {
     return (
-      conditional.find((each) => !whyNotNow(step, each, command)) ?? whyNotNow(step, first, command)
+      conditional.find((each) => !whyConditionUnmet(step, each, command)) ??
+      whyConditionUnmet(step, first, command)
     );
   }
   const message = `The process "${key}" has no plain start event.`;
   return refuse(
     'unprocessable',
     'NO_PLAIN_START',
-    `${message} Send what it starts on, or add one.`,
+    `${message} Send one of its start triggers, or add a plain start event.`,
   );
 }
 
-/** The position of the trigger that the command stands for, at a parallel multiple event. */
+/** For a parallel multiple event: the index of the trigger that the command reports. */
 function occurredTrigger(event: CatchingElement, { startEventId }: Start): number | undefined {
   if (!event.needsAll) return undefined;
-  const opener = openersOf(event).find((trigger) =>
+  const occurred = instantiatingTriggersOf(event).find((trigger) =>
     [event.id, startIdOf(event, trigger)].includes(startEventId ?? ''),
   );
-  return opener && event.triggers.indexOf(opener);
+  return occurred && event.triggers.indexOf(occurred);
 }
 
 function conditionsOf({ triggers }: CatchingElement): ConditionalTrigger[] {
   const conditions = triggers.filter((trigger) => trigger.type === 'conditional');
-  // With any other trigger, that one may be what starts the instance.
+  // If the event has another kind of trigger, that one may be what starts the instance.
   return conditions.length === triggers.length ? conditions : [];
 }
 
-function whyNotNow(step: Step, event: CatchingElement, command: Start): Refusal | undefined {
+function whyConditionUnmet(
+  step: Step,
+  event: CatchingElement,
+  command: Start,
+): Refusal | undefined {
   const unmet = (reason: string): Refusal =>
-    refuse('conflict', 'START_CONDITION_NOT_MET', `"${event.id}" starts nothing: ${reason}`);
+    refuse(
+      'conflict',
+      'START_CONDITION_NOT_MET',
+      `"${event.id}" did not start an instance: ${reason}`,
+    );
   const conditions = conditionsOf(event);
   if (conditions.length === 0) return undefined;
 
@@ -106,11 +119,11 @@ function whyNotNow(step: Step, event: CatchingElement, command: Start): Refusal 
   if (on && on !== 'saved' && on !== command.change) return unmet(`the record was not ${on}.`);
   const scope = scopeOf(step, undefined, command.variables);
   try {
-    const holds = ({ condition }: ConditionalTrigger): boolean => holdsYet(condition, scope);
+    const holds = ({ condition }: ConditionalTrigger): boolean => holdsIfSet(condition, scope);
     const isMet = event.needsAll ? conditions.every(holds) : conditions.some(holds);
     return isMet ? undefined : unmet('its condition does not hold.');
   } catch (error) {
-    if (error instanceof Obstacle) return unmet(error.message);
+    if (error instanceof IncidentCause) return unmet(error.message);
     throw error;
   }
 }

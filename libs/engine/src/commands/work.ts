@@ -1,92 +1,50 @@
-/** What workers and people do to a job, a user task or an incident. */
-import { textOf } from '@millrace/bpmn';
-import {
-  type InstanceCommand,
-  notFound,
-  type Refusal,
-  refuse,
-  type Variables,
-} from '@millrace/contracts';
+/** Handles the commands of workers and people for a job, a user task or an incident. */
+import { type Refusal, refuse } from '@millrace/contracts';
+import { finishWork, outOfRetries } from '../elements/work';
 import { printable, raiseIncident } from '../lifecycle/incidents';
-import { completeWith, run } from '../lifecycle/run';
-import type { OpenWait, Token } from '../state/state';
-import { growthBy } from '../step/capacity';
-import { Obstacle } from '../step/obstacle';
+import { run } from '../lifecycle/run';
+import type { OpenWait } from '../state/state';
 import type { Step } from '../step/step';
 import { throwError } from '../triggers/error';
+import type { CommandOf } from './handler';
 import { listRecords } from './records';
-import { whyFull, whySuspended, whyTooLarge } from './refusals';
 
-const KINDS = {
-  completeJob: 'job',
-  failJob: 'job',
-  throwError: 'job',
-  claimTask: 'task',
-  completeTask: 'task',
-  resolveIncident: 'incident',
-} as const;
-
-type Work = Extract<InstanceCommand, { type: keyof typeof KINDS }>;
-
-export function work(step: Step, command: Work): Refusal | undefined {
-  const { state } = step;
-  const kind = KINDS[command.type];
-  const wait = state.waits.get(command.id);
-  if (wait?.kind !== kind) return notFound(kind, command.id);
-  const refusal = whySuspended(state) ?? whyFull(state);
-  if (refusal) return refusal;
-  if ('members' in command && command.members?.length) {
-    const message = `The ${kind} "${wait.id}" is no batch's, so it has no members. Give "variables" alone.`;
-    return refuse('malformed', 'NOT_A_MEMBER', message);
-  }
-
-  const token = step.token(wait.token);
-  const tooLarge = 'variables' in command && whyTooLarge(state, growthBy(token, command.variables));
-  if (tooLarge) return tooLarge;
-  switch (command.type) {
-    case 'completeJob':
-      if (state.listsRecords) return listRecords(step, wait.elementId, command.variables);
-      finishWork(step, token, command.variables, command.localVariables);
-      break;
-    case 'completeTask':
-      finishWork(step, token, command.variables);
-      break;
-    case 'failJob':
-      failJob(step, wait as OpenWait<'job'>, command);
-      break;
-    case 'throwError': {
-      const { code, errorMessage: message, variables } = command;
-      // The job that lists records has no process around it that could catch an error.
-      if (!state.listsRecords) throwError(step, token, { code, message, variables });
-      else failJob(step, wait as OpenWait<'job'>, { retries: 0, errorMessage: message ?? code });
-      break;
-    }
-    case 'claimTask':
-      return claim(step, wait as OpenWait<'task'>, command.assignee);
-    case 'resolveIncident':
-      resolve(step, token, wait as OpenWait<'incident'>);
-  }
+export function completeJob(
+  step: Step,
+  job: OpenWait<'job'>,
+  { variables, localVariables }: CommandOf<'completeJob'>,
+): Refusal | undefined {
+  if (step.state.listsRecords) return listRecords(step, job.elementId, variables);
+  finishWork(step, step.token(job.token), variables, localVariables);
   return undefined;
 }
 
-export function finishWork(step: Step, token: Token, result?: Variables, locals?: Variables): void {
-  const { id: elementId, awaitsReply } = step.elementOf(token);
-  const messageId = awaitsReply && textOf(result?.emailMessageId ?? locals?.emailMessageId);
-  if (messageId) step.emit({ type: 'EmailSent', elementId, token: token.id, messageId });
-  completeWith(step, token, result, locals);
-}
-
-export function outOfRetries(elementId: string, errorMessage: string | undefined): Obstacle {
-  const reason = errorMessage ? `: ${errorMessage}` : '.';
-  const message = `The job at "${elementId}" has no retries left${reason}`;
-  return new Obstacle('JOB_OUT_OF_RETRIES', message, elementId);
-}
-
-function failJob(
+export function throwJobError(
   step: Step,
   job: OpenWait<'job'>,
-  failure: { retries?: number; errorMessage?: string; backoffMs?: number },
-): void {
+  { code, errorMessage: message, variables }: CommandOf<'throwError'>,
+): undefined {
+  // The job that lists records has no process around it that could catch an error.
+  if (step.state.listsRecords) {
+    failJob(step, job, { type: 'failJob', id: job.id, retries: 0, errorMessage: message ?? code });
+  } else {
+    throwError(step, step.token(job.token), { code, message, variables });
+  }
+}
+
+export function completeTask(
+  step: Step,
+  task: OpenWait<'task'>,
+  { variables }: CommandOf<'completeTask'>,
+): undefined {
+  finishWork(step, step.token(task.token), variables);
+}
+
+export function failJob(
+  step: Step,
+  job: OpenWait<'job'>,
+  failure: CommandOf<'failJob'>,
+): undefined {
   const { elementId, id: jobId } = job;
   const retries = Math.max(failure.retries ?? job.retries - 1, 0);
   const errorMessage = failure.errorMessage && printable(failure.errorMessage);
@@ -96,17 +54,22 @@ function failJob(
   raiseIncident(step, step.token(job.token), 'perform', outOfRetries(elementId, errorMessage));
 }
 
-function claim(step: Step, task: OpenWait<'task'>, assignee: string | null): Refusal | undefined {
+export function claimTask(
+  step: Step,
+  task: OpenWait<'task'>,
+  { assignee }: CommandOf<'claimTask'>,
+): Refusal | undefined {
   if (assignee === task.assignee) return undefined;
   if (assignee !== null && task.assignee !== null) {
-    const message = `The task is assigned to "${task.assignee}". Give it back first.`;
+    const message = `The task is assigned to "${task.assignee}". Unassign it first.`;
     return refuse('conflict', 'TASK_ALREADY_CLAIMED', message);
   }
   step.emit({ type: 'TaskAssigned', elementId: task.elementId, taskId: task.id, assignee });
   return undefined;
 }
 
-function resolve(step: Step, token: Token, incident: OpenWait<'incident'>): void {
+export function resolveIncident(step: Step, incident: OpenWait<'incident'>): undefined {
+  const token = step.token(incident.token);
   const { elementId, id: incidentId, stage, result } = incident;
   step.emit({ type: 'IncidentResolved', elementId, incidentId });
   run(step, token, stage, result);

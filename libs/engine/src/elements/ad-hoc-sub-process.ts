@@ -1,11 +1,10 @@
 import { type Element, isActivity } from '@millrace/bpmn';
 import { sendToken } from '../lifecycle/flows';
 import { stopScope } from '../lifecycle/interruption';
-import type { Next } from '../lifecycle/run';
 import type { Token } from '../state/state';
-import { evaluateList, holdsYet, scopeOf, unsuitable } from '../step/evaluate';
+import type { Behaviour, Next } from '../step/behaviour';
+import { evaluateList, holdsIfSet, scopeOf, unsuitable } from '../step/evaluate';
 import type { Step } from '../step/step';
-import type { Behaviour } from './behaviour';
 import { openScope } from './sub-process';
 
 type AdHoc = Element<'adHocSubProcess'>;
@@ -20,7 +19,7 @@ export const adHocSubProcess: Behaviour<'adHocSubProcess'> = {
 
   advance(element, step, token) {
     const { completionCondition: condition, id: elementId } = element;
-    if (!token.stopped && condition && holdsYet(condition, scopeOf(step, token))) {
+    if (!token.stopped && condition && holdsIfSet(condition, scopeOf(step, token))) {
       if (element.cancelsRemaining) stopScope(step, token);
       else if (token.chosen?.length) {
         step.emit({ type: 'ActivitiesChosen', elementId, token: token.id, elementIds: [] });

@@ -1,14 +1,13 @@
 import { type Element, type ResultShape, withEntry } from '@millrace/bpmn';
 import type { InstanceCommand, Json, Variables } from '@millrace/contracts';
 import { fromJson, isContext, toJson } from '@millrace/feel';
-import { noteMember } from '../batch/member';
 import { attempt, complete } from '../lifecycle/run';
 import type { OpenWait } from '../state/state';
-import { extendChain } from '../step/chain';
+import type { Behaviour } from '../step/behaviour';
+import { extendCausation } from '../step/causation';
 import { scopeOf } from '../step/evaluate';
-import { FIX_AND_RESOLVE, Obstacle } from '../step/obstacle';
+import { FIX_AND_RESOLVE, IncidentCause } from '../step/incident-cause';
 import type { Step } from '../step/step';
-import type { Behaviour } from './behaviour';
 import { bind } from './reference';
 
 type Answer = Extract<InstanceCommand, { type: 'decisionEvaluated' }>;
@@ -24,28 +23,35 @@ export const businessRuleTask: Behaviour<'businessRuleTask'> = {
       decisionKey: key,
       decisionVersion: version,
       deployedWith,
-      chain: extendChain(step, token),
+      chain: extendCausation(step, token),
     });
     return undefined;
   },
 };
 
-export function takeDecision(step: Step, request: OpenWait<'decision'>, answer: Answer): void {
+export function handleDecisionResult(
+  step: Step,
+  request: OpenWait<'decision'>,
+  answer: Answer,
+): void {
   const { elementId, id: requestId } = request;
   const token = step.token(request.token);
   step.emit({ type: 'DecisionEvaluated', elementId, requestId, evaluationId: answer.evaluationId });
-  noteMember(step, token);
+  step.engine.batch.onWaitEnded(step, token);
   attempt(step, token, 'perform', () => {
     if (answer.error !== undefined) throw failed(answer.error);
     complete(step, token, resultOf(step.elementOf(token) as Element<'businessRuleTask'>, answer));
   });
 }
 
-function failed(reason: string): Obstacle {
-  return new Obstacle('DECISION_FAILED', `The decision failed. ${reason} ${FIX_AND_RESOLVE}`);
+function failed(reason: string): IncidentCause {
+  return new IncidentCause('DECISION_FAILED', `The decision failed. ${reason} ${FIX_AND_RESOLVE}`);
 }
 
-/** Without a result variable, each output is a variable, and a lone value has the decision's id. */
+/**
+ * Without a result variable, each output is a variable. A single value is named by its output, or
+ * else by the decision's id.
+ */
 function resultOf(task: Element<'businessRuleTask'>, answer: Answer): Variables {
   const { result = null, outputName } = answer;
   if (task.resultVariable !== undefined) {
@@ -59,11 +65,11 @@ function resultOf(task: Element<'businessRuleTask'>, answer: Answer): Variables 
   return { [outputName ?? (typeof constant === 'string' ? constant : task.id)]: result };
 }
 
-/** Camunda 7 sees every result as rows of named entries, and then picks from those. */
+/** Camunda 7 treats every result as rows of named entries, and then selects from those. */
 function reshape(result: Json, shape: ResultShape, outputName: string | undefined): Json {
   const hits = result === null ? [] : [result].flat();
   if (hits.length > 1 && (shape === 'singleEntry' || shape === 'singleResult')) {
-    throw failed(`It has ${hits.length} results, and ${shape} takes one.`);
+    throw failed(`It has ${hits.length} results, but ${shape} allows only one.`);
   }
   const rows = hits.map((hit) => {
     if (shape === 'singleEntry' || shape === 'collectEntries') return onlyEntry(hit, outputName);

@@ -2,14 +2,16 @@ import type { InstanceCommand } from '@millrace/contracts';
 import { raiseIncident } from '../lifecycle/incidents';
 import { attempt, completeWith } from '../lifecycle/run';
 import type { OpenWait, Token } from '../state/state';
-import { branchChain, narrowChain } from '../step/chain';
+import type { Behaviour } from '../step/behaviour';
+import { branchCausation, narrowCausation } from '../step/causation';
 import { evaluateName, scopeOf } from '../step/evaluate';
-import { Obstacle } from '../step/obstacle';
+import { IncidentCause } from '../step/incident-cause';
 import type { Step } from '../step/step';
 import { unlessEmpty } from '../step/variables';
 import { throwError } from '../triggers/error';
-import type { Behaviour } from './behaviour';
-import { passed, returned, returnedOnThrow } from './call-variables';
+import { catchEscalation } from '../triggers/escalation';
+import { findHandler } from '../triggers/handlers';
+import { returnedOnThrow, variablesForChild, variablesFromChild } from './call-variables';
 import { bind } from './reference';
 
 type ChildEnded = Extract<InstanceCommand, { type: 'childEnded' }>;
@@ -18,9 +20,9 @@ export const callActivity: Behaviour<'callActivity'> = {
   perform({ id, process, passes, businessKey }, step, token) {
     const scope = scopeOf(step, token);
     const { key, version, deployedWith } = bind(step, process, scope);
-    const variables = passed(step, token, passes);
+    const variables = variablesForChild(step, token, passes);
     const ownKey = businessKey && evaluateName(businessKey, scope);
-    const chain = branchChain(step, token);
+    const chain = branchCausation(step, token);
     step.emit({
       type: 'ProcessCalled',
       elementId: id,
@@ -40,9 +42,9 @@ export const callActivity: Behaviour<'callActivity'> = {
   },
 };
 
-export function takeChildEnding(step: Step, call: OpenWait<'call'>, ending: ChildEnded): void {
+export function handleChildEnded(step: Step, call: OpenWait<'call'>, ending: ChildEnded): void {
   const token = endCall(step, call, ending.status);
-  narrowChain(step, call.elementId, call.spread ?? 1);
+  narrowCausation(step, call.elementId, call.spread ?? 1);
 
   if (ending.status === 'failed') {
     const { errorCode: code, errorMessage: message } = ending;
@@ -52,17 +54,20 @@ export function takeChildEnding(step: Step, call: OpenWait<'call'>, ending: Chil
   attempt(step, token, 'perform', () => {
     if (ending.status === 'cancelled') {
       const message = `The called instance ${call.childId} was cancelled.`;
-      throw new Obstacle('CALL_CANCELLED', `${message} Resolve this incident to call it again.`);
+      throw new IncidentCause(
+        'CALL_CANCELLED',
+        `${message} Resolve this incident to call it again.`,
+      );
     }
-    const { result, locals } = returned(step, call, ending.variables);
+    const { result, locals } = variablesFromChild(step, call, ending.variables);
     completeWith(step, token, result, unlessEmpty(locals));
   });
 }
 
-export function takeRefusal(step: Step, call: OpenWait<'call'>, reason: string): void {
+export function handleCallRefused(step: Step, call: OpenWait<'call'>, reason: string): void {
   const token = endCall(step, call, 'refused');
   const message = `The process could not be called. ${reason} Then resolve this incident.`;
-  raiseIncident(step, token, 'perform', new Obstacle('CALL_REFUSED', message));
+  raiseIncident(step, token, 'perform', new IncidentCause('CALL_REFUSED', message));
 }
 
 function endCall(
@@ -72,4 +77,24 @@ function endCall(
 ): Token {
   step.emit({ type: 'CallEnded', elementId, callId, childId, status });
   return step.token(token);
+}
+
+/**
+ * Handles an escalation from a called instance, whose token waits for an answer. If a handler
+ * interrupts the call, terminating the called instance is the answer.
+ */
+export function escalateFromCall(
+  step: Step,
+  wait: OpenWait<'call'>,
+  { code, origin, written }: Extract<InstanceCommand, { type: 'childEscalated' }>,
+): void {
+  const call = step.token(wait.token);
+  const { elementId } = call;
+  const chain = step.causation;
+  const handler = findHandler(step, call, 'escalation', code);
+  if (handler) catchEscalation(step, handler, code, returnedOnThrow(step, wait, written));
+  else if (step.state.caller) {
+    return step.emit({ type: 'EscalationPassedUp', elementId, origin, code, chain });
+  }
+  if (step.isAlive(call)) step.emit({ type: 'EscalationAnswered', elementId, origin, chain });
 }

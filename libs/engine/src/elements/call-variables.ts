@@ -4,7 +4,7 @@ import type { Variables } from '@millrace/contracts';
 import { localsOf } from '../state/scopes';
 import type { OpenWait, Token } from '../state/state';
 import { scopeOf } from '../step/evaluate';
-import { Obstacle } from '../step/obstacle';
+import { IncidentCause } from '../step/incident-cause';
 import type { Step } from '../step/step';
 import { applyMappings, partition } from '../step/variables';
 
@@ -12,26 +12,34 @@ type Call = Element<'callActivity'>;
 
 interface Returned {
   result: Variables;
-  /** For the call activity's output mappings alone. */
+  /** Visible only to the call activity's output mappings. */
   locals: Variables;
 }
 
-/** What the child gets beyond what the token sees, or in its place. */
-export function passed(step: Step, token: Token, { all, mappings }: Transfer): Variables {
+/** The variables that the child gets in addition to, or instead of, those that the token sees. */
+export function variablesForChild(
+  step: Step,
+  token: Token,
+  { all, mappings }: Transfer,
+): Variables {
   const mapped = applyMappings(step, mappings, scopeOf(step, token));
-  // Camunda 8 says what a child gets by the inputs of the call, which are its local variables.
+  // In Camunda 8 a child gets the inputs of the call activity, which are its local variables.
   const passesLocals = all === 'local' || (!all && mappings.length === 0);
   return passesLocals ? { ...localsOf(token), ...mapped } : mapped;
 }
 
-export function returned(step: Step, wait: OpenWait<'call'>, written?: Variables): Returned {
+export function variablesFromChild(
+  step: Step,
+  wait: OpenWait<'call'>,
+  written?: Variables,
+): Returned {
   const call = step.elementOf(wait) as Call;
   const { all, mappings } = call.returns;
   const ofChild = { ...wait.passed, ...written };
-  // A child that got everything holds, beside what it wrote, what this token sees.
-  const seer = call.passes.all === true ? step.token(wait.token) : undefined;
+  // A child that got all variables has those that this token sees, plus those that it wrote.
+  const visibleFrom = call.passes.all === true ? step.token(wait.token) : undefined;
   const [locals, mapped] = partition(
-    applyMappings(step, mappings, scopeOf(step, seer, ofChild)),
+    applyMappings(step, mappings, scopeOf(step, visibleFrom, ofChild)),
     (name) => mappings.some(({ target, isLocal }) => isLocal && target[0] === name),
   );
   if (all === 'local') return { result: mapped, locals: { ...ofChild, ...locals } };
@@ -41,7 +49,7 @@ export function returned(step: Step, wait: OpenWait<'call'>, written?: Variables
   return { result: { ...collected, ...mapped }, locals };
 }
 
-/** What goes to the handler of an error or an escalation that has come up from the child. */
+/** The variables for the handler of an error or an escalation that the child has thrown. */
 export function returnedOnThrow(
   step: Step,
   wait: OpenWait<'call'>,
@@ -49,10 +57,10 @@ export function returnedOnThrow(
 ): Variables | undefined {
   if (!(step.elementOf(wait) as Call).returnsOnThrow) return undefined;
   try {
-    return returned(step, wait, written).result;
+    return variablesFromChild(step, wait, written).result;
   } catch (error) {
-    if (!(error instanceof Obstacle)) throw error;
-    // The child stopped short of what a mapping needs. The handler is to run all the same.
+    if (!(error instanceof IncidentCause)) throw error;
+    // The child ended before it set what a mapping needs. The handler must still run.
     return undefined;
   }
 }

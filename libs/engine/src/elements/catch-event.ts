@@ -1,5 +1,5 @@
+import type { Behaviour } from '../step/behaviour';
 import { listenFor } from '../triggers/listen';
-import type { Behaviour } from './behaviour';
 
 export const catchEvent: Behaviour<'intermediateCatchEvent' | 'receiveTask'> = {
   perform(event, step, token) {

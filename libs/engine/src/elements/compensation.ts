@@ -1,27 +1,10 @@
-import type { CompensationTrigger, Element } from '@millrace/bpmn';
-import type { TokenFacts } from '../events';
+import type { CompensationTrigger } from '@millrace/bpmn';
 import { sendToken } from '../lifecycle/flows';
-import { complete, type Next } from '../lifecycle/run';
-import { localsOf, scopeNumber } from '../state/scopes';
+import { complete } from '../lifecycle/run';
+import { scopeNumber } from '../state/scopes';
 import type { Token } from '../state/state';
+import type { Next } from '../step/behaviour';
 import type { Step } from '../step/step';
-import { unlessEmpty } from '../step/variables';
-import { loopVariablesOf } from './loop';
-
-type Compensable = Omit<TokenFacts['LoopCompleted'], 'elementId' | 'token'>;
-
-/** What the completion of a token must say so that its work can be undone later. */
-export function compensationOf(element: Element, token: Token): Compensable | undefined {
-  const handler = token.role === 'loop' ? undefined : element.compensationHandler;
-  if (!handler && !token.completions?.length) return undefined;
-  if (element.isForCompensation || element.kind === 'eventSubProcess') return undefined;
-  if (!handler) return { compensable: true };
-
-  // From the boundary an activity is a black box; only which instance it was can be seen.
-  const isInside = handler.kind === 'eventSubProcess';
-  const variables = isInside ? localsOf(token) : loopVariablesOf(element, token);
-  return { compensable: true, handlerId: handler.id, handlerVariables: unlessEmpty(variables) };
-}
 
 export function throwCompensation(step: Step, token: Token, trigger: CompensationTrigger): void {
   const scope = step.parentOf(token);
@@ -32,7 +15,7 @@ export function throwCompensation(step: Step, token: Token, trigger: Compensatio
   startCompensation(step, token.elementId, holder, visible, trigger.activityId);
 }
 
-/** The handlers run one at a time, under a token of their own inside `holder`. */
+/** The handlers run one at a time, inside a new token in `holder`. */
 export function startCompensation(
   step: Step,
   elementId: string,

@@ -1,32 +1,32 @@
 /**
- * Splits like an inclusive gateway. As a join it fires once its activation condition holds, and
- * then takes in the tokens that come too late, until it can start afresh.
+ * Splits like an inclusive gateway. As a join, it fires when its activation condition holds. It
+ * then consumes the tokens that arrive late, and resets when no more can arrive.
  */
 import type { Element, Expression, Flow } from '@millrace/bpmn';
 import type { Variables } from '@millrace/contracts';
 import { conditionalFlows, takeFlows } from '../lifecycle/flows';
-import { isStuck } from '../lifecycle/incidents';
+import { isBlockedByIncident } from '../lifecycle/incidents';
 import { arrivalsAt, awaitedFlows, holdToken, merge, oldestOfEach } from '../lifecycle/joins';
 import { attempt, complete } from '../lifecycle/run';
 import { isHeld, scopeNumber } from '../state/scopes';
 import type { Token } from '../state/state';
-import { holds, holdsYet, scopeOf } from '../step/evaluate';
+import type { Behaviour } from '../step/behaviour';
+import { holds, holdsIfSet, scopeOf } from '../step/evaluate';
 import type { Step } from '../step/step';
-import type { Behaviour } from './behaviour';
 import { joinInclusively } from './inclusive-gateway';
 
 export const complexGateway: Behaviour<'complexGateway'> = {
   perform(gateway, step, token) {
     if (gateway.incoming.length < 2 && !gateway.activationCondition) return 'finish';
     if (!isHeld(token)) holdToken(step, token);
-    step.stirred.add(step.parentOf(token));
+    step.scopesToRecheck.add(step.parentOf(token));
     return undefined;
   },
 
   choose: (gateway, step, token) =>
     conditionalFlows(gateway, step, token, { waitingForStart: true }),
 
-  review(gateway, step, scope) {
+  tryJoin(gateway, step, scope) {
     if (!gateway.activationCondition) return joinInclusively(gateway, step, scope);
     const taken = scope.fired?.get(gateway.id);
     if (taken) return reset(gateway, step, scope, taken);
@@ -37,10 +37,10 @@ export const complexGateway: Behaviour<'complexGateway'> = {
 function activate(gateway: Element, condition: Expression, step: Step, scope: Token): boolean {
   const tokens = oldestOfEach(arrivalsAt(scope, gateway));
   const [first, ...others] = tokens;
-  if (!first || isStuck(first)) return false;
+  if (!first || isBlockedByIncident(first)) return false;
   let isActive = false;
   attempt(step, first, 'perform', () => {
-    isActive = holdsYet(condition, scopeOf(step, scope, countsAt(gateway, scope)));
+    isActive = holdsIfSet(condition, scopeOf(step, scope, countsAt(gateway, scope)));
   });
   if (!isActive) return false;
 
@@ -58,10 +58,10 @@ function activate(gateway: Element, condition: Expression, step: Step, scope: To
 
 function reset(gateway: Element, step: Step, scope: Token, taken: readonly string[]): boolean {
   const arrivals = arrivalsAt(scope, gateway);
-  const isServed = ({ id }: { id: string }): boolean => taken.includes(id) || arrivals.has(id);
-  if (awaitedFlows(step.process, scope, gateway, isServed).length > 0) return false;
+  const hasArrived = ({ id }: { id: string }): boolean => taken.includes(id) || arrivals.has(id);
+  if (awaitedFlows(step.process, scope, gateway, hasArrived).length > 0) return false;
 
-  // Only a flow that asks about the phase gets a token now, or every join would fire twice.
+  // Only flows that read `waitingForStart` get a token now. Otherwise every join would fire twice.
   const variables = scopeOf(step, scope, { waitingForStart: false });
   const asking = gateway.outgoing.filter((flow) =>
     flow.condition?.names.includes('waitingForStart'),
@@ -81,7 +81,7 @@ function reset(gateway: Element, step: Step, scope: Token, taken: readonly strin
   return true;
 }
 
-/** The tokens that wait: in all as `activationCount`, and on each flow under the flow's id. */
+/** Counts the waiting tokens: the total as `activationCount`, and each flow's under its id. */
 function countsAt(gateway: Element, scope: Token): Variables {
   const arrivals = arrivalsAt(scope, gateway);
   const counts = gateway.incoming.map(({ id }) => [id, arrivals.get(id)?.size ?? 0] as const);

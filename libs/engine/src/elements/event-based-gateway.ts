@@ -1,8 +1,10 @@
 import type { CatchingElement, Element } from '@millrace/bpmn';
+import type { Behaviour } from '../step/behaviour';
 import { listenFor } from '../triggers/listen';
-import type { Behaviour } from './behaviour';
 
-/** The token stays at the gateway and waits for all the events after it. The first takes it. */
+/**
+ * The token waits at the gateway for all the events after it, and moves to the first that occurs.
+ */
 export const eventBasedGateway: Behaviour<'eventBasedGateway'> = {
   perform(gateway, step, token) {
     listenFor(step, token, eventsAfter(gateway));

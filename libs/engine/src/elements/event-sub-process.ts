@@ -1,6 +1,6 @@
 import { putToken } from '../lifecycle/flows';
 import { run } from '../lifecycle/run';
-import type { Behaviour } from './behaviour';
+import type { Behaviour } from '../step/behaviour';
 import { finishWhenEmpty, openScope } from './sub-process';
 
 export const eventSubProcess: Behaviour<'eventSubProcess'> = {

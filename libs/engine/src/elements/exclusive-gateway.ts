@@ -1,6 +1,6 @@
 import { noFlowMatched } from '../lifecycle/flows';
+import type { Behaviour } from '../step/behaviour';
 import { holds, scopeOf } from '../step/evaluate';
-import type { Behaviour } from './behaviour';
 
 export const exclusiveGateway: Behaviour<'exclusiveGateway'> = {
   perform: () => 'finish',
@@ -9,7 +9,7 @@ export const exclusiveGateway: Behaviour<'exclusiveGateway'> = {
     const { outgoing, defaultFlow } = gateway;
     if (outgoing.length === 0) return outgoing;
     const scope = scopeOf(step, token);
-    // In the order of the file, so that overlapping conditions always pick the same flow.
+    // Flows are tried in document order, so that overlapping conditions always pick the same one.
     const flow =
       outgoing.find(
         (each) => each !== defaultFlow && (!each.condition || holds(each.condition, scope)),

@@ -2,13 +2,13 @@ import type { Element } from '@millrace/bpmn';
 import { arrivalsAt, awaitedFlows, holdToken, merge, oldestOfEach } from '../lifecycle/joins';
 import { complete } from '../lifecycle/run';
 import type { Token } from '../state/state';
+import type { Behaviour } from '../step/behaviour';
 import type { Step } from '../step/step';
-import type { Behaviour } from './behaviour';
 
 export const inclusiveGateway: Behaviour<'inclusiveGateway'> = {
   perform: (gateway, step, token) =>
     gateway.incoming.length < 2 ? 'finish' : holdToken(step, token),
-  review: joinInclusively,
+  tryJoin: joinInclusively,
 };
 
 export function joinInclusively(gateway: Element, step: Step, scope: Token): boolean {

@@ -1,6 +1,5 @@
-import type { Element, ElementKind } from '@millrace/bpmn';
+import type { Behaviours } from '../step/behaviour';
 import { adHocSubProcess } from './ad-hoc-sub-process';
-import type { Behaviour } from './behaviour';
 import { businessRuleTask } from './business-rule-task';
 import { callActivity } from './call-activity';
 import { catchEvent } from './catch-event';
@@ -19,33 +18,27 @@ import { throwEvent } from './throw-event';
 import { transaction } from './transaction';
 import { userTask } from './user-task';
 
-let behaviours: { [Kind in ElementKind]: Behaviour<Kind> } | undefined;
-
-export function behaviourOf(element: Element): Behaviour {
-  // Built on first use: elements and the lifecycle import each other, in either order.
-  behaviours ??= {
-    startEvent,
-    intermediateCatchEvent: catchEvent,
-    boundaryEvent: passThrough,
-    intermediateThrowEvent: throwEvent,
-    endEvent: throwEvent,
-    task: passThrough,
-    serviceTask,
-    sendTask: throwEvent,
-    receiveTask: catchEvent,
-    userTask,
-    scriptTask,
-    businessRuleTask,
-    callActivity,
-    subProcess,
-    eventSubProcess,
-    transaction,
-    adHocSubProcess,
-    exclusiveGateway,
-    parallelGateway,
-    inclusiveGateway,
-    complexGateway,
-    eventBasedGateway,
-  };
-  return behaviours[element.kind] as Behaviour;
-}
+export const BEHAVIOURS: Behaviours = {
+  startEvent,
+  intermediateCatchEvent: catchEvent,
+  boundaryEvent: passThrough,
+  intermediateThrowEvent: throwEvent,
+  endEvent: throwEvent,
+  task: passThrough,
+  serviceTask,
+  sendTask: throwEvent,
+  receiveTask: catchEvent,
+  userTask,
+  scriptTask,
+  businessRuleTask,
+  callActivity,
+  subProcess,
+  eventSubProcess,
+  transaction,
+  adHocSubProcess,
+  exclusiveGateway,
+  parallelGateway,
+  inclusiveGateway,
+  complexGateway,
+  eventBasedGateway,
+};

@@ -1,13 +1,12 @@
-/** An activity that runs several times. One token stands for the whole, and holds its rounds. */
+/** An activity that runs several times. One token, the body, contains those of the iterations. */
 import type { Element, StandardLoop } from '@millrace/bpmn';
-import type { Variables } from '@millrace/contracts';
-import type { Next } from '../lifecycle/run';
-import { localsOf } from '../state/scopes';
+import { compensationOf } from '../lifecycle/completion';
 import type { Token } from '../state/state';
+import type { Next } from '../step/behaviour';
 import { holds, scopeOf } from '../step/evaluate';
 import type { Step } from '../step/step';
-import { partition, write } from '../step/variables';
-import { compensationOf } from './compensation';
+import { write } from '../step/variables';
+import { startIteration } from './iteration';
 import { advanceMultiInstance, leaveInnerInstance, performMultiInstance } from './multi-instance';
 
 export function performLoop({ loop }: Element, step: Step, body: Token): Next {
@@ -18,9 +17,9 @@ export function advanceLoop({ loop }: Element, step: Step, body: Token): Next {
   if (!loop || body.children?.size) return undefined;
   if (loop.type === 'multiInstance') return advanceMultiInstance(loop, step, body);
 
-  const rounds = body.loop?.started ?? 0;
-  if (!goesOn(loop, rounds, step, body)) return 'finish';
-  startRound(step, body, { loopCounter: rounds + 1 });
+  const iterations = body.loop?.started ?? 0;
+  if (!shouldRepeat(loop, iterations, step, body)) return 'finish';
+  startIteration(step, body, { loopCounter: iterations + 1 });
   return undefined;
 }
 
@@ -31,15 +30,7 @@ export function finishLoop({ id, loop }: Element, step: Step, body: Token): Next
   return 'leave';
 }
 
-export function startRound(step: Step, body: Token, variables: Variables): void {
-  const token = step.state.lastToken + 1;
-  const { elementId, id: scope } = body;
-  const index = body.loop?.started ?? 0;
-  step.emit({ type: 'ElementEntered', elementId, token, scope, index, variables });
-  step.schedule(step.token(token), 'enter');
-}
-
-export function leaveRound(element: Element, step: Step, token: Token): Next {
+export function leaveIteration(element: Element, step: Step, token: Token): Next {
   const { id: elementId, loop } = element;
   if (loop?.type === 'multiInstance') return leaveInnerInstance(element, loop, step, token);
   const compensation = compensationOf(element, token);
@@ -48,15 +39,8 @@ export function leaveRound(element: Element, step: Step, token: Token): Next {
   return undefined;
 }
 
-/** The variables that tell one round from the others. */
-export function loopVariablesOf({ loop }: Element, token: Token): Variables {
-  if (!loop) return {};
-  const names = loop.type === 'multiInstance' ? [loop.elementVariable, loop.output?.variable] : [];
-  return partition(localsOf(token), (name) => name === 'loopCounter' || names.includes(name))[0];
-}
-
-function goesOn(loop: StandardLoop, rounds: number, step: Step, body: Token): boolean {
-  if (rounds >= (loop.maximum ?? Infinity)) return false;
-  if (!loop.condition || (rounds === 0 && !loop.testsBefore)) return true;
-  return holds(loop.condition, scopeOf(step, body, { loopCounter: rounds }));
+function shouldRepeat(loop: StandardLoop, iterations: number, step: Step, body: Token): boolean {
+  if (iterations >= (loop.maximum ?? Infinity)) return false;
+  if (!loop.condition || (iterations === 0 && !loop.testsBefore)) return true;
+  return holds(loop.condition, scopeOf(step, body, { loopCounter: iterations }));
 }

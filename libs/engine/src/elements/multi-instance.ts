@@ -1,18 +1,25 @@
 import type { Element, ExpressionScope, LoopEvent, MultiInstance, Trigger } from '@millrace/bpmn';
 import { type Json, limits, sizeOf, type Variables } from '@millrace/contracts';
+import { compensationOf } from '../lifecycle/completion';
 import { interruptChildren } from '../lifecycle/interruption';
-import { complete, type Next } from '../lifecycle/run';
+import { complete } from '../lifecycle/run';
 import { COUNT_NAMES } from '../state/instance-counts';
-import { lookUp } from '../state/scopes';
+import { lookUpVariable } from '../state/scopes';
 import type { Token } from '../state/state';
+import type { Next } from '../step/behaviour';
 import { requireRoom } from '../step/capacity';
-import { passFanOut } from '../step/chain';
-import { evaluateCount, evaluateList, evaluateToKeep, holdsYet, scopeOf } from '../step/evaluate';
-import { FIX_AND_RESOLVE, Obstacle } from '../step/obstacle';
+import { checkFanOut } from '../step/causation';
+import {
+  evaluateCount,
+  evaluateForStorage,
+  evaluateList,
+  holdsIfSet,
+  scopeOf,
+} from '../step/evaluate';
+import { FIX_AND_RESOLVE, IncidentCause } from '../step/incident-cause';
 import type { Step } from '../step/step';
 import { fire } from '../triggers/fire';
-import { compensationOf } from './compensation';
-import { startRound } from './loop';
+import { startIteration } from './iteration';
 
 export function performMultiInstance(loop: MultiInstance, step: Step, body: Token): Next {
   const scope = scopeOf(step, body);
@@ -20,11 +27,12 @@ export function performMultiInstance(loop: MultiInstance, step: Step, body: Toke
   const total = items?.length ?? evaluateCount(loop.source, scope);
   checkTotal(loop, step, body, total);
   // Each inner instance gets its item, and a copy of the output's variable if that is set outside.
-  const own = loop.output?.variable === undefined ? undefined : lookUp(body, loop.output.variable);
+  const own =
+    loop.output?.variable === undefined ? undefined : lookUpVariable(body, loop.output.variable);
   const bytes = sizeOf(items) + (loop.isSequential || !own ? 0 : total * sizeOf(own));
   requireRoom(step.state, bytes);
   const startsAtOnce = !loop.isSequential && step.budget.covers(total, bytes);
-  passFanOut(step, step.elementOf(body), total);
+  checkFanOut(step, step.elementOf(body), total);
   step.emit({
     type: 'LoopPlanned',
     elementId: body.elementId,
@@ -33,7 +41,7 @@ export function performMultiInstance(loop: MultiInstance, step: Step, body: Toke
     // The collection is read once. If all start at once, each item is in the event of its instance.
     items: startsAtOnce ? undefined : items,
     collects: loop.output && true,
-    chain: loop.isSequential ? step.chain : undefined,
+    chain: loop.isSequential ? step.causation : undefined,
   });
   if (loop.isSequential || total === 0) return 'advance';
   if (startsAtOnce) {
@@ -45,10 +53,10 @@ export function performMultiInstance(loop: MultiInstance, step: Step, body: Toke
 function checkTotal(loop: MultiInstance, step: Step, { elementId }: Token, total: number): void {
   if (total > limits.fanOut) {
     const message = `"${elementId}" would run ${total} times, and the limit is ${limits.fanOut}.`;
-    throw new Obstacle('TOO_MANY_INSTANCES', `${message} ${FIX_AND_RESOLVE}`);
+    throw new IncidentCause('TOO_MANY_INSTANCES', `${message} ${FIX_AND_RESOLVE}`);
   }
   if (loop.isSequential || step.state.tokens.size + total <= limits.tokens) return;
-  throw new Obstacle(
+  throw new IncidentCause(
     'TOO_MANY_INSTANCES',
     `With the ${total} inner instances of "${elementId}", the instance would have more than ` +
       `${limits.tokens} tokens. Resolve this incident when others have ended.`,
@@ -69,8 +77,8 @@ export function continueFanOut(step: Step, body: Token): void {
 export function advanceMultiInstance(loop: MultiInstance, step: Step, body: Token): Next {
   const { started = 0, total = 0, items, chain } = body.loop ?? {};
   if (started >= total) return 'finish';
-  // Each instance descends from the activity, and not from the instance before it.
-  if (step.chain) step.chain = chain;
+  // Each inner instance is caused by the activity, and not by the inner instance before it.
+  if (step.causation) step.causation = chain;
   startInstance(loop, step, body, items?.[started]);
   return undefined;
 }
@@ -83,10 +91,10 @@ export function leaveInnerInstance(
 ): Next {
   const body = step.parentOf(token);
   const output =
-    loop.output && evaluateToKeep(step, loop.output.element, scopeOf(step, token), token.bytes);
+    loop.output && evaluateForStorage(step, loop.output.element, scopeOf(step, token), token.bytes);
   const isWatched = loop.completionCondition !== undefined || loop.events.length > 0;
   const scope = scopeOf(step, token, isWatched ? countsAfter(body) : undefined);
-  const isDone = loop.completionCondition && holdsYet(loop.completionCondition, scope);
+  const isDone = loop.completionCondition && holdsIfSet(loop.completionCondition, scope);
   const events = loop.events.filter((event) => isDue(event, body, scope));
 
   step.emit({
@@ -107,7 +115,7 @@ export function leaveInnerInstance(
 
 function startInstance(loop: MultiInstance, step: Step, body: Token, item: Json | undefined): void {
   const { elementVariable, output, firstCounter } = loop;
-  // Each instance has the output's variable to itself, or they would overwrite one another's.
+  // Each inner instance has its own output variable, so that they do not overwrite each other.
   const own = output?.variable;
   const loopCounter = (body.loop?.started ?? 0) + firstCounter;
   const variables: Variables =
@@ -115,7 +123,11 @@ function startInstance(loop: MultiInstance, step: Step, body: Token, item: Json 
       ? { loopCounter }
       : { loopCounter, [elementVariable]: item };
   const isOwnSet = own === undefined || Object.hasOwn(variables, own);
-  startRound(step, body, isOwnSet ? variables : { [own]: lookUp(body, own) ?? null, ...variables });
+  startIteration(
+    step,
+    body,
+    isOwnSet ? variables : { [own]: lookUpVariable(body, own) ?? null, ...variables },
+  );
 }
 
 /** The counts that change once one more instance has completed. */
@@ -132,7 +144,7 @@ function countsAfter(body: Token): Variables {
 
 function isDue({ when }: LoopEvent, body: Token, scope: ExpressionScope): boolean {
   if (when === 'each') return true;
-  return when === 'first' ? body.loop?.completed === 0 : holdsYet(when, scope);
+  return when === 'first' ? body.loop?.completed === 0 : holdsIfSet(when, scope);
 }
 
 function throwToBoundary(element: Element, step: Step, body: Token, thrown: Trigger): void {

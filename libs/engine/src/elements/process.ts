@@ -1,26 +1,27 @@
 import { sendToken } from '../lifecycle/flows';
 import { interruptChildren, stopScope } from '../lifecycle/interruption';
-import type { Next } from '../lifecycle/run';
 import type { Token } from '../state/state';
+import type { Next } from '../step/behaviour';
 import type { Step } from '../step/step';
-import { beginAt } from './start-event';
+import { startAt } from './start-event';
 import { openScope } from './sub-process';
 
 const RECORDS_JOB_RETRIES = 3;
 
 export function performProcess(step: Step, root: Token): Next {
   const { startEventId, listsRecords } = step.state;
-  if (listsRecords) return askForRecords(step, root);
+  if (listsRecords) return createRecordsJob(step, root);
   if (!openScope(step, root)) return undefined;
 
   const start = startEventId === null ? undefined : step.process.elements.get(startEventId);
-  if (start) beginAt(step, root, start);
+  if (start) startAt(step, root, start);
   else for (const entry of step.process.contents.entries) sendToken(step, root, entry);
   return undefined;
 }
 
 export function advanceProcess(step: Step, root: Token): Next {
-  if (!root.children?.size) step.emit({ type: 'InstanceCompleted', chain: chainForCaller(step) });
+  if (!root.children?.size)
+    step.emit({ type: 'InstanceCompleted', chain: causationForCaller(step) });
   return undefined;
 }
 
@@ -28,18 +29,18 @@ export function advanceProcess(step: Step, root: Token): Next {
 export function terminate(step: Step, scope: Token): void {
   if (scope.role === 'process') {
     interruptChildren(step, scope);
-    step.emit({ type: 'InstanceTerminated', chain: chainForCaller(step) });
+    step.emit({ type: 'InstanceTerminated', chain: causationForCaller(step) });
   } else {
     stopScope(step, scope);
     step.schedule(scope, 'advance');
   }
 }
 
-function chainForCaller(step: Step): Step['chain'] {
-  return step.state.caller ? step.chain : undefined;
+function causationForCaller(step: Step): Step['causation'] {
+  return step.state.caller ? step.causation : undefined;
 }
 
-function askForRecords(step: Step, root: Token): undefined {
+function createRecordsJob(step: Step, root: Token): undefined {
   const start = step.elementOf({ elementId: step.state.startEventId ?? '' });
   const records = start.kind === 'startEvent' ? start.records : undefined;
   step.emit({

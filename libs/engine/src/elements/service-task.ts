@@ -1,23 +1,19 @@
 import type { ExpressionScope, Headers, JobDefinition } from '@millrace/bpmn';
-import type { BatchStep, JsonObject } from '@millrace/contracts';
-import { reachStep } from '../batch/member';
+import type { JobWait, JsonObject } from '@millrace/contracts';
 import { sizeOfHeaders } from '../state/sizes';
 import type { Token } from '../state/state';
+import type { Behaviour } from '../step/behaviour';
 import { requireRoom } from '../step/capacity';
 import { evaluate, evaluateCount, evaluateName, scopeOf } from '../step/evaluate';
 import type { Step } from '../step/step';
-import type { Behaviour } from './behaviour';
+import { openWork } from './work';
 
 export const serviceTask: Behaviour<'serviceTask'> = {
   perform: ({ job }, step, token) => openJob(step, token, job),
 };
 
 export function openJob(step: Step, token: Token, definition: JobDefinition): undefined {
-  const job = describeJob(step, token, definition, step.nextWaitId());
-  if (reachStep(step, token, job)) return undefined;
-  const { elementId, id: jobId, topic, retries, headers } = job;
-  step.emit({ type: 'JobCreated', elementId, token: token.id, jobId, topic, retries, headers });
-  return undefined;
+  return openWork(step, token, describeJob(step, token, definition, step.nextWaitId()));
 }
 
 export function describeJob(
@@ -25,7 +21,7 @@ export function describeJob(
   token: Token,
   { topic, retries, headers }: JobDefinition,
   id: string,
-): Extract<BatchStep, { kind: 'job' }> {
+): JobWait {
   const scope = scopeOf(step, token);
   return {
     kind: 'job',
@@ -33,7 +29,7 @@ export function describeJob(
     definitionId: step.state.definitionId,
     elementId: token.elementId,
     topic: evaluateName(topic, scope),
-    // A job with none would never be handed out, and never be an incident either.
+    // A job with 0 retries would never be handed to a worker, and would never raise an incident.
     retries: Math.max(evaluateCount(retries, scope), 1),
     ...evaluateHeaders(step, headers, scope),
   };

@@ -1,11 +1,11 @@
 import type { Element } from '@millrace/bpmn';
 import { putToken, sendToken } from '../lifecycle/flows';
 import type { Token } from '../state/state';
+import type { Behaviour } from '../step/behaviour';
 import type { Step } from '../step/step';
 import { listenForRest } from '../triggers/listen';
-import type { Behaviour } from './behaviour';
 
-/** A start event with one trigger has its token only once that has occurred, and is not performed. */
+/** A start event with a single trigger is not performed: it gets its token after the trigger. */
 export const startEvent: Behaviour<'startEvent'> = {
   perform(event, step, token) {
     if (!event.needsAll) return 'finish';
@@ -14,8 +14,8 @@ export const startEvent: Behaviour<'startEvent'> = {
   },
 };
 
-/** A trigger has started the instance at this start event, receive task or event after a gateway. */
-export function beginAt(step: Step, root: Token, start: Element): void {
+/** Starts a triggered instance at a start event, a receive task, or an event after a gateway. */
+export function startAt(step: Step, root: Token, start: Element): void {
   if (start.kind === 'startEvent' && start.needsAll) return sendToken(step, root, start);
   step.schedule(putToken(step, root, start), 'caught');
   for (const { source } of start.incoming) {

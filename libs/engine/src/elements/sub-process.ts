@@ -1,10 +1,9 @@
 import type { Element } from '@millrace/bpmn';
 import { sendToken } from '../lifecycle/flows';
-import type { Next } from '../lifecycle/run';
 import type { Token } from '../state/state';
+import type { Behaviour, Next } from '../step/behaviour';
 import type { Step } from '../step/step';
 import { listenFor } from '../triggers/listen';
-import type { Behaviour } from './behaviour';
 
 export const subProcess: Behaviour = {
   perform: performSubProcess,
@@ -21,7 +20,9 @@ export function finishWhenEmpty(_: Element, __: Step, token: Token): Next {
   return token.children?.size ? undefined : 'finish';
 }
 
-/** Listens for a scope's event sub-processes. Tells whether its normal flow is still to start. */
+/**
+ * Listens for a scope's event sub-processes. Returns whether its normal flow should still start.
+ */
 export function openScope(step: Step, scope: Token): boolean {
   listenFor(step, scope, step.contentsOf(scope).handlerStarts);
   return step.isAlive(scope) && !scope.stopped;

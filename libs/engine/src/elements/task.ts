@@ -1,6 +1,6 @@
-import type { Behaviour } from './behaviour';
+import type { Behaviour } from '../step/behaviour';
 
-/** A plain or manual task, and an event that has its token only once it has happened. */
+/** For a plain or manual task, and for an event that gets its token only after it has occurred. */
 export const passThrough: Behaviour = {
   perform: () => 'finish',
 };

@@ -6,19 +6,19 @@ import {
   type Trigger,
 } from '@millrace/bpmn';
 import type { Variables } from '@millrace/contracts';
-import type { Fact } from '../events';
+import type { EventData } from '../events';
 import { complete } from '../lifecycle/run';
-import { localsOf, lookUp } from '../state/scopes';
+import { localsOf, lookUpVariable } from '../state/scopes';
 import type { Token } from '../state/state';
-import { extendChain, noticeChain } from '../step/chain';
+import type { Behaviour } from '../step/behaviour';
+import { broadcastCausation, extendCausation } from '../step/causation';
 import { evaluate, evaluateName, scopeOf } from '../step/evaluate';
 import type { Step } from '../step/step';
 import { unlessEmpty } from '../step/variables';
 import { type BpmnError, throwError } from '../triggers/error';
 import { catchEscalation } from '../triggers/escalation';
 import { findHandler } from '../triggers/handlers';
-import { correlationKey, hearOwnSignal } from '../triggers/subscription';
-import type { Behaviour } from './behaviour';
+import { correlationKey, deliverOwnSignal } from '../triggers/subscription';
 import { throwCompensation } from './compensation';
 import { terminate } from './process';
 import { openJob } from './service-task';
@@ -31,45 +31,47 @@ export const throwEvent: Behaviour<ThrowingElement['kind']> = {
     if (event.triggers.length === 0) return 'finish';
 
     const scope = scopeOf(step, token);
-    // What an event sends along is what its input mappings declare.
+    // The payload of an event consists of the variables that its input mappings declare.
     const payload = unlessEmpty(localsOf(token));
-    const notices = event.triggers.flatMap((each) => noticeOf(step, token, each, payload) ?? []);
+    const outgoing = event.triggers.flatMap(
+      (each) => outgoingEventOf(step, token, each, payload) ?? [],
+    );
     const last = event.triggers.find(({ type }) => type !== 'message' && type !== 'signal');
-    const act = actionOf(step, token, last, scope, payload);
+    const action = actionOf(step, token, last, scope, payload);
 
-    for (const notice of notices) step.emit(notice);
-    // An end event has done its work even if what it throws ends its scope.
-    if (event.kind === 'endEvent' && !act.holdsToken) complete(step, token);
-    for (const notice of notices) {
-      if (notice.type === 'SignalThrown') hearOwnSignal(step, notice.name, notice.variables);
+    for (const sent of outgoing) step.emit(sent);
+    // An end event counts as completed even if what it throws ends its scope.
+    if (event.kind === 'endEvent' && !action.holdsToken) complete(step, token);
+    for (const sent of outgoing) {
+      if (sent.type === 'SignalThrown') deliverOwnSignal(step, sent.name, sent.variables);
     }
-    if (step.isAlive(act.holdsToken ? token : step.parentOf(token))) act.run();
-    return act.holdsToken || event.kind === 'endEvent' ? undefined : 'finish';
+    if (step.isAlive(action.holdsToken ? token : step.parentOf(token))) action.run();
+    return action.holdsToken || event.kind === 'endEvent' ? undefined : 'finish';
   },
 };
 
-function noticeOf(
+function outgoingEventOf(
   step: Step,
   token: Token,
   trigger: Trigger,
   variables: Variables | undefined,
-): Fact | undefined {
+): EventData | undefined {
   if (trigger.type !== 'message' && trigger.type !== 'signal') return undefined;
   const scope = scopeOf(step, token);
   const common = { elementId: token.elementId, name: evaluateName(trigger.name, scope), variables };
   if (trigger.type === 'message') {
     const key = correlationKey(step, trigger, scope);
-    return { type: 'MessagePublished', ...common, key, chain: noticeChain(step, token) };
+    return { type: 'MessagePublished', ...common, key, chain: broadcastCausation(step, token) };
   }
   if (common.name.startsWith('@') && step.state.target) {
-    common.variables = { record: lookUp(step.state.root, 'record') ?? null, ...variables };
+    common.variables = { record: lookUpVariable(step.state.root, 'record') ?? null, ...variables };
   }
-  return { type: 'SignalThrown', ...common, chain: noticeChain(step, token) };
+  return { type: 'SignalThrown', ...common, chain: broadcastCausation(step, token) };
 }
 
 /** What an event does besides sending, with all its expressions already evaluated. */
 interface Action {
-  /** Whether the token stays at the event until something comes back. */
+  /** Whether the token stays at the event until an answer arrives or the compensation ends. */
   holdsToken?: boolean;
   run(): void;
 }
@@ -110,9 +112,9 @@ function evaluateCoded({ code, message }: CodedTrigger, scope: ExpressionScope):
 
 function escalation(step: Step, token: Token, code: string | undefined): Action {
   const { elementId } = token;
-  // A caller's handler may interrupt this instance, so the token waits to hear whether it does.
+  // A handler in the caller may interrupt this instance, so the token waits for the answer.
   const goesUp = step.state.caller !== null && !findHandler(step, token, 'escalation', code);
-  const chain = goesUp ? extendChain(step, token) : undefined;
+  const chain = goesUp ? extendCausation(step, token) : undefined;
   const run = (): void => {
     step.emit({ type: 'EscalationThrown', elementId, code });
     if (goesUp) {

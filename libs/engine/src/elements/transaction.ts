@@ -1,8 +1,8 @@
 import { interrupt, stopScope } from '../lifecycle/interruption';
 import type { Token } from '../state/state';
+import type { Behaviour } from '../step/behaviour';
 import type { Step } from '../step/step';
 import { fire } from '../triggers/fire';
-import type { Behaviour } from './behaviour';
 import { startCompensation } from './compensation';
 import { finishWhenEmpty, performSubProcess } from './sub-process';
 
@@ -27,7 +27,7 @@ export const transaction: Behaviour<'transaction'> = {
   },
 };
 
-/** Stops what runs and undoes what has completed. Only then does the boundary event fire. */
+/** Interrupts running activities and compensates completed ones. Then the boundary event fires. */
 export function cancelTransaction(step: Step, thrower: Token): void {
   let scope = step.parentOf(thrower);
   while (scope.parent && step.elementOf(scope).kind !== 'transaction') scope = scope.parent;

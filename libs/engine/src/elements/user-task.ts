@@ -1,29 +1,16 @@
 import type { Element, Expression, ExpressionScope } from '@millrace/bpmn';
-import { type BatchStep, isName } from '@millrace/contracts';
-import { reachStep } from '../batch/member';
+import { isName, type TaskWait } from '@millrace/contracts';
 import { printable } from '../lifecycle/incidents';
 import type { Token } from '../state/state';
+import type { Behaviour } from '../step/behaviour';
 import { evaluate, nameFrom, scopeOf } from '../step/evaluate';
 import type { Step } from '../step/step';
-import type { Behaviour } from './behaviour';
 import { evaluateHeaders } from './service-task';
+import { openWork } from './work';
 
 export const userTask: Behaviour<'userTask'> = {
   perform(element, step, token) {
-    const task = describeTask(element, step, token, step.nextWaitId());
-    if (reachStep(step, token, task)) return undefined;
-    step.emit({
-      type: 'TaskCreated',
-      elementId: element.id,
-      token: token.id,
-      taskId: task.id,
-      name: task.name ?? undefined,
-      assignee: task.assignee ?? undefined,
-      candidateGroups: task.candidateGroups.length > 0 ? task.candidateGroups : undefined,
-      candidateUsers: task.candidateUsers.length > 0 ? task.candidateUsers : undefined,
-      headers: task.headers,
-    });
-    return undefined;
+    return openWork(step, token, describeTask(element, step, token, step.nextWaitId()));
   },
 };
 
@@ -32,7 +19,7 @@ export function describeTask(
   step: Step,
   token: Token,
   id: string,
-): Extract<BatchStep, { kind: 'task' }> {
+): TaskWait {
   const scope = scopeOf(step, token);
   const { name } = element;
   return {
@@ -53,7 +40,7 @@ function assigneeOf(expression: Expression | undefined, scope: ExpressionScope):
   return !expression || value === null || value === '' ? null : nameFrom(expression, value);
 }
 
-/** A list, or text with commas. */
+/** Accepts a list, or comma-separated text. */
 function namesOf(expression: Expression | undefined, scope: ExpressionScope): string[] {
   if (!expression) return [];
   const value = evaluate(expression, scope);

@@ -1,31 +1,30 @@
 /** The stages from a token's arrival at an element until its work is done. */
-import { arriveAtBatch } from '../batch/member';
-import { behaviourOf } from '../elements';
-import { advanceCompensation } from '../elements/compensation';
-import { advanceLoop, performLoop } from '../elements/loop';
-import { advanceProcess, performProcess } from '../elements/process';
+import { isWaitingForCluster } from '../state/batch/membership';
 import type { Token } from '../state/state';
+import type { Next } from '../step/behaviour';
 import { scopeOf } from '../step/evaluate';
 import type { Step } from '../step/step';
 import { applyMappings, declare } from '../step/variables';
-import { listenFor } from '../triggers/listen';
-import { isStuck } from './incidents';
-import { gather } from './joins';
-import type { Next } from './run';
+import { isBlockedByIncident } from './incidents';
+import { reachesStartQuantity } from './joins';
 
 export function enter(step: Step, token: Token): Next {
   const element = step.elementOf(token);
-  step.guard.admit(token, element);
-  if (element.startQuantity > 1 && token.flowId && !gather(step, token, element.startQuantity)) {
+  step.guard.countVisit(token, element);
+  if (
+    element.startQuantity > 1 &&
+    token.flowId &&
+    !reachesStartQuantity(step, token, element.startQuantity)
+  ) {
     return undefined;
   }
-  // Most elements have nothing to do in the stages between.
+  // Most elements have no inputs or boundary events, and can skip `prepare` and `listen`.
   return element.inputs.length + element.boundaryEvents.length > 0 ? 'prepare' : 'perform';
 }
 
-/** In place of `enter`, for a token that is put on an event because the event has happened. */
+/** Replaces `enter` for a token that was created at an event because the event has occurred. */
 export function caught(step: Step, token: Token): Next {
-  step.guard.admit(token, step.elementOf(token));
+  step.guard.countVisit(token, step.elementOf(token));
   return 'finish';
 }
 
@@ -37,27 +36,29 @@ export function prepare(step: Step, token: Token): Next {
   return 'listen';
 }
 
-/** Boundary events belong to a loop as a whole, and not to its rounds. */
+/** Boundary events belong to a loop as a whole, and not to its iterations. */
 export function listen(step: Step, token: Token): Next {
-  if (token.index === undefined) listenFor(step, token, step.elementOf(token).boundaryEvents);
+  if (token.index === undefined) {
+    step.engine.triggers.listenFor(step, token, step.elementOf(token).boundaryEvents);
+  }
   return 'perform';
 }
 
 export function perform(step: Step, token: Token): Next {
-  if (token.role === 'process') return performProcess(step, token);
+  if (token.role === 'process') return step.engine.process.perform(step, token);
   const element = step.elementOf(token);
-  if (token.role === 'loop') return performLoop(element, step, token);
-  if (element.batch && !token.member) return arriveAtBatch(element, element.batch, step, token);
-  return behaviourOf(element).perform(element, step, token);
+  if (token.role === 'loop') return step.engine.loop.perform(element, step, token);
+  if (step.engine.batch.beforePerform(element, step, token)) return undefined;
+  return step.behaviourOf(element).perform(element, step, token);
 }
 
-/** Something inside this token has ended. */
+/** Called when a token inside this one has ended. */
 export function advance(step: Step, token: Token): Next {
-  if (isStuck(token)) return undefined;
-  if (token.role === 'process') return advanceProcess(step, token);
-  if (token.role === 'compensation') return advanceCompensation(step, token);
+  if (isBlockedByIncident(token)) return undefined;
+  if (token.role === 'process') return step.engine.process.advance(step, token);
+  if (token.role === 'compensation') return step.engine.compensation.advance(step, token);
   const element = step.elementOf(token);
-  if (token.role === 'loop') return advanceLoop(element, step, token);
-  if (token.member && token.member.status !== 'released') return undefined;
-  return behaviourOf(element).advance?.(element, step, token);
+  if (token.role === 'loop') return step.engine.loop.advance(element, step, token);
+  if (isWaitingForCluster(token)) return undefined;
+  return step.behaviourOf(element).advance?.(element, step, token);
 }

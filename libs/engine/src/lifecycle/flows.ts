@@ -3,7 +3,7 @@ import type { Variables } from '@millrace/contracts';
 import { scopeNumber } from '../state/scopes';
 import type { Token } from '../state/state';
 import { holds, scopeOf } from '../step/evaluate';
-import { Obstacle } from '../step/obstacle';
+import { IncidentCause } from '../step/incident-cause';
 import type { Step } from '../step/step';
 
 export interface Entry {
@@ -12,7 +12,7 @@ export interface Entry {
   payload?: Variables;
 }
 
-/** Puts a new token on an element. It does nothing there until it is run. */
+/** Creates a token at an element. The token does nothing until the caller runs it. */
 export function putToken(step: Step, scope: Token, element: Element, entry: Entry = {}): Token {
   const token = step.state.lastToken + 1;
   step.emit({
@@ -25,19 +25,19 @@ export function putToken(step: Step, scope: Token, element: Element, entry: Entr
   return step.token(token);
 }
 
-/** Puts a new token on an element, and on the agenda. */
+/** Creates a token at an element, and adds it to the agenda. */
 export function sendToken(step: Step, scope: Token, element: Element, entry?: Entry): void {
   step.schedule(putToken(step, scope, element, entry), 'enter');
 }
 
-/** A token has left `element`, which is in `scope`. */
+/** Sends tokens along `flows` after a token has left `element`, which is in `scope`. */
 export function takeFlows(
   step: Step,
   scope: Token,
   element: Element,
   flows: readonly Flow[],
 ): void {
-  // An ad-hoc sub-process looks at its completion condition before anything new begins.
+  // An ad-hoc sub-process checks its completion condition before any new activity starts.
   if (flows.length === 0 || element.parent?.kind === 'adHocSubProcess') {
     step.schedule(scope, 'advance');
   }
@@ -47,15 +47,15 @@ export function takeFlows(
     }
   }
   if (element.linkTarget) sendToken(step, scope, element.linkTarget);
-  stir(step, scope);
+  scheduleJoinCheck(step, scope);
 }
 
-/** Has the joins of a scope look again, once nothing else can move. */
-export function stir(step: Step, scope: Token): void {
-  if (scope.held?.size || scope.fired?.size) step.stirred.add(scope);
+/** Marks a scope, so that its joins are checked again when no other token can move. */
+export function scheduleJoinCheck(step: Step, scope: Token): void {
+  if (scope.held?.size || scope.fired?.size) step.scopesToRecheck.add(scope);
 }
 
-/** Every flow whose condition holds or that has none; the default, if no condition holds. */
+/** The flows with a true condition or no condition, plus the default flow if no condition holds. */
 export function conditionalFlows(
   element: Element,
   step: Step,
@@ -69,7 +69,7 @@ export function conditionalFlows(
   const open = outgoing.filter(
     (flow) => flow !== defaultFlow && (!flow.condition || holds(flow.condition, scope)),
   );
-  // Out of a gateway, a flow without a condition is one whose condition is true.
+  // After a gateway, a flow without a condition counts as one whose condition is true.
   const isGateway = element.kind.endsWith('Gateway');
   const isMatched = open.some((flow) => isGateway || flow.condition);
   const taken =
@@ -80,8 +80,8 @@ export function conditionalFlows(
   return taken;
 }
 
-export function noFlowMatched({ id }: Element): Obstacle {
-  return new Obstacle(
+export function noFlowMatched({ id }: Element): IncidentCause {
+  return new IncidentCause(
     'NO_FLOW_MATCHED',
     `"${id}" has no default flow and none of its conditions is true. ` +
       'Correct the variables and resolve this incident, or deploy a version with a default flow.',

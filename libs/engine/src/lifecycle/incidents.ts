@@ -1,7 +1,7 @@
 import type { Variables } from '@millrace/contracts';
 import type { Stage } from '../events';
 import type { OpenWait, Token } from '../state/state';
-import type { Obstacle } from '../step/obstacle';
+import type { IncidentCause } from '../step/incident-cause';
 import type { Step } from '../step/step';
 import { unlessEmpty } from '../step/variables';
 import { closeInnerWaits } from './interruption';
@@ -12,12 +12,12 @@ export function raiseIncident(
   step: Step,
   token: Token,
   stage: Stage,
-  { code, message, elementId }: Obstacle,
+  { code, message, elementId }: IncidentCause,
   result?: Variables,
 ): void {
   if (!step.isAlive(token)) return;
   if (stage === 'watch' && incidentsOf(token).some((each) => each.stage === stage)) return;
-  // The work is done, and nobody is to do it again.
+  // The work is already done. Closing its waits stops anyone from doing it again.
   if (stage === 'finish' || stage === 'leave') closeInnerWaits(step, token);
   step.emit({
     type: 'IncidentRaised',
@@ -35,12 +35,12 @@ export function incidentsOf(token: Token): OpenWait<'incident'>[] {
   return (token.waits ?? []).filter((wait) => wait.kind === 'incident');
 }
 
-/** A condition that cannot be evaluated is an incident too, but the work beside it goes on. */
-export function isStuck(token: Token): boolean {
+/** An incident of a watched condition does not block the token: its own work continues. */
+export function isBlockedByIncident(token: Token): boolean {
   return token.waits !== undefined && incidentsOf(token).some((each) => each.stage !== 'watch');
 }
 
-/** Messages quote users' values, and hosts keep them in text columns. */
+/** Makes a message safe to store. Messages quote users' values, and hosts use text columns. */
 export function printable(text: string): string {
   const short = text.length > MAX_MESSAGE ? `${text.slice(0, MAX_MESSAGE)}…` : text;
   // eslint-disable-next-line no-control-regex

@@ -1,15 +1,14 @@
-import { noteMember } from '../batch/member';
 import { scopeNumber } from '../state/scopes';
 import type { OpenWait, Token } from '../state/state';
 import type { Step } from '../step/step';
-import { stir } from './flows';
+import { scheduleJoinCheck } from './flows';
 
 /** Ends a token and everything inside it. */
 export function interrupt(step: Step, token: Token): void {
   interruptChildren(step, token);
-  noteMember(step, token);
+  step.engine.batch.onWaitEnded(step, token);
   step.emit({ type: 'ElementInterrupted', elementId: token.elementId, token: token.id });
-  stir(step, step.parentOf(token));
+  scheduleJoinCheck(step, step.parentOf(token));
 }
 
 /** Recurses only as deep as the model nests its sub-processes. */
@@ -17,7 +16,7 @@ export function interruptChildren(step: Step, scope: Token): void {
   for (const child of [...(scope.children ?? [])]) interrupt(step, child);
 }
 
-/** Ends the normal flow of a scope, which stays for what is put into it next. */
+/** Ends the normal flow of a scope. The scope stays, for the handler that runs in it next. */
 export function stopScope(step: Step, scope: Token, cancelled?: true): void {
   interruptChildren(step, scope);
   closeInnerWaits(step, scope);
@@ -29,7 +28,7 @@ export function closeWait(step: Step, wait: OpenWait): void {
   step.emit({ type: 'WaitClosed', elementId: wait.elementId, waitId: wait.id });
 }
 
-/** Closes what a token's own work waits for. Its boundary events and the instance's target stay. */
+/** Closes the waits of a token's own work. Waits for boundary events and the target record stay. */
 export function closeInnerWaits(step: Step, token: Token): void {
   for (const wait of token.waits ?? []) {
     const isForTarget = wait.kind === 'subscription' && wait.topic === 'record';

@@ -1,20 +1,20 @@
 import type { Element, Flow, Process } from '@millrace/bpmn';
 import type { Token } from '../state/state';
 import type { Step } from '../step/step';
-import { stir } from './flows';
+import { scheduleJoinCheck } from './flows';
 
 type Arrivals = ReadonlyMap<string, ReadonlySet<Token>>;
 
 const NO_ARRIVALS: Arrivals = new Map();
 
-/** The tokens that wait at an element, by the flow that they came by. */
+/** The tokens that wait at an element, by the flow on which they arrived. */
 export function arrivalsAt(scope: Token | undefined, element: { id: string }): Arrivals {
   return scope?.held?.get(element.id) ?? NO_ARRIVALS;
 }
 
 export function holdToken(step: Step, token: Token): undefined {
   step.emit({ type: 'TokenHeld', elementId: token.elementId, token: token.id });
-  stir(step, step.parentOf(token));
+  scheduleJoinCheck(step, step.parentOf(token));
   return undefined;
 }
 
@@ -23,7 +23,7 @@ export function merge(step: Step, into: Token, others: readonly Token[]): void {
   step.emit({ type: 'TokensMerged', elementId: into.elementId, token: into.id, merged });
 }
 
-/** The token that has waited longest on each flow, but for the flows in `except`. */
+/** The token that has waited longest on each flow, leaving out the flows in `except`. */
 export function oldestOfEach(
   arrivals: Arrivals,
   except: readonly (string | undefined)[] = [],
@@ -32,12 +32,12 @@ export function oldestOfEach(
   for (const [flowId, [first]] of arrivals) {
     if (first && !except.includes(flowId)) oldest.push(first);
   }
-  // By number, so that the order does not depend on how the index was built.
+  // Sorted by number, so that the order does not depend on how the index was built.
   return oldest.sort((a, b) => a.id - b.id);
 }
 
-/** For a start quantity: whether this token makes up the number. If not, it waits. */
-export function gather(step: Step, token: Token, quantity: number): boolean {
+/** Whether this token completes the activity's start quantity. If it does not, it waits. */
+export function reachesStartQuantity(step: Step, token: Token, quantity: number): boolean {
   const flows = [...arrivalsAt(token.parent, { id: token.elementId }).values()];
   if (flows.reduce((total, tokens) => total + tokens.size, 1) < quantity) {
     holdToken(step, token);
@@ -49,27 +49,27 @@ export function gather(step: Step, token: Token, quantity: number): boolean {
 }
 
 /**
- * The flows that an inclusive join still waits for: those to which a token can come that could
- * not come to one of the `served` flows as well.
+ * The flows that an inclusive join still waits for. A flow counts if some token can reach it, and
+ * that token cannot also reach a flow for which `hasArrived` is true.
  */
 export function awaitedFlows(
   process: Process,
   scope: Token,
   join: Element,
-  served: (flow: Flow) => boolean,
+  hasArrived: (flow: Flow) => boolean,
 ): Flow[] {
-  const full = join.incoming.filter(served).map((flow) => upstreamOf(process, flow));
+  const full = join.incoming.filter(hasArrived).map((flow) => upstreamOf(process, flow));
   const places = [...(scope.occupied?.keys() ?? [])].filter(
     (id) => !full.some((upstream) => upstream.has(id)),
   );
   return join.incoming.filter(
-    (flow) => !served(flow) && places.some((id) => upstreamOf(process, flow).has(id)),
+    (flow) => !hasArrived(flow) && places.some((id) => upstreamOf(process, flow).has(id)),
   );
 }
 
 const upstreams = new WeakMap<Flow, ReadonlySet<string>>();
 
-/** The elements from which a token can come to a flow without passing through its target. */
+/** The elements from which a token can reach a flow without passing through the flow's target. */
 export function upstreamOf(process: Process, flow: Flow): ReadonlySet<string> {
   const known = upstreams.get(flow);
   if (known) return known;

@@ -7,23 +7,23 @@ import { limits } from '@millrace/contracts';
 import type { InstanceState } from '../state/state';
 import type { Step } from '../step/step';
 
-/** Whether the instance will go on by itself, without further input. */
+/** Whether the instance will continue by itself, without further input. */
 export function isBusy({ postponed, status }: InstanceState): boolean {
   return postponed !== undefined && status === 'active';
 }
 
 /** A repeated or outdated `continue` does nothing, so an instance never runs two series of slices. */
 export function continueWork(step: Step, after: number): void {
-  if (isBusy(step.state) && step.state.postponed?.after === after) step.takeUpPostponedWork();
+  if (isBusy(step.state) && step.state.postponed?.after === after) step.resumePostponedWork();
 }
 
 /** Records what the command has left on the agenda. */
 export function postponeRest(step: Step): void {
   const { state, agenda, worksOnAgenda } = step;
   if (state.status !== 'active' || state.version >= limits.historyEvents) return;
-  for (const scope of step.stirred) agenda.joins.add(scope.id);
+  for (const scope of step.scopesToRecheck) agenda.joins.add(scope.id);
   if (agenda.isEmpty) {
-    if (state.postponed) finishWork(step);
+    if (state.postponed) step.emit({ type: 'WorkFinished' });
     return;
   }
 
@@ -31,15 +31,13 @@ export function postponeRest(step: Step): void {
   if (worksOnAgenda) {
     step.isSlice = true;
     const loops = step.guard.counts(state);
-    step.emit({ type: 'WorkPostponed', ...changes, chain: step.chain, loops, endsSlice: true });
+    step.emit({ type: 'WorkPostponed', ...changes, chain: step.causation, loops, endsSlice: true });
   } else if (changes.urgent || changes.moves || changes.joins) {
     // Without `loops`, the count of repeated steps starts again, as after any other input.
-    step.emit({ type: 'WorkPostponed', ...changes, chain: step.chain ?? state.postponed?.chain });
+    step.emit({
+      type: 'WorkPostponed',
+      ...changes,
+      chain: step.causation ?? state.postponed?.chain,
+    });
   }
-}
-
-function finishWork(step: Step): void {
-  step.emit({ type: 'WorkFinished' });
-  // Any member may have moved in an earlier slice, and not yet have told its cluster.
-  step.noteAllMembers();
 }

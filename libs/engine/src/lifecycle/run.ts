@@ -1,16 +1,13 @@
 import type { Variables } from '@millrace/contracts';
 import type { Stage } from '../events';
 import type { Token } from '../state/state';
-import { Obstacle } from '../step/obstacle';
+import type { Next } from '../step/behaviour';
+import { IncidentCause } from '../step/incident-cause';
 import type { Step } from '../step/step';
 import { declare } from '../step/variables';
-import { watch } from '../triggers/listen';
 import { advance, caught, enter, listen, perform, prepare } from './arrival';
 import { finish, leave } from './departure';
 import { raiseIncident } from './incidents';
-
-/** What a stage gives: the next one, or nothing if the token waits or has gone. */
-export type Next = Stage | undefined;
 
 function runStage(step: Step, token: Token, stage: Stage, result: Variables | undefined): Next {
   switch (stage) {
@@ -25,7 +22,7 @@ function runStage(step: Step, token: Token, stage: Stage, result: Variables | un
     case 'perform':
       return perform(step, token);
     case 'watch':
-      return watch(step, token);
+      return step.engine.triggers.watch(step, token);
     case 'advance':
       return advance(step, token);
     case 'finish':
@@ -42,18 +39,18 @@ export function run(step: Step, token: Token, first: Stage, result?: Variables):
     try {
       stage = runStage(step, token, stage, result);
     } catch (error) {
-      if (!(error instanceof Obstacle)) throw error;
+      if (!(error instanceof IncidentCause)) throw error;
       return raiseIncident(step, token, stage as Stage, error, result);
     }
   }
 }
 
-/** The token's work is done, and `result` is what it brought. */
+/** Completes the token's work with `result`, and lets the token leave its element. */
 export function complete(step: Step, token: Token, result?: Variables): void {
   run(step, token, 'finish', result);
 }
 
-/** `locals` are seen until the token leaves. They are stored only if it has to stay for now. */
+/** `locals` are visible until the token leaves. They are stored only if it cannot leave yet. */
 export function completeWith(
   step: Step,
   token: Token,
@@ -61,18 +58,18 @@ export function completeWith(
   locals: Variables | undefined,
 ): void {
   if (!locals) return complete(step, token, result);
-  step.passing = { token, variables: locals };
+  step.transientLocals = { token, variables: locals };
   complete(step, token, result);
-  step.passing = undefined;
+  step.transientLocals = undefined;
   if (step.isAlive(token)) declare(step, token, locals, token.elementId);
 }
 
-/** For work that belongs to a stage but is done outside it, such as taking a child's variables. */
+/** Runs work outside `run`, such as mapping a child's variables. A failure raises an incident. */
 export function attempt(step: Step, token: Token, stage: Stage, work: () => void): void {
   try {
     work();
   } catch (error) {
-    if (!(error instanceof Obstacle)) throw error;
+    if (!(error instanceof IncidentCause)) throw error;
     raiseIncident(step, token, stage, error);
   }
 }

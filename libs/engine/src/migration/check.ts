@@ -7,7 +7,7 @@ import type { InstanceState, Token } from '../state/state';
 type Completions = NonNullable<Token['completions']>;
 type Undos = NonNullable<Token['undo']>;
 
-/** Everything that keeps an instance from going on in another process. */
+/** Lists everything that prevents an instance from continuing in another process definition. */
 export function checkMigration(
   from: Process,
   to: Process,
@@ -16,28 +16,32 @@ export function checkMigration(
 ): Fault[] {
   const rename = renaming(mapping);
   const faults = new Map<string, Fault>();
-  const complain = (elementId: string, message: string | undefined): void => {
+  const addFault = (elementId: string, message: string | undefined): void => {
     if (message) faults.set(message, { resource: to.key, elementId, message });
   };
   const has = (process: Process, id: string): boolean =>
     process.elements.has(id) || process.flows.has(id);
 
   for (const [source, target] of Object.entries(mapping)) {
-    if (!has(from, source)) complain(source, `The old version has no "${source}" to map.`);
-    if (!has(to, target)) complain(source, `The new version has no "${target}" to map to.`);
+    if (!has(from, source)) addFault(source, `The old version has no "${source}" to map.`);
+    if (!has(to, target)) addFault(source, `The new version has no "${target}" to map to.`);
   }
-  if (state.listsRecords) complain(from.key, 'This stream lists records, and is no instance.');
+  if (state.listsRecords)
+    addFault(from.key, 'This stream only lists records, and is not an instance.');
 
   const sources = new Map<string, string>();
   for (const token of state.tokens.values()) {
     const before = token.role === 'process' ? undefined : from.elements.get(token.elementId);
     if (before) {
       const after = to.elements.get(rename(before.id));
-      complain(before.id, whyNotMovable(token, before, after, rename));
+      addFault(before.id, whyNotMovable(token, before, after, rename));
       const other = sources.get(rename(before.id)) ?? before.id;
       sources.set(rename(before.id), before.id);
       if (other !== before.id && token.children?.size) {
-        complain(before.id, `"${before.id}" and "${other}" both run, and map to one element.`);
+        addFault(
+          before.id,
+          `"${before.id}" and "${other}" are both active, and cannot be mapped to the same element.`,
+        );
       }
     }
     const needed = [
@@ -47,7 +51,7 @@ export function checkMigration(
     ];
     for (const id of needed) {
       if (to.elements.get(rename(id))?.kind === from.elements.get(id)?.kind) continue;
-      complain(id, `"${id}" is still needed, and the new version has none like it. Map it.`);
+      addFault(id, `"${id}" is still needed, and the new version has no such element. Map it.`);
     }
   }
   return [...faults.values()];
@@ -62,19 +66,19 @@ function whyNotMovable(
   const { id } = before;
   if (!after) return `A token is at "${id}", which the new version does not have. Map it.`;
   if (after.kind !== before.kind) {
-    return `"${id}" is a ${before.kind}, and "${after.id}" a ${after.kind}. Map it to its like.`;
+    return `"${id}" is a ${before.kind}, but "${after.id}" is a ${after.kind}. Map it to an element of the same kind.`;
   }
   if (after.parentId !== (before.parentId && rename(before.parentId))) {
     return `"${id}" would move to another sub-process. Migrate once it has completed.`;
   }
   if (loopOf(after) !== loopOf(before)) {
-    return `"${id}" would repeat in another way. Migrate once it has completed.`;
+    return `"${id}" would get different loop settings. Migrate once it has completed.`;
   }
   if (token.member || (after.batch && token.role === 'element')) {
-    return `"${id}" is a batch activity, and its cluster is of one version. Migrate after it.`;
+    return `"${id}" is a batch activity, and a cluster cannot mix versions. Migrate once it has completed.`;
   }
   if (after.startQuantity !== before.startQuantity && isHeld(token)) {
-    return `"${id}" would need another number of tokens. Migrate once it has started.`;
+    return `"${id}" would get a different start quantity. Migrate once it has started.`;
   }
   const { flowId } = token;
   const isJoining = flowId !== undefined && isHeld(token);

@@ -9,22 +9,23 @@ import {
   refuse,
   type Result,
 } from '@millrace/contracts';
-import { reviewEverything } from '../commands/operations';
-import { whyBusy, whyClosed, whyFull } from '../commands/refusals';
+import { ENGINE } from '../commands/engine';
+import { recheckConditionsAndJoins } from '../commands/operations';
+import { whyBusy, whyHistoryFull, whyNotRunning } from '../commands/refusals';
 import type { InstanceEvent } from '../events';
 import { closeWait } from '../lifecycle/interruption';
-import { conclude } from '../lifecycle/settle';
+import { finishCommand } from '../lifecycle/run-agenda';
 import { copyState } from '../state/snapshot';
 import type { InstanceState } from '../state/state';
-import { Obstacle } from '../step/obstacle';
+import { IncidentCause } from '../step/incident-cause';
 import { Step } from '../step/step';
-import { open, openingsFor } from '../triggers/listen';
+import { open, openersFor } from '../triggers/listen';
 import { checkMigration } from './check';
 import { type Changes, planChanges } from './listeners';
 
 /**
- * Moves an instance to another definition, or says everything that stands in the way. For a dry
- * run, pass a copy of the state.
+ * Moves an instance to another definition, or refuses with all the reasons why it cannot be moved.
+ * For a dry run, pass a copy of the state.
  */
 export function decideMigration(
   from: Process,
@@ -33,25 +34,25 @@ export function decideMigration(
   migration: Migration,
   context: Context,
 ): Result<Outcome<InstanceEvent>> {
-  const refusal = whyClosed(state) ?? whyFull(state) ?? whyBusy(state);
+  const refusal = whyNotRunning(state) ?? whyHistoryFull(state) ?? whyBusy(state);
   if (refusal) return refusal;
 
-  const misfits = checkMigration(from, to, state, migration.mapping);
-  if (misfits.length > 0) return refused(misfits);
-  const changes = planChanges(new Step(from, state, context), to, migration.mapping);
+  const mappingFaults = checkMigration(from, to, state, migration.mapping);
+  if (mappingFaults.length > 0) return refused(mappingFaults);
+  const changes = planChanges(new Step(ENGINE, from, state, context), to, migration.mapping);
   const copy = copyState(state);
-  const faults = rehearse(new Step(to, copy, context), migration, changes);
+  const faults = dryRun(new Step(ENGINE, to, copy, context), migration, changes);
   if (faults.length > 0) return refused(faults);
 
-  const step = new Step(to, state, context);
+  const step = new Step(ENGINE, to, state, context);
   migrate(step, migration, changes);
-  if (state.status === 'active') reviewEverything(step);
-  conclude(step);
+  if (state.status === 'active') recheckConditionsAndJoins(step);
+  finishCommand(step);
   return ok(step.outcome);
 }
 
-/** On a copy, because a new event's expression may fail and a refusal must change nothing. */
-function rehearse(step: Step, migration: Migration, changes: Changes): Fault[] {
+/** Runs on a copy, because a new event's expression may fail and a refusal must change nothing. */
+function dryRun(step: Step, migration: Migration, changes: Changes): Fault[] {
   const resource = step.process.key;
   const faults: Fault[] = changes.dropped
     .filter((wait) => wait.isWithheld)
@@ -62,7 +63,7 @@ function rehearse(step: Step, migration: Migration, changes: Changes): Fault[] {
   try {
     migrate(step, migration, changes);
   } catch (error) {
-    if (!(error instanceof Obstacle)) throw error;
+    if (!(error instanceof IncidentCause)) throw error;
     faults.push({ resource, elementId: error.elementId, message: error.message });
   }
   return faults;
@@ -77,6 +78,6 @@ function migrate(step: Step, { definitionId, mapping }: Migration, changes: Chan
   for (const wait of changes.dropped) closeWait(step, wait);
   step.emit({ type: 'InstanceMigrated', definitionId, processKey: step.process.key, mapping });
   for (const { token, events } of changes.added) {
-    open(step, openingsFor(step, step.token(token), events));
+    open(step, openersFor(step, step.token(token), events));
   }
 }

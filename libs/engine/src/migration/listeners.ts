@@ -1,11 +1,13 @@
 import type { CatchingElement, Process } from '@millrace/bpmn';
+import { isApproach } from '../batch/approach';
 import { eventsAfter } from '../elements/event-based-gateway';
 import { incidentsOf } from '../lifecycle/incidents';
+import { isWaitingForCluster } from '../state/batch/membership';
 import { renaming } from '../state/migrate';
 import { isHeld } from '../state/scopes';
 import type { OpenWait, Token } from '../state/state';
 import type { Step } from '../step/step';
-import { isListening } from '../triggers/listen';
+import { isListening } from '../triggers/listener';
 
 export interface Changes {
   dropped: OpenWait[];
@@ -13,8 +15,9 @@ export interface Changes {
 }
 
 /**
- * An event that both versions have in the same place, with the same types of trigger, keeps its
- * waits: a timer goes on counting. The waits of other events are closed, and new events are armed.
+ * An event keeps its waits if both versions have it in the same place with the same types of
+ * trigger, so a timer keeps its due time. The waits of other events are closed, and waits are
+ * opened for new events.
  */
 export function planChanges(step: Step, to: Process, mapping: Record<string, string>): Changes {
   const rename = renaming(mapping);
@@ -27,8 +30,7 @@ export function planChanges(step: Step, to: Process, mapping: Record<string, str
 
     const kept = before.filter(successorOf).map((event) => event.id);
     for (const wait of token.waits ?? []) {
-      const isApproach = wait.kind === 'subscription' && wait.topic === 'approach';
-      if (isApproach || (isListening(wait) && !kept.includes(wait.elementId))) {
+      if (isApproach(wait) || (isListening(wait) && !kept.includes(wait.elementId))) {
         changes.dropped.push(wait);
       }
     }
@@ -50,7 +52,7 @@ function isAlike(a: CatchingElement, b: CatchingElement): boolean {
   return signature(a) === signature(b);
 }
 
-/** The events that a token, as far as it has come, listens for at this element of this process. */
+/** The events that a token listens for at this element of this process, given its current stage. */
 function listenedFor(process: Process, token: Token, elementId: string): CatchingElement[] {
   const stages = incidentsOf(token).map((incident) => incident.stage);
   const stuckAt = (...some: string[]): boolean => stages.some((stage) => some.includes(stage));
@@ -59,11 +61,10 @@ function listenedFor(process: Process, token: Token, elementId: string): Catchin
 
   const element = token.role === 'process' ? undefined : process.elements.get(elementId);
   const boundary = token.index === undefined ? (element?.boundaryEvents ?? []) : [];
-  const isOutside = token.member !== undefined && token.member.status !== 'released';
   if (
     token.role === 'loop' ||
     token.stopped ||
-    isOutside ||
+    isWaitingForCluster(token) ||
     stuckAt('perform', 'finish', 'leave')
   ) {
     return [...boundary];

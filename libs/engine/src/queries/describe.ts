@@ -1,6 +1,7 @@
 import { isActivity, isScope, type Process } from '@millrace/bpmn';
 import { limits, type Variables } from '@millrace/contracts';
-import { isHeld, localsOf, memberOf } from '../state/scopes';
+import { isWaitingForCluster, memberOf } from '../state/batch/membership';
+import { isHeld, localsOf } from '../state/scopes';
 import type { InstanceState, Token } from '../state/state';
 import { reasonOf } from './reasons';
 
@@ -19,8 +20,8 @@ export interface InstanceDescription {
   waitingAt: string[];
   incidents: { id: string; elementId: string; code: string; message: string }[];
   /**
-   * Those that hold no other token: a sub-process or a loop shows by what is in it. At most as many
-   * as one activity may have inner instances.
+   * The tokens that contain no other token, so a sub-process or loop is shown by its contents. The
+   * list is cut off at the limit on the inner instances of one activity.
    */
   tokens: TokenDescription[];
 }
@@ -43,7 +44,7 @@ export function describeInstance(process: Process, state: InstanceState): Instan
 function isListed(process: Process, token: Token): boolean {
   const element = process.elements.get(token.elementId);
   if (!element || token.role !== 'element' || isHeld(token)) return false;
-  if (isScope(element)) return token.member !== undefined && token.member.status !== 'released';
+  if (isScope(element)) return isWaitingForCluster(token);
   const waitsForEvent = ['intermediateCatchEvent', 'eventBasedGateway'].includes(element.kind);
   return waitsForEvent || isActivity(element);
 }

@@ -28,11 +28,11 @@ function reasonAtJoin(process: Process, join: Element, scope: Token): string {
     return `Waits until "${join.activationCondition.text}" holds.`;
   }
   const arrivals = arrivalsAt(scope, join);
-  const isServed = (flow: Flow): boolean => arrivals.has(flow.id) || !!taken?.includes(flow.id);
+  const hasArrived = (flow: Flow): boolean => arrivals.has(flow.id) || !!taken?.includes(flow.id);
   const missing =
     join.kind === 'parallelGateway'
-      ? join.incoming.filter((flow) => !isServed(flow))
-      : awaitedFlows(process, scope, join, isServed);
+      ? join.incoming.filter((flow) => !hasArrived(flow))
+      : awaitedFlows(process, scope, join, hasArrived);
   if (missing.length === 0) return 'Is about to move on.';
   const flows = missing.map((flow) => `"${flow.id}" (from "${flow.source.id}")`).join(' and ');
   return `Waits at the join for a token on ${flows}.`;

@@ -1,10 +1,14 @@
-import type { TokenFacts } from '../events';
+import type { TokenEventFields } from '../events';
 import { localsOf } from './scopes';
 import { addBytes, sizeOfCompletions, sizeOfUndo, sum } from './sizes';
 import type { Completion, State, TokenState, Undo } from './state';
 
-/** Leaves with a token's scope what it takes to undo the token's work. */
-export function remember(state: State, token: TokenState, exit: TokenFacts['LoopCompleted']): void {
+/** Stores in the token's scope everything that is needed to compensate the token's work. */
+export function recordCompensable(
+  state: State,
+  token: TokenState,
+  exit: TokenEventFields['LoopCompleted'],
+): void {
   if (!exit.compensable || !token.parent) return;
   const activityId = token.elementId;
   const completions = token.completions ?? [];
@@ -21,12 +25,16 @@ export function remember(state: State, token: TokenState, exit: TokenFacts['Loop
 }
 
 /** Takes completions out of their scopes, so that each is undone at most once. */
-export function claim(state: State, scopes: TokenState[], activityId: string | undefined): Undo[] {
-  const isMeant = (each: Completion): boolean => !activityId || each.activityId === activityId;
-  const claimed = scopes.flatMap((scope) => scope.completions?.filter(isMeant) ?? []);
+export function takeCompensable(
+  state: State,
+  scopes: TokenState[],
+  activityId: string | undefined,
+): Undo[] {
+  const isSelected = (each: Completion): boolean => !activityId || each.activityId === activityId;
+  const claimed = scopes.flatMap((scope) => scope.completions?.filter(isSelected) ?? []);
   for (const scope of scopes) {
-    addBytes(state, scope, -sizeOfCompletions(scope.completions?.filter(isMeant)));
-    scope.completions = scope.completions?.filter((each) => !isMeant(each));
+    addBytes(state, scope, -sizeOfCompletions(scope.completions?.filter(isSelected)));
+    scope.completions = scope.completions?.filter((each) => !isSelected(each));
   }
   return inOrder(claimed);
 }

@@ -1,17 +1,17 @@
+import { VersionTable } from '@millrace/batch';
 import type { Effect, StreamEvent } from '@millrace/contracts';
-import type { Facts } from '../events';
-import type { Appliers, Effects } from './applier';
-import { batchAppliers } from './appliers/batch';
+import { CURRENT_VERSIONS } from '../event-versions';
+import type { EventFields, OldEventFields } from '../events';
+import type { Applier, Appliers, Effects, OldAppliers } from './applier';
 import { dispatchAppliers } from './appliers/dispatch';
 import { instanceAppliers } from './appliers/instance';
 import { tokenAppliers } from './appliers/token';
 import { waitAppliers } from './appliers/wait';
 import { workAppliers } from './appliers/work';
+import { batchAppliers } from './batch/appliers';
 import type { InstanceState, State } from './state';
 
-type Applier = (state: State, event: never, effects: Effects) => void;
-
-const FIRST_VERSIONS: Appliers<Facts> = {
+export const CURRENT_APPLIERS: Appliers<EventFields> = {
   ...instanceAppliers,
   ...tokenAppliers,
   ...waitAppliers,
@@ -20,12 +20,23 @@ const FIRST_VERSIONS: Appliers<Facts> = {
   ...workAppliers,
 };
 
-/** By version and type. A changed event gets a new applier here, beside the old one. */
-const APPLIERS = new Map([[1, new Map<string, Applier>(Object.entries(FIRST_VERSIONS))]]);
+/** When a type gets a new version, its released applier moves here unchanged. */
+const OLD_APPLIERS: OldAppliers<OldEventFields> = {};
+
+export const INSTANCE_EVENTS = new VersionTable<keyof EventFields, Applier>(
+  CURRENT_VERSIONS,
+  (type) => CURRENT_APPLIERS[type],
+  OLD_APPLIERS,
+);
 
 /** Folds one event into the state, in place, and adds its effects to `effects` if given. */
-export function fold(state: InstanceState, event: StreamEvent, effects: Effects): void {
-  const applier = APPLIERS.get(event.v)?.get(event.type);
+export function fold(
+  table: VersionTable<keyof EventFields, Applier>,
+  state: InstanceState,
+  event: StreamEvent,
+  effects: Effects,
+): void {
+  const applier = table.applierOf(event);
   if (!applier) {
     throw new Error(
       `Event ${state.version + 1} of "${state.id}" is ${event.type} in version ${event.v}, ` +
@@ -39,13 +50,13 @@ export function fold(state: InstanceState, event: StreamEvent, effects: Effects)
 }
 
 export function evolve(state: InstanceState, event: StreamEvent): InstanceState {
-  fold(state, event, undefined);
+  fold(INSTANCE_EVENTS, state, event, undefined);
   return state;
 }
 
-/** As `evolve`, and tells what the event means for the world outside. */
+/** Like `evolve`, and returns the event's effects. */
 export function apply(state: InstanceState, event: StreamEvent): Effect[] {
   const effects: Effect[] = [];
-  fold(state, event, effects);
+  fold(INSTANCE_EVENTS, state, event, effects);
   return effects;
 }

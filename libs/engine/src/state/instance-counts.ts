@@ -6,7 +6,7 @@ const total: Count = (body) => body.loop?.total ?? 0;
 const active: Count = (body) => body.children?.size ?? 0;
 const completed: Count = (body) => body.loop?.completed ?? 0;
 
-/** In the standard's words and in Camunda 7's. */
+/** The names of the counts in the BPMN standard and in Camunda 7. */
 const COUNTS = new Map<string, Count>([
   ['numberOfInstances', total],
   ['numberOfActiveInstances', active],
@@ -19,7 +19,7 @@ const COUNTS = new Map<string, Count>([
 
 export const COUNT_NAMES: readonly string[] = [...COUNTS.keys()];
 
-/** Expressions read these of the nearest multi-instance activity as if they were variables. */
+/** Expressions can read the counts of the nearest multi-instance activity like variables. */
 export function instanceCount(token: Token, name: string): number | undefined {
   const count = COUNTS.get(name);
   if (!count) return undefined;

@@ -1,10 +1,10 @@
-import type { InstanceFacts } from '../events';
+import type { InstanceEventFields } from '../events';
 import type { Effects } from './applier';
 import { isHeld } from './scopes';
 import type { Completion, State, TokenState, Undo } from './state';
-import { announce } from './summary';
-import { count, hold, occupy, release } from './tokens';
-import { index, show, unindex } from './waits';
+import { publishSummary } from './summary';
+import { emitTokenCount, hold, release, updateOccupancy } from './tokens';
+import { index, publishWait, unindex } from './waits';
 
 type Rename = (id: string) => string;
 
@@ -12,10 +12,10 @@ export function renaming(mapping: Record<string, string>): Rename {
   return (id) => (Object.hasOwn(mapping, id) ? (mapping[id] ?? id) : id);
 }
 
-/** Takes everything out of the indexes under its old id, and puts it back under the new one. */
+/** Removes tokens and waits from the indexes, renames their elements, and indexes them again. */
 export function migrate(
   state: State,
-  event: InstanceFacts['InstanceMigrated'],
+  event: InstanceEventFields['InstanceMigrated'],
   effects: Effects,
 ): void {
   const rename = renaming(event.mapping);
@@ -25,8 +25,8 @@ export function migrate(
   for (const wait of waits) unindex(state, wait);
   for (const token of tokens) {
     release(token);
-    occupy(state, token, -1);
-    count(state, token, -1, false, effects);
+    updateOccupancy(state, token, -1);
+    emitTokenCount(state, token, -1, false, effects);
   }
 
   const { processKey: formerKey } = state;
@@ -35,17 +35,17 @@ export function migrate(
   state.startEventId &&= rename(state.startEventId);
   for (const token of tokens) {
     renameIn(token, rename);
-    occupy(state, token, 1);
-    count(state, token, 1, false, effects);
+    updateOccupancy(state, token, 1);
+    emitTokenCount(state, token, 1, false, effects);
   }
   state.root.elementId = event.processKey;
   held.forEach(hold);
   for (const wait of waits) {
     wait.elementId = wait.elementId === formerKey ? event.processKey : rename(wait.elementId);
     index(state, wait);
-    show(state, wait, effects);
+    publishWait(state, wait, effects);
   }
-  announce(state, effects);
+  publishSummary(state, effects);
 }
 
 function renameIn(token: TokenState, rename: Rename): void {

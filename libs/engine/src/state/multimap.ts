@@ -1,4 +1,4 @@
-/** A key is there only while it has items, so the size of the map means something. */
+/** A key exists only while it has items, so `map.size` counts the non-empty keys. */
 export function addTo<Item>(map: Map<string, Set<Item>>, key: string, item: Item): void {
   map.set(key, (map.get(key) ?? new Set<Item>()).add(item));
 }

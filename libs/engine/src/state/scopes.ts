@@ -1,8 +1,8 @@
-/** Reads the tree of tokens. */
+/** Functions that read the tree of tokens. */
 import type { Json, Variables } from '@millrace/contracts';
 import type { Token } from './state';
 
-export function lookUp(token: Token, name: string): Json | undefined {
+export function lookUpVariable(token: Token, name: string): Json | undefined {
   for (let scope: Token | undefined = token; scope; scope = scope.parent) {
     const value = ownValue(scope, name);
     if (value !== undefined) return value;
@@ -32,19 +32,12 @@ export function visibleTo(token: Token): Variables {
   return visible ?? {};
 }
 
-/** The token of the batch activity that this one is at or inside. */
-export function memberOf<T extends { parent?: T; member?: unknown }>(token: T): T | undefined {
-  let scope: T | undefined = token;
-  while (scope && !scope.member) scope = scope.parent;
-  return scope;
-}
-
 export function isHeld(token: Token): boolean {
   const flows = token.parent?.held?.get(token.elementId);
   return flows?.get(token.flowId ?? '')?.has(token) ?? false;
 }
 
-/** How an event names a scope: the process goes without saying. */
+/** The `scope` field of an event. It is left out for the process. */
 export function scopeNumber(token: Token): number | undefined {
   return token.id === 0 ? undefined : token.id;
 }

@@ -2,7 +2,7 @@
 import { type Json, sizeOf, type Variables } from '@millrace/contracts';
 import type { Completion, InstanceState, State, TokenState, Undo, WaitState } from './state';
 
-/** Ordinary headers count as part of their token. */
+/** Headers up to this size are covered by the fixed size of their token. */
 const FREE_HEADER_BYTES = 2048;
 /** Measured for an inner instance that waits for a job. */
 const BYTES_PER_TOKEN_OR_WAIT = 350;
@@ -24,7 +24,7 @@ export function sizeOfVariables(variables: Variables | undefined): number {
   return size;
 }
 
-/** The null that stands for a missing output is free. */
+/** The null that stands for a missing output is not counted. */
 export function sizeOfOutput(output: Json | undefined): number {
   return sizeOf(output ?? undefined);
 }

@@ -1,4 +1,5 @@
 import { type Json, type JsonObject, sizeOf, type Variables } from '@millrace/contracts';
+import { onTokenRestored } from './batch/membership';
 import { isHeld } from './scopes';
 import { addBytes, sizeOfToken, sum } from './sizes';
 import {
@@ -14,12 +15,12 @@ import {
 import { addToken, hold, tokenOf } from './tokens';
 import { index } from './waits';
 
-/** Raise it whenever the form changes. A host replays the log rather than read another version. */
+/** Raise this when the format changes. A host ignores other versions and replays the log. */
 export const SNAPSHOT_VERSION = 1;
 
 export type Snapshot = JsonObject;
 
-/** Maps are lists of pairs, which keep their order whatever the keys are. */
+/** Maps are stored as lists of pairs, because those keep their order for any keys. */
 interface StoredToken extends TokenData {
   scope?: number;
   given?: Variables;
@@ -35,7 +36,7 @@ interface Stored extends InstanceData {
   written: string[];
 }
 
-/** The snapshot shares nothing with the state. */
+/** The snapshot shares no objects with the state. */
 export function toSnapshot(state: InstanceState): Snapshot {
   return JSON.parse(serializeState(state)) as Snapshot;
 }
@@ -70,7 +71,7 @@ export function parseState(text: string): InstanceState {
   return state;
 }
 
-/** It names each field, because copying the rest of an object is slow for many tokens. */
+/** Lists each field, because an object rest pattern is slow when there are many tokens. */
 function store(token: TokenState): StoredToken & Record<keyof StoredToken, unknown> {
   const { variables, fired, mails, member } = token;
   return {
@@ -107,5 +108,5 @@ function restore(state: State, stored: StoredToken): void {
   if (scope !== undefined) addToken(state, token, tokenOf(state, scope));
   addBytes(state, token, sizeOfToken(token));
   if (isHeld) hold(token);
-  if (token.member && token.member.status !== 'left') state.members.set(token.member.id, token);
+  onTokenRestored(state, token);
 }

@@ -13,19 +13,22 @@ import type {
 } from '@millrace/contracts';
 import type { Schedule } from '@millrace/schedule';
 import type { Stage, TokenMove, UrgentWork } from '../events';
+import type { Membership } from './batch/membership';
 
 /** One run of a compensation handler, ready to start. */
 export interface Undo {
   activityId: string;
   handlerId: string;
   variables: Variables;
-  /** What completed inside the activity, for its compensation event sub-process to undo. */
+  /**
+   * The activities that completed inside this one. Its compensation event sub-process undoes them.
+   */
   completions: Completion[];
 }
 
 /** An activity that has completed and can still be compensated. */
 export interface Completion {
-  /** Its token's number, which is the order of starting. */
+  /** The number of the activity's token. Numbers follow the order in which activities started. */
   token: number;
   activityId: string;
   /** To be run from the last to the first. */
@@ -35,25 +38,14 @@ export interface Completion {
 export interface LoopProgress {
   started: number;
   completed: number;
-  /** The rest is set for a multi-instance activity only. */
+  /** This field and the following ones are set only for a multi-instance activity. */
   total?: number;
   items?: Json[];
   outputs?: Json[];
   chain?: Chain;
 }
 
-export interface Membership {
-  id: string;
-  clusterId?: string;
-  status: 'gathering' | 'released' | 'through' | 'left';
-  turn: number;
-  /** Whether the cluster takes this member to be moving. */
-  owesRest: boolean;
-  /** How many decisions are under way inside the batch. */
-  decisions: number;
-}
-
-/** What a snapshot holds of a token as it is. */
+/** The fields of a token that a snapshot stores unchanged. */
 export interface TokenData {
   id: number;
   elementId: string;
@@ -76,24 +68,28 @@ export interface TokenData {
 export interface TokenState extends TokenData {
   parent?: TokenState;
   variables?: Map<string, Json>;
-  /** In place of `variables` until one is set: a map for each of many inner instances is dear. */
+  /**
+   * Used instead of `variables` until one is set, because a Map per inner instance is expensive.
+   */
   given?: Variables;
-  /** The complex gateways of this scope that have fired, with the flows that they took from. */
+  /**
+   * The complex gateways of this scope that have fired, and the flows whose tokens they consumed.
+   */
   fired?: Map<string, string[]>;
-  /** By send task, the Message-ID of the last mail from inside this scope. */
+  /** For each send task inside this scope: the Message-ID of the last e-mail that it sent. */
   mails?: Map<string, string>;
 
   // Indexes, so that no command has to look through a token's siblings.
   /** This token's share of the instance's `heldBytes`. */
   bytes: number;
   children?: Set<TokenState>;
-  /** Few, and replaced at each change, so that it can be gone through while waits close. */
+  /** The array is short and is replaced on each change, so a loop over it may close waits. */
   waits?: WaitState[];
   /** How many children are at each element. */
   occupied?: Map<string, number>;
   /** The children that wait for others, by element and flow, oldest first. */
   held?: Map<string, Map<string, Set<TokenState>>>;
-  /** The conditions that are watched here or further in, by element. */
+  /** The conditions that are watched in this scope or in nested scopes, by element. */
   watchers?: Map<string, Set<WaitState>>;
 }
 
@@ -107,9 +103,9 @@ interface Inner<Kind> {
 
 export type WaitState = {
   token: number;
-  /** Which of its event's definitions it waits for. */
+  /** The index of the event definition that it waits for. */
   trigger?: number;
-  /** Closed for the host, while the command that used it up is deferred. */
+  /** The host sees this wait as closed, because the command that consumed it is deferred. */
   isWithheld?: boolean;
 } & (
   | Own<JobWait>
@@ -141,10 +137,10 @@ export interface PostponedWork {
   };
 }
 
-/** What a snapshot holds of an instance as it is. */
+/** The fields of an instance that a snapshot stores unchanged. */
 export interface InstanceData {
   id: string;
-  /** How many events there have been. At 0 the instance has not started. */
+  /** The number of events so far. At 0 the instance has not started. */
   version: number;
   definitionId: string;
   processKey: string;
@@ -153,9 +149,9 @@ export interface InstanceData {
   caller: { instanceId: string; callId: string } | null;
   target: Target | null;
   startEventId: string | null;
-  /** Which of that event's definitions has occurred. */
+  /** The index of the start event's definition that occurred. */
   startTrigger: number;
-  /** Whether this stream only lists the records for a timer start event, and is no instance. */
+  /** Whether this stream only lists the records for a timer start event, and is not an instance. */
   listsRecords: boolean;
   startedAt: number;
   endedAt: number | null;
@@ -169,7 +165,7 @@ export interface InstanceData {
 
 export interface State extends InstanceData {
   root: TokenState;
-  /** With the root, whose number is 0. */
+  /** Includes the root, whose number is 0. */
   tokens: Map<number, TokenState>;
   waits: Map<string, WaitState>;
   /** For a called instance: the variables that it has set itself, which go back to its caller. */
@@ -184,24 +180,24 @@ export interface State extends InstanceData {
   nested: Map<string, Set<TokenState>>;
 }
 
-type Frozen<T> = Json extends T
+type DeepReadonly<T> = Json extends T
   ? T
   : T extends InstanceCommand | Schedule | Chain | TokenMove | [string, number]
     ? T
     : T extends Map<infer Key, infer Value>
-      ? ReadonlyMap<Key, Frozen<Value>>
+      ? ReadonlyMap<Key, DeepReadonly<Value>>
       : T extends Set<infer Item>
-        ? ReadonlySet<Frozen<Item>>
+        ? ReadonlySet<DeepReadonly<Item>>
         : T extends (infer Item)[]
-          ? readonly Frozen<Item>[]
+          ? readonly DeepReadonly<Item>[]
           : string extends keyof T
             ? T
-            : { readonly [Key in keyof T]: Frozen<T[Key]> };
+            : { readonly [Key in keyof T]: DeepReadonly<T[Key]> };
 
 /** Outside this folder the state can only be read: `evolve` alone changes it. */
-export type InstanceState = Frozen<State>;
-export type Token = Frozen<TokenState>;
-export type OpenWait<Kind extends WaitState['kind'] = WaitState['kind']> = Frozen<
+export type InstanceState = DeepReadonly<State>;
+export type Token = DeepReadonly<TokenState>;
+export type OpenWait<Kind extends WaitState['kind'] = WaitState['kind']> = DeepReadonly<
   Extract<WaitState, { kind: Kind }>
 >;
 
@@ -242,7 +238,7 @@ export function emptyState(id: string): State {
   };
 }
 
-/** Every field is there from the start, so that all tokens have one shape for the JIT compiler. */
+/** Sets every field, so that all tokens have the same shape for the JIT compiler. */
 export function newToken(
   id: number,
   elementId: string,

@@ -16,6 +16,6 @@ export function summaryOf(state: InstanceState): InstanceSummary {
   };
 }
 
-export function announce(state: InstanceState, effects: Effects): void {
+export function publishSummary(state: InstanceState, effects: Effects): void {
   if (!state.listsRecords) effects?.push({ type: 'instance', summary: summaryOf(state) });
 }

@@ -1,44 +1,38 @@
-import { type Effects, present, send } from './applier';
+import { type Effects, required } from './applier';
+import { onTokenRemoved } from './batch/membership';
 import { addTo, removeFrom } from './multimap';
 import type { State, TokenState } from './state';
 import { closeWaitsOf } from './waits';
 
 export function tokenOf(state: State, id = 0): TokenState {
-  return present(state.tokens.get(id), 'token');
+  return required(state.tokens.get(id), 'token');
 }
 
 export function addToken(state: State, token: TokenState, parent: TokenState): void {
   token.parent = parent;
   state.tokens.set(token.id, token);
   (parent.children ??= new Set()).add(token);
-  occupy(state, token, 1);
+  updateOccupancy(state, token, 1);
 }
 
-/** `completed` tells a token that did its work from one that was interrupted or merged. */
+/** `completed` is true if the token did its work, and false if it was interrupted or merged. */
 export function removeToken(
   state: State,
   token: TokenState,
   completed: boolean,
   effects: Effects,
 ): void {
-  const { member } = token;
-  if (member) {
-    state.members.delete(member.id);
-    if (member.status !== 'left') {
-      send(effects, { to: 'batching', request: { type: 'left', memberId: member.id } });
-    }
-    member.status = 'left';
-  }
+  onTokenRemoved(state, token, effects);
   closeWaitsOf(state, token, effects);
   release(token);
-  occupy(state, token, -1);
+  updateOccupancy(state, token, -1);
   token.parent?.children?.delete(token);
   state.tokens.delete(token.id);
   state.heldBytes -= token.bytes;
-  count(state, token, -1, completed, effects);
+  emitTokenCount(state, token, -1, completed, effects);
 }
 
-export function count(
+export function emitTokenCount(
   state: State,
   token: TokenState,
   active: number,
@@ -56,7 +50,7 @@ export function count(
   });
 }
 
-export function occupy(state: State, token: TokenState, change: number): void {
+export function updateOccupancy(state: State, token: TokenState, change: number): void {
   if (!token.parent || token.role === 'compensation') return;
   const occupied = (token.parent.occupied ??= new Map<string, number>());
   const total = (occupied.get(token.elementId) ?? 0) + change;
@@ -68,7 +62,7 @@ export function occupy(state: State, token: TokenState, change: number): void {
 }
 
 export function hold(token: TokenState): void {
-  const held = (present(token.parent, 'scope').held ??= new Map());
+  const held = (required(token.parent, 'scope').held ??= new Map());
   if (!held.has(token.elementId)) held.set(token.elementId, new Map());
   addTo(held.get(token.elementId), token.flowId ?? '', token);
 }

@@ -1,10 +1,10 @@
 import type { Wait } from '@millrace/contracts';
-import { type Effects, present, send } from './applier';
+import { type Effects, required, send } from './applier';
+import { countDecision, onStepCancelled } from './batch/membership';
 import { addTo, removeFrom } from './multimap';
-import { memberOf } from './scopes';
 import { sizeOfWait } from './sizes';
 import type { State, TokenState, WaitState } from './state';
-import { announce } from './summary';
+import { publishSummary } from './summary';
 
 type HostWait = Extract<WaitState, { kind: Wait['kind'] }>;
 
@@ -25,44 +25,40 @@ export function waitOf<Kind extends WaitState['kind']>(
   id: string,
   kind?: Kind,
 ): Extract<WaitState, { kind: Kind }> {
-  return present(state.waits.get(id), kind ?? 'wait') as Extract<WaitState, { kind: Kind }>;
+  return required(state.waits.get(id), kind ?? 'wait') as Extract<WaitState, { kind: Kind }>;
 }
 
 export function openWait(state: State, wait: WaitState, effects: Effects): void {
   state.lastWait++;
   index(state, wait);
-  show(state, wait, effects);
-  if (wait.kind === 'incident' && state.incidents === 1) announce(state, effects);
+  publishWait(state, wait, effects);
+  if (wait.kind === 'incident' && state.incidents === 1) publishSummary(state, effects);
 }
 
 /** Tells the host of a new wait, or of a change to one. */
-export function show(state: State, wait: WaitState, effects: Effects): void {
+export function publishWait(state: State, wait: WaitState, effects: Effects): void {
   if (!effects || !isForHost(wait)) return;
   effects.push({ type: 'open', wait: forHost(wait, state.definitionId) });
 }
 
-export function hide(wait: WaitState, effects: Effects): void {
+export function unpublishWait(wait: WaitState, effects: Effects): void {
   if (effects && isForHost(wait)) effects.push({ type: 'close', kind: wait.kind, id: wait.id });
 }
 
-/** The wait has had what it waited for. */
+/** Removes a wait because the thing that it waited for has happened. */
 export function endWait(state: State, wait: WaitState, effects: Effects): void {
   unindex(state, wait);
-  hide(wait, effects);
-  if (wait.kind === 'incident' && state.incidents === 0) announce(state, effects);
+  unpublishWait(wait, effects);
+  if (wait.kind === 'incident' && state.incidents === 0) publishSummary(state, effects);
 }
 
-/** The wait is given up, and whoever was working on it is told. */
+/** Cancels a wait, and notifies the called instance or cluster that was working on it. */
 export function closeWait(state: State, wait: WaitState, effects: Effects): void {
   endWait(state, wait, effects);
   if (wait.kind === 'call') {
     send(effects, { to: 'instance', instanceId: wait.childId, command: { type: 'terminate' } });
   } else if (wait.kind === 'step') {
-    const member = memberOf(ownerOf(state, wait))?.member;
-    if (!member || member.status === 'left') return;
-    member.owesRest = true;
-    const request = { type: 'withdrawn', memberId: member.id, stepId: wait.id } as const;
-    send(effects, { to: 'batching', request });
+    onStepCancelled(ownerOf(state, wait), wait.id, effects);
   }
 }
 
@@ -104,12 +100,7 @@ export function unindex(state: State, wait: WaitState): void {
 }
 
 function ownerOf(state: State, wait: WaitState): TokenState {
-  return present(state.tokens.get(wait.token), 'token');
-}
-
-function countDecision(token: TokenState, change: number): void {
-  const member = memberOf(token)?.member;
-  if (member) member.decisions += change;
+  return required(state.tokens.get(wait.token), 'token');
 }
 
 function forHost(wait: HostWait, definitionId: string): Wait {

@@ -1,10 +1,10 @@
 import type { Variables } from '@millrace/contracts';
-import type { QueueChange, TokenMove, UrgentWork, WorkFacts } from '../events';
+import type { QueueChange, TokenMove, UrgentWork, WorkEventFields } from '../events';
 import type { InstanceState } from '../state/state';
 
 const NOTHING: readonly never[] = [];
 
-/** First in, first out: the items that earlier commands have postponed, and then this one's own. */
+/** A FIFO queue: first the items that earlier commands postponed, then those of this command. */
 class Queue<Item> {
   private readonly added: Item[] = [];
   private taken = 0;
@@ -34,9 +34,9 @@ class Queue<Item> {
   }
 }
 
-/** The work that needs no further input. Each queue waits until those before it are empty. */
+/** The work that needs no further input. A queue is served only when those above it are empty. */
 export class Agenda {
-  /** The rest of something that was begun, and must be finished before any token moves. */
+  /** The remainder of work that was started, and must be finished before any token moves. */
   readonly urgent: Queue<UrgentWork>;
   /** Tokens that can move, first come first served, so that branches advance side by side. */
   readonly moves: Queue<TokenMove>;
@@ -56,7 +56,7 @@ export class Agenda {
     return this.urgent.isEmpty && this.moves.isEmpty && this.joins.isEmpty;
   }
 
-  /** Keeps variables that many postponed deliveries share, and gives their number. */
+  /** Stores variables that many postponed deliveries share, and returns their index. */
   addPayload(variables: Variables): number {
     return this.postponedPayloads.length + this.addedPayloads.push(variables) - 1;
   }
@@ -67,7 +67,7 @@ export class Agenda {
     );
   }
 
-  changes(): Pick<WorkFacts['WorkPostponed'], 'urgent' | 'moves' | 'joins' | 'payloads'> {
+  changes(): Pick<WorkEventFields['WorkPostponed'], 'urgent' | 'moves' | 'joins' | 'payloads'> {
     return {
       urgent: this.urgent.change(),
       moves: this.moves.change(),

@@ -1,4 +1,4 @@
-/** In units of one step of an expression. A slice takes some tens of milliseconds. */
+/** One unit is one evaluation step of an expression. A slice takes some tens of milliseconds. */
 const UNITS_PER_SLICE = 2_000_000;
 const UNITS_PER_EVENT = 400;
 const UNITS_PER_BYTE = 0.5;
@@ -18,7 +18,9 @@ export class Budget {
     return events * UNITS_PER_EVENT + bytes * UNITS_PER_BYTE <= this.left;
   }
 
-  /** The data that comes with a command is limited where it enters, so storing it once is free. */
+  /**
+   * The API already limits the data that comes with a command, so storing it once is not charged.
+   */
   allowBytes(bytes: number): void {
     this.left += bytes * UNITS_PER_BYTE;
   }

@@ -1,15 +1,15 @@
-/** Evaluates a model's expressions for a token. Whatever fails is an `Obstacle`. */
+/** Evaluates a model's expressions for a token. Every failure throws an `IncidentCause`. */
 import { type Expression, type ExpressionScope, OF_INSTANCE, textOf } from '@millrace/bpmn';
 import { isName, type Json, limits, sizeOf, type Variables } from '@millrace/contracts';
 import { stringifyJson } from '@millrace/feel';
 import { instanceCount } from '../state/instance-counts';
-import { lookUp } from '../state/scopes';
+import { lookUpVariable } from '../state/scopes';
 import type { Token } from '../state/state';
 import { requireRoom } from './capacity';
-import { FIX_AND_RESOLVE, Obstacle } from './obstacle';
+import { FIX_AND_RESOLVE, IncidentCause } from './incident-cause';
 import type { Step } from './step';
 
-/** What a token sees, and in front of that `extra`. */
+/** The variables that a token sees. Those in `extra` take precedence. */
 export function scopeOf(step: Step, token: Token | undefined, extra?: Variables): ExpressionScope {
   return {
     instanceId: step.state.id,
@@ -22,11 +22,11 @@ export function scopeOf(step: Step, token: Token | undefined, extra?: Variables)
   };
 }
 
-function read({ passing, state }: Step, token: Token, name: string): Json | undefined {
-  if (passing?.token === token && Object.hasOwn(passing.variables, name)) {
-    return passing.variables[name];
+function read({ transientLocals, state }: Step, token: Token, name: string): Json | undefined {
+  if (transientLocals?.token === token && Object.hasOwn(transientLocals.variables, name)) {
+    return transientLocals.variables[name];
   }
-  const value = lookUp(token, name);
+  const value = lookUpVariable(token, name);
   if (value !== undefined) return value;
   if (name === OF_INSTANCE.businessKey) return state.businessKey;
   if (name === OF_INSTANCE.targetId) return state.target?.id;
@@ -40,8 +40,8 @@ export function evaluate(expression: Expression, scope: ExpressionScope): Json {
   return result.value;
 }
 
-/** For a value that is going into the log. `freed` are the bytes that the instance gives up for it. */
-export function evaluateToKeep(
+/** Evaluates a value for the log. `freed` is the number of bytes that the instance frees for it. */
+export function evaluateForStorage(
   step: Step,
   expression: Expression,
   scope: ExpressionScope,
@@ -53,7 +53,7 @@ export function evaluateToKeep(
   step.guard.chargeForValue(size);
   step.budget.spendBytes(size);
   if (size > limits.variablesBytes) {
-    throw new Obstacle(
+    throw new IncidentCause(
       'VALUE_TOO_LARGE',
       `"${expression.text}" gives more than ${limits.variablesBytes} bytes. ${FIX_AND_RESOLVE}`,
     );
@@ -62,25 +62,25 @@ export function evaluateToKeep(
   return value;
 }
 
-/** Null is not true. */
+/** A null result counts as false. */
 export function holds(condition: Expression, scope: ExpressionScope): boolean {
   const value = evaluate(condition, scope);
   if (value === null || typeof value === 'boolean') return value === true;
   throw unsuitable(condition, value, 'true or false');
 }
 
-/** For a condition that is waited on: it may well be looked at before its variables are set. */
-export function holdsYet(condition: Expression, scope: ExpressionScope): boolean {
+/** Like `holds`, but a failure counts as false while a variable that it reads is still unset. */
+export function holdsIfSet(condition: Expression, scope: ExpressionScope): boolean {
   try {
     return holds(condition, scope);
   } catch (error) {
     const isEarly = condition.names.some((name) => (scope.get(name) ?? null) === null);
-    if (error instanceof Obstacle && isEarly) return false;
+    if (error instanceof IncidentCause && isEarly) return false;
     throw error;
   }
 }
 
-/** A name, key or topic. */
+/** Evaluates a name, key or topic. */
 export function evaluateName(expression: Expression, scope: ExpressionScope): string {
   return nameFrom(expression, evaluate(expression, scope));
 }
@@ -106,17 +106,17 @@ export function evaluateList(expression: Expression, scope: ExpressionScope): Js
   throw unsuitable(expression, value, 'a list');
 }
 
-export function failure(expression: Expression, reason: string): Obstacle {
+export function failure(expression: Expression, reason: string): IncidentCause {
   const message = `"${expression.text}" cannot be evaluated. ${reason} ${FIX_AND_RESOLVE}`;
-  return new Obstacle('EXPRESSION_FAILED', message);
+  return new IncidentCause('EXPRESSION_FAILED', message);
 }
 
 const SHOWN_CHARACTERS = 80;
 
-export function unsuitable(expression: Expression, value: Json, wanted: string): Obstacle {
+export function unsuitable(expression: Expression, value: Json, wanted: string): IncidentCause {
   const text = stringifyJson(value);
   const shown = text.length > SHOWN_CHARACTERS ? `${text.slice(0, SHOWN_CHARACTERS)}…` : text;
-  return new Obstacle(
+  return new IncidentCause(
     'UNSUITABLE_VALUE',
     `"${expression.text}" gives ${shown}, but must give ${wanted}. ${FIX_AND_RESOLVE}`,
   );

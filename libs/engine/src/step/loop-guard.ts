@@ -1,12 +1,12 @@
 import type { Element } from '@millrace/bpmn';
 import type { LoopCounts } from '../events';
 import type { InstanceState, Token } from '../state/state';
-import { Obstacle } from './obstacle';
+import { IncidentCause } from './incident-cause';
 
-/** Most commands end before this, and count no visits. */
+/** Visits are counted only after this many steps. Most commands end earlier. */
 const UNWATCHED_STEPS = 200;
 const REPEATED_STEPS = 20_000;
-/** So that each inner instance of a large multi-instance activity can have a short loop. */
+/** This credit lets each inner instance of a large multi-instance activity run a short loop. */
 const CREDIT_FOR_NEW_WORK = 10;
 const BYTES_PER_STEP = 200;
 const STEPS_PER_DISPATCH = 5;
@@ -46,7 +46,7 @@ export class LoopGuard {
     this.credit -= STEPS_PER_DISPATCH;
   }
 
-  admit(token: Token, element: Element): void {
+  countVisit(token: Token, element: Element): void {
     if (++this.steps < UNWATCHED_STEPS && this.credit > 0) return;
     const scope = token.parent?.id ?? 0;
     const isInnerInstance = token.parent?.loop?.total !== undefined;
@@ -58,14 +58,14 @@ export class LoopGuard {
     }
     (this.repeats ??= new Set()).add(token.id);
     if (--this.credit >= 0 || visits <= element.incoming.length + SPARE_VISITS) return;
-    throw new Obstacle(
+    throw new IncidentCause(
       'ENDLESS_LOOP',
       `A loop through "${element.id}" keeps running without ever waiting. Correct the variables ` +
         'that should end it and resolve this incident, or cancel the instance.',
     );
   }
 
-  /** What the next slice needs in order to count on: this slice's counts for the living tokens. */
+  /** This slice's counters for the tokens that still exist. The next slice continues from them. */
   counts({ tokens }: InstanceState): LoopCounts {
     const visits = [...(this.visits ?? [])].filter(([scope]) => tokens.has(scope));
     return {

@@ -9,11 +9,13 @@ import {
   type Variables,
   waitId,
 } from '@millrace/contracts';
-import type { Fact, InstanceEvent, Stage } from '../events';
+import type { EventData, InstanceEvent, Stage } from '../events';
 import { fold } from '../state/evolve';
 import type { InstanceState, Token } from '../state/state';
 import { Agenda } from './agenda';
+import type { Behaviour } from './behaviour';
 import { Budget } from './budget';
+import type { Engine } from './engine';
 import { LoopGuard } from './loop-guard';
 
 /** The handling of one command: what it may read, what it has decided, and what is still to do. */
@@ -21,26 +23,27 @@ export class Step {
   readonly events: InstanceEvent[] = [];
   readonly budget = new Budget();
   guard = new LoopGuard();
-  /** How this command descends from the last input from outside. */
-  chain: Chain | undefined;
-  /** The chains of the signals, messages and calls that this command sends. */
+  /** The chain of causes that leads from the last external input to this command. */
+  causation: Chain | undefined;
+  /** The causations of the signals, messages and calls that this command sends. */
   readonly sent: { token: Token; chain: Chain }[] = [];
   readonly agenda: Agenda;
   /** False for a command that comes between two slices: it only adds to the agenda. */
   worksOnAgenda: boolean;
   /** Whether this command does only a part of a larger piece of work. */
   isSlice = false;
-  /** Writes that a waiting condition has not yet seen. */
+  /** Variable changes that the waiting conditions have not been checked against yet. */
   readonly changes: { scope: Token; names: readonly string[] }[] = [];
-  /** Local variables that came with the end of a token's work, and that are not in the log. */
-  passing: { token: Token; variables: Variables } | undefined;
-  /** Scopes in which a token has moved while others wait at a join. */
-  readonly stirred = new Set<Token>();
-  /** The batch members that may owe their cluster word that they have come to rest. */
-  readonly members = new Set<Token>();
+  /** Local variables that came with the result of a token's work. They are not in the log. */
+  transientLocals: { token: Token; variables: Variables } | undefined;
+  /** Scopes whose joins must be checked again, because a token has moved while others wait. */
+  readonly scopesToRecheck = new Set<Token>();
+  /** The batch members that may have to tell their cluster that they have stopped moving. */
+  readonly membersToReport = new Set<Token>();
   private readonly effects: Effect[] = [];
 
   constructor(
+    readonly engine: Engine,
     readonly process: Process,
     readonly state: InstanceState,
     readonly context: Context,
@@ -57,34 +60,29 @@ export class Step {
     return { events: this.events, effects: this.effects };
   }
 
-  /** Records a fact, which the state shows at once. */
-  emit(fact: Fact): void {
-    const event: Record<string, unknown> = { type: fact.type, v: 1 };
-    for (const name in fact) {
-      const value = fact[name as keyof Fact];
+  /** Records an event, and applies it to the state immediately. */
+  emit(data: EventData): void {
+    const table = this.engine.events;
+    const event: Record<string, unknown> = { type: data.type, v: table.versionOf(data.type) };
+    for (const name in data) {
+      const value = data[name as keyof EventData];
       if (value !== undefined) event[name] = value;
     }
     if (this.now !== this.state.now) event.time = this.now;
     const stamped = event as unknown as InstanceEvent;
     const firstEffect = this.effects.length;
-    fold(this.state, stamped, this.effects);
+    fold(table, this.state, stamped, this.effects);
     this.events.push(stamped);
     this.charge(event, firstEffect);
   }
 
   /** Makes this command the next slice of the work that was postponed. */
-  takeUpPostponedWork(): void {
+  resumePostponedWork(): void {
     const { postponed } = this.state;
     this.worksOnAgenda = true;
     this.isSlice = postponed !== undefined;
-    this.chain = postponed?.chain;
+    this.causation = postponed?.chain;
     this.guard = new LoopGuard(postponed?.loops);
-  }
-
-  /** In the order of their tokens, whatever the order of the index. */
-  noteAllMembers(): void {
-    const members = [...this.state.members.values()].sort((a, b) => a.id - b.id);
-    for (const token of members) this.members.add(token);
   }
 
   schedule(token: Token, stage: Stage): void {
@@ -110,18 +108,22 @@ export class Step {
     return token.parent ?? this.state.root;
   }
 
-  /** The element of a token or a wait. The process's own token has none. */
+  /** The element of a token or a wait. The root token has no element. */
   elementOf({ elementId }: { elementId: string }): Element {
     const element = this.process.elements.get(elementId);
     if (!element) throw new Error(`Process "${this.process.key}" has no element "${elementId}".`);
     return element;
   }
 
+  behaviourOf(element: Element): Behaviour {
+    return this.engine.behaviours[element.kind] as Behaviour;
+  }
+
   contentsOf(scope: Token): Contents {
     return scope.role === 'process' ? this.process.contents : this.elementOf(scope).contents;
   }
 
-  /** Pays for an event, for the users' data in it, and for what it sends. */
+  /** Charges the budget for an event, for the users' data in it, and for what it sends. */
   private charge(event: Record<string, unknown>, firstEffect: number): void {
     const { budget, effects } = this;
     budget.spendEvent();

@@ -2,7 +2,7 @@ import { type ExpressionScope, type Mapping, withEntry } from '@millrace/bpmn';
 import type { Json, Variables } from '@millrace/contracts';
 import { hasLocals, ownValue, scopeNumber } from '../state/scopes';
 import type { Token } from '../state/state';
-import { evaluateToKeep } from './evaluate';
+import { evaluateForStorage } from './evaluate';
 import type { Step } from './step';
 
 export function isEmpty(variables: Variables | undefined): variables is undefined {
@@ -13,14 +13,14 @@ export function unlessEmpty(variables: Variables | undefined): Variables | undef
   return isEmpty(variables) ? undefined : variables;
 }
 
-/** Sets variables in exactly this scope. `elementId` is who set them. */
+/** Sets variables in exactly this scope. `elementId` is the element that set them. */
 export function declare(step: Step, scope: Token, variables: Variables, elementId?: string): void {
   if (isEmpty(variables)) return;
   step.emit({ type: 'VariablesSet', elementId, scope: scopeNumber(scope), variables });
   if (scope.watchers?.size) step.changes.push({ scope, names: Object.keys(variables) });
 }
 
-/** Each variable goes to the nearest scope that declares its name, else to the process. */
+/** Writes each variable to the nearest scope that declares its name, or else to the process. */
 export function write(step: Step, from: Token, variables: Variables, elementId?: string): void {
   let rest = variables;
   for (let scope = from; scope.parent; scope = scope.parent) {
@@ -44,8 +44,8 @@ export function partition(
 }
 
 /**
- * A mapping sees those before it. A path as its target adds to the context that `existing` has
- * under that name.
+ * Each mapping sees the results of the mappings before it. If a target is a path, the value is
+ * added to the context that `existing` has under that name.
  */
 export function applyMappings(
   step: Step,
@@ -57,7 +57,7 @@ export function applyMappings(
   const get = (name: string): Json | undefined =>
     mapped.has(name) ? mapped.get(name) : scope.get(name);
   for (const { source, target, skipsNull } of mappings) {
-    const value = evaluateToKeep(step, source, { ...scope, get });
+    const value = evaluateForStorage(step, source, { ...scope, get });
     if (value === null && skipsNull) continue;
     const [name, ...path] = target;
     mapped.set(name, withEntry(mapped.get(name) ?? existing?.get(name), path, value));

@@ -1,13 +1,13 @@
 import { closeWait } from '../lifecycle/interruption';
 import { attempt } from '../lifecycle/run';
 import type { OpenWait, Token } from '../state/state';
-import { holdsYet, scopeOf } from '../step/evaluate';
-import { Obstacle } from '../step/obstacle';
+import { holdsIfSet, scopeOf } from '../step/evaluate';
+import { IncidentCause } from '../step/incident-cause';
 import type { Step } from '../step/step';
 import { eventOf, triggered } from './fire';
 
-/** Looks at the conditions that read something that has changed. */
-export function reviewConditions(step: Step): void {
+/** Checks the conditions that read a variable that has changed. */
+export function checkChangedConditions(step: Step): void {
   const concerned = new Set<OpenWait>();
   for (const { scope, names } of step.changes.splice(0)) {
     for (const [elementId, waits] of scope.watchers ?? []) {
@@ -22,15 +22,15 @@ export function reviewConditions(step: Step): void {
   // Oldest first, whatever the order of the index.
   const serial = ({ id }: OpenWait): number => Number(id.slice(id.lastIndexOf('.') + 1));
   for (const wait of [...concerned].sort((a, b) => serial(a) - serial(b)))
-    reviewCondition(step, wait);
+    checkCondition(step, wait);
 }
 
-export function reviewConditionsOf(step: Step, owner: Token): void {
-  if (owner.watchers?.size) for (const wait of owner.waits ?? []) reviewCondition(step, wait);
+export function checkConditionsOf(step: Step, owner: Token): void {
+  if (owner.watchers?.size) for (const wait of owner.waits ?? []) checkCondition(step, wait);
 }
 
 /** A condition fires when it turns true. */
-export function reviewCondition(step: Step, wait: OpenWait): void {
+export function checkCondition(step: Step, wait: OpenWait): void {
   if (wait.kind !== 'condition' || !step.state.waits.has(wait.id)) return;
   if (step.budget.isSpent) return step.agenda.urgent.add({ waitId: wait.id });
   const event = eventOf(step, wait);
@@ -41,9 +41,11 @@ export function reviewCondition(step: Step, wait: OpenWait): void {
   let holds = wait.holds;
   attempt(step, owner, 'watch', () => {
     try {
-      holds = holdsYet(trigger.condition, scopeOf(step, owner));
+      holds = holdsIfSet(trigger.condition, scopeOf(step, owner));
     } catch (error) {
-      throw error instanceof Obstacle ? new Obstacle(error.code, error.message, event.id) : error;
+      throw error instanceof IncidentCause
+        ? new IncidentCause(error.code, error.message, event.id)
+        : error;
     }
   });
   if (holds === wait.holds) return;

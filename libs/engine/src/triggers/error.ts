@@ -21,16 +21,16 @@ export function throwError(step: Step, thrower: Token, error: BpmnError): void {
   const handler = findHandler(step, thrower, 'error', code);
   if (!handler) {
     interruptChildren(step, step.state.root);
-    return step.emit({ type: 'InstanceFailed', code, message, variables, chain: step.chain });
+    return step.emit({ type: 'InstanceFailed', code, message, variables, chain: step.causation });
   }
   step.emit({ type: 'ErrorCaught', elementId: handler.event.id, code, message });
   const caught = { caughtErrorCode: code ?? null, caughtErrorMessage: message ?? null };
-  keepCaught(step, handler, error, caught);
+  writeCaughtVariables(step, handler, error, caught);
   fire(step, handler.owner, handler.event, variables);
 }
 
-/** Writes what was caught where the handler's path will see it. */
-export function keepCaught(
+/** Writes the caught code and message to the scope in which the handler's path runs. */
+export function writeCaughtVariables(
   step: Step,
   { owner, event, trigger }: Handler,
   { code, message }: BpmnError,

@@ -1,23 +1,23 @@
 import type { CatchingElement, Element } from '@millrace/bpmn';
 import type { Variables } from '@millrace/contracts';
-import { putToken, sendToken, stir } from '../lifecycle/flows';
+import { putToken, scheduleJoinCheck, sendToken } from '../lifecycle/flows';
 import { interrupt, stopScope } from '../lifecycle/interruption';
 import { complete, run } from '../lifecycle/run';
 import type { OpenWait, Token } from '../state/state';
 import type { Step } from '../step/step';
 import { unlessEmpty, write } from '../step/variables';
-import { waitsFor } from './listen';
+import { waitsFor } from './listener';
 
 export function eventOf(step: Step, wait: OpenWait): CatchingElement {
   return step.elementOf(wait) as CatchingElement;
 }
 
-/** Whether the wait for one of its triggers outlives that trigger. */
+/** Whether the event keeps waiting after one of its triggers has occurred. */
 export function repeats(event: Element): boolean {
   return 'interrupts' in event && !event.interrupts && !event.needsAll;
 }
 
-/** One trigger of an event has occurred, and its wait has been dealt with. */
+/** Handles one trigger of an event. The caller has already closed or renewed the wait. */
 export function triggered(step: Step, wait: OpenWait, payload?: Variables): void {
   const owner = step.token(wait.token);
   const event = eventOf(step, wait);
@@ -29,7 +29,10 @@ export function triggered(step: Step, wait: OpenWait, payload?: Variables): void
   if (event.needsAll && 'interrupts' in event && !event.interrupts) run(step, owner, 'watch');
 }
 
-/** An event happens for `owner`: the token at it, at its activity, in its scope or at its gateway. */
+/**
+ * Fires an event. `owner` is the token that waited for it: at the event itself, at the activity
+ * that it is attached to, in the scope of its event sub-process, or at the gateway before it.
+ */
 export function fire(step: Step, owner: Token, event: CatchingElement, payload?: Variables): void {
   const scope = step.parentOf(owner);
   if (event.kind === 'boundaryEvent') {
@@ -43,7 +46,7 @@ export function fire(step: Step, owner: Token, event: CatchingElement, payload?:
   } else {
     const flowId = event.incoming.find((flow) => flow.source.id === owner.elementId)?.id;
     step.emit({ type: 'ElementCompleted', elementId: owner.elementId, token: owner.id });
-    stir(step, scope);
+    scheduleJoinCheck(step, scope);
     run(step, putToken(step, scope, event, { flowId }), 'caught', payload);
   }
 }

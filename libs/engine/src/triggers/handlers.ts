@@ -44,12 +44,12 @@ function rootIdOf(thrower: Element, type: CodedTrigger['type']): string | undefi
 
 function handlersIn(step: Step, scope: Token, from: Token, type: string): CatchingElement[] {
   if (scope.role === 'loop' || scope.stopped) return [];
-  // An error from an event sub-process goes to the level above; an escalation, to any other.
+  // An error from an event sub-process goes up one level. An escalation can start a sibling.
   if (type === 'error' && step.elementOf(from).kind === 'eventSubProcess') return [];
   return step.contentsOf(scope).handlerStarts.filter((each) => each.parentId !== from.elementId);
 }
 
-/** A code, or the very error that was thrown, wins over a catch-all wherever it stands in the file. */
+/** A handler for the same code or the same error element wins over a catch-all, in any order. */
 function match(
   owner: Token,
   events: readonly CatchingElement[],

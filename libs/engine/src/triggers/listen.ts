@@ -1,32 +1,22 @@
-/** Makes a token wait for events: its own, those on its boundary, or those of its handlers. */
+/** Makes a token wait for events: its own, its boundary events, or its event sub-processes. */
 import type { CatchingElement, ExpressionScope, Trigger } from '@millrace/bpmn';
-import type { Fact } from '../events';
-import type { Next } from '../lifecycle/run';
-import type { OpenWait, Token } from '../state/state';
+import type { Token } from '../state/state';
+import type { Next } from '../step/behaviour';
 import { scopeOf } from '../step/evaluate';
-import { Obstacle } from '../step/obstacle';
+import { IncidentCause } from '../step/incident-cause';
 import type { Step } from '../step/step';
-import { reviewConditionsOf } from './condition';
+import { checkConditionsOf } from './condition';
+import { type Listener, listenerFieldsOf, type WaitOpener, waitsFor } from './listener';
 import { subscriptionFor } from './subscription';
 import { timerFor } from './timer';
 
-export interface Listener {
-  readonly owner: Token;
-  readonly event: CatchingElement;
-  /** Which of the event's triggers. */
-  readonly index: number;
-}
-
-/** The fact that opens a wait, once the wait has its id. */
-export type Opening = (id: string) => Fact;
-
 export function listenFor(step: Step, owner: Token, events: readonly CatchingElement[]): void {
   if (events.length === 0) return;
-  open(step, openingsFor(step, owner, events));
-  reviewConditionsOf(step, owner);
+  open(step, openersFor(step, owner, events));
+  checkConditionsOf(step, owner);
 }
 
-/** For a parallel multiple event, one of whose triggers has occurred already. */
+/** Waits for the remaining triggers of a parallel multiple event after one has occurred. */
 export function listenForRest(
   step: Step,
   owner: Token,
@@ -34,60 +24,41 @@ export function listenForRest(
   occurred: number,
 ): void {
   const scope = scopeOf(step, owner);
-  const openings = event.triggers.flatMap((trigger, index) =>
+  const openers = event.triggers.flatMap((trigger, index) =>
     index === occurred
       ? []
-      : (openingFor(step, { owner, event, index }, trigger, scope, false) ?? []),
+      : (openerFor(step, { owner, event, index }, trigger, scope, false) ?? []),
   );
-  open(step, openings);
-  reviewConditionsOf(step, owner);
+  open(step, openers);
+  checkConditionsOf(step, owner);
 }
 
 /** Evaluates everything before anything is opened, so that a failure leaves nothing half done. */
-export function openingsFor(
+export function openersFor(
   step: Step,
   owner: Token,
   events: readonly CatchingElement[],
   isAgain = false,
-): Opening[] {
+): WaitOpener[] {
   const scope = scopeOf(step, owner);
   return events.flatMap((event) => {
     try {
       return event.triggers.flatMap((trigger, index) => {
-        return openingFor(step, { owner, event, index }, trigger, scope, isAgain) ?? [];
+        return openerFor(step, { owner, event, index }, trigger, scope, isAgain) ?? [];
       });
     } catch (error) {
-      if (!(error instanceof Obstacle) || event.id === owner.elementId) throw error;
-      throw new Obstacle(error.code, `At the event "${event.id}": ${error.message}`, event.id);
+      if (!(error instanceof IncidentCause) || event.id === owner.elementId) throw error;
+      throw new IncidentCause(error.code, `At the event "${event.id}": ${error.message}`, event.id);
     }
   });
 }
 
-export function open(step: Step, openings: readonly Opening[]): void {
-  for (const opening of openings) step.emit(opening(step.nextWaitId()));
+export function open(step: Step, openers: readonly WaitOpener[]): void {
+  for (const opener of openers) step.emit(opener(step.nextWaitId()));
 }
 
-/** The fields that every fact about a listener has. */
-export function placeOf({ owner, event, index }: Listener): {
-  elementId: string;
-  token: number;
-  trigger?: number;
-} {
-  return { elementId: event.id, token: owner.id, trigger: index || undefined };
-}
-
-/** The waits that a token has for one event. */
-export function waitsFor(owner: Token, event: { id: string }): OpenWait[] {
-  return (owner.waits ?? []).filter((wait) => wait.elementId === event.id && isListening(wait));
-}
-
-export function isListening(wait: OpenWait): boolean {
-  if (wait.kind === 'subscription') return wait.topic !== 'record' && wait.topic !== 'approach';
-  return wait.kind === 'timer' || wait.kind === 'condition';
-}
-
-/** The boundary events and handlers that a token listens for beside its work. */
-export function eventsBeside(step: Step, token: Token): CatchingElement[] {
+/** The boundary events and event sub-process starts that a token listens for while it works. */
+export function attachedEventsOf(step: Step, token: Token): CatchingElement[] {
   const hasBoundary = token.role !== 'process' && token.index === undefined;
   const isRunning = token.role !== 'loop' && !token.stopped && (token.children?.size ?? 0) > 0;
   if (token.role === 'compensation') return [];
@@ -97,23 +68,23 @@ export function eventsBeside(step: Step, token: Token): CatchingElement[] {
   ];
 }
 
-/** Listens anew for the parallel multiple events that have fired, and looks at the conditions. */
+/** Listens again for the parallel multiple events that have fired, and checks the conditions. */
 export function watch(step: Step, owner: Token): Next {
-  const spent = eventsBeside(step, owner).filter(
+  const spent = attachedEventsOf(step, owner).filter(
     (event) => event.needsAll && waitsFor(owner, event).length === 0,
   );
-  open(step, openingsFor(step, owner, spent, true));
-  reviewConditionsOf(step, owner);
+  open(step, openersFor(step, owner, spent, true));
+  checkConditionsOf(step, owner);
   return undefined;
 }
 
-function openingFor(
+function openerFor(
   step: Step,
   listener: Listener,
   trigger: Trigger,
   scope: ExpressionScope,
   isAgain: boolean,
-): Opening | undefined {
+): WaitOpener | undefined {
   switch (trigger.type) {
     case 'timer':
       return timerFor(step, listener, trigger, scope);
@@ -122,12 +93,17 @@ function openingFor(
     case 'email':
       return subscriptionFor(step, listener, trigger, scope);
     case 'conditional': {
-      // One that has just fired must be false before it counts again.
+      // A condition that has just fired must become false before it can fire again.
       const holds = isAgain || undefined;
-      return (id) => ({ type: 'ConditionWatched', ...placeOf(listener), conditionId: id, holds });
+      return (id) => ({
+        type: 'ConditionWatched',
+        ...listenerFieldsOf(listener),
+        conditionId: id,
+        holds,
+      });
     }
     default:
-      // Errors, escalations and the like are looked for when they are thrown.
+      // Errors, escalations and similar triggers need no wait. Their thrower finds the handler.
       return undefined;
   }
 }

@@ -2,19 +2,19 @@ import type { EmailTrigger, ExpressionScope, MessageTrigger, SignalTrigger } fro
 import { isName, relatedKey, replyKey, type Variables } from '@millrace/contracts';
 import { attempt } from '../lifecycle/run';
 import type { OpenWait, Token } from '../state/state';
-import { evaluateName, holdsYet, scopeOf } from '../step/evaluate';
-import { Obstacle } from '../step/obstacle';
+import { evaluateName, holdsIfSet, scopeOf } from '../step/evaluate';
+import { IncidentCause } from '../step/incident-cause';
 import type { Step } from '../step/step';
 import { declare, partition } from '../step/variables';
 import { eventOf, repeats, triggered } from './fire';
-import { type Listener, type Opening, placeOf } from './listen';
+import { isListening, type Listener, listenerFieldsOf, type WaitOpener } from './listener';
 
 export function subscriptionFor(
   step: Step,
   listener: Listener,
   trigger: MessageTrigger | SignalTrigger | EmailTrigger,
   scope: ExpressionScope,
-): Opening {
+): WaitOpener {
   const name = trigger.type === 'email' ? '' : evaluateName(trigger.name, scope);
   let key = '';
   if (trigger.type === 'message') key = correlationKey(step, trigger, scope) ?? '';
@@ -22,7 +22,7 @@ export function subscriptionFor(
   const subject = { topic: trigger.type, name, key };
   return (id) => ({
     type: 'SubscriptionOpened',
-    ...placeOf(listener),
+    ...listenerFieldsOf(listener),
     subscriptionId: id,
     ...subject,
   });
@@ -36,13 +36,13 @@ export function correlationKey(
   return key ? evaluateName(key, scope) : (step.state.businessKey ?? undefined);
 }
 
-/** A signal, message, e-mail or change of the target has come for this subscription. */
+/** Delivers a signal, message, e-mail or change of the target record to a subscription. */
 export function deliver(step: Step, wait: OpenWait<'subscription'>, variables?: Variables): void {
-  if (wait.topic === 'approach') return;
   if (wait.topic === 'record') {
     const [record] = partition(variables ?? {}, (name) => name === 'record');
     return declare(step, step.state.root, record);
   }
+  if (!isListening(wait)) return;
   if (wait.topic === 'email' && !acceptsEmail(step, wait, variables)) return;
   const staysOpen = repeats(eventOf(step, wait)) || undefined;
   const { elementId, id: subscriptionId } = wait;
@@ -51,12 +51,12 @@ export function deliver(step: Step, wait: OpenWait<'subscription'>, variables?: 
 }
 
 /** A thrown signal reaches those events of its own instance that wait for it at that moment. */
-export function hearOwnSignal(step: Step, name: string, variables?: Variables): void {
+export function deliverOwnSignal(step: Step, name: string, variables?: Variables): void {
   if (name.startsWith('@')) return;
   deliverToEach(step, [...(step.state.signals.get(name) ?? [])], variables);
 }
 
-/** The first is always served at once, so a message is never left for a later slice. */
+/** The first delivery always happens immediately, so a message is never left for a later slice. */
 export function deliverToEach(step: Step, waits: OpenWait[], variables?: Variables): void {
   let payload: number | undefined;
   for (const [index, wait] of waits.entries()) {
@@ -76,12 +76,12 @@ function emailKey(step: Step, owner: Token, trigger: EmailTrigger): string {
   const key =
     trigger.replyTo === undefined ? keyOfTarget(step) : keyOfReply(owner, trigger.replyTo);
   if (isName(key)) return key;
-  throw new Obstacle('UNSUITABLE_VALUE', 'The id that the e-mail must refer to is too long.');
+  throw new IncidentCause('UNSUITABLE_VALUE', 'The id that the e-mail must refer to is too long.');
 }
 
 function keyOfTarget({ state }: Step): string {
   if (state.target) return relatedKey(state.target);
-  throw new Obstacle(
+  throw new IncidentCause(
     'NO_TARGET',
     'The e-mail must be related to the target record, but no record started this instance. ' +
       'Move it to a version without relatedTo, or cancel it.',
@@ -93,7 +93,7 @@ function keyOfReply(owner: Token, senderId: string): string {
     const messageId = scope.mails?.get(senderId);
     if (messageId !== undefined) return replyKey(messageId);
   }
-  throw new Obstacle(
+  throw new IncidentCause(
     'NO_EMAIL_SENT',
     `No job of "${senderId}" has returned an emailMessageId, so no reply can be recognised. ` +
       'Resolve this incident once one has.',
@@ -107,7 +107,7 @@ function acceptsEmail(step: Step, wait: OpenWait, variables?: Variables): boolea
   const owner = step.token(wait.token);
   let accepts = false;
   attempt(step, owner, 'watch', () => {
-    accepts = holdsYet(condition, scopeOf(step, owner, variables));
+    accepts = holdsIfSet(condition, scopeOf(step, owner, variables));
   });
   return accepts;
 }

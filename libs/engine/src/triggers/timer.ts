@@ -1,11 +1,11 @@
 import { type ExpressionScope, textOf, type TimerTrigger } from '@millrace/bpmn';
 import { nextOccurrence, parseSchedule, type Schedule } from '@millrace/schedule';
 import type { OpenWait } from '../state/state';
-import { extendChain } from '../step/chain';
+import { extendCausation } from '../step/causation';
 import { evaluate, failure, unsuitable } from '../step/evaluate';
 import type { Step } from '../step/step';
 import { eventOf, repeats, triggered } from './fire';
-import { type Listener, type Opening, placeOf } from './listen';
+import { type Listener, listenerFieldsOf, type WaitOpener } from './listener';
 
 export function scheduleOf(trigger: TimerTrigger, scope: ExpressionScope): Schedule {
   if (trigger.schedule) return trigger.schedule;
@@ -22,7 +22,7 @@ export function timerFor(
   listener: Listener,
   trigger: TimerTrigger,
   scope: ExpressionScope,
-): Opening | undefined {
+): WaitOpener | undefined {
   const { event, owner } = listener;
   const schedule = scheduleOf(trigger, scope);
   const dueAt = nextOccurrence(schedule, step.now);
@@ -31,14 +31,21 @@ export function timerFor(
     throw failure(trigger.value, 'All its occurrences are past, so the token would wait for ever.');
   }
   const again = trigger.form === 'cycle' && repeats(event) && { cycle: schedule, setAt: step.now };
-  // A timer that is due at once is no wait, so a loop through it has to be caught like a storm.
-  const chain = dueAt <= step.now ? extendChain(step, owner, event.id) : undefined;
-  return (timerId) => ({ type: 'TimerSet', ...placeOf(listener), timerId, dueAt, ...again, chain });
+  // A timer that is already due does not really wait, so a loop through it could run away.
+  const chain = dueAt <= step.now ? extendCausation(step, owner, event.id) : undefined;
+  return (timerId) => ({
+    type: 'TimerSet',
+    ...listenerFieldsOf(listener),
+    timerId,
+    dueAt,
+    ...again,
+    chain,
+  });
 }
 
 export function fireTimer(step: Step, timer: OpenWait<'timer'>): void {
   const { id, elementId, token, trigger, cycle, setAt = 0 } = timer;
-  step.chain = timer.chain;
+  step.causation = timer.chain;
   step.emit({ type: 'TimerFired', elementId, timerId: id });
   const dueAt =
     cycle && repeats(eventOf(step, timer)) ? nextOccurrence(cycle, setAt, step.now) : null;

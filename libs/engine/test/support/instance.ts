@@ -18,15 +18,15 @@ function freeze(value) {
 }
 
 /**
- * One instance, with the waits that a host would keep for it. After every command it checks what
- * must always hold, and goes on from a snapshot, so each test also tests replay and recovery.
+ * One instance, with the waits that a host would keep for it. After every command it checks the
+ * invariants and continues from a snapshot, so each test also tests replay and recovery.
  */
 export class Instance {
   state = initialState('i');
   now = NOW;
   readonly log = [];
   readonly waits = new Map();
-  /** Of the last accepted command. */
+  /** The events of the last accepted command. */
   events = [];
   sent = [];
   effects = [];

@@ -1,12 +1,12 @@
 import { streamOf } from '@millrace/contracts';
-import type { DispatchFacts } from '../../events';
-import { type Appliers, present, send } from '../applier';
+import type { DispatchEventFields } from '../../events';
+import { type Appliers, required, send } from '../applier';
 import { visibleTo } from '../scopes';
 import { tokenOf } from '../tokens';
 import { endWait, openWait, waitOf } from '../waits';
 import { writtenBy } from './instance';
 
-export const dispatchAppliers: Appliers<DispatchFacts> = {
+export const dispatchAppliers: Appliers<DispatchEventFields> = {
   SignalThrown(state, { name, variables, chain }, effects) {
     const target = (name.startsWith('@') && state.target) || undefined;
     const notice = { topic: 'signal', name, variables, thrownBy: state.id, target, chain } as const;
@@ -43,7 +43,7 @@ export const dispatchAppliers: Appliers<DispatchFacts> = {
     if (token !== undefined) {
       openWait(state, { kind: 'escalation', id: origin, token, elementId }, effects);
     }
-    const { instanceId, callId } = present(state.caller, 'caller');
+    const { instanceId, callId } = required(state.caller, 'caller');
     const written = writtenBy(state);
     const command = { type: 'childEscalated', callId, code, origin, written, chain } as const;
     send(effects, { to: 'instance', instanceId, command });

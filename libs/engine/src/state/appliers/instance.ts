@@ -1,19 +1,19 @@
 import { type InstanceCommand, sizeOf, type Variables } from '@millrace/contracts';
-import type { InstanceFacts } from '../../events';
+import type { InstanceEventFields } from '../../events';
 import { type Appliers, type Effects, send } from '../applier';
 import { migrate } from '../migrate';
 import { addBytes, sizeOfCompletions, sizeOfVariable, sum } from '../sizes';
 import type { State, TokenState } from '../state';
-import { announce } from '../summary';
+import { publishSummary } from '../summary';
 import { tokenOf } from '../tokens';
-import { closeWaitsOf, hide, waitOf } from '../waits';
+import { closeWaitsOf, unpublishWait, waitOf } from '../waits';
 import { dropPostponedWork } from './work';
 
 type ChildEnded = Extract<InstanceCommand, { type: 'childEnded' }>;
 
-export const instanceAppliers: Appliers<InstanceFacts> = {
+export const instanceAppliers: Appliers<InstanceEventFields> = {
   InstanceStarted(state, event, effects) {
-    begin(state, event);
+    setDefinition(state, event);
     state.startEventId = event.startEventId ?? null;
     state.startTrigger = event.trigger ?? 0;
     state.businessKey = event.businessKey ?? null;
@@ -22,19 +22,19 @@ export const instanceAppliers: Appliers<InstanceFacts> = {
       state.caller = { instanceId: event.parentId, callId: event.callId };
     }
     if (event.variables) assign(state, state.root, event.variables);
-    announce(state, effects);
+    publishSummary(state, effects);
   },
 
   InstanceSuspended(state, _, effects) {
     state.status = 'suspended';
-    announce(state, effects);
+    publishSummary(state, effects);
   },
 
   CommandDeferred(state, { command, withheld = [] }, effects) {
     state.deferred.push(command);
     state.heldBytes += sizeOf(command);
     for (const wait of withheld.map((id) => waitOf(state, id))) {
-      hide(wait, effects);
+      unpublishWait(wait, effects);
       wait.isWithheld = true;
     }
   },
@@ -42,29 +42,29 @@ export const instanceAppliers: Appliers<InstanceFacts> = {
   InstanceResumed(state, _, effects) {
     state.status = 'active';
     dropDeferred(state);
-    announce(state, effects);
+    publishSummary(state, effects);
   },
 
   InstanceCompleted(state, { chain }, effects) {
     end(state, 'completed', effects);
-    tellCaller(state, { status: 'completed', variables: writtenBy(state), chain }, effects);
+    notifyCaller(state, { status: 'completed', variables: writtenBy(state), chain }, effects);
   },
 
   InstanceTerminated(state, { byCaller, chain }, effects) {
     end(state, 'terminated', effects);
     if (byCaller) return;
-    tellCaller(state, { status: 'terminated', variables: writtenBy(state), chain }, effects);
+    notifyCaller(state, { status: 'terminated', variables: writtenBy(state), chain }, effects);
   },
 
   InstanceCancelled(state, _, effects) {
     end(state, 'cancelled', effects);
-    tellCaller(state, { status: 'cancelled' }, effects);
+    notifyCaller(state, { status: 'cancelled' }, effects);
   },
 
   InstanceFailed(state, { code, message, variables, chain }, effects) {
     end(state, 'failed', effects);
     const error = { errorCode: code, errorMessage: message, variables, written: writtenBy(state) };
-    tellCaller(state, { status: 'failed', ...error, chain }, effects);
+    notifyCaller(state, { status: 'failed', ...error, chain }, effects);
   },
 
   InstanceMigrated: migrate,
@@ -76,7 +76,7 @@ export const instanceAppliers: Appliers<InstanceFacts> = {
   },
 
   RecordsRequested(state, event) {
-    begin(state, event);
+    setDefinition(state, event);
     state.startEventId = event.elementId;
     state.listsRecords = true;
   },
@@ -106,7 +106,7 @@ function dropDeferred(state: State): void {
   state.deferred = [];
 }
 
-function begin(state: State, event: { definitionId: string; processKey: string }): void {
+function setDefinition(state: State, event: { definitionId: string; processKey: string }): void {
   state.definitionId = event.definitionId;
   state.processKey = event.processKey;
   state.startedAt = state.now;
@@ -122,16 +122,16 @@ function end(state: State, status: ChildEnded['status'], effects: Effects): void
   dropPostponedWork(state);
   state.status = status;
   state.endedAt = state.now;
-  announce(state, effects);
+  publishSummary(state, effects);
 }
 
-/** What a called instance has set itself. */
+/** The variables that a called instance has set itself. */
 export function writtenBy({ written, root }: State): Variables | undefined {
   if (written.size === 0) return undefined;
   return Object.fromEntries([...written].map((name) => [name, root.variables?.get(name) ?? null]));
 }
 
-function tellCaller(
+function notifyCaller(
   { caller }: State,
   ending: Omit<ChildEnded, 'type' | 'callId'>,
   effects: Effects,

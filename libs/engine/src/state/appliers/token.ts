@@ -1,7 +1,7 @@
 import { sizeOf } from '@millrace/contracts';
-import type { TokenFacts } from '../../events';
-import { type Appliers, present } from '../applier';
-import { claim, remember } from '../compensations';
+import type { TokenEventFields } from '../../events';
+import { type Appliers, required } from '../applier';
+import { recordCompensable, takeCompensable } from '../compensations';
 import {
   addBytes,
   sizeOfCompletions,
@@ -11,35 +11,35 @@ import {
   sum,
 } from '../sizes';
 import { newToken, type State, type TokenState } from '../state';
-import { addToken, count, hold, release, removeToken, tokenOf } from '../tokens';
+import { addToken, emitTokenCount, hold, release, removeToken, tokenOf } from '../tokens';
 import { assign } from './instance';
 
-/** For the facts that only the history needs. */
-const noted = (): void => undefined;
+/** For events that only the history needs. */
+const noStateChange = (): void => undefined;
 
-export const tokenAppliers: Appliers<TokenFacts> = {
+export const tokenAppliers: Appliers<TokenEventFields> = {
   ElementEntered(state, event, effects) {
     const token = enter(state, event, 'element');
     token.index = event.index;
     token.payload = event.payload;
     token.given = event.variables;
     addBytes(state, token, sizeOfVariables(event.payload) + sizeOfVariables(event.variables));
-    if (event.index !== undefined) present(token.parent?.loop, 'loop').started++;
-    count(state, token, 1, false, effects);
+    if (event.index !== undefined) required(token.parent?.loop, 'loop').started++;
+    emitTokenCount(state, token, 1, false, effects);
   },
 
   ElementCompleted(state, event, effects) {
     const token = tokenOf(state, event.token);
     if (token.index !== undefined) {
-      const body = present(token.parent, 'scope');
-      const loop = present(body.loop, 'loop');
+      const body = required(token.parent, 'scope');
+      const loop = required(body.loop, 'loop');
       loop.completed++;
       if (loop.outputs) {
         loop.outputs[token.index] = event.output ?? null;
         addBytes(state, body, sizeOfOutput(event.output));
       }
     }
-    remember(state, token, event);
+    recordCompensable(state, token, event);
     removeToken(state, token, true, effects);
   },
 
@@ -60,7 +60,7 @@ export const tokenAppliers: Appliers<TokenFacts> = {
 
   LoopCompleted(state, event, effects) {
     const token = tokenOf(state, event.token);
-    remember(state, token, event);
+    recordCompensable(state, token, event);
     removeToken(state, token, true, effects);
   },
 
@@ -96,7 +96,7 @@ export const tokenAppliers: Appliers<TokenFacts> = {
   CompensationStarted(state, event) {
     const scopes = event.from.map((id) => tokenOf(state, id));
     const token = enter(state, event, 'compensation');
-    token.undo = claim(state, scopes, event.activityId);
+    token.undo = takeCompensable(state, scopes, event.activityId);
     addBytes(state, token, sum(token.undo, sizeOfUndo));
   },
 
@@ -104,10 +104,10 @@ export const tokenAppliers: Appliers<TokenFacts> = {
     removeToken(state, tokenOf(state, event.token), true, effects);
   },
 
-  ErrorThrown: noted,
-  ErrorCaught: noted,
-  EscalationThrown: noted,
-  EscalationCaught: noted,
+  ErrorThrown: noStateChange,
+  ErrorCaught: noStateChange,
+  EscalationThrown: noStateChange,
+  EscalationCaught: noStateChange,
 
   EmailSent(state, { token, elementId, messageId }) {
     for (let scope = tokenOf(state, token).parent; scope; scope = scope.parent) {
@@ -118,7 +118,7 @@ export const tokenAppliers: Appliers<TokenFacts> = {
 
 function enter(
   state: State,
-  event: TokenFacts['LoopEntered'],
+  event: TokenEventFields['LoopEntered'],
   role: TokenState['role'],
 ): TokenState {
   const parent = tokenOf(state, event.scope);
@@ -128,7 +128,7 @@ function enter(
   addToken(state, token, parent);
 
   if (event.compensates !== undefined) {
-    const undo = present(parent.undo?.pop(), 'compensation');
+    const undo = required(parent.undo?.pop(), 'compensation');
     addBytes(state, parent, -sizeOfUndo(undo));
     assign(state, token, undo.variables);
     token.completions = undo.completions;

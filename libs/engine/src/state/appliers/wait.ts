@@ -1,8 +1,8 @@
-import type { WaitFacts } from '../../events';
+import type { WaitEventFields } from '../../events';
 import type { Appliers } from '../applier';
-import { closeWait, endWait, openWait, show, waitOf } from '../waits';
+import { closeWait, endWait, openWait, publishWait, waitOf } from '../waits';
 
-export const waitAppliers: Appliers<WaitFacts> = {
+export const waitAppliers: Appliers<WaitEventFields> = {
   JobCreated(state, { jobId: id, token, elementId, topic, retries, headers }, effects) {
     openWait(state, { kind: 'job', id, token, elementId, topic, retries, headers }, effects);
   },
@@ -11,7 +11,7 @@ export const waitAppliers: Appliers<WaitFacts> = {
     const job = waitOf(state, jobId, 'job');
     if (retries === 0) return endWait(state, job, effects);
     Object.assign(job, { retries, errorMessage, availableAt });
-    show(state, job, effects);
+    publishWait(state, job, effects);
   },
 
   TaskCreated(state, event, effects) {
@@ -24,7 +24,7 @@ export const waitAppliers: Appliers<WaitFacts> = {
   TaskAssigned(state, { taskId, assignee }, effects) {
     const task = waitOf(state, taskId, 'task');
     task.assignee = assignee;
-    show(state, task, effects);
+    publishWait(state, task, effects);
   },
 
   TimerSet(state, event, effects) {

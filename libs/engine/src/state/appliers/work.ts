@@ -1,20 +1,20 @@
 import { sizeOf } from '@millrace/contracts';
-import type { LoopCounts, QueueChange, WorkFacts } from '../../events';
+import type { LoopCounts, QueueChange, WorkEventFields } from '../../events';
 import { type Appliers, send } from '../applier';
 import type { PostponedWork, State } from '../state';
 
-export const workAppliers: Appliers<WorkFacts> = {
+export const workAppliers: Appliers<WorkEventFields> = {
   WorkPostponed(state, event, effects) {
     const work = (state.postponed ??= { after: 0, urgent: [], moves: [], joins: [], payloads: [] });
-    work.urgent = changed(work.urgent, event.urgent);
-    work.moves = changed(work.moves, event.moves);
-    work.joins = changed(work.joins, event.joins);
+    work.urgent = applyQueueChange(work.urgent, event.urgent);
+    work.moves = applyQueueChange(work.moves, event.moves);
+    work.joins = applyQueueChange(work.joins, event.joins);
     for (const payload of event.payloads ?? []) {
       work.payloads.push(payload);
       state.heldBytes += sizeOf(payload);
     }
     work.chain = event.chain;
-    work.loops = event.loops && counted(work.loops, event.loops);
+    work.loops = event.loops && addLoopCounts(work.loops, event.loops);
     if (!event.endsSlice) return;
     work.after = state.version;
     const command = { type: 'continue', after: work.after } as const;
@@ -29,14 +29,17 @@ export function dropPostponedWork(state: State): void {
   state.postponed = undefined;
 }
 
-function changed<Item>(queue: Item[], change?: QueueChange<Item>): Item[] {
+function applyQueueChange<Item>(queue: Item[], change?: QueueChange<Item>): Item[] {
   if (!change) return queue;
   const rest = change.done > 0 ? queue.slice(change.done) : queue;
   for (const item of change.added) rest.push(item);
   return rest;
 }
 
-function counted(earlier: PostponedWork['loops'], counts: LoopCounts): PostponedWork['loops'] {
+function addLoopCounts(
+  earlier: PostponedWork['loops'],
+  counts: LoopCounts,
+): PostponedWork['loops'] {
   const { visits = {}, repeats = {} } = earlier ?? {};
   for (const [scope, ofScope] of counts.visits) visits[scope] = ofScope;
   for (const token of counts.repeats) repeats[token] = true;

@@ -1,17 +1,18 @@
 import type { BatchStep, ClusterRequest } from '@millrace/contracts';
-import type { BatchFacts } from '../../events';
-import { type Appliers, type Effects, present, send } from '../applier';
-import type { Membership, State } from '../state';
+import type { BatchEventFields } from '../../events';
+import { type Appliers, type Effects, required, send } from '../applier';
+import type { State } from '../state';
 import { tokenOf } from '../tokens';
 import { endWait, openWait } from '../waits';
+import type { Membership } from './membership';
 
-export const batchAppliers: Appliers<BatchFacts> = {
+export const batchAppliers: Appliers<BatchEventFields> = {
   BatchArrived(state, event, effects) {
     const { memberId, elementId, group, batch, dueDays, step, chain } = event;
     const token = tokenOf(state, event.token);
     token.member = { id: memberId, status: 'gathering', turn: 0, owesRest: false, decisions: 0 };
     state.members.set(memberId, token);
-    // A member's id is drawn from the ids of waits.
+    // Member ids come from the same sequence as wait ids.
     state.lastWait++;
     if (step) openStep(state, token.id, step);
     const place = { definitionId: state.definitionId, elementId, group };
@@ -26,7 +27,7 @@ export const batchAppliers: Appliers<BatchFacts> = {
     const member = membership(state, memberId);
     member.clusterId = clusterId;
     member.status = 'released';
-    hear(member, turn);
+    recordTurn(member, turn);
   },
 
   BatchStepReached(state, { memberId, token, step }, effects) {
@@ -36,7 +37,7 @@ export const batchAppliers: Appliers<BatchFacts> = {
   },
 
   BatchStepEnded(state, { memberId, stepId, turn }, effects) {
-    hear(membership(state, memberId), turn);
+    recordTurn(membership(state, memberId), turn);
     const step = state.waits.get(stepId);
     if (step) endWait(state, step, effects);
   },
@@ -58,10 +59,10 @@ export const batchAppliers: Appliers<BatchFacts> = {
 };
 
 function membership(state: State, memberId: string): Membership {
-  return present(state.members.get(memberId)?.member, 'member');
+  return required(state.members.get(memberId)?.member, 'member');
 }
 
-function hear(member: Membership, turn: number): void {
+function recordTurn(member: Membership, turn: number): void {
   member.turn = Math.max(member.turn, turn);
   member.owesRest = true;
 }

@@ -2,7 +2,7 @@ import { attribute, child, children, type XmlElement } from '@millrace/xml';
 
 const BPT = 'https://bpt.hpi.uni-potsdam.de/Public/LuisePufahl';
 
-/** A setting as it is written, whichever the spelling. */
+/** A setting as it is written, in any of the supported syntaxes. */
 export interface Setting {
   name: string;
   value: string;
@@ -10,13 +10,13 @@ export interface Setting {
   inner: Setting[];
 }
 
-export interface Spelling {
+export interface Syntax {
   element: XmlElement;
   settings: Setting[];
 }
 
-/** Nested properties come first; the two older forms count only where those make no batch. */
-export function findSpelling(activity: XmlElement): Spelling | undefined {
+/** Nested properties take precedence. The two older forms apply only if those define no batch. */
+export function findSyntax(activity: XmlElement): Syntax | undefined {
   const extensions = child(activity, 'extensionElements');
   const lists = extensions ? children(extensions, 'properties') : [];
   const properties = lists.flatMap((list) => children(list, 'property').map(fromProperty));
@@ -26,12 +26,15 @@ export function findSpelling(activity: XmlElement): Spelling | undefined {
   }
   const older =
     (extensions && child(extensions, 'batchActivity', BPT)) ?? child(activity, 'batchActivity');
-  if (older) return { element: older, settings: older.children.map(fromElement).map(modernise) };
-  return element && properties.some(speaksOfBatch) ? { element, settings: properties } : undefined;
+  if (older)
+    return { element: older, settings: older.children.map(fromElement).map(toCurrentSyntax) };
+  return element && properties.some(isBatchSetting) ? { element, settings: properties } : undefined;
 }
 
-/** Without a size, other properties are the user's own business, unless they can mean only this. */
-function speaksOfBatch({ name, value }: Setting): boolean {
+/**
+ * Without `maxBatchSize`, a property counts as a batch setting only if it can mean nothing else.
+ */
+function isBatchSetting({ name, value }: Setting): boolean {
   if (name === 'executionType') return value.startsWith('sequential-');
   return name === 'activationRule' || name === 'groupingCharacteristic';
 }
@@ -47,7 +50,7 @@ function fromProperty(element: XmlElement): Setting {
   };
 }
 
-/** A Modeler template cannot nest, so it gives a grouping and a rule as values. */
+/** A Modeler template cannot nest properties, so it gives the grouping and the rule as values. */
 function nest(setting: Setting, siblings: Setting[]): Setting {
   const { name, value, element } = setting;
   if (value === '' || setting.inner.length > 0) return setting;
@@ -71,7 +74,7 @@ function fromElement(element: XmlElement): Setting {
   return { name: element.name, value: element.text.trim(), element, inner };
 }
 
-function modernise(setting: Setting): Setting {
+function toCurrentSyntax(setting: Setting): Setting {
   if (setting.name === 'maxCapacity') return { ...setting, name: 'maxBatchSize' };
   if (setting.name !== 'thresholdRule' && setting.name !== 'minMaxRule') return setting;
   return { ...setting, name: 'activationRule', inner: [setting] };

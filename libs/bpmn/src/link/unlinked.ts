@@ -2,31 +2,31 @@ import type { ElementDescription } from '../model/description';
 import type { Element, Flow } from '../model/process';
 import type { Trigger } from '../model/trigger';
 
-export interface DraftContents {
-  elements: Draft[];
+export interface UnlinkedContents {
+  elements: UnlinkedElement[];
   entries: Element[];
   handlerStarts: Element<'startEvent'>[];
 }
 
 /** An element while its links can still be set. */
-export type Draft = ElementDescription & {
-  parent?: Draft;
+export type UnlinkedElement = ElementDescription & {
+  parent?: UnlinkedElement;
   incoming: Flow[];
   outgoing: Flow[];
   defaultFlow?: Flow;
-  contents: DraftContents;
+  contents: UnlinkedContents;
   boundaryEvents: Element<'boundaryEvent'>[];
-  host?: Draft;
+  host?: UnlinkedElement;
   linkTarget?: Element;
   compensationHandler?: Element;
   awaitsReply: boolean;
 };
 
-export function emptyContents(): DraftContents {
+export function emptyContents(): UnlinkedContents {
   return { elements: [], entries: [], handlerStarts: [] };
 }
 
-export function draftOf(description: ElementDescription): Draft {
+export function toUnlinked(description: ElementDescription): UnlinkedElement {
   return {
     ...description,
     incoming: [],
