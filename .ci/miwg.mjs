@@ -33,13 +33,15 @@ function dropped(text, { processes, warnings }) {
   });
 }
 
-/** Gives whether it was accepted, and throws if the answer is not a fair one. */
+/**
+ * Returns whether the file was accepted. Throws if elements were dropped or a refusal is unclear.
+ */
 function examine(name, bytes, options) {
   const text = decodeText(name, bytes);
   const compiled = text.ok ? compileProcesses(name, text.value, options) : text;
   if (compiled.ok) {
     const lost = dropped(text.value, compiled.value);
-    if (lost.length > 0) throw new Error(`dropped in silence: ${lost.join(', ')}`);
+    if (lost.length > 0) throw new Error(`dropped without a warning: ${lost.join(', ')}`);
     return true;
   }
   const { faults = [], message } = compiled.problem;
@@ -57,7 +59,7 @@ for (const name of names) {
   try {
     const bytes = readFileSync(join(folder, name));
     if (examine(name, bytes)) counts.accepted++;
-    // Most are not marked executable, which would otherwise hide all the rest.
+    // Most files are not marked executable, and refusing them for that would hide other faults.
     if (examine(name, bytes, { acceptNonExecutable: true })) counts.ifExecutable++;
   } catch (error) {
     counts.failed++;

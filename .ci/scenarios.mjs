@@ -17,7 +17,7 @@ function passes(where, flags) {
 
 const inMemory = passes('memory', []);
 
-// The tests have unpacked a NATS there if the machine has none.
+// If the machine has no NATS, the tests have unpacked one there.
 const PATH = [process.env.PATH, join(root, '.cache/nats/usr/sbin')].join(delimiter);
 const data = mkdtempSync(join(tmpdir(), 'millrace-ci-'));
 const cluster = spawn(

@@ -1,4 +1,5 @@
-// Holds `millrace simulate` against a folder of Scylla's cases: node .ci/scylla.mjs FOLDER [CASE...]
+// Checks `millrace simulate` against a folder of Scylla's cases: node .ci/scylla.mjs FOLDER
+// [CASE...]
 import { execFile } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
@@ -9,7 +10,7 @@ const SEED = process.env.SCYLLA_SEED ?? '1';
 const STANDARD_ERRORS = 4;
 /** The references are rounded to this. */
 const ROUNDING = 0.05;
-/** Small cases get more runs, and every case about this many instances in all. */
+/** Each case simulates about this many instances in total, so small cases get more runs. */
 const INSTANCES = 10_000;
 
 const [corpus, ...chosen] = process.argv.slice(2);
@@ -41,11 +42,11 @@ async function simulate(folder, runs) {
   return JSON.parse(stdout);
 }
 
-/** Each figure of the reference beside ours, with how far one run's figure strays in either. */
+/** Pairs each reference figure with ours, with the standard deviation between runs of each. */
 function figuresOf(reference, result) {
   const { confidence } = result;
   const count = (name, expected, actual, interval) => {
-    // The reference gives no spread for counts. It follows the same rules, so it has ours.
+    // The reference gives no deviation for counts. It follows the same rules, so ours is used.
     return { name, expected, actual, ours: interval?.sd, theirs: interval?.sd };
   };
   return [

@@ -1,4 +1,4 @@
-// Plays the customer: an SMTP server that prints each mail, and hands a reply to Millrace.
+// Acts as the customer: an SMTP server that prints each mail and sends a reply to Millrace.
 import { setTimeout } from 'node:timers/promises';
 import { Client } from 'millrace/client';
 import PostalMime from 'postal-mime';
@@ -8,7 +8,7 @@ const millrace = new Client();
 
 async function answer({ from, to, subject, text, messageId }) {
   console.log(`To ${to[0].address}: ${subject}\n${text}`);
-  // Mail is not kept for those who wait later, and the instance needs a moment to begin waiting.
+  // Millrace does not buffer mail, and the instance needs a moment to begin waiting.
   await setTimeout(2000);
   const headers = [
     `From: ${to[0].address}`,

@@ -1,4 +1,4 @@
-// Plays a CRM that reports a lead, and then that it was won.
+// Acts as a CRM that reports a new lead, and then reports that it was won.
 import { setTimeout } from 'node:timers/promises';
 import { Client } from 'millrace/client';
 

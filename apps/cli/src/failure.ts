@@ -3,7 +3,7 @@ export class Failure extends Error {
   readonly exitCode: number = 1;
 }
 
-/** The command was called in a wrong way. */
+/** The command was called with invalid arguments. */
 export class WrongUse extends Failure {
   override readonly exitCode: number = 2;
 }

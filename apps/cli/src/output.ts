@@ -18,7 +18,7 @@ export function printTable(rows: Cell[][]): void {
   }
 }
 
-/** Users' text must not break a row or steer the terminal. */
+/** Replaces control characters, so that users' text cannot break a row or control the terminal. */
 function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, ' ');
 }

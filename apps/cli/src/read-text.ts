@@ -8,7 +8,7 @@ export async function readText(path: string): Promise<string> {
   return orFail(decodeText(path, await readBytes(path)));
 }
 
-/** A flag's own text or, for `@FILE`, that file's. */
+/** Returns a flag's text or, for `@FILE`, the content of that file. */
 export async function readInline(given: string): Promise<string> {
   return given.startsWith('@') ? readText(given.slice(1)) : given;
 }

@@ -26,13 +26,13 @@ export interface Expression extends Compiled {
   /** Set when the expression was reduced to a value when it was compiled. */
   readonly constant?: { value: Value };
   /**
-   * Evaluates with a budget of its own. Refuses when that is exceeded, or when the result is null
-   * and there was an error on the way. An unset variable is null, and no error.
+   * Evaluates with its own step budget. Refuses if the budget is exceeded, or if the result is null
+   * and an error occurred. An unset variable is null, which is not an error.
    */
   evaluate(scope: Scope, environment: Environment): Result<Value>;
   /**
-   * Evaluates as part of a larger whole: an error gives null, and its reason is kept in the
-   * evaluation. Call it inside `evaluation.attempt`, as it throws when the budget is exceeded.
+   * Evaluates within a shared `Evaluation`: an error gives null, and its reason is kept there. Call
+   * it inside `evaluation.attempt`, because it throws when the budget is exceeded.
    */
   run(scope: Scope, evaluation: Evaluation): Value;
 }
@@ -50,6 +50,6 @@ export interface UnaryTests extends Compiled {
   readonly description?: StaticTests;
   /** Whether the input passes, with a budget of its own. Refuses as `Expression.evaluate` does. */
   evaluate(input: Value, scope: Scope, environment: Environment): Result<boolean>;
-  /** Whether the input passes, as part of a larger whole. See `Expression.run`. */
+  /** Whether the input passes, within a shared `Evaluation`. See `Expression.run`. */
   test(input: Value, scope: Scope, evaluation: Evaluation): boolean;
 }

@@ -3,11 +3,11 @@ import { measure, weightOfText } from './values/size';
 import type { Value } from './values/value';
 
 export interface Environment {
-  /** What `now()` and `today()` tell: milliseconds since the epoch, read in UTC. */
+  /** The time for `now()` and `today()`: milliseconds since the epoch, read in UTC. */
   now: number;
-  /** The step budget, if not the usual one. */
+  /** Overrides the default step budget. */
   maxSteps?: number;
-  /** Is told the steps of each expression that is evaluated with a budget of its own. */
+  /** Receives the step count of each expression that is evaluated with its own budget. */
   meter?: Meter;
 }
 
@@ -17,7 +17,7 @@ export interface Meter {
 
 export const limits = {
   steps: 5_000_000,
-  /** Of one value: the values inside it, plus one for every eight characters. */
+  /** The size of one value: the number of values inside it, plus one for every eight characters. */
   size: 2_000_000,
   valueDepth: 256,
   callDepth: 500,
@@ -30,12 +30,12 @@ const NO_REASONS: readonly string[] = [];
 export class BudgetExceeded extends Error {}
 
 /**
- * One run of any number of expressions, which share its clock and its budget. FEEL answers an
- * error with null and carries on; the reasons are kept here.
+ * One run of any number of expressions, which share its clock and its budget. In FEEL an error
+ * gives null and evaluation continues; the reasons are kept here.
  */
 export class Evaluation {
   readonly now: number;
-  /** How many errors there have been, those beyond the kept reasons too. */
+  /** The number of errors, including those whose reasons were not kept. */
   failures = 0;
   steps = 0;
   private readonly maxSteps: number;
@@ -52,7 +52,7 @@ export class Evaluation {
     return this.recorded;
   }
 
-  /** Records an error, and gives the null that stands for it. */
+  /** Records an error, and returns the null that stands for it. */
   fail(reason: string): null {
     this.failures++;
     this.spend(20);
@@ -82,7 +82,7 @@ export class Evaluation {
   }
 
   /** Checks the size of a list or context that was just built. */
-  admit<T extends Value>(value: T): T {
+  checkValueSize<T extends Value>(value: T): T {
     const { weight, depth } = measure(value);
     this.checkSize(weight);
     if (depth > limits.valueDepth) {
@@ -91,7 +91,7 @@ export class Evaluation {
     return value;
   }
 
-  /** Pays for a string before it is built. */
+  /** Checks and charges for a string's size before it is built. */
   reserveText(length: number): void {
     const weight = weightOfText(length);
     this.checkSize(weight);

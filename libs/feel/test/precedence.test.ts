@@ -5,7 +5,7 @@ import { show } from './support';
 // The standard's levels, from the loosest to the tightest.
 const [OPEN_ENDED, OR, AND, COMPARISON, SUM, PRODUCT, POWER, NEGATION, ATOM] = Array(9).keys();
 
-const atom = (text) => ({ level: ATOM, sparing: text, explicit: text });
+const atom = (text) => ({ level: ATOM, minimal: text, explicit: text });
 
 /** Writes a form twice: with the brackets that the standard needs, and with all. `_` is a gap. */
 function form(level, template, ...gaps) {
@@ -16,7 +16,7 @@ function form(level, template, ...gaps) {
     };
     return {
       level,
-      sparing: fill((part, least) => (part.level < least ? `(${part.sparing})` : part.sparing)),
+      minimal: fill((part, least) => (part.level < least ? `(${part.minimal})` : part.minimal)),
       explicit: fill((part) => `(${part.explicit})`),
     };
   });
@@ -71,8 +71,8 @@ const { number, truth, list } = fc.letrec((tie) => {
 
 it('reads an expression the same with and without the brackets that precedence implies', () => {
   const variables = { x: 3, 'net pay': 2, box: { size: 1 }, 'is open': true, sizes: [3, 1] };
-  const check = ({ sparing, explicit }) => {
-    expect(show(sparing, variables)).toBe(show(explicit, variables));
+  const check = ({ minimal, explicit }) => {
+    expect(show(minimal, variables)).toBe(show(explicit, variables));
   };
   fc.assert(fc.property(fc.oneof(number, truth, list), check), { numRuns: 500, seed: 1 });
 });

@@ -37,7 +37,7 @@ export class Coverage {
     return sorted.map(([, { model, reached }]) => {
       const { elements } = model;
       const unreached = elements
-        .filter((each) => !reached.has(standInOf(each)))
+        .filter((each) => !reached.has(coverageIdOf(each)))
         .map(({ id }) => id);
       return {
         resource: model.path,
@@ -56,11 +56,11 @@ export class Coverage {
   }
 }
 
-/** Other events name elements too, such as a boundary event that is only armed. */
+/** Only these events count. Others also name elements, such as a boundary event that only waits. */
 const REACHING = new Set(['ElementEntered', 'ElementCompleted']);
 
 /** No token enters a compensation boundary event: it is reached when its handler is. */
-function standInOf(element: Element): string {
+function coverageIdOf(element: Element): string {
   const compensates =
     element.kind === 'boundaryEvent' &&
     element.triggers.some(({ type }) => type === 'compensation');

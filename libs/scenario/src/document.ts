@@ -5,7 +5,7 @@ import { type Document, isNode, LineCounter, parseDocument, type Scalar, visit }
 /** The data of a JSON or YAML file, with every digit of its numbers. */
 export interface Source {
   data: unknown;
-  /** Where the value at this path begins, or else the nearest one around it. */
+  /** The line of the value at this path or, if there is none, of its nearest parent. */
   lineOf(path: PropertyKey[]): number | undefined;
 }
 
@@ -13,7 +13,7 @@ export function invalid(faults: Fault[]): Refusal {
   return refuse('malformed', 'INVALID_SCENARIO', 'The scenario has faults.', faults);
 }
 
-/** JSON goes through the YAML parser as well, which knows lines and notices a repeated key. */
+/** JSON also goes through the YAML parser, which reports lines and detects duplicate keys. */
 export function parseSource(resource: string, text: string): Result<Source> {
   const isJson = /\.json$/i.test(resource);
   const lines = new LineCounter();

@@ -14,7 +14,7 @@ export class StepFailure extends Error {
   }
 }
 
-export function must<T>(result: Result<T>): T {
+export function unwrap<T>(result: Result<T>): T {
   if (result.ok) return result.value;
   throw new StepFailure(linesOf(result.problem));
 }
@@ -66,36 +66,36 @@ export interface Completion {
   }[];
 }
 
-type Answer<T> = T | Promise<T>;
+type MaybePromise<T> = T | Promise<T>;
 
 /**
- * A system that one scenario has to itself. Each action returns once nothing more can happen
- * without input or time, and throws a `StepFailure` if it is refused. Lists are oldest first.
+ * A system used by one scenario alone. Each action returns once nothing more can happen without
+ * input or time, and throws a `StepFailure` if it is refused. Lists are oldest first.
  */
 export interface Driver {
-  deploy(resources: Resource[]): Answer<Result<Deployed[]>>;
-  /** Gives the instance's id. */
-  start(step: StepOf<'start'>): Answer<string>;
-  complete(work: WorkRef, completion: Completion): Answer<void>;
-  fail(jobId: string, step: StepOf<'fail'>): Answer<void>;
-  throwError(jobId: string, step: StepOf<'throwError'>): Answer<void>;
-  signal(step: StepOf<'signal'>): Answer<void>;
-  message(step: StepOf<'message'>): Answer<void>;
-  record(step: StepOf<'record'>): Answer<void>;
-  setVariables(instanceId: string, variables: Values): Answer<void>;
-  resolve(incidentId: string): Answer<void>;
-  release(clusterId: string): Answer<void>;
-  control(instanceId: string, action: 'cancel' | 'suspend' | 'resume'): Answer<void>;
-  advance(duration: string): Answer<void>;
+  deploy(resources: Resource[]): MaybePromise<Result<Deployed[]>>;
+  /** Returns the instance's id. */
+  start(step: StepOf<'start'>): MaybePromise<string>;
+  complete(work: WorkRef, completion: Completion): MaybePromise<void>;
+  fail(jobId: string, step: StepOf<'fail'>): MaybePromise<void>;
+  throwError(jobId: string, step: StepOf<'throwError'>): MaybePromise<void>;
+  signal(step: StepOf<'signal'>): MaybePromise<void>;
+  message(step: StepOf<'message'>): MaybePromise<void>;
+  record(step: StepOf<'record'>): MaybePromise<void>;
+  setVariables(instanceId: string, variables: Values): MaybePromise<void>;
+  resolve(incidentId: string): MaybePromise<void>;
+  release(clusterId: string): MaybePromise<void>;
+  control(instanceId: string, action: 'cancel' | 'suspend' | 'resume'): MaybePromise<void>;
+  advance(duration: string): MaybePromise<void>;
 
-  instances(): Answer<InstanceRef[]>;
-  instance(id: string): Answer<InstanceView>;
-  history(instanceId: string): Answer<readonly HistoryEntry[]>;
+  instances(): MaybePromise<InstanceRef[]>;
+  instance(id: string): MaybePromise<InstanceView>;
+  history(instanceId: string): MaybePromise<readonly HistoryEntry[]>;
   /** The open jobs and user tasks at an element: of one instance, or else of all. */
-  work(elementId: string, instanceId?: string): Answer<WorkRef[]>;
-  /** Those that are not yet terminated. */
-  clusters(elementId: string): Answer<ClusterView[]>;
+  work(elementId: string, instanceId?: string): MaybePromise<WorkRef[]>;
+  /** The clusters at an element that are not yet terminated. */
+  clusters(elementId: string): MaybePromise<ClusterView[]>;
 }
 
-/** Makes a system whose clock stands at `now`, an ISO 8601 time. */
-export type OpenDriver = (now: string) => Answer<Driver>;
+/** Creates a system whose clock is set to `now`, an ISO 8601 time. */
+export type OpenDriver = (now: string) => MaybePromise<Driver>;

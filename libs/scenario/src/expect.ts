@@ -1,7 +1,14 @@
-import type { Cast } from './cast';
+import type { InstanceNames } from './instance-names';
 import type { Driver, InstanceView } from './driver';
 import type { Expectation, StepOf, Values } from './format';
-import { fieldOf, type Mismatch, mismatches, showApart, shown, stored } from './values';
+import {
+  fieldOf,
+  type Mismatch,
+  mismatches,
+  formatPair,
+  toApiValues,
+  toStoredValues,
+} from './values';
 
 /** One thing that is not as expected. Both sides are JSON text, or "nothing". */
 export interface Difference {
@@ -12,30 +19,34 @@ export interface Difference {
 
 export interface Findings {
   differences: Difference[];
-  /** What may explain them. */
+  /** Context that may explain the differences. */
   notes: string[];
 }
 
-export async function check(driver: Driver, cast: Cast, step: StepOf<'expect'>): Promise<Findings> {
+export async function check(
+  driver: Driver,
+  instanceNames: InstanceNames,
+  step: StepOf<'expect'>,
+): Promise<Findings> {
   const { instances, batches, ...ofInstance } = step.expect;
   const found: Mismatch[] = [];
   const notes: string[] = [];
   if (instances) found.push(...(await checkInstances(driver, instances)));
   if (batches) found.push(...(await checkBatches(driver, batches)));
   if (Object.keys(ofInstance).length > 0) {
-    const id = await cast.find(step.in);
+    const id = await instanceNames.find(step.in);
     const view = await driver.instance(id);
     found.push(...checkView(ofInstance, view), ...(await checkHistory(driver, id, ofInstance)));
     notes.push(...describe(view));
   }
   const differences = found.map(({ path, expected, actual }) => ({
     key: path,
-    ...showApart(expected, actual),
+    ...formatPair(expected, actual),
   }));
   return { differences, notes };
 }
 
-/** Where an instance is, and why it may not be further. */
+/** Describes where an instance waits, and its incidents. */
 export function describe({ state, waitingAt, incidents }: InstanceView): string[] {
   const where = waitingAt.length > 0 ? `, waiting at ${waitingAt.join(', ')}` : '';
   return [
@@ -56,7 +67,7 @@ function checkView(expected: Expectation, view: InstanceView): Mismatch[] {
 }
 
 function checkVariables(expected: Values, actual: Values): Mismatch[] {
-  return Object.entries(shown(stored(expected))).flatMap(([name, value]) => {
+  return Object.entries(toApiValues(toStoredValues(expected))).flatMap(([name, value]) => {
     const found = fieldOf(actual, name);
     // To FEEL, a variable that was never set is null.
     if (value === null && found === undefined) return [];
@@ -103,7 +114,7 @@ function counts(key: string, expected: Record<string, number>, seen: string[]): 
   );
 }
 
-/** A short list is easier to read whole than by its differing items. */
+/** Reports a mismatch with both complete values: short lists are easier to read that way. */
 function whole(path: string, expected: unknown, actual: unknown): Mismatch[] {
   return mismatches(path, expected, actual).length > 0 ? [{ path, expected, actual }] : [];
 }

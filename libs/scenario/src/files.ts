@@ -5,7 +5,7 @@ import { decodeText } from '@millrace/xml';
 
 const SCENARIO_FILE = /\.scenario\.(json|ya?ml)$/i;
 
-/** The scenario files under these folders, by name, and the files that are named themselves. */
+/** Finds the scenario files under these folders, sorted by name. A file path is taken as it is. */
 export async function findScenarios(paths: string[]): Promise<string[]> {
   const found: string[] = [];
   for (const path of paths) {

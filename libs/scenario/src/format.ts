@@ -11,7 +11,7 @@ export function isValues(value: unknown): value is Values {
   return !Array.isArray(value) && !(value instanceof LongNumber);
 }
 
-/** Text that a parser of ours accepts. Its complaint becomes the issue. */
+/** A string that `parse` accepts. The parser's error message becomes the validation issue. */
 function parsedBy(parse: typeof parseDuration | typeof parseInstant): z.ZodString {
   return z.string().superRefine((text, context) => {
     const parsed = parse(text);

@@ -4,5 +4,5 @@ export { live } from './drivers/live';
 export { inMemory } from './drivers/memory';
 export { findScenarios } from './files';
 export { parseScenario } from './parse';
-export { formatCoverage, formatVerdict } from './report';
-export { runScenario, type Verdict } from './run';
+export { formatCoverage, formatResult } from './report';
+export { runScenario, type ScenarioResult } from './run';

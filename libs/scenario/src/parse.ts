@@ -3,7 +3,7 @@ import type { z } from 'zod';
 import { invalid, parseSource } from './document';
 import { isValues, outline, type Scenario, type Step, type StepKind, steps } from './format';
 
-type Complain = (path: PropertyKey[], message: string) => void;
+type ReportFault = (path: PropertyKey[], message: string) => void;
 
 const KINDS = Object.keys(steps) as StepKind[];
 
@@ -13,21 +13,21 @@ export function parseScenario(file: string, text: string): Result<Scenario> {
   if (!source.ok) return source;
   const { data, lineOf } = source.value;
   const faults: Fault[] = [];
-  const complain: Complain = (path, message) => {
+  const reportFault: ReportFault = (path, message) => {
     faults.push({ resource: file, line: lineOf(path), message: placeOf(path) + message });
   };
   if (!isValues(data)) {
-    complain([], 'A scenario is an object with "resources" and "steps". Write one.');
+    reportFault([], 'A scenario is an object with "resources" and "steps". Write one.');
     return invalid(faults);
   }
 
-  const head = check(outline, data, [], complain);
+  const head = check(outline, data, [], reportFault);
   if ('steps' in data === 'rejected' in data) {
-    complain([], 'A scenario has either "steps" or "rejected". Give one of the two.');
+    reportFault([], 'A scenario has either "steps" or "rejected". Give one of the two.');
   }
   const written: unknown[] = Array.isArray(data.steps) ? data.steps : [];
   const parsed = written.flatMap((each, index) => {
-    const step = parseStep(each, ['steps', index], complain);
+    const step = parseStep(each, ['steps', index], reportFault);
     return step ? [{ ...step, line: lineOf(['steps', index]) }] : [];
   });
   if (!head || faults.length > 0) return invalid(faults);
@@ -35,19 +35,23 @@ export function parseScenario(file: string, text: string): Result<Scenario> {
   return ok({ file, name: name || file, resources, now, rejected, steps: parsed });
 }
 
-function parseStep(written: unknown, path: PropertyKey[], complain: Complain): Step | undefined {
+function parseStep(
+  written: unknown,
+  path: PropertyKey[],
+  reportFault: ReportFault,
+): Step | undefined {
   const [kind, another] = isValues(written) ? KINDS.filter((each) => each in written) : [];
   if (kind === undefined) {
     const keys = isValues(written) ? Object.keys(written) : [];
     const found = keys.length > 0 ? ` It has ${quoted(keys)}.` : '';
-    complain(path, `This is no known step.${found} Use one of: ${KINDS.join(', ')}.`);
+    reportFault(path, `This is not a known step.${found} Use one of: ${KINDS.join(', ')}.`);
     return undefined;
   }
   if (another) {
-    complain(path, `"${kind}" and "${another}" are two steps. Write them one after the other.`);
+    reportFault(path, `"${kind}" and "${another}" are two steps. Write them one after the other.`);
     return undefined;
   }
-  const step = check<object>(steps[kind], written, path, complain);
+  const step = check<object>(steps[kind], written, path, reportFault);
   return step && ({ ...step, kind } as Step);
 }
 
@@ -55,10 +59,11 @@ function check<T>(
   schema: z.ZodType<T>,
   value: unknown,
   path: PropertyKey[],
-  complain: Complain,
+  reportFault: ReportFault,
 ): T | undefined {
   const result = schema.safeParse(value, { error: explain });
-  for (const issue of result.error?.issues ?? []) complain([...path, ...issue.path], issue.message);
+  for (const issue of result.error?.issues ?? [])
+    reportFault([...path, ...issue.path], issue.message);
   return result.data;
 }
 

@@ -1,11 +1,11 @@
 import type { ProcessCoverage } from './coverage';
 import type { Difference } from './expect';
-import type { Verdict } from './run';
+import type { ScenarioResult } from './run';
 
 const LONGEST_VALUE = 2000;
 
 /** One line for a scenario, and for a failure the step, what was expected and what was there. */
-export function formatVerdict({ file, name, failure }: Verdict): string {
+export function formatResult({ file, name, failure }: ScenarioResult): string {
   const title = name === file ? file : `${name} (${file})`;
   if (!failure) return `ok    ${title}`;
   const { step, differences, notes } = failure;

@@ -1,17 +1,17 @@
 import type { Variables } from '@millrace/contracts';
 import { importJson, LongNumber, parseJson, stringifyJson } from '@millrace/feel';
-import { must } from './driver';
+import { unwrap } from './driver';
 import { isValues, type Values } from './format';
 
 /** Stored values as the API shows them. */
-export function shown(stored: unknown): Values {
-  return parseJson(stringifyJson(stored)) as Values;
+export function toApiValues(toStoredValues: unknown): Values {
+  return parseJson(stringifyJson(toStoredValues)) as Values;
 }
 
 /** A user's variables in the form in which the system keeps them. */
-export function stored(values: Values = {}): Variables {
+export function toStoredValues(values: Values = {}): Variables {
   const given = Object.entries(values).filter(([, value]) => value !== undefined);
-  return Object.fromEntries(given.map(([name, value]) => [name, must(importJson(value))]));
+  return Object.fromEntries(given.map(([name, value]) => [name, unwrap(importJson(value))]));
 }
 
 export function fieldOf(values: Values, name: string): unknown {
@@ -24,7 +24,7 @@ export interface Mismatch {
   actual: unknown;
 }
 
-/** Where two values differ, as deep as both have the same shape. */
+/** Finds where two values differ, descending as long as both have the same shape. */
 export function mismatches(path: string, expected: unknown, actual: unknown): Mismatch[] {
   if (isValues(expected) && isValues(actual)) {
     const names = new Set([...Object.keys(expected), ...Object.keys(actual)]);
@@ -40,16 +40,16 @@ export function mismatches(path: string, expected: unknown, actual: unknown): Mi
   return areEqual ? [] : [{ path, expected, actual }];
 }
 
-function show(value: unknown): string {
+function formatValue(value: unknown): string {
   return value === undefined ? 'nothing' : stringifyJson(value);
 }
 
-/** Texts that only look the same, by a no-break space or a separate accent, are spelt out. */
-export function showApart(
+/** Formats both values. If they only look equal, as with a no-break space, non-ASCII is escaped. */
+export function formatPair(
   expected: unknown,
   actual: unknown,
 ): { expected: string; actual: string } {
-  const texts = { expected: show(expected), actual: show(actual) };
+  const texts = { expected: formatValue(expected), actual: formatValue(actual) };
   if (appearance(texts.expected) !== appearance(texts.actual)) return texts;
   return { expected: escaped(texts.expected), actual: escaped(texts.actual) };
 }

@@ -2,7 +2,7 @@ import { copyFileSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, sep } from 'node:path';
 import { afterAll, describe, expect, it } from 'vitest';
-import { Coverage, formatVerdict, inMemory, runScenario } from '../src';
+import { Coverage, formatResult, inMemory, runScenario } from '../src';
 
 const folder = mkdtempSync(join(tmpdir(), 'millrace-scenario-'));
 copyFileSync(join(import.meta.dirname, 'order.bpmn'), join(folder, 'order.bpmn'));
@@ -12,8 +12,8 @@ afterAll(() => rmSync(folder, { recursive: true }));
 async function report(content: string | Uint8Array, extension = 'yaml', coverage?: Coverage) {
   const file = join(folder, `a.scenario.${extension}`);
   writeFileSync(file, content);
-  const verdict = await runScenario(file, inMemory, coverage);
-  return formatVerdict(verdict).replaceAll(folder + sep, '');
+  const scenarioResult = await runScenario(file, inMemory, coverage);
+  return formatResult(scenarioResult).replaceAll(folder + sep, '');
 }
 
 const START = '{ start: order, variables: { n: 1, to: { city: Oslo }, big: 9007199254740993 } }';
@@ -113,7 +113,7 @@ describe('a faulty file', () => {
   it.each([
     [scenario(START, 'expect: { stat: active }'), ':4: step 2, expect: Unknown key "stat"'],
     [scenario('{ start: order, variabels: {} }'), ':3: step 1: Unknown key "variabels"'],
-    [scenario('begin: order'), 'no known step. It has "begin"'],
+    [scenario('begin: order'), 'not a known step. It has "begin"'],
     [scenario('{ start: order, advance: P1D }'), 'are two steps'],
     [scenario('expect: {}'), 'expects nothing'],
     [scenario('advance: 3 days'), 'ISO 8601'],

@@ -1,6 +1,6 @@
 import { relative, resolve } from 'node:path';
 import { expect, it } from 'vitest';
-import { findScenarios, formatVerdict, inMemory, runScenario } from '../src';
+import { findScenarios, formatResult, inMemory, runScenario } from '../src';
 
 const folder = resolve(import.meta.dirname, '../../../tests/scenarios');
 const files = await findScenarios([folder]);
@@ -10,5 +10,5 @@ it('finds scenarios in both formats', () => {
 });
 
 it.each(files.map((file) => [relative(folder, file), file]))('%s', async (_, file) => {
-  expect(formatVerdict(await runScenario(file, inMemory))).toMatch(/^ok /);
+  expect(formatResult(await runScenario(file, inMemory))).toMatch(/^ok /);
 });

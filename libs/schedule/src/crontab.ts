@@ -30,10 +30,10 @@ export function parseCrontab(text: string): Result<Crontab> {
   const fields = MACROS.get(words.join(' ').toLowerCase())?.split(' ') ?? words;
   // Some schedulers write a seventh field for the year.
   if (fields.length === 7 && fields[6] === '*') fields.pop();
-  const complaint = complaintAbout(fields);
-  if (complaint) return invalid(CODE, text, complaint);
+  const problem = describeProblem(fields);
+  if (problem) return invalid(CODE, text, problem);
 
-  // The library takes SUN for 0, and so would find that SAT-SUN runs backwards.
+  // The library reads SUN as 0, so it would refuse SAT-SUN as a reversed range.
   const expression = withSeconds(fields)
     .join(' ')
     .replace(/(?<!SUN)-SUN/gi, '-7');
@@ -57,7 +57,7 @@ function hasOverlongStep(field: string, index: number): boolean {
   return steps.some(([, step]) => Number(step) > (FIELD_SIZES[index] ?? 0));
 }
 
-function complaintAbout(fields: string[]): string | undefined {
+function describeProblem(fields: string[]): string | undefined {
   if (fields.length === 7 && /^\d{4}/.test(fields[6] ?? '')) {
     return 'names a year, which a crontab cannot. Leave it out, or use a date or a counted cycle such as R12/2030-06-01T09:00:00Z/P1M.';
   }

@@ -26,7 +26,7 @@ const FORMAT = new RegExp(
 /** Reads an ISO 8601 duration of zero or more, to the millisecond. */
 export function parseDuration(text: string): Result<Duration> {
   const match = FORMAT.exec(text.trim());
-  if (!match) return invalid(CODE, text, complaintAbout(text));
+  if (!match) return invalid(CODE, text, describeProblem(text));
   const amounts = match.slice(1).map((part = '0') => Number(part.replace(',', '.')));
   const [years = 0, months = 0, weeks = 0, days = 0, hours = 0, minutes = 0, seconds = 0] = amounts;
   const allDays = weeks * 7 + days;
@@ -41,7 +41,7 @@ export function parseDuration(text: string): Result<Duration> {
   return invalid(CODE, text, `is over ${MAX_YEARS} years. Use a shorter duration.`);
 }
 
-function complaintAbout(text: string): string {
+function describeProblem(text: string): string {
   if (/^\s*P(\d+Y)?\d+[.,]\d+[YM]/i.test(text)) {
     return 'has a fraction of a year or a month, whose lengths vary. Use whole months and days, as in P1M15D.';
   }
@@ -51,12 +51,12 @@ function complaintAbout(text: string): string {
   );
 }
 
-/** A day that the month lacks becomes its last day. Days and months are those of UTC. */
+/** Adds days and months in UTC. A day that the target month lacks becomes its last day. */
 export function addDuration(at: number, duration: Duration): number {
   return addInZone({ at, zone: 'UTC' }, duration);
 }
 
-/** Days and months keep the local time that was written, even if clocks skipped it at first. */
+/** Days and months keep the written local time, even if a clock change skipped it at the start. */
 export function addInZone({ at, zone, lateBy = 0 }: ZonedInstant, duration: Duration): number {
   const { months, days, milliseconds } = duration;
   if (months === 0 && (days === 0 || zone === 'UTC')) return at + days * DAY + milliseconds;

@@ -7,7 +7,7 @@ export interface ZonedInstant {
   at: number;
   /** An IANA name, `UTC`, or a fixed offset such as `UTC+5:30`. */
   zone: string;
-  /** If clocks skip the local time that was written, by how many milliseconds they jump. */
+  /** If a clock change skips the written local time, the size of that change in milliseconds. */
   lateBy?: number;
 }
 
@@ -27,15 +27,15 @@ export function parseZonedInstant(text: string): Result<ZonedInstant> {
   const [, local, offset = '', bracketed, suffixed] = FORMAT.exec(text.trim()) ?? [];
   const zone = bracketed ?? suffixed;
   if (local === undefined) {
-    const complaint =
+    const problem =
       'is not an ISO 8601 date and time. Write it like 2030-06-01T09:00:00Z or 2030-06-01T09:00:00+05:30.';
-    return invalid(CODE, text, complaint);
+    return invalid(CODE, text, problem);
   }
   if (offset === '' && zone === undefined) {
-    const complaint =
+    const problem =
       'has no offset, so it does not name one instant. Add Z for UTC, an offset such as +02:00, ' +
       'or a zone such as [Europe/Berlin].';
-    return invalid(CODE, text, complaint);
+    return invalid(CODE, text, problem);
   }
   if (zone !== undefined && !IANAZone.isValidZone(zone)) return invalid(CODE, text, UNKNOWN_ZONE);
 

@@ -5,9 +5,9 @@ import type { Interval, Schedule } from './schedule';
 import { instantsInZone, offsetAt, offsetsAround } from './wall-clock';
 
 /**
- * When a timer that was set at `setAt` is first due or, given `after`, next due strictly later
- * than that; null if never. Pass the time of a late firing as `after`, and a cycle has fired once
- * for all that it missed.
+ * Returns when a timer that was set at `setAt` is first due, or null if never. With `after`,
+ * returns the first due time strictly later than that. Passing the time of a late firing as `after`
+ * makes a cycle fire only once for all the occurrences that it missed.
  */
 export function nextOccurrence(schedule: Schedule, setAt: number, after?: number): number | null {
   const limit = after ?? -Infinity;
@@ -32,19 +32,19 @@ function nextInInterval(interval: Interval, setAt: number, after: number): numbe
   // Counted from the origin, so that 31 January leads to 28 February and then to 31 March.
   const occurrence = (n: number): number => addInZone(origin, multiply(period, n));
 
-  // The calendar strays from its average by days at most, so each loop takes a step or two.
+  // The calendar differs from the average by days at most, so each loop runs once or twice.
   let n = Math.max(first, Math.floor((after - origin.at) / averageLength(period)));
   while (n > first && occurrence(n - 1) > after) n--;
   while (occurrence(n) <= after) n++;
   return repetitions === null || n - first < repetitions ? occurrence(n) : null;
 }
 
-/** The library searches the wall clock alone: given a zone, it loses days where clocks change. */
+/** Searches in wall-clock time, because the library loses days at clock changes if given a zone. */
 function nextInCrontab({ expression, zone }: Crontab, after: number): number | null {
   const current = offsetAt(after, zone);
   const nearby = offsetsAround(after, (at) => offsetAt(at, zone));
   const dueTimes: number[] = [];
-  // Near a change, the next one may lie on the other side's clock.
+  // Near a clock change, the next occurrence may have the other offset.
   for (const offset of new Set([current, ...nearby])) {
     const currentDate = new Date(after + offset);
     const matches = CronExpressionParser.parse(expression, { currentDate, tz: 'UTC' });

@@ -4,8 +4,8 @@ const SHOWN_LENGTH = 80;
 
 export const UNKNOWN_ZONE = 'names an unknown time zone. Use a name such as Europe/Berlin.';
 
-/** `complaint` goes on from the quoted text, and ends with the remedy. */
-export function invalid(code: string, text: string, complaint: string): Refusal {
+/** `problem` continues the sentence after the quoted text, and ends with the remedy. */
+export function invalid(code: string, text: string, problem: string): Refusal {
   const shown = text.length > SHOWN_LENGTH ? `${text.slice(0, SHOWN_LENGTH)}…` : text;
-  return refuse('unprocessable', code, `"${shown}" ${complaint}`);
+  return refuse('unprocessable', code, `"${shown}" ${problem}`);
 }

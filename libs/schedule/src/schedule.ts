@@ -16,7 +16,7 @@ export interface Interval {
   start: ZonedInstant | null;
 }
 
-/** Plain JSON, and stored for good: add forms, but never change what one means. */
+/** Plain JSON that is stored permanently: add new forms, but never change an existing one. */
 export type Schedule =
   { kind: 'date'; at: number } | { kind: 'duration'; duration: Duration } | Interval | Crontab;
 
@@ -47,15 +47,14 @@ function parseInterval(text: string): Result<Interval> {
   // The start may hold slashes of its own, in the name of a zone.
   const match = /^R(\d*|-1)\/(?:(.+)\/)?(P[^/]*)$/i.exec(text);
   if (!match) {
-    const complaint =
-      'is not a cycle. Write it like R/P1D, R3/PT30M or R/2030-06-01T09:00:00Z/P1D.';
-    return invalid(CODE, text, complaint);
+    const problem = 'is not a cycle. Write it like R/P1D, R3/PT30M or R/2030-06-01T09:00:00Z/P1D.';
+    return invalid(CODE, text, problem);
   }
   const [, count = '', startText, periodText = ''] = match;
   const repetitions = count === '' || count === '-1' ? null : Number(count);
   if (repetitions !== null && (repetitions < 1 || !Number.isSafeInteger(repetitions))) {
-    const complaint = 'has a count that is out of range. Use 1 or more, or a bare R for no end.';
-    return invalid(CODE, text, complaint);
+    const problem = 'has a count that is out of range. Use 1 or more, or a bare R for no end.';
+    return invalid(CODE, text, problem);
   }
   const period = parseDuration(periodText);
   if (!period.ok) return period;

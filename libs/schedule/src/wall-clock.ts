@@ -18,8 +18,9 @@ export function offsetsAround(at: number, offsetOf: OffsetOf): [before: number, 
 }
 
 /**
- * When clocks with these offsets show this time: twice if they go back over it. A time that they
- * skip is late by as much as they jump. Luxon would choose between the two by today's date.
+ * The instants at which a zone's clocks show this time: two if the clocks go back over it. A time
+ * that the clocks skip is moved later by the size of the jump. Luxon is not used, because it
+ * chooses between the two instants by today's date.
  */
 export function instantsShowing(wallClock: number, offsetOf: OffsetOf): [number, ...number[]] {
   const [before, after] = offsetsAround(wallClock, offsetOf);

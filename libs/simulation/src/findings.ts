@@ -7,10 +7,10 @@ import {
   type Result,
 } from '@millrace/contracts';
 
-/** Where something is written. */
+/** A position in an input file. */
 export type Place = Omit<Fault, 'message'>;
 
-/** What is wrong in the files. Reading goes on after a fault, so that all are told at once. */
+/** Collects faults and warnings. Reading continues after a fault, so all are reported together. */
 export class Findings {
   readonly faults: Fault[] = [];
   readonly warnings: Fault[] = [];
@@ -28,7 +28,7 @@ export class Findings {
     for (const warning of other.warnings) this.warnings.push(warning);
   }
 
-  /** The value of a result, or else its faults. */
+  /** Returns the result's value, or records its faults and returns undefined. */
   take<T>(place: Place, result: Result<T>): T | undefined {
     if (result.ok) return result.value;
     const { faults = [{ ...place, message: result.problem.message }] } = result.problem;
@@ -45,7 +45,7 @@ export function refusalOf(faults: Fault[]): Refusal {
   return refuse('unprocessable', 'INVALID_SIMULATION', faults.map(formatFault).join('\n'), faults);
 }
 
-/** A fault in the files that shows only during a run. It ends the run from however deep. */
+/** A fault in the input files that appears only during a run. Throwing it ends the run. */
 export class RunFault extends Error {
   readonly fault: Fault;
 
@@ -55,7 +55,7 @@ export class RunFault extends Error {
   }
 }
 
-/** For a remedy: a few of the names that would have been right. */
+/** Lists the first few valid names, for an error message. */
 export function listOf(names: Iterable<string>): string {
   const all = [...names];
   const shown = all.slice(0, 12).join(', ');

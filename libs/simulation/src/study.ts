@@ -10,7 +10,9 @@ import { runOnce } from './run/run';
 
 export interface StudyOptions {
   runs?: number;
-  /** Where the logs and Scylla's reports of the first run go. `name` begins the reports' names. */
+  /**
+   * Where the logs and Scylla's reports of the first run go. `name` is the reports' name prefix.
+   */
   files?: { open: OpenFile; name: string };
   /** Called for each instance, with how much of the whole is done, from 0 to 1. */
   onProgress?(share: number): void;
@@ -19,11 +21,11 @@ export interface StudyOptions {
 export interface Study {
   plan: Plan;
   summary: Summary;
-  /** For a histogram: from the first run on, until there are plenty. */
+  /** Samples for the histogram. Runs are added, from the first, until there are enough. */
   flowTimes: Map<ProcessPlan, number[]>;
 }
 
-const PLENTY = 100_000;
+const ENOUGH_SAMPLES = 100_000;
 
 export function simulate(
   plan: Plan,
@@ -45,7 +47,7 @@ export function simulate(
     written?.writeStatistics(measurements, end.value);
     figures.push(figuresOf(measurements, end.value));
     for (const [process, known] of flowTimes) {
-      if (known.length >= PLENTY) continue;
+      if (known.length >= ENOUGH_SAMPLES) continue;
       for (const seconds of measurements.of(process).flowTime) known.push(seconds);
     }
   }

@@ -16,7 +16,7 @@ export function sweep(
   values: readonly string[],
   { runs, onProgress }: Omit<StudyOptions, 'files'> = {},
 ): Result<Sweep> {
-  // All are prepared first: a fault in the last value must not cost the time of the others.
+  // Prepares all values first, so a fault in the last one is found before any time is spent.
   const plans: { value: string; plan: Plan }[] = [];
   for (const value of values) {
     const plan = prepare(inputs, { setting, value });

@@ -174,7 +174,7 @@ describe('a batch sub-process', () => {
 });
 
 describe('a batch task', () => {
-  it('takes latecomers until a performer starts', () => {
+  it('accepts more members until a performer starts', () => {
     const elements = { batch: task('10 min', { batch: { maxBatchSize: 3 } }) };
     expect(
       run(single, { resources: clerk, instances: 5, arrival: '2 min', elements }).spans('batch'),

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { prepare, simulate } from '../src';
-import { Dice } from '../src/random/dice';
+import { RandomStreams } from '../src/random/random-streams';
 import { confidenceInterval, mean } from '../src/results/statistics';
 import { meanOf } from '../src/settings/distribution';
 import { inputs, model, unwrap, yaml } from './support';
@@ -78,17 +78,17 @@ describe('draws', () => {
     ['poisson', [400], 400, 400],
     ['binomial', [0.1, 250], 25, 22.5],
   ])('of %s %j have the right mean and variance', (type, parameters, average, variance) => {
-    const dice = new Dice(0);
-    const values = many(() => dice.value(field(type, parameters)));
+    const random = new RandomStreams(0);
+    const values = many(() => random.value(field(type, parameters)));
     expect(meanOf({ type, parameters })).toBeCloseTo(average);
     expect(Math.abs(mean(values) - average)).toBeLessThan(4 * Math.sqrt(variance / COUNT));
     expect(confidenceInterval(values).sd ** 2 / variance).toBeCloseTo(1, 1);
   });
 
   it('of two streams are not correlated', () => {
-    const dice = new Dice(0);
+    const random = new RandomStreams(0);
     const products = many(
-      () => dice.value(field('normal', [0, 1], 'a')) * dice.value(field('normal', [0, 1], 'b')),
+      () => random.value(field('normal', [0, 1], 'a')) * random.value(field('normal', [0, 1], 'b')),
     );
     expect(Math.abs(mean(products))).toBeLessThan(4 / Math.sqrt(COUNT));
   });
@@ -103,7 +103,9 @@ describe('draws', () => {
     ['poisson', [0], 1, 0],
     ['triangular', [2, 2, 2], 1, 2],
   ])('of %s %j in units of %d s give %d s', (type, parameters, unitSeconds, seconds) => {
-    expect(new Dice(0).time({ ...field(type, parameters), unitSeconds })).toBe(seconds * 1000);
+    expect(new RandomStreams(0).time({ ...field(type, parameters), unitSeconds })).toBe(
+      seconds * 1000,
+    );
   });
 });
 

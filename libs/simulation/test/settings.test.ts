@@ -69,7 +69,7 @@ processes:
 const messageOf = (...settings) => prepare(inputs(MODEL, ...settings)).problem?.message;
 
 describe("Scylla's files", () => {
-  it('give the very bytes that the same settings give in YAML', () => {
+  it('give byte-identical output to the same settings in YAML', () => {
     const result = run(MODEL, [GLOBAL, SIM]);
     expect(result).toMatchObject({ instances: 20, seed: '9007199254740993', warnings: [] });
     expect(result.traces()[0][1].values).toMatchObject({

@@ -7,7 +7,7 @@ export const START = Date.parse('2030-01-07T09:00:00Z');
 
 /**
  * `paths` are like `start > work > end`; the flow between two elements is `start-work`. An id that
- * `elements` does not declare is a start event, an end event or a task, by how it begins.
+ * `elements` does not declare becomes a start event, an end event or a task, by its prefix.
  */
 export function content(paths: string, ...elements: string[]): string {
   const declared = elements.join('\n');

@@ -2,7 +2,7 @@
 import { escapeXml } from '@millrace/xml';
 import { type FormatTime, timeFormatter } from './time';
 
-/** Those of the standard lifecycle model that Millrace writes. */
+/** The transitions of the standard lifecycle model that Millrace writes. */
 export type Transition = 'start' | 'complete' | 'ate_abort';
 
 export type XesAttributes = readonly (readonly [key: string, value: string])[];
@@ -32,7 +32,9 @@ export const XES_TRACE_END = '  </trace>\n';
 export const XES_FOOTER = '</log>\n';
 
 const STANDARD = 'http://www.xes-standard.org/';
-/** XES forbids a key twice in one element, so no attribute of the user's may have one of these. */
+/**
+ * XES forbids duplicate keys in an element, so a user's attribute with one of these is prefixed.
+ */
 const OWN_KEYS = new Set([
   'concept:name',
   'lifecycle:transition',
@@ -72,7 +74,7 @@ export function xesTrace(trace: XesTrace, formatTime?: FormatTime): string {
   return xesTraceStart(trace) + xesEvents(trace.events, formatTime) + XES_TRACE_END;
 }
 
-/** For a trace that is too long for one piece: this, its `xesEvents`, and `XES_TRACE_END`. */
+/** To stream a long trace, write this, then its `xesEvents`, then `XES_TRACE_END`. */
 export function xesTraceStart({ name, attributes }: Omit<XesTrace, 'events'>): string {
   return `  <trace>\n    ${text('concept:name', name)}${texts(attributes)}\n`;
 }

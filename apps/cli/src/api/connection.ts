@@ -2,7 +2,7 @@ import { ApiError, Client, ConnectionError, type Fault } from '@millrace/client'
 import { Failure, WrongUse } from '../failure';
 import type { ServerOptions } from './options';
 
-/** Runs `action` against the server, and turns what it refuses into a plain message. */
+/** Runs `action` against the server, and turns API and connection errors into plain messages. */
 export async function withClient(
   options: ServerOptions,
   action: (client: Client) => Promise<void>,
@@ -28,7 +28,7 @@ function connect({ url, org }: ServerOptions): Client {
 function explain({ message, status, errors }: ApiError): string {
   if (status === 401) return `${message} The command line takes the key from MILLRACE_KEY.`;
   const lines = errors.map(describeFault);
-  // A refused deployment's message is only the beginning of this list.
+  // A refused deployment's message only repeats the first errors, so it is left out.
   const isSummary = errors[0] !== undefined && message.includes(errors[0].message);
   return (isSummary ? lines : [message, ...lines]).join('\nerror: ');
 }

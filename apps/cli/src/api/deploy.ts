@@ -6,7 +6,7 @@ import { printJson, printTable } from '../output';
 
 export async function runDeploy(paths: string[], options: ServerOptions): Promise<void> {
   const files = await readModels(paths);
-  // The same file is the same resource, from whichever folder the command is run.
+  // Uses base names, so a file has the same resource name from any working directory.
   const areDistinct = new Set(files.map(({ name }) => basename(name))).size === files.length;
   const resources = files.map(({ name, bytes }) => ({
     name: areDistinct ? basename(name) : name,

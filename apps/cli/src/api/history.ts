@@ -41,6 +41,6 @@ async function printXes(client: Client, id?: string, processKey?: string): Promi
   if (processKey !== undefined) await client.getProcess(processKey);
   const log = await client.exportXes({ instance_id: id, process_key: processKey });
   await pipeline(log, process.stdout, { end: false }).catch((error: NodeJS.ErrnoException) => {
-    if (error.code !== 'EPIPE') throw new Failure(`The log broke off (${error.message}).`);
+    if (error.code !== 'EPIPE') throw new Failure(`The log was interrupted (${error.message}).`);
   });
 }

@@ -34,7 +34,7 @@ export async function runStart(process: string, options: StartOptions): Promise<
     printInstance(instance, options);
     if (seconds === undefined) return;
     if (instance.ended_at === null) {
-      throw new Failure(`The instance has not ended within ${seconds} s. It goes on running.`);
+      throw new Failure(`The instance has not ended within ${seconds} s. It is still running.`);
     }
     if (['failed', 'cancelled'].includes(instance.state)) {
       throw new Failure(`The instance ended as ${instance.state}.`);

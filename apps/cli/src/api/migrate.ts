@@ -34,11 +34,11 @@ export async function runMigrate(id: string | undefined, options: MigrateOptions
     if (options.json) printJson({ from: source.id, to: target.id, items });
     else report(items, source, target);
     const refused = items.filter(({ outcome }) => outcome === 'refused').length;
-    if (refused > 0) throw new Failure(`${refused} of ${items.length} cannot move.`);
+    if (refused > 0) throw new Failure(`${refused} of ${items.length} cannot be migrated.`);
   });
 }
 
-/** By id, by key for the latest version, or as KEY@VERSION. */
+/** `reference` is an id, a key (for the latest version), or KEY@VERSION. */
 async function findDefinition(client: Client, reference: string): Promise<ProcessDefinition> {
   const [, key, version] = /^(.+)@(\d+)$/.exec(reference) ?? [];
   if (key === undefined) return client.getProcess(reference);

@@ -12,7 +12,10 @@ export interface VariableOptions {
   var?: [string, string][];
 }
 
-/** Adds `--url`, `--org` and `--json`. The key is no flag, as other users can see a command line. */
+/**
+ * Adds `--url`, `--org` and `--json`. The API key has no flag, because other users of the machine
+ * can see a command line.
+ */
 export function withServerOptions(command: Command): Command {
   return command
     .addOption(
@@ -26,5 +29,5 @@ export function withServerOptions(command: Command): Command {
 export function withVariableOptions(command: Command): Command {
   return command
     .option('--variables <json>', 'a JSON object, or @FILE to read one from a file')
-    .option('--var <name=value>', 'one variable: JSON if it reads as such, else text', pairs);
+    .option('--var <name=value>', 'one variable: JSON if it parses, otherwise text', pairs);
 }

@@ -14,7 +14,7 @@ export interface MessageOptions extends SignalOptions {
 const OUTCOMES = {
   correlated: 'a waiting instance got it',
   started: 'it started an instance',
-  buffered: 'it is kept until an instance waits for it, or its time is up',
+  buffered: 'it is kept until an instance waits for it, or its time to live ends',
   duplicate: 'a message with this id was published before',
   dropped: 'nothing waits for it. Give --ttl to keep it for a while',
 };

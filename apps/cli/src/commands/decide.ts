@@ -8,12 +8,12 @@ export function decide(program: Command): void {
     .argument('<file...>', 'DMN files: the model, then those that it imports')
     .option('--decision <name>', 'id or name of a decision, decision service or knowledge model')
     .option('--input <json>', 'the variables as a JSON object, or @FILE to read them from a file')
-    .option('--now <instant>', 'what now() and today() tell, such as 2030-06-01T09:00:00Z')
+    .option('--now <instant>', 'the time that now() and today() use, such as 2030-06-01T09:00:00Z')
     .option('--json', 'print the matched rules beside the result')
     .addOption(
       new Option(
         '--jsonl',
-        'answer each line {"decision", "variables"} of standard input with a line',
+        'read a {"decision", "variables"} request from each input line, and print one result each',
       ).conflicts('input'),
     )
     .action(async (files: string[], options: DecideOptions) => {

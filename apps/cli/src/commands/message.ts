@@ -9,7 +9,7 @@ export function message(program: Command): void {
     .argument('<name>', 'the name of the message')
     .option('--correlation-key <key>', 'which instance it is for')
     .option('--ttl <duration>', 'keep it this long if nobody waits yet, such as PT10M')
-    .option('--message-id <id>', 'your own id, by which a repeat is known');
+    .option('--message-id <id>', 'your own id, used to detect a duplicate');
   withServerOptions(withVariableOptions(command)).action(
     async (name: string, options: MessageOptions) => {
       const { runMessage } = await import('../api/signals');

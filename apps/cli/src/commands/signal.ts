@@ -5,7 +5,7 @@ import type { SignalOptions } from '../api/signals';
 export function signal(program: Command): void {
   const command = program
     .command('signal')
-    .description('send a signal to all who wait for it')
+    .description('send a signal to every instance that waits for it')
     .argument('<name>', 'the name of the signal');
   withServerOptions(withVariableOptions(command)).action(
     async (name: string, options: SignalOptions) => {

@@ -14,7 +14,7 @@ export function simulate(program: Command): void {
       oneFile,
     )
     .option('--seed <n>', 'overrides the seeds in the files', seed)
-    .option('--runs <n>', 'how many runs to take the means of', positiveInteger, 1)
+    .option('--runs <n>', 'how many runs to average', positiveInteger, 1)
     .option('--instances <n>', 'overrides the number of instances of each process', positiveInteger)
     .option('--vary <id.setting=values>', 'try several values, as in Clerk.quantity=1,2,3', varied)
     .option('--out <dir>', 'write the HTML report, and the logs and statistics of the first run')

@@ -6,7 +6,7 @@ import { WrongUse } from '../failure';
 import { orFail } from '../or-fail';
 import { readInline, readText } from '../read-text';
 import { answerLines } from './lines';
-import { chooseDecision, readObject, readVariables, toAnswer } from './request';
+import { chooseDecision, readObject, readVariables, toDecisionResponse } from './request';
 
 export interface DecideOptions {
   decision?: string;
@@ -18,17 +18,17 @@ export interface DecideOptions {
 
 export async function runDecide(files: string[], options: DecideOptions): Promise<void> {
   const fixedNow =
-    options.now === undefined ? undefined : ofFlag('--now', parseInstant(options.now));
+    options.now === undefined ? undefined : unwrapFlag('--now', parseInstant(options.now));
   const clock = (): number => fixedNow ?? Date.now();
-  // A stream of requests owes each an answer, so one faulty decision must not stop the others.
+  // Every request line must get a response, so one faulty decision must not stop the others.
   const decisions = await loadDecisions(files, options.jsonl ?? false);
   if (options.jsonl) return answerLines(decisions, { ...options, clock });
 
-  const decision = ofFlag('--decision', chooseDecision(decisions, options.decision));
+  const decision = unwrapFlag('--decision', chooseDecision(decisions, options.decision));
   const text = await readInline(options.input ?? '{}');
-  const variables = ofFlag('--input', readVariables(ofFlag('--input', readObject(text))));
+  const variables = unwrapFlag('--input', readVariables(unwrapFlag('--input', readObject(text))));
   const outcome = orFail(decision.evaluate(variables, { now: clock() }));
-  console.log(stringifyJson(options.json ? toAnswer(outcome) : outcome.result));
+  console.log(stringifyJson(options.json ? toDecisionResponse(outcome) : outcome.result));
 }
 
 async function loadDecisions(files: string[], tolerateFaults: boolean): Promise<Decision[]> {
@@ -40,7 +40,7 @@ async function loadDecisions(files: string[], tolerateFaults: boolean): Promise<
   return decisions;
 }
 
-function ofFlag<T>(flag: string, result: Result<T>): T {
+function unwrapFlag<T>(flag: string, result: Result<T>): T {
   if (!result.ok) throw new WrongUse(`${flag}: ${result.problem.message}`);
   return result.value;
 }

@@ -3,10 +3,10 @@ import type { Result } from '@millrace/contracts';
 import type { Decision, DecisionResult } from '@millrace/dmn';
 import { stringifyJson } from '@millrace/feel';
 import { decodeText } from '@millrace/xml';
-import { chooseDecision, readObject, readVariables, toAnswer } from './request';
+import { chooseDecision, readObject, readVariables, toDecisionResponse } from './request';
 
 interface LineOptions {
-  /** For the lines that name none. */
+  /** The decision for lines that do not name one. */
   decision?: string;
   json?: boolean;
   clock(): number;
@@ -25,7 +25,7 @@ export async function answerLines(decisions: Decision[], options: LineOptions): 
     }
   }
   await pipeline(answers, process.stdout).catch((error: NodeJS.ErrnoException) => {
-    // A reader such as `head` has seen enough.
+    // A reader such as `head` has closed the pipe.
     if (error.code !== 'EPIPE') throw error;
   });
 }
@@ -46,15 +46,15 @@ function evaluate(
 
 function format(outcome: Result<DecisionResult>, { json }: LineOptions): object {
   if (!outcome.ok) return { result: null, error: outcome.problem.message };
-  return json ? toAnswer(outcome.value) : { result: outcome.value.result };
+  return json ? toDecisionResponse(outcome.value) : { result: outcome.value.result };
 }
 
-/** On bytes, since `readline` would hide invalid UTF-8 behind replacement characters. */
+/** Splits bytes, because `readline` would hide invalid UTF-8 behind replacement characters. */
 async function* splitLines(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   let pending: Buffer[] = [];
   let isUtf16: boolean | undefined;
   for await (const chunk of chunks) {
-    // Windows shells write UTF-16, which cannot be cut at a byte. It is passed on whole.
+    // Windows shells write UTF-16, which cannot be split at a single byte, so it is read whole.
     isUtf16 ??= chunk.subarray(0, 4).includes(0);
     let start = 0;
     let end = isUtf16 ? -1 : chunk.indexOf(LINE_FEED);

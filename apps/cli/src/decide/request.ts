@@ -4,7 +4,7 @@ import { importJson, parseJson } from '@millrace/feel';
 
 const MOST_LISTED = 20;
 
-/** Without a name, the one decision that no other requires. */
+/** Finds a decision by name. Without a name, takes the only decision that no other requires. */
 export function chooseDecision(decisions: Decision[], name: unknown): Result<Decision> {
   const candidates = name === undefined ? topDecisions(decisions) : decisions;
   const only = name === undefined && candidates.length === 1 ? candidates[0] : undefined;
@@ -42,7 +42,7 @@ export function readVariables(given: unknown): Result<Variables> {
     return refuse('malformed', 'INVALID_VALUE', 'Give the variables as an object: {"age": 30}.');
   }
   const entries = [];
-  // One by one, so that a lone variable whose name begins with "$" stays a variable.
+  // Imported one by one, so that a single variable such as "$feel" is not taken for a tag.
   for (const [name, value] of Object.entries(given)) {
     const stored = importJson(value);
     if (!stored.ok) {
@@ -53,7 +53,7 @@ export function readVariables(given: unknown): Result<Variables> {
   return ok(Object.fromEntries(entries));
 }
 
-export function toAnswer({ result, matchedRules }: DecisionResult): object {
+export function toDecisionResponse({ result, matchedRules }: DecisionResult): object {
   return {
     result,
     matched_rules: matchedRules.map(({ decision, ruleId, index, outputs }) => ({

@@ -5,7 +5,7 @@ import { Failure } from '../failure';
 
 const CHUNK_CHARACTERS = 1 << 16;
 
-/** Writes block the run, so a slow disk cannot fill the memory. */
+/** Writes are synchronous, so that output for a slow disk cannot pile up in memory. */
 export function openFolder(folder: string): OpenFile {
   writing(folder, () => mkdirSync(folder, { recursive: true }));
   return (name) => {

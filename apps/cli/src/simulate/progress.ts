@@ -2,7 +2,7 @@ const WIDTH = 30;
 /** A short run shows nothing. */
 const DELAY_MS = 1000;
 const REDRAW_MS = 100;
-/** Where standard error is a log, each drawing is a line, so there are few. */
+/** If standard error is not a terminal, each update is a new line, so updates are rare. */
 const LOG_MS = 10_000;
 
 export class ProgressBar {

@@ -1,12 +1,12 @@
-import type { ProcessCoverage, Verdict } from '@millrace/scenario';
+import type { ProcessCoverage, ScenarioResult } from '@millrace/scenario';
 
 /** What `--json` prints. Programs rely on these names. */
-export function toJsonReport(verdicts: Verdict[], coverage: ProcessCoverage[]): object {
-  const failed = verdicts.filter(({ failure }) => failure).length;
+export function toJsonReport(results: ScenarioResult[], coverage: ProcessCoverage[]): object {
+  const failed = results.filter(({ failure }) => failure).length;
   return {
-    passed: verdicts.length - failed,
+    passed: results.length - failed,
     failed,
-    scenarios: verdicts.map(({ file, name, failure }) => ({
+    scenarios: results.map(({ file, name, failure }) => ({
       file,
       name,
       passed: !failure,

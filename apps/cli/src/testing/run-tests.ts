@@ -2,12 +2,12 @@ import {
   Coverage,
   findScenarios,
   formatCoverage,
-  formatVerdict,
+  formatResult,
   inMemory,
   live,
   type OpenDriver,
   runScenario,
-  type Verdict,
+  type ScenarioResult,
 } from '@millrace/scenario';
 import { withClient } from '../api/connection';
 import { printJson } from '../output';
@@ -25,13 +25,13 @@ const LIVE_AT_ONCE = 4;
 export async function runTests(paths: string[], { url, json }: TestOptions): Promise<void> {
   const files = await find(paths);
   const coverage = new Coverage();
-  const verdicts: Verdict[] = [];
+  const results: ScenarioResult[] = [];
   const runAll = async (open: OpenDriver, atOnce: number): Promise<void> => {
-    for await (const verdict of inOrder(files, atOnce, (file) =>
+    for await (const scenarioResult of inOrder(files, atOnce, (file) =>
       runScenario(file, open, coverage),
     )) {
-      verdicts.push(verdict);
-      if (!json) console.log(formatVerdict(verdict));
+      results.push(scenarioResult);
+      if (!json) console.log(formatResult(scenarioResult));
     }
   };
   if (url === undefined) await runAll(inMemory, 1);
@@ -39,16 +39,16 @@ export async function runTests(paths: string[], { url, json }: TestOptions): Pro
     throw new WrongUse('--url is empty. Give one such as http://127.0.0.1:8080.');
   } else await withClient({ url }, (client) => runAll(live(client), LIVE_AT_ONCE));
 
-  const failed = verdicts.filter(({ failure }) => failure).length;
+  const failed = results.filter(({ failure }) => failure).length;
   if (files.length === 0) {
     console.error(`There is no *.scenario.json or *.scenario.yaml under ${paths.join(', ')}.`);
   }
   if (json) {
-    printJson(toJsonReport(verdicts, coverage.report()));
+    printJson(toJsonReport(results, coverage.report()));
   } else {
     const lines = formatCoverage(coverage.report());
     if (lines.length > 0) console.log(['', ...lines, ''].join('\n'));
-    console.log(`${verdicts.length - failed} passed, ${failed} failed`);
+    console.log(`${results.length - failed} passed, ${failed} failed`);
   }
   if (failed > 0 || files.length === 0) process.exitCode = 1;
 }
@@ -73,7 +73,7 @@ async function* inOrder<Item, Value>(
   const running: Promise<Value>[] = [];
   for (const item of items) {
     const result = work(item);
-    // Its failure is thrown when its turn comes, and must not count as unhandled until then.
+    // Its error is thrown when it is yielded, and must not count as unhandled before that.
     result.catch(() => undefined);
     running.push(result);
     if (running.length >= atOnce) yield* running.splice(0, 1);

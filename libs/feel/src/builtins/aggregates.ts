@@ -14,18 +14,18 @@ import {
 } from '../values/number';
 import { weigh } from '../values/size';
 import type { FeelFunction } from '../values/value';
-import { builtIn, form, items, list, unread, type Outcome } from './define';
+import { builtIn, overload, items, list, unmetered, type BuiltInResult } from './define';
 
 type Numbers = readonly FeelNumber[];
 
 /** A function of a list of numbers. A null among them makes it null, as in arithmetic. */
 function statistic(
   name: string,
-  compute: (numbers: Numbers, evaluation: Evaluation) => Outcome,
+  compute: (numbers: Numbers, evaluation: Evaluation) => BuiltInResult,
 ): FeelFunction {
   return builtIn(
     name,
-    form([items('list')], ([values], evaluation) => {
+    overload([items('list')], ([values], evaluation) => {
       if (values.every(isNumber)) return compute(values, evaluation);
       return values.every((value) => value === null || isNumber(value)) ? null : undefined;
     }),
@@ -58,14 +58,14 @@ function sorted(numbers: Numbers, evaluation: Evaluation): Numbers {
   return numbers.toSorted(compareNumbers);
 }
 
-function median(numbers: Numbers, evaluation: Evaluation): Outcome {
+function median(numbers: Numbers, evaluation: Evaluation): BuiltInResult {
   const middle = (numbers.length - 1) / 2;
   const central = sorted(numbers, evaluation).slice(Math.floor(middle), Math.ceil(middle) + 1);
   return mean(central, evaluation);
 }
 
-/** Of a sample, so one value has none. */
-function stddev(numbers: Numbers, evaluation: Evaluation): Outcome {
+/** The sample standard deviation, which needs at least two values. */
+function stddev(numbers: Numbers, evaluation: Evaluation): BuiltInResult {
   if (numbers.length < 2) return null;
   evaluation.spend(COST.power + weigh(numbers) * 2 * COST.decimal);
   const average = mean(numbers, evaluation);
@@ -75,7 +75,7 @@ function stddev(numbers: Numbers, evaluation: Evaluation): Outcome {
   return fromDecimal(squares.dividedBy(numbers.length - 1).sqrt()) ?? undefined;
 }
 
-function mode(numbers: Numbers, evaluation: Evaluation): Outcome {
+function mode(numbers: Numbers, evaluation: Evaluation): BuiltInResult {
   let modes: FeelNumber[] = [];
   let longest = 0;
   let run = 0;
@@ -92,7 +92,7 @@ function mode(numbers: Numbers, evaluation: Evaluation): Outcome {
 function extreme(name: string, direction: number): FeelFunction {
   return builtIn(
     name,
-    form([items('list')], ([values], evaluation) => {
+    overload([items('list')], ([values], evaluation) => {
       let best = values[0] ?? null;
       for (const value of values) {
         const sign = order(value, best, evaluation);
@@ -107,7 +107,7 @@ function extreme(name: string, direction: number): FeelFunction {
 function quantifier(name: string, decisive: boolean): FeelFunction {
   return builtIn(
     name,
-    form([items('list')], ([values]) => {
+    overload([items('list')], ([values]) => {
       if (values.includes(decisive)) return decisive;
       if (values.some((value) => value !== null && value !== !decisive)) return undefined;
       return values.includes(null) ? null : !decisive;
@@ -118,7 +118,7 @@ function quantifier(name: string, decisive: boolean): FeelFunction {
 export const aggregateFunctions = [
   builtIn(
     'count',
-    form([unread(list('list'))], ([values]) => values.length),
+    overload([unmetered(list('list'))], ([values]) => values.length),
   ),
   extreme('min', -1),
   extreme('max', 1),

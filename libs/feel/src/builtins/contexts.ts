@@ -11,12 +11,12 @@ import {
   anything,
   builtIn,
   context,
-  form,
+  overload,
   items,
   list,
   string,
-  unread,
-  type Outcome,
+  unmetered,
+  type BuiltInResult,
 } from './define';
 
 function isPath(keys: FeelList): keys is readonly string[] {
@@ -34,7 +34,7 @@ function putPath(
   [key, ...rest]: readonly string[],
   value: Value,
   evaluation: Evaluation,
-): Outcome {
+): BuiltInResult {
   if (key === undefined) return value;
   if (!isContext(target)) return undefined;
   evaluation.spend(target.size + rest.length);
@@ -43,7 +43,7 @@ function putPath(
   return entry === undefined ? undefined : new Map(target).set(key, entry);
 }
 
-function fromEntries(entries: FeelList): Outcome {
+function fromEntries(entries: FeelList): BuiltInResult {
   const result = new Map<string, Value>();
   for (const entry of entries) {
     if (!isContext(entry)) return undefined;
@@ -64,7 +64,7 @@ function toEntries(source: FeelContext): FeelList {
 function merging(name: string): FeelFunction {
   return builtIn(
     name,
-    form([items('contexts')], ([contexts], evaluation) => {
+    overload([items('contexts')], ([contexts], evaluation) => {
       if (!contexts.every(isContext)) return undefined;
       for (const each of contexts) evaluation.spend(each.size);
       return new Map(contexts.flatMap((each) => [...each]));
@@ -75,10 +75,10 @@ function merging(name: string): FeelFunction {
 function putting(name: string): FeelFunction {
   return builtIn(
     name,
-    form([context('context'), string('key'), anything('value')], ([target, key, value]) =>
+    overload([context('context'), string('key'), anything('value')], ([target, key, value]) =>
       new Map(target).set(key, value),
     ),
-    form(
+    overload(
       [context('context'), list('keys'), anything('value')],
       ([target, keys, value], evaluation) =>
         isPath(keys) ? putPath(target, keys, value, evaluation) : undefined,
@@ -89,21 +89,23 @@ function putting(name: string): FeelFunction {
 export const contextFunctions = [
   builtIn(
     'get value',
-    form([unread(context('m')), unread(string('key'))], ([m, key]) => getPath(m, [key])),
+    overload([unmetered(context('m')), unmetered(string('key'))], ([m, key]) => getPath(m, [key])),
     // Camunda's name for the first parameter, and its nested form.
-    form([unread(context('context')), unread(string('key'))], ([m, key]) => getPath(m, [key])),
-    form([unread(context('context')), list('keys')], ([m, keys]) =>
+    overload([unmetered(context('context')), unmetered(string('key'))], ([m, key]) =>
+      getPath(m, [key]),
+    ),
+    overload([unmetered(context('context')), list('keys')], ([m, keys]) =>
       isPath(keys) ? getPath(m, keys) : undefined,
     ),
   ),
   builtIn(
     'get entries',
-    form([context('m')], ([source]) => toEntries(source)),
-    form([context('context')], ([source]) => toEntries(source)),
+    overload([context('m')], ([source]) => toEntries(source)),
+    overload([context('context')], ([source]) => toEntries(source)),
   ),
   builtIn(
     'context',
-    form([list('entries')], ([entries]) => fromEntries(entries)),
+    overload([list('entries')], ([entries]) => fromEntries(entries)),
   ),
   putting('context put'),
   merging('context merge'),

@@ -7,15 +7,23 @@ import { formatValue } from '../values/format';
 import { parseNumber } from '../values/number';
 import { weigh } from '../values/size';
 import type { Value } from '../values/value';
-import { anything, builtIn, form, nullable, present, string, type Outcome } from './define';
+import {
+  anything,
+  builtIn,
+  overload,
+  nullable,
+  nonNull,
+  string,
+  type BuiltInResult,
+} from './define';
 
 const GROUPING_SEPARATORS = [' ', ',', '.', null];
 const DECIMAL_SEPARATORS = [',', '.', null];
 
-/** Writing a value out is several times dearer than reading it. */
+/** Formatting a value costs several times as much as reading it. */
 const STEPS_PER_PART = 4;
 
-function toNumber(text: string, grouping: string | null, decimal: string | null): Outcome {
+function toNumber(text: string, grouping: string | null, decimal: string | null): BuiltInResult {
   if (!GROUPING_SEPARATORS.includes(grouping) || !DECIMAL_SEPARATORS.includes(decimal)) {
     return undefined;
   }
@@ -30,7 +38,7 @@ function toText(value: Value, evaluation: Evaluation): string {
   return isTemporal(value) ? value.toString() : formatValue(value);
 }
 
-/** Plain JSON as a value. Unlike stored JSON it has no tags, and unlike input no literals. */
+/** Converts plain JSON to a value, without interpreting stored tags or `$feel` literals. */
 function fromPlain(plain: unknown, evaluation: Evaluation): Value {
   if (typeof plain !== 'object' || plain === null) return plain as Value;
   if (plain instanceof LongNumber) return parseNumber(plain.text);
@@ -42,7 +50,7 @@ function fromPlain(plain: unknown, evaluation: Evaluation): Value {
   return value;
 }
 
-function fromJsonText(text: string, evaluation: Evaluation): Outcome {
+function fromJsonText(text: string, evaluation: Evaluation): BuiltInResult {
   evaluation.spend(text.length);
   try {
     return fromPlain(parseJson(text), evaluation);
@@ -55,12 +63,12 @@ function fromJsonText(text: string, evaluation: Evaluation): Outcome {
 export const conversionFunctions = [
   builtIn(
     'string',
-    form([present('from')], ([from], evaluation) => toText(from, evaluation)),
+    overload([nonNull('from')], ([from], evaluation) => toText(from, evaluation)),
   ),
   builtIn(
     'number',
-    form([string('from')], ([from]) => toNumber(from, null, null)),
-    form(
+    overload([string('from')], ([from]) => toNumber(from, null, null)),
+    overload(
       [
         string('from'),
         nullable(string('grouping separator')),
@@ -73,13 +81,13 @@ export const conversionFunctions = [
   // Camunda's additions.
   builtIn(
     'from json',
-    form([string('value')], ([text], evaluation) => fromJsonText(text, evaluation)),
+    overload([string('value')], ([text], evaluation) => fromJsonText(text, evaluation)),
   ),
   builtIn(
     'to json',
-    form([anything('value')], ([value], evaluation) => {
+    overload([anything('value')], ([value], evaluation) => {
       evaluation.spend(STEPS_PER_PART * weigh(value));
-      return evaluation.admit(stringifyJson(toJson(value)));
+      return evaluation.checkValueSize(stringifyJson(toJson(value)));
     }),
   ),
 ];

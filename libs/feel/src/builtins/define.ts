@@ -15,59 +15,59 @@ import {
 } from '../values/value';
 
 /** A parameter whose argument reaches the body as a `T`. */
-interface Slot<T> {
+interface TypedParameter<T> {
   name: string;
   type: FeelType;
   nullable?: boolean;
   optional?: boolean;
   variadic?: boolean;
-  /** The body does not walk through this argument, so a large one costs no more. */
-  unread?: boolean;
+  /** The body does not iterate over this argument, so its size is not charged to the budget. */
+  unmetered?: boolean;
   /** Never set: it only carries the type. */
   argument?: [T];
 }
 
-type Arguments<S> = { [K in keyof S]: S[K] extends Slot<infer T> ? T : never };
+type Arguments<S> = { [K in keyof S]: S[K] extends TypedParameter<infer T> ? T : never };
 
-/** `undefined` says that the arguments are not valid, which is an error. Null is a plain result. */
-export type Outcome = Value | undefined;
+/** `undefined` means that the arguments are invalid, which is an error. Null is a normal result. */
+export type BuiltInResult = Value | undefined;
 
-type Form = (name: string) => Signature;
+type Overload = (name: string) => Signature;
 
-function slot<T>(type: FeelType): (name: string) => Slot<T> {
+function parameterOf<T>(type: FeelType): (name: string) => TypedParameter<T> {
   return (name) => ({ name, type });
 }
 
-export const string = slot<string>({ kind: 'string' });
-export const number = slot<FeelNumber>({ kind: 'number' });
-export const boolean = slot<boolean>({ kind: 'boolean' });
-export const time = slot<FeelTime>({ kind: 'time' });
-export const dateTime = slot<FeelDateTime>({ kind: 'date and time' });
-export const list = slot<FeelList>(listType(ANY));
-export const context = slot<FeelContext>(contextType([]));
-export const callable = slot<FeelFunction>({ kind: 'function', result: ANY });
+export const string = parameterOf<string>({ kind: 'string' });
+export const number = parameterOf<FeelNumber>({ kind: 'number' });
+export const boolean = parameterOf<boolean>({ kind: 'boolean' });
+export const time = parameterOf<FeelTime>({ kind: 'time' });
+export const dateTime = parameterOf<FeelDateTime>({ kind: 'date and time' });
+export const list = parameterOf<FeelList>(listType(ANY));
+export const context = parameterOf<FeelContext>(contextType([]));
+export const callable = parameterOf<FeelFunction>({ kind: 'function', result: ANY });
 /** Any value but null. */
-export const present = slot<NonNullable<Value>>(ANY);
+export const nonNull = parameterOf<NonNullable<Value>>(ANY);
 
 /** Without this, a null argument makes the result null. */
-export function nullable<T>(parameter: Slot<T>): Slot<T | null> {
+export function nullable<T>(parameter: TypedParameter<T>): TypedParameter<T | null> {
   return { ...parameter, nullable: true };
 }
 
-export function optional<T>(parameter: Slot<T>): Slot<T | undefined> {
+export function optional<T>(parameter: TypedParameter<T>): TypedParameter<T | undefined> {
   return { ...parameter, optional: true };
 }
 
-export function unread<T>(parameter: Slot<T>): Slot<T> {
-  return { ...parameter, unread: true };
+export function unmetered<T>(parameter: TypedParameter<T>): TypedParameter<T> {
+  return { ...parameter, unmetered: true };
 }
 
-export function anything(name: string): Slot<Value> {
-  return unread(nullable(present(name)));
+export function anything(name: string): TypedParameter<Value> {
+  return unmetered(nullable(nonNull(name)));
 }
 
 /** A list, which may also be written as separate arguments. */
-export function items(name: string): Slot<FeelList> {
+export function items(name: string): TypedParameter<FeelList> {
   return { ...list(name), variadic: true };
 }
 
@@ -77,21 +77,23 @@ function lengthOf(value: Value): number {
   return isContext(value) ? value.size : 1;
 }
 
-/** One signature of a built-in function. It pays for the length of its arguments and result. */
-export function form<const S extends readonly Slot<unknown>[]>(
-  slots: S,
-  body: (args: Arguments<S>, evaluation: Evaluation) => Outcome,
-): Form {
-  const returnsArgument = slots.every((each) => each.unread) && slots.length > 0;
+/**
+ * One signature of a built-in function. A call is charged for the length of arguments and result.
+ */
+export function overload<const S extends readonly TypedParameter<unknown>[]>(
+  parameters: S,
+  body: (args: Arguments<S>, evaluation: Evaluation) => BuiltInResult,
+): Overload {
+  const returnsArgument = parameters.every((each) => each.unmetered) && parameters.length > 0;
   return (name) => ({
-    parameters: slots,
-    required: slots.filter((each) => !each.optional).length,
-    variadic: slots.at(-1)?.variadic,
+    parameters: parameters,
+    required: parameters.filter((each) => !each.optional).length,
+    variadic: parameters.at(-1)?.variadic,
     body(args, evaluation) {
       for (let index = 0; index < args.length; index++) {
         const arg = args[index] ?? null;
-        if (arg === null && !slots[index]?.nullable) return null;
-        if (!slots[index]?.unread) evaluation.spend(lengthOf(arg));
+        if (arg === null && !parameters[index]?.nullable) return null;
+        if (!parameters[index]?.unmetered) evaluation.spend(lengthOf(arg));
       }
       const result = body(args as Arguments<S>, evaluation);
       if (result === undefined) {
@@ -99,28 +101,28 @@ export function form<const S extends readonly Slot<unknown>[]>(
       }
       if (returnsArgument) return result;
       evaluation.spend(lengthOf(result));
-      return evaluation.admit(result);
+      return evaluation.checkValueSize(result);
     },
   });
 }
 
-export function builtIn(name: string, first: Form, ...others: Form[]): FeelFunction {
+export function builtIn(name: string, first: Overload, ...others: Overload[]): FeelFunction {
   return new FeelFunction(name, [first(name), ...others.map((each) => each(name))]);
 }
 
-/** The conversion from a list of one, for parameters that take more than one type. */
+/** Unwraps a single-item list, for parameters that take more than one type. */
 export function single(value: Value): Value {
   return isList(value) && value.length === 1 ? (value[0] ?? null) : value;
 }
 
 /** A count or position, without its fraction. */
-export function whole(value: FeelNumber): number {
+export function toInteger(value: FeelNumber): number {
   return Math.trunc(toDouble(value));
 }
 
 /** The index for a position that counts from 1 or back from -1, if it lies within the length. */
 export function indexFor(position: FeelNumber, length: number): number | undefined {
-  const place = whole(position);
+  const place = toInteger(position);
   if (place === 0 || Math.abs(place) > length) return undefined;
   return place > 0 ? place - 1 : length + place;
 }

@@ -10,19 +10,19 @@ import {
   anything,
   builtIn,
   callable,
-  form,
+  overload,
   indexFor,
   items,
   list,
   nullable,
   number,
   optional,
-  unread,
-  whole,
-  type Outcome,
+  unmetered,
+  toInteger,
+  type BuiltInResult,
 } from './define';
 
-/** The same for equal values, and seldom for others. */
+/** Equal values have the same hash, and different values rarely do. */
 function hash(value: Value): string {
   if (isList(value)) return `[${value.map(hash).join()}]`;
   if (isContext(value)) {
@@ -78,16 +78,16 @@ function flatten(values: FeelList, into: Value[] = []): FeelList {
 }
 
 /**
- * A function whose every argument is one of its `lists`. Unlike with `sum`, a single list is not
- * taken for the arguments: `concatenate([[1], [2]])` changes nothing.
+ * Defines a function whose arguments are all lists. Unlike in `sum`, a single list is not spread
+ * into arguments: `concatenate([[1], [2]])` changes nothing.
  */
 function ofLists(name: string, compute: typeof concatenate): FeelFunction {
-  const one = form([list('list')], ([only], evaluation) => compute([only], evaluation));
-  const many = form([items('list')], ([lists], evaluation) => compute(lists, evaluation));
+  const one = overload([list('list')], ([only], evaluation) => compute([only], evaluation));
+  const many = overload([items('list')], ([lists], evaluation) => compute(lists, evaluation));
   return builtIn(name, one, many);
 }
 
-function sort(values: FeelList, precedes: FeelFunction, evaluation: Evaluation): Outcome {
+function sort(values: FeelList, precedes: FeelFunction, evaluation: Evaluation): BuiltInResult {
   let isValid = true;
   const comesFirst = (a: Value, b: Value): boolean => {
     const answer = callFunction(precedes, [a, b], evaluation);
@@ -103,13 +103,13 @@ function replaceMatches(
   match: FeelFunction,
   newItem: Value,
   evaluation: Evaluation,
-): Outcome {
+): BuiltInResult {
   const answers = values.map((item) => callFunction(match, [item, newItem], evaluation));
   if (answers.some((answer) => typeof answer !== 'boolean')) return undefined;
   return values.map((item, index) => (answers[index] ? newItem : item));
 }
 
-function partition(values: FeelList, size: number): Outcome {
+function partition(values: FeelList, size: number): BuiltInResult {
   if (size < 1) return undefined;
   const parts: FeelList[] = [];
   for (let start = 0; start < values.length; start += size) {
@@ -121,31 +121,31 @@ function partition(values: FeelList, size: number): Outcome {
 export const listFunctions = [
   builtIn(
     'list contains',
-    form([list('list'), anything('element')], ([values, element], evaluation) =>
+    overload([list('list'), anything('element')], ([values, element], evaluation) =>
       values.some((value) => isSame(value, element, evaluation)),
     ),
   ),
   builtIn(
     'index of',
-    form([list('list'), anything('match')], ([values, match], evaluation) =>
+    overload([list('list'), anything('match')], ([values, match], evaluation) =>
       values.flatMap((value, index) => (isSame(value, match, evaluation) ? [index + 1] : [])),
     ),
   ),
   builtIn(
     'sublist',
-    form(
+    overload(
       [list('list'), number('start position'), optional(nullable(number('length')))],
       ([values, position, length]) => {
         const start = indexFor(position, values.length);
-        const count = whole(length ?? Infinity);
+        const count = toInteger(length ?? Infinity);
         return start === undefined || count < 0 ? undefined : values.slice(start, start + count);
       },
     ),
   ),
   builtIn(
     'append',
-    form([list('list'), anything('item')], ([values, item]) => [...values, item]),
-    form([list('list'), items('items')], ([values, added]) => [...values, ...added]),
+    overload([list('list'), anything('item')], ([values, item]) => [...values, item]),
+    overload([list('list'), items('items')], ([values, added]) => [...values, ...added]),
   ),
   ofLists('concatenate', concatenate),
   ofLists('union', (lists, evaluation) => {
@@ -154,59 +154,67 @@ export const listFunctions = [
   }),
   builtIn(
     'insert before',
-    form([list('list'), number('position'), anything('newItem')], ([values, position, item]) => {
-      const index = indexFor(position, values.length);
-      return index === undefined ? undefined : values.toSpliced(index, 0, item);
-    }),
+    overload(
+      [list('list'), number('position'), anything('newItem')],
+      ([values, position, item]) => {
+        const index = indexFor(position, values.length);
+        return index === undefined ? undefined : values.toSpliced(index, 0, item);
+      },
+    ),
   ),
   builtIn(
     'remove',
-    form([list('list'), number('position')], ([values, position]) => {
+    overload([list('list'), number('position')], ([values, position]) => {
       const index = indexFor(position, values.length);
       return index === undefined ? undefined : values.toSpliced(index, 1);
     }),
   ),
   builtIn(
     'list replace',
-    form([list('list'), number('position'), anything('newItem')], ([values, position, item]) => {
-      const index = indexFor(position, values.length);
-      return index === undefined ? undefined : values.with(index, item);
-    }),
-    form([list('list'), callable('match'), anything('newItem')], (args, evaluation) =>
+    overload(
+      [list('list'), number('position'), anything('newItem')],
+      ([values, position, item]) => {
+        const index = indexFor(position, values.length);
+        return index === undefined ? undefined : values.with(index, item);
+      },
+    ),
+    overload([list('list'), callable('match'), anything('newItem')], (args, evaluation) =>
       replaceMatches(...args, evaluation),
     ),
   ),
   builtIn(
     'reverse',
-    form([list('list')], ([values]) => values.toReversed()),
+    overload([list('list')], ([values]) => values.toReversed()),
   ),
   builtIn(
     'distinct values',
-    form([list('list')], ([values], evaluation) => distinctValues(values, evaluation)),
+    overload([list('list')], ([values], evaluation) => distinctValues(values, evaluation)),
   ),
   builtIn(
     'flatten',
-    form([list('list')], ([values], evaluation) => {
+    overload([list('list')], ([values], evaluation) => {
       evaluation.spend(weigh(values));
       return flatten(values);
     }),
   ),
   builtIn(
     'sort',
-    form([list('list'), callable('precedes')], (args, evaluation) => sort(...args, evaluation)),
+    overload([list('list'), callable('precedes')], (args, evaluation) => sort(...args, evaluation)),
   ),
 
   // Camunda's additions.
   builtIn(
     'duplicate values',
-    form([list('list')], ([values], evaluation) => duplicateValues(values, evaluation)),
+    overload([list('list')], ([values], evaluation) => duplicateValues(values, evaluation)),
   ),
   builtIn(
     'is empty',
-    form([unread(list('list'))], ([values]) => values.length === 0),
+    overload([unmetered(list('list'))], ([values]) => values.length === 0),
   ),
   builtIn(
     'partition',
-    form([list('list'), number('size')], ([values, size]) => partition(values, whole(size))),
+    overload([list('list'), number('size')], ([values, size]) =>
+      partition(values, toInteger(size)),
+    ),
   ),
 ];

@@ -1,9 +1,9 @@
 import { isSame } from '../operators/comparison';
 import { FeelDateTime, FeelTime } from '../temporal';
 import { isContext, isList, type Value } from '../values/value';
-import { anything, boolean, builtIn, form, optional, string } from './define';
+import { anything, boolean, builtIn, overload, optional, string } from './define';
 
-/** Of two equal values: whether their times are also written alike, which `is` asks beyond `=`. */
+/** Whether two equal values also write their times identically, which `is` requires beyond `=`. */
 function agreeInZones(a: Value, b: Value): boolean {
   if (isList(a) && isList(b)) return a.every((item, index) => agreeInZones(item, b[index] ?? null));
   if (isContext(a) && isContext(b)) {
@@ -16,11 +16,11 @@ function agreeInZones(a: Value, b: Value): boolean {
 export const logicFunctions = [
   builtIn(
     'not',
-    form([boolean('negand')], ([negand]) => !negand),
+    overload([boolean('negand')], ([negand]) => !negand),
   ),
   builtIn(
     'is',
-    form(
+    overload(
       [anything('value1'), anything('value2')],
       ([a, b], evaluation) => isSame(a, b, evaluation) && agreeInZones(a, b),
     ),
@@ -29,15 +29,15 @@ export const logicFunctions = [
   // Camunda's additions.
   builtIn(
     'is defined',
-    form([anything('value')], ([value]) => value !== null),
+    overload([anything('value')], ([value]) => value !== null),
   ),
   builtIn(
     'get or else',
-    form([anything('value'), anything('default')], ([value, fallback]) => value ?? fallback),
+    overload([anything('value'), anything('default')], ([value, fallback]) => value ?? fallback),
   ),
   builtIn(
     'assert',
-    form(
+    overload(
       [anything('value'), anything('condition'), optional(string('cause'))],
       ([value, condition, cause = 'an assertion does not hold'], evaluation) =>
         condition === true ? value : evaluation.fail(cause.slice(0, 500)),

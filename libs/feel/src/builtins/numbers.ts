@@ -12,11 +12,20 @@ import {
   type FeelNumber,
 } from '../values/number';
 import type { FeelFunction, Value } from '../values/value';
-import { builtIn, form, number, optional, present, single, whole, type Outcome } from './define';
+import {
+  builtIn,
+  overload,
+  number,
+  optional,
+  nonNull,
+  single,
+  toInteger,
+  type BuiltInResult,
+} from './define';
 
 const MIN_SCALE = -6111;
 const MAX_SCALE = 6176;
-/** e to this power is beyond the largest number, and finding that out would take long. */
+/** e to this power exceeds the largest number, and computing it would be slow. */
 const MAX_EXPONENT = 15_000;
 
 function finite(decimal: Decimal): FeelNumber | undefined {
@@ -26,12 +35,12 @@ function finite(decimal: Decimal): FeelNumber | undefined {
 function rounding(
   name: string,
   mode: Decimal.Rounding,
-  scaleSlot = optional(number('scale')),
+  scaleParameter = optional(number('scale')),
 ): FeelFunction {
   return builtIn(
     name,
-    form([number('n'), scaleSlot], ([n, scale = 0], evaluation) => {
-      const places = whole(scale);
+    overload([number('n'), scaleParameter], ([n, scale = 0], evaluation) => {
+      const places = toInteger(scale);
       if (places < MIN_SCALE || places > MAX_SCALE) return undefined;
       if (places >= 0 && isInteger(n)) return n;
       evaluation.spend(Math.max(COST.decimal, costOf(n)));
@@ -42,22 +51,22 @@ function rounding(
   );
 }
 
-function slow(name: string, cost: number, compute: (x: Decimal) => Outcome): FeelFunction {
+function slow(name: string, cost: number, compute: (x: Decimal) => BuiltInResult): FeelFunction {
   return builtIn(
     name,
-    form([number('number')], ([x], evaluation) => {
+    overload([number('number')], ([x], evaluation) => {
       evaluation.spend(cost);
       return compute(toRoundedDecimal(x));
     }),
   );
 }
 
-function exp(x: Decimal): Outcome {
+function exp(x: Decimal): BuiltInResult {
   if (Math.abs(toDouble(x)) <= MAX_EXPONENT) return finite(x.exp());
   return x.isNegative() ? 0 : undefined;
 }
 
-function modulo(dividend: FeelNumber, divisor: FeelNumber, evaluation: Evaluation): Outcome {
+function modulo(dividend: FeelNumber, divisor: FeelNumber, evaluation: Evaluation): BuiltInResult {
   if (divisor === 0) return undefined;
   if (Number.isSafeInteger(dividend) && Number.isSafeInteger(divisor)) {
     const [a, b] = [toDouble(dividend), toDouble(divisor)];
@@ -72,11 +81,11 @@ function modulo(dividend: FeelNumber, divisor: FeelNumber, evaluation: Evaluatio
 function parity(name: string, remainder: number): FeelFunction {
   return builtIn(
     name,
-    form([number('number')], ([x], evaluation) => modulo(x, 2, evaluation) === remainder),
+    overload([number('number')], ([x], evaluation) => modulo(x, 2, evaluation) === remainder),
   );
 }
 
-function abs(value: Value): Outcome {
+function abs(value: Value): BuiltInResult {
   if (typeof value === 'number') return Math.abs(value);
   if (isNumber(value)) return value.abs();
   if (!isDuration(value)) return undefined;
@@ -94,11 +103,13 @@ export const numberFunctions = [
   rounding('round half down', Decimal128.ROUND_HALF_DOWN),
   builtIn(
     'abs',
-    form([present('n')], ([n]) => abs(single(n))),
+    overload([nonNull('n')], ([n]) => abs(single(n))),
   ),
   builtIn(
     'modulo',
-    form([number('dividend'), number('divisor')], ([a, b], evaluation) => modulo(a, b, evaluation)),
+    overload([number('dividend'), number('divisor')], ([a, b], evaluation) =>
+      modulo(a, b, evaluation),
+    ),
   ),
   slow('sqrt', COST.power, (x) => finite(x.sqrt())),
   slow('log', COST.transcendental, (x) => finite(x.ln())),

@@ -3,7 +3,7 @@ import { PatternError } from '../regex/characters';
 import { compilePattern, type Program } from '../regex/program';
 import { findAll, type Match } from '../regex/search';
 import { describeValue } from '../values/format';
-import { builtIn, form, nullable, optional, string, type Outcome } from './define';
+import { builtIn, overload, nullable, optional, string, type BuiltInResult } from './define';
 
 const MAX_CACHED = 256;
 const MAX_CACHED_INSTRUCTIONS = 2000;
@@ -12,8 +12,8 @@ const cache = new Map<string, Program>();
 const STEPS_PER_CHARACTER = 100;
 const STEPS_FOR_REFUSAL = 2000;
 
-/** An evaluation pays once for each pattern, cached or not, so that no result depends on the cache. */
-const paidFor = new WeakMap<Evaluation, Map<string, Program>>();
+/** An evaluation is charged once per pattern, cached or not, so no result depends on the cache. */
+const chargedPatterns = new WeakMap<Evaluation, Map<string, Program>>();
 
 function compileCached(key: string, pattern: string, flags: string): Program {
   const program = cache.get(key) ?? compilePattern(pattern, flags);
@@ -28,14 +28,14 @@ function programFor(pattern: string, given: string, evaluation: Evaluation): Pro
   // Flags are read again for each atom, so their repetitions are dropped.
   const flags = [...new Set(given)].join('');
   const key = `${flags.length} ${flags}${pattern}`;
-  const programs = paidFor.get(evaluation) ?? new Map<string, Program>();
+  const programs = chargedPatterns.get(evaluation) ?? new Map<string, Program>();
   const known = programs.get(key);
   if (known) return known;
   try {
     evaluation.spend(STEPS_PER_CHARACTER * pattern.length);
     const program = compileCached(key, pattern, flags);
     evaluation.spend(4 * program.instructions.length);
-    paidFor.set(evaluation, programs.set(key, program));
+    chargedPatterns.set(evaluation, programs.set(key, program));
     return program;
   } catch (error) {
     if (!(error instanceof PatternError)) throw error;
@@ -76,7 +76,7 @@ function replace(
   return result + text.slice(copied);
 }
 
-function split(text: string, matches: Iterable<Match>): Outcome {
+function split(text: string, matches: Iterable<Match>): BuiltInResult {
   const parts: string[] = [];
   let copied = 0;
   for (const { start, end } of matches) {
@@ -87,22 +87,25 @@ function split(text: string, matches: Iterable<Match>): Outcome {
   return [...parts, text.slice(copied)];
 }
 
-const flagsSlot = optional(nullable(string('flags')));
+const flagsParameter = optional(nullable(string('flags')));
 
 export const patternFunctions = [
   builtIn(
     'matches',
-    form([string('input'), string('pattern'), flagsSlot], ([text, pattern, flags], evaluation) => {
-      const program = programFor(pattern, flags ?? '', evaluation);
-      if (!program) return null;
-      const [first] = findAll(program, text, evaluation);
-      return first !== undefined;
-    }),
+    overload(
+      [string('input'), string('pattern'), flagsParameter],
+      ([text, pattern, flags], evaluation) => {
+        const program = programFor(pattern, flags ?? '', evaluation);
+        if (!program) return null;
+        const [first] = findAll(program, text, evaluation);
+        return first !== undefined;
+      },
+    ),
   ),
   builtIn(
     'replace',
-    form(
-      [string('input'), string('pattern'), string('replacement'), flagsSlot],
+    overload(
+      [string('input'), string('pattern'), string('replacement'), flagsParameter],
       ([text, pattern, replacement, flags], evaluation) => {
         const program = programFor(pattern, flags ?? '', evaluation);
         if (!program) return null;
@@ -114,7 +117,7 @@ export const patternFunctions = [
   ),
   builtIn(
     'split',
-    form([string('string'), string('delimiter')], ([text, delimiter], evaluation) => {
+    overload([string('string'), string('delimiter')], ([text, delimiter], evaluation) => {
       const program = programFor(delimiter, '', evaluation);
       return program && split(text, findAll(program, text, evaluation));
     }),
@@ -123,7 +126,7 @@ export const patternFunctions = [
   // Camunda's addition.
   builtIn(
     'extract',
-    form([string('string'), string('pattern')], ([text, pattern], evaluation) => {
+    overload([string('string'), string('pattern')], ([text, pattern], evaluation) => {
       const program = programFor(pattern, '', evaluation);
       return program && Array.from(findAll(program, text, evaluation), (match) => match.group(0));
     }),

@@ -7,12 +7,14 @@ import { compare } from '../values/compare';
 import { callFunction } from '../values/function';
 import { weigh } from '../values/size';
 import { FeelRange, type FeelFunction, type Value } from '../values/value';
-import { builtIn, form, present, single, string, type Outcome } from './define';
+import { builtIn, overload, nonNull, single, string, type BuiltInResult } from './define';
 import { temporalFunctions } from './temporal';
 
-/** A place on the line. An open end lies just beside its value, which `side` tells. */
+/** An end of a range. An open end lies just before or after its value, as `side` says. */
 interface Edge {
-  /** Null for the end that a comparison such as `< 10` lacks: infinitely far to that side. */
+  /**
+   * Null for the missing end of a comparison such as `< 10`, which is infinitely far to that side.
+   */
   value: Value;
   side: -1 | 0 | 1;
 }
@@ -23,7 +25,7 @@ interface Span {
   end: Edge;
 }
 
-/** How the edges of the first span lie to those of the second: -1 before, 0 at, 1 after. */
+/** The position of the first span's edges relative to the second's: -1 before, 0 at, 1 after. */
 interface Relation {
   starts: number;
   ends: number;
@@ -73,17 +75,17 @@ function relation(
   shapes: readonly [Shape, ...Shape[]],
   holds: (relation: Relation) => boolean,
 ): FeelFunction {
-  const formFor = (shape: Shape): ReturnType<typeof form> => {
+  const overloadFor = (shape: Shape): ReturnType<typeof overload> => {
     const [first = '', second = ''] = shape.split(' ');
     const [one, two] = first === second ? [`${first}1`, `${second}2`] : [first, second];
-    return form([present(one), present(two)], (args, evaluation) => {
+    return overload([nonNull(one), nonNull(two)], (args, evaluation) => {
       const [a, b] = [single(args[0]), single(args[1])];
       evaluation.spend(weigh(a));
       const found = shapes.includes(shapeOf(a, b)) ? relate(a, b) : undefined;
       return found && holds(found);
     });
   };
-  return builtIn(name, formFor(shapes[0]), ...shapes.slice(1).map(formFor));
+  return builtIn(name, overloadFor(shapes[0]), ...shapes.slice(1).map(overloadFor));
 }
 
 const CONSTRUCTORS = ['date', 'time', 'date and time', 'duration'];
@@ -101,7 +103,7 @@ function endpoint(node: Node, evaluation: Evaluation): Value {
   return callFunction(callee, [text.value], evaluation);
 }
 
-function parseRange(text: string, evaluation: Evaluation): Outcome {
+function parseRange(text: string, evaluation: Evaluation): BuiltInResult {
   evaluation.spend(STEPS_PER_CHARACTER * text.length);
   try {
     const node = parseExpression(text, { names: [], builtIns: CONSTRUCTOR_NAMES });
@@ -123,7 +125,7 @@ const OF_RANGE = ['range point', 'range range'] as const;
 export const rangeFunctions = [
   builtIn(
     'range',
-    form([string('from')], ([from], evaluation) => parseRange(from, evaluation)),
+    overload([string('from')], ([from], evaluation) => parseRange(from, evaluation)),
   ),
   relation('before', ALL, ({ endToStart }) => endToStart < 0),
   relation('after', ALL, ({ startToEnd }) => startToEnd > 0),

@@ -4,14 +4,14 @@ import { weightOfText } from '../values/size';
 import type { FeelFunction, FeelList, Value } from '../values/value';
 import {
   builtIn,
-  form,
+  overload,
   list,
   nullable,
   number,
   optional,
   string,
-  whole,
-  type Outcome,
+  toInteger,
+  type BuiltInResult,
 } from './define';
 
 const SURROGATE = /[\uD800-\uDFFF]/;
@@ -28,17 +28,17 @@ function substring(
   position: FeelNumber,
   length: FeelNumber | null | undefined,
   evaluation: Evaluation,
-): Outcome {
+): BuiltInResult {
   const characters = charactersOf(text, evaluation);
-  const place = whole(position);
-  const count = whole(length ?? Infinity);
+  const place = toInteger(position);
+  const count = toInteger(length ?? Infinity);
   if (place === 0 || count < 0) return undefined;
   const start = place > 0 ? place - 1 : Math.max(0, characters.length + place);
   const part = characters.slice(start, start + count);
   return typeof part === 'string' ? part : part.join('');
 }
 
-/** The host finds a text of this length in linear time. A much longer one can take it minutes. */
+/** JavaScript finds a string of this length in linear time. A much longer one can take minutes. */
 const QUICK_SEARCH_LENGTH = 64;
 
 function indexOf(text: string, match: string, evaluation: Evaluation): number {
@@ -63,7 +63,7 @@ function toBase64(text: string): string {
   return btoa(bytes.join(''));
 }
 
-function fromBase64(text: string): Outcome {
+function fromBase64(text: string): BuiltInResult {
   try {
     return new TextDecoder().decode(Uint8Array.from(atob(text), (char) => char.charCodeAt(0)));
   } catch {
@@ -74,7 +74,7 @@ function fromBase64(text: string): Outcome {
 function ofString(name: string, compute: (text: string) => Value): FeelFunction {
   return builtIn(
     name,
-    form([string('string')], ([text]) => compute(text)),
+    overload([string('string')], ([text]) => compute(text)),
   );
 }
 
@@ -84,14 +84,16 @@ function searching(
 ): FeelFunction {
   return builtIn(
     name,
-    form([string('string'), string('match')], (args, evaluation) => compute(...args, evaluation)),
+    overload([string('string'), string('match')], (args, evaluation) =>
+      compute(...args, evaluation),
+    ),
   );
 }
 
-function encoding(name: string, convert: (text: string) => Outcome): FeelFunction {
+function encoding(name: string, convert: (text: string) => BuiltInResult): FeelFunction {
   return builtIn(
     name,
-    form([string('value')], ([text], evaluation) => {
+    overload([string('value')], ([text], evaluation) => {
       evaluation.spend(text.length);
       return convert(text);
     }),
@@ -101,14 +103,14 @@ function encoding(name: string, convert: (text: string) => Outcome): FeelFunctio
 export const stringFunctions = [
   builtIn(
     'substring',
-    form(
+    overload(
       [string('string'), number('start position'), optional(nullable(number('length')))],
       ([text, position, length], evaluation) => substring(text, position, length, evaluation),
     ),
   ),
   builtIn(
     'string length',
-    form([string('string')], ([text], evaluation) => charactersOf(text, evaluation).length),
+    overload([string('string')], ([text], evaluation) => charactersOf(text, evaluation).length),
   ),
   ofString('upper case', (text) => text.toUpperCase()),
   ofString('lower case', (text) => text.toLowerCase()),
@@ -124,12 +126,12 @@ export const stringFunctions = [
   searching('ends with', (text, match) => text.endsWith(match)),
   builtIn(
     'string join',
-    form(
+    overload(
       [list('list'), optional(nullable(string('delimiter')))],
       ([parts, delimiter], evaluation) => join(parts, delimiter ?? '', evaluation),
     ),
     // Camunda's addition.
-    form(
+    overload(
       [list('list'), nullable(string('delimiter')), string('prefix'), string('suffix')],
       ([parts, delimiter, prefix, suffix], evaluation) => {
         const joined = join(parts, delimiter ?? '', evaluation);

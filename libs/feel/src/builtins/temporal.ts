@@ -16,15 +16,15 @@ import {
   anything,
   builtIn,
   dateTime,
-  form,
+  overload,
   nullable,
   number,
   optional,
-  present,
+  nonNull,
   single,
   string,
   time,
-  type Outcome,
+  type BuiltInResult,
 } from './define';
 
 function dateOf(given: Value): FeelDate | undefined {
@@ -33,32 +33,37 @@ function dateOf(given: Value): FeelDate | undefined {
   return value instanceof FeelDate ? value : undefined;
 }
 
-/** The first use of a zone's name is slow, and so is every use of a wrong one. */
-function payForZone(text: string, evaluation: Evaluation): void {
+/** The first use of a zone name is slow, and so is every use of an invalid one. */
+function chargeForZone(text: string, evaluation: Evaluation): void {
   if (/[@[]/.test(text)) evaluation.spend(COST.zone);
 }
 
-function toDate(from: Value): Outcome {
+function toDate(from: Value): BuiltInResult {
   return typeof from === 'string' ? (FeelDate.parse(from) ?? undefined) : dateOf(from);
 }
 
-function toTime(from: Value, evaluation: Evaluation): Outcome {
+function toTime(from: Value, evaluation: Evaluation): BuiltInResult {
   if (from instanceof FeelDateTime) return from.time;
   if (from instanceof FeelDate) return new FeelTime(0, 0);
   if (typeof from !== 'string') return from instanceof FeelTime ? from : undefined;
-  payForZone(from, evaluation);
+  chargeForZone(from, evaluation);
   return FeelTime.parse(from) ?? undefined;
 }
 
-function toDateTime(from: Value, evaluation: Evaluation): Outcome {
+function toDateTime(from: Value, evaluation: Evaluation): BuiltInResult {
   if (from instanceof FeelDate) return FeelDateTime.startOf(from, 0);
   if (typeof from !== 'string') return from instanceof FeelDateTime ? from : undefined;
-  payForZone(from, evaluation);
+  chargeForZone(from, evaluation);
   const date = FeelDate.parse(from);
   return date ? FeelDateTime.startOf(date, null) : (FeelDateTime.parse(from) ?? undefined);
 }
 
-function timeOf(hour: FeelNumber, minute: FeelNumber, second: FeelNumber, offset: Value): Outcome {
+function timeOf(
+  hour: FeelNumber,
+  minute: FeelNumber,
+  second: FeelNumber,
+  offset: Value,
+): BuiltInResult {
   if (offset !== null && !(offset instanceof DaysTimeDuration)) return undefined;
   const nanos = toDecimal(second).times(1e9).floor().toNumber();
   const zone = offset && Number(offset.nanos) / 1e9;
@@ -66,7 +71,7 @@ function timeOf(hour: FeelNumber, minute: FeelNumber, second: FeelNumber, offset
   return FeelTime.of(toDouble(hour), toDouble(minute), seconds, nanos % 1e9, zone) ?? undefined;
 }
 
-function inZone(instant: FeelDateTime, name: string): Outcome {
+function inZone(instant: FeelDateTime, name: string): BuiltInResult {
   const zone = parseOffset(name) ?? (isZoneName(name) ? name : undefined);
   if (zone === undefined) return undefined;
   if (instant.offset === null) {
@@ -75,7 +80,7 @@ function inZone(instant: FeelDateTime, name: string): Outcome {
   return FeelDateTime.fromEpochNanos(instant.epochNanos, zone) ?? undefined;
 }
 
-function monthsBetween(from: FeelDate | undefined, to: FeelDate | undefined): Outcome {
+function monthsBetween(from: FeelDate | undefined, to: FeelDate | undefined): BuiltInResult {
   if (!from || !to) return undefined;
   const months = (to.year - from.year) * 12 + to.month - from.month;
   const isLastMonthShort = months * (to.day - from.day) < 0;
@@ -83,7 +88,7 @@ function monthsBetween(from: FeelDate | undefined, to: FeelDate | undefined): Ou
 }
 
 /** A timer's cycle in ISO 8601, such as `R3/PT1H`. Without a count it has no end. */
-function cycle(repetitions: FeelNumber | null, interval: Value): Outcome {
+function cycle(repetitions: FeelNumber | null, interval: Value): BuiltInResult {
   const isCount =
     repetitions === null || (Number.isSafeInteger(repetitions) && toDouble(repetitions) >= 0);
   return isCount && isDuration(interval) ? `R${repetitions ?? ''}/${interval}` : undefined;
@@ -92,7 +97,7 @@ function cycle(repetitions: FeelNumber | null, interval: Value): Outcome {
 function calendar(name: string, compute: (date: FeelDate) => Value): FeelFunction {
   return builtIn(
     name,
-    form([present('date')], ([value], evaluation) => {
+    overload([nonNull('date')], ([value], evaluation) => {
       evaluation.spend(COST.decimal);
       const date = dateOf(value);
       return date && compute(date);
@@ -103,7 +108,7 @@ function calendar(name: string, compute: (date: FeelDate) => Value): FeelFunctio
 function clock(name: string, read: (now: FeelDateTime) => Value): FeelFunction {
   return builtIn(
     name,
-    form([], (_, evaluation) => {
+    overload([], (_, evaluation) => {
       if (Number.isNaN(evaluation.now)) return evaluation.fail(`${name}() has no clock to read`);
       const now = FeelDateTime.fromEpochMillis(evaluation.now);
       return now && read(now);
@@ -114,8 +119,8 @@ function clock(name: string, read: (now: FeelDateTime) => Value): FeelFunction {
 export const temporalFunctions = [
   builtIn(
     'date',
-    form([present('from')], ([from]) => toDate(single(from))),
-    form(
+    overload([nonNull('from')], ([from]) => toDate(single(from))),
+    overload(
       [number('year'), number('month'), number('day')],
       ([year, month, day]) =>
         FeelDate.of(toDouble(year), toDouble(month), toDouble(day)) ?? undefined,
@@ -123,8 +128,8 @@ export const temporalFunctions = [
   ),
   builtIn(
     'time',
-    form([present('from')], ([from], evaluation) => toTime(single(from), evaluation)),
-    form(
+    overload([nonNull('from')], ([from], evaluation) => toTime(single(from), evaluation)),
+    overload(
       [number('hour'), number('minute'), number('second'), optional(anything('offset'))],
       ([hour, minute, second, offset = null], evaluation) => {
         evaluation.spend(COST.decimal);
@@ -134,25 +139,27 @@ export const temporalFunctions = [
   ),
   builtIn(
     'date and time',
-    form([present('from')], ([from], evaluation) => toDateTime(single(from), evaluation)),
-    form([present('date'), time('time')], ([day, clockTime], evaluation) => {
+    overload([nonNull('from')], ([from], evaluation) => toDateTime(single(from), evaluation)),
+    overload([nonNull('date'), time('time')], ([day, clockTime], evaluation) => {
       if (typeof clockTime.zone === 'string') evaluation.spend(COST.zone);
       const date = dateOf(day);
       return date && new FeelDateTime(date, clockTime);
     }),
     // Camunda's addition: the same instant in another zone.
-    form([dateTime('date'), string('timezone')], ([instant, zone], evaluation) => {
+    overload([dateTime('date'), string('timezone')], ([instant, zone], evaluation) => {
       evaluation.spend(COST.zone);
       return inZone(instant, zone);
     }),
   ),
   builtIn(
     'duration',
-    form([string('from')], ([from]) => parseDuration(from) ?? undefined),
+    overload([string('from')], ([from]) => parseDuration(from) ?? undefined),
   ),
   builtIn(
     'years and months duration',
-    form([present('from'), present('to')], ([from, to]) => monthsBetween(dateOf(from), dateOf(to))),
+    overload([nonNull('from'), nonNull('to')], ([from, to]) =>
+      monthsBetween(dateOf(from), dateOf(to)),
+    ),
   ),
   clock('now', (now) => now),
   clock('today', (now) => now.date),
@@ -164,8 +171,8 @@ export const temporalFunctions = [
   // Camunda's additions.
   builtIn(
     'cycle',
-    form([present('interval')], ([interval]) => cycle(null, interval)),
-    form([nullable(number('repetitions')), present('interval')], (args) => cycle(...args)),
+    overload([nonNull('interval')], ([interval]) => cycle(null, interval)),
+    overload([nullable(number('repetitions')), nonNull('interval')], (args) => cycle(...args)),
   ),
   calendar('last day of month', ({ year, month }) =>
     FeelDate.of(year, month, daysInMonth(year, month)),

@@ -14,13 +14,13 @@ const MAX_DEPTH = 100;
 const TOO_DEEP = `is nested more than ${MAX_DEPTH} levels deep. Flatten it.`;
 const NO_VARIABLES = new Map<string, Value>();
 
-/** Compiling is far dearer than a step, and one document may hold many literals. */
+/** Compiling costs far more than a step, and one document may hold many literals. */
 const STEPS_PER_CHARACTER = 20;
 const STEPS_PER_LITERAL = 200;
 
 const CONSTRUCTOR_CALL = /^(date|time|date and time|duration)\("([^"\\]*)"\)$/;
 
-class Unacceptable extends Error {}
+class InvalidValue extends Error {}
 
 /** Nearly every literal is a number or a temporal constructor, and needs no compiler. */
 function readCommonLiteral(text: string, evaluation: Evaluation): Value {
@@ -32,10 +32,10 @@ function readCommonLiteral(text: string, evaluation: Evaluation): Value {
 function runLiteral(text: string, evaluation: Evaluation): Value {
   evaluation.spend(STEPS_PER_LITERAL + text.length * STEPS_PER_CHARACTER);
   const compiled = compileExpression(text);
-  if (!compiled.ok) throw new Unacceptable(`is not valid FEEL. ${compiled.problem.message}`);
+  if (!compiled.ok) throw new InvalidValue(`is not valid FEEL. ${compiled.problem.message}`);
   const [name] = compiled.value.names;
   if (name !== undefined) {
-    throw new Unacceptable(`reads "${name}", but a literal has no variables. Write the value.`);
+    throw new InvalidValue(`reads "${name}", but a literal has no variables. Write the value.`);
   }
   return compiled.value.run(NO_VARIABLES, evaluation);
 }
@@ -50,10 +50,10 @@ class Importer {
     if (typeof plain === 'string' || typeof plain === 'boolean') return plain;
     if (typeof plain === 'number' && Number.isFinite(plain)) return plain + 0;
     if (typeof plain === 'bigint' || plain instanceof LongNumber) return readNumber(String(plain));
-    if (typeof plain !== 'object') throw new Unacceptable('is not JSON. Send a JSON value.');
+    if (typeof plain !== 'object') throw new InvalidValue('is not JSON. Send a JSON value.');
     if (plain instanceof Date) return plain.toJSON();
     if (soleDollarKey(plain) === '$feel' && '$feel' in plain) return this.readLiteral(plain.$feel);
-    if (this.path.length >= MAX_DEPTH) throw new Unacceptable(TOO_DEEP);
+    if (this.path.length >= MAX_DEPTH) throw new InvalidValue(TOO_DEEP);
     if (Array.isArray(plain)) return Array.from(plain, (item, index) => this.readAt(index, item));
     const object: JsonObject = {};
     for (const [name, entry] of Object.entries(plain)) {
@@ -71,13 +71,13 @@ class Importer {
 
   private readLiteral(text: unknown): Json {
     if (typeof text !== 'string') {
-      throw new Unacceptable('has a "$feel" that is not a string. Write FEEL text there.');
+      throw new InvalidValue('has a "$feel" that is not a string. Write FEEL text there.');
     }
     const value = this.evaluate(text);
     if (!isStorable(value)) {
-      throw new Unacceptable('is a range or a function, which cannot be stored. Send its parts.');
+      throw new InvalidValue('is a range or a function, which cannot be stored. Send its parts.');
     }
-    if (this.path.length + measure(value).depth > MAX_DEPTH) throw new Unacceptable(TOO_DEEP);
+    if (this.path.length + measure(value).depth > MAX_DEPTH) throw new InvalidValue(TOO_DEEP);
     return toJson(value);
   }
 
@@ -88,9 +88,9 @@ class Importer {
       evaluation.spend(measure(value).weight);
       return value;
     });
-    if (!result.ok) throw new Unacceptable(`is too costly. ${result.problem.message}`);
+    if (!result.ok) throw new InvalidValue(`is too costly. ${result.problem.message}`);
     if (evaluation.failures > 0) {
-      throw new Unacceptable(`has an error: ${evaluation.reasons[0]}. Correct the literal.`);
+      throw new InvalidValue(`has an error: ${evaluation.reasons[0]}. Correct the literal.`);
     }
     return result.value;
   }
@@ -99,7 +99,7 @@ class Importer {
 function readNumber(numeral: string): Json {
   const number = parseNumber(numeral);
   if (number !== null) return toJson(number);
-  throw new Unacceptable('is a number too long, large or small to keep. Send it as a string.');
+  throw new InvalidValue('is a number too long, large or small to keep. Send it as a string.');
 }
 
 function describePath(path: readonly (string | number)[]): string {
@@ -110,13 +110,13 @@ function describePath(path: readonly (string | number)[]): string {
   return `The value at "${steps.join('').replace(/^\./, '').slice(0, 200)}"`;
 }
 
-/** The stored form of data from a user. The result shares nothing with what was given. */
+/** Converts a user's data to the stored form. The result shares no objects with the input. */
 export function importJson(plain: unknown): Result<Json> {
   const importer = new Importer();
   try {
     return ok(importer.read(plain));
   } catch (error) {
-    if (!(error instanceof Unacceptable)) throw error;
+    if (!(error instanceof InvalidValue)) throw error;
     return refuse('malformed', 'INVALID_VALUE', `${describePath(importer.path)} ${error.message}`);
   }
 }

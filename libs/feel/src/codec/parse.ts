@@ -1,7 +1,7 @@
 import { parseNumber } from '../values/number';
 import { isRecord, setEntry } from './tags';
 
-/** A number in JSON text that a double would round. `importJson` and `stringifyJson` know it. */
+/** A JSON number that a double would round. `importJson` and `stringifyJson` accept it. */
 export class LongNumber {
   constructor(readonly text: string) {}
 
@@ -45,10 +45,10 @@ function quoteLongNumbers(text: string): string {
   return quoted + text.slice(copied);
 }
 
-/** Where one reading has a number and the other a string, the number was long. */
+/** Compares both parses: where one has a number and the other a string, the number was long. */
 function restoreLongNumbers(rounded: unknown, quoted: unknown): unknown {
   const root = { value: rounded };
-  // A list of work rather than recursion, as the nesting has not been checked yet.
+  // Uses a stack instead of recursion, because the nesting depth has not been checked yet.
   const pending: [unknown, unknown][] = [[root, { value: quoted }]];
   for (let pair = pending.pop(); pair; pair = pending.pop()) {
     const [target, source] = pair as [Record<string, unknown>, Record<string, unknown>];

@@ -31,7 +31,7 @@ function decode(json: Json): Value {
   return (typeof content === 'string' ? READERS[tag](content) : null) ?? decodeEntries(json);
 }
 
-/** The value of stored JSON. It is remembered by identity, so the JSON must never be changed. */
+/** Decodes stored JSON. The result is cached by identity, so the JSON must never be mutated. */
 export function fromJson(json: Json): Value {
   if (typeof json !== 'object' || json === null) return json;
   let value = decoded.get(json);
@@ -50,8 +50,8 @@ function encodeTemporal(value: Temporal): Json {
 }
 
 /**
- * The stored form of a value. A range or a function has none, and becomes its FEEL text, such as
- * `"[1..5]"`; `isStorable` tells beforehand.
+ * The stored form of a value. A range or a function has no stored form and becomes its FEEL text,
+ * such as `"[1..5]"`. Use `isStorable` to check for that first.
  */
 export function toJson(value: Value): Json {
   if (typeof value !== 'object' || value === null) return value;

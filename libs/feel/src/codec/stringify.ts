@@ -38,8 +38,8 @@ function write(value: unknown): string | undefined {
 }
 
 /**
- * JSON text for users, from any structure with stored values in it: temporal values become ISO
- * 8601 strings, long numbers bare numbers, and escaped objects themselves again.
+ * Writes JSON text for users from any structure that contains stored values. Temporal values become
+ * ISO 8601 strings, long numbers become plain numbers, and escaped objects are unwrapped.
  */
 export function stringifyJson(anything: unknown): string {
   const text = JSON.stringify(anything) ?? 'null';

@@ -9,8 +9,8 @@ import { ALLOCATION_STEPS, compileMetered, Layer, type Code, type Compiler } fro
 type Invocation = (callee: FeelFunction, scope: Scope, evaluation: Evaluation) => Value;
 
 /**
- * A built-in function is a value too. But where variables are not declared, an unset `count` or
- * `date` must be null, so there the name means the function only where one may be wanted.
+ * A built-in function is also a value. But if variables are not declared, an unset `count` or
+ * `date` must be null. In that case the name means the function only where a function is expected.
  */
 export function compileName(
   { name }: NodeOf<'name'>,
@@ -40,7 +40,8 @@ function compileArguments(
     }) ?? false;
   return args.map((node, index) => {
     if (node.type !== 'name' || !builtIn) return compiler.compile(node);
-    // `string(date)` means a variable, declared or not; `sort(list, before)` a function.
+    // In `string(date)` the name is a variable, declared or not. In `sort(list, before)` it is a
+    // function.
     return builtIns.has(node.name)
       ? compileName(node, compiler, takesFunction(index))
       : compiler.compile(node);

@@ -8,7 +8,7 @@ export const ALLOCATION_STEPS = 10;
 /** A compiled expression. */
 export type Code = (scope: Scope, evaluation: Evaluation) => Value;
 
-/** What the compiler of each kind of node needs from the whole. */
+/** The services that the compile function of each node type needs. */
 export interface Compiler {
   /** Whether the caller has listed the names in scope. */
   readonly hasDeclarations: boolean;
@@ -18,7 +18,7 @@ export interface Compiler {
   /** How often `?` has been read. */
   readonly inputReads: number;
   compile(node: Node): Code;
-  /** Compiles with more names in scope. Those that `work` binds go out of scope with them. */
+  /** Runs `work` with more names in scope. Names that it binds also go out of scope afterwards. */
   within<T>(names: readonly string[], work: () => T): T;
   bind(name: string): void;
   isBound(name: string): boolean;
@@ -58,7 +58,7 @@ export class Layer implements Scope {
   }
 }
 
-/** Compiles a body that may run many times, so that it pays for each run. */
+/** Compiles a body that may run many times, so that each run is charged to the budget. */
 export function compileMetered(node: Node, compiler: Compiler): Code {
   const before = compiler.size;
   const code = compiler.compile(node);

@@ -22,7 +22,7 @@ import {
 } from './structures';
 import { compileIn } from './tests';
 
-/** What an expression may spend on its constants. The rest is left to run time. */
+/** The budget for constant folding. What does not fit is evaluated at run time. */
 const FOLDING_STEPS_PER_CHARACTER = 20;
 const NO_VARIABLES = new Map<string, Value>();
 

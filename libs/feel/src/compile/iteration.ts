@@ -18,7 +18,7 @@ import { toTruth } from './operators';
 
 type Domain = (scope: Scope, evaluation: Evaluation) => Iterable<Value> | null;
 
-/** Visits each combination until `visit` gives false. Null if something cannot be iterated. */
+/** Visits each combination until `visit` returns false. Null if a domain cannot be iterated. */
 type Loop = (scope: Scope, evaluation: Evaluation, visit: (scope: Scope) => boolean) => Truth;
 
 function* count(from: number, to: number, toValue: (step: number) => Value): Iterable<Value> {
@@ -118,7 +118,7 @@ export function compileFor(node: NodeOf<'for' | 'some' | 'every'>, compiler: Com
       results.push(body(inner, evaluation));
       return true;
     });
-    return finished && evaluation.admit(results);
+    return finished && evaluation.checkValueSize(results);
   };
 }
 
@@ -159,7 +159,7 @@ export function compileFilter(node: NodeOf<'filter'>, compiler: Compiler): Code 
     const value = operand(scope, evaluation);
     if (value === null) return null;
     const list = isList(value) ? value : [value];
-    // Only its value tells whether this is a position or a condition.
+    // Only the filter's value shows whether it is a position or a condition.
     const first = condition(scopeOfItem(list[0] ?? null, scope), evaluation);
     if (isNumber(first)) return itemAt(list, first);
     return list.filter(

@@ -7,7 +7,7 @@ import { ALLOCATION_STEPS, Layer, type Code, type Compiler } from './code';
 export function compileList(node: NodeOf<'list'>, compiler: Compiler): Code {
   const items = node.items.map((item) => compiler.compile(item));
   const code: Code = (scope, evaluation) =>
-    evaluation.admit(items.map((item) => item(scope, evaluation)));
+    evaluation.checkValueSize(items.map((item) => item(scope, evaluation)));
   return compiler.fold(code, items);
 }
 
@@ -29,7 +29,7 @@ export function compileContext(node: NodeOf<'context'>, compiler: Compiler): Cod
       if (context.has(name)) return evaluation.fail(`a context has two entries named "${name}"`);
       context.set(name, code(scope, evaluation));
     }
-    return evaluation.admit(context);
+    return evaluation.checkValueSize(context);
   };
   const operands = entries.map((entry) => entry.code);
   return compiler.fold(code, operands);
@@ -42,7 +42,7 @@ export function compileInterval(node: NodeOf<'interval'>, compiler: Compiler): C
     const from = start(scope, evaluation);
     const to = end(scope, evaluation);
     if (from !== null && to !== null && order(from, to, evaluation) === null) return null;
-    return evaluation.admit(new FeelRange(from, to, node.startIncluded, node.endIncluded));
+    return evaluation.checkValueSize(new FeelRange(from, to, node.startIncluded, node.endIncluded));
   };
   return compiler.fold(code, [start, end]);
 }
@@ -50,7 +50,7 @@ export function compileInterval(node: NodeOf<'interval'>, compiler: Compiler): C
 export function compileBound(node: NodeOf<'bound'>, compiler: Compiler): Code {
   const operand = compiler.compile(node.operand);
   const code: Code = (scope, evaluation) =>
-    evaluation.admit(FeelRange.comparison(node.comparator, operand(scope, evaluation)));
+    evaluation.checkValueSize(FeelRange.comparison(node.comparator, operand(scope, evaluation)));
   return compiler.fold(code, [operand]);
 }
 

@@ -46,7 +46,7 @@ function rangeCheck(range: FeelRange): Check {
   };
 }
 
-/** Gives `decisive` as soon as one check does: true makes this an `or`, and false an `and`. */
+/** Returns `decisive` as soon as one check does: true makes this an `or`, and false an `and`. */
 export function combine(checks: readonly Check[], decisive: boolean): Check {
   const [only] = checks;
   if (only && checks.length === 1) return only;
@@ -84,7 +84,7 @@ function compileTest(node: Node, compiler: Compiler, isCell: boolean): Test {
   const readsInput = ownsInput && compiler.inputReads > inputReads;
   const check: Check = (input, scope, evaluation) => {
     const value = code(readsInput ? new Binding('?', input, scope) : scope, evaluation);
-    // A condition decides by itself, unless it may be a value to compare a boolean input with.
+    // A condition is the result itself, unless the input is a boolean to compare it with.
     const isCondition = readsInput || (isCell && typeof input !== 'boolean');
     if (isCondition && typeof value === 'boolean') return value;
     return readsInput && value === null ? null : isIn(input, value, evaluation);
@@ -102,7 +102,7 @@ export function compileIn(node: NodeOf<'in'>, compiler: Compiler): Code {
   return (scope, evaluation) => {
     const input = operand(scope, evaluation);
     const truth = check(input, scope, evaluation);
-    // Several tests are searched as a list is: one of another type does not match. Null stays unknown.
+    // As in a list search, a test of another type does not match. A null input stays unknown.
     return input === null ? truth : truth === true;
   };
 }

@@ -127,7 +127,7 @@ function raise(a: Value, b: Value, evaluation: Evaluation): Value {
   return raiseNumber(a, b);
 }
 
-/** A null operand gives null quietly. Any other null result is an error. */
+/** A null operand gives null without an error. Any other null result is an error. */
 function checked(symbol: ArithmeticOperator, operation: Operation): Operation {
   return (a, b, evaluation) => {
     if (a === null || b === null) return null;

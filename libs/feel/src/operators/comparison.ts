@@ -9,13 +9,13 @@ export type Truth = boolean | null;
 
 type Comparison = (a: Value, b: Value, evaluation: Evaluation) => Truth;
 
-/** Comparing with null is no error: it is how an unset variable shows. */
+/** Comparing with null is not an error, because an unset variable is null. */
 function incomparable(a: Value, b: Value, evaluation: Evaluation): null {
   if (a === null || b === null) return null;
   return evaluation.fail(`${describeValue(a)} cannot be compared with ${describeValue(b)}`);
 }
 
-function payForReading(a: Value, b: Value, evaluation: Evaluation): void {
+function chargeForComparison(a: Value, b: Value, evaluation: Evaluation): void {
   if (typeof a === 'string') {
     if (typeof b === 'string') evaluation.spend(Math.min(a.length, b.length) >> 4);
   } else if (typeof a === 'object' && a !== null && b !== null) {
@@ -25,17 +25,17 @@ function payForReading(a: Value, b: Value, evaluation: Evaluation): void {
 
 /** Equality for searching in lists, where values of different types simply differ. */
 export function isSame(a: Value, b: Value, evaluation: Evaluation): boolean {
-  payForReading(a, b, evaluation);
+  chargeForComparison(a, b, evaluation);
   return equals(a, b) === true;
 }
 
 export function isEqual(a: Value, b: Value, evaluation: Evaluation): Truth {
-  payForReading(a, b, evaluation);
+  chargeForComparison(a, b, evaluation);
   return equals(a, b) ?? incomparable(a, b, evaluation);
 }
 
 export function order(a: Value, b: Value, evaluation: Evaluation): number | null {
-  payForReading(a, b, evaluation);
+  chargeForComparison(a, b, evaluation);
   return compare(a, b) ?? incomparable(a, b, evaluation);
 }
 
@@ -61,7 +61,7 @@ export const comparisons: Record<Comparator, Comparison> = {
 };
 
 export function isInRange(input: Value, range: FeelRange, evaluation: Evaluation): Truth {
-  payForReading(input, range.start ?? range.end, evaluation);
+  chargeForComparison(input, range.start ?? range.end, evaluation);
   const truth = rangeIncludes(range, input);
   if (truth !== null || (!range.comparator && (range.start === null || range.end === null))) {
     return truth;

@@ -28,8 +28,8 @@ const SHORTHANDS = new Map([
   ['c', '\\p{L}\\p{M}\\p{N}_:.\\-\\u00B7'],
 ]);
 
-/** The host's engine is asked about one character at a time, which takes constant time. */
-function hostSet(content: string, ignoreCase: boolean): CharacterSet {
+/** JavaScript's RegExp tests one character at a time, which takes constant time. */
+function regExpSet(content: string, ignoreCase: boolean): CharacterSet {
   let expression: RegExp;
   try {
     expression = new RegExp(`[${content}]`, ignoreCase ? 'iu' : 'u');
@@ -48,18 +48,18 @@ export function complement(set: CharacterSet): CharacterSet {
 
 export function rangeSet(from: number, to: number, ignoreCase: boolean): CharacterSet {
   if (!ignoreCase && from <= to) return (codePoint) => codePoint >= from && codePoint <= to;
-  return hostSet(`\\u{${from.toString(16)}}-\\u{${to.toString(16)}}`, ignoreCase);
+  return regExpSet(`\\u{${from.toString(16)}}-\\u{${to.toString(16)}}`, ignoreCase);
 }
 
 /** `\d`, `\W` and the like. */
 export function shorthandSet(letter: string): CharacterSet | undefined {
   const content = SHORTHANDS.get(letter.toLowerCase());
   if (content === undefined) return undefined;
-  return SHORTHANDS.has(letter) ? hostSet(content, false) : complement(hostSet(content, false));
+  return SHORTHANDS.has(letter) ? regExpSet(content, false) : complement(regExpSet(content, false));
 }
 
 export function categorySet(name: string): CharacterSet {
   if (!/^[\w-]+$/.test(name)) throw new PatternError(`it has no category "${name}"`);
-  if (!name.startsWith('Is')) return hostSet(`\\p{${name}}`, false);
-  return hostSet(BLOCKS.get(name.slice(2)) ?? `\\p{Script=${name.slice(2)}}`, false);
+  if (!name.startsWith('Is')) return regExpSet(`\\p{${name}}`, false);
+  return regExpSet(BLOCKS.get(name.slice(2)) ?? `\\p{Script=${name.slice(2)}}`, false);
 }

@@ -44,7 +44,7 @@ function dropWhiteSpace(pattern: string): string {
   return kept;
 }
 
-/** Reads XPath's regular expressions, and the commonest of Java's additions, which Camunda allows. */
+/** Parses XPath's regular expressions, and the most common Java additions, which Camunda allows. */
 export class PatternParser {
   readonly ignoreCase: boolean;
   groupCount = 0;
@@ -73,12 +73,12 @@ export class PatternParser {
     return term;
   }
 
-  private sees(text: string): boolean {
+  private peek(text: string): boolean {
     return this.pattern.startsWith(text, this.index);
   }
 
-  private takes(text: string): boolean {
-    const found = this.sees(text);
+  private consume(text: string): boolean {
+    const found = this.peek(text);
     if (found) this.index += text.length;
     return found;
   }
@@ -99,11 +99,11 @@ export class PatternParser {
 
   private choice(): Term {
     const terms: Term[] = [];
-    while (this.index < this.pattern.length && !this.sees('|') && !this.sees(')')) {
+    while (this.index < this.pattern.length && !this.peek('|') && !this.peek(')')) {
       terms.push(this.quantified(this.atom()));
     }
     const first: Term = { type: 'sequence', terms };
-    return this.takes('|') ? { type: 'choice', first, second: this.choice() } : first;
+    return this.consume('|') ? { type: 'choice', first, second: this.choice() } : first;
   }
 
   private quantified(inner: Term): Term {
@@ -112,17 +112,17 @@ export class PatternParser {
     const [symbol, least, most = least] = match;
     const [min, max] = QUANTIFIERS[symbol] ?? [Number(least), most ? Number(most) : Infinity];
     if (min > max) throw new PatternError(`${symbol} is reversed`);
-    return { type: 'repeat', min, max, lazy: this.takes('?'), inner };
+    return { type: 'repeat', min, max, lazy: this.consume('?'), inner };
   }
 
   private atom(): Term {
     const isMultiline = this.flags.includes('m');
     const start = this.index;
-    if (this.takes('(')) return this.group();
-    if (this.takes('^')) return { type: 'anchor', anchor: isMultiline ? 'lineStart' : 'start' };
-    if (this.takes('$')) return { type: 'anchor', anchor: isMultiline ? 'lineEnd' : 'end' };
-    if (this.takes('\\b')) return { type: 'anchor', anchor: 'boundary' };
-    if (this.takes('\\B')) return { type: 'anchor', anchor: 'noBoundary' };
+    if (this.consume('(')) return this.group();
+    if (this.consume('^')) return { type: 'anchor', anchor: isMultiline ? 'lineStart' : 'start' };
+    if (this.consume('$')) return { type: 'anchor', anchor: isMultiline ? 'lineEnd' : 'end' };
+    if (this.consume('\\b')) return { type: 'anchor', anchor: 'boundary' };
+    if (this.consume('\\B')) return { type: 'anchor', anchor: 'noBoundary' };
     if (this.takeMatch(/[*+?{]/y)) throw new PatternError('it repeats nothing');
     const reference = this.takeMatch(/\\([1-9])/y);
     if (reference) return this.reference(Number(reference[1]));
@@ -132,11 +132,11 @@ export class PatternParser {
 
   private group(): Term {
     const kind = this.takeMatch(/\?[:=!]/y)?.[0];
-    // A group's name is skipped: it is known by its number.
+    // A group's name is skipped: groups are referred to by number.
     if (!kind) this.takeMatch(/\?<[A-Za-z][A-Za-z\d]*>/y);
     const group = kind ? 0 : ++this.groupCount;
     const inner = this.choice();
-    if (!this.takes(')')) throw new PatternError('it leaves a group open');
+    if (!this.consume(')')) throw new PatternError('it leaves a group open');
     this.closedGroups.add(group);
     if (!kind) return { type: 'group', group, inner };
     return kind === '?:' ? inner : { type: 'lookahead', negated: kind === '?!', inner };
@@ -152,8 +152,8 @@ export class PatternParser {
   }
 
   private characterSet(): CharacterSet {
-    if (this.takes('[')) return this.characterClass();
-    if (this.takes('.')) {
+    if (this.consume('[')) return this.characterClass();
+    if (this.consume('.')) {
       const matchesAll = this.flags.includes('s');
       return (codePoint) => matchesAll || (codePoint !== 10 && codePoint !== 13);
     }
@@ -162,11 +162,12 @@ export class PatternParser {
   }
 
   private characterClass(): CharacterSet {
-    const isNegated = this.takes('^');
+    const isNegated = this.consume('^');
     const parts: CharacterSet[] = [];
-    while (!this.sees(']') && !this.sees('-[')) parts.push(this.classPart());
-    const excluded = this.takes('-[') ? this.characterClass() : undefined;
-    if (parts.length === 0 || !this.takes(']')) throw new PatternError('it has a malformed class');
+    while (!this.peek(']') && !this.peek('-[')) parts.push(this.classPart());
+    const excluded = this.consume('-[') ? this.characterClass() : undefined;
+    if (parts.length === 0 || !this.consume(']'))
+      throw new PatternError('it has a malformed class');
     return (codePoint) =>
       parts.some((part) => part(codePoint)) !== isNegated && !excluded?.(codePoint);
   }
@@ -181,7 +182,7 @@ export class PatternParser {
 
   /** One character, or the set that an escape stands for. */
   private character(): number | CharacterSet {
-    if (!this.takes('\\')) return this.takeCodePoint();
+    if (!this.consume('\\')) return this.takeCodePoint();
     const category = this.takeMatch(/([pP])\{([^}]*)\}/y);
     if (category) {
       const set = categorySet(category[2] ?? '');

@@ -1,7 +1,7 @@
-// Why not a library: the host's engine cannot be stopped, and RE2 has neither the back-references
-// nor the class subtraction that the standard asks for. This matcher pays for every step from the
-// budget. It never tries the same fork at the same place twice, so it takes linear time, unless
-// the pattern has back-references or lookahead.
+// No library fits: JavaScript's RegExp cannot be interrupted, and RE2 lacks the back-references and
+// class subtraction that the standard requires. This matcher charges every step to the budget. It
+// never tries the same fork at the same position twice, so it takes linear time, unless the pattern
+// has back-references or lookahead.
 import type { Evaluation } from '../evaluation';
 import type { Anchor } from './parse';
 import type { Program } from './program';
@@ -35,8 +35,11 @@ function isAt(anchor: Anchor, text: string, position: number): boolean {
 
 class Search {
   readonly slots: number[] = [];
-  /** Pairs: an instruction and a position to go on from, or a slot (negative) and its old value. */
-  private readonly trail: number[] = [];
+  /**
+   * Holds pairs: an instruction and a position to resume at, or a slot (negative) and its old
+   * value.
+   */
+  private readonly backtrackStack: number[] = [];
   private readonly tried = new Set<number>();
 
   constructor(
@@ -51,20 +54,20 @@ class Search {
   }
 
   matchesAt(firstInstruction: number, start: number): boolean {
-    const { trail } = this;
-    trail.push(firstInstruction, start);
-    while (trail.length > 0) {
-      const position = trail.pop() ?? 0;
-      const counter = trail.pop() ?? 0;
+    const { backtrackStack } = this;
+    backtrackStack.push(firstInstruction, start);
+    while (backtrackStack.length > 0) {
+      const position = backtrackStack.pop() ?? 0;
+      const counter = backtrackStack.pop() ?? 0;
       if (counter < 0) this.slots[~counter] = position;
       else if (this.follow(counter, position)) return true;
     }
     return false;
   }
 
-  /** Follows one path to a match or a dead end, leaving its alternatives on the trail. */
+  /** Follows one path to a match or a failure, and pushes its alternatives for backtracking. */
   private follow(first: number, start: number): boolean {
-    const { program, text, trail, evaluation } = this;
+    const { program, text, backtrackStack, evaluation } = this;
     let counter = first;
     let position = start;
     while (position !== FAILED) {
@@ -85,12 +88,12 @@ class Search {
           position = this.skipRepetition(instruction.group, position);
           break;
         case 'save':
-          trail.push(~instruction.slot, this.slots[instruction.slot] ?? FAILED);
+          backtrackStack.push(~instruction.slot, this.slots[instruction.slot] ?? FAILED);
           this.slots[instruction.slot] = position;
           break;
         case 'fork':
           if (!this.isFirstTry(counter, position)) return false;
-          trail.push(instruction.lazy ? counter : instruction.target, position);
+          backtrackStack.push(instruction.lazy ? counter : instruction.target, position);
           if (instruction.lazy) counter = instruction.target;
           break;
         case 'jump':

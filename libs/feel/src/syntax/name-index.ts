@@ -11,7 +11,7 @@ interface Branch {
   next: Map<string, Branch>;
 }
 
-/** No name has more parts. The limit keeps every search for a name short. */
+/** The most tokens that a name may have. The limit keeps every search for a name short. */
 export const MAX_NAME_TOKENS = 64;
 
 /** Known names by their tokens, so that the spacing within a name does not matter. */

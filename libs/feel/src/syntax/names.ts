@@ -87,7 +87,7 @@ class NameFinder {
     return this.previousKeyword === 'of' || (this.inParameters && this.text(index - 1) === ':');
   }
 
-  /** Gives the index of the token after the type. */
+  /** Returns the index of the token after the type. */
   private readType(index: number, { from }: Token): number {
     const nameAt = (start: number): NameMatch => this.extend(start, this.knownAt(start));
     const parser = new TypeParser(this.source, this.tokens, index, nameAt, this.vocabulary.types);
@@ -95,7 +95,7 @@ class NameFinder {
     return parser.index;
   }
 
-  /** Gives the index of the token after the name, if one begins here. */
+  /** Returns the index of the token after the name, if one begins here. */
   private readName(index: number, token: Token): number | undefined {
     const match = this.nameAt(index, token);
     if (match) this.names.set(token.from, match.name);
@@ -193,7 +193,7 @@ class NameFinder {
     return end === known?.end ? known : this.spell(start, end);
   }
 
-  /** A key, a parameter or a loop variable, whose end the punctuation shows. */
+  /** Reads a key, a parameter or a loop variable. The punctuation shows where its name ends. */
   private declarationAt(index: number): NameMatch | undefined {
     const isVariable = ITERATORS.has(this.previousKeyword);
     const before = this.text(index - 1);

@@ -5,7 +5,7 @@ export interface Token {
   to: number;
 }
 
-/** Text that is not FEEL, and the offset at which that shows. */
+/** A syntax error, with the offset at which it was found. */
 export class FeelSyntaxError extends Error {
   constructor(
     message: string,

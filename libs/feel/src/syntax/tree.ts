@@ -47,7 +47,7 @@ export class TreeReader {
     const list = top.getChild('PositiveUnaryTests');
     const tests = list ? this.readAll(list) : [];
     const negated = child(top, 0).name === 'not';
-    // When the list in `not(…)` is long, the grammar may settle on reading a call.
+    // When the list in `not(…)` is long, the grammar may parse it as a function call.
     const [only] = tests;
     if (!negated && tests.length === 1 && only?.type === 'call' && isNegation(only)) {
       return { negated: true, tests: only.args };

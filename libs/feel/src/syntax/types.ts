@@ -19,19 +19,20 @@ export class TypeParser {
   type(): FeelType {
     const from = this.offset();
     let name = this.name();
-    if ((name === 'list' || name === 'range') && this.takes('<')) {
+    if ((name === 'list' || name === 'range') && this.consume('<')) {
       const item = this.type();
       this.expect('>');
       return { kind: name, item };
     }
-    if (name === 'context' && this.takes('<')) return contextType(this.series(() => this.entry()));
-    if (name === 'function' && this.takes('<')) {
+    if (name === 'context' && this.consume('<'))
+      return contextType(this.series(() => this.entry()));
+    if (name === 'function' && this.consume('<')) {
       const parameters = this.series(() => this.type());
       this.expect('-');
       this.expect('>');
       return functionType(parameters, this.type());
     }
-    while (this.takes('.')) name += `.${this.name()}`;
+    while (this.consume('.')) name += `.${this.name()}`;
     const type = this.types?.get(name) ?? builtInTypes.get(name);
     if (!type) throw new FeelSyntaxError(`there is no type "${name}"`, from);
     return type;
@@ -41,14 +42,14 @@ export class TypeParser {
     return this.tokens[this.index]?.from ?? this.source.length;
   }
 
-  private takes(text: string): boolean {
+  private consume(text: string): boolean {
     const found = this.tokens[this.index]?.text === text;
     if (found) this.index++;
     return found;
   }
 
   private expect(text: string): void {
-    if (!this.takes(text)) throw unexpectedAt(this.source, this.offset());
+    if (!this.consume(text)) throw unexpectedAt(this.source, this.offset());
   }
 
   private name(): string {
@@ -68,7 +69,7 @@ export class TypeParser {
   /** Items between commas, up to and including the closing `>`. */
   private series<T>(read: () => T): T[] {
     const items: T[] = [];
-    while (!this.takes('>')) {
+    while (!this.consume('>')) {
       if (items.length > 0) this.expect(',');
       items.push(read());
     }

@@ -45,14 +45,14 @@ export function floorDivide(dividend: bigint, divisor: bigint): bigint {
   return dividend / divisor - (dividend % divisor < 0n ? 1n : 0n);
 }
 
-const MAX_REMEMBERED = 10_000;
+const MAX_CACHED = 10_000;
 const knownZones = new Set<string>();
 const knownOffsets = new Map<string, number>();
 
 export function isZoneName(name: string): boolean {
   if (knownZones.has(name)) return true;
   if (!/^[A-Za-z][\w+/-]{0,63}$/.test(name) || !IANAZone.isValidZone(name)) return false;
-  if (knownZones.size < MAX_REMEMBERED) knownZones.add(name);
+  if (knownZones.size < MAX_CACHED) knownZones.add(name);
   return true;
 }
 
@@ -67,12 +67,12 @@ function lookUpOffset(zone: string, epochSecond: number): number {
   return Math.round(IANAZone.create(zone.toLowerCase()).offset(near * 1000) * 60);
 }
 
-/** Asking `Intl` is slow, hence the cache. */
-function rememberedOffset(zone: string, epochSecond: number): number {
+/** `Intl` lookups are slow, so they are cached. */
+function cachedOffset(zone: string, epochSecond: number): number {
   const key = `${zone} ${epochSecond}`;
   let offset = knownOffsets.get(key);
   if (offset === undefined) {
-    if (knownOffsets.size >= MAX_REMEMBERED) knownOffsets.clear();
+    if (knownOffsets.size >= MAX_CACHED) knownOffsets.clear();
     offset = lookUpOffset(zone, epochSecond);
     knownOffsets.set(key, offset);
   }
@@ -82,12 +82,14 @@ function rememberedOffset(zone: string, epochSecond: number): number {
 /** A zone's offset from UTC at an instant, in seconds. Most days have only one. */
 export function offsetAt(zone: string, epochSecond: number): number {
   const midnight = Math.floor(epochSecond / SECONDS_PER_DAY) * SECONDS_PER_DAY;
-  const offset = rememberedOffset(zone, midnight);
-  const changes = offset !== rememberedOffset(zone, midnight + SECONDS_PER_DAY);
-  return changes ? rememberedOffset(zone, epochSecond) : offset;
+  const offset = cachedOffset(zone, midnight);
+  const changes = offset !== cachedOffset(zone, midnight + SECONDS_PER_DAY);
+  return changes ? cachedOffset(zone, epochSecond) : offset;
 }
 
-/** The offset for a wall-clock time. Where that is skipped or repeated: the one before the change. */
+/**
+ * The offset for a wall-clock time. A skipped or repeated time gets the offset before the change.
+ */
 export function offsetAtLocal(zone: string, localSecond: number): number {
   const before = offsetAt(zone, localSecond - SECONDS_PER_DAY);
   if (offsetAt(zone, localSecond - before) === before) return before;

@@ -17,12 +17,12 @@ function usualOffset(date: FeelDate, time: FeelTime): number | null {
   return offsetAtLocal(time.zone, date.epochDay * SECONDS_PER_DAY + time.secondOfDay);
 }
 
-/** Writing a zoned value out asks for the zone's rules, so that is done once for each. */
+/** Formatting a zoned value looks up the zone's rules, so the text is cached. */
 const zonedTexts = new WeakMap<FeelDateTime, string>();
 
 function formatZoned({ date, time, offset }: FeelDateTime): string {
   if (offset === usualOffset(date, time)) return `${date}T${time}`;
-  // FEEL's own notation cannot name the second run of a repeated hour.
+  // FEEL's own notation cannot name the second occurrence of a repeated hour.
   return `${date}T${new FeelTime(time.nanoOfDay, offset)}[${time.zone}]`;
 }
 
@@ -30,7 +30,10 @@ export class FeelDateTime {
   constructor(
     readonly date: FeelDate,
     readonly time: FeelTime,
-    /** Seconds east of UTC, or null for local time. It tells the two runs of a repeated hour apart. */
+    /**
+     * Seconds east of UTC, or null for local time. It distinguishes the two times in a repeated
+     * hour.
+     */
     readonly offset: number | null = usualOffset(date, time),
   ) {}
 
@@ -111,7 +114,7 @@ export class FeelDateTime {
   /** ISO 8601, which has no names for zones: the same instant with its offset. */
   toIsoString(): string {
     const { date, time, offset } = this;
-    // Nor has it seconds in an offset, which zones had before standard time.
+    // ISO 8601 also has no seconds in an offset, which zones had before standard time.
     const hasSeconds = offset !== null && offset % 60 !== 0;
     const inUtc = hasSeconds ? FeelDateTime.fromEpochNanos(this.epochNanos, 0) : null;
     return inUtc?.toString() ?? `${date}T${new FeelTime(time.nanoOfDay, offset)}`;

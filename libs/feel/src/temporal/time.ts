@@ -92,7 +92,7 @@ export class FeelTime {
     return new FeelTime(Number(sum), this.zone);
   }
 
-  /** Null when the two are not on one time line: only one has a zone, say. */
+  /** Null when the two cannot be compared, for example because only one has a zone. */
   nanosSince(other: FeelTime): number | null {
     const difference = this.nanoOfDay - other.nanoOfDay;
     if (this.zone === other.zone) return difference;

@@ -4,7 +4,7 @@ import { describeValue } from './format';
 import { ANY, formatType, kindOf, type FeelType } from './type';
 import { FeelFunction, FeelRange, isContext, isList, type Value } from './value';
 
-/** Types may refer to themselves, so following them stops here. */
+/** Types may refer to themselves, so they are followed only to this depth. */
 const MAX_TYPE_DEPTH = 64;
 
 function unalias(type: FeelType): FeelType {

@@ -9,7 +9,7 @@ function formatKey(whole: string, limit: number): string {
   return /^[\p{L}_][\p{L}\d_]*$/u.test(name) ? name : JSON.stringify(name);
 }
 
-/** Stops adding items once the text reaches `limit`. Each is told how much room is left. */
+/** Stops adding items once the text reaches `limit`. `formatItem` gets the remaining length. */
 function join<T>(
   items: Iterable<T>,
   limit: number,

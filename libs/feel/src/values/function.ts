@@ -20,7 +20,7 @@ export interface FunctionDefinition {
   body: FunctionBody;
 }
 
-/** Makes a function value from a closure of the host: a knowledge model, say. */
+/** Creates a FEEL function from a JavaScript closure, for example for a knowledge model. */
 export function defineFunction(definition: FunctionDefinition): FeelFunction {
   const { name = 'function', resultType, body } = definition;
   const parameters = definition.parameters.map((each) =>

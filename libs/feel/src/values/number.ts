@@ -31,12 +31,14 @@ export function toDecimal(number: FeelNumber): Decimal {
   return typeof number === 'number' ? new Decimal128(number) : number;
 }
 
-/** For powers, roots and logarithms, whose time grows fast with digits that they do not keep. */
+/**
+ * For powers, roots and logarithms: extra digits make them slow, and the result drops them anyway.
+ */
 export function toRoundedDecimal(number: FeelNumber): Decimal {
   return toDecimal(number).toSignificantDigits();
 }
 
-/** The one form of a decimal, or null when it is infinite or not a number. */
+/** The canonical form of a decimal, or null when it is infinite or not a number. */
 export function fromDecimal(decimal: Decimal): FeelNumber | null {
   if (!decimal.isFinite()) return null;
   if (decimal.isZero()) return 0;
@@ -83,7 +85,10 @@ export function negate(number: FeelNumber): FeelNumber {
   return typeof number === 'number' ? 0 - number : number.negated();
 }
 
-/** The least power of ten that makes a short decimal whole, or NaN, which fails every test. */
+/**
+ * The smallest power of ten that makes a short decimal an integer. Otherwise NaN, which fails every
+ * comparison.
+ */
 function scaleOf(number: number): number {
   for (let scale = 1; scale <= 1e6; scale *= 10) {
     const whole = Math.round(number * scale);

@@ -8,11 +8,13 @@ export interface Size {
   depth: number;
 }
 
-/** Measuring a smaller value again is cheaper than remembering it. */
-const WORTH_REMEMBERING = 32;
+/** Measuring a smaller value again is cheaper than caching its size. */
+const MIN_CACHED_WEIGHT = 32;
 
-/** With this, a list that holds another many times over is measured without walking each copy. */
-const remembered = new WeakMap<object, Size>();
+/**
+ * With this cache, a list that contains another many times is measured without walking each copy.
+ */
+const sizeCache = new WeakMap<object, Size>();
 
 const WEIGHT_OF_DATE_TIME = 4;
 
@@ -37,7 +39,7 @@ function weightOfScalar(value: Value): number {
 export function measure(value: Value): Size {
   const parts = partsOf(value);
   if (!parts) return { weight: weightOfScalar(value), depth: 0 };
-  const known = remembered.get(value as object);
+  const known = sizeCache.get(value as object);
   if (known) return known;
   const size = { weight: 1, depth: 1 };
   for (const part of parts) {
@@ -50,7 +52,7 @@ export function measure(value: Value): Size {
     }
   }
   if (isContext(value)) for (const name of value.keys()) size.weight += name.length >> 3;
-  if (size.weight >= WORTH_REMEMBERING) remembered.set(value as object, size);
+  if (size.weight >= MIN_CACHED_WEIGHT) sizeCache.set(value as object, size);
   return size;
 }
 

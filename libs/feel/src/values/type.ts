@@ -22,7 +22,7 @@ export interface NamedType {
   name: string;
   /** A function, so that types may refer to themselves and to each other. */
   resolve(): FeelType;
-  /** The allowed values. Not asked about null, which every type allows. */
+  /** Checks the allowed values. It is not called for null, which every type allows. */
   allows?(value: Value, evaluation: Evaluation): boolean;
 }
 

@@ -13,7 +13,7 @@ export type FeelList = readonly Value[];
 /** A `Map`, so that no name reaches a prototype. A context is also a `Scope`. */
 export type FeelContext = ReadonlyMap<string, Value>;
 
-/** Values are shared and cached: never change one after it has been handed over. */
+/** Values are shared and cached: never mutate one after passing it on. */
 export type Value =
   | null
   | boolean

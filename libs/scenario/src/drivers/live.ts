@@ -42,19 +42,23 @@ class LiveDriver implements Driver {
   }
 
   async start({ start, variables, businessKey }: StepOf<'start'>): Promise<string> {
-    const body = { process_key: start, variables: sent(variables), business_key: businessKey };
+    const body = {
+      process_key: start,
+      variables: toSdkValue(variables),
+      business_key: businessKey,
+    };
     return (await this.settle(this.client.startInstance(body))).id;
   }
 
   complete({ kind, id }: WorkRef, completion: Completion): Promise<void> {
-    const variables = sent(completion.variables);
+    const variables = toSdkValue(completion.variables);
     const members = completion.members?.map((each) => ({
       instance_id: each.instanceId,
-      variables: sent(each.variables),
+      variables: toSdkValue(each.variables),
       error: each.error,
     }));
     if (kind === 'task') return this.settle(this.client.completeTask(id, { variables, members }));
-    const records = sent(completion.records);
+    const records = toSdkValue(completion.records);
     return this.settle(this.client.completeJob(id, { variables, members, records }));
   }
 
@@ -64,12 +68,12 @@ class LiveDriver implements Driver {
 
   throwError(jobId: string, step: StepOf<'throwError'>): Promise<void> {
     const { code, errorMessage, variables } = step;
-    const body = { code, error_message: errorMessage, variables: sent(variables) };
+    const body = { code, error_message: errorMessage, variables: toSdkValue(variables) };
     return this.settle(this.client.throwError(jobId, body));
   }
 
   async signal({ signal, variables }: StepOf<'signal'>): Promise<void> {
-    const body = { signal_name: signal, variables: sent(variables) };
+    const body = { signal_name: signal, variables: toSdkValue(variables) };
     await this.settle(this.client.broadcastSignal(body));
   }
 
@@ -77,7 +81,7 @@ class LiveDriver implements Driver {
     const body = {
       message_name: step.message,
       correlation_key: step.correlationKey,
-      variables: sent(step.variables),
+      variables: toSdkValue(step.variables),
       ttl: step.ttl,
       message_id: step.id,
     };
@@ -85,12 +89,18 @@ class LiveDriver implements Driver {
   }
 
   async record({ record, id, change, data, previous }: StepOf<'record'>): Promise<void> {
-    const body = { type: record, id, change, data: sent(data), previous: sent(previous) };
+    const body = {
+      type: record,
+      id,
+      change,
+      data: toSdkValue(data),
+      previous: toSdkValue(previous),
+    };
     await this.settle(this.client.reportRecord(body));
   }
 
   async setVariables(instanceId: string, variables: Values): Promise<void> {
-    await this.settle(this.client.setVariables(instanceId, { variables: sent(variables) }));
+    await this.settle(this.client.setVariables(instanceId, { variables: toSdkValue(variables) }));
   }
 
   resolve(incidentId: string): Promise<void> {
@@ -106,11 +116,11 @@ class LiveDriver implements Driver {
   }
 
   async advance(duration: string): Promise<void> {
-    await answer(this.client.advanceClock({ duration }));
+    await orStepFailure(this.client.advanceClock({ duration }));
   }
 
   async instances(): Promise<InstanceRef[]> {
-    const instances = await answer(this.client.listInstances(PAGE).all());
+    const instances = await orStepFailure(this.client.listInstances(PAGE).all());
     return instances.map((each) => ({
       id: each.id,
       processKey: each.process_key,
@@ -119,7 +129,7 @@ class LiveDriver implements Driver {
   }
 
   async instance(id: string): Promise<InstanceView> {
-    const instance = await answer(this.client.getInstance(id));
+    const instance = await orStepFailure(this.client.getInstance(id));
     return {
       state: instance.state,
       waitingAt: instance.waiting_at,
@@ -129,32 +139,34 @@ class LiveDriver implements Driver {
   }
 
   async history(instanceId: string): Promise<HistoryEntry[]> {
-    const events = await answer(this.client.listEvents(instanceId, PAGE).all());
+    const events = await orStepFailure(this.client.listEvents(instanceId, PAGE).all());
     return events.map((each) => ({ type: each.type, elementId: each.element_id }));
   }
 
   async work(elementId: string, instanceId?: string): Promise<WorkRef[]> {
     const filter = { ...PAGE, element_id: elementId, instance_id: instanceId };
     // An element is a user task or a job, so the two lists need no merging.
-    const tasks = await answer(this.client.listTasks(filter).page());
+    const tasks = await orStepFailure(this.client.listTasks(filter).page());
     if (tasks.items.length > 0) return tasks.items.map(({ id }) => ({ kind: 'task', id }));
-    const jobs = await answer(this.client.listJobs(filter).page());
+    const jobs = await orStepFailure(this.client.listJobs(filter).page());
     return jobs.items.map(({ id }) => ({ kind: 'job', id }));
   }
 
   async clusters(elementId: string): Promise<ClusterView[]> {
-    const batches = await answer(this.client.listBatches({ ...PAGE, element_id: elementId }).all());
+    const batches = await orStepFailure(
+      this.client.listBatches({ ...PAGE, element_id: elementId }).all(),
+    );
     return batches.map((each) => ({ ...each, instanceIds: each.instance_ids }));
   }
 
   private async settle<T>(call: Promise<T>): Promise<T> {
-    const result = await answer(call);
+    const result = await orStepFailure(call);
     await this.advance('PT0S');
     return result;
   }
 }
 
-async function answer<T>(call: Promise<T>): Promise<T> {
+async function orStepFailure<T>(call: Promise<T>): Promise<T> {
   try {
     return await call;
   } catch (error) {
@@ -173,9 +185,11 @@ function problemOf({ message, errors }: ApiError): Pick<Problem, 'message' | 'fa
 }
 
 /** The SDK has its own class for long numbers. */
-function sent<T>(value: T): T {
+function toSdkValue<T>(value: T): T {
   if (value instanceof feel.LongNumber) return parseJson(value.text) as T;
-  if (Array.isArray(value)) return value.map(sent) as T;
+  if (Array.isArray(value)) return value.map(toSdkValue) as T;
   if (typeof value !== 'object' || value === null) return value;
-  return Object.fromEntries(Object.entries(value).map(([name, each]) => [name, sent(each)])) as T;
+  return Object.fromEntries(
+    Object.entries(value).map(([name, each]) => [name, toSdkValue(each)]),
+  ) as T;
 }

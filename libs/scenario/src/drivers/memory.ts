@@ -10,17 +10,17 @@ import {
   type HistoryEntry,
   type InstanceRef,
   type InstanceView,
-  must,
+  unwrap,
   type OpenDriver,
   StepFailure,
   type WorkRef,
 } from '../driver';
 import type { StepOf, Values } from '../format';
-import { shown, stored } from '../values';
+import { toApiValues, toStoredValues } from '../values';
 
 /** Each scenario gets a runtime of its own. */
 export const inMemory: OpenDriver = (now) =>
-  new MemoryDriver(new Runtime({ now: must(parseInstant(now)) }));
+  new MemoryDriver(new Runtime({ now: unwrap(parseInstant(now)) }));
 
 class MemoryDriver implements Driver {
   constructor(private readonly runtime: Runtime) {}
@@ -31,61 +31,75 @@ class MemoryDriver implements Driver {
   }
 
   start({ start: key, variables, businessKey }: StepOf<'start'>): string {
-    return must(this.runtime.start({ key }, { variables: stored(variables), businessKey }));
+    return unwrap(
+      this.runtime.start({ key }, { variables: toStoredValues(variables), businessKey }),
+    );
   }
 
   complete({ kind, id }: WorkRef, completion: Completion): void {
     const { records } = completion;
-    const variables = stored(records ? { ...completion.variables, records } : completion.variables);
+    const variables = toStoredValues(
+      records ? { ...completion.variables, records } : completion.variables,
+    );
     const members = completion.members?.map((each) => ({
       ...each,
-      variables: stored(each.variables),
+      variables: toStoredValues(each.variables),
     }));
     const type = kind === 'job' ? 'completeJob' : 'completeTask';
-    must(this.runtime.work({ type, id, variables, members }));
+    unwrap(this.runtime.work({ type, id, variables, members }));
   }
 
   fail(id: string, { retries, errorMessage }: StepOf<'fail'>): void {
-    must(this.runtime.work({ type: 'failJob', id, retries, errorMessage }));
+    unwrap(this.runtime.work({ type: 'failJob', id, retries, errorMessage }));
   }
 
   throwError(id: string, { code, errorMessage, variables }: StepOf<'throwError'>): void {
-    const error = { code, errorMessage, variables: stored(variables) };
-    must(this.runtime.work({ type: 'throwError', id, ...error }));
+    const error = { code, errorMessage, variables: toStoredValues(variables) };
+    unwrap(this.runtime.work({ type: 'throwError', id, ...error }));
   }
 
   signal({ signal: name, variables }: StepOf<'signal'>): void {
-    this.runtime.broadcast({ topic: 'signal', name, variables: stored(variables) });
+    this.runtime.broadcast({ topic: 'signal', name, variables: toStoredValues(variables) });
   }
 
   message(step: StepOf<'message'>): void {
     const { message: name, correlationKey: key, ttl, id: messageId } = step;
-    must(this.runtime.publish({ name, key, ttl, messageId, variables: stored(step.variables) }));
+    unwrap(
+      this.runtime.publish({
+        name,
+        key,
+        ttl,
+        messageId,
+        variables: toStoredValues(step.variables),
+      }),
+    );
   }
 
   record({ record: type, id, change, data, previous }: StepOf<'record'>): void {
-    const variables = stored({ record: data, previous });
+    const variables = toStoredValues({ record: data, previous });
     this.runtime.broadcast({ topic: 'record', target: { type, id }, change, variables });
   }
 
   setVariables(instanceId: string, values: Values): void {
-    must(this.runtime.command(instanceId, { type: 'setVariables', variables: stored(values) }));
+    unwrap(
+      this.runtime.command(instanceId, { type: 'setVariables', variables: toStoredValues(values) }),
+    );
   }
 
   resolve(id: string): void {
-    must(this.runtime.command(streamOf(id), { type: 'resolveIncident', id }));
+    unwrap(this.runtime.command(streamOf(id), { type: 'resolveIncident', id }));
   }
 
   release(clusterId: string): void {
-    must(this.runtime.commandCluster(clusterId, { type: 'release' }));
+    unwrap(this.runtime.commandCluster(clusterId, { type: 'release' }));
   }
 
   control(instanceId: string, type: 'cancel' | 'suspend' | 'resume'): void {
-    must(this.runtime.command(instanceId, { type }));
+    unwrap(this.runtime.command(instanceId, { type }));
   }
 
   advance(duration: string): void {
-    this.runtime.advanceTo(addDuration(this.runtime.now, must(parseDuration(duration))));
+    this.runtime.advanceTo(addDuration(this.runtime.now, unwrap(parseDuration(duration))));
   }
 
   instances(): InstanceRef[] {
@@ -99,7 +113,7 @@ class MemoryDriver implements Driver {
     if (!instance) throw new StepFailure([`There is no instance "${id}".`]);
     const { definition, state } = instance;
     const { waitingAt, variables, incidents } = describeInstance(definition.model, state);
-    return { state: state.status, waitingAt, variables: shown(variables), incidents };
+    return { state: state.status, waitingAt, variables: toApiValues(variables), incidents };
   }
 
   history(instanceId: string): readonly HistoryEntry[] {

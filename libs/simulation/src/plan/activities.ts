@@ -2,26 +2,26 @@ import type { ElementDescription } from '@millrace/bpmn';
 import { listOf } from '../findings';
 import { totalWeight } from '../random/weights';
 import type { ElementSettings } from '../settings/settings';
-import { type Draft, ROUNDING } from './draft';
-import type { ElementPlan, Hazard, Need } from './plan';
+import { type PlanBuilder, ROUNDING } from './plan-builder';
+import type { ElementPlan, RandomEvent, Need } from './plan';
 
 const NO_PRIORITY = { scylla: -1, yaml: 0 };
 
 type Work = Pick<ElementPlan, 'duration' | 'setUp' | 'needs' | 'priority' | 'hazards'>;
 
-export function workOf(draft: Draft, activity: ElementDescription, isTask: boolean): Work {
+export function workOf(builder: PlanBuilder, activity: ElementDescription, isTask: boolean): Work {
   const { id } = activity;
-  const entry = draft.entryOf(id);
+  const entry = builder.entryOf(id);
   return {
-    duration: isTask ? draft.drawn(entry?.duration, id, 'duration') : undefined,
-    setUp: isTask ? draft.drawn(entry?.setUp, id, 'setUp') : undefined,
-    needs: entry?.needs?.length || !isTask ? listedNeeds(draft, id) : impliedNeeds(draft, id),
-    priority: (entry && priorityOf(entry)) ?? NO_PRIORITY[draft.around.settings.form],
-    hazards: hazardsOf(draft, id),
+    duration: isTask ? builder.drawn(entry?.duration, id, 'duration') : undefined,
+    setUp: isTask ? builder.drawn(entry?.setUp, id, 'setUp') : undefined,
+    needs: entry?.needs?.length || !isTask ? listedNeeds(builder, id) : impliedNeeds(builder, id),
+    priority: (entry && priorityOf(entry)) ?? NO_PRIORITY[builder.context.settings.form],
+    randomEvents: randomEventsOf(builder, id),
   };
 }
 
-/** Scylla's files give one for each resource, and the highest counts. */
+/** Scylla's files give a priority for each resource. The highest one applies. */
 export function priorityOf({ priority, needs = [] }: ElementSettings): number | undefined {
   const given = [priority, ...needs.map((need) => need.priority)].filter(
     (each) => each !== undefined,
@@ -29,10 +29,10 @@ export function priorityOf({ priority, needs = [] }: ElementSettings): number | 
   return given.length > 0 ? Math.max(...given) : undefined;
 }
 
-function listedNeeds(draft: Draft, id: string): Need[] {
-  const { resources, findings } = draft.around;
+function listedNeeds(builder: PlanBuilder, id: string): Need[] {
+  const { resources, findings } = builder.context;
   const needs: Need[] = [];
-  for (const { place, type, amount } of draft.entryOf(id)?.needs ?? []) {
+  for (const { place, type, amount } of builder.entryOf(id)?.needs ?? []) {
     const resource = resources.find((each) => each.id === type);
     if (!resource) {
       const remedy =
@@ -48,31 +48,31 @@ function listedNeeds(draft: Draft, id: string): Need[] {
     } else {
       needs.push({ resource, amount });
       if (amount <= resource.members.length) continue;
-      const complaint = `This needs ${amount} of "${type}", which has ${resource.members.length}`;
-      findings.warn(place, `${complaint}, so it never starts. Raise the quantity.`);
+      const problem = `This needs ${amount} of "${type}", which has ${resource.members.length}`;
+      findings.warn(place, `${problem}, so it never starts. Raise the quantity.`);
     }
   }
   return needs.filter(({ amount }) => amount > 0);
 }
 
-function impliedNeeds(draft: Draft, id: string): Need[] {
-  for (const name of draft.file.performersOf(id)) {
-    const resource = draft.around.resources.find((each) => each.id === name);
+function impliedNeeds(builder: PlanBuilder, id: string): Need[] {
+  for (const name of builder.file.performersOf(id)) {
+    const resource = builder.context.resources.find((each) => each.id === name);
     if (resource) return [{ resource, amount: 1 }];
   }
   return [];
 }
 
-function hazardsOf(draft: Draft, id: string): Hazard[] {
-  const entry = draft.entryOf(id);
+function randomEventsOf(builder: PlanBuilder, id: string): RandomEvent[] {
+  const entry = builder.entryOf(id);
   if (!entry) return [];
-  const attached = draft.process.elements.filter(
+  const attached = builder.process.elements.filter(
     (each) => each.kind === 'boundaryEvent' && each.hostId === id,
   );
   const ids = attached.map((each) => each.id);
-  const hazards = draft.sharesAmong(entry.events, ids, 'boundary event').flatMap((event) => {
-    if (isTimed(draft.element(event.id))) {
-      draft.findings.warn(
+  const randomEvents = builder.sharesAmong(entry.events, ids, 'boundary event').flatMap((event) => {
+    if (isTimed(builder.element(event.id))) {
+      builder.findings.warn(
         event.place,
         `"${event.id}" follows its timer in the model. The entry is skipped.`,
       );
@@ -81,15 +81,15 @@ function hazardsOf(draft: Draft, id: string): Hazard[] {
     return {
       eventId: event.id,
       weight: event.probability,
-      gap: draft.drawn(event.gap, event.id, 'gap'),
+      gap: builder.drawn(event.gap, event.id, 'gap'),
     };
   });
-  if (totalWeight(hazards) > 1 + ROUNDING) {
-    const complaint =
+  if (totalWeight(randomEvents) > 1 + ROUNDING) {
+    const problem =
       'The probabilities of the boundary events are shares of one draw, and exceed 1.';
-    draft.findings.fault(entry.place, `${complaint} Lower them.`);
+    builder.findings.fault(entry.place, `${problem} Lower them.`);
   }
-  return hazards;
+  return randomEvents;
 }
 
 function isTimed(event: ElementDescription | undefined): boolean {

@@ -1,4 +1,4 @@
-/** What decides whether a token takes a flow, where that is not left to chance. */
+/** A condition that decides whether a token takes a flow, instead of a random draw. */
 import type { Expression, ExpressionScope } from '@millrace/bpmn';
 import type { Json } from '@millrace/contracts';
 import { isNumber } from '../settings/value';
@@ -9,8 +9,8 @@ const COMPARISON = /^([^=!<>]+)(==|!=|<=|>=|=|<|>)([^=<>]+)$/;
 const PATH = /[\p{L}\d_.]+/gu;
 
 /**
- * A flow's name such as `Order.Size>=10&&Order.Zone=north`, with the variables in it that are not
- * `drawn`. Undefined if the name is a mere label.
+ * Parses a flow name such as `Order.Size>=10&&Order.Zone=north`, and lists its variables that are
+ * not in `drawn`. Returns undefined if the name is only a label.
  */
 export function namedCondition(
   name: string | null,
@@ -33,7 +33,7 @@ export function namedCondition(
   return { test: (scope) => tests.every((test) => test(scope)), undrawn };
 }
 
-/** The model's own condition. Undefined unless all that it reads is `drawn`. */
+/** The flow's condition in the model. Undefined unless every variable it reads is in `drawn`. */
 export function ownCondition(condition: Expression, drawn: ReadonlySet<string>): Test | undefined {
   const paths = condition.text.match(PATH) ?? [];
   const isDrawn = (name: string): boolean => {

@@ -1,18 +1,18 @@
 import { commonOf, type ElementDescription, type FlowDescription } from '@millrace/bpmn';
-import type { Draft } from './draft';
-import { job, passing } from './events';
+import type { PlanBuilder } from './plan-builder';
+import { job, passThrough } from './events';
 
 export interface Parts {
   elements: ElementDescription[];
   flows: FlowDescription[];
 }
 
-/** Puts a job before the content of a sub-process, which ends when it has got its resources. */
-export function addGate(draft: Draft, scope: ElementDescription, parts: Parts): void {
-  const plan = draft.plans.get(scope.id);
+/** Inserts a job at the start of a sub-process. The job ends once the resources are acquired. */
+export function addGate(builder: PlanBuilder, scope: ElementDescription, parts: Parts): void {
+  const plan = builder.plans.get(scope.id);
   if (!plan) return;
   const { line } = scope;
-  // No id in a model has a space.
+  // Ids in a model contain no spaces, so these cannot collide with one.
   const [startId, gateId] = [`${scope.id} start`, `${scope.id} gate`];
   const inner = {
     ...commonOf(scope),
@@ -35,8 +35,8 @@ export function addGate(draft: Draft, scope: ElementDescription, parts: Parts): 
 
   const contents = parts.elements.filter(({ parentId }) => parentId === scope.id);
   const start = contents.find(({ kind }) => kind === 'startEvent');
-  if (start) parts.elements[parts.elements.indexOf(start)] = { ...start, ...passing() };
-  for (const entry of start ? [start] : contents.filter((each) => isEntry(draft, each))) {
+  if (start) parts.elements[parts.elements.indexOf(start)] = { ...start, ...passThrough() };
+  for (const entry of start ? [start] : contents.filter((each) => isEntry(builder, each))) {
     connect(gateId, entry.id);
   }
   connect(startId, gateId);
@@ -44,10 +44,13 @@ export function addGate(draft: Draft, scope: ElementDescription, parts: Parts): 
     { ...plain, id: startId, kind: 'startEvent', triggers: [], needsAll: false, interrupts: true },
     { ...plain, id: gateId, kind: 'serviceTask', job: job() },
   );
-  draft.plans.set(gateId, { ...plan, id: gateId, role: 'gate' });
+  builder.plans.set(gateId, { ...plan, id: gateId, role: 'gate' });
 }
 
-function isEntry(draft: Draft, { id, kind, isForCompensation }: ElementDescription): boolean {
+function isEntry(
+  builder: PlanBuilder,
+  { id, kind, isForCompensation }: ElementDescription,
+): boolean {
   if (isForCompensation || kind === 'boundaryEvent' || kind === 'eventSubProcess') return false;
-  return draft.incomingOf(id).length === 0;
+  return builder.incomingOf(id).length === 0;
 }

@@ -3,7 +3,7 @@ import { attribute, children, descendants, parseXml, type XmlElement } from '@mi
 import type { Findings } from '../findings';
 import type { Source } from '../settings/settings';
 
-/** What a BPMN file says that the engine has no use for: lanes, performers and drawn data. */
+/** The parts of a BPMN file that the engine ignores: lanes, performers and data objects. */
 export class ModelFile {
   private readonly byId = new Map<string, XmlElement>();
   private readonly lanes = new Map<string, string[]>();
@@ -41,7 +41,7 @@ export class ModelFile {
     return [...this.byId.keys()].filter((id) => this.hasProcess(id));
   }
 
-  /** What may name the resource of a task: its performers, then its lanes from the innermost. */
+  /** Candidate names of a task's resource: its performers, then its lanes, innermost first. */
   performersOf(id: string): string[] {
     const references = (this.find(id)?.children ?? [])
       .filter(({ name }) => /^(performer|humanPerformer|potentialOwner)$/.test(name))

@@ -4,11 +4,11 @@ import type { BatchConfiguration, Fault } from '@millrace/contracts';
 import type { Schedule } from '@millrace/schedule';
 import type { XmlElement } from '@millrace/xml';
 import type { Place } from '../findings';
-import type { Drawn } from '../random/dice';
+import type { Drawn } from '../random/random-streams';
 import type { OrderKey, Timed } from '../settings/settings';
 import type { Calendar } from '../time/calendar';
 import type { Timetable } from '../time/timetable';
-import type { Switchboard } from './switchboard';
+import type { ExpressionHooks } from './expression-hooks';
 
 export interface MemberPlan {
   name: string;
@@ -26,8 +26,8 @@ export interface Need {
   amount: number;
 }
 
-/** A boundary event that occurs by chance. */
-export interface Hazard {
+/** A boundary event that occurs by a random draw. */
+export interface RandomEvent {
   eventId: string;
   weight: number;
   gap?: Drawn<Timed>;
@@ -44,18 +44,18 @@ export interface ElementPlan {
   /** Its name, or else its id. */
   label: string;
   place: Place;
-  /** A `gate` is not in the user's model: at it, a sub-process waits for its own resources. */
+  /** A `gate` is added to the user's model: there a sub-process waits for its own resources. */
   role: 'task' | 'subProcess' | 'event' | 'boundaryEvent' | 'gateway' | 'gate';
-  /** For its choice among boundary events, or among flows. */
+  /** The random stream for its choice among boundary events or flows. */
   stream: string;
   duration?: Drawn<Timed>;
   setUp?: Drawn<Timed>;
   needs: Need[];
   priority: number;
-  hazards: Hazard[];
+  randomEvents: RandomEvent[];
   /** For a catch event that occurs after its `duration`, and after its timer if it has one. */
   wait?: { timer?: Schedule };
-  /** The batch activity that it is, or is in. */
+  /** The batch activity that is this element or contains it. */
   batch?: BatchPlan;
 }
 
@@ -63,7 +63,7 @@ export interface ProcessPlan {
   key: string;
   label: string;
   place: Place;
-  /** The name of its BPMN file, and the root of that. */
+  /** The name of its BPMN file. `definitions` is the root element of that file. */
   resource: string;
   definitions: XmlElement;
   model: Process;
@@ -80,6 +80,6 @@ export interface Plan {
   resources: ResourcePlan[];
   order: OrderKey[];
   calendar: Calendar;
-  switchboard: Switchboard;
+  hooks: ExpressionHooks;
   warnings: Fault[];
 }

@@ -9,7 +9,7 @@ import { type ModelFile, readModel } from './model-file';
 import type { Plan } from './plan';
 import { planProcess } from './process';
 import { planResources } from './resources';
-import { Switchboard } from './switchboard';
+import { ExpressionHooks } from './expression-hooks';
 
 export interface Inputs {
   models: readonly Source[];
@@ -17,7 +17,7 @@ export interface Inputs {
   settings: readonly Source[];
   /** Overrides every seed in the files. */
   seed?: string;
-  /** For the processes that the files give no seed. */
+  /** The seed for processes that have none in the files. */
   spareSeed: string;
   /** Overrides the number of instances of every process. */
   instances?: number;
@@ -42,9 +42,9 @@ export function prepare(inputs: Inputs, variation?: Variation): Result<Plan> {
   const zone = zoneOf(settings);
   const calendar = new Calendar(zone);
   const resources = planResources(settings, calendar, findings);
-  const switchboard = new Switchboard();
+  const hooks = new ExpressionHooks();
   const order = settings.order ?? [];
-  const shared = { zone, resources, order, switchboard, findings };
+  const shared = { zone, resources, order, hooks, findings };
 
   const processes = settings.processes.flatMap((process) => {
     const file = modelOf(process, settings.processes, files, findings);
@@ -55,14 +55,14 @@ export function prepare(inputs: Inputs, variation?: Variation): Result<Plan> {
   });
   for (const file of files) {
     if (settings.processes.some(({ key }) => file.hasProcess(key))) continue;
-    const complaint = 'None of its processes has settings, so none runs.';
-    findings.warn({ resource: file.name }, `${complaint} Give them with --sim.`);
+    const problem = 'None of its processes has settings, so none runs.';
+    findings.warn({ resource: file.name }, `${problem} Give them with --sim.`);
   }
   const { warnings } = findings;
-  return findings.conclude({ processes, resources, order, calendar, switchboard, warnings });
+  return findings.conclude({ processes, resources, order, calendar, hooks, warnings });
 }
 
-/** A region behind a date wins, as in Scylla. */
+/** A region written after a date overrides the global zone, as in Scylla. */
 function zoneOf({ processes, zone }: Settings): Zone {
   const region = processes.map(({ start, end }) => start.region ?? end?.region).find(Boolean);
   return region ?? zone ?? FixedOffsetZone.utcInstance;

@@ -1,39 +1,39 @@
 import { compileProcesses, type Process } from '@millrace/bpmn';
 import { instantOf } from '../settings/moment';
-import { raiseDoubts } from './doubts';
-import { Draft, labelOf, type Surroundings } from './draft';
+import { addWarnings } from './warnings';
+import { PlanBuilder, labelOf, type PlanContext } from './plan-builder';
 import { checkEntries } from './entries';
 import type { ProcessPlan } from './plan';
 import { emptied, rewrite } from './rewrite';
 
-export function planProcess(around: Surroundings): ProcessPlan | undefined {
-  const { file, settings, seed, zone, findings } = around;
+export function planProcess(context: PlanContext): ProcessPlan | undefined {
+  const { file, settings, seed, zone, findings } = context;
   const { key, place, instances } = settings;
-  const { draft, model } = compile(around);
-  if (!draft) return undefined;
-  checkEntries(draft);
+  const { builder, model } = compile(context);
+  if (!builder) return undefined;
+  checkEntries(builder);
 
-  const arrival = arrivalOf(draft);
-  if (!draft.start && settings.draws.length > 0) {
-    const complaint = `The data of "${key}" is drawn at its start event, and it has none.`;
-    findings.fault(place, `${complaint} Add one.`);
+  const arrival = arrivalOf(builder);
+  if (!builder.start && settings.draws.length > 0) {
+    const problem = `The data of "${key}" is drawn at its start event, and it has none.`;
+    findings.fault(place, `${problem} Add one.`);
   }
   const startsAt = instantOf(settings.start, zone);
   const endsAt = settings.end ? instantOf(settings.end, zone) : Infinity;
   if (endsAt < startsAt) {
-    const complaint = `The simulation ends before it starts, at ${settings.start.local}.`;
-    findings.fault(place, `${complaint} Give an earlier start or a later end.`);
+    const problem = `The simulation ends before it starts, at ${settings.start.local}.`;
+    findings.fault(place, `${problem} Give an earlier start or a later end.`);
   }
   if (!model || !arrival) return undefined;
-  raiseDoubts(draft, arrival);
+  addWarnings(builder, arrival);
   return {
     key,
-    label: labelOf(draft.process),
+    label: labelOf(builder.process),
     place,
     resource: file.name,
     definitions: file.root,
     model,
-    elements: draft.plans,
+    elements: builder.plans,
     seed,
     instances,
     arrival,
@@ -42,29 +42,29 @@ export function planProcess(around: Surroundings): ProcessPlan | undefined {
   };
 }
 
-function arrivalOf(draft: Draft): ProcessPlan['arrival'] | undefined {
-  const { key, place, arrival } = draft.around.settings;
-  const entry = draft.start && draft.entryOf(draft.start.id);
+function arrivalOf(builder: PlanBuilder): ProcessPlan['arrival'] | undefined {
+  const { key, place, arrival } = builder.context.settings;
+  const entry = builder.start && builder.entryOf(builder.start.id);
   const timed = arrival ?? entry?.wait;
   if (!timed && !entry?.findings.faults.length) {
-    const remedy = `Add a <startEvent id="${draft.start?.id ?? ''}"> with an <arrivalRate>.`;
-    draft.findings.fault(place, `Nothing says how often instances of "${key}" start. ${remedy}`);
+    const remedy = `Add a <startEvent id="${builder.start?.id ?? ''}"> with an <arrivalRate>.`;
+    builder.findings.fault(place, `Nothing says how often instances of "${key}" start. ${remedy}`);
   }
-  return draft.drawn(timed, key, 'arrival');
+  return builder.drawn(timed, key, 'arrival');
 }
 
-function compile(around: Surroundings): { draft?: Draft; model?: Process } {
-  const { file, settings, findings } = around;
-  let draft: Draft | undefined;
+function compile(context: PlanContext): { builder?: PlanBuilder; model?: Process } {
+  const { file, settings, findings } = context;
+  let builder: PlanBuilder | undefined;
   const result = compileProcesses(file.name, file.text, {
     acceptNonExecutable: true,
     rewrite(process) {
       if (process.id !== settings.key) return emptied(process);
-      draft = new Draft(process, around);
-      return rewrite(draft);
+      builder = new PlanBuilder(process, context);
+      return rewrite(builder);
     },
   });
   const compiled = findings.take({ resource: file.name }, result);
   for (const warning of compiled?.warnings ?? []) findings.warnings.push(warning);
-  return { draft, model: compiled?.processes.find(({ key }) => key === settings.key) };
+  return { builder, model: compiled?.processes.find(({ key }) => key === settings.key) };
 }

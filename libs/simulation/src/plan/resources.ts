@@ -43,8 +43,8 @@ function membersOf(
     timetable: timetableOf(member) ?? timetable,
   }));
   if (named.length > quantity) {
-    const complaint = `"${id}" has ${named.length} named members, but a quantity of ${quantity}.`;
-    findings.fault(place, `${complaint} Raise the quantity.`);
+    const problem = `"${id}" has ${named.length} named members, but a quantity of ${quantity}.`;
+    findings.fault(place, `${problem} Raise the quantity.`);
   }
   const length = Math.max(quantity - named.length, 0);
   const others = Array.from({ length }, (_, index) => ({

@@ -1,4 +1,4 @@
-/** Makes any model one that the engine can run with no workers: every task becomes a job. */
+/** Rewrites a model so that it runs without real workers: every task becomes a simulated job. */
 import {
   commonOf,
   type ElementDescription,
@@ -12,17 +12,17 @@ import {
 import type { BatchConfiguration } from '@millrace/contracts';
 import { workOf } from './activities';
 import { batchOf } from './batches';
-import { type Draft, labelOf } from './draft';
+import { type PlanBuilder, labelOf } from './plan-builder';
 import { job, rewriteBoundary, rewriteCatch, rewriteStart, rewriteThrow } from './events';
 import { addGate } from './gates';
 import { loopOf } from './loops';
 import type { ElementPlan } from './plan';
 import { splitAt } from './splits';
 
-export function rewrite(draft: Draft): ProcessDescription {
-  const { process } = draft;
+export function rewrite(builder: PlanBuilder): ProcessDescription {
+  const { process } = builder;
   const conditions = new Map<string, Expression>();
-  const elements = process.elements.map((element) => rewriteElement(draft, element, conditions));
+  const elements = process.elements.map((element) => rewriteElement(builder, element, conditions));
   const flows = process.flows.map((flow) => ({
     ...flow,
     findings: [],
@@ -30,8 +30,8 @@ export function rewrite(draft: Draft): ProcessDescription {
   }));
   const parts = { elements, flows };
   for (const element of [...elements]) {
-    const plan = draft.plans.get(element.id);
-    if (plan?.role === 'subProcess' && plan.needs.length > 0) addGate(draft, element, parts);
+    const plan = builder.plans.get(element.id);
+    if (plan?.role === 'subProcess' && plan.needs.length > 0) addGate(builder, element, parts);
   }
   return {
     ...process,
@@ -41,50 +41,50 @@ export function rewrite(draft: Draft): ProcessDescription {
 }
 
 function rewriteElement(
-  draft: Draft,
+  builder: PlanBuilder,
   element: ElementDescription,
   conditions: Map<string, Expression>,
 ): ElementDescription {
   const { id } = element;
-  const role = roleOf(draft, element);
+  const role = roleOf(builder, element);
   const isWork = role === 'task' || role === 'subProcess';
-  const batch = isWork ? batchOf(draft, element, role === 'task') : undefined;
-  const plan = planOf(draft, element, role, batch);
-  draft.plans.set(id, plan);
+  const batch = isWork ? batchOf(builder, element, role === 'task') : undefined;
+  const plan = planOf(builder, element, role, batch);
+  builder.plans.set(id, plan);
 
-  const split = splitAt(draft, element, plan);
+  const split = splitAt(builder, element, plan);
   if (split) {
     const asked = split.branches
       .map(({ flowId }) => flowId)
       .filter((each) => each !== split.defaultFlowId);
-    draft.around.switchboard
+    builder.context.hooks
       .conditions(split, asked)
       .forEach((each, flowId) => conditions.set(flowId, each));
   }
   return {
     ...commonOf(element),
     defaultFlowId: split?.defaultFlowId,
-    loop: isWork ? loopOf(draft, element) : undefined,
+    loop: isWork ? loopOf(builder, element) : undefined,
     batch,
-    outputs: outputsOf(draft, element),
-    isForCompensation: element.isForCompensation && draft.incomingOf(id).length === 0,
-    ...specificOf(draft, element, plan),
+    outputs: outputsOf(builder, element),
+    isForCompensation: element.isForCompensation && builder.incomingOf(id).length === 0,
+    ...specificOf(builder, element, plan),
   };
 }
 
-function roleOf(draft: Draft, element: ElementDescription): ElementPlan['role'] {
+function roleOf(builder: PlanBuilder, element: ElementDescription): ElementPlan['role'] {
   const { id, kind } = element;
   if (kind.endsWith('Gateway')) return 'gateway';
   if (kind === 'boundaryEvent') return kind;
-  if (!isActivity(element) || (kind === 'receiveTask' && draft.followsEventGateway(id))) {
+  if (!isActivity(element) || (kind === 'receiveTask' && builder.followsEventGateway(id))) {
     return 'event';
   }
-  const hasContent = kind === 'eventSubProcess' || draft.contentsOf(id).length > 0;
+  const hasContent = kind === 'eventSubProcess' || builder.contentsOf(id).length > 0;
   return isScope(element) && hasContent ? 'subProcess' : 'task';
 }
 
 function planOf(
-  draft: Draft,
+  builder: PlanBuilder,
   element: ElementDescription,
   role: ElementPlan['role'],
   batch: BatchConfiguration | undefined,
@@ -95,29 +95,35 @@ function planOf(
   return {
     id,
     label,
-    place: draft.placeOf(element),
+    place: builder.placeOf(element),
     role,
-    stream: draft.streamOf(id, 'choice'),
-    ...(isWork ? workOf(draft, element, role === 'task') : { needs: [], priority: 0, hazards: [] }),
+    stream: builder.streamOf(id, 'choice'),
+    ...(isWork
+      ? workOf(builder, element, role === 'task')
+      : { needs: [], priority: 0, randomEvents: [] }),
     batch: batch
       ? { activityId: id, label, execution: batch.execution }
-      : draft.plans.get(parentId ?? '')?.batch,
+      : builder.plans.get(parentId ?? '')?.batch,
   };
 }
 
-function specificOf(draft: Draft, element: ElementDescription, plan: ElementPlan): Specific {
+function specificOf(
+  builder: PlanBuilder,
+  element: ElementDescription,
+  plan: ElementPlan,
+): Specific {
   if (plan.role === 'task') return { kind: 'serviceTask', job: job() };
   switch (element.kind) {
     case 'startEvent':
-      return rewriteStart(draft, element);
+      return rewriteStart(builder, element);
     case 'boundaryEvent':
-      return rewriteBoundary(draft, element);
+      return rewriteBoundary(builder, element);
     case 'intermediateCatchEvent':
     case 'receiveTask':
-      return rewriteCatch(draft, element, plan);
+      return rewriteCatch(builder, element, plan);
     case 'intermediateThrowEvent':
     case 'endEvent':
-      return rewriteThrow(draft, element, plan);
+      return rewriteThrow(builder, element, plan);
     case 'eventBasedGateway':
       return { kind: element.kind, instantiates: false };
     case 'complexGateway':
@@ -136,14 +142,14 @@ function specificOf(draft: Draft, element: ElementDescription, plan: ElementPlan
   }
 }
 
-function outputsOf(draft: Draft, element: ElementDescription): Mapping[] {
-  return draft.fieldsOf(element).map((field) => {
-    const stream = draft.streamOf(element.id, `field ${field.name}`);
-    return { target: [field.name], source: draft.around.switchboard.valueOf({ ...field, stream }) };
+function outputsOf(builder: PlanBuilder, element: ElementDescription): Mapping[] {
+  return builder.fieldsOf(element).map((field) => {
+    const stream = builder.streamOf(element.id, `field ${field.name}`);
+    return { target: [field.name], source: builder.context.hooks.valueOf({ ...field, stream }) };
   });
 }
 
-/** For a process that shares a file with a simulated one, and must not stop that from compiling. */
+/** Empties a process that is not simulated, so it cannot stop its file from compiling. */
 export function emptied(process: ProcessDescription): ProcessDescription {
   const common = commonOf({
     id: `${process.id} start`,

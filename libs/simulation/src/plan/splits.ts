@@ -2,7 +2,7 @@ import type { ElementDescription, FlowDescription } from '@millrace/bpmn';
 import type { Place } from '../findings';
 import { totalWeight } from '../random/weights';
 import { namedCondition, ownCondition, type Test } from './conditions';
-import { type Draft, ROUNDING } from './draft';
+import { type PlanBuilder, ROUNDING } from './plan-builder';
 import type { ElementPlan } from './plan';
 
 export interface Branch {
@@ -12,7 +12,7 @@ export interface Branch {
   weight: number;
 }
 
-/** A place where a token takes some of the flows. */
+/** An element at which a token takes only some of the outgoing flows. */
 export interface Split {
   element: ElementPlan;
   isExclusive: boolean;
@@ -20,30 +20,30 @@ export interface Split {
   defaultFlowId?: string;
 }
 
-export function canSplit(draft: Draft, id: string): boolean {
-  const kind = draft.element(id)?.kind;
+export function canSplit(builder: PlanBuilder, id: string): boolean {
+  const kind = builder.element(id)?.kind;
   return (
-    kind !== 'parallelGateway' && kind !== 'eventBasedGateway' && draft.outgoingOf(id).length > 1
+    kind !== 'parallelGateway' && kind !== 'eventBasedGateway' && builder.outgoingOf(id).length > 1
   );
 }
 
 /** Undefined where a token takes every flow. */
 export function splitAt(
-  draft: Draft,
+  builder: PlanBuilder,
   element: ElementDescription,
   plan: ElementPlan,
 ): Split | undefined {
   const { id, kind } = element;
-  if (!canSplit(draft, id)) return undefined;
-  const outgoing = draft.outgoingOf(id);
-  const entry = draft.entryOf(id);
+  if (!canSplit(builder, id)) return undefined;
+  const outgoing = builder.outgoingOf(id);
+  const entry = builder.entryOf(id);
   const ids = outgoing.map((flow) => flow.id);
-  const shares = draft.sharesAmong(entry?.flows, ids, 'outgoing flow');
+  const shares = builder.sharesAmong(entry?.flows, ids, 'outgoing flow');
   const probabilities = new Map(shares.map((share) => [share.id, share.probability]));
   const defaultFlowId = ids.find((each) => each === element.defaultFlowId);
   const branches = outgoing.map((flow) => ({
     flowId: flow.id,
-    test: testOf(draft, flow, probabilities),
+    test: testOf(builder, flow, probabilities),
     weight: probabilities.get(flow.id) ?? 0,
   }));
   const split = {
@@ -57,12 +57,12 @@ export function splitAt(
   );
 
   if (entry && shares.length > 0) {
-    checkProbabilities(draft, entry.place, split, unsettled);
+    checkProbabilities(builder, entry.place, split, unsettled);
     return split;
   }
   if (unsettled.length === 0) return split;
   if (split.isExclusive) {
-    tellOfNeverTaken(draft, split, unsettled);
+    reportNeverTaken(builder, split, unsettled);
     return split;
   }
   // From an activity, a flow with no condition is meant to be taken always.
@@ -70,33 +70,40 @@ export function splitAt(
     plan.role === 'gateway' || flow.condition !== undefined;
   for (const flow of outgoing.filter(isMeantToChoose)) {
     if (!unsettled.some(({ flowId }) => flowId === flow.id)) continue;
-    draft.findings.warn(plan.place, `The flow "${flow.id}" is always taken. ${remedyFor(split)}`);
+    builder.findings.warn(plan.place, `The flow "${flow.id}" is always taken. ${remedyFor(split)}`);
   }
   if (unsettled.length === branches.length) return undefined;
   for (const branch of unsettled) branch.weight = 1;
   return split;
 }
 
-/** The flow's name comes first. The model's own condition serves where no probability does. */
+/**
+ * A condition in the flow's name comes first. The model's condition applies only if the split has
+ * no probabilities.
+ */
 function testOf(
-  draft: Draft,
+  builder: PlanBuilder,
   flow: FlowDescription,
   probabilities: ReadonlyMap<string, number>,
 ): Test | undefined {
-  const named = namedCondition(flow.name, draft.variables);
+  const named = namedCondition(flow.name, builder.variables);
   const [undrawn] = named?.undrawn ?? [];
   if (named && !undrawn) return named.test;
   const own =
-    probabilities.size === 0 && flow.condition && ownCondition(flow.condition, draft.variables);
+    probabilities.size === 0 && flow.condition && ownCondition(flow.condition, builder.variables);
   if (own) return own;
   if (undrawn && !probabilities.has(flow.id)) {
-    const complaint = `The condition never holds, as "${undrawn}" is not drawn.`;
-    draft.findings.warn(draft.placeOf(flow), `${complaint} Draw it, or correct the flow's name.`);
+    const problem = `The condition never holds, as "${undrawn}" is not drawn.`;
+    builder.findings.warn(builder.placeOf(flow), `${problem} Draw it, or correct the flow's name.`);
   }
   return named?.test;
 }
 
-function tellOfNeverTaken({ findings }: Draft, split: Split, unsettled: readonly Branch[]): void {
+function reportNeverTaken(
+  { findings }: PlanBuilder,
+  split: Split,
+  unsettled: readonly Branch[],
+): void {
   const { place } = split.element;
   if (unsettled.length === split.branches.length) {
     return findings.fault(place, `Nothing says which way the gateway goes. ${remedyFor(split)}`);
@@ -111,7 +118,7 @@ function remedyFor({ branches }: Split): string {
 }
 
 function checkProbabilities(
-  { findings }: Draft,
+  { findings }: PlanBuilder,
   place: Place,
   split: Split,
   unsettled: readonly Branch[],
@@ -119,8 +126,8 @@ function checkProbabilities(
   for (const { flowId } of unsettled) {
     findings.fault(place, `The flow "${flowId}" has no probability. Give it one.`);
   }
-  const complaint = unsettled.length === 0 && complaintAboutSum(split);
-  if (complaint) findings.fault(place, complaint);
+  const problem = unsettled.length === 0 && checkSum(split);
+  if (problem) findings.fault(place, problem);
   const fallback = split.branches.find(({ flowId }) => flowId === split.defaultFlowId);
   if (!split.isExclusive && fallback?.weight) {
     const reason = `The default flow "${fallback.flowId}" is taken when no other is.`;
@@ -128,7 +135,7 @@ function checkProbabilities(
   }
 }
 
-function complaintAboutSum({ branches, isExclusive, defaultFlowId }: Split): string | undefined {
+function checkSum({ branches, isExclusive, defaultFlowId }: Split): string | undefined {
   const sum = totalWeight(branches);
   if (sum === 0 && (isExclusive || !defaultFlowId)) {
     return 'All the probabilities are 0. Raise one.';

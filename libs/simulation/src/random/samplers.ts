@@ -37,7 +37,7 @@ export function samplerOf(
   }
 }
 
-/** The inverse of its distribution function. */
+/** The inverse of the triangular distribution function. */
 function triangular(lower: number, peak: number, upper: number, share: number): number {
   const width = upper - lower;
   if (share * width < peak - lower) return lower + Math.sqrt(share * width * (peak - lower));

@@ -1,4 +1,4 @@
-/** The item on which `point` falls when the weights are laid end to end; none if it is past them. */
+/** Picks the item whose cumulative weight range contains `point`; none if it exceeds the total. */
 export function pick<T extends { weight: number }>(
   items: readonly T[],
   point: number,

@@ -3,7 +3,10 @@ import type { ProcessPlan } from '../plan/plan';
 import type { InstanceRecord } from '../run/records';
 import type { Sink } from './sink';
 
-/** Past this, a slow instance loses its place, so that it cannot keep the whole log in memory. */
+/**
+ * The most traces held back for ordering. Beyond this, a slow instance is written out of order, so
+ * that it cannot keep the whole log in memory.
+ */
 const MAX_HELD = 5000;
 
 /** Writes each trace once its instance has ended, in the order of starting. */

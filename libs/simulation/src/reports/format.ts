@@ -11,7 +11,7 @@ const UNITS: Unit[] = [
   ['min', 60],
 ];
 
-/** The largest of which there are at least two. */
+/** The largest unit that fits at least twice into the time. */
 export function unitFor(seconds: number): Unit {
   return UNITS.find(([, length]) => seconds >= 2 * length) ?? ['s', 1];
 }
@@ -40,7 +40,7 @@ export function formatShare(share: number | null): string {
   return share === null ? NOTHING : `${formatNumber(share * 100, 0)} %`;
 }
 
-/** Half its width, as in "± 3 min"; empty if there is none. */
+/** Formats half the interval's width, as in "± 3 min". Empty if there is no interval. */
 export function formatMargin(interval: Interval | null, format: (value: number) => string): string {
   return interval ? `± ${format((interval.high - interval.low) / 2)}` : '';
 }

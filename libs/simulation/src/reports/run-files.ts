@@ -65,7 +65,9 @@ export class RunFiles implements Observer {
     writeUtilization(this.open(this.stem, '_resourceutilization.xml'), measurements, end);
   }
 
-  /** An id from a model may not choose the folder, or take the name of another file. */
+  /**
+   * Sanitises the name, so that an id from a model cannot change the folder or overwrite a file.
+   */
   private open(stem: string, ending: string): Sink {
     const safe = stem.replace(/[\\/:*?"<>|\p{Cc}]/gu, '_').slice(0, 120);
     let name = safe + ending;

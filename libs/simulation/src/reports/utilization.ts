@@ -6,7 +6,7 @@ import { mean, quantile, sorted, sum } from '../results/statistics';
 import type { RunEnd } from '../run/records';
 import type { Sink } from './sink';
 
-/** The name of a time among the figures, its name among the single values, and those values. */
+/** A time's element name in the statistics, its name in the per-instance list, and its values. */
 type Time = readonly [figure: string, single: string, values: readonly number[]];
 
 interface Subject {
@@ -68,7 +68,9 @@ function writeResource(sink: Sink, { resource, members }: RunEnd['resources'][nu
   sink.write('    </resource>\n');
 }
 
-/** Scylla has the names as children. As attributes too, they are easier to select by. */
+/**
+ * Scylla writes the names as child elements. Attributes are added because they are easier to query.
+ */
 function opening(tag: string, names: Record<string, string>): string {
   const entries = Object.entries(names).map(([name, value]) => [name, escapeXml(value)]);
   const attributes = entries.map(([name, value]) => ` ${name}="${value}"`);
@@ -107,7 +109,7 @@ function figures(values: readonly number[]): string {
     .join('');
 }
 
-/** Without the noise of binary fractions. */
+/** Rounds away floating-point noise. */
 function tidy(value: number | null | undefined): number {
   return Math.round((value ?? 0) * 1e6) / 1e6;
 }

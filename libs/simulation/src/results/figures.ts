@@ -1,4 +1,4 @@
-/** What is kept of a run once its single values are let go. Null is a mean of nothing. */
+/** The aggregated figures of a run. A mean is null if there were no values. */
 import type { BatchPlan, ElementPlan, ProcessPlan, ResourcePlan } from '../plan/plan';
 import type { RunEnd } from '../run/records';
 import { SECOND } from '../time/units';
@@ -6,11 +6,11 @@ import type { BatchColumns, Measurements, ProcessColumns } from './measurements'
 import { mean, quantile, sorted, sum } from './statistics';
 
 export interface InstanceFigures {
-  /** Those that ran to their end. The times and the cost are of these. */
+  /** Instances that finished. The times and the cost cover only these. */
   instances: number;
-  /** Those that were under way at the end of the simulated period. */
+  /** Instances that were still running at the end of the simulated period. */
   abandoned: number;
-  /** Those that could never go on. */
+  /** Instances that could never continue. */
   stuck: number;
   flow_time_mean_s: number | null;
   flow_time_median_s: number | null;
@@ -22,7 +22,7 @@ export interface InstanceFigures {
 }
 
 export interface OverallFigures extends InstanceFigures {
-  /** Of all the time that the resources were on duty. */
+  /** The cost of all the time that the resources were on duty. */
   duty_cost: number;
   duty_cost_per_instance: number | null;
   simulated_s: number;
@@ -114,16 +114,19 @@ function activityFigures(
   { activities }: ProcessColumns,
   end: RunEnd,
 ): [ElementPlan, ActivityFigures][] {
-  return Array.from(activities, ([element, { duration, waiting, waitingInVain, paused, cost }]) => [
-    element,
-    {
-      completed: end.completed.get(element) ?? 0,
-      duration_mean_s: mean(duration),
-      waiting_mean_s: mean(waiting.concat(waitingInVain)),
-      off_timetable_mean_s: mean(paused),
-      work_cost: sum(cost),
-    },
-  ]);
+  return Array.from(
+    activities,
+    ([element, { duration, waiting, interruptedWaiting, paused, cost }]) => [
+      element,
+      {
+        completed: end.completed.get(element) ?? 0,
+        duration_mean_s: mean(duration),
+        waiting_mean_s: mean(waiting.concat(interruptedWaiting)),
+        off_timetable_mean_s: mean(paused),
+        work_cost: sum(cost),
+      },
+    ],
+  );
 }
 
 function batchFigures({ size, wait }: BatchColumns): BatchFigures {

@@ -8,13 +8,13 @@ export class ActivityColumns {
   readonly waiting: number[] = [];
   readonly paused: number[] = [];
   readonly cost: number[] = [];
-  /** Of the tokens that were interrupted before work began, and so have no row. */
-  readonly waitingInVain: number[] = [];
+  /** The waits of tokens that were interrupted before work began, and so have no row. */
+  readonly interruptedWaiting: number[] = [];
 }
 
 export class BatchColumns {
   readonly size: number[] = [];
-  /** Of each member. */
+  /** The wait of each member. */
   readonly wait: number[] = [];
 }
 
@@ -42,7 +42,7 @@ export class ProcessColumns {
   }
 }
 
-/** Every single value of one run. */
+/** All the individual measurements of one run. */
 export class Measurements implements Observer {
   readonly processes: ReadonlyMap<ProcessPlan, ProcessColumns>;
 
@@ -72,7 +72,7 @@ export class Measurements implements Observer {
     const columns = this.of(record.process).activities.get(record.element);
     if (!columns) return;
     if (record.startedAt === undefined) {
-      columns.waitingInVain.push(record.waiting);
+      columns.interruptedWaiting.push(record.waiting);
       return;
     }
     columns.duration.push(record.duration);

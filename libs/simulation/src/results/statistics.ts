@@ -1,11 +1,11 @@
 export interface Interval {
   low: number;
   high: number;
-  /** Of one run's figure, between runs. */
+  /** The standard deviation of the figure between runs. */
   sd: number;
 }
 
-/** Student's t at 97.5 %, for the degrees of freedom at which the series below is poor. */
+/** Student's t at 97.5 %, for 1 to 4 degrees of freedom, where the series below is inaccurate. */
 const FEW_DEGREES = [12.706, 4.303, 3.182, 2.776];
 const Z = 1.959964;
 
@@ -27,7 +27,7 @@ export function quantile(ascending: Float64Array, q: number): number | null {
   return ascending[Math.max(Math.ceil(q * ascending.length) - 1, 0)] ?? null;
 }
 
-/** The 95 % confidence interval of the mean. It takes two values to have one. */
+/** The 95 % confidence interval of the mean. Null for fewer than two values. */
 export function confidenceInterval(values: readonly number[]): Interval | null {
   const centre = mean(values);
   if (centre === null || values.length < 2) return null;

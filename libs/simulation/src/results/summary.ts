@@ -34,7 +34,7 @@ export interface Summary extends OverallFigures {
   /** By task id. */
   completed: Record<string, number>;
   runs: number;
-  /** Of the first process. Text, because it may have 64 bits. */
+  /** The seed of the first process. It is text because it may have 64 bits. */
   seed: string;
   confidence: Confidence<OverallFigures> & { completed: Record<string, Interval | null> };
   processes: ProcessSummary[];
@@ -124,7 +124,7 @@ function means<T extends object>(rows: readonly T[]): T {
   return across(rows, mean) as T;
 }
 
-/** Joins each figure's values in the runs that have one. */
+/** Combines each figure's values across the runs, skipping nulls. */
 function across<T extends object, R>(
   rows: readonly T[],
   join: (values: number[]) => R,

@@ -1,24 +1,24 @@
 import { SECOND } from '../time/units';
 import { dutyBetween } from '../time/duty';
 import { ALWAYS, type Timetable } from '../time/timetable';
-import type { Member } from './staff';
+import type { Member } from './resource-members';
 
-/** Members at work, for one instance or for several who share the cost. */
+/** Resource members at work, for one instance or for several that share the cost. */
 export class Execution {
   readonly timetables: Timetable[] = [];
-  /** As the logs name those who work. */
+  /** The members' names, as written in the logs. */
   readonly label?: string;
   private readonly costPerSecond: number = 0;
   private bookedUntil: number;
-  private heads = 0;
-  /** What one who had been served from the beginning would owe by now. */
-  private costPerHead = 0;
+  private servedCount = 0;
+  /** The cost so far for an instance that has been served from the beginning. */
+  private costPerInstance = 0;
 
-  /** `onDeserted` is called when the last who is served has left. */
+  /** `onEmpty` is called when the last served instance has left. */
   constructor(
     readonly members: readonly Member[],
     now: number,
-    private readonly onDeserted?: () => void,
+    private readonly onEmpty?: () => void,
   ) {
     this.bookedUntil = now;
     for (const { label, costPerSecond, timetable } of members) {
@@ -30,28 +30,28 @@ export class Execution {
     }
   }
 
-  get isDeserted(): boolean {
-    return this.heads === 0;
+  get isEmpty(): boolean {
+    return this.servedCount === 0;
   }
 
-  /** Gives a reading. The difference to that of `leave` is the cost of the stay. */
+  /** Returns the cost per instance so far. A visit costs what `leave` returns minus this value. */
   join(now: number): number {
     this.book(now);
-    this.heads++;
-    return this.costPerHead;
+    this.servedCount++;
+    return this.costPerInstance;
   }
 
   leave(now: number): number {
     this.book(now);
-    if (--this.heads === 0) this.onDeserted?.();
-    return this.costPerHead;
+    if (--this.servedCount === 0) this.onEmpty?.();
+    return this.costPerInstance;
   }
 
   book(now: number): void {
-    if (now <= this.bookedUntil || this.heads === 0) return;
+    if (now <= this.bookedUntil || this.servedCount === 0) return;
     const worked = dutyBetween(this.timetables, this.bookedUntil, now);
     this.bookedUntil = now;
-    this.costPerHead += ((worked / SECOND) * this.costPerSecond) / this.heads;
+    this.costPerInstance += ((worked / SECOND) * this.costPerSecond) / this.servedCount;
     for (const member of this.members) member.inUse += worked;
   }
 }

@@ -2,12 +2,12 @@ import type { ElementPlan, Need, Plan, ResourcePlan } from '../plan/plan';
 import { WEEK } from '../time/units';
 import type { Timetable } from '../time/timetable';
 import { Fifo } from './fifo';
-import { type Member, Staff } from './staff';
+import { type Member, ResourceMembers } from './resource-members';
 
 export interface Request {
   element: ElementPlan;
   needs: readonly Need[];
-  /** What a cluster holds already, and must be on duty too. */
+  /** Members that a cluster already holds. They must be on duty too. */
   kept: readonly Member[];
   since: number;
   isLive(): boolean;
@@ -15,26 +15,28 @@ export interface Request {
   grant(members: Member[]): void;
 }
 
-type Line = Fifo<{ request: Request; serial: number }>;
+type RequestQueue = Fifo<{ request: Request; serial: number }>;
 
-/** Timetables repeat each week, so what no shift has served in two will never be served. */
-const PATIENCE = 2 * WEEK;
+/** Timetables repeat weekly, so a request that no shift serves in two weeks is never served. */
+const MAX_UNSERVED_TIME = 2 * WEEK;
 
-/** Hands out the members of all resources to those who wait. */
+/** Assigns the members of all resources to waiting requests. */
 export class Pool {
-  readonly staffs: ReadonlyMap<ResourcePlan, Staff>;
+  readonly membersByResource: ReadonlyMap<ResourcePlan, ResourceMembers>;
   /**
-   * The requests of one element need the same, so only the first of each line is ever tried.
-   * That keeps the cost of a release apart from the length of the queues.
+   * All requests of one element have the same needs, so only the first in each queue is tried. The
+   * cost of a release therefore does not depend on the length of the queues.
    */
-  private readonly lines = new Map<ElementPlan | Request, Line>();
+  private readonly queues = new Map<ElementPlan | Request, RequestQueue>();
   private readonly timetables: Timetable[];
   private readonly order: Plan['order'];
   private serial = 0;
   private changedAt = -Infinity;
 
   constructor({ resources, order }: Plan) {
-    this.staffs = new Map(resources.map((resource) => [resource, new Staff(resource)]));
+    this.membersByResource = new Map(
+      resources.map((resource) => [resource, new ResourceMembers(resource)]),
+    );
     this.timetables = [
       ...new Set(resources.flatMap(({ members }) => members.map((each) => each.timetable))),
     ];
@@ -43,48 +45,48 @@ export class Pool {
 
   request(request: Request, now: number): void {
     this.changedAt = now;
-    if (this.lines.size === 0 && this.canServe(request, now)) return this.serve(request, now);
+    if (this.queues.size === 0 && this.canServe(request, now)) return this.serve(request, now);
     const key = request.kept.length > 0 ? request : request.element;
-    const line = this.lines.get(key) ?? new Fifo();
-    line.push({ request, serial: this.serial++ });
-    this.lines.set(key, line);
+    const queue = this.queues.get(key) ?? new Fifo();
+    queue.push({ request, serial: this.serial++ });
+    this.queues.set(key, queue);
     this.dispatch(now);
   }
 
   release(members: readonly Member[], now: number): void {
     if (members.length === 0) return;
     this.changedAt = now;
-    for (const member of members) this.staffs.get(member.resource)?.release(member);
+    for (const member of members) this.membersByResource.get(member.resource)?.release(member);
     this.dispatch(now);
   }
 
-  /** When somebody next comes or goes, if that could serve a request. */
+  /** The time of the next shift change, if one could serve a waiting request. */
   nextShift(now: number): number {
-    if (this.lines.size === 0 || now > this.changedAt + PATIENCE) return Infinity;
+    if (this.queues.size === 0 || now > this.changedAt + MAX_UNSERVED_TIME) return Infinity;
     let next = Infinity;
     for (const timetable of this.timetables) next = Math.min(next, timetable.at(now).until);
     return next;
   }
 
   dispatch(now: number): void {
-    for (let line = this.nextLine(now); line; line = this.nextLine(now)) {
-      const request = line.shift()?.request;
+    for (let queue = this.nextQueue(now); queue; queue = this.nextQueue(now)) {
+      const request = queue.shift()?.request;
       if (request) this.serve(request, now);
     }
   }
 
-  private nextLine(now: number): Line | undefined {
-    let best: Line | undefined;
-    for (const [key, line] of this.lines) {
-      while (line.first && !line.first.request.isLive()) line.shift();
-      const { first } = line;
-      if (!first) this.lines.delete(key);
-      else if (this.canServe(first.request, now) && this.precedes(first, best?.first)) best = line;
+  private nextQueue(now: number): RequestQueue | undefined {
+    let best: RequestQueue | undefined;
+    for (const [key, queue] of this.queues) {
+      while (queue.first && !queue.first.request.isLive()) queue.shift();
+      const { first } = queue;
+      if (!first) this.queues.delete(key);
+      else if (this.canServe(first.request, now) && this.precedes(first, best?.first)) best = queue;
     }
     return best;
   }
 
-  private precedes(one: NonNullable<Line['first']>, other: Line['first']): boolean {
+  private precedes(one: NonNullable<RequestQueue['first']>, other: RequestQueue['first']): boolean {
     if (!other) return true;
     const [a, b] = [one.request, other.request];
     for (const key of this.order) {
@@ -96,7 +98,7 @@ export class Pool {
 
   private canServe({ needs, kept }: Request, now: number): boolean {
     for (const { resource, amount } of needs) {
-      if ((this.staffs.get(resource)?.countFree(now) ?? 0) < amount) return false;
+      if ((this.membersByResource.get(resource)?.countFree(now) ?? 0) < amount) return false;
     }
     return kept.every(({ timetable }) => timetable.at(now).isOn);
   }
@@ -105,7 +107,7 @@ export class Pool {
     const members: Member[] = [];
     for (const { resource, amount } of request.needs) {
       for (let count = 0; count < amount; count++) {
-        const member = this.staffs.get(resource)?.take(now);
+        const member = this.membersByResource.get(resource)?.take(now);
         if (member) members.push(member);
       }
     }

@@ -1,4 +1,4 @@
-/** What a run tells as it goes. Instants are milliseconds since the epoch, and lengths seconds. */
+/** What a run reports to its observers. Instants are epoch milliseconds; durations are seconds. */
 import type { XesEvent } from '@millrace/xes';
 import type { BatchPlan, ElementPlan, ProcessPlan, ResourcePlan } from '../plan/plan';
 
@@ -9,14 +9,14 @@ export interface InstanceRecord {
   isFinished: boolean;
   events: readonly XesEvent[];
   flowTime: number;
-  /** While at least one task was at work. */
+  /** The time during which at least one task was being worked on. */
   effective: number;
   waiting: number;
   paused: number;
   cost: number;
 }
 
-/** One stay of one instance at a task or a sub-process. */
+/** One visit of one instance to a task or a sub-process. */
 export interface ActivityRecord {
   process: ProcessPlan;
   element: ElementPlan;
@@ -47,7 +47,7 @@ export interface MemberRecord {
   name: string;
   inUse: number;
   available: number;
-  /** Of the time on duty, whether at work or not. */
+  /** The cost of the time on duty, whether working or idle. */
   cost: number;
 }
 
@@ -58,7 +58,7 @@ export interface RunEnd {
   wasCutOff: boolean;
   /** How many tokens have completed each element. */
   completed: ReadonlyMap<ElementPlan, number>;
-  /** How many tokens of unfinished instances are left at each. */
+  /** How many tokens of unfinished instances are left at each element. */
   leftAt: ReadonlyMap<ElementPlan, number>;
   resources: { resource: ResourcePlan; members: MemberRecord[] }[];
 }

@@ -4,58 +4,63 @@ import type { InstanceEvent } from '@millrace/engine';
 import { Runtime } from '@millrace/runtime';
 import { refusalOf, RunFault } from '../findings';
 import type { ElementPlan, Plan, ProcessPlan } from '../plan/plan';
-import { Dice } from '../random/dice';
+import { RandomStreams } from '../random/random-streams';
 import { LAST_INSTANT } from '../time/units';
-import { Agenda } from './agenda';
-import { Chance } from './chance';
-import { Cohorts } from './cohorts';
-import { leftovers, resourceUse } from './ending';
+import { EventQueue } from './event-queue';
+import { RandomDecisions } from './random-decisions';
+import { ClusterTracker } from './cluster-tracker';
+import { remainingTokens, resourceUse } from './ending';
 import { Fifo } from './fifo';
-import { Journal } from './journal';
+import { Recorder } from './recorder';
 import { Pool } from './pool';
 import type { Observer, RunEnd } from './records';
-import { Workshop } from './workshop';
+import { SimulatedWorkers } from './simulated-workers';
 
-/** So many events, and so many more for each open instance, may pass with none starting or ending. */
+/**
+ * A run counts as endless after `events` events, plus `perInstance` for each open instance, during
+ * which no instance starts or ends.
+ */
 const ENDLESS = { events: 1_000_000, perInstance: 500 };
 
-/** `number` tells the runs of one plan apart: each has other draws, and always the same. */
+/**
+ * `number` selects the random draws: runs with different numbers differ, and each is repeatable.
+ */
 export function runOnce(
   plan: Plan,
   number: number,
   observers: readonly Observer[],
 ): Result<RunEnd> {
   try {
-    return ok(new Run(plan, new Dice(number), observers).toEnd());
+    return ok(new Run(plan, new RandomStreams(number), observers).toEnd());
   } catch (error) {
     if (error instanceof RunFault) return refusalOf([error.fault]);
     throw error;
   }
 }
 
-/** The engine's runtime, and around it the arrivals, workers and chance that stand in for the world. */
+/** One run: the engine's runtime, with simulated arrivals, workers and random events around it. */
 class Run {
   private readonly startsAt: number;
   private readonly endsAt: number;
   private readonly runtime: Runtime;
-  private readonly agenda = new Agenda();
+  private readonly eventQueue = new EventQueue();
   private readonly pool: Pool;
-  private readonly journal: Journal;
-  private readonly cohorts: Cohorts;
-  private readonly chance: Chance;
-  private readonly workshop: Workshop;
+  private readonly recorder: Recorder;
+  private readonly trackedClusters: ClusterTracker;
+  private readonly randomDecisions: RandomDecisions;
+  private readonly workers: SimulatedWorkers;
   private readonly byDefinition = new Map<string, ProcessPlan>();
-  /** A listener must not act on the runtime, so its answers wait here. */
+  /** A listener must not call the runtime, so its actions are queued here. */
   private readonly pending = new Fifo<() => void>();
 
   constructor(
     private readonly plan: Plan,
-    private readonly dice: Dice,
+    private readonly random: RandomStreams,
     observers: readonly Observer[],
   ) {
     this.startsAt = Math.min(...plan.processes.map(({ startsAt }) => startsAt));
     this.endsAt = Math.max(...plan.processes.map(({ endsAt }) => endsAt));
-    const listener = (id: string, outcome: Outcome): void => this.hear(id, outcome);
+    const listener = (id: string, outcome: Outcome): void => this.onEvents(id, outcome);
     const runtime = new Runtime({ now: this.startsAt, keepsEnded: false, listener });
     const later = (action: () => void): void => this.pending.push(action);
     const observer: Required<Observer> = {
@@ -65,26 +70,44 @@ class Run {
     };
     this.runtime = runtime;
     this.pool = new Pool(plan);
-    this.journal = new Journal(plan.processes, observer, (stay) =>
-      this.chance.expose(stay.element, [stay]),
+    this.recorder = new Recorder(plan.processes, observer, (visit) =>
+      this.randomDecisions.startBoundaryEvents(visit.element, [visit]),
     );
-    this.cohorts = new Cohorts(this.journal.traces, observer.cluster, (cohort) => {
-      later(() => this.workshop.dismiss(cohort));
+    this.trackedClusters = new ClusterTracker(
+      this.recorder.traces,
+      observer.cluster,
+      (trackedCluster) => {
+        later(() => this.workers.releaseCluster(trackedCluster));
+      },
+    );
+    this.randomDecisions = new RandomDecisions(
+      runtime,
+      this.eventQueue,
+      random,
+      this.trackedClusters,
+    );
+    const { eventQueue, pool, recorder, trackedClusters, randomDecisions } = this;
+    this.workers = new SimulatedWorkers({
+      runtime,
+      eventQueue,
+      random,
+      pool,
+      recorder,
+      trackedClusters,
+      randomDecisions,
+      later,
     });
-    this.chance = new Chance(runtime, this.agenda, dice, this.cohorts);
-    const { agenda, pool, journal, cohorts, chance } = this;
-    this.workshop = new Workshop({ runtime, agenda, dice, pool, journal, cohorts, chance, later });
   }
 
   toEnd(): RunEnd {
-    const { plan, runtime, journal, startsAt: startedAt } = this;
+    const { plan, runtime, recorder, startsAt: startedAt } = this;
     for (const process of plan.processes) this.install(process);
-    const wasCutOff = plan.switchboard.during(this.chance, () => this.advance());
-    const endedAt = wasCutOff ? this.endsAt : Math.max(journal.lastEventAt, startedAt);
-    journal.abandon(endedAt);
-    const leftAt = leftovers(runtime, journal);
+    const wasCutOff = plan.hooks.during(this.randomDecisions, () => this.advance());
+    const endedAt = wasCutOff ? this.endsAt : Math.max(recorder.lastEventAt, startedAt);
+    recorder.abandon(endedAt);
+    const leftAt = remainingTokens(runtime, recorder);
     const resources = resourceUse(this.pool, startedAt, endedAt);
-    return { startedAt, endedAt, wasCutOff, completed: journal.completed, leftAt, resources };
+    return { startedAt, endedAt, wasCutOff, completed: recorder.completed, leftAt, resources };
   }
 
   private install(process: ProcessPlan): void {
@@ -95,37 +118,37 @@ class Run {
   }
 
   private expectArrival(process: ProcessPlan, at: number, left: number): void {
-    // At the end of the whole run an arrival is left on the agenda, to show that it was cut off.
+    // An arrival after the end of the whole run stays queued, to show that the run was cut off.
     if (left === 0 || (at > process.endsAt && process.endsAt < this.endsAt)) return;
-    const keep = (): void => {
+    const run = (): void => {
       const started = this.runtime.start({ key: process.key });
       if (!started.ok) throw new RunFault(process.place, started.problem.message);
       this.pending.push(() =>
-        this.expectArrival(process, at + this.dice.time(process.arrival), left - 1),
+        this.expectArrival(process, at + this.random.time(process.arrival), left - 1),
       );
     };
-    this.agenda.add({ at, isLive: () => true, keep });
+    this.eventQueue.add({ at, isLive: () => true, run });
   }
 
-  /** Tells whether the simulated period ended first. */
+  /** Runs until nothing is left to do. Returns true if the simulated period ended first. */
   private advance(): boolean {
-    const { runtime, agenda, pool } = this;
+    const { runtime, eventQueue, pool } = this;
     for (;;) {
       const timerAt = runtime.nextDueAt ?? Infinity;
       const shiftAt = pool.nextShift(runtime.now);
-      const at = Math.min(agenda.nextAt, timerAt, shiftAt);
+      const at = Math.min(eventQueue.nextAt, timerAt, shiftAt);
       if (at === Infinity) return false;
       if (at > this.endsAt) return true;
       this.checkForEndlessness(at);
       if (at > runtime.now || at === timerAt) runtime.advanceTo(at);
       if (at === shiftAt) pool.dispatch(at);
-      else if (at !== timerAt) agenda.keepNext();
+      else if (at !== timerAt) eventQueue.runNext();
       for (let action = this.pending.shift(); action; action = this.pending.shift()) action();
     }
   }
 
   private checkForEndlessness(at: number): void {
-    const { sinceProgress, traces } = this.journal;
+    const { sinceProgress, traces } = this.recorder;
     const isLooping = sinceProgress > ENDLESS.events + ENDLESS.perInstance * traces.size;
     if (!isLooping && at < LAST_INSTANT) return;
     const [oldest] = traces.values();
@@ -138,22 +161,24 @@ class Run {
     );
   }
 
-  private hear(streamId: string, { events, effects }: Outcome): void {
+  private onEvents(streamId: string, { events, effects }: Outcome): void {
     const { now } = this.runtime;
-    if (isClusterId(streamId)) this.cohorts.hear(streamId, events as ClusterEvent[], now);
-    else this.journal.hear(streamId, events as InstanceEvent[], now);
-    for (const effect of effects) this.answer(effect);
+    if (isClusterId(streamId))
+      this.trackedClusters.onEvents(streamId, events as ClusterEvent[], now);
+    else this.recorder.onEvents(streamId, events as InstanceEvent[], now);
+    for (const effect of effects) this.onEffect(effect);
   }
 
-  private answer(effect: Effect): void {
+  private onEffect(effect: Effect): void {
     if (effect.type === 'close' && effect.kind === 'job') {
-      this.pending.push(() => this.workshop.close(effect.id));
+      this.pending.push(() => this.workers.close(effect.id));
     }
     if (effect.type !== 'open') return;
     const { wait } = effect;
     const element = this.elementOf(wait);
-    if (element && wait.kind === 'job') this.pending.push(() => this.workshop.offer(wait, element));
-    else if (element?.wait && wait.kind === 'subscription') this.chance.await(wait, element);
+    if (element && wait.kind === 'job') this.pending.push(() => this.workers.offer(wait, element));
+    else if (element?.wait && wait.kind === 'subscription')
+      this.randomDecisions.scheduleCatchEvent(wait, element);
   }
 
   private elementOf(wait: { definitionId: string; elementId: string }): ElementPlan | undefined {

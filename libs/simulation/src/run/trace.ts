@@ -1,12 +1,12 @@
 import type { XesAttributes, XesEvent } from '@millrace/xes';
 import type { BatchPlan, ElementPlan, ProcessPlan } from '../plan/plan';
 import { SECOND } from '../time/units';
-import type { Cohort } from './cohorts';
+import type { TrackedCluster } from './cluster-tracker';
 import type { Execution } from './execution';
 import type { InstanceRecord } from './records';
 
 /** A token at a task or a sub-process. */
-export interface Stay {
+export interface Visit {
   trace: Trace;
   token: number;
   element: ElementPlan;
@@ -14,19 +14,19 @@ export interface Stay {
   offeredAt: number;
   startedAt?: number;
   execution?: Execution;
-  /** What `Execution.join` gave. */
-  reading: number;
+  /** The value that `Execution.join` returned. */
+  costAtJoin: number;
   isOpen: boolean;
 }
 
-/** What has happened to one instance so far. Lengths are milliseconds. */
+/** What has happened to one instance so far. Durations are milliseconds. */
 export class Trace {
   readonly events: XesEvent[] = [];
   /** By token. */
-  readonly stays = new Map<number, Stay>();
-  /** The token of each membership of a batch. */
+  readonly visits = new Map<number, Visit>();
+  /** The token for each batch member id. */
   members?: Map<string, number>;
-  cohorts?: Map<BatchPlan, Cohort>;
+  trackedClusters?: Map<BatchPlan, TrackedCluster>;
   /** What was drawn for the element that is about to complete. */
   drawn?: { elementId?: string; values: XesAttributes };
   waiting = 0;

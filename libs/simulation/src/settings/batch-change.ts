@@ -20,7 +20,7 @@ const READERS = {
 
 type BatchSetting = keyof typeof READERS;
 
-/** What to try in place of the model's batch configuration. What it leaves out stays. */
+/** Overrides for the model's batch configuration. Omitted settings keep the model's value. */
 export type BatchChange = { [Name in BatchSetting]?: ReturnType<(typeof READERS)[Name]> };
 
 export const BATCH_SETTINGS = Object.keys(READERS) as BatchSetting[];
@@ -50,7 +50,7 @@ export function changeBatch(
   };
 }
 
-/** Text is a complaint. */
+/** Returns a string if the change is invalid: the error message. */
 function changeRule(
   base: ActivationRule | null,
   change: BatchChange,

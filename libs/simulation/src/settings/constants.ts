@@ -8,5 +8,5 @@ export const WEEKDAYS = [
   'SUNDAY',
 ];
 
-/** Of the members of one resource, each of which is kept in memory. */
+/** The most members that one resource may have, because each is kept in memory. */
 export const MAX_QUANTITY = 1_000_000;

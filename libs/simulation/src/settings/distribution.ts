@@ -54,8 +54,8 @@ export function meanOf(distribution: Distribution): number {
   }
 }
 
-/** Says why nothing can be drawn from it, and what to do. */
-export function complaintAbout(distribution: Distribution): string | undefined {
+/** Returns an error message with a remedy if the distribution is invalid. */
+export function checkDistribution(distribution: Distribution): string | undefined {
   if (distribution.type === 'choice') {
     const { choices } = distribution;
     if (choices.some(({ weight }) => weight < 0)) return 'A weight is negative. Use 0 or more.';
@@ -63,8 +63,8 @@ export function complaintAbout(distribution: Distribution): string | undefined {
     return 'No value can be drawn. Give at least one a weight above 0.';
   }
   const [first = 0, second = 0, third = 0] = distribution.parameters;
-  const unless = (holds: boolean, complaint: string): string | undefined =>
-    holds ? undefined : complaint;
+  const unless = (holds: boolean, problem: string): string | undefined =>
+    holds ? undefined : problem;
   switch (distribution.type) {
     case 'constant':
       return undefined;

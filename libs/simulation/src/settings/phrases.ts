@@ -4,7 +4,7 @@ import { listOf } from '../findings';
 import { DAY_SECONDS } from '../time/units';
 import {
   type Choice,
-  complaintAbout,
+  checkDistribution,
   type Distribution,
   isFamily,
   isNumeric,
@@ -44,8 +44,8 @@ export function readTimed(value: Value): Timed | undefined {
 /** Such as `3`, `poisson(4)` or `choice(north=2, south=1)`. */
 export function readDistribution(value: Value): Distribution | undefined {
   const distribution = parseDistribution(value);
-  const complaint = distribution && complaintAbout(distribution);
-  return complaint ? value.reject(complaint) : distribution;
+  const problem = distribution && checkDistribution(distribution);
+  return problem ? value.reject(problem) : distribution;
 }
 
 function parseDistribution(value: Value): Distribution | undefined {

@@ -6,7 +6,7 @@ import { Tag } from './scylla/tag';
 import type { Settings, Source } from './settings';
 import { readYaml } from './yaml/document';
 
-/** Each file is known by its content. Of a setting that only one can have, the last holds. */
+/** Each file's format is detected from its content. For a single-valued setting, the last wins. */
 export function readSettings(sources: readonly Source[], findings: Findings): Settings {
   const settings: Settings = { timetables: [], resources: [], processes: [] };
   for (const source of sources) {

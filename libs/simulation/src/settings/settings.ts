@@ -1,4 +1,6 @@
-/** What the configuration files say, in whichever form, before it is held against the models. */
+/**
+ * The content of the configuration files, in either format, before it is checked against models.
+ */
 import type { BatchConfiguration, Result } from '@millrace/contracts';
 import type { Zone } from 'luxon';
 import type { Findings, Place } from '../findings';
@@ -7,7 +9,7 @@ import type { Distribution } from './distribution';
 import type { Moment } from './moment';
 
 export interface Source {
-  /** What faults call the file. */
+  /** The file's name in fault messages. */
   name: string;
   text: string;
 }
@@ -64,7 +66,7 @@ export interface Share {
 export interface ElementSettings {
   place: Place;
   id: string;
-  /** They count only if the element is in the model. */
+  /** These are reported only if the element is in the model. */
   findings: Findings;
   duration?: Timed;
   setUp?: Timed;
@@ -74,12 +76,12 @@ export interface ElementSettings {
   priority?: number;
   events?: (Share & { gap?: Timed })[];
   flows?: Share[];
-  /** Of a data object. */
+  /** The fields of a data object. */
   fields?: Field[];
   /** The variables that are drawn when the element completes. */
   draws?: Field[];
-  /** Counts only where the model has no batch configuration. */
-  olderBatch?: Result<BatchConfiguration | undefined>;
+  /** Applies only if the model has no batch configuration. */
+  fallbackBatch?: Result<BatchConfiguration | undefined>;
   /** Overrides the model. Null makes it an ordinary activity. */
   batch?: BatchChange | null;
 }

@@ -7,7 +7,10 @@ export function isNumber(text: string): boolean {
   return NUMBER.test(text) && Number.isFinite(Number(text));
 }
 
-/** One written value. Each way to read it gives undefined after a fault. */
+/**
+ * One value from a settings file. Each reader records a fault and returns undefined if it is
+ * invalid.
+ */
 export class Value {
   readonly text: string;
 
@@ -30,7 +33,7 @@ export class Value {
     return new Value(this.name, text, this.place, this.findings);
   }
 
-  /** What stands between its commas. */
+  /** Its comma-separated parts. */
   get parts(): Value[] {
     return this.text.split(',').flatMap((text) => this.part(text).given ?? []);
   }
@@ -63,7 +66,7 @@ export class Value {
   }
 
   whole(least = -Infinity, most = Infinity): number | undefined {
-    // Where the point groups digits, 1.000 means a thousand.
+    // Refuses 1.000, which means a thousand in locales that group digits with a point.
     const isPlain = /^[+-]?\d+(\.0{1,2})?$/.test(this.text);
     const value = isPlain ? Number(this.text) : NaN;
     if (Number.isSafeInteger(value) && value >= least && value <= most) return value;

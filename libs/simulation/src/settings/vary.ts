@@ -57,7 +57,7 @@ function changeOf(entry: ElementSettings, value: Value): Partial<ElementSettings
   const name = BATCH_SETTINGS.find((each) => each === value.name);
   if (!name) return { [value.name]: readTimed(value) };
   const { timeout, duedate, ...others } = entry.batch ?? {};
-  // Either of the two takes the place of the other.
+  // A timeout replaces a due date, and a due date replaces a timeout.
   const kept = name === 'timeout' || name === 'duedate' ? others : entry.batch;
   return { batch: { ...kept, ...readBatchSetting(name, value) } };
 }

@@ -5,7 +5,7 @@ import { DAY, MINUTE, SECOND, WEEK } from './units';
 /** 1 January 1970 was a Thursday. */
 const FIRST_MONDAY = 4 * DAY;
 
-/** The weeks of a zone. To ask a region for its offset is slow, so it is asked once a week. */
+/** The weeks of a time zone. Looking up a region's offset is slow, so it is cached per week. */
 export class Calendar {
   private readonly offsets = new Map<number, number>();
 
@@ -28,7 +28,10 @@ export class Calendar {
     return this.instantShowing(FIRST_MONDAY + week * WEEK + seconds * SECOND);
   }
 
-  /** `local` is the time on the zone's clocks, as if it were UTC. Of a repeated hour, the first. */
+  /**
+   * `local` is the time on the zone's clocks, as if it were UTC. A repeated time gives its first
+   * instant.
+   */
   instantShowing(local: number): number {
     const [first] = instantsShowing(local, (time) => this.offsetAt(time) * MINUTE);
     return first;

@@ -24,7 +24,7 @@ export function endOfWork(timetables: readonly Timetable[], from: number, work: 
   return LAST_INSTANT;
 }
 
-/** How much of a period is on duty. `visit` is shown each part that is. */
+/** How much of a period is on duty. `visit` is called for each part that is on duty. */
 export function dutyBetween(
   timetables: readonly Timetable[],
   from: number,

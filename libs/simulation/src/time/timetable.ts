@@ -2,7 +2,7 @@ import type { WeekSpan } from '../settings/settings';
 import type { Calendar } from './calendar';
 import { WEEK_SECONDS } from './units';
 
-/** A stretch of time that is wholly on duty or wholly off. The next may be of the same kind. */
+/** A period that is wholly on duty or wholly off duty. The next period may be of the same kind. */
 export interface Stretch {
   from: number;
   until: number;
@@ -38,7 +38,8 @@ export class WeeklyTimetable implements Timetable {
 
   at(time: number): Stretch {
     if (time >= this.last.from && time < this.last.until) return this.last;
-    // Where clocks change at midnight, a time may belong to the week beside the one that it shows.
+    // If clocks change at midnight, an instant may belong to the week next to that of its local
+    // time.
     for (let week = this.calendar.weekOf(time); ;) {
       const found = this.stretchesOf(week).find(({ until }) => time < until);
       if (found && time >= found.from) return (this.last = found);

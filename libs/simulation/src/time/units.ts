@@ -1,4 +1,4 @@
-/** Instants and the lengths between them are milliseconds. Settings and figures are seconds. */
+/** Instants and durations are milliseconds. Settings and reported figures are seconds. */
 export const SECOND = 1000;
 export const MINUTE = 60 * SECOND;
 export const DAY = 24 * 60 * MINUTE;
@@ -7,5 +7,5 @@ export const WEEK = 7 * DAY;
 export const DAY_SECONDS = DAY / SECOND;
 export const WEEK_SECONDS = WEEK / SECOND;
 
-/** No run goes beyond it: the logs write years with four digits. */
+/** No run goes beyond this instant, because the logs write years with four digits. */
 export const LAST_INSTANT = Date.UTC(9999, 0);

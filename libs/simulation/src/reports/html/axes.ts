@@ -24,7 +24,7 @@ export function ticksBetween(from: number, to: number, step: number): number[] {
   return Array.from({ length }, (_, index) => (first + index) * step + 0);
 }
 
-/** From a round number to a round number. */
+/** An axis that covers the range and begins and ends on round numbers. */
 export function axisAround(title: string, least: number, most: number, minStep = 0): Axis {
   const step = Math.max(roundStep((most - least || most) / 6), minStep);
   const from = Math.floor(least / step) * step;

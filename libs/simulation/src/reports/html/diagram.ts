@@ -102,7 +102,7 @@ function drawEdge({ points, name, label }: Edge): Markup {
   return markup`<polyline class="flow" points="${line}"/>${label && drawCaption(name, label)}\n`;
 }
 
-/** Text that hangs from the top of its box. */
+/** Draws text aligned to the top of its box. */
 function drawCaption(text: string, { x, y, width }: Box): Markup {
   return drawLines(wrap(text, Math.max(width, 96)), x + width / 2, y);
 }

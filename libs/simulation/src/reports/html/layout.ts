@@ -1,4 +1,4 @@
-/** Where the modeller put things: the diagram interchange part of a BPMN file. */
+/** Reads the positions of elements from the diagram interchange part of a BPMN file. */
 import {
   attribute,
   child,
@@ -35,7 +35,7 @@ export interface Layout {
 
 const MARGIN = 32;
 
-/** One for each diagram that shows some of the process. */
+/** One layout for each diagram that shows a part of the process. */
 export function layoutsOf(process: ProcessPlan): Layout[] {
   const parts = partsOf(process);
   const planes = children(process.definitions, 'BPMNDiagram').flatMap((each) =>
@@ -58,7 +58,7 @@ export function layoutsOf(process: ProcessPlan): Layout[] {
       ...shapes.flatMap(({ box, label }) => [box, label ?? box]),
       ...edges.flatMap(({ points }) => points),
     ];
-    // The larger first, so that what lies in a sub-process or on a task is drawn over it.
+    // Larger shapes first, so that elements in a sub-process or on a task are drawn over it.
     shapes.sort((a, b) => b.box.width * b.box.height - a.box.width * a.box.height);
     return shapes.length > 0 ? { shapes, edges, bounds: boundsOf(boxes) } : [];
   });

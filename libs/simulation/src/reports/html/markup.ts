@@ -1,6 +1,6 @@
 import { escapeXml } from '@millrace/xml';
 
-/** Text that is markup already. Anything else is escaped on its way into a page. */
+/** Text that is already markup. Any other text is escaped when it is inserted into a page. */
 export class Markup {
   constructor(readonly text: string) {}
 }

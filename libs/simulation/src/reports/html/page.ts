@@ -47,7 +47,7 @@ svg text { fill: var(--ink) }
 @media print { body { background: none } section { break-inside: avoid } }
 `);
 
-/** One file that needs nothing else, and runs nothing. */
+/** A self-contained HTML page without scripts. */
 export function page(
   title: string,
   subtitle: string,
@@ -68,7 +68,7 @@ export function page(
 <h1>${title}</h1>
 <p>${subtitle}</p>
 ${body}
-${warnings.length > 0 && row(card('Warnings', 'These may bear on the figures.', list))}
+${warnings.length > 0 && row(card('Warnings', 'These may affect the figures.', list))}
 </main></body>
 </html>
 `.text;

@@ -87,10 +87,10 @@ function tiles({ confidence, ...figures }: ProcessSummary): Markup {
 function activityCard(process: ProcessSummary): Markup {
   const { activities } = process;
   const longest = Math.max(...activities.map((each) => each.waiting_mean_s ?? 0));
-  const dearest = Math.max(...activities.map((each) => each.work_cost));
+  const highestCost = Math.max(...activities.map((each) => each.work_cost));
   const content = table(activityTable(process), (index, column) => {
     if (column === 2) return meter(activities[index]?.waiting_mean_s, longest, 'warm');
-    return column === 4 ? meter(activities[index]?.work_cost, dearest) : undefined;
+    return column === 4 ? meter(activities[index]?.work_cost, highestCost) : undefined;
   });
   return card(
     'Activities',
@@ -112,10 +112,10 @@ function batchCard({
 
 function resourceCard(summary: Summary): Markup {
   const { resources, duty_cost: cost, duty_cost_per_instance: each } = summary;
-  const dearest = Math.max(...resources.map((resource) => resource.duty_cost));
+  const highestCost = Math.max(...resources.map((resource) => resource.duty_cost));
   const content = table(resourceTable(summary), (index, column) => {
     if (column === 2) return meter(resources[index]?.workload, 1, 'warm');
-    return column === 3 ? meter(resources[index]?.duty_cost, dearest) : undefined;
+    return column === 3 ? meter(resources[index]?.duty_cost, highestCost) : undefined;
   });
   const caption =
     'Workload is the share of time on duty that is spent at work. ' +

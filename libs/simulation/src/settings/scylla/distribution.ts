@@ -1,7 +1,7 @@
 import { listOf } from '../../findings';
 import { DAY_SECONDS } from '../../time/units';
 import {
-  complaintAbout,
+  checkDistribution,
   type Distribution,
   isFamily,
   isNumeric,
@@ -31,25 +31,26 @@ const NAMES = [...Object.keys(PARAMETERS).map((family) => `${family}Distribution
 
 export function readTimed(tag: Tag | undefined): Timed | undefined {
   if (!tag) return undefined;
-  const unitSeconds = tag.knows(['timeUnit']).attribute('timeUnit').oneOf(TIME_UNITS);
+  const unitSeconds = tag.allows(['timeUnit']).attribute('timeUnit').oneOf(TIME_UNITS);
   const distribution = readDistribution(tag);
   if (!distribution || !unitSeconds) return undefined;
   if (isNumeric(distribution)) return { place: tag.place, distribution, unitSeconds };
-  return tag.fault(`An entry of <${tag.name}> is no number. Give values such as 12 or 0.5.`);
+  return tag.fault(`An entry of <${tag.name}> is not a number. Give values such as 12 or 0.5.`);
 }
 
 export function readField(tag: Tag): Field | undefined {
-  const name = tag.knows(['type']).attribute('name').required();
+  const name = tag.allows(['type']).attribute('name').required();
   const type = tag.attribute('type').oneOf(FIELD_TYPES);
   const distribution = readDistribution(tag);
   if (!name || !type || !distribution) return undefined;
-  const isTruths =
+  const isBoolean =
     type === 'boolean' &&
     distribution.type === 'choice' &&
     distribution.choices.every(({ value }) => /^(true|false)$/i.test(value));
-  if (type === 'string' || isTruths || isNumeric(distribution)) return { name, type, distribution };
+  if (type === 'string' || isBoolean || isNumeric(distribution))
+    return { name, type, distribution };
   return tag.fault(
-    `An entry of the field "${name}" is no number. Correct it, or use type="string".`,
+    `An entry of the field "${name}" is not a number. Correct it, or use type="string".`,
   );
 }
 
@@ -66,13 +67,13 @@ function readDistribution(holder: Tag): Distribution | undefined {
   }
   const family = tag.name.replace('Distribution', '');
   const distribution = isFamily(family) ? readParameters(tag, family) : readEntries(tag);
-  const complaint = distribution && complaintAbout(distribution);
-  return complaint ? tag.fault(`<${tag.name}>: ${complaint}`) : distribution;
+  const problem = distribution && checkDistribution(distribution);
+  return problem ? tag.fault(`<${tag.name}>: ${problem}`) : distribution;
 }
 
 function readParameters(tag: Tag, type: keyof typeof PARAMETERS): Distribution | undefined {
   const names = PARAMETERS[type];
-  tag.knows([], [...names, 'standardDeviation']);
+  tag.allows([], [...names, 'standardDeviation']);
   const parameters = names.flatMap((name) => {
     if (tag.all(name).length > 0) return tag.text(name).number() ?? [];
     return tag.fault(`<${tag.name}> has no <${name}>. Add it, with a number as its text.`) ?? [];
@@ -81,9 +82,9 @@ function readParameters(tag: Tag, type: keyof typeof PARAMETERS): Distribution |
 }
 
 function readEntries(tag: Tag): Distribution | undefined {
-  const entries = tag.knows([], ['entry']).all('entry');
+  const entries = tag.allows([], ['entry']).all('entry');
   const choices = entries.flatMap((entry) => {
-    const value = entry.knows(['value', 'frequency'], []).attribute('value').text;
+    const value = entry.allows(['value', 'frequency'], []).attribute('value').text;
     const weight = entry.attribute('frequency').number();
     return weight === undefined ? [] : { value, weight };
   });

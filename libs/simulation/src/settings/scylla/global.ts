@@ -8,7 +8,7 @@ const DAYS = Object.fromEntries(WEEKDAYS.map((name, index) => [name, index * DAY
 const ORDER_KEYS = { priority: 'priority', simulationTime: 'simulationTime' } as const;
 
 export function readGlobal(root: Tag, settings: Settings): void {
-  root.knows(
+  root.allows(
     [],
     ['randomSeed', 'zoneOffset', 'resourceAssignmentOrder', 'timetables', 'resourceData'],
   );
@@ -25,19 +25,19 @@ export function readGlobal(root: Tag, settings: Settings): void {
 }
 
 function readTimetable(tag: Tag): TimetableSettings {
-  const id = tag.knows([], ['timetableItem']).attribute('id').required() ?? '';
+  const id = tag.allows([], ['timetableItem']).attribute('id').required() ?? '';
   return { place: tag.place, id, spans: tag.all('timetableItem').map(readItem) };
 }
 
 function readItem(tag: Tag): WeekSpan {
-  tag.knows(['from', 'to', 'beginTime', 'endTime'], []);
+  tag.allows(['from', 'to', 'beginTime', 'endTime'], []);
   const at = (day: string, time: string): number =>
     (tag.attribute(day).oneOf(DAYS) ?? 0) + (tag.attribute(time).timeOfDay() ?? 0);
   return [at('from', 'beginTime'), at('to', 'endTime')];
 }
 
 function readResource(tag: Tag): ResourceSettings {
-  tag.knows(
+  tag.allows(
     ['defaultQuantity', 'defaultCost', 'defaultTimeUnit', 'defaultTimetableId'],
     ['instance'],
   );
@@ -48,7 +48,7 @@ function readResource(tag: Tag): ResourceSettings {
   const timetableId = tag.attribute('defaultTimetableId').given?.text;
 
   const members = tag.all('instance').map((member) => {
-    member.knows(['cost', 'timeUnit', 'timetableId'], []);
+    member.allows(['cost', 'timeUnit', 'timetableId'], []);
     const ownCost = member.attribute('cost').given?.cost() ?? cost;
     const ownUnit = member.attribute('timeUnit').given?.oneOf(TIME_UNITS) ?? unit;
     return {

@@ -25,7 +25,7 @@ const ATTRIBUTES = [
 ];
 
 export function readProcess(tag: Tag, settings: Settings): void {
-  const key = tag.knows(ATTRIBUTES).attribute('processRef').required();
+  const key = tag.allows(ATTRIBUTES).attribute('processRef').required();
   const instances = tag.attribute('processInstances').whole(0) ?? 0;
   const start = readMoment(tag.attribute('startDateTime'));
   const end = tag.attribute('endDateTime').given && readMoment(tag.attribute('endDateTime'));
@@ -62,14 +62,14 @@ function readEntries(parent: Tag, own: readonly string[], entries: Entries): voi
 
 function readerOf(name: string): ((tag: Tag) => Content) | undefined {
   if (name === 'task' || name.endsWith('Task') || name === 'callActivity') {
-    return (tag) => readActivity(tag.knows([], ACTIVITY_PARTS));
+    return (tag) => readActivity(tag.allows([], ACTIVITY_PARTS));
   }
   switch (name) {
     case 'subProcess':
-      return (tag) => readActivity(tag.knows([]));
+      return (tag) => readActivity(tag.allows([]));
     case 'startEvent':
     case 'catchEvent':
-      return (tag) => ({ wait: readTimed(tag.knows([], ['arrivalRate']).one('arrivalRate')) });
+      return (tag) => ({ wait: readTimed(tag.allows([], ['arrivalRate']).one('arrivalRate')) });
     case 'exclusiveGateway':
     case 'inclusiveGateway':
       return readGateway;
@@ -87,31 +87,31 @@ function readActivity(tag: Tag): Content {
     setUp: readTimed(tag.one('setUpDuration')),
     needs: tag.listed('resources', 'resource').map(readNeed),
     events: tag.listed('boundaryEvents', 'boundaryEvent').map((event) => ({
-      ...readShare(event.knows([], ['eventProbability', 'arrivalRate']), 'eventProbability'),
+      ...readShare(event.allows([], ['eventProbability', 'arrivalRate']), 'eventProbability'),
       gap: readTimed(event.one('arrivalRate')),
     })),
-    olderBatch: readBatch(tag.place.resource, tag.xml),
+    fallbackBatch: readBatch(tag.place.resource, tag.xml),
   };
 }
 
 function readNeed(tag: Tag): NeedSettings {
-  const assignment = tag.knows(['amount'], ['assignmentDefinition']).one('assignmentDefinition');
+  const assignment = tag.allows(['amount'], ['assignmentDefinition']).one('assignmentDefinition');
   return {
     place: tag.place,
     type: tag.attribute('id').required() ?? '',
     amount: tag.attribute('amount').whole(0) ?? 1,
-    priority: assignment?.knows([], ['priority']).text('priority').given?.whole(),
+    priority: assignment?.allows([], ['priority']).text('priority').given?.whole(),
   };
 }
 
 function readGateway(tag: Tag): Content {
-  const flows = tag.knows([], ['outgoingSequenceFlow']).all('outgoingSequenceFlow');
+  const flows = tag.allows([], ['outgoingSequenceFlow']).all('outgoingSequenceFlow');
   const name = 'branchingProbability';
-  return { flows: flows.map((flow) => readShare(flow.knows([], [name]), name)) };
+  return { flows: flows.map((flow) => readShare(flow.allows([], [name]), name)) };
 }
 
 function readData(tag: Tag): Content {
-  const fields = tag.knows([], ['field']).all('field');
+  const fields = tag.allows([], ['field']).all('field');
   return { fields: fields.flatMap((field) => readField(field) ?? []) };
 }
 

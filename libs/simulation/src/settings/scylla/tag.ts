@@ -8,7 +8,7 @@ const COMMENTS = ['id', 'name', 'targetNamespace'];
 export class Tag {
   readonly place: Place;
 
-  /** `elementId` is that of the BPMN element which it is about. */
+  /** `elementId` is the id of the BPMN element that this tag configures. */
   constructor(
     resource: string,
     readonly xml: XmlElement,
@@ -39,7 +39,7 @@ export class Tag {
 
   /** The items of a list such as `timetables/timetable`. */
   listed(list: string, item: string): Tag[] {
-    return this.all(list).flatMap((each) => each.knows([], [item]).all(item));
+    return this.all(list).flatMap((each) => each.allows([], [item]).all(item));
   }
 
   attribute(name: string): Value {
@@ -52,8 +52,10 @@ export class Tag {
     return new Value(`<${name}>`, child?.xml.text, (child ?? this).place, this.findings);
   }
 
-  /** Warns of anything else. Without `children`, the caller looks at those itself. */
-  knows(attributes: readonly string[], children?: readonly string[]): this {
+  /**
+   * Warns about any other attribute or child. Without `children`, the caller checks the children.
+   */
+  allows(attributes: readonly string[], children?: readonly string[]): this {
     for (const { name, namespace } of this.xml.attributes) {
       if (namespace !== '' || attributes.includes(name) || COMMENTS.includes(name)) continue;
       this.warn(`<${this.name}> has no attribute "${name}", so it is skipped. Check the spelling.`);

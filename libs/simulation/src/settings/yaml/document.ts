@@ -14,7 +14,7 @@ export function readYaml(source: Source, settings: Settings, findings: Findings)
   const file = root.fields('seed', 'timeZone', 'timetables', 'resources', 'processes');
   settings.seed = file.seed.given?.value.seed() ?? settings.seed;
   settings.zone = file.timeZone.given?.value.zone() ?? settings.zone;
-  // Whoever writes a priority means it. Only Scylla's files have to say so.
+  // In YAML, priorities always apply. Only Scylla's files have to enable them.
   settings.order ??= ['priority'];
   for (const item of file.timetables.entries) settings.timetables.push(readTimetable(item));
   for (const item of file.resources.entries) settings.resources.push(readResource(item));

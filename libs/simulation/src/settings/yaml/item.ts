@@ -9,7 +9,7 @@ interface Origin {
   resolve(node: unknown): unknown;
 }
 
-/** A key of a YAML file with what stands under it, which may be nothing. */
+/** A key of a YAML file with its value, which may be empty. */
 export class Item {
   private readonly node: unknown;
 
@@ -42,7 +42,7 @@ export class Item {
     return new Value(this.name, texts.join(', '), this.place, this.findings);
   }
 
-  /** One value stands for a list of one. */
+  /** A single value counts as a list of one. */
   get items(): Item[] {
     if (!isSeq(this.node)) return this.given ? [this] : [];
     return this.node.items.map((node) => this.inner(this.name, node, node));

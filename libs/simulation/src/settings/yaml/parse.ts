@@ -3,10 +3,10 @@ import type { Findings } from '../../findings';
 import type { Source } from '../settings';
 import { Item } from './item';
 
-/** Text that is copied from a web page has them where YAML needs a space. */
+/** Text copied from a web page often has no-break spaces where YAML needs plain ones. */
 const NO_BREAK_SPACE = /(?:^ *|:)\u00a0/m;
 
-/** Every value is read as text, so that `09:00`, `no` and a 64-bit seed stay what they look like. */
+/** Every value is read as text, so YAML does not convert `09:00`, `no` or a 64-bit seed. */
 export function parseYaml({ name: resource, text }: Source, findings: Findings): Item | undefined {
   const lineCounter = new LineCounter();
   const document = parseDocument(text, { schema: 'failsafe', lineCounter, prettyErrors: false });

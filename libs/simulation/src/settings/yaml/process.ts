@@ -85,8 +85,8 @@ function readField({ name, value }: Item): Field[] {
 
 function typeOf(distribution: Distribution): Field['type'] {
   if (distribution.type !== 'choice' || isNumeric(distribution)) return 'double';
-  const isTruths = distribution.choices.every(({ value }) => /^(true|false)$/.test(value));
-  return isTruths ? 'boolean' : 'string';
+  const isBoolean = distribution.choices.every(({ value }) => /^(true|false)$/.test(value));
+  return isBoolean ? 'boolean' : 'string';
 }
 
 function readBatchChange(item: Item): BatchChange | null | undefined {

@@ -6,7 +6,7 @@ import {
 } from '@millrace/bpmn';
 import type { Zone } from 'luxon';
 import { type Findings, listOf, type Place } from '../findings';
-import type { Drawn } from '../random/dice';
+import type { Drawn } from '../random/random-streams';
 import type {
   ElementSettings,
   Field,
@@ -16,25 +16,25 @@ import type {
 } from '../settings/settings';
 import type { ModelFile } from './model-file';
 import type { ElementPlan, ResourcePlan } from './plan';
-import type { Switchboard } from './switchboard';
+import type { ExpressionHooks } from './expression-hooks';
 
-export interface Surroundings {
+export interface PlanContext {
   file: ModelFile;
   settings: ProcessSettings;
   seed: string;
   zone: Zone;
   resources: readonly ResourcePlan[];
   order: readonly OrderKey[];
-  switchboard: Switchboard;
+  hooks: ExpressionHooks;
   findings: Findings;
 }
 
-/** One process while it is made ready for simulation. */
-export class Draft {
+/** The working state of one process while it is prepared for simulation. */
+export class PlanBuilder {
   readonly file: ModelFile;
   readonly findings: Findings;
   readonly plans = new Map<string, ElementPlan>();
-  /** The names of all that is drawn anywhere in the process. */
+  /** The names of all variables that are drawn anywhere in the process. */
   readonly variables: ReadonlySet<string>;
   /** Where instances begin, unless the process has no start event. */
   readonly start?: ElementDescription;
@@ -42,10 +42,10 @@ export class Draft {
 
   constructor(
     readonly process: ProcessDescription,
-    readonly around: Surroundings,
+    readonly context: PlanContext,
   ) {
-    this.file = around.file;
-    this.findings = around.findings;
+    this.file = context.file;
+    this.findings = context.findings;
     this.byId = new Map(process.elements.map((each) => [each.id, each]));
     const starts = this.contentsOf(null).filter(({ kind }) => kind === 'startEvent');
     this.start =
@@ -61,7 +61,7 @@ export class Draft {
   }
 
   entryOf(id: string): ElementSettings | undefined {
-    return this.around.settings.elements.get(id);
+    return this.context.settings.elements.get(id);
   }
 
   contentsOf(id: string | null): ElementDescription[] {
@@ -87,24 +87,24 @@ export class Draft {
   }
 
   streamOf(elementId: string, purpose: string): string {
-    return JSON.stringify([this.around.seed, this.process.id, elementId, purpose]);
+    return JSON.stringify([this.context.seed, this.process.id, elementId, purpose]);
   }
 
   drawn<T>(what: T | undefined, elementId: string, purpose: string): Drawn<T> | undefined {
     return what ? { ...what, stream: this.streamOf(elementId, purpose) } : undefined;
   }
 
-  /** What is drawn when an element completes, by the names of the variables. */
+  /** The variables that are drawn when an element completes. */
   fieldsOf(element: ElementDescription): Field[] {
     const ofObjects = this.file.outputsOf(element.id).flatMap(({ name, ids }) => {
       const fields = ids.map((id) => this.entryOf(id)?.fields).find(Boolean) ?? [];
       return fields.map((field) => ({ ...field, name: `${name}.${field.name}` }));
     });
-    const atStart = element === this.start ? this.around.settings.draws : [];
+    const atStart = element === this.start ? this.context.settings.draws : [];
     return [...atStart, ...ofObjects, ...(this.entryOf(element.id)?.draws ?? [])];
   }
 
-  /** Whether the run has everything that an expression of the model reads. */
+  /** Whether the run draws every variable that the expression reads. */
   canEvaluate(expression: Expression): boolean {
     if (expression.constant !== undefined) return true;
     return (
@@ -112,13 +112,13 @@ export class Draft {
     );
   }
 
-  /** For a setting that cannot apply. Scylla's files may have such; in YAML it is a mistake. */
-  skip(place: Place, complaint: string, remedy: string): void {
-    if (this.around.settings.form === 'yaml') this.findings.fault(place, `${complaint} ${remedy}`);
-    else this.findings.warn(place, `${complaint} It is skipped.`);
+  /** Reports a setting that cannot apply: a warning in Scylla's files, a fault in YAML. */
+  skip(place: Place, problem: string, remedy: string): void {
+    if (this.context.settings.form === 'yaml') this.findings.fault(place, `${problem} ${remedy}`);
+    else this.findings.warn(place, `${problem} It is skipped.`);
   }
 
-  /** Those that belong to the element. Of two with one id, the last holds. */
+  /** Keeps the shares whose id is in `ids`. If an id occurs twice, the last share applies. */
   sharesAmong<T extends Share>(
     shares: readonly T[] = [],
     ids: readonly string[],
@@ -139,7 +139,7 @@ export class Draft {
   }
 }
 
-/** Three shares of 0.334 are meant to be all. */
+/** Tolerance for sums of probabilities: three times 0.334 is meant to be 1. */
 export const ROUNDING = 0.005;
 
 export function labelOf({ id, name }: { id: string; name: string | null }): string {

@@ -1,7 +1,7 @@
 import { type Driver, StepFailure } from './driver';
 
 /** The instances of one run, by the names that its steps use for them. */
-export class Cast {
+export class InstanceNames {
   private readonly named = new Map<string, string>();
   private startedLast?: string;
 
@@ -17,7 +17,7 @@ export class Cast {
     return this.named.get(name) ?? this.numbered(name);
   }
 
-  /** An instance that a step started wins over those that it went on to call or signal. */
+  /** Prefers the instance of the last start step to instances that it called or signalled. */
   private async latest(): Promise<string> {
     const id = this.startedLast ?? (await this.driver.instances()).at(-1)?.id;
     if (id === undefined) throw new StepFailure(['No instance has been started.']);

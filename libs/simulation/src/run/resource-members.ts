@@ -4,24 +4,30 @@ import { Fifo } from './fifo';
 
 export interface Member extends MemberPlan {
   resource: ResourcePlan;
-  /** As the logs have it. */
+  /** The member's name in the logs. */
   label: string;
   /** Milliseconds of work so far. */
   inUse: number;
-  /** Its place in the order of falling idle. */
-  turn: number;
+  /** Its position in the order in which members became idle. */
+  idleOrder: number;
 }
 
 /** The members of one resource during a run. */
-export class Staff {
+export class ResourceMembers {
   readonly members: Member[];
-  /** Those who share a timetable are on duty together, so they are counted together. */
+  /** Members that share a timetable are on duty together, so they share a queue. */
   private readonly idle: { timetable: Timetable; queue: Fifo<Member> }[];
-  private turn = 0;
+  private idleOrder = 0;
 
   constructor(resource: ResourcePlan) {
     this.members = resource.members.map((member) => {
-      return { ...member, resource, label: `${resource.id}_${member.name}`, inUse: 0, turn: 0 };
+      return {
+        ...member,
+        resource,
+        label: `${resource.id}_${member.name}`,
+        inUse: 0,
+        idleOrder: 0,
+      };
     });
     const timetables = new Set(this.members.map(({ timetable }) => timetable));
     this.idle = Array.from(timetables, (timetable) => ({ timetable, queue: new Fifo() }));
@@ -36,18 +42,19 @@ export class Staff {
     return count;
   }
 
-  /** Of those on duty, the one who has been idle longest. */
+  /** Takes the member on duty that has been idle longest. */
   take(now: number): Member | undefined {
     let longest: Fifo<Member> | undefined;
     for (const { timetable, queue } of this.idle) {
-      const isEarlier = queue.first && queue.first.turn < (longest?.first?.turn ?? Infinity);
+      const isEarlier =
+        queue.first && queue.first.idleOrder < (longest?.first?.idleOrder ?? Infinity);
       if (isEarlier && timetable.at(now).isOn) longest = queue;
     }
     return longest?.shift();
   }
 
   release(member: Member): void {
-    member.turn = this.turn++;
+    member.idleOrder = this.idleOrder++;
     this.idle.find(({ timetable }) => timetable === member.timetable)?.queue.push(member);
   }
 }

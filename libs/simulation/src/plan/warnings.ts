@@ -1,39 +1,39 @@
-/** Warnings of settings that are in order, and yet do less than their author would think. */
+/** Warns about settings that are valid but have less effect than their author may expect. */
 import { type Distribution, meanOf } from '../settings/distribution';
 import type { Timed } from '../settings/settings';
 import { priorityOf } from './activities';
-import type { Draft } from './draft';
+import type { PlanBuilder } from './plan-builder';
 import type { ElementPlan } from './plan';
 
-/** Half a second is lost on average, which is 5 % of this. */
+/** The clock drops half a second on average, which is 5 % of this time. */
 const SHORT_SECONDS = 10;
 
-export function raiseDoubts(draft: Draft, arrival: Timed): void {
-  doubtShortTime(draft, arrival);
-  for (const plan of draft.plans.values()) {
+export function addWarnings(builder: PlanBuilder, arrival: Timed): void {
+  warnAboutShortTime(builder, arrival);
+  for (const plan of builder.plans.values()) {
     if (plan.role === 'gate') continue;
-    for (const timed of [plan.duration, plan.setUp]) doubtShortTime(draft, timed);
-    doubtHazards(draft, plan);
+    for (const timed of [plan.duration, plan.setUp]) warnAboutShortTime(builder, timed);
+    warnAboutRandomEvents(builder, plan);
     if (plan.setUp && !plan.batch) {
       const remedy = 'To set up for each instance, use a batch with a maxBatchSize of 1.';
-      draft.findings.warn(plan.setUp.place, `A set-up time counts only in a batch. ${remedy}`);
+      builder.findings.warn(plan.setUp.place, `A set-up time counts only in a batch. ${remedy}`);
     }
   }
-  doubtPriorities(draft);
+  warnAboutPriorities(builder);
 }
 
-function doubtHazards(draft: Draft, { hazards, place }: ElementPlan): void {
-  for (const { eventId, weight, gap } of hazards) {
-    doubtShortTime(draft, gap);
+function warnAboutRandomEvents(builder: PlanBuilder, { randomEvents, place }: ElementPlan): void {
+  for (const { eventId, weight, gap } of randomEvents) {
+    warnAboutShortTime(builder, gap);
     if (weight === 0 || (gap && meanOf(gap.distribution) !== 0)) continue;
-    const complaint = `"${eventId}" does not occur after a time of 0.`;
-    draft.findings.warn(gap?.place ?? place, `${complaint} Give it 1 s or more.`);
+    const problem = `"${eventId}" does not occur after a time of 0.`;
+    builder.findings.warn(gap?.place ?? place, `${problem} Give it 1 s or more.`);
   }
 }
 
-function doubtPriorities({ around, findings }: Draft): void {
-  if (around.order.includes('priority')) return;
-  const entry = [...around.settings.elements.values()].find(
+function warnAboutPriorities({ context, findings }: PlanBuilder): void {
+  if (context.order.includes('priority')) return;
+  const entry = [...context.settings.elements.values()].find(
     (each) => priorityOf(each) !== undefined,
   );
   if (!entry) return;
@@ -41,14 +41,14 @@ function doubtPriorities({ around, findings }: Draft): void {
   findings.warn(entry.place, `Priorities have no effect. ${remedy}`);
 }
 
-function doubtShortTime({ findings }: Draft, timed: Timed | undefined): void {
+function warnAboutShortTime({ findings }: PlanBuilder, timed: Timed | undefined): void {
   if (!timed) return;
   const seconds = meanOf(timed.distribution) * timed.unitSeconds;
   if (seconds <= 0 || seconds >= SHORT_SECONDS || isWhole(timed.distribution, timed.unitSeconds)) {
     return;
   }
-  const complaint = 'The clock drops fractions of a second, so this time comes out too short.';
-  findings.warn(timed.place, `${complaint} If that matters, scale all times up.`);
+  const problem = 'The clock drops fractions of a second, so this time comes out too short.';
+  findings.warn(timed.place, `${problem} If that matters, scale all times up.`);
 }
 
 function isWhole(distribution: Distribution, unitSeconds: number): boolean {

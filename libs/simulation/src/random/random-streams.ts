@@ -10,8 +10,8 @@ import { samplerOf, type Uniform } from './samplers';
 import { pick, totalWeight } from './weights';
 
 /**
- * `stream` names the seed, the process, the element and the purpose. Each has numbers of its own,
- * so nothing is correlated, and a change to one setting leaves the draws of the others as they were.
+ * `stream` names the seed, the process, the element and the purpose. Each stream has its own random
+ * numbers, so draws are not correlated, and changing one setting leaves the other draws unchanged.
  */
 export type Drawn<T> = T & { stream: string };
 
@@ -19,11 +19,11 @@ export type FieldValue = string | number | boolean;
 
 const MAX_YEARS = 1000;
 const MAX_SECONDS = MAX_YEARS * 365 * DAY_SECONDS;
-/** 4.35 min are 261 s, though 4.35 * 60 is a little less. */
+/** Makes 4.35 min count as 261 s, although 4.35 * 60 is slightly less in floating point. */
 const ROUNDING = 1e-7;
 
-/** All the chance of one run. */
-export class Dice {
+/** All the random number streams of one run. */
+export class RandomStreams {
   private readonly sources = new Map<string, Uniform>();
   private readonly samplers = new Map<string, () => number | string>();
 
@@ -33,7 +33,7 @@ export class Dice {
     return this.sourceOf(stream)();
   }
 
-  /** In milliseconds, cut to whole seconds. Without a distribution, 0. */
+  /** Draws a time in milliseconds, rounded down to whole seconds. 0 without a distribution. */
   time(timed: Drawn<Timed> | undefined): number {
     if (!timed) return 0;
     const seconds = Number(this.draw(timed)) * timed.unitSeconds;

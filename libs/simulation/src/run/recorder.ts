@@ -6,29 +6,29 @@ import { SECOND } from '../time/units';
 import { dutyBetween } from '../time/duty';
 import type { Execution } from './execution';
 import type { Observer } from './records';
-import { type Stay, Trace } from './trace';
+import { type Visit, Trace } from './trace';
 
 type Event<Type> = Extract<InstanceEvent, { type: Type }>;
 
 /** Follows the engine's events, and keeps each instance's log and times until it ends. */
-export class Journal {
+export class Recorder {
   readonly traces = new Map<string, Trace>();
   readonly completed = new Map<ElementPlan, number>();
   lastEventAt = -Infinity;
   /** How many events there have been since an instance last began or ended. */
   sinceProgress = 0;
   private readonly started = new Map<ProcessPlan, number>();
-  /** Aborts, which the engine tells before their boundary event and the log after it. */
+  /** The engine reports an abort before its boundary event, but the log lists it after. */
   private aborts: XesEvent[] = [];
 
-  /** `onEnter` hears of each sub-process that starts with no resources to wait for. */
+  /** `onEnter` is called for each sub-process that starts without waiting for resources. */
   constructor(
     private readonly processes: readonly ProcessPlan[],
     private readonly observer: Required<Observer>,
-    private readonly onEnter: (stay: Stay) => void,
+    private readonly onEnter: (visit: Visit) => void,
   ) {}
 
-  hear(id: string, events: readonly InstanceEvent[], now: number): void {
+  onEvents(id: string, events: readonly InstanceEvent[], now: number): void {
     const trace = this.traces.get(id) ?? this.open(id, events[0], now);
     if (!trace) return;
     this.lastEventAt = now;
@@ -37,23 +37,23 @@ export class Journal {
     this.logAborts(trace);
   }
 
-  begin(stay: Stay, now: number, execution?: Execution): void {
-    stay.startedAt = now;
-    stay.execution = execution;
-    stay.reading = execution?.join(now) ?? 0;
+  begin(visit: Visit, now: number, execution?: Execution): void {
+    visit.startedAt = now;
+    visit.execution = execution;
+    visit.costAtJoin = execution?.join(now) ?? 0;
     this.lastEventAt = now;
-    this.log(stay.trace, {
-      name: stay.element.label,
+    this.log(visit.trace, {
+      name: visit.element.label,
       transition: 'start',
       time: now,
       resource: execution?.label,
     });
   }
 
-  /** Gives up the instances that are still under way. */
+  /** Records the instances that are still running as unfinished. */
   abandon(now: number): void {
     for (const trace of this.traces.values()) {
-      for (const stay of trace.stays.values()) if (stay.isOpen) stay.execution?.book(now);
+      for (const visit of trace.visits.values()) if (visit.isOpen) visit.execution?.book(now);
       this.observer.instance(trace.toRecord(false, now));
     }
   }
@@ -105,7 +105,7 @@ export class Journal {
   private enter(trace: Trace, { elementId, token }: Event<'ElementEntered'>, now: number): void {
     const element = trace.process.elements.get(elementId);
     if (element?.role !== 'task' && element?.role !== 'subProcess') return;
-    const stay: Stay = {
+    const visit: Visit = {
       trace,
       token,
       element,
@@ -113,17 +113,17 @@ export class Journal {
       offeredAt: now,
       startedAt: undefined,
       execution: undefined,
-      reading: 0,
+      costAtJoin: 0,
       isOpen: true,
     };
-    trace.stays.set(token, stay);
-    if (element.batch?.activityId !== elementId) this.beginUngated(stay, now);
+    trace.visits.set(token, visit);
+    if (element.batch?.activityId !== elementId) this.beginUngated(visit, now);
   }
 
-  private beginUngated(stay: Stay, now: number): void {
-    if (stay.element.role !== 'subProcess' || stay.element.needs.length > 0) return;
-    this.begin(stay, now);
-    this.onEnter(stay);
+  private beginUngated(visit: Visit, now: number): void {
+    if (visit.element.role !== 'subProcess' || visit.element.needs.length > 0) return;
+    this.begin(visit, now);
+    this.onEnter(visit);
   }
 
   private followMember(
@@ -133,11 +133,11 @@ export class Journal {
   ): void {
     trace.members ??= new Map();
     if (event.type === 'BatchArrived') trace.members.set(event.memberId, event.token);
-    const stay = trace.stays.get(trace.members.get(event.memberId) ?? -1);
-    if (stay && event.type === 'BatchReleased') this.beginUngated(stay, now);
+    const visit = trace.visits.get(trace.members.get(event.memberId) ?? -1);
+    if (visit && event.type === 'BatchReleased') this.beginUngated(visit, now);
     // The work of a batch task is done now, though the token waits for the other members.
-    if (stay?.element.role === 'task' && event.type === 'BatchFinished') {
-      this.close(stay, 'complete', now);
+    if (visit?.element.role === 'task' && event.type === 'BatchFinished') {
+      this.close(visit, 'complete', now);
     }
   }
 
@@ -166,14 +166,14 @@ export class Journal {
     transition: 'complete' | 'ate_abort',
     now: number,
   ): void {
-    const stay = trace.stays.get(token);
-    trace.stays.delete(token);
-    if (stay?.isOpen) this.close(stay, transition, now);
+    const visit = trace.visits.get(token);
+    trace.visits.delete(token);
+    if (visit?.isOpen) this.close(visit, transition, now);
   }
 
-  private close(stay: Stay, transition: 'complete' | 'ate_abort', now: number): void {
-    const { trace, element, execution, enabledAt, offeredAt, startedAt } = stay;
-    stay.isOpen = false;
+  private close(visit: Visit, transition: 'complete' | 'ate_abort', now: number): void {
+    const { trace, element, execution, enabledAt, offeredAt, startedAt } = visit;
+    visit.isOpen = false;
     const resource = execution?.label;
     const attributes = trace.takeDrawn(element);
     const event = { name: element.label, transition, time: now, resource, attributes };
@@ -185,7 +185,7 @@ export class Journal {
     const worked = isTask
       ? dutyBetween(execution?.timetables ?? [], from, now, trace.noteWork)
       : now - from;
-    const cost = execution ? execution.leave(now) - stay.reading : 0;
+    const cost = execution ? execution.leave(now) - visit.costAtJoin : 0;
     trace.waiting += from - enabledAt;
     trace.paused += now - from - worked;
     trace.cost += cost;
@@ -202,7 +202,7 @@ export class Journal {
       paused: (now - from - worked) / SECOND,
       cost,
       resources: resource,
-      cluster: element.batch && trace.cohorts?.get(element.batch)?.number,
+      cluster: element.batch && trace.trackedClusters?.get(element.batch)?.number,
     });
   }
 

@@ -1,21 +1,25 @@
-import type { Cast } from './cast';
+import type { InstanceNames } from './instance-names';
 import { type Completion, type Driver, StepFailure, type WorkRef } from './driver';
 import { describe } from './expect';
 import type { Step, StepOf } from './format';
 
 type Action = Exclude<Step, { kind: 'expect' | 'deploy' }>;
 
-/** Does what a step says, on whichever system the driver stands for. */
-export async function act(driver: Driver, cast: Cast, step: Action): Promise<void> {
+/** Performs a step through the driver. */
+export async function performStep(
+  driver: Driver,
+  instanceNames: InstanceNames,
+  step: Action,
+): Promise<void> {
   switch (step.kind) {
     case 'start':
-      return cast.add(await driver.start(step), step.as);
+      return instanceNames.add(await driver.start(step), step.as);
     case 'complete':
-      return complete(driver, cast, step);
+      return complete(driver, instanceNames, step);
     case 'fail':
-      return driver.fail(await findJob(driver, step.fail, await cast.find(step.in)), step);
+      return driver.fail(await findJob(driver, step.fail, await instanceNames.find(step.in)), step);
     case 'throwError': {
-      const jobId = await findJob(driver, step.throwError, await cast.find(step.in));
+      const jobId = await findJob(driver, step.throwError, await instanceNames.find(step.in));
       return driver.throwError(jobId, step);
     }
     case 'signal':
@@ -25,30 +29,35 @@ export async function act(driver: Driver, cast: Cast, step: Action): Promise<voi
     case 'record':
       return driver.record(step);
     case 'set':
-      return driver.setVariables(await cast.find(step.in), step.set);
+      return driver.setVariables(await instanceNames.find(step.in), step.set);
     case 'resolve':
-      return resolve(driver, step.resolve, await cast.find(step.in));
+      return resolve(driver, step.resolve, await instanceNames.find(step.in));
     case 'release':
-      return release(driver, step.release, await cast.find(step.in));
+      return release(driver, step.release, await instanceNames.find(step.in));
     case 'advance':
       return driver.advance(step.advance);
     case 'cancel':
-      return driver.control(await cast.find(step.cancel), step.kind);
+      return driver.control(await instanceNames.find(step.cancel), step.kind);
     case 'suspend':
-      return driver.control(await cast.find(step.suspend), step.kind);
+      return driver.control(await instanceNames.find(step.suspend), step.kind);
     case 'resume':
-      return driver.control(await cast.find(step.resume), step.kind);
+      return driver.control(await instanceNames.find(step.resume), step.kind);
   }
 }
 
-async function complete(driver: Driver, cast: Cast, step: StepOf<'complete'>): Promise<void> {
+async function complete(
+  driver: Driver,
+  instanceNames: InstanceNames,
+  step: StepOf<'complete'>,
+): Promise<void> {
   const { variables, records } = step;
   const completion: Completion = { variables, records };
   for (const [name, result] of Object.entries(step.members ?? {})) {
-    (completion.members ??= []).push({ instanceId: await cast.find(name), ...result });
+    (completion.members ??= []).push({ instanceId: await instanceNames.find(name), ...result });
   }
-  // The job that asks for records belongs to no instance that a scenario could name.
-  const instanceId = records && step.in === undefined ? undefined : await cast.find(step.in);
+  // The job that lists records belongs to no instance that a scenario could name.
+  const instanceId =
+    records && step.in === undefined ? undefined : await instanceNames.find(step.in);
   const [work] = await driver.work(step.complete, instanceId);
   if (!work) throw await missing(driver, `open user task or job at "${step.complete}"`, instanceId);
   return driver.complete(work, completion);

@@ -1,37 +1,37 @@
 import type { Expression, ExpressionScope } from '@millrace/bpmn';
 import { ok } from '@millrace/contracts';
-import type { Drawn, FieldValue } from '../random/dice';
+import type { Drawn, FieldValue } from '../random/random-streams';
 import type { Field } from '../settings/settings';
 import type { Split } from './splits';
 
-/** What a rewritten model asks of the run. */
-export interface Oracle {
+/** Supplies the choices and values that a rewritten model needs during a run. */
+export interface DecisionSource {
   /** The ids of the flows that a token takes. */
   choose(split: Split, scope: ExpressionScope): readonly string[];
   draw(field: Drawn<Field>): FieldValue;
 }
 
-/** Connects the expressions of models that are compiled once to whichever run is under way. */
-export class Switchboard {
-  private oracle?: Oracle;
+/** Models are compiled once. These hooks connect their expressions to the current run. */
+export class ExpressionHooks {
+  private source?: DecisionSource;
 
-  during<T>(oracle: Oracle, run: () => T): T {
-    this.oracle = oracle;
+  during<T>(source: DecisionSource, run: () => T): T {
+    this.source = source;
     try {
       return run();
     } finally {
-      this.oracle = undefined;
+      this.source = undefined;
     }
   }
 
-  /** The engine asks flow by flow, in this order, so the first question settles the others. */
+  /** The engine evaluates the flows in this order, so the first evaluation decides for all. */
   conditions(split: Split, flowIds: readonly string[]): Map<string, Expression> {
     let taken: readonly string[] = [];
     const conditionOf = (id: string, index: number): Expression => ({
       text: id,
       names: [],
       evaluate: (scope) => {
-        if (index === 0) taken = this.connected.choose(split, scope);
+        if (index === 0) taken = this.current.choose(split, scope);
         return ok(taken.includes(id));
       },
     });
@@ -39,11 +39,11 @@ export class Switchboard {
   }
 
   valueOf(field: Drawn<Field>): Expression {
-    return { text: field.name, names: [], evaluate: () => ok(this.connected.draw(field)) };
+    return { text: field.name, names: [], evaluate: () => ok(this.current.draw(field)) };
   }
 
-  private get connected(): Oracle {
-    if (!this.oracle) throw new Error('A simulated model was evaluated outside a run.');
-    return this.oracle;
+  private get current(): DecisionSource {
+    if (!this.source) throw new Error('A simulated model was evaluated outside a run.');
+    return this.source;
   }
 }

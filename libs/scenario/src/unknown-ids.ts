@@ -1,8 +1,8 @@
 import type { Model } from './coverage';
 import type { Expectation } from './format';
 
-/** An id that no model has would have passed 0 times, and have no clusters, whatever happened. */
-export function misspellingsIn(expectation: Expectation, models: readonly Model[]): string[] {
+/** Finds expected ids that no model has. An expectation of 0 for such an id could never fail. */
+export function unknownIdsIn(expectation: Expectation, models: readonly Model[]): string[] {
   const { passed = {}, batches = {}, instances = {} } = expectation;
   const elements = new Set(models.flatMap((model) => model.elements).map(({ id }) => id));
   const processes = new Set(models.map(({ processKey }) => processKey));

@@ -5,86 +5,90 @@ import { nextOccurrence } from '@millrace/schedule';
 import { RunFault } from '../findings';
 import type { ElementPlan } from '../plan/plan';
 import type { Branch, Split } from '../plan/splits';
-import type { Oracle } from '../plan/switchboard';
-import type { Dice, Drawn, FieldValue } from '../random/dice';
+import type { DecisionSource } from '../plan/expression-hooks';
+import type { RandomStreams, Drawn, FieldValue } from '../random/random-streams';
 import { pick, totalWeight } from '../random/weights';
 import type { Field } from '../settings/settings';
-import type { Agenda } from './agenda';
-import type { Cohorts } from './cohorts';
-import type { Stay } from './trace';
+import type { EventQueue } from './event-queue';
+import type { ClusterTracker } from './cluster-tracker';
+import type { Visit } from './trace';
 
-/** A series of boundary events that draws this many gaps of 0 in a row can draw nothing else. */
+/** After this many gaps of 0 in a row, a series of boundary events is taken to draw only 0. */
 const MAX_EMPTY_GAPS = 1000;
 
-/** Decides what production leaves to the outside: flows, data, and when events occur. */
-export class Chance implements Oracle {
+/** Draws what the environment decides in production: flows, data, and when events occur. */
+export class RandomDecisions implements DecisionSource {
   constructor(
     private readonly runtime: Runtime,
-    private readonly agenda: Agenda,
-    private readonly dice: Dice,
-    private readonly cohorts: Cohorts,
+    private readonly eventQueue: EventQueue,
+    private readonly random: RandomStreams,
+    private readonly trackedClusters: ClusterTracker,
   ) {}
 
   draw(field: Drawn<Field>): FieldValue {
-    return this.dice.value(field);
+    return this.random.value(field);
   }
 
   choose(split: Split, scope: ExpressionScope): readonly string[] {
     const { element } = split;
     const decide = (): string[] =>
       split.isExclusive ? this.chooseOne(split, scope) : this.chooseSome(split, scope);
-    // The flows out of the batch activity itself are each member's own affair.
-    const cohort =
+    // Each member chooses for itself among the flows that leave the batch activity.
+    const trackedCluster =
       element.batch?.activityId === element.id
         ? undefined
-        : this.cohorts.around(scope.instanceId, element);
-    return cohort ? cohort.together(scope.instanceId, element.id, decide) : decide();
+        : this.trackedClusters.clusterAt(scope.instanceId, element);
+    return trackedCluster
+      ? trackedCluster.decideOnce(scope.instanceId, element.id, decide)
+      : decide();
   }
 
   /** How long a catch event waits. */
   waitAt({ duration, wait }: ElementPlan): number {
     const { now } = this.runtime;
     const dueAt = (wait?.timer && nextOccurrence(wait.timer, now)) ?? now;
-    return dueAt - now + this.dice.time(duration);
+    return dueAt - now + this.random.time(duration);
   }
 
-  /** Lets a catch event occur when its time has come. */
-  await({ id }: SubscriptionWait, element: ElementPlan): void {
+  /** Schedules the occurrence of a catch event. */
+  scheduleCatchEvent({ id }: SubscriptionWait, element: ElementPlan): void {
     const instanceId = streamOf(id);
-    const cohort = this.cohorts.around(instanceId, element);
+    const trackedCluster = this.trackedClusters.clusterAt(instanceId, element);
     const draw = (): number => this.waitAt(element);
-    this.agenda.add({
-      at: this.runtime.now + (cohort ? cohort.together(instanceId, element.id, draw) : draw()),
+    this.eventQueue.add({
+      at:
+        this.runtime.now +
+        (trackedCluster ? trackedCluster.decideOnce(instanceId, element.id, draw) : draw()),
       isLive: () => this.runtime.waits.has(id),
-      keep: () => this.runtime.command(instanceId, { type: 'deliver', subscriptionIds: [id] }),
+      run: () => this.runtime.command(instanceId, { type: 'deliver', subscriptionIds: [id] }),
     });
   }
 
-  /** Begins the series of boundary events for those who have just started one execution. */
-  expose(element: ElementPlan, stays: readonly Stay[]): void {
-    if (element.hazards.length === 0) return;
-    if (element.batch?.activityId !== element.id) return this.drawHazard(element, stays);
-    for (const stay of stays) this.drawHazard(element, [stay]);
+  /** Starts drawing boundary events for the visits that have just begun one execution. */
+  startBoundaryEvents(element: ElementPlan, visits: readonly Visit[]): void {
+    if (element.randomEvents.length === 0) return;
+    if (element.batch?.activityId !== element.id) return this.drawBoundaryEvent(element, visits);
+    for (const visit of visits) this.drawBoundaryEvent(element, [visit]);
   }
 
-  private drawHazard(element: ElementPlan, stays: readonly Stay[]): void {
+  private drawBoundaryEvent(element: ElementPlan, visits: readonly Visit[]): void {
     for (let attempt = 0; attempt < MAX_EMPTY_GAPS; attempt++) {
-      const hazard = pick(element.hazards, this.dice.uniform(element.stream));
-      if (!hazard) return;
-      const gap = this.dice.time(hazard.gap);
+      const randomEvent = pick(element.randomEvents, this.random.uniform(element.stream));
+      if (!randomEvent) return;
+      const gap = this.random.time(randomEvent.gap);
       if (gap === 0) continue;
-      const isLive = (): boolean => stays.some(({ isOpen }) => isOpen);
-      const keep = (): void => {
-        for (const stay of stays) this.strike(stay, hazard.eventId);
-        if (isLive()) this.drawHazard(element, stays);
+      const isLive = (): boolean => visits.some(({ isOpen }) => isOpen);
+      const run = (): void => {
+        for (const visit of visits) this.triggerBoundaryEvent(visit, randomEvent.eventId);
+        if (isLive()) this.drawBoundaryEvent(element, visits);
       };
-      return this.agenda.add({ at: this.runtime.now + gap, isUrgent: true, isLive, keep });
+      return this.eventQueue.add({ at: this.runtime.now + gap, isUrgent: true, isLive, run });
     }
   }
 
-  private strike({ trace, token: number, isOpen }: Stay, eventId: string): void {
+  private triggerBoundaryEvent({ trace, token: number, isOpen }: Visit, eventId: string): void {
     const token = this.runtime.instances.get(trace.id)?.state.tokens.get(number);
-    // The boundary events of a loop belong to the whole, and not to its rounds.
+    // The boundary events of a loop belong to the loop as a whole, not to its iterations.
     const owner = token?.index === undefined ? token : token.parent;
     const wait = [...(owner?.waits ?? [])].find(
       (each) => each.kind === 'subscription' && each.elementId === eventId,
@@ -98,7 +102,7 @@ export class Chance implements Oracle {
     const reach = defaultFlowId === undefined ? totalWeight(branches) : 1;
     const branch =
       branches.find(({ test }) => test?.(scope)) ??
-      pick(branches, this.dice.uniform(element.stream) * reach);
+      pick(branches, this.random.uniform(element.stream) * reach);
     return [branch?.flowId ?? defaultFlowId ?? noWayOut(element)];
   }
 
@@ -113,13 +117,15 @@ export class Chance implements Oracle {
     return taken.length > 0 ? taken : [defaultFlowId ?? noWayOut(element)];
   }
 
-  /** With `needsOne`, the odds are those of drawing again until a flow is taken, in one pass. */
+  /**
+   * With `needsOne`, one pass gives the same odds as redrawing until at least one flow is taken.
+   */
   private drawEach(element: ElementPlan, branches: readonly Branch[], needsOne: boolean): Branch[] {
     const taken: Branch[] = [];
     branches.forEach((branch, index) => {
       const noneLeft = branches.slice(index).reduce((odds, { weight }) => odds * (1 - weight), 1);
       const reach = needsOne && taken.length === 0 ? 1 - noneLeft : 1;
-      if (this.dice.uniform(element.stream) * reach < branch.weight) taken.push(branch);
+      if (this.random.uniform(element.stream) * reach < branch.weight) taken.push(branch);
     });
     return taken;
   }
