@@ -10,6 +10,7 @@ import { Gate } from './access/gate';
 import { GatewayModule } from './gateway.module';
 import type { GatewaySettings } from './gateway-settings';
 import { HttpAdapter } from './http/adapter';
+import { watchIdleConnections } from './http/idle-connections';
 import { problemOf, sendProblem } from './http/problems';
 import { RequestBodies } from './http/request-bodies';
 import { Responses } from './http/responses';
@@ -48,13 +49,14 @@ export async function startGateway(
   app.get(Responses).attach(fastify);
   await serveAssets(fastify, settings.assets);
 
+  const closeIdleConnections = watchIdleConnections(fastify.server);
   await app.listen(settings.port, settings.host);
   return {
     close: async () => {
       app.get(Gate).close();
       app.get(LongPolls).close();
       // A kept-alive connection would otherwise stay open after its last answer.
-      const sweep = setInterval(() => fastify.server.closeIdleConnections(), 50);
+      const sweep = setInterval(closeIdleConnections, 50);
       await app.close().finally(() => clearInterval(sweep));
     },
   };
