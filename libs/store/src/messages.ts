@@ -29,6 +29,8 @@ export interface MessageRow extends MessageProgress, InEpoch {
   fingerprint: string | null;
   actor: string;
   request_id: string | null;
+  /** The trace that its delivery continues. */
+  traceparent?: string | null;
   /** JSON. It is emptied when the message is done. Null if it is large: `readContent` gives it. */
   content: string | null;
   bytes: number;
@@ -49,7 +51,7 @@ export type NewMessage = Omit<
 const MAX_INLINE_BYTES = 16 * 1024;
 
 const COLUMNS = `id, seq, org_id, name, key, sender_id, fingerprint, actor, request_id, published_at,
-  expires_at, remembered_until, stage, step, destination, outcome, ${EPOCH} AS epoch,
+  expires_at, remembered_until, stage, step, destination, outcome, traceparent, ${EPOCH} AS epoch,
   CASE WHEN octet_length(content) <= ${MAX_INLINE_BYTES} THEN content END AS content,
   octet_length(content) AS bytes,
   changed_at < now() - interval '${OVERDUE_MS} milliseconds' AS is_overdue`;

@@ -26,7 +26,7 @@ export interface Addressed {
 /** Fixes the recipients and queues a parcel for each. The subscriptions never leave the database. */
 export async function insertNotice(
   sql: Sql,
-  { orgId, actor, requestId }: Caller,
+  { orgId, actor, requestId, traceparent }: Caller,
   notice: { id: string; content: Notice; audience: Audience },
   maxLanes: number,
 ): Promise<Addressed> {
@@ -34,8 +34,8 @@ export async function insertNotice(
   const { topic, name, keys } = audience.waiting ?? {};
   const [waiting] = await sql.query<{ total: number; lanes: string[] | null }>(
     `WITH queued AS (
-       INSERT INTO outbox (lane, sender, id, org_id, actor, request_id, retry_at, content)
-       SELECT 'to:' || instance_id, 'signals', $6 || ':' || instance_id, $1, $7, $8, now(),
+       INSERT INTO outbox (lane, sender, id, org_id, actor, request_id, retry_at, traceparent, content)
+       SELECT 'to:' || instance_id, 'signals', $6 || ':' || instance_id, $1, $7, $8, now(), $10,
          json_build_object('to', 'subscriber', 'noticeId', $6::text, 'instanceId', instance_id,
            'subscriptionIds', json_agg(id ORDER BY seq))
        FROM (SELECT id, seq, split_part(id, '.', 1) AS instance_id
@@ -43,7 +43,18 @@ export async function insertNotice(
        WHERE instance_id <> $5 GROUP BY instance_id ORDER BY min(seq)
        RETURNING lane)
      SELECT count(*) AS total, (array_agg(lane))[1:$9] AS lanes FROM queued`,
-    [orgId, topic, name, keys, audience.exceptInstance ?? '', id, actor, requestId, maxLanes],
+    [
+      orgId,
+      topic,
+      name,
+      keys,
+      audience.exceptInstance ?? '',
+      id,
+      actor,
+      requestId,
+      maxLanes,
+      traceparent,
+    ],
   );
 
   const starts = audience.starts ? await findStartEvents(sql, orgId, audience.starts) : [];
@@ -54,6 +65,7 @@ export async function insertNotice(
     org_id: orgId,
     actor,
     request_id: requestId ?? null,
+    traceparent,
     content: JSON.stringify({ to: 'startEvent', noticeId: id, ...start } satisfies Addressee),
   }));
   await new Statement().insert(outbox, parcels).run(sql);

@@ -15,6 +15,8 @@ export interface ParcelRow {
   org_id: string;
   actor: string;
   request_id: string | null;
+  /** The trace that its delivery continues. */
+  traceparent?: string | null;
   content: string;
 }
 
@@ -45,6 +47,7 @@ export const outbox: Table<ParcelRow> = {
     org_id: 'text',
     actor: 'text',
     request_id: 'text',
+    traceparent: 'text',
     content: 'text',
   },
 };
@@ -62,7 +65,7 @@ export async function readParcels(
 ): Promise<{ parcels: StoredParcel[]; unfinished: Set<string> }> {
   const perLane = Math.max(Math.floor(page.parcels / lanes.length), MIN_PARCELS_PER_LANE);
   const rows = await sql.prepared<StoredParcel | { lane: string; content: null }>(
-    `SELECT seq, lane, sender, id, org_id, actor, request_id, ${EPOCH} AS epoch,
+    `SELECT seq, lane, sender, id, org_id, actor, request_id, traceparent, ${EPOCH} AS epoch,
        stored_at < now() - interval '${OVERDUE_MS} milliseconds' AS is_overdue,
        CASE WHEN place <= $2 AND bytes_before < $3 THEN content END AS content
      FROM (

@@ -9,6 +9,7 @@ import {
   Telemetry,
   watchdog,
 } from '@millrace/service';
+import { startTracing } from '@millrace/tracing';
 import type { Type } from '@nestjs/common';
 import manifest from '../../../../package.json' with { type: 'json' };
 import { WrongUse } from '../failure';
@@ -52,6 +53,9 @@ export async function runServe(chosen: Part[], options: HostOptions): Promise<vo
         'Without --nats, work for the services that are not named waits',
       );
     }
+    const name = chosen.length === 1 ? `millrace-${chosen[0]}` : 'millrace';
+    const tracing = await startTracing({ name, version: manifest.version, log: telemetry.log });
+    lifetime.atEnd(() => tracing.close());
     const bus = await openBus(options, telemetry.log);
     lifetime.atEnd(() => bus.close());
     const platform =

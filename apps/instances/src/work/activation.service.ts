@@ -20,6 +20,7 @@ import {
   once,
   releaseLocks,
   setLock,
+  type Traced,
 } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 import { ProcessCatalog } from '../deployments/process-catalog';
@@ -141,6 +142,7 @@ export class ActivationService {
       business_key: work.businessKey,
       variables: work.variables,
       local_variables: work.localVariables,
+      traceparent: (row as Traced).traceparent ?? undefined,
     };
   }
 }

@@ -184,6 +184,7 @@ export class Relay<Content> {
       orgId: row.org_id,
       actor: row.actor,
       requestId: row.request_id ?? undefined,
+      traceparent: row.traceparent ?? undefined,
       once: { id: row.id },
       epoch: row.epoch,
       isRedelivery: row.is_overdue || undefined,

@@ -16,7 +16,7 @@ function contentOf(effect: Effect): StreamParcel | undefined {
 export function addParcels(
   parcels: ParcelRow[],
   sender: ServiceName,
-  { record, effects }: Append,
+  { record, effects, traceparent }: Append,
 ): number {
   let bytes = 0;
   effects.forEach((effect, index) => {
@@ -32,6 +32,7 @@ export function addParcels(
       org_id: record.org_id,
       actor: `${sender === 'batching' ? 'batch' : 'instance'}:${record.stream_id}`,
       request_id: record.request_id,
+      traceparent,
       content: text,
     });
   });

@@ -46,12 +46,14 @@ export class Committer<State extends StreamState> {
       );
     } catch (error) {
       if (decided.length === 1 || !isRejection(error)) {
+        endSpans(decided, 'COMMIT_FAILED');
         return decided.map((each) => ({ ...each, error }));
       }
       const half = decided.length >> 1;
       const failed = await this.commit(decided.slice(0, half));
       return [...failed, ...(await this.commit(decided.slice(half)))];
     }
+    endSpans(decided);
     this.announce(decided);
     for (const each of decided) this.answer(each);
     return [];
@@ -82,5 +84,11 @@ export class Committer<State extends StreamState> {
     this.telemetry.commits.inc(labels);
     this.telemetry.commands.inc(labels, records.length);
     this.telemetry.events.inc(labels, events);
+  }
+}
+
+function endSpans<State extends StreamState>(decided: Decided<State>[], errorType?: string): void {
+  for (const span of decided.flatMap(({ draft }) => draft.spans)) {
+    span.end({ 'millrace.streams_in_commit': decided.length }, errorType);
   }
 }

@@ -8,6 +8,7 @@ import {
   type SharedValueRow,
   type StreamChange,
 } from '@millrace/store';
+import { type Span, startSpan } from '@millrace/tracing';
 import { newId } from '../ids';
 import { addParcels } from './aftermath';
 import type { Facts } from './facts';
@@ -46,6 +47,8 @@ export class Draft<State extends StreamState> {
     epochs: [],
   };
   readonly answers: Result<unknown>[] = [];
+  /** One for each traced command. They end with the commit. */
+  readonly spans: Span[] = [];
   /** About how much its commit writes. */
   bytes = 0;
   private ownReceipts?: Map<string, Receipt>;
@@ -140,6 +143,7 @@ export class Draft<State extends StreamState> {
         record: stream.record(outcome, caller, context.now),
         effects: outcome.effects,
         failedJobId: job?.hasFailed ? job.id : undefined,
+        traceparent: caller.traceparent && this.trace(caller.traceparent, outcome.events.length),
       };
       change.appends.push(append);
       this.bytes += append.record.events.length + outcome.effects.length * BYTES_PER_EFFECT;
@@ -154,6 +158,14 @@ export class Draft<State extends StreamState> {
     (this.sharedHashes ??= new Set()).add(value.hash);
     this.change.sharedValues.push(value);
     this.bytes += value.content.length;
+  }
+
+  /** Gives the context for what the command sends, which is the parent's if tracing is off. */
+  private trace(parent: string, events: number): string {
+    const attributes = { 'millrace.stream_id': this.stream.state.id, 'millrace.events': events };
+    const span = startSpan('commit', { kind: 'internal', parent, attributes });
+    if (span) this.spans.push(span);
+    return span?.traceparent ?? parent;
   }
 
   private answer({ caller }: Turn<State>, answer: Result<unknown>, stored = answer): undefined {

@@ -64,6 +64,7 @@ export function hold(
     org_id: caller.orgId,
     actor: caller.actor,
     request_id: caller.requestId ?? null,
+    traceparent: caller.traceparent,
     content: JSON.stringify(content),
   };
   return { parcel, answer: ok({ changed: true }) };

@@ -12,6 +12,8 @@ export interface Append {
   effects: readonly Effect[];
   /** The job whose worker has reported a failure, and so given up its lock. */
   failedJobId?: string;
+  /** The trace that the new jobs and parcels continue. */
+  traceparent?: string;
 }
 
 /** All that some commands to one stream write. It is stored whole or not at all. */
@@ -72,9 +74,9 @@ export async function commit(sql: Sql, changes: readonly StreamChange[]): Promis
   const records: LogRecord[] = [];
   const heads: { id: string; version: number }[] = [];
   for (const { appends } of changes) {
-    for (const { record, effects, failedJobId } of appends) {
+    for (const { record, effects, failedJobId, traceparent } of appends) {
       records.push(record);
-      projection.add(record, effects, failedJobId);
+      projection.add(record, effects, failedJobId, traceparent);
     }
     const last = appends.at(-1)?.record;
     if (last) heads.push({ id: last.stream_id, version: last.last_version });

@@ -52,6 +52,16 @@ const ADD_COUNTS = `ON CONFLICT (definition_id, element_id, slot) DO UPDATE SET
 /** Workers' locks are no events, so the log says nothing of these columns. */
 export const LOCK_COLUMNS = ['available_at', 'failed_at', 'worker_id', 'locked_until'];
 
+/** The trace that a job's worker continues. It is in no event, so an audit does not compare it. */
+export interface Traced {
+  traceparent?: string | null;
+}
+
+const tracedJobs: Table<JobRow & Traced> = {
+  name: entities.jobs.name,
+  columns: { ...entities.jobs.columns, traceparent: 'text' },
+};
+
 /** A replaced row keeps its place in the lists. */
 const KEPT_COLUMNS = ['id', 'seq', 'created_at'];
 
@@ -67,6 +77,8 @@ function replacement({ name, columns }: { name: string; columns: object }): stri
 }
 
 const REPLACEMENTS = new Map(projectedTables.map((name) => [name, replacement(entities[name])]));
+const KEEP_TRACE = 'traceparent = coalesce(excluded.traceparent, jobs.traceparent)';
+REPLACEMENTS.set('jobs', `${replacement(entities.jobs)}, ${KEEP_TRACE}`);
 
 /** The net change that records make to the tables: for a commit, or from nothing for an audit. */
 export class Projection {
@@ -74,12 +86,18 @@ export class Projection {
   private readonly changes = new Map<ProjectedTable, Map<string, Listed | null>>();
   readonly counts = new Map<string, CountRow>();
 
-  add(record: LogRecord, effects: readonly Effect[], failedJobId?: string): void {
+  add(
+    record: LogRecord,
+    effects: readonly Effect[],
+    failedJobId?: string,
+    traceparent?: string,
+  ): void {
     let seq = record.seq;
     for (const effect of effects) {
       switch (effect.type) {
         case 'open':
           this.open(record, effect.wait, seq++, effect.wait.id === failedJobId);
+          if (traceparent && effect.wait.kind === 'job') this.trace(effect.wait.id, traceparent);
           break;
         case 'close':
           this.rowsOf(`${effect.kind}s`).set(effect.id, null);
@@ -114,7 +132,8 @@ export class Projection {
         else gone.push(id);
       }
       statement.delete(entities[name], gone);
-      statement.insert<Listed>(entities[name], rows, REPLACEMENTS.get(name));
+      const table = name === 'jobs' ? tracedJobs : entities[name];
+      statement.insert<Listed>(table, rows, REPLACEMENTS.get(name));
     }
     statement.insert(elementCounts, [...this.counts.values()], ADD_COUNTS);
   }
@@ -135,6 +154,11 @@ export class Projection {
     row.active += active;
     row.completed += completed;
     row.duration_ms += durationMs;
+  }
+
+  private trace(jobId: string, traceparent: string): void {
+    const job = this.earlier<JobRow & Traced>('jobs', jobId);
+    if (job) job.traceparent = traceparent;
   }
 
   private put<Name extends ProjectedTable>(table: Name, row: RowOf<Name> & Listed): void {
