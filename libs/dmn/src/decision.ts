@@ -114,7 +114,7 @@ function answer(node: GraphNode, variables: Scope, run: Run): DecisionResult {
   const paths = node.model.imports.length > 0 ? importPaths(node.model) : undefined;
   const value = new Frame(variables, run, paths).answer(node);
   // A table in a loop can match one large value many times over.
-  if (run.matches.length > 1) run.admit(run.matches.map(({ outputs }) => outputs));
+  if (run.matches.length > 1) run.checkValueSize(run.matches.map(({ outputs }) => outputs));
   return {
     result: toJson(value),
     matchedRules: run.matches.map(({ decision, ruleId, index, outputs }) => ({

@@ -128,7 +128,7 @@ function* compileService(node: GraphNode, graph: Graph): Steps<Behaviour> {
     inputs.forEach((input, index) => frame.provide(input, args[index] ?? null));
     const results = outputs.map((output) => [output.variable, frame.valueOf(output)] as const);
     const result = results.length > 1 ? new Map(results) : (results[0]?.[1] ?? null);
-    return coerce(frame.evaluation.admit(result), resultType, frame.evaluation);
+    return coerce(frame.evaluation.checkValueSize(result), resultType, frame.evaluation);
   };
   const asFunction = defineFunction({
     name,

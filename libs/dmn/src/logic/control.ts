@@ -76,11 +76,11 @@ export function* compileFor(element: XmlElement, site: Site): Steps<Logic> {
       get(name) {
         if (name !== 'partial') return scope.get(name);
         evaluation.spend(results.length);
-        return evaluation.admit([...results]);
+        return evaluation.checkValueSize([...results]);
       },
     };
     for (const item of items) results.push(body(bind(withPartial, iterator, item), evaluation));
-    return evaluation.admit(results);
+    return evaluation.checkValueSize(results);
   });
 }
 

@@ -37,7 +37,7 @@ export function* compileContext(element: XmlElement, outer: Site): Steps<Logic> 
     const context = new Map<string, Value>();
     const inner = nest(scope, context);
     for (const [name, logic] of entries) context.set(name, logic(inner, evaluation));
-    return result ? result(inner, evaluation) : evaluation.admit(context);
+    return result ? result(inner, evaluation) : evaluation.checkValueSize(context);
   };
 }
 
@@ -45,7 +45,7 @@ export function* compileList(element: XmlElement, site: Site): Steps<Logic> {
   const items = yield* mapInSteps(boxesIn(element), (item) => compileBox(item, site));
   return (scope, evaluation) => {
     evaluation.spend(items.length);
-    return evaluation.admit(items.map((item) => item(scope, evaluation)));
+    return evaluation.checkValueSize(items.map((item) => item(scope, evaluation)));
   };
 }
 
@@ -70,6 +70,6 @@ export function* compileRelation(element: XmlElement, site: Site): Steps<Logic> 
     const contexts = rows.map(
       (cells) => new Map(cells.map(({ name, logic }) => [name, logic(scope, evaluation)])),
     );
-    return evaluation.admit(contexts);
+    return evaluation.checkValueSize(contexts);
   };
 }

@@ -41,7 +41,7 @@ export function tableLogic(table: Table, matcher: Matcher): Logic {
       recordMatch(evaluation, { decision: table.owner.key, ruleId, index, outputs });
     }
     if (table.aggregation) return aggregate(table, hits, values);
-    if (givesList(table)) return evaluation.admit(hits.map(({ outputs }) => outputs));
+    if (givesList(table)) return evaluation.checkValueSize(hits.map(({ outputs }) => outputs));
     return hits[0]?.outputs ?? null;
   };
 }
@@ -58,7 +58,7 @@ function conclude(
   if (outputs.length === 1) return values[0] ?? null;
   const context = new Map<string, Value>();
   outputs.forEach(({ name }, column) => context.set(name, values[column] ?? null));
-  return evaluation.admit(context);
+  return evaluation.checkValueSize(context);
 }
 
 function withoutMatch(table: Table, values: Value[], scope: Scope, evaluation: Evaluation): Value {
