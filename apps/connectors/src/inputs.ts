@@ -1,14 +1,14 @@
 import { ExactNumber, JobFailure, type Variables, type WorkerJob } from '@millrace/client';
 import { isJsonObject } from '@millrace/contracts';
 
-/** What no retry can mend becomes an incident at once. */
+/** A failure that no retry can fix, so it raises an incident at once. */
 export function incident(message: string): JobFailure {
   return new JobFailure(message, { retries: 0 });
 }
 
 /**
- * A task's inputs all lie in one variable. A job sees every process variable too, and one that
- * happens to be named `body` or `bcc` must not be sent.
+ * Reads a task's inputs, which are all in one variable. A job also sees every process variable, and
+ * one that happens to be named `body` or `bcc` must not be sent.
  */
 export function inputsOf(job: WorkerJob, variable: string): Variables {
   if (job.batch?.members) {

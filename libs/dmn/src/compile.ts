@@ -27,8 +27,8 @@ export interface CompiledDecisions {
 
 export interface CompileDecisionsOptions {
   /**
-   * Gives the faults of readable files as warnings. A decision at fault then fails when it is
-   * evaluated, and the others work. For trying models out, never for deploying them.
+   * Reports the faults of readable files as warnings. A faulty decision then fails when it is
+   * evaluated, and the others work. Use it to try models, never to deploy them.
    */
   tolerateFaults?: boolean;
 }
@@ -74,7 +74,7 @@ export function* compileDecisionsInSteps(
   });
 }
 
-/** DMN lets two files use one id, but then only the first can be asked for by it. */
+/** DMN lets two files use the same id, but then only the first can be requested by that id. */
 function checkKeys(nodes: readonly GraphNode[]): void {
   const holders = new Map<string, string>();
   for (const { kind, key, model, element } of nodes) {

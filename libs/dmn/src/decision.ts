@@ -1,6 +1,11 @@
 import { ok, refuse, type Json, type Result, type Variables } from '@millrace/contracts';
 import { describeValue, fromJson, toJson, type Environment, type Scope } from '@millrace/feel';
-import { describeInputs, describeNode, loneOutputName, type DecisionDescription } from './describe';
+import {
+  describeInputs,
+  describeNode,
+  singleOutputName,
+  type DecisionDescription,
+} from './describe';
 import { Frame } from './graph/frame';
 import type { GraphNode } from './graph/node';
 import { variableNamesOf } from './graph/variable-names';
@@ -14,13 +19,13 @@ export interface MatchedRule {
   ruleId: string;
   /** From 1. */
   index: number;
-  /** The value of a lone output, or an object of several. */
+  /** The value of a single output, or an object of several. */
   outputs: Json;
 }
 
 export interface DecisionResult {
   result: Json;
-  /** The rules that made the result, in every table on the way. */
+  /** The rules that produced the result, in every table that was evaluated. */
   matchedRules: MatchedRule[];
 }
 
@@ -31,7 +36,7 @@ export interface Decision {
   readonly name: string;
   readonly kind: 'decision' | 'service' | 'knowledgeModel';
   readonly resource: string;
-  /** The other resources that its own needs in order to compile, directly or not. */
+  /** The other resources that its resource imports, directly or indirectly. */
   readonly imports: readonly string[];
   /** The name of a table's only output column, which its result does not show. */
   readonly outputName: string | undefined;
@@ -55,7 +60,7 @@ export function toDecision(node: GraphNode): Decision | undefined {
     kind,
     resource: model.resource,
     imports: importedModels(model).map(({ resource }) => resource),
-    outputName: loneOutputName(node),
+    outputName: singleOutputName(node),
     variableNames,
     describe: () => describeNode(node),
     evaluate: (variables, environment) => evaluate(node, variableNames(), variables, environment),
@@ -68,7 +73,7 @@ export function nodeOf(decision: Decision): GraphNode | undefined {
   return nodes.get(decision);
 }
 
-/** A key goes before a name, and an earlier resource before a later one. */
+/** A key takes precedence over a name, and an earlier resource over a later one. */
 export function findDecision(
   decisions: readonly Decision[],
   keyOrName: string,
@@ -93,7 +98,7 @@ function evaluate(
         : undefined,
   };
   try {
-    const attempt = run.attempt(() => answer(node, scope, run));
+    const attempt = run.attempt(() => resultOf(node, scope, run));
     if (!attempt.ok) {
       const { code, message } = attempt.problem;
       return refuse('unprocessable', code, `${failedFor(node, scope)}. ${message}`);
@@ -110,9 +115,9 @@ function evaluate(
   }
 }
 
-function answer(node: GraphNode, variables: Scope, run: Run): DecisionResult {
+function resultOf(node: GraphNode, variables: Scope, run: Run): DecisionResult {
   const paths = node.model.imports.length > 0 ? importPaths(node.model) : undefined;
-  const value = new Frame(variables, run, paths).answer(node);
+  const value = new Frame(variables, run, paths).resultOf(node);
   // A table in a loop can match one large value many times over.
   if (run.matches.length > 1) run.checkValueSize(run.matches.map(({ outputs }) => outputs));
   return {

@@ -2,7 +2,7 @@ import { formatType } from '@millrace/feel';
 import type { XmlElement } from '@millrace/xml';
 import type { GraphNode } from './graph/node';
 import { boxesIn } from './logic/boxed';
-import { part, parts, setting, textOf } from './model/xml';
+import { dmnChild, dmnChildren, trimmedAttribute, textOf } from './model/xml';
 import type { Aggregation, HitPolicy } from './table/hit-policy';
 import type { Table } from './table/table';
 
@@ -34,11 +34,11 @@ export interface DecisionDescription {
 }
 
 function logicOf(node: GraphNode): { box?: XmlElement; table?: Table } {
-  const [box] = boxesIn(part(node.element, 'encapsulatedLogic') ?? node.element);
+  const [box] = boxesIn(dmnChild(node.element, 'encapsulatedLogic') ?? node.element);
   return { box, table: node.tables.find(({ element }) => element === box) };
 }
 
-export function loneOutputName(node: GraphNode): string | undefined {
+export function singleOutputName(node: GraphNode): string | undefined {
   const [only, second] = logicOf(node).table?.outputs ?? [];
   return (!second && only?.name) || undefined;
 }
@@ -70,21 +70,23 @@ export function describeInputs(node: GraphNode): InputDescription[] {
 }
 
 function ownInputs({ requires, freeNames, tables }: GraphNode): InputDescription[] {
-  // Input data without a variable is only a picture, as Camunda's modeller draws it.
+  // Input data without a variable is only a diagram shape, as Camunda's modeller draws it.
   const declared = requires.filter(
-    (each) => each.kind === 'input' && part(each.element, 'variable'),
+    (each) => each.kind === 'input' && dmnChild(each.element, 'variable'),
   );
   const columns = tables.flatMap(({ inputs }) => inputs);
   const columnNamed = (name: string): string | undefined => {
     const column = columns.find(({ expression }) => expression.source === name);
     return column && formatType(column.type);
   };
-  // Beside declared inputs, other free names are mostly entries of the items in a filter.
+  // If inputs are declared, other free names are usually entries of the items in a filter.
   const free = [...freeNames].filter((name) => declared.length === 0 || columnNamed(name));
-  const pictured = requires.filter((each) => each.kind === 'input' && columnNamed(each.variable));
+  const diagramOnly = requires.filter(
+    (each) => each.kind === 'input' && columnNamed(each.variable),
+  );
   return [
     ...declared.map(({ variable, type }) => ({ name: variable, type: formatType(type) })),
-    ...[...pictured.map(({ variable }) => variable), ...free].map((name) => ({
+    ...[...diagramOnly.map(({ variable }) => variable), ...free].map((name) => ({
       name,
       type: columnNamed(name) ?? 'Any',
     })),
@@ -92,12 +94,12 @@ function ownInputs({ requires, freeNames, tables }: GraphNode): InputDescription
 }
 
 function describeTable(table: Table): TableDescription {
-  const headers = parts(table.element, 'input');
+  const headers = dmnChildren(table.element, 'input');
   return {
     hitPolicy: table.hitPolicy,
     aggregation: table.aggregation ?? null,
     inputs: table.inputs.map(({ label, expression, type }, column) => ({
-      label: setting(headers[column], 'label') ?? label,
+      label: trimmedAttribute(headers[column], 'label') ?? label,
       expression: expression.source,
       type: formatType(type),
     })),
@@ -109,10 +111,10 @@ function describeTable(table: Table): TableDescription {
     rules: table.rules.map(({ id, index, element }) => ({
       id,
       index,
-      inputs: parts(element, 'inputEntry').map((entry) => textOf(entry) || '-'),
-      outputs: parts(element, 'outputEntry').map(textOf),
-      annotation: [part(element, 'description')?.text.trim()]
-        .concat(parts(element, 'annotationEntry').map(textOf))
+      inputs: dmnChildren(element, 'inputEntry').map((entry) => textOf(entry) || '-'),
+      outputs: dmnChildren(element, 'outputEntry').map(textOf),
+      annotation: [dmnChild(element, 'description')?.text.trim()]
+        .concat(dmnChildren(element, 'annotationEntry').map(textOf))
         .filter(Boolean)
         .join('; '),
     })),

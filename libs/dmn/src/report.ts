@@ -1,7 +1,7 @@
 import type { Fault } from '@millrace/contracts';
 import { attribute, type XmlElement } from '@millrace/xml';
 
-/** Gathers what is wrong in one file, so that its author learns everything at once. */
+/** Collects the faults and warnings of one file, so that all are reported together. */
 export class Report {
   readonly faults: Fault[] = [];
   readonly warnings: Fault[] = [];
@@ -41,12 +41,12 @@ function nearestIds(root: XmlElement): Map<XmlElement, string | undefined> {
   return ids;
 }
 
-const MOST_LISTED = 10;
+const MAX_LISTED = 10;
 
 /** "a, b and c", cut short when there are many. */
 export function listInWords(items: readonly string[]): string {
-  const rest = items.length - MOST_LISTED;
-  const shown = rest > 0 ? [...items.slice(0, MOST_LISTED), `${rest} more`] : items;
+  const rest = items.length - MAX_LISTED;
+  const shown = rest > 0 ? [...items.slice(0, MAX_LISTED), `${rest} more`] : items;
   if (shown.length < 2) return shown.join('');
   return `${shown.slice(0, -1).join(', ')} and ${shown.at(-1)}`;
 }

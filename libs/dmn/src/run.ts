@@ -10,7 +10,7 @@ export interface Match {
   outputs: Value;
 }
 
-/** Makes the step budget bound the audit trail too. */
+/** Charging for each match makes the step budget limit the audit trail too. */
 const STEPS_PER_MATCH = 50;
 
 /** One evaluation of a decision, with all that it requires. */
@@ -24,8 +24,8 @@ export function recordMatch(evaluation: Evaluation, match: Match): void {
 }
 
 /**
- * Ends a run. FEEL answers an error with null and goes on, but a clash of rules or an input of
- * the wrong type must not pass for an answer in the decisions that depend on it.
+ * Ends an evaluation. In FEEL an error gives null and evaluation continues. But conflicting rules
+ * or an input of the wrong type must not look like a result to the decisions that depend on it.
  */
 export class DecisionFailure extends Error {
   constructor(

@@ -59,7 +59,7 @@ describe('with several matching rules', () => {
     ]);
   });
 
-  it('refuses to sum what is no number', () => {
+  it('refuses to sum what is not a number', () => {
     const rules = ['- -> 1', '- -> "two"'];
     expect(decide('hitPolicy="C+"', 0, '<output/>', rules).message).toContain('gives "two"');
   });

@@ -8,8 +8,8 @@ const SAVE_AS_UTF8 = 'Save the file as UTF-8.';
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’“”•–—˜™š›œ\x9DžŸ';
 
 /**
- * Turns a user's file into text with no byte-order mark, and with "\n" for every line break.
- * A mark or the zero bytes of UTF-16 decide first, then an XML declaration; the rest is UTF-8.
+ * A byte-order mark or the zero bytes of UTF-16 decide the encoding first, then an XML declaration.
+ * The default is UTF-8. Returns text without a byte-order mark, and with "\n" for every line break.
  */
 export function decodeText(resource: string, bytes: Uint8Array): Result<string> {
   const decoded = decode(resource, bytes);
@@ -21,7 +21,7 @@ export function decodeText(resource: string, bytes: Uint8Array): Result<string> 
   return unreadable(CODE, resource, lastLineOf(text.slice(0, zero)), message);
 }
 
-/** The files that are text, and what is wrong with the others. */
+/** Decodes each file. Returns the texts, and faults for the files that cannot be decoded. */
 export function decodeEach(files: readonly { name: string; bytes: Uint8Array }[]): {
   resources: Resource[];
   faults: Fault[];
@@ -42,8 +42,8 @@ export function normaliseText(text: string): string {
 }
 
 function decode(resource: string, bytes: Uint8Array): Result<string> {
-  const evident = evidentEncoding(bytes);
-  if (evident) return decodeStrictly(resource, bytes, evident, SAVE_AS_UTF8);
+  const detected = detectEncoding(bytes);
+  if (detected) return decodeStrictly(resource, bytes, detected, SAVE_AS_UTF8);
 
   const label = declaredEncoding(bytes);
   // A declaration that could be read byte by byte is not in UTF-16, whatever it says.
@@ -63,7 +63,7 @@ function decodeAsDeclared(resource: string, bytes: Uint8Array, label: string): R
     return unreadable(CODE, resource, 1, message);
   }
 
-  // Text in a code page is almost never valid UTF-8 by chance: an editor has saved it anew.
+  // Text in a code page is almost never valid UTF-8 by chance, so an editor has converted it.
   const asUtf8 = tryDecoding(bytes, 'utf-8');
   const clash = asUtf8 && /\P{ASCII}/u.exec(asUtf8);
   if (clash) {
@@ -78,7 +78,7 @@ function decodeAsDeclared(resource: string, bytes: Uint8Array, label: string): R
   return ok(text.value.replace(/[\x80-\x9F]/g, (c) => WINDOWS_1252.charAt(c.charCodeAt(0) - 0x80)));
 }
 
-function evidentEncoding([first, second, third]: Uint8Array): string | undefined {
+function detectEncoding([first, second, third]: Uint8Array): string | undefined {
   if (first === 0xef && second === 0xbb && third === 0xbf) return 'utf-8';
   if ((first === 0xff && second === 0xfe) || (first && second === 0)) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return 'utf-16be';
@@ -122,7 +122,7 @@ function tryDecoding(bytes: Uint8Array, encoding: string, stream = false): strin
   }
 }
 
-/** A decoder does not say where it failed, so the place is found by halving. */
+/** A decoder does not say where it failed, so the position is found by binary search. */
 function readablePrefix(bytes: Uint8Array, encoding: string): string {
   let prefix = '';
   let [good, bad] = [0, bytes.length + 1];

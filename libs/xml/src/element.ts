@@ -57,7 +57,9 @@ export function descendants(element: XmlElement): XmlElement[] {
   return found;
 }
 
-/** Reads a value such as `tns:order` where it stands. Undefined if the prefix is not declared. */
+/**
+ * Resolves a value such as `tns:order` in an element's scope. Undefined for an undeclared prefix.
+ */
 export function resolveQName(element: XmlElement, value: string): QName | undefined {
   const text = value.trim();
   const colon = text.indexOf(':');

@@ -1,10 +1,10 @@
 import type { XmlElement } from './element';
 
-// Comments, CDATA and instructions may hold "&", also in a file that breaks off inside one.
+// Comments, CDATA and instructions may contain "&", also in a file that is cut off inside one.
 const LITERAL = String.raw`<!--.*?(?:-->|$)|<!\[CDATA\[.*?(?:\]\]>|$)|<\?.*?(?:\?>|$)`;
 const LITERAL_OR_AMPERSAND = new RegExp(String.raw`${LITERAL}|&(?!#?[\w.-]+;)`, 'gs');
 
-/** The parser reads on from a bare "&" to the next ";", and so complains far from the cause. */
+/** The parser reads from a bare "&" to the next ";", so it reports the error far from its cause. */
 export function findBareAmpersand(
   source: string,
   before: number,
@@ -18,7 +18,7 @@ export function findBareAmpersand(
   return undefined;
 }
 
-/** The parser's complaint, with a remedy. */
+/** The parser's error message, with a remedy. */
 export function explain(error: Error, lastClosed: XmlElement | undefined): string {
   const cause = error.message.replace(/^\d+:\d+: /, '').replace(/\.$/, '');
   return notWellFormed(cause, remedyFor(cause, lastClosed));

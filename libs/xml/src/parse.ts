@@ -36,7 +36,10 @@ export function parseXml(resource: string, text: string): Result<XmlElement> {
   return runSteps(parseXmlInSteps(resource, text));
 }
 
-/** With `root`, it stops soon after the root's start tag, and the root's content is incomplete. */
+/**
+ * With the extent `root`, parsing stops soon after the root's start tag, so its content is
+ * incomplete.
+ */
 export function* parseXmlInSteps(
   resource: string,
   text: string,
@@ -108,7 +111,7 @@ function* buildTree(
   parser.on('closetag', () => {
     const element = open.pop();
     const children = childrenOfOpen.pop();
-    // A copy has no spare capacity, which would be most of the tree's memory.
+    // The copy drops the array's spare capacity, which would be most of the tree's memory.
     if (element && children?.length) element.children = children.slice();
     lastClosed = element;
   });

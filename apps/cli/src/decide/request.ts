@@ -2,7 +2,7 @@ import { isJsonObject, ok, refuse, type Result, type Variables } from '@millrace
 import { findDecision, type Decision, type DecisionResult } from '@millrace/dmn';
 import { importJson, parseJson } from '@millrace/feel';
 
-const MOST_LISTED = 20;
+const MAX_LISTED = 20;
 
 /** Finds a decision by name. Without a name, takes the only decision that no other requires. */
 export function chooseDecision(decisions: Decision[], name: unknown): Result<Decision> {
@@ -13,8 +13,8 @@ export function chooseDecision(decisions: Decision[], name: unknown): Result<Dec
 
   const cause =
     name === undefined ? 'No decision was named.' : `There is no decision ${JSON.stringify(name)}.`;
-  const names = decisions.slice(0, MOST_LISTED).map((each) => `"${each.name}"`);
-  const choice = `Choose from ${names.join(', ')}${decisions.length > MOST_LISTED ? ', …' : '.'}`;
+  const names = decisions.slice(0, MAX_LISTED).map((each) => `"${each.name}"`);
+  const choice = `Choose from ${names.join(', ')}${decisions.length > MAX_LISTED ? ', …' : '.'}`;
   const remedy = decisions.length > 0 ? choice : 'The files hold none: add one.';
   return refuse('notFound', 'DECISION_NOT_FOUND', `${cause} ${remedy}`);
 }

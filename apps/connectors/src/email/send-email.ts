@@ -11,7 +11,7 @@ interface Mailbox {
 }
 
 /** A header's line cannot be longer than 998 characters, and an id cannot be folded. */
-const LONGEST_REFERENCE = 900;
+const MAX_REFERENCE_LENGTH = 900;
 
 export async function sendEmail(job: WorkerJob, smtp: Smtp, client: Client): Promise<Variables> {
   const inputs = inputsOf(job, 'mail');
@@ -34,12 +34,13 @@ export async function sendEmail(job: WorkerJob, smtp: Smtp, client: Client): Pro
     throw incident('The mail has no recipient. Map an input to "mail.to".');
   }
 
-  // The same for every try of this job, so that a reply to any copy is known.
+  // The same for every attempt of this job, so that a reply to any copy is recognised.
   const digest = createHash('sha256').update(`${job.instance_id}\n${job.id}`).digest('hex');
   const emailMessageId = `${digest.slice(0, 32)}@${smtp.domain}`;
   const { target } = await client.getInstance(job.instance_id);
   const reference = target && recordReference(target);
-  const references = reference && reference.length <= LONGEST_REFERENCE ? [`<${reference}>`] : [];
+  const references =
+    reference && reference.length <= MAX_REFERENCE_LENGTH ? [`<${reference}>`] : [];
 
   const { rejected = [] } = await smtp.transport
     .sendMail({ ...mail, messageId: `<${emailMessageId}>`, references })
@@ -50,7 +51,7 @@ export async function sendEmail(job: WorkerJob, smtp: Smtp, client: Client): Pro
   return { emailMessageId, ...(rejected.length > 0 && { emailRejected: rejected }) };
 }
 
-/** One text is one address, so that a customer's entry cannot bring more recipients with it. */
+/** Each string must be one address, so that a customer's input cannot add more recipients. */
 function readAddresses(value: unknown, name: string): Mailbox[] {
   return [value].flat().flatMap((entry) => {
     const text = textOf(entry, name)?.trim();

@@ -4,7 +4,7 @@ const ENTRY = /^(?:(https?:)\/\/)?(\*\.)?(\[[\da-f:.]+\]|[^\s/:@*?#\\[\]]+)(?::(
 
 export type Hosts = (url: URL) => boolean;
 
-/** Entries are `[SCHEME://][*.]HOST[:PORT]`. Without a port, only the scheme's own is meant. */
+/** Entries are `[SCHEME://][*.]HOST[:PORT]`. Without a port, only the default port matches. */
 export function readHosts(env: Env, name: string): Hosts {
   const rules = readList(env, name).map((entry): Hosts => {
     const [, scheme, wildcard, host, port] = ENTRY.exec(entry) ?? [];

@@ -2,7 +2,7 @@ import { type Env, readCount } from '../settings';
 import { type Hosts, readHosts } from './hosts';
 import { Secrets } from './secrets';
 
-/** What the operator allows. A model can only ask for less. */
+/** What the operator allows. A model can only restrict it further. */
 export interface HttpPolicy {
   allows: Hosts;
   secrets: Secrets;

@@ -18,7 +18,7 @@ export interface HttpTask {
 
 const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'];
 
-/** These belong to the connection, and some would steer a request past the allow-list. */
+/** These headers control the connection, and some could bypass the allow-list. */
 const RESERVED = /^(host|connection|keep-alive|content-length|transfer-encoding|upgrade|expect)$/i;
 
 /** A task header, which is fixed text of the model, wins over an input of the same name. */
@@ -46,7 +46,7 @@ export function readTask(job: WorkerJob, policy: HttpPolicy): HttpTask {
   if (method === 'GET' || method === 'HEAD') {
     if (body !== undefined) throw incident(`A ${method} request has no body. Set the method.`);
   } else if (!headers.has('idempotency-key')) {
-    // The same for every try of this job.
+    // The same for every attempt of this job.
     headers.set('idempotency-key', job.id);
   }
 
@@ -80,7 +80,9 @@ function readHeaders(fields: (readonly [string, string])[]): Headers {
   for (const [name, value] of fields) {
     if (RESERVED.test(name)) throw incident(`A task cannot set the header "${name}". Remove it.`);
     if (!/^[\w!#$%&'*+.^`|~-]+$/.test(name) || /[^\t\x20-\x7e\xa0-\xff]/.test(value)) {
-      throw incident(`The header "${name}" holds a line break or a sign that HTTP does not allow.`);
+      throw incident(
+        `The header "${name}" holds a line break or a character that HTTP does not allow.`,
+      );
     }
     headers.set(name, value);
   }

@@ -11,12 +11,12 @@ export interface HttpResult {
   encoding?: 'base64';
 }
 
-/** The answer as it is stored in the history: without secrets or cookies. */
+/** The response as it is stored in the history: without secrets or cookies. */
 export async function readResponse(response: Response, policy: HttpPolicy): Promise<HttpResult> {
   const { secrets, maxBytes } = policy;
   const headers = [...response.headers]
     .filter(([name]) => name !== 'set-cookie')
-    .map(([name, value]) => [name, secrets.scrub(value)]);
+    .map(([name, value]) => [name, secrets.redact(value)]);
   const head = { status: response.status, headers: Object.fromEntries(headers) };
 
   const bytes = await readBytes(response, maxBytes);
@@ -24,11 +24,11 @@ export async function readResponse(response: Response, policy: HttpPolicy): Prom
   const type = response.headers.get('content-type') ?? '';
   const text = decode(bytes, /charset="?([\w-]+)/i.exec(type)?.[1]);
   if (text === undefined) {
-    const scrubbed = Buffer.from(secrets.scrub(bytes.toString('latin1')), 'latin1');
-    return { ...head, body: scrubbed.toString('base64'), encoding: 'base64' };
+    const redacted = Buffer.from(secrets.redact(bytes.toString('latin1')), 'latin1');
+    return { ...head, body: redacted.toString('base64'), encoding: 'base64' };
   }
-  const scrubbed = secrets.scrub(text);
-  return { ...head, body: /[/+]json\b/i.test(type) ? jsonOrText(scrubbed, secrets) : scrubbed };
+  const redacted = secrets.redact(text);
+  return { ...head, body: /[/+]json\b/i.test(type) ? jsonOrText(redacted, secrets) : redacted };
 }
 
 /** Counts what arrives after decompression, whatever Content-Length claims. */
@@ -61,16 +61,16 @@ function jsonOrText(text: string, secrets: Secrets): unknown {
   }
 }
 
-/** Scrubs once more, as JSON's escapes may have hidden a secret. */
+/** Redacts again after parsing, because JSON escapes may have hidden a secret. */
 function asData(value: unknown, secrets: Secrets): unknown {
-  if (typeof value === 'string') return secrets.scrub(value);
+  if (typeof value === 'string') return secrets.redact(value);
   if (Array.isArray(value)) return value.map((item) => asData(item, secrets));
   if (!isJsonObject(value)) return value;
   const entries = Object.entries(value).map(([name, entry]) => [
-    secrets.scrub(name),
+    secrets.redact(name),
     asData(entry, secrets),
   ]);
   const object = Object.fromEntries(entries);
-  // Another server's {"$feel": …} is data. As a FEEL context it stands for itself.
+  // Another server's {"$feel": …} must not be evaluated, so it is quoted as a FEEL context.
   return entries.length === 1 && '$feel' in object ? { $feel: stringifyJson(object) } : object;
 }

@@ -13,8 +13,8 @@ interface Secret {
 const PREFIX = 'MILLRACE_SECRET_';
 const PLACEHOLDER = /\{\{\s*secrets\.([^\s{}]*)\s*\}\}/g;
 
-/** Scrubbing a shorter one would garble answers, and show by the gaps what it is. */
-const SHORTEST = 8;
+/** Redacting a shorter secret would garble responses, and the gaps would reveal it. */
+const MIN_SECRET_LENGTH = 8;
 
 export class Secrets {
   private readonly secrets: Secret[];
@@ -23,7 +23,7 @@ export class Secrets {
     this.secrets = Object.keys(env)
       .filter((variable) => variable.startsWith(PREFIX) && !variable.endsWith('_HOSTS'))
       .map((variable) => readSecret(env, variable))
-      // So that one secret inside another does not leave the rest of that one standing.
+      // Longest first, so that a secret which contains another is redacted completely.
       .sort((a, b) => b.value.length - a.value.length);
   }
 
@@ -37,24 +37,24 @@ export class Secrets {
   }
 
   /** The name of a secret in `text` that may not go to `url`. */
-  barred(text: string, url: URL): string | undefined {
+  findForbidden(text: string, url: URL): string | undefined {
     const holds = ({ forms }: Secret): boolean => forms.some((form) => text.includes(form));
     return this.secrets.find((secret) => holds(secret) && !secret.hosts(url))?.name;
   }
 
-  scrub(text: string): string {
-    let scrubbed = text;
+  redact(text: string): string {
+    let redacted = text;
     for (const { name, forms } of this.secrets) {
-      for (const form of forms) scrubbed = scrubbed.replaceAll(form, () => `[secret ${name}]`);
+      for (const form of forms) redacted = redacted.replaceAll(form, () => `[secret ${name}]`);
     }
-    return scrubbed;
+    return redacted;
   }
 }
 
 function readSecret(env: Env, variable: string): Secret {
   const value = env[variable]?.trim() ?? '';
-  if (value.length < SHORTEST) {
-    throw new SettingError(`${variable} must have at least ${SHORTEST} characters.`);
+  if (value.length < MIN_SECRET_LENGTH) {
+    throw new SettingError(`${variable} must have at least ${MIN_SECRET_LENGTH} characters.`);
   }
   if (readList(env, `${variable}_HOSTS`).length === 0) {
     throw new SettingError(`Set ${variable}_HOSTS to the hosts that this secret may be sent to.`);

@@ -3,7 +3,7 @@ import type { HttpPolicy } from './policy';
 import type { HttpRequest } from './request';
 
 const REDIRECTS = [301, 302, 303, 307, 308];
-const MOST_REDIRECTS = 5;
+const MAX_REDIRECTS = 5;
 const CREDENTIALS = ['authorization', 'proxy-authorization', 'cookie'];
 
 /** Follows redirects itself, so that every hop is checked before it is made. */
@@ -13,7 +13,7 @@ export async function send(
   signal: AbortSignal,
 ): Promise<Response> {
   let request = first;
-  for (let hops = 0; hops <= MOST_REDIRECTS; hops++) {
+  for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
     check(request, policy);
     const { url, ...init } = request;
     const response = await fetch(url, { ...init, redirect: 'manual', signal });
@@ -22,7 +22,7 @@ export async function send(
     await response.body?.cancel();
     request = redirected(request, response.status, location, policy);
   }
-  throw incident(`${first.url.origin} redirects more than ${MOST_REDIRECTS} times.`);
+  throw incident(`${first.url.origin} redirects more than ${MAX_REDIRECTS} times.`);
 }
 
 function check({ url, headers, body = '' }: HttpRequest, { allows, secrets }: HttpPolicy): void {
@@ -35,7 +35,7 @@ function check({ url, headers, body = '' }: HttpRequest, { allows, secrets }: Ht
   if (!allows(url)) {
     throw incident(`${url.origin} is not an allowed host. Add it to MILLRACE_HTTP_ALLOW.`);
   }
-  const name = secrets.barred([url.href, ...headers.values(), body].join('\n'), url);
+  const name = secrets.findForbidden([url.href, ...headers.values(), body].join('\n'), url);
   if (name !== undefined) {
     throw incident(
       `The secret "${name}" may not go to ${url.origin}. See MILLRACE_SECRET_${name}_HOSTS.`,
@@ -55,7 +55,8 @@ function redirected(
   const url = new URL(location, request.url);
   const headers = new Headers(request.headers);
   for (const [name, value] of request.headers) {
-    const isCredential = CREDENTIALS.includes(name) || secrets.barred(value, url) !== undefined;
+    const isCredential =
+      CREDENTIALS.includes(name) || secrets.findForbidden(value, url) !== undefined;
     if (isCredential && url.origin !== request.url.origin) headers.delete(name);
   }
   // As browsers do.

@@ -2,8 +2,8 @@ import { ApiError } from '@millrace/client';
 import { notifyManager, type Query, useQueryClient } from '@tanstack/react-query';
 import { useCallback, useSyncExternalStore } from 'react';
 
-/** A refusal, such as that a task is no longer open, is news and not an outage. */
-function isCutOff({ meta, state: { data, error } }: Query): boolean {
+/** A refusal, such as for a task that is no longer open, is a valid response and not an outage. */
+function hasOutage({ meta, state: { data, error } }: Query): boolean {
   if (!meta?.isLive || data === undefined || error === null) return false;
   return !(error instanceof ApiError) || error.status >= 500 || error.status === 429;
 }
@@ -16,7 +16,7 @@ export function useOutage(): Error | undefined {
     [queries],
   );
   return useSyncExternalStore(subscribe, () => {
-    const [failed] = queries.findAll({ type: 'active', predicate: isCutOff });
+    const [failed] = queries.findAll({ type: 'active', predicate: hasOutage });
     return failed?.state.error ?? undefined;
   });
 }

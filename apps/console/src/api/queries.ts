@@ -14,7 +14,7 @@ const REFRESH_MS = 2000;
 
 type Load<Data> = (client: Client) => PromiseLike<Data>;
 
-/** For a query whose answer never changes. It is asked for until it has come. */
+/** For a query whose result never changes. It is retried until it succeeds. */
 export const UNCHANGING = {
   staleTime: 'static',
   refetchInterval: ({ state }: { state: { status: string } }) =>
@@ -24,14 +24,14 @@ export const UNCHANGING = {
 export function createCache(): QueryClient {
   return new QueryClient({
     defaultOptions: {
-      // The server may be on this machine, so being "offline" says nothing.
+      // The server may be on this machine, so the browser's offline state is irrelevant.
       queries: { retry: false, networkMode: 'always', gcTime: 60_000 },
       mutations: { networkMode: 'always' },
     },
   });
 }
 
-/** Data that changes. It is asked for again while the page is visible, and after each action. */
+/** Data that changes. It is refetched while the page is visible, and after each action. */
 export function useLive<Data>(key: unknown[], load: Load<Data>): UseQueryResult<Data> {
   const { client } = useSession();
   return useQuery({
@@ -49,7 +49,7 @@ export function useFixed<Data>(key: unknown[], load: Load<Data>): UseQueryResult
   return useQuery({ ...UNCHANGING, queryKey: key, queryFn: async () => load(client) });
 }
 
-/** A write, after which the page is refreshed. A slow part of it must not hold up the next write. */
+/** A write, after which the page is refreshed. A slow refresh must not delay the next write. */
 export function useAction<Result, Input = void>(
   act: (client: Client, input: Input) => Promise<Result>,
 ): UseMutationResult<Result, Error, Input> {

@@ -25,8 +25,8 @@ export function useSession(): Session {
   return session;
 }
 
-/** Why the key may not do what needs this role; undefined if it may. */
-export function useRefusal(needed: Role): string | undefined {
+/** Why the key lacks the needed role, or undefined if it has that role. */
+export function useRoleRefusal(needed: Role): string | undefined {
   const { role } = useSession().identity;
   if (ROLES.indexOf(role) >= ROLES.indexOf(needed)) return undefined;
   return `This needs the role ${needed}, and your key has the role ${role}.`;

@@ -10,8 +10,8 @@ import { Fact, Page, Panel } from '../ui/page';
 import { PagedTable } from '../ui/paged-table';
 import type { Column } from '../ui/table';
 import { Time } from '../ui/time';
-import { useCharter } from './charter';
-import { ClusterState, Fill, Group, ReleaseButton, ruleInWords } from './cluster';
+import { useClusterConfiguration } from './cluster-configuration';
+import { ClusterState, FillBar, Group, ReleaseButton, ruleInWords } from './cluster';
 import { Members } from './members';
 
 const EVENTS: Column<HistoryEvent>[] = [
@@ -37,7 +37,7 @@ export function BatchPage({ id }: { id: string }): ReactNode {
 function BatchView({ cluster }: { cluster: Batch }): ReactNode {
   const { id, definition_id, element_id, activates_at } = cluster;
   const model = useModel(definition_id).data;
-  const charter = useCharter(id);
+  const configuration = useClusterConfiguration(id);
   const facts = (
     <>
       <Fact label="Process">
@@ -46,7 +46,7 @@ function BatchView({ cluster }: { cluster: Batch }): ReactNode {
       <Fact label="Group">
         <Group id={id} />
       </Fact>
-      {charter && <Fact label="Activated">{ruleInWords(charter.batch)}</Fact>}
+      {configuration && <Fact label="Activated">{ruleInWords(configuration.batch)}</Fact>}
       {activates_at && (
         <Fact label="At the latest">
           <Time at={activates_at} />
@@ -63,7 +63,7 @@ function BatchView({ cluster }: { cluster: Batch }): ReactNode {
       facts={facts}
       actions={<ReleaseButton cluster={cluster} className="primary" />}
     >
-      <Panel title="Members" tools={<Fill cluster={cluster} />}>
+      <Panel title="Members" tools={<FillBar cluster={cluster} />}>
         <Members ids={[...new Set(cluster.instance_ids)]} />
       </Panel>
       <Panel title="History">

@@ -7,7 +7,7 @@ import { Empty, Page } from '../ui/page';
 import { PagedTable } from '../ui/paged-table';
 import type { Column } from '../ui/table';
 import { Time } from '../ui/time';
-import { ClusterState, Fill, Group, ReleaseButton } from './cluster';
+import { ClusterState, FillBar, Group, ReleaseButton } from './cluster';
 
 const COLUMNS: Column<Batch>[] = [
   { title: 'State', cell: (cluster) => <ClusterState cluster={cluster} /> },
@@ -22,7 +22,7 @@ const COLUMNS: Column<Batch>[] = [
   },
   { title: 'Process', cell: ({ definition_id }) => <ProcessLink definitionId={definition_id} /> },
   { title: 'Group', cell: ({ id }) => <Group id={id} /> },
-  { title: 'Members', cell: (cluster) => <Fill cluster={cluster} /> },
+  { title: 'Members', cell: (cluster) => <FillBar cluster={cluster} /> },
   { title: 'Activated at the latest', cell: ({ activates_at: at }) => at && <Time at={at} /> },
   {
     title: 'Actions',

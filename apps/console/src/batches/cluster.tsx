@@ -5,7 +5,7 @@ import { ActionButton } from '../ui/buttons';
 import { formatCount } from '../ui/format';
 import { State } from '../ui/labels';
 import { Value } from '../values/value';
-import { useCharter } from './charter';
+import { useClusterConfiguration } from './cluster-configuration';
 
 const STATES: Record<Batch['state'], [look: string, label: string]> = {
   init: ['suspended', 'Filling'],
@@ -33,9 +33,9 @@ export function ClusterState({ cluster }: { cluster: Batch }): ReactNode {
   return <State state={look} label={label} />;
 }
 
-/** Its members against its capacity, with a notch where it is activated. */
-export function Fill({ cluster: { id, size } }: { cluster: Batch }): ReactNode {
-  const batch = useCharter(id)?.batch;
+/** Shows a cluster's size against its capacity, with a mark at its activation threshold. */
+export function FillBar({ cluster: { id, size } }: { cluster: Batch }): ReactNode {
+  const batch = useClusterConfiguration(id)?.batch;
   if (!batch) return formatCount(size);
   const { maxSize, rule } = batch;
   const threshold = rule?.type === 'minMax' ? rule.min.count : rule?.count;
@@ -53,9 +53,9 @@ export function Fill({ cluster: { id, size } }: { cluster: Batch }): ReactNode {
 
 /** The values that its members share. */
 export function Group({ id }: { id: string }): ReactNode {
-  const charter = useCharter(id);
-  if (!charter) return null;
-  const { batch, values } = charter;
+  const configuration = useClusterConfiguration(id);
+  if (!configuration) return null;
+  const { batch, values } = configuration;
   if (batch.groupBy.length === 0) return <span className="faint">all</span>;
   if (!values) return <span className="muted">by {batch.groupBy.join(', ')}</span>;
   return batch.groupBy.map((path, index) => (

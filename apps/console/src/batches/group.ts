@@ -11,7 +11,9 @@ export function valuesOfGroup(group: string): unknown[] | undefined {
   return (JSON.parse(group) as unknown[]).slice(2).map(untagged);
 }
 
-/** Not by FEEL's own codec, which would double the size of the console's script. */
+/**
+ * Decodes stored values without FEEL's codec, which would double the size of the console's script.
+ */
 function untagged(stored: unknown): unknown {
   if (typeof stored !== 'object' || stored === null) return stored;
   if (Array.isArray(stored)) return stored.map(untagged);

@@ -5,18 +5,18 @@ import { Loaded } from '../ui/loaded';
 import { Pager } from '../ui/pager';
 import { Table } from '../ui/table';
 
-/** Few, since each is a request of its own. */
-const AT_ONCE = 10;
+/** A small page, because each member needs its own request. */
+const PAGE_SIZE = 10;
 
 export function Members({ ids }: { ids: string[] }): ReactNode {
   const [asked, setAsked] = useState(0);
   const first = asked < ids.length ? asked : 0;
-  const next = first + AT_ONCE;
+  const next = first + PAGE_SIZE;
   const shown = ids.slice(first, next);
   const members = useLive(['members', shown], (client) =>
     Promise.all(shown.map((id) => client.getInstance(id))),
   );
-  if (ids.length === 0) return <p className="none">All its members have gone on.</p>;
+  if (ids.length === 0) return <p className="none">All its members have left.</p>;
 
   return (
     <>
@@ -25,7 +25,7 @@ export function Members({ ids }: { ids: string[] }): ReactNode {
         label="Pages of members"
         shown={shown.length}
         total={ids.length}
-        onPrevious={first > 0 ? () => setAsked(first - AT_ONCE) : undefined}
+        onPrevious={first > 0 ? () => setAsked(first - PAGE_SIZE) : undefined}
         onNext={next < ids.length ? () => setAsked(next) : undefined}
       />
     </>

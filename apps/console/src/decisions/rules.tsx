@@ -2,7 +2,7 @@ import { type ReactNode, useState } from 'react';
 import { formatCount } from '../ui/format';
 import type { TableDescription } from './description';
 
-const AT_FIRST = 100;
+const INITIAL_ROWS = 100;
 
 interface RulesProps {
   table: TableDescription;
@@ -11,7 +11,7 @@ interface RulesProps {
 }
 
 export function Rules({ table: { inputs, outputs, rules }, matched }: RulesProps): ReactNode {
-  const [limit, setLimit] = useState(AT_FIRST);
+  const [limit, setLimit] = useState(INITIAL_ROWS);
   const hits = new Set(matched);
   const shown = rules.filter(({ index }) => index <= limit || hits.has(index));
   const hasNotes = rules.some(({ annotation }) => annotation);

@@ -100,7 +100,7 @@ export class DiagramCanvas {
 
   private shapeOf(id: string): Shape | undefined {
     const shape = this.registry.get(drawnId(id)) as Shape | undefined;
-    // One without a parent is the sheet itself.
+    // A shape without a parent is the diagram's root.
     return shape?.parent ? shape : undefined;
   }
 

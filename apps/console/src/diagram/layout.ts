@@ -1,6 +1,6 @@
 import { BPMN, BPMN_DI, SCOPES } from './model';
 
-/** Changes the process's file into one of which bpmn-auto-layout makes a useful diagram. */
+/** Adapts the process's file so that bpmn-auto-layout produces a useful diagram. */
 export function prepareForLayout(process: Element): void {
   // The layouter draws only a file's first process.
   for (const other of [...process.ownerDocument.getElementsByTagNameNS(BPMN, 'process')]) {
@@ -27,7 +27,7 @@ function listFlowsOnElements(process: Element): void {
   }
 }
 
-/** It opens a sub-process only if a shape says so. Closed ones would hide their tokens. */
+/** The layouter expands a sub-process only if a shape says so. Collapsed ones would hide tokens. */
 function expandScopes(process: Element): void {
   const file = process.ownerDocument;
   const diagram = file.createElementNS(BPMN_DI, 'BPMNDiagram');
@@ -42,7 +42,7 @@ function expandScopes(process: Element): void {
   file.documentElement.append(diagram);
 }
 
-/** A model written without a diagram often has no names either, and empty boxes say nothing. */
+/** A model without a diagram often has no names either, so ids label the otherwise empty boxes. */
 function labelByIds(process: Element): void {
   for (const element of process.getElementsByTagNameNS(BPMN, '*')) {
     const isLabelled = /(task|Activity|Event)$/i.test(element.localName);

@@ -21,7 +21,7 @@ export function withHidden(marks: Marks, collapsedAround: (id: string) => string
       const sum = all.get(scopeId);
       all.set(scopeId, {
         ...sum,
-        // A process's statistics count the sub-process's own tokens, which hold those inside.
+        // In a process's statistics, a sub-process's own tokens already cover those inside it.
         tokens: marks.get(scopeId)?.tokens || (sum?.tokens ?? 0) + tokens,
         incidents: (sum?.incidents ?? 0) + incidents,
       });

@@ -23,7 +23,7 @@ export function MomentDiagram({ moment, onTravel }: MomentDiagramProps): ReactNo
     return marksOf(instance, follow(earlier ?? NO_PATH, soFar), earlier !== undefined);
   }, [instance, events, earlier]);
 
-  /** To the element's next event, and round again from its first. */
+  /** Goes to the element's next event, or back to its first after the last. */
   function visit(elementId?: string): void {
     const own = events.filter(({ element_id }) => elementId && element_id === elementId);
     const next = own.find(({ version }) => version > instance.version) ?? own[0];

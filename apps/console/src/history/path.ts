@@ -3,7 +3,7 @@ import type { Mark, Marks } from '../diagram/marks';
 import { formatCount } from '../ui/format';
 
 interface Visits {
-  /** Whether the latest one was cut short. */
+  /** Whether the latest visit was interrupted. */
   isInterrupted: boolean;
   completions: number;
 }
@@ -15,7 +15,7 @@ export const NO_PATH: Path = new Map();
 
 const PASSED: Visits = { isInterrupted: false, completions: 0 };
 
-/** The path, lengthened by the events that come next. */
+/** Extends the path with the events that come next. */
 export function follow(before: Path, events: HistoryEvent[]): Path {
   let path = new Map(before);
   for (const { type, element_id: id, data } of events) {
@@ -36,7 +36,9 @@ function renamed(path: Path, mapping: Record<string, string>): Map<string, Visit
   return new Map(Array.from(path, ([id, visits]) => [newIds.get(id) ?? id, visits]));
 }
 
-/** The tokens and incidents of an instance, on its path. Only a whole path shows its counts. */
+/**
+ * The tokens and incidents of an instance, on its path. Counts are shown only for a complete path.
+ */
 export function marksOf(instance: Instance, path: Path, isWhole: boolean): Marks {
   const marks = new Map<string, Mark>();
   for (const [id, { isInterrupted, completions }] of path) {

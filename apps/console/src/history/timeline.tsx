@@ -13,7 +13,7 @@ interface TimelineProps {
   present: Instance;
   at?: number;
   moment: Moment;
-  /** Without a version: to the present, and on with it. */
+  /** Without a version, it returns to the present and follows new events. */
   onTravel: (version?: number) => void;
 }
 
@@ -33,25 +33,25 @@ export function Timeline({ present, at, moment, onTravel }: TimelineProps): Reac
     setPlaying(!isPlaying);
   }
 
-  const playOn = useEffectEvent(() => {
+  const playNext = useEffectEvent(() => {
     if (position >= total) moveTo();
     else if (event.version === position) onTravel(position + 1);
   });
   useEffect(() => {
     if (!isPlaying) return undefined;
-    const timer = setInterval(() => playOn(), PLAY_MS);
+    const timer = setInterval(() => playNext(), PLAY_MS);
     return () => clearInterval(timer);
   }, [isPlaying]);
 
-  // A command's last event is where the instance came to rest.
-  const rests = events
+  // After a command's last event, the instance was in a wait state.
+  const commandEnds = events
     .filter((each, index) => index > 0 && beginsCommand(each, events[index - 1]))
     .map(({ version }) => version - 1);
   useKeys({
     ArrowLeft: () => moveTo(position - 1),
     ArrowRight: () => moveTo(position + 1),
-    '[': () => moveTo(rests.findLast((version) => version < position) ?? events[0]?.version),
-    ']': () => moveTo(rests.find((version) => version > position) ?? events.at(-1)?.version),
+    '[': () => moveTo(commandEnds.findLast((version) => version < position) ?? events[0]?.version),
+    ']': () => moveTo(commandEnds.find((version) => version > position) ?? events.at(-1)?.version),
     p: togglePlay,
     l: () => moveTo(),
   });

@@ -15,7 +15,7 @@ interface TrackProps {
   onMove: (version: number) => void;
 }
 
-/** A native slider, unseen, over a tick for each event that is loaded. */
+/** An invisible native slider, laid over a tick for each loaded event. */
 export function Track({
   moment: { events, instance },
   position,

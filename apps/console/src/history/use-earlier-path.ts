@@ -9,8 +9,8 @@ import { CHUNK_SIZE } from './window';
 const CHUNKS_AT_ONCE = 5;
 
 /**
- * The path up to `version`, which ends a chunk. The events are read once, when they are wanted,
- * and only the path at the end of each chunk is kept.
+ * The path up to `version`, which is the end of a chunk. The events are read once, on request, and
+ * only the path at the end of each chunk is kept.
  */
 export function useEarlierPath(
   instanceId: string,
@@ -26,7 +26,7 @@ export function useEarlierPath(
       const after = (paths.length - 1) * CHUNK_SIZE;
       const size = Math.min(CHUNKS_AT_ONCE * CHUNK_SIZE, version - after);
       const events = await readEvents(client, instanceId, { after, size }, signal);
-      // The reader that has taken over may have added these already.
+      // If this read was cancelled, a newer one may have added these paths already.
       signal.throwIfAborted();
       for (let first = 0; first < size; first += CHUNK_SIZE) {
         paths.push(follow(paths.at(-1) ?? NO_PATH, events.slice(first, first + CHUNK_SIZE)));

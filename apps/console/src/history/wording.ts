@@ -6,8 +6,15 @@ export type Tone = 'trouble' | 'data' | 'progress' | 'detail';
 const TROUBLE = /^(IncidentRaised|Error|JobFailed|InstanceFailed|WorkAbandoned)/;
 const PROGRESS = /^(Instance|Element|Loop|Cluster|IncidentResolved)/;
 
-/** The fields that say most about an event, of which the first that it has is shown. */
-const TELLING = ['error_message', 'topic', 'assignee', 'decision_key', 'process_key', 'reason'];
+/** The most informative fields of an event. The first one that it has is shown. */
+const SUMMARY_FIELDS = [
+  'error_message',
+  'topic',
+  'assignee',
+  'decision_key',
+  'process_key',
+  'reason',
+];
 
 export function toneOf({ type }: HistoryEvent): Tone {
   if (TROUBLE.test(type)) return 'trouble';
@@ -26,7 +33,7 @@ export function gistOf({ type, data }: HistoryEvent): string {
   if (data.code ?? data.message) return [data.code, data.message].filter(Boolean).join(': ');
   if (/^(Subscription|Signal|Message)/.test(type)) return String(data.name ?? '');
   if (type === 'JobCreated' || type.startsWith('Instance')) return '';
-  return String(TELLING.map((name) => data[name]).find(Boolean) ?? '');
+  return String(SUMMARY_FIELDS.map((name) => data[name]).find(Boolean) ?? '');
 }
 
 /** Whether the event is the first that its command led to. */

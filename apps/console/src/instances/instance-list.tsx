@@ -15,7 +15,7 @@ type Filter = Query<'listInstances'>;
 
 const STATES = ['active', 'suspended', 'completed', 'cancelled', 'terminated', 'failed'] as const;
 
-function Whereabouts({ instance }: { instance: Instance }): ReactNode {
+function WaitingAt({ instance }: { instance: Instance }): ReactNode {
   const model = useModel(instance.definition_id).data;
   const ids = new Set(instance.tokens.map(({ element_id }) => element_id));
   const names = Array.from(ids, (id) => model?.nameOf(id) ?? id).join(', ');
@@ -33,7 +33,7 @@ export const INSTANCE_COLUMNS: Column<Instance>[] = [
   { title: 'Instance', cell: ({ id }) => <InstanceLink id={id} isRowLink /> },
   { title: 'Business key', cell: ({ business_key }) => business_key },
   { title: 'Process', cell: ({ definition_id }) => <ProcessLink definitionId={definition_id} /> },
-  { title: 'Waiting at', kind: 'wide', cell: (instance) => <Whereabouts instance={instance} /> },
+  { title: 'Waiting at', kind: 'wide', cell: (instance) => <WaitingAt instance={instance} /> },
   { title: 'Started', cell: ({ started_at }) => <Time at={started_at} /> },
   {
     title: 'Duration',
@@ -73,7 +73,7 @@ export function InstanceList({ of }: { of?: Filter }): ReactNode {
         empty={
           isNarrowed ? (
             <Empty title="No instance matches">
-              Take a filter away. A business key must match in full.
+              Remove a filter. A business key must match in full.
             </Empty>
           ) : (
             <Empty title="No instance yet">

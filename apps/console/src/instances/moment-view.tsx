@@ -15,7 +15,7 @@ import { Tokens } from './tokens';
 
 interface MomentViewProps {
   present: Instance;
-  /** Where the slider stands. `moment` follows as fast as the server answers. */
+  /** The slider's position. `moment` follows it as fast as the server responds. */
   at?: number;
   moment: Moment;
 }

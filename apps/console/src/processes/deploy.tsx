@@ -10,7 +10,7 @@ import { Deployed } from './deployed';
 
 const ChooseFiles = createContext<(() => void) | undefined>(undefined);
 
-/** Before it is sent, where a failure to read it would pass for a server that does not answer. */
+/** Reads the file before sending, so that a read error is not mistaken for a connection error. */
 async function read(file: File): Promise<Resource> {
   try {
     return { name: file.name, content: await file.arrayBuffer() };
@@ -55,7 +55,7 @@ export function DeployZone({ children }: { children: ReactNode }): ReactNode {
         hidden
         onChange={({ target }) => {
           take(target.files);
-          // Or choosing the same file again, once it is mended, would do nothing.
+          // Otherwise choosing the same file again, after fixing it, would do nothing.
           target.value = '';
         }}
       />

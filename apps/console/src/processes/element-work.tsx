@@ -10,7 +10,7 @@ import type { Column } from '../ui/table';
 import { Time } from '../ui/time';
 import { type ElementStatistics, meanOf } from './statistics';
 
-function standingOf(work: Job | Task): string {
+function statusOf(work: Job | Task): string {
   if (!('topic' in work)) return work.assignee ? `Claimed by ${work.assignee}` : 'Unclaimed task';
   const holder = work.worker_id ? `held by ${work.worker_id}` : 'waiting for a worker';
   const failure = work.error_message ? `. It last failed with: ${work.error_message}` : '';
@@ -19,7 +19,7 @@ function standingOf(work: Job | Task): string {
 
 const WORK: Column<Job | Task>[] = [
   { title: 'Instance', cell: ({ instance_id }) => <InstanceLink id={instance_id} isRowLink /> },
-  { title: 'Open work', kind: 'wide', cell: standingOf },
+  { title: 'Open work', kind: 'wide', cell: statusOf },
   { title: 'Since', cell: ({ created_at }) => <Time at={created_at} /> },
 ];
 

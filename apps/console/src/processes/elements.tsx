@@ -11,7 +11,7 @@ export function Elements({ definitionId }: { definitionId: string }): ReactNode 
   const { element } = usePlace().params;
   const model = useModel(definitionId).data;
   const statistics = useStatistics(definitionId);
-  // The diagram above says why.
+  // The diagram above shows why the model is missing.
   if (!model) return null;
 
   return (

@@ -29,7 +29,7 @@ export function longestMean(elements: ElementStatistics[]): number {
   return elements.reduce((most, each) => Math.max(most, each.mean_duration_ms ?? 0), 0);
 }
 
-/** By the square root, so that one wait of days does not leave all else the same colour. */
+/** Scales by the square root, so that one wait of days does not give all others the same colour. */
 export function heatMarks(elements: ElementStatistics[]): Marks {
   const longest = longestMean(elements);
   return new Map(

@@ -45,10 +45,10 @@ export function Versions({ process: { id, key } }: { process: ProcessDefinition 
   );
 }
 
-/** The diagram counts one version, so say when there is more to see. */
+/** The diagram shows only one version, so this says how many instances run on the others. */
 export function OtherVersions({ process }: { process: ProcessDefinition }): ReactNode {
   const { id, key } = process;
-  // From one list, since the difference of two answers would count what happened between them.
+  // Uses one list, because two separate responses could be from different moments.
   const { data: versions = [] } = useLive(['all versions', key], (client) =>
     client.listProcesses({ key, limit: LONGEST_PAGE }).all(),
   );

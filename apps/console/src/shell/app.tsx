@@ -4,12 +4,12 @@ import { type ReactNode, useMemo, useState } from 'react';
 import { createCache } from '../api/queries';
 import { type Identity, SessionContext } from '../api/session';
 import { Pending } from '../ui/loaded';
-import { remembered } from '../ui/remembered';
+import { storedText } from '../ui/stored-text';
 import { Frame } from './frame';
 import { usePlace } from './location';
 import { SignIn } from './sign-in';
 
-const storedKey = remembered('sessionStorage', 'millrace.key');
+const storedKey = storedText('sessionStorage', 'millrace.key');
 const IDENTIFY_MS = 5000;
 
 export function App(): ReactNode {
@@ -25,18 +25,18 @@ export function App(): ReactNode {
 
   return (
     <QueryClientProvider client={cache} key={JSON.stringify([key, org])}>
-      <Entrance apiKey={key} org={org} onKey={changeKey} />
+      <SessionProvider apiKey={key} org={org} onKey={changeKey} />
     </QueryClientProvider>
   );
 }
 
-interface EntranceProps {
+interface SessionProviderProps {
   apiKey?: string;
   org?: string;
   onKey: (key?: string) => void;
 }
 
-function Entrance({ apiKey: key, org, onKey }: EntranceProps): ReactNode {
+function SessionProvider({ apiKey: key, org, onKey }: SessionProviderProps): ReactNode {
   const client = useMemo(() => new Client({ key, org, retries: 1 }), [key, org]);
   const { data: identity, error } = useQuery({
     queryKey: ['me'],
@@ -61,7 +61,7 @@ function Entrance({ apiKey: key, org, onKey }: EntranceProps): ReactNode {
   );
 }
 
-/** Null if the server wants a key, or another one. */
+/** Null if the server needs a key and none was given, or if it refuses the key. */
 async function identify(key?: string): Promise<Identity | null> {
   try {
     return await new Client({ key, retries: 0 }).getIdentity();

@@ -7,7 +7,7 @@ export interface Place {
   params: Record<string, string | undefined>;
 }
 
-/** Browsers refuse a page that rewrites its address as often as a dragged slider moves. */
+/** Browsers throttle a page that rewrites its address as often as a dragged slider moves. */
 const ADDRESS_DELAY_MS = 150;
 
 const place = new Store(parse(location.hash));

@@ -11,7 +11,7 @@ export function OrgSwitch({ section }: { section: string }): ReactNode {
   const now = useContext(NowContext);
   const { data, refetch } = useQuery({
     queryKey: ['orgs'],
-    // Asked in the key's own org, so that there is a way out of one that does not exist.
+    // Uses the key's own org, so that the user can switch away from an org that does not exist.
     queryFn: async () => client.inOrg(identity.org_id ?? 'default').listOrgs({ limit: MOST_ORGS }),
   });
   const orgs = data?.items ?? [];

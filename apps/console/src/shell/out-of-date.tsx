@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import { useOutage } from '../api/outage';
 import { messageOf } from '../ui/problem';
 
-/** A page keeps what it showed when a refresh fails, so this must say that it did. */
+/** A page keeps its old data when a refresh fails, so this warns the user. */
 export function OutOfDate(): ReactNode {
   const outage = useOutage();
   if (!outage) return null;

@@ -7,8 +7,8 @@ import { SECTIONS } from './pages';
 const ON_PAGES = [
   ['/', 'Find an instance'],
   ['j k', 'Next or previous row; Enter opens it'],
-  ['← →', 'One event back or on'],
-  ['[ ]', 'One command back or on'],
+  ['← →', 'Previous or next event'],
+  ['[ ]', 'Previous or next command'],
   ['p', 'Play or pause the history'],
   ['l', 'Return to the present'],
 ];

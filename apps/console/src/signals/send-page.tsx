@@ -9,7 +9,7 @@ import { VariablesEditor } from '../values/variables-editor';
 const OUTCOMES: Record<Answer<'publishMessage'>['outcome'], string> = {
   correlated: 'Delivered to an instance that waited for it.',
   started: 'It started a new instance.',
-  buffered: 'Nothing waits for it yet. It is kept until its time is up.',
+  buffered: 'Nothing waits for it yet. It is kept until its time to live ends.',
   duplicate: 'A message with this id has been published before, so this one did nothing.',
   dropped: 'Nothing waits for it, so it was dropped. Give it a time to live to keep it.',
 };

@@ -2,9 +2,9 @@ import type { Task } from '@millrace/client';
 import { type ReactNode, useState } from 'react';
 import { ActionButton } from '../ui/buttons';
 import { Field, Form } from '../ui/form';
-import { remembered } from '../ui/remembered';
+import { storedText } from '../ui/stored-text';
 
-const storedName = remembered('localStorage', 'millrace.assignee');
+const storedName = storedText('localStorage', 'millrace.assignee');
 
 export function Claim({ task: { id, assignee } }: { task: Task }): ReactNode {
   const [name, setName] = useState(() => storedName.read() ?? '');

@@ -52,7 +52,7 @@ export function TasksPage(): ReactNode {
             empty={
               <Empty title={isNarrowed ? 'No task matches' : 'No open task'}>
                 {isNarrowed
-                  ? 'Take a filter away. A name must match in full.'
+                  ? 'Remove a filter. A name must match in full.'
                   : 'A task shows here when an instance reaches a user task.'}
               </Empty>
             }

@@ -1,7 +1,7 @@
 import type { Client } from '@millrace/client';
 import { type ComponentProps, type ReactNode, useState } from 'react';
 import { useAction } from '../api/queries';
-import { type Role, useRefusal } from '../api/session';
+import { type Role, useRoleRefusal } from '../api/session';
 import { Dialog } from './dialog';
 import { announce } from './notices';
 import { messageOf } from './problem';
@@ -9,7 +9,7 @@ import { messageOf } from './problem';
 /** Disabled, with the reason, for a key whose role is too low. */
 export function RoleButton(props: ComponentProps<'button'> & { needs: Role }): ReactNode {
   const { needs, title, ...button } = props;
-  const refusal = useRefusal(needs);
+  const refusal = useRoleRefusal(needs);
   return <button type="button" disabled={!!refusal} title={refusal ?? title} {...button} />;
 }
 

@@ -52,7 +52,7 @@ export function Switch({ name, label }: FilterProps): ReactNode {
   );
 }
 
-/** A filter that a link has set, and that can only be taken away. */
+/** A filter that a link has set, and that can only be removed. */
 export function Chip({ name, label }: { name: string; label: ReactNode }): ReactNode {
   if (usePlace().params[name] === undefined) return null;
   return (

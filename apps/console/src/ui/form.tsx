@@ -1,7 +1,7 @@
 import type { Client } from '@millrace/client';
 import { type ComponentProps, type ReactNode, useId } from 'react';
 import { useAction } from '../api/queries';
-import { type Role, useRefusal } from '../api/session';
+import { type Role, useRoleRefusal } from '../api/session';
 import { Problem } from './problem';
 
 interface FieldProps extends ComponentProps<'input'> {
@@ -42,7 +42,7 @@ interface FormProps<Result> {
 /** A form that calls the API. If that is refused it says why, and keeps what was typed. */
 export function Form<Result>(props: FormProps<Result>): ReactNode {
   const { submit, needs, isDangerous, act, onDone, outcome, children } = props;
-  const refusal = useRefusal(needs);
+  const refusal = useRoleRefusal(needs);
   const action = useAction(async (client) => {
     const result = await act(client);
     // Before the page refreshes, which may remove this form.

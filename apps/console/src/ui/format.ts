@@ -31,12 +31,12 @@ export function formatRelative(time: number, now: number): string {
   const distance = Math.abs(now - time);
   const [name, size] = UNITS.find(([, each]) => distance >= each) ?? ['s', 1000];
   const amount = `${Math.floor(distance / size)} ${name}`;
-  // The org's time is a moment old, so what has just happened can seem to lie ahead.
+  // The org's time is slightly stale, so a very recent event can seem to be in the future.
   if (distance < 5000) return 'now';
   return time > now ? `in ${amount}` : `${amount} ago`;
 }
 
-/** In the browser's time zone, in an order that nobody misreads. */
+/** In the browser's time zone. The Swedish locale gives the unambiguous year-month-day order. */
 export function formatTime(time: number | string): string {
   return new Date(time).toLocaleString('sv');
 }

@@ -29,7 +29,7 @@ function isShortcut(event: KeyboardEvent): boolean {
   return !(target instanceof Element && target.matches(typing));
 }
 
-/** Shortcuts by `KeyboardEvent.key`, or `g` and a key. They rest while the user types. */
+/** Shortcuts by `KeyboardEvent.key`, or `g` and a key. They are disabled while the user types. */
 export function useKeys(actions: Record<string, () => void>): void {
   const onKey = useEffectEvent((event: KeyboardEvent) => {
     const action = pressed === undefined ? undefined : actions[pressed];

@@ -11,7 +11,7 @@ export function State({ state, label }: { state: string; label: string }): React
   return <span className={`state is-${state}`}>{label}</span>;
 }
 
-/** A zero recedes, so that the eye finds the rest. */
+/** A zero is shown faintly, so that other counts stand out. */
 export function Amount({ count, isBad }: { count: number; isBad?: boolean }): ReactNode {
   if (count === 0) return <span className="faint">0</span>;
   return <span className={isBad ? 'count danger' : undefined}>{formatCount(count)}</span>;

@@ -12,7 +12,7 @@ export function Loaded<Data>({ query, children }: LoadedProps<Data>): ReactNode 
   return query.data === undefined ? <Pending error={query.error} /> : children(query.data);
 }
 
-/** For what a whole page is about. */
+/** Like `Loaded`, for the main data of a page. */
 export function LoadedPage<Data>({ query, children }: LoadedProps<Data>): ReactNode {
   if (query.data !== undefined) return children(query.data);
   return (

@@ -19,7 +19,7 @@ export function Page(props: PageProps): ReactNode {
   const { title, above, tags, facts, actions, isWorkspace, children } = props;
   const heading = useRef<HTMLHeadingElement>(null);
   useEffect(() => {
-    // The browser does this for a page that it loads. Whoever is typing is left alone.
+    // Browsers move the focus like this on a page load. A user who is typing keeps the focus.
     if (document.activeElement?.matches('body, a')) heading.current?.focus();
   }, []);
 

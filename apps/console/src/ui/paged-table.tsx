@@ -10,7 +10,7 @@ import { Table, type TableProps } from './table';
 const PAGE_SIZE = 50;
 
 interface PagedTableProps<Row> extends Omit<TableProps<Row>, 'rows'> {
-  /** Names the list and all that narrows it. */
+  /** The query key: the list's name and all its filters. */
   query: unknown[];
   load: (client: Client, page: { limit: number; cursor?: string }) => PromiseLike<List<Row>>;
   empty: ReactNode;
@@ -21,11 +21,12 @@ export function PagedTable<Row extends { id: string }>(props: PagedTableProps<Ro
   const { query, load, empty, ...table } = props;
   const { cursor } = usePlace().params;
   const page = useLive([...query, cursor], (client) => load(client, { limit: PAGE_SIZE, cursor }));
-  // Cursors only lead on, so the way back is remembered. After a reload it leads to the first page.
+  // Cursors only go forward, so earlier ones are kept here. After a reload, Previous goes to page
+  // 1.
   const [cameFrom] = useState(() => new Map<string, string | undefined>());
 
-  function turnOn(next: string): void {
-    // The rows in view, and so `next`, are still those of the page or the filter before.
+  function goToNextPage(next: string): void {
+    // The visible rows, and so `next`, still belong to the previous page or filter.
     if (page.isPlaceholderData) return;
     cameFrom.set(next, cursor);
     setParams({ cursor: next });
@@ -42,7 +43,7 @@ export function PagedTable<Row extends { id: string }>(props: PagedTableProps<Ro
             shown={items.length}
             total={total}
             onPrevious={cursor ? () => setParams({ cursor: cameFrom.get(cursor) }) : undefined}
-            onNext={next_cursor ? () => turnOn(next_cursor) : undefined}
+            onNext={next_cursor ? () => goToNextPage(next_cursor) : undefined}
           />
         </>
       )}

@@ -8,17 +8,17 @@ export function messageOf(error: Error): string {
   if (error.name === 'TimeoutError') return NO_ANSWER;
   if (!(error instanceof ConnectionError)) return error.message;
   if (!error.idempotencyKey) return NO_ANSWER;
-  return `${NO_ANSWER} Look whether this took effect before you repeat it.`;
+  return `${NO_ANSWER} Check whether this took effect before you repeat it.`;
 }
 
 export function Problem({ error }: { error: Error }): ReactNode {
   const faults = error instanceof ApiError ? error.errors : [];
   const message = messageOf(error);
-  // The API's sentence often only strings the faults together.
+  // The API's message often only repeats the faults.
   const isRepeated = faults[0] !== undefined && message.includes(faults[0].message);
   return (
     <div className="problem" role="alert">
-      <p>{isRepeated ? `${plural(faults.length, 'fault')} to mend:` : message}</p>
+      <p>{isRepeated ? `${plural(faults.length, 'fault')} to fix:` : message}</p>
       <Faults faults={faults} />
     </div>
   );

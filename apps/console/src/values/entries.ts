@@ -32,7 +32,7 @@ export function readValue(text: string): Reading {
 
 const TEMPORAL = /^(\d{4}-\d\d-\d\d(T\d\S*)?|\d\d:\d\d:\d\d\S*|-?PT?\d[\d.YMDTHS]*[YMDHS])$/;
 
-/** The first text in a value that reads as a date, time or duration. The API shows those so. */
+/** The first string in a value that looks like a date, time or duration as the API writes them. */
 export function temporalTextIn(value: unknown): string | undefined {
   if (typeof value === 'string') return TEMPORAL.test(value) ? value : undefined;
   if (typeof value !== 'object' || value === null) return undefined;
@@ -45,7 +45,7 @@ export function valueOf({ name, text }: Entry): unknown {
   throw new Error(`The value of "${name}" begins as JSON but is not valid: ${reading.message}`);
 }
 
-/** Throws, in words for the user, rather than leave out anything that was typed. */
+/** Throws an error for the user rather than drop anything that was typed. */
 export function toVariables(entries: Entry[]): Variables {
   const variables = new Map<string, unknown>();
   for (const { name: typed, text } of entries) {

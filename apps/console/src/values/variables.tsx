@@ -3,7 +3,7 @@ import { type ReactNode, useState } from 'react';
 import { formatCount } from '../ui/format';
 import { Value } from './value';
 
-const AT_FIRST = 200;
+const INITIAL_ROWS = 200;
 
 interface VariableListProps {
   variables: Variables;
@@ -21,7 +21,7 @@ function changeOf(name: string, variables: Variables, before?: Variables): Chang
 }
 
 export function VariableList({ variables, before, tool }: VariableListProps): ReactNode {
-  const [limit, setLimit] = useState(AT_FIRST);
+  const [limit, setLimit] = useState(INITIAL_ROWS);
   const rows = Object.keys(variables)
     .map((name) => ({ name, change: changeOf(name, variables, before) }))
     .sort((a, b) => Number(!a.change) - Number(!b.change) || a.name.localeCompare(b.name));

@@ -9,13 +9,13 @@ import { dimensionsOf, type Dimension, type Region, type RuleSet } from './dimen
 /** Finding a gap is NP-hard, so the work on each table, and on all together, is bounded. */
 const STEPS_PER_TABLE = 20_000_000;
 const STEPS_IN_ALL = 100_000_000;
-const MOST_OVERLAPS = 10;
+const MAX_OVERLAPS = 10;
 
 type Warn = (element: XmlElement, message: string) => void;
 
 /**
- * Warns of rules that overlap in UNIQUE and ANY tables, and of gaps in UNIQUE ones. It reports only
- * what entries made of literals and ranges prove, each with an example.
+ * Warns about overlapping rules in UNIQUE and ANY tables, and about gaps in UNIQUE tables. It
+ * reports only what can be proved from entries made of literals and ranges, each with an example.
  */
 export function analyseTables(decisions: readonly Decision[]): Fault[] {
   const warnings: Fault[] = [];
@@ -73,8 +73,8 @@ function warnOfOverlaps(
       (each, index) => members[index] === '1' && (hitPolicy === 'UNIQUE' || disagree(rule, each)),
     );
     if (!other) continue;
-    if (++found > MOST_OVERLAPS) {
-      warn(table.element, 'more rules overlap than are listed. Mend these, and check again.');
+    if (++found > MAX_OVERLAPS) {
+      warn(table.element, 'more rules overlap than are listed. Fix these, and check again.');
       return;
     }
     const both = own | (1n << BigInt(rules.indexOf(other)));

@@ -16,7 +16,7 @@ export type RuleSet = bigint;
 
 /** Values of an input that the rules treat alike. */
 export interface Region {
-  /** Undefined when the rules do not look at the input, or in no way that can be analysed. */
+  /** Undefined when the rules ignore the input, or test it in a way that cannot be analysed. */
   example?: Value;
   /** The rules that match these values for certain, and those that may. */
   certain: RuleSet;

@@ -1,6 +1,6 @@
 import { compare, compileExpression, kindOf, isList, type Kind, type Value } from '@millrace/feel';
 
-/** FEEL for values near a boundary `a`, whose upper neighbour is `b`. The plainest come first. */
+/** FEEL for values near a boundary `a`, whose upper neighbour is `b`. The simplest come first. */
 const NEIGHBOURS: Partial<Record<Kind, string>> = {
   number: '[a, floor(a) + 1, ceiling(a) - 1, (a + b) / 2]',
   date: '[a, a + @"P1D", a - @"P1D"]',
@@ -10,7 +10,7 @@ const NEIGHBOURS: Partial<Record<Kind, string>> = {
   'years and months duration': '[a, a + @"P1M", a - @"P1M"]',
 };
 
-/** A value from each stretch that the boundaries mark off, and the boundaries themselves. */
+/** The boundaries themselves, and a value from each interval that they delimit. */
 export function samplesAround(boundaries: readonly Value[]): Value[] {
   const [first] = boundaries;
   if (first === undefined) return [true, false];

@@ -9,10 +9,10 @@ import {
 } from '@millrace/feel';
 import { boxesIn, compileBox } from '../logic/boxed';
 import { compileFunction, type TypedName } from '../logic/functions';
-import { Site } from '../logic/site';
+import { CompileEnv } from '../logic/compile-env';
 import { conversionTo } from '../model/conversion';
 import { resultTypeOf, typeOf } from '../model/type-refs';
-import { part } from '../model/xml';
+import { dmnChild } from '../model/xml';
 import { EMPTY_SCOPE } from '../run';
 import { bindingsFor, scopeOf } from './bindings';
 import { Frame, type Behaviour } from './frame';
@@ -56,8 +56,8 @@ function* compileDecision(node: GraphNode, graph: Graph): Steps<Behaviour> {
   const [box] = boxesIn(node.element);
   if (!box) return compileWithoutLogic(node);
   const bindings = bindingsFor(node, node.requires);
-  const site = new Site(node.model, node).with(bindings.keys());
-  const logic = yield* compileBox(box, site, node.type);
+  const env = new CompileEnv(node.model, node).with(bindings.keys());
+  const logic = yield* compileBox(box, env, node.type);
   return {
     value(frame) {
       for (const required of node.requires) frame.valueOf(required);
@@ -85,13 +85,13 @@ function compileWithoutLogic(node: GraphNode): Behaviour {
 function* compileKnowledgeModel(node: GraphNode, graph: Graph): Steps<Behaviour> {
   node.requires = requirementsOf(graph, node);
   yield BYTES_PER_REQUIREMENT * node.requires.length;
-  const definition = part(node.element, 'encapsulatedLogic');
+  const definition = dmnChild(node.element, 'encapsulatedLogic');
   if (!definition) {
     node.model.report.warn(node.element, `${node.label} has no logic, so it gives null. Add some.`);
   }
   const bindings = bindingsFor(node, [node, ...node.requires]);
-  const site = new Site(node.model, node).with(bindings.keys());
-  const template = yield* compileFunction(definition ?? node.element, site);
+  const env = new CompileEnv(node.model, node).with(bindings.keys());
+  const template = yield* compileFunction(definition ?? node.element, env);
   node.parameters = template.parameters;
   const readers = template.parameters.map((parameter) => variableReader(node, parameter));
   const resultType = resultTypeOf(node.type) ?? resultTypeOf(typeOf(node.model, definition));
@@ -110,7 +110,7 @@ function* compileKnowledgeModel(node: GraphNode, graph: Graph): Steps<Behaviour>
 function* compileService(node: GraphNode, graph: Graph): Steps<Behaviour> {
   const { element, name } = node;
   const outputs = follow(graph, node, element, 'outputDecision');
-  if (!part(element, 'outputDecision')) {
+  if (!dmnChild(element, 'outputDecision')) {
     node.model.report.warn(element, `${node.label} has no output decision. Add one.`);
   }
   const inputs = [

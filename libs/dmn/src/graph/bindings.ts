@@ -1,5 +1,5 @@
 import { isContext, isList, type Scope, type Value } from '@millrace/feel';
-import { part, parts, setting } from '../model/xml';
+import { dmnChild, dmnChildren, trimmedAttribute } from '../model/xml';
 import type { Frame } from './frame';
 import type { GraphNode } from './node';
 
@@ -14,13 +14,13 @@ export function bindingsFor(node: GraphNode, required: readonly GraphNode[]): Bi
     );
   const plain = [...importedAs(''), ...required.filter(({ model }) => model === node.model)];
 
-  // Camunda's ways come first, so that the standard's names win over them.
+  // Camunda's names are bound first, so that the standard's names override them.
   for (const each of plain.filter(({ kind }) => kind === 'decision')) {
     const columns = node.model.dialect === 'standard' ? [] : outputNamesOf(each);
     for (const name of columns.filter(Boolean)) {
-      const isLone = columns.length === 1;
+      const isSingle = columns.length === 1;
       bindings.set(name, (frame) =>
-        isLone ? frame.valueOf(each) : pick(frame.valueOf(each), name),
+        isSingle ? frame.valueOf(each) : pick(frame.valueOf(each), name),
       );
     }
     bindings.set(each.key, (frame) => frame.valueOf(each));
@@ -49,8 +49,10 @@ export function scopeOf(bindings: Bindings, frame: Frame, outer: Scope): Scope {
 }
 
 function outputNamesOf({ element }: GraphNode): string[] {
-  const table = part(element, 'decisionTable');
-  return table ? parts(table, 'output').map((output) => setting(output, 'name') ?? '') : [];
+  const table = dmnChild(element, 'decisionTable');
+  return table
+    ? dmnChildren(table, 'output').map((output) => trimmedAttribute(output, 'name') ?? '')
+    : [];
 }
 
 function pick(result: Value, column: string): Value {

@@ -5,9 +5,9 @@ import { DecisionFailure, nest } from '../run';
 import type { GraphNode } from './node';
 
 export interface Behaviour {
-  /** What those who require the node see: a value, or a function. */
+  /** What the nodes that require this one see: a value or a function. */
   value(frame: Frame): Value;
-  /** For a function: its result when it is asked directly, with the variables as arguments. */
+  /** For a function: its result when it is evaluated directly, with the variables as arguments. */
   call?(frame: Frame): Value;
 }
 
@@ -21,7 +21,9 @@ export class Frame {
     private readonly importPaths?: ReadonlyMap<Model, readonly string[]>,
   ) {}
 
-  /** Two files may each have an input of one name. An object named as the import tells them apart. */
+  /**
+   * Two files may have inputs of the same name. An object named after the import separates them.
+   */
   variablesFor(model: Model): Scope {
     let own = this.variables;
     for (const name of this.importPaths?.get(model) ?? []) {
@@ -47,8 +49,8 @@ export class Frame {
     return value;
   }
 
-  /** The answer to a user who asks for this node. */
-  answer(node: GraphNode): Value {
+  /** The result for a user who evaluates this node directly. */
+  resultOf(node: GraphNode): Value {
     const behaviour = behaviourOf(node);
     return behaviour.call ? behaviour.call(this) : behaviour.value(this);
   }

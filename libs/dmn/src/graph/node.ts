@@ -2,10 +2,10 @@ import type { Fault, Steps } from '@millrace/contracts';
 import type { FeelType } from '@millrace/feel';
 import type { XmlElement } from '@millrace/xml';
 import type { TypedName } from '../logic/functions';
-import type { Owner } from '../logic/site';
+import type { Owner } from '../logic/compile-env';
 import type { Model } from '../model/model';
 import { typeOf } from '../model/type-refs';
-import { part, setting } from '../model/xml';
+import { dmnChild, trimmedAttribute } from '../model/xml';
 import type { Behaviour } from './frame';
 
 export type NodeKind = 'input' | 'decision' | 'knowledgeModel' | 'service';
@@ -21,7 +21,7 @@ export interface GraphNode extends Owner {
   readonly type: FeelType;
   /** What its logic reads or calls; for a service, its output decisions. */
   requires: readonly GraphNode[];
-  /** Of a knowledge model or a service. */
+  /** The parameters of a knowledge model or a service. */
   parameters: readonly TypedName[];
   /** Of a service: the nodes whose values are its arguments, and whose logic it does not run. */
   provided: readonly GraphNode[];
@@ -47,14 +47,14 @@ export function* declareNodes(model: Model): Steps<Map<string, GraphNode>> {
     const known = element.namespace === root.namespace && KINDS.get(element.name);
     if (!known) continue;
     yield BYTES_PER_NODE;
-    const key = setting(element, 'id') ?? setting(element, 'name');
+    const key = trimmedAttribute(element, 'id') ?? trimmedAttribute(element, 'name');
     if (key === undefined) {
       report.fault(element, `This <${element.name}> has neither an id nor a name. Give it both.`);
     } else if (nodes.has(key)) {
       report.fault(element, `Two elements have the id "${key}". Give each its own.`);
     } else {
-      const name = setting(element, 'name') ?? key;
-      const variable = part(element, 'variable');
+      const name = trimmedAttribute(element, 'name') ?? key;
+      const variable = dmnChild(element, 'variable');
       nodes.set(key, {
         kind: known.kind,
         model,
@@ -62,7 +62,7 @@ export function* declareNodes(model: Model): Steps<Map<string, GraphNode>> {
         key,
         name,
         label: `${known.noun} "${name}"`,
-        variable: setting(variable, 'name') ?? name,
+        variable: trimmedAttribute(variable, 'name') ?? name,
         type: typeOf(model, variable),
         requires: [],
         parameters: [],

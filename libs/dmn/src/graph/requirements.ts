@@ -2,7 +2,7 @@ import type { Steps } from '@millrace/contracts';
 import type { XmlElement } from '@millrace/xml';
 import { mergedInto } from '../model/imports';
 import type { Model } from '../model/model';
-import { parts, setting } from '../model/xml';
+import { dmnChildren, trimmedAttribute } from '../model/xml';
 import { listInWords } from '../report';
 import type { GraphNode, NodeKind } from './node';
 
@@ -25,8 +25,8 @@ export function follow(
   holder: XmlElement,
   kind: keyof typeof TARGETS,
 ): GraphNode[] {
-  return parts(holder, kind).flatMap((reference) => {
-    const href = setting(reference, 'href') ?? '';
+  return dmnChildren(holder, kind).flatMap((reference) => {
+    const href = trimmedAttribute(reference, 'href') ?? '';
     const target = resolve(graph, from.model, href);
     if (target && TARGETS[kind].some((each) => each === target.kind)) return target;
     const message = target
@@ -39,11 +39,11 @@ export function follow(
 
 export function requirementsOf(graph: Graph, node: GraphNode): GraphNode[] {
   const required = [
-    ...parts(node.element, 'informationRequirement').flatMap((each) => [
+    ...dmnChildren(node.element, 'informationRequirement').flatMap((each) => [
       ...follow(graph, node, each, 'requiredInput'),
       ...follow(graph, node, each, 'requiredDecision'),
     ]),
-    ...parts(node.element, 'knowledgeRequirement').flatMap((each) =>
+    ...dmnChildren(node.element, 'knowledgeRequirement').flatMap((each) =>
       follow(graph, node, each, 'requiredKnowledge'),
     ),
   ];

@@ -13,7 +13,7 @@ export function variableNamesOf(root: GraphNode): string[] {
   for (const node of readers) {
     if (node.kind === 'input') names.add(node.variable);
     if (node.kind === 'decision') for (const name of node.freeNames) names.add(name);
-    // The inputs of an imported model may be given in an object that is named as the import.
+    // The inputs of an imported model may be given in an object that is named after the import.
     const [importName] = paths.get(node.model) ?? [];
     if (importName !== undefined) names.add(importName);
     for (const required of node.requires) {

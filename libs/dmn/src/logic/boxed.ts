@@ -3,7 +3,7 @@ import { coerce, type FeelType } from '@millrace/feel';
 import type { XmlElement } from '@millrace/xml';
 import { conversionTo } from '../model/conversion';
 import { typeOf } from '../model/type-refs';
-import { part } from '../model/xml';
+import { dmnChild } from '../model/xml';
 import type { Logic } from '../run';
 import { compileTable } from '../table/compile';
 import {
@@ -14,11 +14,11 @@ import {
   compileSome,
 } from './control';
 import { compileFunctionDefinition, compileInvocation } from './functions';
-import type { Site } from './site';
+import type { CompileEnv } from './compile-env';
 import { compileContext, compileList, compileRelation } from './structures';
 
-/** `expected` is the type that the surroundings declare for the result. */
-type Compiler = (element: XmlElement, site: Site, expected?: FeelType) => Steps<Logic>;
+/** `expected` is the result type that the enclosing element declares. */
+type Compiler = (element: XmlElement, env: CompileEnv, expected?: FeelType) => Steps<Logic>;
 
 const BYTES_PER_BOX = 250;
 
@@ -44,38 +44,41 @@ export function boxesIn(holder: XmlElement): XmlElement[] {
   );
 }
 
-/** Compiles a boxed expression, coerced to its own type and then to `expected`. None is null. */
+/**
+ * Compiles a boxed expression, coerced to its own type and then to `expected`. A missing one is
+ * null.
+ */
 export function* compileBox(
   element: XmlElement | undefined,
-  site: Site,
+  env: CompileEnv,
   expected?: FeelType,
 ): Steps<Logic> {
   yield BYTES_PER_BOX;
   const compiler = element && COMPILERS.get(element.name);
   if (!compiler) return () => null;
-  const own = typeOf(site.model, element);
-  const inner = yield* compiler(element, site, own.kind === 'Any' ? expected : own);
-  const logic = coerced(inner, own, site);
-  return expected && expected !== own ? coerced(logic, expected, site) : logic;
+  const own = typeOf(env.model, element);
+  const inner = yield* compiler(element, env, own.kind === 'Any' ? expected : own);
+  const logic = coerced(inner, own, env);
+  return expected && expected !== own ? coerced(logic, expected, env) : logic;
 }
 
 /** Compiles the expression inside a part that must be there, such as a conditional's `then`. */
-export function* compilePart(element: XmlElement, name: string, site: Site): Steps<Logic> {
-  const holder = part(element, name);
+export function* compilePart(element: XmlElement, name: string, env: CompileEnv): Steps<Logic> {
+  const holder = dmnChild(element, name);
   const [box] = holder ? boxesIn(holder) : [];
-  if (!box) site.fault(element, `This <${element.name}> has no expression in <${name}>. Add one.`);
-  return yield* compileBox(box, site, typeOf(site.model, holder));
+  if (!box) env.fault(element, `This <${element.name}> has no expression in <${name}>. Add one.`);
+  return yield* compileBox(box, env, typeOf(env.model, holder));
 }
 
-function* compileLiteral(element: XmlElement, site: Site): Steps<Logic> {
-  if (part(element, 'importedValues')) {
-    site.fault(element, 'Imported values are not read. Write the expression in <text>.');
+function* compileLiteral(element: XmlElement, env: CompileEnv): Steps<Logic> {
+  if (dmnChild(element, 'importedValues')) {
+    env.fault(element, 'Imported values are not read. Write the expression in <text>.');
   }
-  const expression = yield* site.expression(element);
+  const expression = yield* env.expression(element);
   return (scope, evaluation) => expression.run(scope, evaluation);
 }
 
-function coerced(logic: Logic, type: FeelType, { model, owner }: Site): Logic {
+function coerced(logic: Logic, type: FeelType, { model, owner }: CompileEnv): Logic {
   if (type.kind === 'Any') return logic;
   if (model.dialect === 'standard') {
     return (scope, evaluation) => coerce(logic(scope, evaluation), type, evaluation);

@@ -10,22 +10,22 @@ import {
   type Value,
 } from '@millrace/feel';
 import type { XmlElement } from '@millrace/xml';
-import { setting } from '../model/xml';
+import { trimmedAttribute } from '../model/xml';
 import { bind, nest, type Logic } from '../run';
 import { compilePart } from './boxed';
-import type { Site } from './site';
+import type { CompileEnv } from './compile-env';
 
-/** Unlike FEEL's own forms, the boxed ones take a condition that is no boolean as an error. */
+/** Unlike FEEL's own forms, boxed expressions treat a non-boolean condition as an error. */
 function isCondition(value: Value, evaluation: Evaluation): boolean {
   if (value === null || typeof value === 'boolean') return true;
   evaluation.fail(`a condition gave ${describeValue(value)}, which is neither true nor false`);
   return false;
 }
 
-export function* compileConditional(element: XmlElement, site: Site): Steps<Logic> {
-  const condition = yield* compilePart(element, 'if', site);
-  const consequent = yield* compilePart(element, 'then', site);
-  const alternative = yield* compilePart(element, 'else', site);
+export function* compileConditional(element: XmlElement, env: CompileEnv): Steps<Logic> {
+  const condition = yield* compilePart(element, 'if', env);
+  const consequent = yield* compilePart(element, 'then', env);
+  const alternative = yield* compilePart(element, 'else', env);
   return (scope, evaluation) => {
     const verdict = condition(scope, evaluation);
     if (!isCondition(verdict, evaluation)) return null;
@@ -35,29 +35,29 @@ export function* compileConditional(element: XmlElement, site: Site): Steps<Logi
 
 function* overItems(
   element: XmlElement,
-  site: Site,
+  env: CompileEnv,
   visit: (items: FeelList, scope: Scope, evaluation: Evaluation) => Value,
 ): Steps<Logic> {
-  const source = yield* compilePart(element, 'in', site);
+  const source = yield* compilePart(element, 'in', env);
   return (scope, evaluation) => {
     const value = source(scope, evaluation);
     if (value === null) return null;
-    if (value instanceof FeelRange) return evaluation.fail(`${describeValue(value)} is no list`);
+    if (value instanceof FeelRange) return evaluation.fail(`${describeValue(value)} is not a list`);
     const items = isList(value) ? value : [value];
     evaluation.spend(items.length);
     return visit(items, scope, evaluation);
   };
 }
 
-function iteratorOf(element: XmlElement, site: Site): string {
-  const name = setting(element, 'iteratorVariable');
-  if (!name) site.fault(element, `This <${element.name}> has no iteratorVariable. Name one.`);
+function iteratorOf(element: XmlElement, env: CompileEnv): string {
+  const name = trimmedAttribute(element, 'iteratorVariable');
+  if (!name) env.fault(element, `This <${element.name}> has no iteratorVariable. Name one.`);
   return name ?? 'item';
 }
 
-export function* compileFilter(element: XmlElement, site: Site): Steps<Logic> {
-  const match = yield* compilePart(element, 'match', site.with(['item']));
-  return yield* overItems(element, site, (items, scope, evaluation) => {
+export function* compileFilter(element: XmlElement, env: CompileEnv): Steps<Logic> {
+  const match = yield* compilePart(element, 'match', env.with(['item']));
+  return yield* overItems(element, env, (items, scope, evaluation) => {
     const verdicts = items.map((item) => {
       const withItem = bind(scope, 'item', item);
       return match(isContext(item) ? nest(withItem, item) : withItem, evaluation);
@@ -67,10 +67,10 @@ export function* compileFilter(element: XmlElement, site: Site): Steps<Logic> {
   });
 }
 
-export function* compileFor(element: XmlElement, site: Site): Steps<Logic> {
-  const iterator = iteratorOf(element, site);
-  const body = yield* compilePart(element, 'return', site.with([iterator, 'partial']));
-  return yield* overItems(element, site, (items, scope, evaluation) => {
+export function* compileFor(element: XmlElement, env: CompileEnv): Steps<Logic> {
+  const iterator = iteratorOf(element, env);
+  const body = yield* compilePart(element, 'return', env.with([iterator, 'partial']));
+  return yield* overItems(element, env, (items, scope, evaluation) => {
     const results: Value[] = [];
     const withPartial: Scope = {
       get(name) {
@@ -84,11 +84,11 @@ export function* compileFor(element: XmlElement, site: Site): Steps<Logic> {
   });
 }
 
-/** One `decisive` verdict settles the answer: true for `some`, false for `every`. */
-function* compileQuantifier(element: XmlElement, site: Site, decisive: boolean): Steps<Logic> {
-  const iterator = iteratorOf(element, site);
-  const satisfies = yield* compilePart(element, 'satisfies', site.with([iterator]));
-  return yield* overItems(element, site, (items, scope, evaluation) => {
+/** One `decisive` condition settles the result: true for `some`, false for `every`. */
+function* compileQuantifier(element: XmlElement, env: CompileEnv, decisive: boolean): Steps<Logic> {
+  const iterator = iteratorOf(element, env);
+  const satisfies = yield* compilePart(element, 'satisfies', env.with([iterator]));
+  return yield* overItems(element, env, (items, scope, evaluation) => {
     const verdicts = items.map((item) => satisfies(bind(scope, iterator, item), evaluation));
     if (!verdicts.every((verdict) => isCondition(verdict, evaluation))) return null;
     if (verdicts.includes(decisive)) return decisive;
@@ -96,10 +96,10 @@ function* compileQuantifier(element: XmlElement, site: Site, decisive: boolean):
   });
 }
 
-export function compileSome(element: XmlElement, site: Site): Steps<Logic> {
-  return compileQuantifier(element, site, true);
+export function compileSome(element: XmlElement, env: CompileEnv): Steps<Logic> {
+  return compileQuantifier(element, env, true);
 }
 
-export function compileEvery(element: XmlElement, site: Site): Steps<Logic> {
-  return compileQuantifier(element, site, false);
+export function compileEvery(element: XmlElement, env: CompileEnv): Steps<Logic> {
+  return compileQuantifier(element, env, false);
 }

@@ -10,10 +10,10 @@ import {
 } from '@millrace/feel';
 import type { XmlElement } from '@millrace/xml';
 import { resultTypeOf, typeOf } from '../model/type-refs';
-import { part, parts, setting } from '../model/xml';
+import { dmnChild, dmnChildren, trimmedAttribute } from '../model/xml';
 import { nest, type Logic } from '../run';
 import { boxesIn, compileBox } from './boxed';
-import type { Site } from './site';
+import type { CompileEnv } from './compile-env';
 
 export interface TypedName {
   name: string;
@@ -22,22 +22,22 @@ export interface TypedName {
 
 export interface FunctionTemplate {
   parameters: readonly TypedName[];
-  /** The function, whose body sees `scope` behind its parameters. */
+  /** Creates the function. Its body sees its parameters first, and then `scope`. */
   close(scope: Scope, name?: string, resultType?: FeelType): FeelFunction;
 }
 
 /** Compiles a function definition, or the logic of a knowledge model. */
-export function* compileFunction(element: XmlElement, site: Site): Steps<FunctionTemplate> {
-  const kind = setting(element, 'kind') ?? 'FEEL';
+export function* compileFunction(element: XmlElement, env: CompileEnv): Steps<FunctionTemplate> {
+  const kind = trimmedAttribute(element, 'kind') ?? 'FEEL';
   if (kind.toUpperCase() !== 'FEEL') {
-    site.fault(element, `${kind} functions are not run. Write it in FEEL, or use a worker.`);
+    env.fault(element, `${kind} functions are not run. Write it in FEEL, or use a worker.`);
   }
-  const parameters = parts(element, 'formalParameter').map((parameter) => ({
-    name: setting(parameter, 'name') ?? '',
-    type: typeOf(site.model, parameter),
+  const parameters = dmnChildren(element, 'formalParameter').map((parameter) => ({
+    name: trimmedAttribute(parameter, 'name') ?? '',
+    type: typeOf(env.model, parameter),
   }));
   const names = parameters.map(({ name }) => name);
-  const logic = yield* compileBox(boxesIn(element)[0], site.with(names));
+  const logic = yield* compileBox(boxesIn(element)[0], env.with(names));
 
   return {
     parameters,
@@ -56,22 +56,22 @@ export function* compileFunction(element: XmlElement, site: Site): Steps<Functio
 
 export function* compileFunctionDefinition(
   element: XmlElement,
-  site: Site,
+  env: CompileEnv,
   expected?: FeelType,
 ): Steps<Logic> {
-  const template = yield* compileFunction(element, site);
+  const template = yield* compileFunction(element, env);
   const resultType = expected && resultTypeOf(expected);
   return (scope) => template.close(scope, undefined, resultType);
 }
 
-export function* compileInvocation(element: XmlElement, site: Site): Steps<Logic> {
+export function* compileInvocation(element: XmlElement, env: CompileEnv): Steps<Logic> {
   const [calleeBox] = boxesIn(element);
-  if (!calleeBox) site.fault(element, 'The invocation names no function. Add the one to call.');
-  const calleeLogic = yield* compileBox(calleeBox, site);
+  if (!calleeBox) env.fault(element, 'The invocation names no function. Add the one to call.');
+  const calleeLogic = yield* compileBox(calleeBox, env);
   const bindings: { name: string; logic: Logic }[] = [];
-  for (const binding of parts(element, 'binding')) {
-    const name = setting(part(binding, 'parameter'), 'name') ?? '';
-    bindings.push({ name, logic: yield* compileBox(boxesIn(binding)[0], site) });
+  for (const binding of dmnChildren(element, 'binding')) {
+    const name = trimmedAttribute(dmnChild(binding, 'parameter'), 'name') ?? '';
+    bindings.push({ name, logic: yield* compileBox(boxesIn(binding)[0], env) });
   }
 
   return (scope, evaluation) => {

@@ -2,34 +2,34 @@ import { mapInSteps, type Steps } from '@millrace/contracts';
 import type { Value } from '@millrace/feel';
 import type { XmlElement } from '@millrace/xml';
 import { typeOf } from '../model/type-refs';
-import { part, parts, setting, textOf } from '../model/xml';
+import { dmnChild, dmnChildren, trimmedAttribute, textOf } from '../model/xml';
 import { nest, type Logic } from '../run';
 import { boxesIn, compileBox } from './boxed';
-import type { Site } from './site';
+import type { CompileEnv } from './compile-env';
 
 /** Each entry sees those before it. A last entry without a name is the result. */
-export function* compileContext(element: XmlElement, outer: Site): Steps<Logic> {
-  const elements = parts(element, 'contextEntry');
+export function* compileContext(element: XmlElement, outer: CompileEnv): Steps<Logic> {
+  const elements = dmnChildren(element, 'contextEntry');
   const entries = new Map<string, Logic>();
   let result: Logic | undefined;
-  let site = outer;
+  let env = outer;
   for (const entry of elements) {
-    const variable = part(entry, 'variable');
-    const name = setting(variable, 'name');
+    const variable = dmnChild(entry, 'variable');
+    const name = trimmedAttribute(variable, 'name');
     if (name === undefined && entry !== elements.at(-1)) {
-      site.fault(entry, 'Only the last entry of a context may lack a name. Name this one.');
+      env.fault(entry, 'Only the last entry of a context may lack a name. Name this one.');
     } else if (name !== undefined && entries.has(name)) {
-      site.fault(entry, `The context has two entries named "${name}". Rename one of them.`);
+      env.fault(entry, `The context has two entries named "${name}". Rename one of them.`);
     }
     const [box] = boxesIn(entry);
-    const later = name === undefined ? site : site.with([name]);
+    const later = name === undefined ? env : env.with([name]);
     // A function may call itself. Any other entry named `a+b` may well be the sum of a and b.
     const isFunction = box?.name === 'functionDefinition' || /^function\b/.test(textOf(box));
-    const type = typeOf(site.model, variable);
-    const logic = yield* compileBox(box, isFunction ? later : site, type);
+    const type = typeOf(env.model, variable);
+    const logic = yield* compileBox(box, isFunction ? later : env, type);
     if (name === undefined) result = logic;
     else entries.set(name, logic);
-    site = later;
+    env = later;
   }
 
   return (scope, evaluation) => {
@@ -41,27 +41,27 @@ export function* compileContext(element: XmlElement, outer: Site): Steps<Logic> 
   };
 }
 
-export function* compileList(element: XmlElement, site: Site): Steps<Logic> {
-  const items = yield* mapInSteps(boxesIn(element), (item) => compileBox(item, site));
+export function* compileList(element: XmlElement, env: CompileEnv): Steps<Logic> {
+  const items = yield* mapInSteps(boxesIn(element), (item) => compileBox(item, env));
   return (scope, evaluation) => {
     evaluation.spend(items.length);
     return evaluation.checkValueSize(items.map((item) => item(scope, evaluation)));
   };
 }
 
-export function* compileRelation(element: XmlElement, site: Site): Steps<Logic> {
-  const columns = parts(element, 'column').map((column) => ({
-    name: setting(column, 'name') ?? '',
-    type: typeOf(site.model, column),
+export function* compileRelation(element: XmlElement, env: CompileEnv): Steps<Logic> {
+  const columns = dmnChildren(element, 'column').map((column) => ({
+    name: trimmedAttribute(column, 'name') ?? '',
+    type: typeOf(env.model, column),
   }));
-  const rows = yield* mapInSteps(parts(element, 'row'), function* (row) {
+  const rows = yield* mapInSteps(dmnChildren(element, 'row'), function* (row) {
     const cells = boxesIn(row);
     if (cells.length !== columns.length) {
       const found = `This row has ${cells.length} cells for ${columns.length} columns.`;
-      site.fault(row, `${found} Give it one for each column.`);
+      env.fault(row, `${found} Give it one for each column.`);
     }
     return yield* mapInSteps(columns, function* ({ name, type }, index) {
-      return { name, logic: yield* compileBox(cells[index], site, type) };
+      return { name, logic: yield* compileBox(cells[index], env, type) };
     });
   });
 

@@ -29,8 +29,9 @@ const TEMPORAL_KINDS = new Set([
 ]);
 
 /**
- * Brings a value from outside to its declared type, or fails the decision. `subject` begins the
- * message. Camunda's files are not held to their types, which its modeller fills in unasked.
+ * Converts an external value to its declared type, or fails the decision. `subject` begins the
+ * message. Types are not enforced in Camunda's files, because its modeller fills them in by
+ * default.
  */
 export function conversionTo(type: FeelType, dialect: Dialect, subject: string): Conversion {
   if (type.kind === 'Any') return (value) => value;
@@ -57,7 +58,8 @@ function revive(value: Value, declared: FeelType, evaluation: Evaluation): Value
   }
   if (type.kind === 'list') {
     if (isList(value)) return value.map((item) => revive(item, type.item, evaluation));
-    // A lone item is about to become a list of one. A list of lists could lead in a circle.
+    // A single item will become a list of one. A list of lists is skipped, as it could recurse for
+    // ever.
     return baseType(type.item).kind === 'list' ? value : revive(value, type.item, evaluation);
   }
   if (!isContext(value) || type.kind !== 'context') return value;

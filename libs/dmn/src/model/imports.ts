@@ -2,7 +2,7 @@ import type { Steps } from '@millrace/contracts';
 import type { XmlElement } from '@millrace/xml';
 import { listInWords } from '../report';
 import { DMN_NAMESPACE, type Model } from './model';
-import { parts, setting } from './xml';
+import { dmnChildren, trimmedAttribute } from './xml';
 
 const BYTES_PER_IMPORT = 50;
 
@@ -12,7 +12,7 @@ export function* linkImports(models: readonly Model[]): Steps<void> {
   for (const model of models) yield* linkMergedImports(model);
 }
 
-/** What a model imports without a name becomes part of it, also for those who import that model. */
+/** An import without a name becomes part of the model, also for models that import that model. */
 function* linkMergedImports(model: Model): Steps<void> {
   const { imports } = model;
   // The loop also visits the imports that it adds.
@@ -32,22 +32,23 @@ export function mergedInto({ imports }: Model): Model[] {
 }
 
 function* linkDirectImports(model: Model, all: readonly Model[]): Steps<void> {
-  for (const element of parts(model.root, 'import')) {
-    const type = setting(element, 'importType');
+  for (const element of dmnChildren(model.root, 'import')) {
+    const type = trimmedAttribute(element, 'importType');
     if (type !== undefined && !DMN_NAMESPACE.test(type)) {
       const message = `Imports of the type "${type}" are not read. Declare what you need of it in DMN.`;
       model.report.warn(element, message);
       continue;
     }
     const imported = findImported(model, element, all);
-    if (imported) model.imports.push({ name: setting(element, 'name') ?? '', model: imported });
+    if (imported)
+      model.imports.push({ name: trimmedAttribute(element, 'name') ?? '', model: imported });
     yield BYTES_PER_IMPORT;
   }
 }
 
 function findImported(model: Model, element: XmlElement, all: readonly Model[]): Model | undefined {
-  const namespace = setting(element, 'namespace') ?? '';
-  const location = setting(element, 'locationURI') ?? '';
+  const namespace = trimmedAttribute(element, 'namespace') ?? '';
+  const location = trimmedAttribute(element, 'locationURI') ?? '';
   const candidates = all.filter((each) => each !== model && each.namespace === namespace);
   const found =
     candidates.length === 1

@@ -10,11 +10,11 @@ import {
   type UnaryTests,
 } from '@millrace/feel';
 import { parseBoolean, type XmlElement } from '@millrace/xml';
-import { Site } from '../logic/site';
+import { CompileEnv } from '../logic/compile-env';
 import { EMPTY_SCOPE } from '../run';
 import type { Model } from './model';
 import { aliasChain, baseType, resolveType, typeOf } from './type-refs';
-import { part, parts, setting, textOf } from './xml';
+import { dmnChild, dmnChildren, trimmedAttribute, textOf } from './xml';
 
 const BYTES_PER_TYPE = 300;
 const BYTES_PER_NAME = 100;
@@ -60,8 +60,8 @@ export function allowedValuesOf(type: FeelType): UnaryTests | undefined {
 }
 
 function declareTypes(model: Model): Declaration[] {
-  return parts(model.root, 'itemDefinition').map((element) => {
-    const name = setting(element, 'name') ?? '';
+  return dmnChildren(model.root, 'itemDefinition').map((element) => {
+    const name = trimmedAttribute(element, 'name') ?? '';
     const type = namedType(name, () => declaration.definition);
     const declaration: Declaration = { model, element, name, type, definition: ANY };
     if (model.types.has(name)) {
@@ -75,29 +75,29 @@ function declareTypes(model: Model): Declaration[] {
 function* readItem(model: Model, element: XmlElement): Steps<FeelType> {
   yield BYTES_PER_TYPE;
   const structure = yield* readStructure(model, element);
-  // Of a collection, `allowedValues` speaks of each item and `typeConstraint` of the whole.
-  const item = yield* constrain(model, structure, part(element, 'allowedValues'));
-  const isCollection = parseBoolean(setting(element, 'isCollection')) ?? false;
+  // In a collection, `allowedValues` applies to each item and `typeConstraint` to the whole list.
+  const item = yield* constrain(model, structure, dmnChild(element, 'allowedValues'));
+  const isCollection = parseBoolean(trimmedAttribute(element, 'isCollection')) ?? false;
   const whole = isCollection ? listType(item) : item;
-  return yield* constrain(model, whole, part(element, 'typeConstraint'));
+  return yield* constrain(model, whole, dmnChild(element, 'typeConstraint'));
 }
 
 function* readStructure(model: Model, element: XmlElement): Steps<FeelType> {
-  const signature = part(element, 'functionItem');
+  const signature = dmnChild(element, 'functionItem');
   if (signature) {
-    const parameters = parts(signature, 'parameters').map((each) => typeOf(model, each));
-    const result = resolveType(model, signature, setting(signature, 'outputTypeRef'));
+    const parameters = dmnChildren(signature, 'parameters').map((each) => typeOf(model, each));
+    const result = resolveType(model, signature, trimmedAttribute(signature, 'outputTypeRef'));
     return functionType(parameters, result);
   }
-  const components = parts(element, 'itemComponent');
+  const components = dmnChildren(element, 'itemComponent');
   if (components.length > 0) {
     const entries: [string, FeelType][] = [];
     for (const each of components) {
-      entries.push([setting(each, 'name') ?? '', yield* readItem(model, each)]);
+      entries.push([trimmedAttribute(each, 'name') ?? '', yield* readItem(model, each)]);
     }
     return contextType(entries);
   }
-  const reference = part(element, 'typeRef');
+  const reference = dmnChild(element, 'typeRef');
   return reference ? resolveType(model, reference, reference.text.trim()) : typeOf(model, element);
 }
 
@@ -107,7 +107,7 @@ function* constrain(
   element: XmlElement | undefined,
 ): Steps<FeelType> {
   if (!element || textOf(element) === '') return base;
-  const tests = yield* Site.outsideDecisions(model).unaryTests(element);
+  const tests = yield* CompileEnv.outsideDecisions(model).unaryTests(element);
   const type = namedType(
     `${formatType(base)} (${textOf(element)})`,
     () => base,

@@ -2,14 +2,14 @@ import { ok, refuse, type Result, type Steps } from '@millrace/contracts';
 import type { FeelType } from '@millrace/feel';
 import { descendants, parseXmlInSteps, type XmlElement } from '@millrace/xml';
 import { Report } from '../report';
-import { setting } from './xml';
+import { trimmedAttribute } from './xml';
 
 export interface DmnResource {
   name: string;
   text: string;
 }
 
-/** `camunda` is Camunda 8, and any file of that modeller that does not say what it is for. */
+/** `camunda` is Camunda 8, and any Camunda Modeler file that does not name its platform. */
 export type Dialect = 'standard' | 'camunda' | 'camunda7';
 
 export interface Import {
@@ -25,8 +25,8 @@ export interface Model {
   readonly namespace: string;
   readonly dialect: Dialect;
   readonly declaresCamundaPlatform: boolean;
-  /** Names of entries and columns that FEEL would take apart unless it is told of them. */
-  readonly awkwardNames: readonly string[];
+  /** Names of entries and columns that the FEEL parser would split unless they are declared. */
+  readonly namesToDeclare: readonly string[];
   readonly imports: Import[];
   /** Its own types and the imported ones, by the names that they have here. */
   readonly types: Map<string, FeelType>;
@@ -40,7 +40,7 @@ export const DMN_NAMESPACE = /^https?:\/\/www\.omg\.org\/spec\/DMN\//;
 const NAMED_PARTS = new Set(['itemComponent', 'variable', 'output', 'column']);
 const KEYWORDS =
   'and or not in of if then else for return some every satisfies between instance function true false null';
-const AWKWARD = new RegExp(
+const NEEDS_DECLARING = new RegExp(
   `[^\\p{L}\\p{N}_ ]| {2}|\\b(${KEYWORDS.replaceAll(' ', '|')}|AND|OR)\\b`,
   'u',
 );
@@ -60,14 +60,14 @@ export function* readModel({ name: resource, text }: DmnResource): Steps<Result<
       'Use a file that was saved as DMN 1.1 to 1.5.';
     return refuse('unprocessable', 'INVALID_MODEL', message, [report.locate(root, message)]);
   }
-  const platform = setting(root, 'executionPlatform', MODELER) ?? '';
+  const platform = trimmedAttribute(root, 'executionPlatform', MODELER) ?? '';
   return ok({
     resource,
     root,
-    namespace: setting(root, 'namespace') ?? '',
+    namespace: trimmedAttribute(root, 'namespace') ?? '',
     dialect: dialectOf(root, platform),
     declaresCamundaPlatform: platform.startsWith('Camunda'),
-    awkwardNames: awkwardNamesIn(root),
+    namesToDeclare: namesToDeclareIn(root),
     imports: [],
     types: new Map(),
     report,
@@ -78,14 +78,14 @@ function dialectOf(root: XmlElement, platform: string): Dialect {
   if (platform === 'Camunda Platform') return 'camunda7';
   const isCamunda =
     platform.startsWith('Camunda') ||
-    setting(root, 'namespace') === CAMUNDA ||
-    setting(root, 'exporter')?.startsWith('Camunda');
+    trimmedAttribute(root, 'namespace') === CAMUNDA ||
+    trimmedAttribute(root, 'exporter')?.startsWith('Camunda');
   return isCamunda ? 'camunda' : 'standard';
 }
 
-function awkwardNamesIn(root: XmlElement): string[] {
+function namesToDeclareIn(root: XmlElement): string[] {
   const names = descendants(root)
     .filter((element) => NAMED_PARTS.has(element.name))
-    .map((element) => setting(element, 'name') ?? '');
-  return [...new Set(names)].filter((name) => AWKWARD.test(name));
+    .map((element) => trimmedAttribute(element, 'name') ?? '');
+  return [...new Set(names)].filter((name) => NEEDS_DECLARING.test(name));
 }

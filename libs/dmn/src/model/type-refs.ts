@@ -1,7 +1,7 @@
 import { ANY, builtInTypes, isInteger, isNumber, namedType, type FeelType } from '@millrace/feel';
 import { resolveQName, type XmlElement } from '@millrace/xml';
 import type { Model } from './model';
-import { setting } from './xml';
+import { trimmedAttribute } from './xml';
 
 const NUMBER: FeelType = { kind: 'number' };
 const MAX_ALIASES = 64;
@@ -14,7 +14,7 @@ function wholeNumber(name: string): FeelType {
   );
 }
 
-/** By lower-case name. Beside FEEL's own, those of XML Schema that modellers offer. */
+/** By lower-case name: FEEL's own types, and the XML Schema types that modellers offer. */
 const STANDARD_TYPES: ReadonlyMap<string, FeelType> = new Map([
   ...[...builtInTypes].map(([name, type]) => [name.toLowerCase(), type] as const),
   ...['integer', 'int', 'long'].map((name) => [name, wholeNumber(name)] as const),
@@ -23,7 +23,7 @@ const STANDARD_TYPES: ReadonlyMap<string, FeelType> = new Map([
 
 /** The type that an element's `typeRef` attribute names; `Any` if it has none. */
 export function typeOf(model: Model, element: XmlElement | undefined): FeelType {
-  return element ? resolveType(model, element, setting(element, 'typeRef')) : ANY;
+  return element ? resolveType(model, element, trimmedAttribute(element, 'typeRef')) : ANY;
 }
 
 export function resolveType(model: Model, element: XmlElement, name?: string): FeelType {
@@ -46,7 +46,7 @@ function resolvePrefixed(model: Model, element: XmlElement, text: string): FeelT
   return owner.types.get(name) ?? STANDARD_TYPES.get(name.toLowerCase());
 }
 
-/** A type, then what it is another name for, and so on. */
+/** A type, then the type that it is an alias of, and so on. */
 export function aliasChain(type: FeelType): FeelType[] {
   const chain = [type];
   for (let link = type; link.kind === 'named' && chain.length < MAX_ALIASES;) {
@@ -56,7 +56,7 @@ export function aliasChain(type: FeelType): FeelType[] {
   return chain;
 }
 
-/** The variable of a function has the type of the function, which tells that of its result. */
+/** The result type of a declared function type. Undefined for any other type. */
 export function resultTypeOf(declared: FeelType): FeelType | undefined {
   const type = baseType(declared);
   return type.kind === 'function' ? type.result : undefined;

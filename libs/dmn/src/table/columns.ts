@@ -9,52 +9,54 @@ import {
   type Value,
 } from '@millrace/feel';
 import type { XmlElement } from '@millrace/xml';
-import type { Site } from '../logic/site';
+import type { CompileEnv } from '../logic/compile-env';
 import { conversionTo, type Conversion } from '../model/conversion';
 import { allowedValuesOf } from '../model/item-definitions';
 import { CAMUNDA } from '../model/model';
 import { baseType, typeOf } from '../model/type-refs';
-import { part, parts, setting, textOf } from '../model/xml';
+import { dmnChild, dmnChildren, trimmedAttribute, textOf } from '../model/xml';
 import { DecisionFailure, EMPTY_SCOPE } from '../run';
 import { givesList, type Policy } from './hit-policy';
 import type { InputColumn, OutputColumn } from './table';
 
 const BYTES_PER_COLUMN = 800;
 
-export function readInputs(table: XmlElement, site: Site): Steps<InputColumn[]> {
-  const { dialect } = site.model;
-  return mapInSteps(parts(table, 'input'), function* (element, index) {
+export function readInputs(table: XmlElement, env: CompileEnv): Steps<InputColumn[]> {
+  const { dialect } = env.model;
+  return mapInSteps(dmnChildren(table, 'input'), function* (element, index) {
     yield BYTES_PER_COLUMN;
-    const source = part(element, 'inputExpression');
-    const variable = setting(element, 'inputVariable', CAMUNDA);
+    const source = dmnChild(element, 'inputExpression');
+    const variable = trimmedAttribute(element, 'inputVariable', CAMUNDA);
     const text = textOf(source) || (variable ?? '');
-    const label = text || (setting(element, 'label') ?? `input ${index + 1}`);
+    const label = text || (trimmedAttribute(element, 'label') ?? `input ${index + 1}`);
     if (text === '') {
-      site.warn(element, `The column "${label}" has no expression, so it is null. Give it one.`);
+      env.warn(element, `The column "${label}" has no expression, so it is null. Give it one.`);
     }
-    const declared = typeOf(site.model, source);
+    const declared = typeOf(env.model, source);
     // Camunda 7 calls a date and time a `date`; the column's entries tell which is meant.
-    const mayBeMoment = dialect !== 'standard' && declared.kind === 'date';
-    const moment = mayBeMoment ? firstMomentIn(table, index) : undefined;
-    const type: FeelType = moment ? { kind: 'date and time' } : declared;
-    const listed = yield* optionalTests(part(element, 'inputValues'), site);
-    const convert = columnConversion(type, listed, `input "${label}"`, site);
+    const mayBeDateTime = dialect !== 'standard' && declared.kind === 'date';
+    const dateTime = mayBeDateTime ? firstDateTimeIn(table, index) : undefined;
+    const type: FeelType = dateTime ? { kind: 'date and time' } : declared;
+    const listed = yield* optionalTests(dmnChild(element, 'inputValues'), env);
+    const convert = columnConversion(type, listed, `input "${label}"`, env);
     return {
       label,
-      expression: yield* site.expression(source ?? element, text),
+      expression: yield* env.expression(source ?? element, text),
       type,
       variable: variable ?? (dialect === 'standard' ? undefined : 'cellInput'),
       domain: listed ?? allowedValuesOf(type),
-      convert: moment?.offset === null ? inLocalTime(convert) : convert,
+      convert: dateTime?.offset === null ? inLocalTime(convert) : convert,
     };
   });
 }
 
-function firstMomentIn(table: XmlElement, column: number): FeelDateTime | undefined {
-  for (const rule of parts(table, 'rule')) {
-    const literal = /"(\d{4}-\d\d-\d\dT[^"]+)"/.exec(textOf(parts(rule, 'inputEntry')[column]));
-    const moment = FeelDateTime.parse(literal?.[1] ?? '');
-    if (moment) return moment;
+function firstDateTimeIn(table: XmlElement, column: number): FeelDateTime | undefined {
+  for (const rule of dmnChildren(table, 'rule')) {
+    const literal = /"(\d{4}-\d\d-\d\dT[^"]+)"/.exec(
+      textOf(dmnChildren(rule, 'inputEntry')[column]),
+    );
+    const dateTime = FeelDateTime.parse(literal?.[1] ?? '');
+    if (dateTime) return dateTime;
   }
   return undefined;
 }
@@ -70,30 +72,31 @@ function inLocalTime(convert: Conversion): Conversion {
 
 export function readOutputs(
   table: XmlElement,
-  site: Site,
+  env: CompileEnv,
   policy: Policy,
   resultType: FeelType,
 ): Steps<OutputColumn[]> {
-  const elements = parts(table, 'output');
+  const elements = dmnChildren(table, 'output');
   const rowType = givesList(policy) ? itemOf(resultType) : resultType;
   return mapInSteps(elements, function* (element) {
     yield BYTES_PER_COLUMN;
-    const name = setting(element, 'name') ?? '';
-    const label = setting(element, 'label') ?? setting(table, 'outputLabel') ?? name;
-    const type = typeOf(site.model, element);
+    const name = trimmedAttribute(element, 'name') ?? '';
+    const label =
+      trimmedAttribute(element, 'label') ?? trimmedAttribute(table, 'outputLabel') ?? name;
+    const type = typeOf(env.model, element);
     const inherited = elements.length === 1 ? rowType : entryOf(rowType, name);
-    // Some modellers give a lone output the type of the whole result: the count, or the list.
+    // Some modellers give a single output the type of the whole result: the count, or the list.
     const isWhole = elements.length === 1 && givesList(policy) && type === resultType;
     const cellType = policy.aggregation === 'COUNT' ? ANY : isWhole ? rowType : type;
-    const listed = yield* optionalTests(part(element, 'outputValues'), site);
-    const fallback = part(element, 'defaultOutputEntry');
+    const listed = yield* optionalTests(dmnChild(element, 'outputValues'), env);
+    const fallback = dmnChild(element, 'defaultOutputEntry');
     return {
       name,
       label,
       type,
       priorities: listed ?? allowedValuesOf(cellType) ?? allowedValuesOf(inherited),
-      fallback: fallback && textOf(fallback) !== '' ? yield* site.expression(fallback) : undefined,
-      convert: columnConversion(cellType, listed, name ? `output "${name}"` : 'output', site),
+      fallback: fallback && textOf(fallback) !== '' ? yield* env.expression(fallback) : undefined,
+      convert: columnConversion(cellType, listed, name ? `output "${name}"` : 'output', env),
     };
   });
 }
@@ -110,16 +113,16 @@ function entryOf(declared: FeelType, name: string): FeelType {
 
 function* optionalTests(
   element: XmlElement | undefined,
-  site: Site,
+  env: CompileEnv,
 ): Steps<UnaryTests | undefined> {
-  return element && textOf(element) !== '' ? yield* site.unaryTests(element) : undefined;
+  return element && textOf(element) !== '' ? yield* env.unaryTests(element) : undefined;
 }
 
 function columnConversion(
   type: FeelType,
   listed: UnaryTests | undefined,
   column: string,
-  { model, owner }: Site,
+  { model, owner }: CompileEnv,
 ): Conversion {
   const subject = `${owner.label}: the ${column}`;
   const convert = conversionTo(type, model.dialect, subject);

@@ -19,7 +19,7 @@ import { hasDefaultOutput, nameRule, type OutputColumn, type Rule, type Table } 
 
 interface Hit {
   rule: Rule;
-  /** The value of a lone output, or a context of several. */
+  /** The value of a single output, or a context of several. */
   outputs: Value;
 }
 
@@ -75,7 +75,7 @@ function withoutMatch(table: Table, values: Value[], scope: Scope, evaluation: E
   return givesList(table) ? [] : null;
 }
 
-/** The hits that make up the answer, in its order. */
+/** The hits that make up the result, in result order. */
 function select(table: Table, hits: Hit[], values: Value[]): Hit[] {
   switch (table.hitPolicy) {
     case 'UNIQUE': {

@@ -1,6 +1,6 @@
 import type { XmlElement } from '@millrace/xml';
-import type { Site } from '../logic/site';
-import { setting } from '../model/xml';
+import type { CompileEnv } from '../logic/compile-env';
+import { trimmedAttribute } from '../model/xml';
 import { listInWords } from '../report';
 
 const POLICIES = [
@@ -30,29 +30,32 @@ const SHORT_AGGREGATIONS = new Map<string, Aggregation>([
   ['C>', 'MAX'],
 ]);
 
-export function readPolicy(element: XmlElement, site: Site): Policy {
-  const written = setting(element, 'hitPolicy') ?? 'UNIQUE';
+export function readPolicy(element: XmlElement, env: CompileEnv): Policy {
+  const written = trimmedAttribute(element, 'hitPolicy') ?? 'UNIQUE';
   const text = written.toUpperCase().replace('_', ' ');
   const implied = SHORT_AGGREGATIONS.get(text);
   const hitPolicy = implied ? 'COLLECT' : POLICIES.find((each) => [each, each[0]].includes(text));
   if (!hitPolicy) {
-    site.fault(element, `"${written}" is no hit policy. Use one of ${listInWords(POLICIES)}.`);
+    env.fault(element, `"${written}" is not a hit policy. Use one of ${listInWords(POLICIES)}.`);
     return { hitPolicy: 'UNIQUE' };
   }
 
-  const stated = setting(element, 'aggregation');
+  const stated = trimmedAttribute(element, 'aggregation');
   if (stated === undefined) return { hitPolicy, aggregation: implied };
   const aggregation = AGGREGATIONS.find((each) => each === stated.toUpperCase());
   if (!aggregation) {
-    site.fault(element, `"${stated}" is no aggregation. Use one of ${listInWords(AGGREGATIONS)}.`);
+    env.fault(
+      element,
+      `"${stated}" is not an aggregation. Use one of ${listInWords(AGGREGATIONS)}.`,
+    );
   } else if (hitPolicy !== 'COLLECT' || (implied && implied !== aggregation)) {
     const clash = `The aggregation ${aggregation} does not go with the hit policy "${written}".`;
-    site.fault(element, `${clash} Use COLLECT, or remove the aggregation.`);
+    env.fault(element, `${clash} Use COLLECT, or remove the aggregation.`);
   }
   return { hitPolicy, aggregation };
 }
 
-/** Whether the table answers with a list that has an item for each matching rule. */
+/** Whether the table's result is a list with an item for each matching rule. */
 export function givesList({ hitPolicy, aggregation }: Policy): boolean {
   return hitPolicy === 'COLLECT' ? !aggregation : hitPolicy.endsWith('ORDER');
 }

@@ -7,11 +7,11 @@ import type { Rule, Table } from './table';
 /** A bit for each rule. */
 type RuleSet = Int32Array;
 
-/** Bounds what one column remembers, in words of 32 rules. */
-const MOST_WORDS_KEPT = 250_000;
+/** Limits the cache of one column, in words of 32 rules. */
+const MAX_CACHED_WORDS = 250_000;
 const BYTES_PER_ENTRY = 32;
 
-/** Remembers, for each cell of a column, the rules that its constant entries let through. */
+/** Caches, for each cell of a column (see `cellOf`), the rules that its constant entries allow. */
 class ColumnIndex {
   private readonly boundaries: readonly Value[];
   private readonly known = new Map<number, RuleSet>();
@@ -23,22 +23,22 @@ class ColumnIndex {
     this.isUsable = boundaries !== undefined && isTotallyOrdered(boundaries);
   }
 
-  /** Undefined when the index cannot tell, and each entry has to be asked. */
+  /** Undefined when the index cannot be used, so that each entry has to be tested. */
   candidates(value: Value): RuleSet | undefined {
     const cell = this.isUsable ? cellOf(value, this.boundaries) : undefined;
     if (cell === undefined) return undefined;
-    return this.known.get(cell) ?? this.learn(cell, value);
+    return this.known.get(cell) ?? this.computeRules(cell, value);
   }
 
-  private learn(cell: number, value: Value): RuleSet {
-    // Apart from the caller's budget, so that no answer depends on what was evaluated before.
+  private computeRules(cell: number, value: Value): RuleSet {
+    // Not charged to the caller's budget, so that no result depends on what was evaluated before.
     const scratch = new Evaluation({ now: 0, maxSteps: Infinity });
     const rules = new Int32Array(Math.ceil(this.entries.length / 32));
     this.entries.forEach((entry, position) => {
       if (entry.description && !entry.test(value, EMPTY_SCOPE, scratch)) return;
       rules[position >>> 5] = (rules[position >>> 5] ?? 0) | (1 << (position & 31));
     });
-    if (this.known.size * rules.length < MOST_WORDS_KEPT) this.known.set(cell, rules);
+    if (this.known.size * rules.length < MAX_CACHED_WORDS) this.known.set(cell, rules);
     return rules;
   }
 }
@@ -73,7 +73,7 @@ export class Matcher {
       for (; bits !== 0; bits &= bits - 1) {
         const rule = rules[word * 32 + 31 - Math.clz32(bits & -bits)];
         if (!rule) break;
-        if (!this.passesTheRest(rule, sets, values, scope, evaluation)) continue;
+        if (!this.passesUnindexedEntries(rule, sets, values, scope, evaluation)) continue;
         matched.push(rule);
         if (hitPolicy === 'FIRST') return matched;
       }
@@ -81,7 +81,7 @@ export class Matcher {
     return matched;
   }
 
-  private passesTheRest(
+  private passesUnindexedEntries(
     rule: Rule,
     sets: readonly (RuleSet | undefined)[],
     values: readonly Value[],

@@ -16,9 +16,9 @@ export function boundariesOf(entries: Iterable<UnaryTests>): Value[] | undefined
 const FIXED_CELLS = [null, false, true];
 
 /**
- * The boundaries cut a column's values into cells: each boundary, and each stretch between two.
- * No entry made of constants can tell two values of one cell apart. Undefined for a value of
- * another kind than the boundaries.
+ * The boundaries divide a column's values into cells: each boundary, and each interval between two.
+ * An entry made of constants treats all values of a cell alike. Returns undefined for a value whose
+ * type differs from that of the boundaries.
  */
 export function cellOf(value: Value, boundaries: readonly Value[]): number | undefined {
   if (value === null || typeof value === 'boolean') return FIXED_CELLS.indexOf(value);

@@ -12,7 +12,7 @@ import {
 import type { XmlElement } from '@millrace/xml';
 import { importedModels } from '../model/imports';
 import type { Model } from '../model/model';
-import { setting, textOf } from '../model/xml';
+import { trimmedAttribute, textOf } from '../model/xml';
 import type { Table } from '../table/table';
 
 /** The decision or knowledge model that logic belongs to, and what compiling learns about it. */
@@ -34,20 +34,20 @@ const NOTHING = { source: '', names: [], unknownFunctions: [] };
 const NULL: Expression = { ...NOTHING, evaluate: () => ok(null), run: () => null };
 const NEVER: UnaryTests = { ...NOTHING, evaluate: () => ok(false), test: () => false };
 
-/** A place in a model where FEEL is compiled: it knows the names in scope and where faults go. */
-export class Site {
+/** The environment in which FEEL is compiled: the names in scope, and where faults are reported. */
+export class CompileEnv {
   constructor(
     readonly model: Model,
     readonly owner: Owner,
     private readonly names: ReadonlySet<string> = new Set(),
   ) {}
 
-  static outsideDecisions(model: Model): Site {
-    return new Site(model, { key: '', label: '', tables: [], freeNames: new Set() });
+  static outsideDecisions(model: Model): CompileEnv {
+    return new CompileEnv(model, { key: '', label: '', tables: [], freeNames: new Set() });
   }
 
-  with(names: Iterable<string>): Site {
-    return new Site(this.model, this.owner, new Set([...this.names, ...names]));
+  with(names: Iterable<string>): CompileEnv {
+    return new CompileEnv(this.model, this.owner, new Set([...this.names, ...names]));
   }
 
   fault(element: XmlElement, message: string): void {
@@ -58,7 +58,9 @@ export class Site {
     this.model.report.warn(element, message);
   }
 
-  /** Blank text is null. So is faulty text, which lets compiling go on to find more. */
+  /**
+   * Blank text gives null. So does faulty text, so that compiling continues and finds more faults.
+   */
   *expression(element: XmlElement, text = textOf(element)): Steps<Expression> {
     if (text === '') return NULL;
     const expression = this.compile(element, text, compileExpression) ?? NULL;
@@ -84,7 +86,8 @@ export class Site {
     compiler: (text: string, options: CompileOptions) => Result<T>,
   ): T | undefined {
     const language =
-      setting(element, 'expressionLanguage') ?? setting(this.model.root, 'expressionLanguage');
+      trimmedAttribute(element, 'expressionLanguage') ??
+      trimmedAttribute(this.model.root, 'expressionLanguage');
     if (language !== undefined && !/feel/i.test(language) && text !== '-') {
       this.fault(element, `Expressions in "${language}" are not run. Write this one in FEEL.`);
       return undefined;
@@ -104,11 +107,11 @@ export class Site {
     return compiled.value;
   }
 
-  /** The name of an entry counts after a dot or in a filter. Elsewhere `a-b` stays a difference. */
+  /** An entry's name applies only after a dot or in a filter. Elsewhere `a-b` is a subtraction. */
   private namesFor(text: string): string[] {
     const mayFilter = text.includes('[') || this.names.has('item');
     const entries = [this.model, ...importedModels(this.model)]
-      .flatMap((model) => model.awkwardNames)
+      .flatMap((model) => model.namesToDeclare)
       .filter((name) => text.includes(`.${name}`) || (mayFilter && this.couldBeEntry(name, text)));
     // Compiled code may keep the names that it was given, which is quadratic in a long context.
     const mentioned = [...this.names].filter((name) => text.includes(/\w*/.exec(name)?.[0] ?? ''));

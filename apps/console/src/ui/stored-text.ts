@@ -1,10 +1,10 @@
-export interface Remembered {
+export interface StoredText {
   read: () => string | undefined;
   write: (text?: string) => void;
 }
 
-/** A text in the browser's storage. One that blocks cookies throws, and then nothing is kept. */
-export function remembered(storage: 'sessionStorage' | 'localStorage', name: string): Remembered {
+/** A string in the browser's storage. A browser that blocks cookies throws, and nothing is kept. */
+export function storedText(storage: 'sessionStorage' | 'localStorage', name: string): StoredText {
   return {
     read() {
       try {
@@ -18,7 +18,7 @@ export function remembered(storage: 'sessionStorage' | 'localStorage', name: str
         if (text === undefined) window[storage].removeItem(name);
         else window[storage].setItem(name, text);
       } catch {
-        // It is asked for again after a reload.
+        // The user is asked for the value again after a reload.
       }
     },
   };
