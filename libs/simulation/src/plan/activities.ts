@@ -7,7 +7,7 @@ import type { ElementPlan, RandomEvent, Need } from './plan';
 
 const NO_PRIORITY = { scylla: -1, yaml: 0 };
 
-type Work = Pick<ElementPlan, 'duration' | 'setUp' | 'needs' | 'priority' | 'hazards'>;
+type Work = Pick<ElementPlan, 'duration' | 'setUp' | 'needs' | 'priority' | 'randomEvents'>;
 
 export function workOf(builder: PlanBuilder, activity: ElementDescription, isTask: boolean): Work {
   const { id } = activity;
