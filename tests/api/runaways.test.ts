@@ -12,7 +12,8 @@ const loop = m.model(
 );
 
 describe('on the services', () => {
-  const system = useSystem();
+  // With this heap a page has its full size of 32 MiB, whatever the machine's memory.
+  const system = useSystem({ env: { NODE_OPTIONS: '--max-old-space-size=4096' } });
 
   it.each([
     ['an endless loop', [loop]],

@@ -1,6 +1,6 @@
 import { rebuild, verify } from '@millrace/audit';
 import { createLog } from '@millrace/service';
-import { Database } from '@millrace/store';
+import { Database, insertQuarantine } from '@millrace/store';
 import { beforeAll, describe, expect, it } from 'vitest';
 import * as m from '../support/models';
 import { millrace } from '../support/processes';
@@ -75,6 +75,7 @@ describe('an audit', () => {
       `DELETE FROM log WHERE stream_id = $ID AND first_version = ${nth(3)}`,
       'missing',
     ],
+    ['a missing definition', "DELETE FROM definitions WHERE key = 'p'", 'definition'],
     ['a missing stream', 'DELETE FROM log WHERE stream_id = $ID', 'missing'],
     [
       'two records that changed places',
@@ -98,6 +99,7 @@ describe('an audit', () => {
     'DELETE FROM jobs',
     "INSERT INTO incidents VALUES ('zzz.1', 'default', 1, 'd', 'e', 0, 'c', '\"m\"')",
     "UPDATE snapshots SET state = replace(state, '100', '900')",
+    "UPDATE snapshots SET checksum = 'wrong'",
     'UPDATE element_counts SET completed = 9',
     'DELETE FROM instance_counts',
     'DELETE FROM cluster_members',
@@ -116,6 +118,28 @@ describe('an audit', () => {
     expect(await sql(url, rows)).toEqual(await sql(original, rows));
   });
 
+  it('reports a stream in quarantine, and leaves its rows alone', async () => {
+    const url = await tampered("UPDATE snapshots SET state = '{'");
+    await using(url, async (database) => {
+      const [{ org_id }] = await sql(url, 'SELECT org_id FROM instances');
+      const entry = { id, org_id, code: 'PROCESSING_FAILED', message: 'Why.', since: 0 } as const;
+      await insertQuarantine(database, entry);
+      const expected = [
+        { in: 'quarantine', streamId: id, message: expect.stringContaining('Why') },
+      ];
+
+      expect((await rebuild(database)).findings).toEqual(expected);
+      expect(await sql(url, 'SELECT id FROM incidents')).toEqual([{ id: `${id}.0` }]);
+      expect(await sql(url, 'SELECT id FROM instances WHERE has_incident')).toEqual([{ id }]);
+    });
+    expect((await millrace(['replay', '--verify', '--database', url])).code).toBe(1);
+  });
+
+  it('accepts a snapshot of 0.1.0, which has no checksum', async () => {
+    const url = await tampered('UPDATE snapshots SET checksum = NULL');
+    expect((await using(url, verify)).findings).toEqual([]);
+  });
+
   it('sets the exit code of millrace replay', async () => {
     const url = await tampered('DELETE FROM jobs');
     const replay = (flag: string) => millrace(['replay', flag, '--database', url]);
@@ -130,4 +154,53 @@ describe('an audit', () => {
     });
     expect((await replay('--verify')).code).toBe(0);
   });
+});
+
+describe('an audit with a heap of 128 MiB', () => {
+  let url: string;
+
+  // Each of the first two parts is larger than the heap. AUDIT_SCALE=8 gives 1 GiB and its data.
+  const scale = Number(process.env.AUDIT_SCALE ?? 1);
+  const jobs = 12_500 * scale;
+  const replay = (...flags: string[]) =>
+    millrace(['replay', ...flags, '--database', url], {
+      NODE_OPTIONS: `--max-old-space-size=${128 * scale}`,
+    });
+
+  beforeAll(async () => {
+    const system = await startSystem();
+    const each = `<multiInstanceLoopCharacteristics>
+      <loopCardinality>${jobs}</loopCardinality></multiInstanceLoopCharacteristics>`;
+    const http = await system.http.sandboxWith(
+      m.straight('large', m.job('work')),
+      m.straight('wide', m.job('each', each)),
+    );
+    const text = 'x'.repeat(3_000_000);
+    const { id } = await http.start('large');
+    for (let n = 0; n < 50 * scale; n++) {
+      await http.start('large', { text });
+      await http.post(`/instances/${id}/variables`, { variables: { text: n + text } });
+    }
+    await http.start('wide');
+    await http.advance();
+    await system.stop();
+    url = system.databaseUrl;
+  }, 120_000 * scale);
+
+  it(
+    'verifies and rebuilds many large instances, a long history and a wide one',
+    async () => {
+      await sql(url, 'DELETE FROM jobs');
+
+      const { code, stdout } = await replay('--rebuild', '--json');
+
+      expect(code).toBe(0);
+      expect(JSON.parse(stdout).findings).toHaveLength(jobs + 50 * scale + 1);
+      expect(await replay('--verify')).toMatchObject({
+        code: 0,
+        stdout: expect.stringContaining(`of ${50 * scale + 2} streams`),
+      });
+    },
+    120_000 * scale,
+  );
 });

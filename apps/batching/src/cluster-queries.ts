@@ -11,6 +11,9 @@ import {
 } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 
+/** What one member's row takes in memory while its cluster is shown. */
+const MEMBER_BYTES = 200;
+
 @Injectable()
 export class ClusterQueries {
   constructor(private readonly database: Database) {}
@@ -19,7 +22,8 @@ export class ClusterQueries {
   async list(orgId: string, filter: api.ClusterFilter): Promise<Result<api.List<api.Cluster>>> {
     const equal = { org_id: orgId, element_id: filter.element_id, state: filter.state };
     const where: [string, object][] = filter.state ? [] : [["row.state <> 'terminated'", {}]];
-    const page = await findPage(this.database, entities.clusters, { equal, where }, filter);
+    const search = { equal, where, sizeOf: `row.size::bigint * ${MEMBER_BYTES}` };
+    const page = await findPage(this.database, entities.clusters, search, filter);
     return page.ok ? ok({ ...page.value, items: await this.show(page.value.items) }) : page;
   }
 

@@ -1,1 +1,2 @@
+export { DecisionRequests } from './decisions/decision-requests';
 export { InstancesModule } from './instances.module';

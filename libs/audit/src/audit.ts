@@ -1,88 +1,88 @@
-import {
-  countElements,
-  type CountRow,
-  type Database,
-  findMiscounted,
-  nextRange,
-  Projection,
-  resetCounts,
-  type Sql,
-  Statement,
-} from '@millrace/store';
-import type { Finding } from './findings';
+import { type Database, findMiscounted, LOCK_MAINTENANCE, type Sql } from '@millrace/store';
+import type { Finding, OnFinding } from './findings';
 import { RangeAudit } from './range-audit';
+import { type ReplayedRange, replayLog } from './replay-log';
+import { Statistics } from './statistics';
 
-export type { Finding };
-
-const STREAMS_AT_ONCE = 500;
+const MAX_KEPT_FINDINGS = 1000;
+const ONE_SNAPSHOT = 'BEGIN ISOLATION LEVEL REPEATABLE READ';
 
 export interface AuditReport {
   streams: number;
   records: number;
+  /** The first thousand. `onFinding` gets them all. */
   findings: Finding[];
+  /** How many findings there are of each kind. */
+  counts: Record<Finding['in'], number>;
 }
 
 /** Reads one snapshot of the database, so it can run beside the services and holds nothing up. */
-export function verify(database: Database): Promise<AuditReport> {
-  return database.transaction(
-    (sql) => audit(sql, false),
-    'BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY',
-  );
+export function verify(database: Database, onFinding?: OnFinding): Promise<AuditReport> {
+  return database.transaction((sql) => audit(sql, false, onFinding), `${ONE_SNAPSHOT} READ ONLY`);
 }
 
 /** Makes every projection agree with the log, all or nothing. Commands wait until it is done. */
-export function rebuild(database: Database): Promise<AuditReport> {
-  const begin = 'BEGIN; LOCK TABLE log, element_counts, instance_counts IN EXCLUSIVE MODE';
-  return database.transaction((sql) => audit(sql, true), begin);
+export function rebuild(database: Database, onFinding?: OnFinding): Promise<AuditReport> {
+  const begin = `BEGIN; ${LOCK_MAINTENANCE};
+    LOCK TABLE log, element_counts, instance_counts, quarantine IN EXCLUSIVE MODE`;
+  return database.transaction((sql) => audit(sql, true, onFinding), begin);
 }
 
-async function audit(sql: Sql, repairs: boolean): Promise<AuditReport> {
-  const report: AuditReport = { streams: 0, records: 0, findings: [] };
-  const totals = new Projection();
+/** In the order of their ids, so the oldest instance comes first. */
+export async function findDamagedStreams(database: Database): Promise<string[]> {
+  const ids: string[] = [];
+  const collect = ({ in: place, streamId }: Finding): void => {
+    if (place === 'log' && streamId !== undefined) ids.push(streamId);
+  };
+  await database.transaction((sql) => checkLog(sql, collect), `${ONE_SNAPSHOT} READ ONLY`);
+  return ids.sort();
+}
+
+/** Makes the statistics agree with the sound records. Commands go on meanwhile. */
+export function correctStatistics(database: Database): Promise<void> {
+  return database.transaction(async (sql) => {
+    const statistics = await checkLog(sql, () => undefined);
+    await statistics.correct(sql);
+  }, `${ONE_SNAPSHOT}; ${LOCK_MAINTENANCE}`);
+}
+
+async function audit(sql: Sql, repairs: boolean, onFinding?: OnFinding): Promise<AuditReport> {
+  const counts = { log: 0, projection: 0, quarantine: 0, information: 0 };
+  const report: AuditReport = { streams: 0, records: 0, findings: [], counts };
+  const note: OnFinding = (finding) => {
+    counts[finding.in]++;
+    if (report.findings.length < MAX_KEPT_FINDINGS) report.findings.push(finding);
+    return onFinding?.(finding);
+  };
+
   const miscounted = await findMiscounted(sql);
-  for (let after: string | undefined = ''; after !== undefined;) {
-    const range = await nextRange(sql, after, STREAMS_AT_ONCE);
-    const part = new RangeAudit(sql, range);
-    await part.check();
-    if (repairs) await part.repair();
-    report.streams += part.replays.size;
-    report.records += part.records;
-    for (const finding of part.findings) report.findings.push(finding);
-    for (const row of part.expected.counts.values()) add(totals, row, 1);
-    after = range.upTo;
-  }
+  const statistics = await checkLog(sql, note, async (part, { streams, records }) => {
+    await part.checkProjections(repairs);
+    report.streams += streams.length;
+    report.records += records;
+  });
 
   // With records missing, the counts cannot be known.
-  if (report.findings.some((finding) => finding.in === 'log')) return report;
-  const drift = new Projection();
-  for (const row of totals.counts.values()) add(drift, row, 1);
-  for (const row of await countElements(sql)) add(drift, row, -1);
-  const wrong = [...drift.counts.values()].filter(
-    (row) => row.active || row.completed || row.duration_ms,
-  );
-  for (const id of new Set([...miscounted, ...wrong.map((row) => row.definition_id)])) {
-    report.findings.push({
-      in: 'projection',
-      message: `The statistics of definition ${id} differ from the log.`,
-    });
+  if (counts.log > 0) return report;
+  for (const id of new Set([...miscounted, ...(await statistics.findWrong(sql))])) {
+    const message = `The statistics of definition ${id} differ from the log.`;
+    await note({ in: 'projection', message });
   }
-  if (repairs) await replaceCounts(sql, totals);
+  if (repairs) await statistics.correct(sql);
   return report;
 }
 
-function add(projection: Projection, row: CountRow, sign: number): void {
-  projection.count({
-    definitionId: row.definition_id,
-    elementId: row.element_id,
-    active: sign * row.active,
-    completed: sign * row.completed,
-    durationMs: sign * row.duration_ms,
-  });
-}
-
-async function replaceCounts(sql: Sql, totals: Projection): Promise<void> {
-  await resetCounts(sql);
-  const statement = new Statement();
-  totals.addTo(statement);
-  await statement.run(sql);
+async function checkLog(
+  sql: Sql,
+  onFinding: OnFinding,
+  checkMore?: (part: RangeAudit, replayed: ReplayedRange) => Promise<void>,
+): Promise<Statistics> {
+  const statistics = new Statistics();
+  for await (const replayed of replayLog(sql)) {
+    const part = new RangeAudit(sql, replayed, onFinding);
+    await part.checkLog();
+    await checkMore?.(part, replayed);
+    statistics.add(replayed.streams, part.cancelledInQuarantine);
+  }
+  return statistics;
 }

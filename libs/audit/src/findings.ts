@@ -1,6 +1,12 @@
 export interface Finding {
-  /** The log is the record and cannot be repaired. All else can be rebuilt from it. */
-  in: 'log' | 'projection';
+  /**
+   * `log` is damage, which only a backup or a salvage removes. `projection` is drift, which a
+   * rebuild repairs. `quarantine` is a stream that waits for an operator. `information` is no fault.
+   */
+  in: 'log' | 'projection' | 'quarantine' | 'information';
   streamId?: string;
   message: string;
 }
+
+/** Gets each finding as it is made. The audit waits for it. */
+export type OnFinding = (finding: Finding) => void | Promise<void>;

@@ -1,1 +1,4 @@
-export { type AuditReport, type Finding, rebuild, verify } from './audit';
+export { type AuditReport, correctStatistics, findDamagedStreams, rebuild, verify } from './audit';
+export type { Finding } from './findings';
+export type { Salvaged } from './salvage/report';
+export { salvage } from './salvage/salvage';

@@ -1,143 +1,110 @@
-import { isDeepStrictEqual } from 'node:util';
-import { streamOf } from '@millrace/contracts';
 import {
-  type Listed,
-  LOCK_COLUMNS,
-  type LogRecord,
-  projectedTables,
-  type ProjectedTable,
-  Projection,
+  describeMissing,
+  describeMissingDefinition,
+  findMissingDefinitions,
+  listSnapshots,
+  type QuarantineRow,
   readHeads,
-  readLogPage,
-  readProjected,
-  readSnapshotsIn,
+  readQuarantined,
   removeRows,
   setHead,
   type Sql,
-  Statement,
-  type StreamRange,
 } from '@millrace/store';
-import type { Finding } from './findings';
-import { StreamReplay } from './stream-replay';
+import type { Finding, OnFinding } from './findings';
+import type { ReplayedRange } from './replay-log';
+import { auditRows } from './row-audit';
+import { kindOf, type Replayed } from './stream-replay';
 
-const RECORDS_AT_ONCE = 2000;
-
-/** Checks some streams against their hash chains, and their rows against their events. */
+/** Checks the streams of one range. The rows of a damaged or quarantined one are left alone. */
 export class RangeAudit {
-  readonly findings: Finding[] = [];
-  readonly expected = new Projection();
-  readonly replays = new Map<string, StreamReplay>();
-  records = 0;
+  readonly cancelledInQuarantine = new Set<string>();
+  private readonly streams: Map<string, Replayed>;
   private readonly damaged = new Set<string>();
-  private readonly missingRows = new Projection();
-  private readonly repairs: (() => Promise<void>)[] = [];
+  private readonly quarantined = new Set<string>();
+  private readonly heads = new Map<string, number>();
 
   constructor(
     private readonly sql: Sql,
-    private readonly range: StreamRange,
-  ) {}
-
-  async check(): Promise<void> {
-    await this.checkLog();
-    for (const table of projectedTables) await this.checkRows(table);
+    private readonly replayed: ReplayedRange,
+    private readonly onFinding: OnFinding,
+  ) {
+    this.streams = new Map(replayed.streams.map((stream) => [stream.id, stream]));
   }
 
-  /** Only what differs is written, so workers keep their locks. A damaged stream is left alone. */
-  async repair(): Promise<void> {
-    for (const repair of this.repairs) await repair();
-    const statement = new Statement();
-    this.missingRows.addTo(statement);
-    await statement.run(this.sql);
-  }
-
-  private async checkLog(): Promise<void> {
-    const snapshots = new Map(
-      (await readSnapshotsIn(this.sql, this.range)).map((each) => [each.id, each]),
-    );
-    let last: LogRecord | undefined;
-    do {
-      const page = await readLogPage(this.sql, this.range, last, RECORDS_AT_ONCE);
-      for (const record of page) {
-        const id = record.stream_id;
-        const replay =
-          this.replays.get(id) ?? new StreamReplay(id, this.expected, snapshots.get(id));
-        this.replays.set(id, replay);
-        replay.add(record);
-      }
-      this.records += page.length;
-      last = page[RECORDS_AT_ONCE - 1];
-    } while (last);
-
-    for (const { id, damage } of this.replays.values()) if (damage) this.reportDamage(id, damage);
-    await this.checkHeads();
-    for (const id of snapshots.keys()) {
-      if (this.replays.get(id)?.isSnapshotRight) continue;
-      this.reportDrift(id, 'Its snapshot differs from its log.', () =>
-        removeRows(this.sql, 'snapshots', [id]),
-      );
-    }
-  }
-
-  private async checkHeads(): Promise<void> {
-    const heads = new Map(
-      (await readHeads(this.sql, this.range)).map(({ id, version }) => [id, version]),
-    );
-    for (const id of new Set([...heads.keys(), ...this.replays.keys()])) {
-      const head = heads.get(id) ?? 0;
-      const version = this.replays.get(id)?.version ?? 0;
-      if (head > version) {
-        this.reportDamage(id, `The records from version ${version + 1} to ${head} are missing.`);
-      } else if (head < version) {
-        this.reportDrift(id, `Its head is at version ${head}, and its log at ${version}.`, () =>
-          setHead(this.sql, id, version),
-        );
+  /** Finds the streams that are damaged or in quarantine. */
+  async checkLog(): Promise<void> {
+    const { range, streams } = this.replayed;
+    for (const { id, damage } of streams) if (damage) await this.reportDamage(id, damage);
+    await this.findLostRecords();
+    await this.checkDefinitions();
+    for await (const page of readQuarantined(this.sql, range)) {
+      for (const entry of page) {
+        this.quarantined.add(entry.id);
+        if (entry.cancelled_at !== null) this.cancelledInQuarantine.add(entry.id);
+        await this.onFinding(describeQuarantine(entry));
       }
     }
   }
 
-  private async checkRows(table: ProjectedTable): Promise<void> {
-    const stored = new Map(
-      (await readProjected(this.sql, table, this.range)).map((row) => [row.id, row]),
-    );
-    const expected = this.expected.rowsOf(table);
-    const wrongIds: string[] = [];
-    for (const id of new Set([...stored.keys(), ...expected.keys()])) {
-      const row = expected.get(id) ?? undefined;
-      const difference = describeDifference(stored.get(id), row);
-      const streamId = ownerOf(id, row ?? stored.get(id));
-      if (!difference || this.damaged.has(streamId)) continue;
-      this.reportDrift(streamId, `The row ${id} of ${table} ${difference}.`);
-      wrongIds.push(id);
-      if (row) this.missingRows.rowsOf(table).set(id, row);
+  /** Call it after `checkLog`. */
+  async checkProjections(repairs: boolean): Promise<void> {
+    const { sql, onFinding } = this;
+    const { range, streams } = this.replayed;
+    const exempt = new Set([...this.damaged, ...this.quarantined]);
+    for (const { id, version } of streams) {
+      const head = this.heads.get(id) ?? 0;
+      if (head === version || this.damaged.has(id)) continue;
+      await this.reportDrift(id, `Its head is at version ${head}, and its log at ${version}.`);
+      if (repairs) await setHead(sql, id, version);
     }
-    this.repairs.push(() => removeRows(this.sql, table, wrongIds));
+    for await (const page of listSnapshots(sql, range)) {
+      // One of another format is never read.
+      const wrongIds = page
+        .filter(({ id, format }) => format === kindOf(id).snapshotFormat || !this.streams.has(id))
+        .filter(({ id }) => !exempt.has(id) && !this.streams.get(id)?.isSnapshotRight)
+        .map(({ id }) => id);
+      for (const id of wrongIds) await this.reportDrift(id, 'Its snapshot differs from its log.');
+      if (repairs) await removeRows(sql, 'snapshots', wrongIds);
+    }
+    const expected = streams.map(({ projection }) => projection);
+    await auditRows(sql, { range, expected, exempt, repairs, onFinding });
   }
 
-  private reportDamage(streamId: string, message: string): void {
-    if (!this.damaged.has(streamId)) this.findings.push({ in: 'log', streamId, message });
-    this.damaged.add(streamId);
+  private async findLostRecords(): Promise<void> {
+    for await (const page of readHeads(this.sql, this.replayed.range)) {
+      for (const { id, version: head } of page) {
+        const stream = this.streams.get(id);
+        if (stream) this.heads.set(id, head);
+        const version = stream?.version ?? 0;
+        if (head > version) await this.reportDamage(id, describeMissing(version, head));
+      }
+    }
   }
 
-  private reportDrift(streamId: string, message: string, repair?: () => Promise<void>): void {
+  private async checkDefinitions(): Promise<void> {
+    const { streams } = this.replayed;
+    const ids = new Set(streams.flatMap(({ definition }) => definition?.id ?? []));
+    const missing = await findMissingDefinitions(this.sql, [...ids]);
+    for (const { id, definition } of streams) {
+      if (definition && missing.has(definition.id)) {
+        await this.reportDamage(id, describeMissingDefinition(definition.id));
+      }
+    }
+  }
+
+  private async reportDamage(streamId: string, message: string): Promise<void> {
     if (this.damaged.has(streamId)) return;
-    this.findings.push({ in: 'projection', streamId, message });
-    if (repair) this.repairs.push(repair);
+    this.damaged.add(streamId);
+    await this.onFinding({ in: 'log', streamId, message });
+  }
+
+  private async reportDrift(streamId: string, message: string): Promise<void> {
+    await this.onFinding({ in: 'projection', streamId, message });
   }
 }
 
-function ownerOf(id: string, row?: Listed): string {
-  return row && 'cluster_id' in row ? String(row.cluster_id) : streamOf(id);
-}
-
-function describeDifference(stored?: object, expected?: object): string | undefined {
-  if (!expected) return stored && 'is not in the log';
-  if (!stored) return 'is missing';
-  const values = new Map(Object.entries(stored));
-  const columns = Object.entries(expected)
-    .filter(
-      ([column, value]) =>
-        !LOCK_COLUMNS.includes(column) && !isDeepStrictEqual(values.get(column), value),
-    )
-    .map(([column]) => column);
-  return columns.length > 0 ? `differs from the log in ${columns.join(', ')}` : undefined;
+function describeQuarantine({ id, code, message, cancelled_at }: QuarantineRow): Finding {
+  return cancelled_at === null
+    ? { in: 'quarantine', streamId: id, message: `It is in quarantine (${code}): ${message}` }
+    : { in: 'information', streamId: id, message: `It was cancelled in quarantine (${code}).` };
 }

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { isClusterId } from '@millrace/contracts';
+import { type Dispatch, type Effect, isClusterId } from '@millrace/contracts';
 import {
   clusterStreams,
   instanceStreams,
@@ -7,73 +7,128 @@ import {
   type StreamState,
 } from '@millrace/service';
 import {
+  checksumOf,
+  describeUnreadable,
   eventsOf,
-  hashOf,
+  findGap,
+  findWrongHash,
   type LogRecord,
   NO_HASH,
-  type Projection,
+  Projection,
   type Snapshot,
 } from '@millrace/store';
 
+export function kindOf(id: string): StreamKind<StreamState> {
+  return isClusterId(id) ? clusterStreams : instanceStreams;
+}
+
+/** Gets what a record sent, with the beginning of the id that its outbox row had. */
+export type OnDispatch = (dispatch: Dispatch, outboxId: string) => void;
+
+/** What is left of a replay once its state is dropped. */
+export interface Replayed {
+  readonly id: string;
+  /** The last version of the last sound record. */
+  readonly version: number;
+  readonly damage?: string;
+  /** The definition that the stream is on, and the version before the record that put it there. */
+  readonly definition?: { id: string; after: number };
+  readonly isSnapshotRight: boolean;
+  /** The rows and counts that follow from the sound records. */
+  readonly projection: Projection;
+}
+
 /** Follows one stream through its records, and stops trusting it at the first that is wrong. */
-export class StreamReplay {
-  private readonly kind: StreamKind<StreamState>;
-  private readonly state: StreamState;
-  private hash = NO_HASH;
+export class StreamReplay implements Replayed {
+  /** After a record that could not be replayed, it may hold some of that record's events. */
+  readonly state: StreamState;
+  readonly projection = new Projection();
+  version = 0;
   damage?: string;
-  isSnapshotRight: boolean;
+  definition?: Replayed['definition'];
+  isSnapshotRight = false;
+  private readonly kind: StreamKind<StreamState>;
+  private hash = NO_HASH;
 
   constructor(
     readonly id: string,
-    private readonly projection: Projection,
-    private readonly snapshot?: Snapshot,
+    private readonly onDispatch?: OnDispatch,
   ) {
-    this.kind = isClusterId(id) ? clusterStreams : instanceStreams;
+    this.kind = kindOf(id);
     this.state = this.kind.initial(id);
-    // One of another format is never read.
-    this.isSnapshotRight = snapshot?.format !== this.kind.snapshotFormat;
   }
 
-  get version(): number {
-    return this.state.version;
+  get result(): Replayed {
+    const { id, version, damage, definition, isSnapshotRight, projection } = this;
+    return { id, version, damage, definition, isSnapshotRight, projection };
   }
 
   add(record: LogRecord): void {
-    this.damage ??= this.check(record) ?? this.apply(record);
+    this.damage ??=
+      findGap(record, this.version) ?? findWrongHash(record, this.hash) ?? this.apply(record);
   }
 
-  private check(record: LogRecord): string | undefined {
-    const expected = this.version + 1;
-    if (record.first_version !== expected) {
-      return `The record at version ${expected} is missing: the next begins at ${record.first_version}.`;
-    }
-    if (hashOf(record, this.hash) === record.hash) return undefined;
-    return `The record at version ${expected} does not match its hash: it was changed or moved.`;
+  /** Call it after adding the record that the snapshot claims to follow. */
+  checkSnapshot(snapshot: Snapshot, record: LogRecord): void {
+    if (snapshot.format !== this.kind.snapshotFormat) return;
+    if (snapshot.hash !== record.hash || snapshot.org_id !== record.org_id) return;
+    // 0.1.0 stored no checksum.
+    if (snapshot.checksum !== null && snapshot.checksum !== checksumOf(snapshot)) return;
+    this.isSnapshotRight = isSameJson(snapshot.state, this.kind.serialize(this.state));
   }
 
   private apply(record: LogRecord): string | undefined {
+    let effects: Effect[];
     try {
-      this.projection.add(
-        record,
-        eventsOf(record).flatMap((event) => this.kind.apply(this.state, event)),
-      );
+      effects = this.fold(record);
     } catch (error) {
-      return `The record at version ${record.first_version} cannot be replayed: ${(error as Error).message}`;
+      return describeUnreadable(record, error);
     }
+    if (this.state.version !== record.last_version) {
+      return describeUnreadable(record, `its events do not end at version ${record.last_version}`);
+    }
+    this.projection.add(record, effects);
+    for (const effect of effects) this.follow(effect);
     this.hash = record.hash;
-    if (this.snapshot?.version === this.version) {
-      this.isSnapshotRight ||= this.matches(this.snapshot, record);
-    }
+    this.version = record.last_version;
     return undefined;
   }
 
-  private matches(snapshot: Snapshot, record: LogRecord): boolean {
-    const replayed: unknown = JSON.parse(JSON.stringify(this.kind.toSnapshot(this.state)));
-    try {
-      const isOfRecord = snapshot.hash === record.hash && snapshot.org_id === record.org_id;
-      return isOfRecord && isDeepStrictEqual(JSON.parse(snapshot.state), replayed);
-    } catch {
-      return false;
+  /** Dispatches are not collected, because each may carry all the variables. */
+  private fold(record: LogRecord): Effect[] {
+    const effects: Effect[] = [];
+    let index = 0;
+    for (const event of eventsOf(record)) {
+      for (const effect of this.kind.apply(this.state, event)) {
+        if (effect.type !== 'send') effects.push(effect);
+        else this.onDispatch?.(effect.dispatch, outboxIdOf(record, index));
+        index++;
+      }
     }
+    return effects;
+  }
+
+  private follow(effect: Effect): void {
+    if (effect.type === 'close') {
+      // A long history would otherwise keep a mark for each wait that it ever had.
+      const rows = this.projection.rowsOf(`${effect.kind}s`);
+      if (rows.get(effect.id) === null) rows.delete(effect.id);
+    } else if (effect.type === 'instance' || effect.type === 'cluster') {
+      const id = effect.summary.definitionId;
+      if (id !== this.definition?.id) this.definition = { id, after: this.version };
+    }
+  }
+}
+
+function outboxIdOf(record: LogRecord, effectIndex: number): string {
+  return `${record.stream_id}:${record.first_version}:${effectIndex}`;
+}
+
+/** The same text is the usual case, and saves parsing two copies of a large state. */
+function isSameJson(stored: string, replayed: string): boolean {
+  try {
+    return stored === replayed || isDeepStrictEqual(JSON.parse(stored), JSON.parse(replayed));
+  } catch {
+    return false;
   }
 }

@@ -5,6 +5,7 @@ import {
   type DefinitionRow,
   entities,
   findPage,
+  rowSizes,
 } from '@millrace/store';
 import { isoTime } from './iso-time';
 
@@ -29,5 +30,5 @@ export function findDefinitions(
   filter: api.DefinitionFilter,
 ): Promise<Result<api.List<DefinitionRow>>> {
   const equal = { org_id: orgId, kind, key: filter.key, is_latest: filter.latest || undefined };
-  return findPage(database, entities.definitions, { equal }, filter);
+  return findPage(database, entities.definitions, { equal, sizeOf: rowSizes.definitions }, filter);
 }

@@ -7,7 +7,7 @@ export function showEvents(record: LogRecord, from = 1, to = Infinity): api.Hist
   const first = Math.max(from, record.first_version);
   const events = eventsOf(record).slice(
     first - record.first_version,
-    Math.max(to + 1 - record.first_version, 0),
+    Math.max(Math.min(to, record.last_version) + 1 - record.first_version, 0),
   );
   const at = isoTime(record.at);
   return events.map(({ type, v, elementId, ...data }, index) => ({

@@ -4,7 +4,10 @@ import { Failure, WrongUse } from '../failure';
 import { withClient } from './connection';
 import { printInstance } from './instances';
 import type { ServerOptions } from './options';
-import { printJson, printTable, shorten } from '../output';
+import { JsonListPrinter } from '../json-list';
+import { printTable, shorten } from '../output';
+
+const ROWS_AT_ONCE = 10_000;
 
 export interface HistoryOptions extends ServerOptions {
   atVersion?: number;
@@ -24,10 +27,32 @@ export async function runHistory(id: string | undefined, options: HistoryOptions
         options,
       );
     }
-    const items = await client.listEvents(id, { limit: 1000 }).all();
-    if (options.json) return printJson({ items, total: items.length });
-    printTable([['#', 'TIME', 'EVENT', 'ELEMENT', 'DETAILS'], ...items.map(toRow)]);
+    const events = client.listEvents(id, { limit: 1000 });
+    await (options.json ? printAsJson(events) : printAsTable(events));
   });
+}
+
+async function printAsJson(events: AsyncIterable<HistoryEvent>): Promise<void> {
+  const json = new JsonListPrinter('items');
+  let total = 0;
+  for await (const event of events) {
+    await json.add(event);
+    total++;
+  }
+  await json.end({ total });
+}
+
+/** A long history is printed in parts, each with columns of its own widths. */
+async function printAsTable(events: AsyncIterable<HistoryEvent>): Promise<void> {
+  let rows: (string | number)[][] = [['#', 'TIME', 'EVENT', 'ELEMENT', 'DETAILS']];
+  for await (const event of events) {
+    // A shortened string would keep the whole text in memory, and a copy does not.
+    rows.push(structuredClone(toRow(event)));
+    if (rows.length < ROWS_AT_ONCE) continue;
+    printTable(rows);
+    rows = [];
+  }
+  printTable(rows);
 }
 
 function toRow({ version, at, type, element_id, data }: HistoryEvent): (string | number)[] {

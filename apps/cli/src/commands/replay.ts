@@ -8,12 +8,14 @@ export interface ReplayOptions extends ServerOptions, StoreOptions {
   atVersion?: number;
   verify?: boolean;
   rebuild?: boolean;
+  salvage?: boolean;
+  dryRun?: boolean;
 }
 
 export function replay(program: Command): void {
   const command = program
     .command('replay')
-    .description("show an instance's past state, or check the whole store against its log")
+    .description("show an instance's past state, or check and repair the store")
     .argument('[instance]', 'the id of the instance')
     .option('--at-version <n>', 'the state after that event (default: the last)', positiveInteger)
     .addOption(
@@ -24,12 +26,21 @@ export function replay(program: Command): void {
     )
     .addOption(
       new Option('--rebuild', 'rebuild the projections from the log').conflicts('atVersion'),
-    );
+    )
+    .addOption(
+      new Option(
+        '--salvage',
+        'cut the instance, or every damaged stream, back to its last sound record',
+      ).conflicts(['verify', 'rebuild', 'atVersion']),
+    )
+    .option('--dry-run', 'with --salvage: only say what would be done');
   withServerOptions(withStoreOptions(command)).action(
     async (id: string | undefined, options: ReplayOptions) => {
+      if (options.salvage) return (await import('../host/salvage')).runSalvage(id, options);
+      if (options.dryRun) throw new WrongUse('--dry-run goes with --salvage.');
       const isAudit = options.verify ?? options.rebuild ?? false;
       if (isAudit === (id !== undefined)) {
-        throw new WrongUse('Name an instance, or else give --verify or --rebuild.');
+        throw new WrongUse('Name an instance, or else give --verify, --rebuild or --salvage.');
       }
       if (id === undefined) return (await import('../host/audit')).runAudit(options);
       return (await import('../api/replay')).runReplay(id, options);

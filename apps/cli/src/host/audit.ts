@@ -1,58 +1,49 @@
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
-import { type AuditReport, rebuild, verify } from '@millrace/audit';
-import { createLog } from '@millrace/service';
-import { counted, printJson } from '../output';
+import { type AuditReport, type Finding, rebuild, verify } from '@millrace/audit';
 import type { ReplayOptions } from '../commands/replay';
-import { Failure } from '../failure';
-import { openDatabase } from './connect';
-import { locateStore } from './local-store';
+import { JsonListPrinter } from '../json-list';
+import { counted } from '../output';
+import { withStore } from './open-store';
 
 const MAX_PRINTED = 100;
 
-export async function runAudit(options: ReplayOptions): Promise<void> {
-  if (!options.database && !existsSync(join(options.data, 'postgres'))) {
-    throw new Failure(
-      `There is no store in ${options.data}. Give its --data folder, or --database.`,
-    );
-  }
-  const log = createLog('warn');
-  const store = await locateStore(options, log, true);
-  try {
-    const database = await openDatabase(store.url, log);
-    const report = await (options.rebuild ? rebuild : verify)(database).finally(() =>
-      database.close(),
-    );
-    print(report, options);
-  } finally {
-    await store.stop();
-  }
+export function runAudit(options: ReplayOptions): Promise<void> {
+  return withStore(options, async (database) => {
+    const json = options.json ? new JsonListPrinter('findings') : undefined;
+    const printFinding = ({ streamId, ...finding }: Finding): Promise<void> | undefined =>
+      json?.add({ ...finding, stream_id: streamId });
+    const report = await (options.rebuild ? rebuild : verify)(database, printFinding);
+
+    const { streams, records, counts } = report;
+    const isRepaired = options.rebuild === true;
+    const ok = counts.log + counts.quarantine === 0 && (counts.projection === 0 || isRepaired);
+    if (!ok) process.exitCode = 1;
+    if (json) await json.end({ ok, streams, records });
+    else print(report, isRepaired);
+  });
 }
 
-function print({ streams, records, findings }: AuditReport, options: ReplayOptions): void {
-  const damaged = findings.filter((finding) => finding.in === 'log').length;
-  const drifted = findings.length - damaged;
-  const ok = damaged === 0 && (drifted === 0 || options.rebuild === true);
-  if (!ok) process.exitCode = 1;
-  if (options.json) {
-    const items = findings.map(({ streamId, ...finding }) => ({ ...finding, stream_id: streamId }));
-    return printJson({ ok, streams, records, findings: items });
-  }
-
+function print({ streams, records, findings, counts }: AuditReport, isRepaired: boolean): void {
   for (const { streamId, message } of findings.slice(0, MAX_PRINTED)) {
     console.log(streamId ? `${streamId}: ${message}` : message);
   }
-  if (findings.length > MAX_PRINTED) {
-    console.log(`…and ${findings.length - MAX_PRINTED} more; --json has them all.`);
-  }
+  const faults = counts.log + counts.projection + counts.quarantine;
+  const unprinted = faults + counts.information - MAX_PRINTED;
+  if (unprinted > 0) console.log(`…and ${unprinted} more; --json has them all.`);
   console.log(`Checked ${counted(records, 'record')} of ${counted(streams, 'stream')}.`);
-  if (damaged > 0) {
+  if (counts.log > 0) {
     console.log(
-      `The log is damaged in ${counted(damaged, 'stream')}. Only a backup can restore it.`,
+      `The log is damaged in ${counted(counts.log, 'stream')}. Only a backup can restore it. ` +
+        'Without one, --salvage keeps each stream up to its last sound record.',
     );
   }
-  const differences = `${counted(drifted, 'difference')} from the log`;
-  if (drifted > 0 && options.rebuild) console.log(`Repaired ${differences}.`);
-  else if (drifted > 0) console.log(`Found ${differences}, which --rebuild repairs.`);
-  if (findings.length === 0) console.log('The log is whole, and every projection agrees with it.');
+  if (counts.quarantine > 0) {
+    console.log(
+      `The quarantine holds ${counted(counts.quarantine, 'stream')}. ` +
+        'Salvage a damaged one. For any other, resolve its incident or cancel it.',
+    );
+  }
+  const differences = `${counted(counts.projection, 'difference')} from the log`;
+  if (counts.projection > 0 && isRepaired) console.log(`Repaired ${differences}.`);
+  else if (counts.projection > 0) console.log(`Found ${differences}, which --rebuild repairs.`);
+  if (faults === 0) console.log('The log is whole, and every projection agrees with it.');
 }

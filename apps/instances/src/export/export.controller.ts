@@ -1,4 +1,5 @@
 import { Handles } from '@millrace/bus';
+import { TimeSlice } from '@millrace/capacity';
 import {
   type ExportPosition,
   notFound,
@@ -14,16 +15,18 @@ import {
   findPage,
   type InstanceRow,
   readVersion,
-  readVersions,
 } from '@millrace/store';
 import { XES_TRACE_END, xesEvents, xesTraceStart } from '@millrace/xes';
 import { Controller } from '@nestjs/common';
 import { ProcessCatalog } from '../deployments/process-catalog';
-import { LiveTrace } from './live-trace';
+import { type TracePiece, TraceReader } from './trace-reader';
 
 const INSTANCES_AT_ONCE = 100;
-const EVENTS_AT_ONCE = 2000;
 const PAGE_CHARACTERS = 256 * 1024;
+/** Large records can yield little XML, so a piece also ends by time. */
+const PIECE_MS = 2000;
+
+type OpenTrace = NonNullable<ExportPosition['open']>;
 
 @Controller()
 export class ExportController {
@@ -33,31 +36,29 @@ export class ExportController {
   ) {}
 
   @Handles(subjects.exportTraces)
-  async exportTraces({ orgId, filter, position }: Request<'exportTraces'>): Reply<'exportTraces'> {
-    if (position.open) {
-      const { instanceId } = position.open;
-      if ((await readVersion(this.database, orgId, instanceId)) === 0) {
-        return notFound('instance', instanceId);
-      }
-      const { xml, open } = await this.readOn(orgId, position.open);
-      return ok({ xml, next: { after: position.after, open } });
-    }
+  exportTraces(request: Request<'exportTraces'>): Reply<'exportTraces'> {
+    const { orgId, position } = request;
+    return position.open
+      ? this.continueTrace(orgId, position.open, position.after)
+      : this.beginTraces(request);
+  }
+
+  private async beginTraces(request: Request<'exportTraces'>): Reply<'exportTraces'> {
+    const { orgId, filter, position } = request;
     const { instance_id: id, ...equal } = filter;
     const search = { equal: { ...equal, id, org_id: orgId }, total: 0 };
     const page = { limit: INSTANCES_AT_ONCE, cursor: position.after, order: 'asc' } as const;
     const rows = await findPage(this.database, entities.instances, search, page);
     if (!rows.ok) return rows;
 
+    const slice = new TimeSlice();
+    const allowed = new TimeSlice(PIECE_MS);
     let xml = '';
     for (const row of rows.value.items) {
-      const piece = await this.readOn(orgId, {
-        instanceId: row.id,
-        definitionId: row.definition_id,
-        version: 0,
-        tasks: [],
-      });
-      xml += traceStart(row) + piece.xml;
-      if (piece.open || xml.length > PAGE_CHARACTERS) {
+      const start = { instanceId: row.id, definitionId: row.definition_id, version: 0, tasks: [] };
+      const piece = await this.readPiece(start, slice);
+      xml += traceStart(row, piece.damage) + piece.xml + (piece.open ? '' : XES_TRACE_END);
+      if (piece.open || xml.length > PAGE_CHARACTERS || allowed.isOver) {
         return ok({ xml, next: { after: cursorAfter(row), open: piece.open } });
       }
     }
@@ -65,28 +66,37 @@ export class ExportController {
     return ok({ xml, next: after === null ? null : { after } });
   }
 
-  /** More events of one trace, and its end unless it stays open. */
-  private async readOn(
+  private async continueTrace(
     orgId: string,
-    from: NonNullable<ExportPosition['open']>,
-  ): Promise<{ xml: string } & Pick<ExportPosition, 'open'>> {
-    const trace = new LiveTrace(from, async (id) => (await this.catalog.get(id)).model);
-    const latest = await readVersion(this.database, orgId, from.instanceId);
-    const last = Math.min(from.version + EVENTS_AT_ONCE, latest);
-    let xml = '';
-    for (const record of await readVersions(
-      this.database,
-      from.instanceId,
-      from.version + 1,
-      last,
-    )) {
-      if (record.first_version > trace.version) xml += xesEvents(await trace.read(record));
+    from: OpenTrace,
+    after: string | undefined,
+  ): Reply<'exportTraces'> {
+    if ((await readVersion(this.database, orgId, from.instanceId)) === 0) {
+      return notFound('instance', from.instanceId);
     }
-    return trace.version >= latest ? { xml: xml + XES_TRACE_END } : { xml, open: trace.progress };
+    const { xml, open, damage, at } = await this.readPiece(from, new TimeSlice());
+    const mark = damage === undefined ? '' : damageEvent(damage, at);
+    return ok({ xml: xml + mark + (open ? '' : XES_TRACE_END), next: { after, open } });
+  }
+
+  private readPiece(from: OpenTrace, slice: TimeSlice): Promise<TracePiece> {
+    return new TraceReader(this.database, this.catalog, slice, from).read();
   }
 }
 
-function traceStart({ id, process_key, state, business_key }: InstanceRow): string {
-  const attributes = Object.entries({ process_key, state, ...(business_key && { business_key }) });
+function traceStart(row: InstanceRow, damage: string | undefined): string {
+  const { id, process_key, state, business_key } = row;
+  const attributes = Object.entries({
+    process_key,
+    state,
+    ...(business_key && { business_key }),
+    ...(damage && { damage }),
+  });
   return xesTraceStart({ name: id, attributes });
+}
+
+/** XES has a trace's attributes before its events, so damage that is found later is an event. */
+function damageEvent(damage: string, time: number): string {
+  const attributes = [['damage', damage] as const];
+  return xesEvents([{ name: 'HISTORY_UNREADABLE', transition: 'complete', time, attributes }]);
 }

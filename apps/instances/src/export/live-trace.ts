@@ -1,27 +1,32 @@
 import { type Element, isActivity, type Process } from '@millrace/bpmn';
 import type { ExportPosition } from '@millrace/contracts';
 import type { InstanceEvent } from '@millrace/engine';
-import { eventsOf, type LogRecord } from '@millrace/store';
 import type { Transition, XesEvent } from '@millrace/xes';
 
 type Progress = NonNullable<ExportPosition['open']>;
 type Task = Progress['tasks'][number];
 type TokenEvent = Extract<InstanceEvent, { type: `Element${string}` }>;
 
-/** Turns an instance's log into XES events, command by command. */
+/** About what an event's XML takes beside its name. */
+const MARKUP_CHARACTERS = 200;
+
+/** Turns an instance's events into XES events. */
 export class LiveTrace {
   readonly instanceId: string;
   /** Of the last event that was read. */
   version: number;
-  private definitionId: string;
+  definitionId: string;
+  /** That of `definitionId`. The reader sets it when `needsModelFor` asks for it. */
+  model?: Process;
+  /** The size of the XML of `aborts`. */
+  heldCharacters = 0;
+  /** The engine interrupts an activity before the boundary event, and a log has the cause first. */
+  private aborts: XesEvent[] = [];
   /** The open user tasks, by token and by id, to know who completes each. */
   private readonly byToken = new Map<number, Task>();
   private readonly byId = new Map<string, Task>();
 
-  constructor(
-    from: Progress,
-    private readonly modelOf: (definitionId: string) => Promise<Process>,
-  ) {
+  constructor(from: Progress) {
     this.instanceId = from.instanceId;
     this.version = from.version;
     this.definitionId = from.definitionId;
@@ -33,30 +38,39 @@ export class LiveTrace {
     return { instanceId, definitionId, version, tasks: [...this.byToken.values()] };
   }
 
-  async read(record: LogRecord): Promise<XesEvent[]> {
-    const logged: XesEvent[] = [];
-    // The engine interrupts an activity before the boundary event, and a log has the cause first.
-    let aborts: XesEvent[] = [];
-    let model: Process | undefined;
-    for (const event of eventsOf(record) as InstanceEvent[]) {
-      if (event.type === 'InstanceStarted' || event.type === 'InstanceMigrated') {
-        this.definitionId = event.definitionId;
-        model = undefined;
-      }
-      this.followTasks(event);
-      if (!isTokenEvent(event)) continue;
-      model ??= await this.modelOf(this.definitionId);
-      const element = model.elements.get(event.elementId);
-      const entries = element ? this.entriesOf(element, event, record.at) : [];
-      if (event.type === 'ElementInterrupted') aborts.push(...entries);
-      else if (element?.kind === 'boundaryEvent') logged.push(...entries);
-      else if (entries.length > 0) {
-        for (const entry of [...aborts, ...entries]) logged.push(entry);
-        aborts = [];
-      }
+  needsModelFor(event: InstanceEvent): boolean {
+    return !this.model && isTokenEvent(event);
+  }
+
+  read(event: InstanceEvent, time: number): XesEvent[] {
+    this.version++;
+    if (event.type === 'InstanceStarted' || event.type === 'InstanceMigrated') {
+      this.definitionId = event.definitionId;
+      this.model = undefined;
     }
-    this.version = record.last_version;
-    return logged.concat(aborts);
+    this.followTasks(event);
+    if (!isTokenEvent(event)) return [];
+    const element = this.model?.elements.get(event.elementId);
+    const entries = element ? this.entriesOf(element, event, time) : [];
+    if (event.type === 'ElementInterrupted') {
+      for (const entry of entries) this.hold(entry);
+      return [];
+    }
+    if (element?.kind === 'boundaryEvent' || entries.length === 0) return entries;
+    return this.takeHeld().concat(entries);
+  }
+
+  /** The aborts that were held back. They are due at the latest when their command ends. */
+  takeHeld(): XesEvent[] {
+    const { aborts } = this;
+    this.aborts = [];
+    this.heldCharacters = 0;
+    return aborts;
+  }
+
+  private hold(abort: XesEvent): void {
+    this.aborts.push(abort);
+    this.heldCharacters += abort.name.length + MARKUP_CHARACTERS;
   }
 
   private entriesOf(element: Element, { type, token }: TokenEvent, time: number): XesEvent[] {

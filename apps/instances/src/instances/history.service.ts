@@ -1,12 +1,18 @@
 import { type api, isClusterId, notFound, ok, refuse, type Result } from '@millrace/contracts';
-import { instanceStreams, showEvents } from '@millrace/service';
-import { badCursor, Database, eventsOf, readVersion, readVersions } from '@millrace/store';
+import { showEvents, UnusableDefinition } from '@millrace/service';
+import {
+  badCursor,
+  Database,
+  readParts,
+  readVersion,
+  readVersionBeyond,
+  type RecordPart,
+  type VersionRange,
+} from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 import { ProcessCatalog } from '../deployments/process-catalog';
+import { historyUnreadable, replayToVersion } from './replay-to-version';
 import { showInstance } from './show-instance';
-
-/** A long history is replayed in pieces, which bounds its memory and lets other work in. */
-const EVENTS_AT_ONCE = 5000;
 
 @Injectable()
 export class HistoryService {
@@ -15,7 +21,7 @@ export class HistoryService {
     private readonly catalog: ProcessCatalog,
   ) {}
 
-  /** The history of an instance or a cluster. */
+  /** The history of an instance or a cluster. Versions that are missing or unreadable are left out. */
   async list(
     orgId: string,
     id: string,
@@ -26,15 +32,21 @@ export class HistoryService {
     if (page.cursor && !/^\d{1,10}$/.test(page.cursor)) return badCursor();
 
     const isForwards = page.order === 'asc';
-    const cursor = page.cursor ? Number(page.cursor) : undefined;
-    const lastBefore = Math.min((cursor ?? Infinity) - 1, total);
-    const from = isForwards ? (cursor ?? 0) + 1 : Math.max(lastBefore - page.limit + 1, 1);
-    const to = isForwards ? Math.min(from + page.limit - 1, total) : lastBefore;
-    const records = await readVersions(this.database, id, from, to, isForwards ? 'from' : 'to');
-    const items = records.flatMap((record) => showEvents(record, from, to));
+    const outside = isForwards ? 0 : total + 1;
+    const cursor = Math.min(page.cursor ? Number(page.cursor) : outside, total + 1);
+    const first = await readVersionBeyond(this.database, id, cursor, page.order);
+    if (first === undefined) return ok({ items: [], total, next_cursor: null });
+    const range: VersionRange = isForwards
+      ? { id, from: first, to: Math.min(first + page.limit - 1, total), beginAt: 'from' }
+      : { id, from: Math.max(first - page.limit + 1, 1), to: first, beginAt: 'to' };
+
+    const parts = await readParts(this.database, range);
+    const items = parts.flatMap((part) => showIfReadable(part, range));
     if (!isForwards) items.reverse();
-    const last = items.at(-1)?.version;
-    const isEnd = last === undefined || last === (isForwards ? total : 1);
+    const last = isForwards
+      ? Math.min(parts.at(-1)?.last_version ?? total, range.to)
+      : Math.max(parts[0]?.first_version ?? 1, range.from);
+    const isEnd = isForwards ? last >= total : last <= 1;
     return ok({ items, total, next_cursor: isEnd ? null : String(last) });
   }
 
@@ -55,23 +67,22 @@ export class HistoryService {
       return refuse('notFound', 'VERSION_NOT_FOUND', message);
     }
 
-    const state = instanceStreams.initial(id);
-    while (state.version < version) {
-      const from = state.version + 1;
-      const records = await readVersions(
-        this.database,
-        id,
-        from,
-        Math.min(from + EVENTS_AT_ONCE, version),
-      );
-      for (const record of records) {
-        if (record.first_version !== state.version + 1) break;
-        for (const event of eventsOf(record).slice(0, version - state.version)) {
-          instanceStreams.evolve(state, event);
-        }
-      }
-      if (state.version < from) throw new Error(`The log of ${id} lacks version ${from}`);
+    const state = await replayToVersion(this.database, id, version);
+    if (!state.ok) return state;
+    try {
+      const { model } = await this.catalog.get(state.value.definitionId);
+      return ok(showInstance(model, state.value));
+    } catch (error) {
+      if (!(error instanceof UnusableDefinition)) throw error;
+      return historyUnreadable(`${error.message}.`);
     }
-    return ok(showInstance((await this.catalog.get(state.definitionId)).model, state));
+  }
+}
+
+function showIfReadable(part: RecordPart, { from, to }: VersionRange): api.HistoryEvent[] {
+  try {
+    return showEvents(part, from, to).filter(({ type }) => typeof type === 'string');
+  } catch {
+    return [];
   }
 }

@@ -1,17 +1,23 @@
 import { only } from '@millrace/bus';
-import { type api, isClusterId, notFound, ok, type Result } from '@millrace/contracts';
+import { type api, notFound, ok, type Result } from '@millrace/contracts';
 import {
+  cursorAfter,
   Database,
   entities,
   findPage,
+  findProcessKeys,
   findTask,
+  type JobRow,
   mapPage,
   ofStream,
+  rowSizes,
   type Search,
+  type TaskRow,
   type WaitRow,
 } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 import { ProcessCatalog } from '../deployments/process-catalog';
+import { ListedBatches } from './listed-batches';
 import { type Setting, showIncident, showJob, showTask } from './show-work';
 import { WorkDescriber } from './work-describer';
 
@@ -42,7 +48,7 @@ export class WorkLists {
 
   async jobs(orgId: string, filter: api.JobFilter): Promise<Result<api.List<api.Job>>> {
     const { equal, where } = searchFor(orgId, filter, OF_MEMBER);
-    const search = { equal: { ...equal, topic: filter.topic }, where };
+    const search = { equal: { ...equal, topic: filter.topic }, where, sizeOf: rowSizes.jobs };
     return this.show(
       await findPage(this.database, entities.jobs, search, filter),
       orgId,
@@ -56,7 +62,11 @@ export class WorkLists {
     if (filter.candidate_group !== undefined) {
       where.push([OF_GROUP, { group: filter.candidate_group }]);
     }
-    const search = { equal: { ...equal, assignee: filter.assignee }, where };
+    const search = {
+      equal: { ...equal, assignee: filter.assignee },
+      where,
+      sizeOf: rowSizes.tasks,
+    };
     return this.show(
       await findPage(this.database, entities.tasks, search, filter),
       orgId,
@@ -76,28 +86,29 @@ export class WorkLists {
   }
 
   async incidents(orgId: string, filter: api.WaitFilter): Promise<Result<api.List<api.Incident>>> {
-    const search = searchFor(orgId, filter, OF_INSTANCE);
+    const search = { ...searchFor(orgId, filter, OF_INSTANCE), sizeOf: rowSizes.incidents };
     return mapPage(await findPage(this.database, entities.incidents, search, filter), showIncident);
   }
 
-  private async show<Row extends WaitRow, Item>(
+  private async show<Row extends JobRow | TaskRow, Item>(
     page: Result<api.List<Row>>,
     orgId: string,
     filter: api.WaitFilter,
     showRow: (row: Row, setting: Setting) => Item,
   ): Promise<Result<api.List<Item>>> {
     if (!page.ok) return page;
-    const shared = page.value.items.filter(({ id }) => isClusterId(id));
-    const described = await this.describer.describe({ orgId, actor: 'reader' }, shared);
-    const items: Item[] = [];
-    for (const row of page.value.items) {
-      const { definition } = await this.catalog.get(row.definition_id);
-      const work = isClusterId(row.id) ? described.shift() : undefined;
-      const batch = work?.ok ? work.value.batch : undefined;
-      items.push(
-        showRow(row, { processKey: definition.key, instanceId: filter.instance_id, batch }),
-      );
-    }
-    return ok({ ...page.value, items });
+    const listed = new ListedBatches(this.database, this.describer, orgId);
+    const rows = await listed.describe(page.value.items);
+    const keys = await findProcessKeys(this.database, rows);
+    const items = rows.map((row) =>
+      showRow(row, {
+        processKey: keys.get(row.definition_id) ?? '',
+        instanceId: filter.instance_id,
+        batch: listed.batches.get(row.id),
+      }),
+    );
+    const last = rows.length < page.value.items.length ? rows.at(-1) : undefined;
+    const next_cursor = last ? cursorAfter(last) : page.value.next_cursor;
+    return ok({ ...page.value, items, next_cursor });
   }
 }

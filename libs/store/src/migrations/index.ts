@@ -2,6 +2,7 @@ import { Initial1797724800000 } from './1797724800000-initial';
 import { GuardedLog1797811200000 } from './1797811200000-guarded-log';
 import { SharedValues1797814800000 } from './1797814800000-shared-values';
 import { TraceContext1797822000000 } from './1797822000000-trace-context';
+import { Salvage1797825600000 } from './1797825600000-salvage';
 
 /** A released migration is never edited. A change is a new one at the end. */
 export const migrations = [
@@ -9,4 +10,5 @@ export const migrations = [
   GuardedLog1797811200000,
   SharedValues1797814800000,
   TraceContext1797822000000,
+  Salvage1797825600000,
 ];

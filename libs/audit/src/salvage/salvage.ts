@@ -1,0 +1,118 @@
+import { isDeepStrictEqual } from 'node:util';
+import { isClusterId } from '@millrace/contracts';
+import {
+  type ClusterRow,
+  Clocks,
+  copyRecordsAside,
+  type Database,
+  discardCluster,
+  discardInstance,
+  findOpenCluster,
+  guardLog,
+  insertQuarantine,
+  isConflict,
+  isLockTimeout,
+  LOCK_MAINTENANCE,
+  lockCancellation,
+  moveOutboxAside,
+  rangeOfStream,
+  readStreamEnd,
+  releaseQuarantine,
+  type Sql,
+  truncateStream,
+  unguardLog,
+} from '@millrace/store';
+import { auditRows } from '../row-audit';
+import { planSalvage, type SalvagePlan } from './plan';
+import { reportOf, type Salvaged } from './report';
+import { type EffectPreparer, prepareResending, resend, SALVAGE_ACTOR } from './resend';
+
+const MAX_ATTEMPTS = 5;
+
+export interface SalvageOptions {
+  decisionRequests: EffectPreparer;
+  dryRun?: boolean;
+}
+
+/** A command or a cancellation came between the plan and the lock. */
+class StreamChanged extends Error {}
+
+/**
+ * Cuts one damaged stream back to its sound records, all or nothing. The stream is replayed first,
+ * so other commands wait only while its rows are written. Call `correctStatistics` afterwards.
+ */
+export async function salvage(
+  database: Database,
+  id: string,
+  options: SalvageOptions,
+): Promise<Salvaged | 'sound' | 'unknown'> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await database.transaction(
+        async (sql) => {
+          const plan = await planSalvage(sql, id);
+          if (typeof plan === 'string') return plan;
+          if (!options.dryRun) await carryOut(sql, plan, options);
+          return reportOf(plan);
+        },
+        options.dryRun ? 'BEGIN READ ONLY' : `BEGIN; ${LOCK_MAINTENANCE}`,
+      );
+    } catch (error) {
+      const isTransient =
+        error instanceof StreamChanged || isConflict(error) || isLockTimeout(error);
+      if (!isTransient || attempt === MAX_ATTEMPTS) throw error;
+    }
+  }
+}
+
+async function carryOut(sql: Sql, plan: SalvagePlan, options: SalvageOptions): Promise<void> {
+  const { id, orgId } = plan;
+  if (orgId === undefined) return cutLog(sql, plan);
+  if (plan.closure) {
+    await cutLog(sql, plan);
+    return close(sql, plan, orgId);
+  }
+  const resending = await prepareResending(plan, orgId, options.decisionRequests);
+  await cutLog(sql, plan);
+  await releaseQuarantine(sql, id);
+  await rebuildRows(sql, plan);
+  await resend(sql, id, orgId, resending);
+}
+
+/** From here until the commit, all other commands wait. */
+async function cutLog(sql: Sql, plan: SalvagePlan): Promise<void> {
+  const { id, replay, pending } = plan;
+  await copyRecordsAside(sql, id, replay.version);
+  await unguardLog(sql);
+  await requireUnchanged(sql, plan);
+  await truncateStream(sql, id, replay.version);
+  await guardLog(sql);
+  await moveOutboxAside(sql, id, replay.version, pending.abandonedChildren);
+}
+
+/** Leaves the stream as one that was cancelled in quarantine, if it is not one already. */
+async function close(sql: Sql, { id, damage }: SalvagePlan, orgId: string): Promise<void> {
+  const now = await new Clocks(sql).now(orgId);
+  const code = 'HISTORY_UNREADABLE';
+  await insertQuarantine(sql, { id, org_id: orgId, code, message: damage, since: now });
+  if (isClusterId(id)) await discardCluster(sql, id, SALVAGE_ACTOR, now);
+  else await discardInstance(sql, id, { orgId, actor: SALVAGE_ACTOR }, now);
+}
+
+async function requireUnchanged(sql: Sql, { id, end, closure }: SalvagePlan): Promise<void> {
+  const isCancelled = await lockCancellation(sql, id);
+  if ((isCancelled && !closure) || !isDeepStrictEqual(await readStreamEnd(sql, id), end)) {
+    throw new StreamChanged(`The stream ${id} keeps changing. Suspend it, and try again.`);
+  }
+}
+
+async function rebuildRows(sql: Sql, { id, replay: { projection } }: SalvagePlan): Promise<void> {
+  // A group has one open cluster, and may have founded another meanwhile.
+  const cluster = projection.rowsOf('clusters').get(id) as ClusterRow | undefined;
+  if (cluster?.is_open) {
+    cluster.is_open =
+      ((await findOpenCluster(sql, cluster.org_id, cluster.group_key)) ?? id) === id;
+  }
+  const range = rangeOfStream(id);
+  await auditRows(sql, { range, expected: [projection], exempt: new Set(), repairs: true });
+}
