@@ -9,6 +9,12 @@ const PROGRESS = /^(Instance|Element|Loop|Cluster|IncidentResolved)/;
 /** The fields that say most about an event, of which the first that it has is shown. */
 const TELLING = ['error_message', 'topic', 'assignee', 'decision_key', 'process_key', 'reason'];
 
+/** For the events whose types do not explain themselves. */
+const GISTS = new Map([
+  ['WorkPostponed', 'A large amount of work continues in the next slice'],
+  ['WorkFinished', 'No postponed work is left'],
+]);
+
 export function toneOf({ type }: HistoryEvent): Tone {
   if (TROUBLE.test(type)) return 'trouble';
   if (type === 'VariablesSet') return 'data';
@@ -22,6 +28,8 @@ export function titleOf({ type }: HistoryEvent): string {
 
 /** A few words on what happened, beyond the event's type and element. */
 export function gistOf({ type, data }: HistoryEvent): string {
+  const gist = GISTS.get(type);
+  if (gist) return gist;
   if (type === 'VariablesSet') return Object.keys(data.variables ?? {}).join(', ');
   if (data.code ?? data.message) return [data.code, data.message].filter(Boolean).join(': ');
   if (/^(Subscription|Signal|Message)/.test(type)) return String(data.name ?? '');

@@ -8,6 +8,7 @@ import { Empty, Page } from '../ui/page';
 import { PagedTable } from '../ui/paged-table';
 import type { Column } from '../ui/table';
 import { Time } from '../ui/time';
+import { isQuarantine } from './quarantine-notice';
 
 export function ResolveButton({ id }: { id: string }): ReactNode {
   return (
@@ -33,8 +34,9 @@ const COLUMNS: Column<Incident>[] = [
   {
     title: 'What went wrong',
     kind: 'wide',
-    cell: ({ code, message }) => (
+    cell: ({ id, code, message }) => (
       <div className="few-lines">
+        {isQuarantine(id) && <b>In quarantine. </b>}
         <code className="danger">{code}</code> {message}
       </div>
     ),

@@ -20,28 +20,35 @@ export function InstanceActions({ instance: { id, state } }: { instance: Instanc
       >
         {isSuspended ? 'Resume' : 'Suspend'}
       </ActionButton>
-      <DialogButton
-        needs="operator"
-        className="danger"
-        label="Cancel"
-        heading="Cancel this instance?"
-      >
-        {(close) => (
-          <Form
-            submit="Cancel the instance"
-            needs="operator"
-            isDangerous
-            act={(client) => client.cancelInstance(id)}
-            onDone={close}
-          >
-            <p>
-              It ends where it stands, with its jobs, tasks and the instances that it called. Its
-              history is kept. This cannot be undone.
-            </p>
-          </Form>
-        )}
-      </DialogButton>
+      <CancelButton id={id}>
+        It ends where it stands, with its jobs, tasks and the instances that it called. Its history
+        is kept. This cannot be undone.
+      </CancelButton>
     </>
+  );
+}
+
+/** `children` say what a cancellation does to this instance. */
+export function CancelButton({ id, children }: { id: string; children: ReactNode }): ReactNode {
+  return (
+    <DialogButton
+      needs="operator"
+      className="danger"
+      label="Cancel"
+      heading="Cancel this instance?"
+    >
+      {(close) => (
+        <Form
+          submit="Cancel the instance"
+          needs="operator"
+          isDangerous
+          act={(client) => client.cancelInstance(id)}
+          onDone={close}
+        >
+          <p>{children}</p>
+        </Form>
+      )}
+    </DialogButton>
   );
 }
 

@@ -11,11 +11,20 @@ import { Elapsed, Time } from '../ui/time';
 import { InstanceActions } from './instance-actions';
 import { InstanceState, isRunning } from './instance-state';
 import { MomentView } from './moment-view';
+import { QuarantinedView, QuarantineActions } from './quarantined-view';
 
 export function InstancePage({ id }: { id: string }): ReactNode {
   const present = useLive(['instance', id], (client) => client.getInstance(id));
   return (
-    <LoadedPage query={present}>{(instance) => <InstanceView present={instance} />}</LoadedPage>
+    <LoadedPage query={present}>
+      {(instance) =>
+        instance.quarantined ? (
+          <QuarantinedPage instance={instance} />
+        ) : (
+          <InstanceView present={instance} />
+        )
+      }
+    </LoadedPage>
   );
 }
 
@@ -36,6 +45,20 @@ function InstanceView({ present }: { present: Instance }): ReactNode {
       <Loaded query={moment}>
         {(shown) => <MomentView present={present} at={at} moment={shown} />}
       </Loaded>
+    </Page>
+  );
+}
+
+function QuarantinedPage({ instance }: { instance: Instance }): ReactNode {
+  return (
+    <Page
+      title={instance.business_key || shortId(instance.id)}
+      above={<ProcessLink definitionId={instance.definition_id} />}
+      tags={<InstanceState instance={instance} />}
+      facts={<Facts instance={instance} />}
+      actions={<QuarantineActions instance={instance} />}
+    >
+      <QuarantinedView instance={instance} />
     </Page>
   );
 }

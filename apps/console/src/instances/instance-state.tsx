@@ -9,6 +9,9 @@ export function isRunning({ state }: Instance): boolean {
 
 export function InstanceState({ instance }: { instance: Instance }): ReactNode {
   const { state, incidents } = instance;
+  if (instance.quarantined && incidents.length > 0) {
+    return <State state="incident" label="Quarantined" />;
+  }
   if (state === 'active' && incidents.length > 0) {
     return <State state="incident" label="Incident" />;
   }

@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import { useLive } from '../api/queries';
 import { NowContext } from '../api/session';
+import { QuarantineNotice } from '../instances/quarantine-notice';
 import { DeployZone } from '../processes/deploy';
 import { Boundary } from '../ui/boundary';
 import { Notices } from '../ui/notices';
@@ -24,6 +25,7 @@ export function Frame(): ReactNode {
       <DeployZone>
         <TopBar />
         <OutOfDate />
+        <QuarantineNotice />
         <Boundary key={JSON.stringify(path)}>
           <CurrentPage path={path} />
         </Boundary>
