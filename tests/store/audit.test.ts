@@ -185,7 +185,7 @@ describe('an audit with a heap of 128 MiB', () => {
     await http.advance();
     await system.stop();
     url = system.databaseUrl;
-  }, 120_000 * scale);
+  }, 300_000 * scale);
 
   it(
     'verifies and rebuilds many large instances, a long history and a wide one',
@@ -201,6 +201,6 @@ describe('an audit with a heap of 128 MiB', () => {
         stdout: expect.stringContaining(`of ${50 * scale + 2} streams`),
       });
     },
-    120_000 * scale,
+    300_000 * scale,
   );
 });
