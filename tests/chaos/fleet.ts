@@ -1,79 +1,84 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { serviceNames } from '@millrace/contracts';
-import { freePort, startNats, startPostgres } from '@millrace/embedded';
-import { Server } from '../support/processes';
+import { join } from 'node:path';
+import { freePort } from '@millrace/embedded';
+import { type NatsCluster, startNatsCluster } from '../support/nats-cluster';
 import { scratchFolder } from '../support/system';
+import { TcpProxy } from '../support/tcp-proxy';
+import { DatabaseHosts } from './database-hosts';
+import { Replica } from './replica';
+import { mountSmallDisk, type SmallDisk } from './small-disk';
 
-export interface Fault {
-  name: string;
-  /** `pick` chooses one of two replicas. It ends when the victim has been brought back. */
-  strike(pick: number): Promise<void>;
-}
+const REPLICAS = 2;
 
-/** Longer than it takes the others to give a silent replica up. */
-const FROZEN_MS = 7000;
+/** Two replicas, a three-node NATS and a PostgreSQL. Each connection goes through a proxy. */
+export class Fleet {
+  readonly replicas: Replica[] = [];
+  readonly natsProxies: TcpProxy[] = [];
+  nats!: NatsCluster;
+  database!: DatabaseHosts;
+  /** Holds the database, where one can be mounted. */
+  disk?: SmallDisk;
+  private readonly stops: (() => Promise<unknown> | undefined)[] = [];
 
-/** Two replicas of each service and of the gateway, on a NATS and a PostgreSQL of their own. */
-export async function startFleet(natsProgram: string) {
-  const folder = scratchFolder();
-  const postgres = await startPostgres(folder);
-  let nats = await startNats(natsProgram, folder);
-  const env = { MILLRACE_DATABASE: postgres.url, MILLRACE_NATS: nats.url };
-  const ports = [await freePort(), await freePort()];
-  const replicas = new Map<string, Server[]>([
-    ['gateway', ports.map((port) => new Server(['gateway', '--port', String(port)], env))],
-    ...serviceNames.map((name): [string, Server[]] => [
-      name,
-      [0, 1].map(() => new Server([name], env)),
-    ]),
-  ]);
-  const servers = [...replicas.values()].flat();
-  await Promise.all(servers.map((server) => server.start()));
+  constructor(
+    private readonly natsProgram: string,
+    private readonly logFolder: string,
+  ) {}
 
-  const kills = [...replicas].map(([name, pair]): Fault => ({
-    name: `kill -9 of ${name}`,
-    async strike(pick) {
-      await pair[pick]!.stop('SIGKILL');
-      await pair[pick]!.start();
-    },
-  }));
-  const freezes = ['instances', 'signals'].map((name): Fault => ({
-    name: `SIGSTOP of ${name}`,
-    async strike(pick) {
-      const { child } = replicas.get(name)![pick]!;
-      child.kill('SIGSTOP');
-      await sleep(FROZEN_MS);
-      child.kill('SIGCONT');
-    },
-  }));
-  const outages: Fault[] = [
-    {
-      name: 'kill -9 of NATS',
-      async strike() {
-        nats.server.child.kill('SIGKILL');
-        await nats.server.exited;
-        await sleep(1000);
-        nats = await startNats(natsProgram, folder, { port: nats.port });
-      },
-    },
-    {
-      name: 'kill -9 of PostgreSQL',
-      async strike() {
-        const { pid } = postgres;
-        process.kill(pid!, 'SIGKILL');
-        while (postgres.pid === pid) await sleep(100);
-      },
-    },
-  ];
+  async start(): Promise<void> {
+    const folder = scratchFolder();
+    await this.startDatabase(join(folder, 'disk'));
+    await this.startNats(folder);
+    const env = {
+      MILLRACE_DATABASE: this.database.url,
+      MILLRACE_NATS: this.natsProxies.map(({ port }) => `nats://127.0.0.1:${port}`).join(),
+    };
+    for (let index = 0; index < REPLICAS; index++) {
+      const logFile = join(this.logFolder, `replica${index}.log`);
+      const replica = new Replica(await freePort(), env, logFile);
+      this.replicas.push(replica);
+      this.stops.push(() => replica.kill());
+      void replica.start();
+    }
+    await this.allStarted();
+  }
 
-  return {
-    urls: ports.map((port) => `http://127.0.0.1:${port}`),
-    databaseUrl: postgres.url,
-    servers,
-    faults: [...kills, ...freezes, ...outages],
-    async stop() {
-      await Promise.all(servers.map((server) => server.stop('SIGKILL')));
-      await Promise.all([nats.server.stop(), postgres.stop()]);
-    },
-  };
+  async allStarted(): Promise<void> {
+    await Promise.all(this.replicas.map((replica) => replica.started));
+    this.requireHealthy();
+  }
+
+  requireHealthy(): void {
+    for (const replica of this.replicas) replica.requireHealthy();
+  }
+
+  /** Stops all that was started, also after a failure, and may be called again. */
+  async stop(): Promise<void> {
+    const stop = this.stops.pop();
+    if (!stop) return;
+    try {
+      await stop();
+    } finally {
+      await this.stop();
+    }
+  }
+
+  private async startDatabase(folder: string): Promise<void> {
+    this.disk = await mountSmallDisk(folder);
+    this.database = new DatabaseHosts(folder, this.logFolder);
+    this.stops.push(
+      () => this.disk?.unmount(),
+      () => this.database.stop(),
+    );
+    await this.database.start();
+  }
+
+  private async startNats(folder: string): Promise<void> {
+    this.nats = await startNatsCluster(this.natsProgram, folder);
+    this.stops.push(() => this.nats.stop());
+    for (const node of this.nats.nodes) {
+      const proxy = await TcpProxy.start(node.port);
+      this.natsProxies.push(proxy);
+      this.stops.push(() => proxy.stop());
+    }
+  }
 }

@@ -1,9 +1,13 @@
-import { expect, it, onTestFinished } from 'vitest';
+import { mkdtempSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { expect, it, onTestFailed, onTestFinished } from 'vitest';
 import { times } from '../support/eventually';
 import { Http } from '../support/http';
 import { numberFromEnv } from '../support/seeded';
 import { createDatabase } from '../support/system';
 import { checkWorkload } from '../support/workload/checks';
+import { saveTables } from '../support/workload/save-tables';
 import { Workload } from '../support/workload/workload';
 import { FaultPlan } from './fault-plan';
 import { SimulatedSystem } from './simulated-system';
@@ -32,6 +36,11 @@ it.each(times(SEEDS, (n) => FIRST_SEED + n))(
   'loses nothing and doubles nothing with SIMULATION_SEED=%i',
   async (seed) => {
     const databaseUrl = await createDatabase();
+    onTestFailed(async () => {
+      const folder = mkdtempSync(join(tmpdir(), 'millrace-simulation-'));
+      await saveTables(databaseUrl, folder);
+      console.log(`Seed ${seed} failed. Its tables are in ${folder}.`);
+    });
     const plan = new FaultPlan(seed);
     const system = new SimulatedSystem(databaseUrl, plan);
     onTestFinished(() => system.stop());

@@ -20,7 +20,7 @@ export class TcpProxy {
 
   private constructor(
     readonly port: number,
-    private targetPort: number,
+    private targetPort: number | undefined,
   ) {}
 
   static async start(targetPort: number): Promise<TcpProxy> {
@@ -66,6 +66,12 @@ export class TcpProxy {
     }
   }
 
+  /** Closes the open connections, and each new one until `retarget`, as if the server had gone. */
+  refuse(): void {
+    this.targetPort = undefined;
+    this.disconnect();
+  }
+
   async stop(): Promise<void> {
     const closed = once(this.server.close(), 'close');
     this.disconnect();
@@ -73,6 +79,7 @@ export class TcpProxy {
   }
 
   private accept(client: Socket): void {
+    if (this.targetPort === undefined) return void client.resetAndDestroy();
     const connection = { sockets: [client], isSilent: this.silencesNew };
     this.connections.add(connection);
     if (connection.isSilent) return this.forward(connection, client);

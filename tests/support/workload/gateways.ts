@@ -2,7 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { ApiError, type CallOptions, Client } from '@millrace/client';
 
 /** After this an attempt is given up and made again, because its gateway may be frozen. */
-const ATTEMPT_MS = 5000;
+const FIRST_ATTEMPT_MS = 5000;
+const LONGEST_ATTEMPT_MS = 20_000;
 const RETRY_MS = 100;
 
 export type Send<Answer> = (client: Client, options: CallOptions) => Promise<Answer>;
@@ -29,10 +30,12 @@ export class Gateways {
     send: Send<Answer>,
     expectedRefusals: number[] = [],
   ): Promise<Answer | undefined> {
+    let attemptMs = FIRST_ATTEMPT_MS;
     for (let turn = this.turn++; !this.isClosed; turn++) {
       const client = this.clients[turn % this.clients.length]!;
+      const signal = AbortSignal.timeout(attemptMs);
       try {
-        return await send(client, { idempotencyKey: id, signal: AbortSignal.timeout(ATTEMPT_MS) });
+        return await send(client, { idempotencyKey: id, signal });
       } catch (error) {
         if (error instanceof ApiError && ![429, 503].includes(error.status)) {
           if (!expectedRefusals.includes(error.status)) {
@@ -41,6 +44,8 @@ export class Gateways {
           return undefined;
         }
       }
+      // On a loaded machine, repeats of slow calls would only add to the load.
+      if (signal.aborted) attemptMs = Math.min(2 * attemptMs, LONGEST_ATTEMPT_MS);
       await sleep(RETRY_MS);
     }
     return undefined;

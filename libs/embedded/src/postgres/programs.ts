@@ -25,7 +25,11 @@ const SETTINGS = [
 ];
 
 /** Beside its place and then moved there, so that a kill leaves no half-made database. */
-export async function initialise(data: string, password: string): Promise<void> {
+export async function initialise(
+  data: string,
+  password: string,
+  moreArgs: string[] = [],
+): Promise<void> {
   const draft = `${data}.new`;
   rmSync(draft, { recursive: true, force: true });
   const staging = join(draft, 'data');
@@ -34,7 +38,7 @@ export async function initialise(data: string, password: string): Promise<void> 
   if (process.getuid?.() === 0) {
     for (const path of [draft, staging, join(draft, 'password')]) chownSync(path, NOBODY, NOBODY);
   }
-  const { program, dataPath, options } = command('initdb', staging);
+  const { program, dataPath, options } = postgresCommand('initdb', staging);
   const args = [
     '-D',
     dataPath,
@@ -46,6 +50,7 @@ export async function initialise(data: string, password: string): Promise<void> 
     '-E',
     'UTF8',
     '--locale=C',
+    ...moreArgs,
   ];
   await promisify(execFile)(program, args, options);
   renameSync(staging, data);
@@ -53,7 +58,7 @@ export async function initialise(data: string, password: string): Promise<void> 
 }
 
 export async function launch(data: string, access: Access): Promise<Tethered> {
-  const { program, dataPath, options } = command('postgres', data);
+  const { program, dataPath, options } = postgresCommand('postgres', data);
   const args = [
     '-D',
     dataPath,
@@ -74,7 +79,7 @@ export async function launch(data: string, access: Access): Promise<Tethered> {
 }
 
 /** How to run one of PostgreSQL's programs on a data directory, as root too. */
-function command(
+export function postgresCommand(
   name: string,
   data: string,
 ): { program: string; dataPath: string; options: SpawnOptions } {
