@@ -65,9 +65,11 @@ export class BusServer extends Server implements CustomTransportStrategy {
       if (!handler) return callback(new Error(`Nothing handles ${subject.name}`));
 
       const responder = (body: string): Promise<string> => this.respond(subject, handler, body);
-      for (const name of [subject.name, `${subject.name}.${this.bus.replicas.ownId}`]) {
-        this.subscriptions.push(this.bus.wire.respond(name, responder));
-      }
+      const { wire, replicas } = this.bus;
+      this.subscriptions.push(
+        wire.respond(subject.name, responder),
+        wire.respond(`${subject.name}.${replicas.ownId}`, responder, true),
+      );
     }
     this.bus.replicas.join(this.service);
     callback();

@@ -93,8 +93,14 @@ export class Bus {
   ): Promise<Result<Reply>> {
     const { name, service } = subject;
     const deadline = Date.now() + WAIT_FOR_SERVICE_MS;
+    const mayWait = (): boolean => this.waitsForServices && Date.now() < deadline;
     for (;;) {
       const replica = this.choose(subject, key);
+      // A replica is worth the wait: the queue group may still have the member of a lost connection.
+      if (!replica && mayWait() && this.replicas.askToReturn(service)) {
+        await sleep(RETRY_MS);
+        continue;
+      }
       try {
         const answer = await this.send(name, body, replica);
         if (answer === NO_ROOM_FOR_ANSWER && onlyReads(subject)) return overloaded(service);
@@ -102,8 +108,8 @@ export class Bus {
         return JSON.parse(answer) as Result<Reply>;
       } catch (error) {
         if (!(error instanceof NotDelivered)) return unanswered(service);
-        if (replica) this.replicas.forget(replica);
-        else if (this.waitsForServices && Date.now() < deadline) await sleep(RETRY_MS);
+        if (replica) this.replicas.markUnreachable(replica);
+        else if (mayWait()) await sleep(RETRY_MS);
         else return unreachable(service);
       }
     }

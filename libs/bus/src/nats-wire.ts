@@ -48,8 +48,10 @@ export class NatsWire implements Wire {
     return this.whileConnected(this.exchange(subject, body));
   }
 
-  respond(subject: string, responder: Responder): Unsubscribe {
-    return this.subscribe(subject, QUEUE_GROUP, (request) => {
+  respond(subject: string, responder: Responder, isOnlyOne = false): Unsubscribe {
+    // NATS keeps the subscriptions of a silent connection for minutes. In a queue group they would
+    // take a share of the requests from those of the connection that has replaced it.
+    return this.subscribe(subject, isOnlyOne ? undefined : QUEUE_GROUP, (request) => {
       this.answer(request, responder).catch((error: unknown) => {
         this.log.warn({ err: error, subject }, 'A request could not be answered');
       });

@@ -7,6 +7,8 @@ const ROLL_CALL = 'millrace.presence.call';
 const HEARTBEAT_MS = 1000;
 /** Counted in our own heartbeats, so that a process that was paused does not blame the others. */
 const MISSED_BEFORE_GONE = 5;
+const UNDELIVERED_WITHIN_MS = 500;
+const ROLL_CALL_PAUSE_MS = 200;
 
 interface Presence {
   service: ServiceName;
@@ -28,6 +30,7 @@ export class Replicas {
   private readonly own = new Set<ServiceName>();
   private readonly known = new Map<ServiceName, Replica[]>();
   private readonly heartbeat: NodeJS.Timeout;
+  private askedAt = -Infinity;
 
   constructor(private readonly wire: Wire) {
     wire.listen(PRESENCE, (body) => this.hear(JSON.parse(body) as Presence));
@@ -66,13 +69,36 @@ export class Replicas {
     this.wire.publish(PRESENCE, JSON.stringify({ service, id: this.ownId, isLeaving: true }));
   }
 
-  forget({ service, id }: Presence): void {
-    const others = this.of(service).filter((replica) => replica.id !== id);
-    this.known.set(service, others);
+  /**
+   * For a replica that a request did not reach. Unless it said that it was leaving, it has ended
+   * or lost its connection, and the calls that it had taken will get no answer.
+   */
+  markUnreachable(replica: Replica): void {
+    if (!this.of(replica.service).includes(replica)) return;
+    // The other services of its process are gone too, and their background work needs a new owner.
+    const gone = [...this.known.values()].flat().filter((each) => each.id === replica.id);
+    for (const each of gone) this.forget(each);
+    // Not at once: calls that did not reach it either are about to be sent to another.
+    setTimeout(() => gone.forEach(failCallsTo), UNDELIVERED_WITHIN_MS).unref();
+  }
+
+  /** Asks the replicas to announce themselves. False if this service never had one. */
+  askToReturn(service: ServiceName): boolean {
+    if (!this.known.has(service)) return false;
+    if (performance.now() - this.askedAt >= ROLL_CALL_PAUSE_MS) {
+      this.askedAt = performance.now();
+      this.wire.publish(ROLL_CALL, '');
+    }
+    return true;
   }
 
   close(): void {
     clearInterval(this.heartbeat);
+  }
+
+  private forget({ service, id }: Presence): void {
+    const others = this.of(service).filter((replica) => replica.id !== id);
+    this.known.set(service, others);
   }
 
   private announce(): void {
@@ -103,9 +129,13 @@ export class Replicas {
     for (const replica of [...this.known.values()].flat()) {
       if (++replica.missed <= MISSED_BEFORE_GONE) continue;
       this.forget(replica);
-      for (const fail of replica.onSilence) fail(new Error('The replica fell silent'));
+      failCallsTo(replica);
     }
   }
+}
+
+function failCallsTo(replica: Replica): void {
+  for (const fail of replica.onSilence) fail(new Error('The replica fell silent'));
 }
 
 /** FNV-1a, with a last mix so that keys that differ only at the end spread well. */

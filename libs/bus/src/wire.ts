@@ -11,8 +11,8 @@ export const SLOW_TO_PARSE = 1024 * 1024;
 export interface Wire {
   readonly isConnected: boolean;
   request(subject: string, body: string): Promise<string>;
-  /** Of the responders with one subject, one gets each request. */
-  respond(subject: string, responder: Responder): Unsubscribe;
+  /** Of the responders with one subject, one gets each request. `isOnlyOne` says there are no others. */
+  respond(subject: string, responder: Responder, isOnlyOne?: boolean): Unsubscribe;
   publish(subject: string, body: string): void;
   listen(subject: string, listener: (body: string) => void): Unsubscribe;
   close(): Promise<void>;
