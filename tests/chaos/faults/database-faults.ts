@@ -17,7 +17,7 @@ export const databaseFaults: Fault[] = [
   },
   {
     name: 'database-disconnect',
-    weight: 5,
+    weight: 6,
     async strike({ fleet: { database }, amidWrites }) {
       await amidWrites();
       database.active.disconnect();

@@ -24,7 +24,7 @@ export const natsFaults: Fault[] = [
   },
   {
     name: 'nats-disconnect',
-    weight: 5,
+    weight: 7,
     async strike({ fleet, amidWrites }) {
       await amidWrites();
       for (const proxy of fleet.natsProxies) proxy.disconnect();

@@ -19,7 +19,7 @@ function freeze(name: string, weight: number, ms: number): Fault {
 export const replicaFaults: Fault[] = [
   {
     name: 'replica-kill',
-    weight: 7,
+    weight: 4,
     async strike({ fleet, choose, amidWrites }) {
       const replica = choose(fleet.replicas);
       await fleet.allStarted();
@@ -29,7 +29,7 @@ export const replicaFaults: Fault[] = [
       void replica.start();
     },
   },
-  freeze('replica-pause', 3, 500),
+  freeze('replica-pause', 4, 500),
   // Longer than it takes the other one to give a silent replica up.
   freeze('replica-freeze', 1, 7000),
 ];
