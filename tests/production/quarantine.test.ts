@@ -156,15 +156,16 @@ it('an instance that keeps ending its process gets an incident, and others go on
   await http.deploy(order);
   const [heavy, light] = [await http.start('order'), await http.start('order')];
   // Within the limits, and far more than the heap of the next process.
-  for (const name of times(14, (n) => `v${n}`)) {
-    const variables = { [name]: times(45_000, (n) => ({ [`${name}_${n}`]: [[]] })) };
+  for (const name of times(12, (n) => `v${n}`)) {
+    // With one wide character, each character of the text takes two bytes in memory.
+    const variables = { [name]: `€${'x'.repeat(4_000_000)}` };
     await http.post(`/instances/${heavy.id}/variables`, { variables });
   }
   const [server] = system.servers;
   await server!.stop();
   await sql(databaseUrl, "UPDATE timers SET due_at = 0 WHERE id LIKE $1 || '.%'", [heavy.id]);
 
-  const env = { MILLRACE_DATABASE: databaseUrl, NODE_OPTIONS: '--max-old-space-size=110' };
+  const env = { MILLRACE_DATABASE: databaseUrl, NODE_OPTIONS: '--max-old-space-size=100' };
   const small = new Server(server!.args, env);
   onTestFinished(() => void small.stop('SIGKILL'));
   let starts = 0;
@@ -173,10 +174,11 @@ it('an instance that keeps ending its process gets an incident, and others go on
       starts++;
       await small.start();
     }
-    expect(await http.all('/incidents')).toMatchObject([
-      { instance_id: heavy.id, code: 'PROCESSING_FAILED' },
-    ]);
+    expect(small.log).toContain('PROCESSING_FAILED');
   }, 200_000);
+  expect(await http.all('/incidents')).toMatchObject([
+    { instance_id: heavy.id, code: 'PROCESSING_FAILED' },
+  ]);
   expect(small.log).toContain('heap out of memory');
   expect(starts).toBeLessThanOrEqual(4);
   expect(await http.activate('work', 'w')).toMatchObject([{ instance_id: light.id }]);

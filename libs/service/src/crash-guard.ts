@@ -1,7 +1,7 @@
 import { clearAttempts, countAttempt, markAttempts, type Sql } from '@millrace/store';
 
 /** The first attempt shares its process with other work. The two after it run alone. */
-export const MAX_ATTEMPTS = 3;
+const MAX_ATTEMPTS = 3;
 const MAX_UNCLEARED = 10_000;
 
 /**

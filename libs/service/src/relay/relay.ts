@@ -129,7 +129,7 @@ export class Relay<Content> {
     }
   }
 
-  /** Gives the lanes that hold more parcels, and whose receivers have taken all so far. */
+  /** Gives the lanes that hold more parcels and are worth another page. */
   private async deliverPage(lanes: string[]): Promise<Set<string>> {
     if (this.isStopping) return new Set();
     const { parcels, unfinished } = await readParcels(this.sql, lanes, PAGE);
@@ -147,7 +147,12 @@ export class Relay<Content> {
     await removeParcels(this.sql, delivered);
     this.telemetry.deliveries.inc({ service: this.sender }, delivered.length);
     for (const [lane, queue] of queues) if (queue.length > 0) unfinished.add(lane);
-    for (const lane of blocked) unfinished.delete(lane);
+    // A receiver that took a part may only have run out of room, so it is asked again at once.
+    const advanced = new Set(delivered.map((parcel) => parcel.lane));
+    for (const lane of blocked) {
+      if (advanced.has(lane)) unfinished.add(lane);
+      else unfinished.delete(lane);
+    }
     return unfinished;
   }
 

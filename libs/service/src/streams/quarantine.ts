@@ -1,7 +1,6 @@
 /** What operators and callers are told of a stream that is set aside. */
 import { isClusterId, ok, type Refusal, refuse, type Result } from '@millrace/contracts';
 import { HELD, heldLane, type ParcelRow, type QuarantineRow } from '@millrace/store';
-import { MAX_ATTEMPTS } from '../crash-guard';
 import type { StreamParcel } from './aftermath';
 import type { Turn } from './turn';
 
@@ -28,7 +27,7 @@ export function processingFailed(id: string): Cause {
   return {
     code: 'PROCESSING_FAILED',
     message:
-      `Work on ${id} has failed or ended its process ${MAX_ATTEMPTS} times, so it is set aside. ` +
+      `Work on ${id} has failed or ended its process repeatedly, so it is set aside. ` +
       "The server's log has the cause; often the heap is too small. Resolve this incident to try " +
       'again, or cancel the instance.',
   };
@@ -38,7 +37,7 @@ export function processingFailed(id: string): Cause {
 export const START_FAILED = refuse(
   'unprocessable',
   'PROCESSING_FAILED',
-  `This start has failed or ended its process ${MAX_ATTEMPTS} times. The server's log has the cause.`,
+  "This start has failed or ended its process repeatedly. The server's log has the cause.",
 );
 
 export function refusalInQuarantine({ message, cancelled_at }: QuarantineRow): Refusal {
