@@ -69,6 +69,7 @@ export class Relay<Content> {
   }
 
   start(): void {
+    this.telemetry.deliveryLagSeconds.set({ service: this.sender }, 0);
     this.sweep.start();
   }
 
