@@ -101,6 +101,35 @@ describe('with a heap of 1 GiB', () => {
     expect(await http.count('/instances?state=completed')).toBe(400);
   }, 400_000);
 
+  it.each([
+    ['one result', () => undefined],
+    [
+      'results of their own too',
+      (ids) => ids.map((id) => ({ instance_id: id, variables: { id } })),
+    ],
+  ])('a cluster stores a large result once for its members, given %s', async (_, membersOf) => {
+    const ship = m.job('ship', m.batched(20, 'name="thresholdRule" threshold="20" timeout="PT1H"'));
+    const http = await system.http.sandboxWith(m.straight('p', ship));
+    const ids = await Promise.all(times(20, async () => (await http.start('p', { group: 1 })).id));
+    await http.advance();
+    const [job] = await http.activate('ship', 'w');
+    const members = membersOf(ids);
+    const text = 'x'.repeat(1_000_000);
+    await http.post(`/jobs/${job.id}/complete`, { worker_id: 'w', variables: { text }, members });
+    await http.advance();
+
+    for (const id of ids) {
+      const { state, variables } = await http.get(`/instances/${id}`);
+      expect([state, variables.text === text, variables.id]).toEqual([
+        'completed',
+        true,
+        members && id,
+      ]);
+    }
+    const stored = 'SELECT FROM shared_values WHERE stream_id = $1';
+    expect(await sql(system.databaseUrl, stored, [job.batch.id])).toHaveLength(1);
+  });
+
   it('a repeated request gets its large answer, which was stored only in the log', async () => {
     const http = await system.http.sandboxWith(m.straight('p', m.userTask('wait')));
     const body = { process_key: 'p', variables: { text: THREE_MB } };

@@ -13,6 +13,7 @@ import {
 import {
   clusterStreams,
   isQuarantined,
+  shareCommands,
   StreamHost,
   type Taken,
   Telemetry,
@@ -63,9 +64,13 @@ export class ClusterHost extends StreamHost<ClusterState> {
     const decided = decideCluster(state, command, context);
     if (!decided.ok) return decided.problem.code === CLUSTER_CLOSED ? LOOK_AGAIN : decided;
     const work = command.type === 'takeJob' ? workOf(state, command.id) : undefined;
+    const { events, effects } = decided.value;
+    const isPerMember = 'members' in command && Boolean(command.members?.length);
+    const shared = shareCommands(caller.orgId, state.id, effects, isPerMember);
     return ok({
-      outcome: decided.value,
-      answer: { changed: decided.value.events.length > 0, work },
+      outcome: { events, effects: shared.effects },
+      sharedValues: shared.values,
+      answer: { changed: events.length > 0, work },
     });
   }
 }

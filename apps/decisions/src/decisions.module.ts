@@ -1,10 +1,10 @@
+import { SharedValueCache } from '@millrace/service';
 import { Module } from '@nestjs/common';
 import { DecisionCatalog } from './decision-catalog';
 import { DecisionsController } from './decisions.controller';
 import { EvaluationQueries } from './evaluation-queries';
 import { EvaluationsService } from './evaluations.service';
 import { Evaluator } from './evaluator';
-import { SharedValueCache } from './shared-value-cache';
 
 @Module({
   controllers: [DecisionsController],

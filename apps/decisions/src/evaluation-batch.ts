@@ -1,10 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { memoryLimits, TimeSlice } from '@millrace/capacity';
 import { ok, type Refusal, refuse, type Result } from '@millrace/contracts';
-import { logFailure, refusalFor, UnusableDefinition } from '@millrace/service';
+import { logFailure, refusalFor, UnusableDefinition, MissingSharedValue } from '@millrace/service';
 import type { Logger } from 'pino';
 import type { Evaluated, Evaluator, Question, Resolved } from './evaluator';
-import { MissingSharedValue } from './shared-value-cache';
 
 const LONGEST_BATCH_MS = 1000;
 const LONGEST_WAIT_FOR_MODEL_MS = 500;

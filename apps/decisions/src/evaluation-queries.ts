@@ -1,4 +1,5 @@
 import { type api, notFound, ok, type Result, type SharedVariables } from '@millrace/contracts';
+import { SharedValueCache } from '@millrace/service';
 import {
   Database,
   entities,
@@ -8,7 +9,6 @@ import {
   findPage,
 } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
-import { SharedValueCache } from './shared-value-cache';
 
 /** Reads the records of evaluations, with their shared variables filled in. */
 @Injectable()

@@ -9,11 +9,17 @@ import {
   type Variables,
 } from '@millrace/contracts';
 import type { Decision, DecisionResult } from '@millrace/dmn';
-import { type Deployed, isoTime, logFailure, newId, Telemetry } from '@millrace/service';
+import {
+  type Deployed,
+  isoTime,
+  logFailure,
+  newId,
+  Telemetry,
+  SharedValueCache,
+} from '@millrace/service';
 import { Clocks, type NewEvaluation } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 import { DecisionCatalog } from './decision-catalog';
-import { SharedValueCache } from './shared-value-cache';
 
 export type Question = Request<'evaluate'>[number];
 

@@ -79,7 +79,14 @@ export type Binding = z.infer<typeof binding>;
 
 /** What a stream sends. Each arrives once, and those of one stream arrive in order. */
 export type Dispatch =
-  | { to: 'instance'; instanceId: string; command: InstanceCommand }
+  | {
+      to: 'instance';
+      instanceId: string;
+      command: InstanceCommand;
+      /** In the outbox: the command's fields and variables that are stored once for many. */
+      sharedFields?: SharedVariables;
+      sharedVariables?: SharedVariables;
+    }
   | { to: 'process'; instanceId: string; process: Binding; beginning: Beginning }
   | { to: 'everyone'; notice: Notice }
   | { to: 'correlation'; message: Message }

@@ -145,6 +145,12 @@ const instances = {
   listEvents: subject('instances', 'events', byId.extend({ page: api.page })).gives<
     api.List<api.HistoryEvent>
   >(),
+  /** Resolves the incident of an instance or a cluster that is in quarantine. */
+  releaseQuarantine: subject(
+    'instances',
+    'quarantine.release',
+    write.extend({ id: z.string() }),
+  ).gives<null>(),
   listIncidents: subject(
     'instances',
     'incidents.list',

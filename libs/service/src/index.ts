@@ -33,3 +33,6 @@ export { waitAtMost } from './wait-at-most';
 export { CrashGuard } from './crash-guard';
 export { createLog, Telemetry } from './telemetry';
 export { showEvents } from './show-events';
+export { shareCommands } from './shared-values/shared-commands';
+export { MissingSharedValue, SharedValueCache } from './shared-values/shared-value-cache';
+export { ValueCollector } from './shared-values/value-collector';

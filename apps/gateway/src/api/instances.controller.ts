@@ -5,6 +5,7 @@ import {
   isClusterId,
   notFound,
   type OrderAnswer,
+  quarantineIncidentId,
   type Result,
   streamOf,
   subjects,
@@ -106,6 +107,9 @@ export class InstancesController {
 
   @Serves('resolveIncident')
   async resolve(@Input() { caller, id }: Call<'resolveIncident'>): Promise<void> {
+    if (id === quarantineIncidentId(streamOf(id))) {
+      return void (await this.services.ask(subjects.releaseQuarantine, { caller, id }));
+    }
     const streamId = instanceId(streamOf(id));
     await this.services.order({ caller, streamId, command: { type: 'resolveIncident', id } });
   }

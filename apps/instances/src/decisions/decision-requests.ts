@@ -1,9 +1,9 @@
 import { TimeSlice } from '@millrace/capacity';
 import type { Dispatch, Effect } from '@millrace/contracts';
+import { ValueCollector } from '@millrace/service';
 import { Database, type SharedValueRow } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 import { type DecisionVersion, DecisionVersions } from './decision-versions';
-import { ValueCollector } from './value-collector';
 
 type DecisionRequest = Extract<Dispatch, { to: 'decision' }>;
 

@@ -3,11 +3,9 @@ import {
   type InstanceOrder,
   ok,
   type OrderAnswer,
-  quarantineIncidentId,
   type Refusal,
   refuse,
   type Result,
-  streamOf,
 } from '@millrace/contracts';
 import {
   type Deployed,
@@ -87,9 +85,6 @@ export class CommandsService {
     budget: AnswerBudget,
   ): Promise<Result<StoredAnswer>> {
     const { caller, command } = order;
-    if (command.type === 'resolveIncident' && isQuarantineIncident(command.id)) {
-      return this.quarantine.release(caller, command.id);
-    }
     const handler = new InstanceCommand(order, named, budget, this.services);
     const submit = (ignoresQuarantine: boolean): Promise<Result<StoredAnswer>> =>
       this.host.submit<StoredAnswer>({
@@ -115,8 +110,4 @@ export class CommandsService {
     const shown = refusal ?? (await this.history.replay(orgId, shownAt.id, shownAt));
     return shown.ok ? ok({ ...answer, instance: shown.value }) : shown;
   }
-}
-
-function isQuarantineIncident(id: string): boolean {
-  return id === quarantineIncidentId(streamOf(id));
 }

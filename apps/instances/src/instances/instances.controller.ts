@@ -3,6 +3,7 @@ import { ok, type Reply, type Request, subjects } from '@millrace/contracts';
 import { Controller } from '@nestjs/common';
 import { CommandsService } from './commands.service';
 import { HistoryService } from './history.service';
+import { QuarantineService } from './quarantine.service';
 import { QueriesService } from './queries.service';
 
 @Controller()
@@ -11,6 +12,7 @@ export class InstancesController {
     private readonly commands: CommandsService,
     private readonly queries: QueriesService,
     private readonly history: HistoryService,
+    private readonly quarantine: QuarantineService,
   ) {}
 
   @Handles(subjects.execute)
@@ -31,6 +33,11 @@ export class InstancesController {
   @Handles(subjects.replayInstance)
   replay({ orgId, id, ...moment }: Request<'replayInstance'>): Reply<'replayInstance'> {
     return this.history.replay(orgId, id, moment);
+  }
+
+  @Handles(subjects.releaseQuarantine)
+  release({ caller, id }: Request<'releaseQuarantine'>): Reply<'releaseQuarantine'> {
+    return this.quarantine.release(caller, id);
   }
 
   @Handles(subjects.listEvents)

@@ -51,12 +51,12 @@ export class QuarantineService extends Loop {
   }
 
   /** Resolves the incident of a quarantine. If the cause remains, the stream is set aside again. */
-  release(caller: Caller, incidentId: string): Promise<Result<OrderAnswer>> {
+  release(caller: Caller, incidentId: string): Promise<Result<null>> {
     const id = streamOf(incidentId);
     return once(this.database, caller, async (sql) => {
       const isOwn = (await findQuarantine(sql, id))?.org_id === caller.orgId;
       const isReleased = isOwn && (await releaseQuarantine(sql, id));
-      return isReleased ? ok({ changed: true }) : notFound('incident', incidentId);
+      return isReleased ? ok(null) : notFound('incident', incidentId);
     });
   }
 

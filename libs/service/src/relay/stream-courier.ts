@@ -1,14 +1,30 @@
 import { type Bus, sendOrders } from '@millrace/bus';
-import { type Dispatch, type InstanceOrder, ok, type Result, subjects } from '@millrace/contracts';
+import { memoryLimits } from '@millrace/capacity';
+import {
+  type Dispatch,
+  type InstanceCommand,
+  type InstanceOrder,
+  ok,
+  refuse,
+  type Result,
+  subjects,
+} from '@millrace/contracts';
 import { addressOf } from '@millrace/correlation';
 import { followUp } from '@millrace/engine';
 import { isPassing } from '@millrace/store';
+import type { Logger } from 'pino';
+import type { Sized } from '../compilation';
+import { logFailure } from '../failures';
+import { fillCommand } from '../shared-values/shared-commands';
+import type { SharedValueCache } from '../shared-values/shared-value-cache';
 import type { StreamParcel } from '../streams/aftermath';
 import type { Courier, Parcel } from './relay';
 
 type Destination = StreamParcel['to'];
 type ParcelsTo<To extends Destination> = Parcel<Extract<StreamParcel, { to: To }>>[];
 type Answers = Promise<Result<unknown>[]>;
+
+const NOT_SENT = refuse('overloaded', 'OVERLOADED', 'It is left for a later delivery.');
 
 /** Takes what instances and clusters send to the services that it is meant for. */
 export class StreamCourier implements Courier<StreamParcel> {
@@ -22,7 +38,11 @@ export class StreamCourier implements Courier<StreamParcel> {
     batching: (parcels) => this.askCluster(parcels),
   };
 
-  constructor(private readonly bus: Bus) {}
+  constructor(
+    private readonly bus: Bus,
+    private readonly sharedValues: SharedValueCache,
+    private readonly log: Logger,
+  ) {}
 
   convoyOf(content: StreamParcel): string | undefined {
     if (content.to === 'everyone' || content.to === 'correlation') return undefined;
@@ -46,13 +66,35 @@ export class StreamCourier implements Courier<StreamParcel> {
     return parcels.map((parcel) => taken.has(parcel));
   }
 
-  private command(parcels: ParcelsTo<'instance'>): Answers {
-    const orders = parcels.map(({ caller, content }) => ({
-      caller,
-      streamId: content.instanceId,
-      command: content.command,
-    }));
-    return sendOrders(this.bus, orders);
+  /** Shared values are filled in up to a page. The rest of such a lane is left for the next. */
+  private async command(parcels: ParcelsTo<'instance'>): Answers {
+    const orders = new Map<Parcel<unknown>, InstanceOrder>();
+    const stopped = new Set<string>();
+    let bytes = 0;
+    for (const parcel of parcels) {
+      const { lane, caller, content } = parcel;
+      const isShared = content.sharedFields ?? content.sharedVariables;
+      if (isShared && bytes > memoryLimits.page / 2) stopped.add(lane);
+      if (stopped.has(lane)) continue;
+      const filled = isShared ? await this.fill(parcel) : { value: content.command, bytes: 0 };
+      if (filled)
+        orders.set(parcel, { caller, streamId: content.instanceId, command: filled.value });
+      else stopped.add(lane);
+      bytes += filled?.bytes ?? 0;
+    }
+    const answers = (await sendOrders(this.bus, [...orders.values()])).values();
+    return parcels.map((parcel) => (orders.has(parcel) && answers.next().value) || NOT_SENT);
+  }
+
+  private fill({
+    lane,
+    caller,
+    content,
+  }: ParcelsTo<'instance'>[number]): Promise<Sized<InstanceCommand> | undefined> {
+    return fillCommand(this.sharedValues, caller.orgId, lane, content).catch((error: unknown) => {
+      logFailure(this.log.child({ lane }), error, 'A command could not be completed for delivery');
+      return undefined;
+    });
   }
 
   private start(parcels: ParcelsTo<'process'>): Answers {

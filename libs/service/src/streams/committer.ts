@@ -1,8 +1,9 @@
 import type { Bus } from '@millrace/bus';
-import { commit, isRejection, type Sql } from '@millrace/store';
+import { commit, type Database, isRejection } from '@millrace/store';
 import { refusalFor } from '../failures';
 import { Relay } from '../relay/relay';
 import { StreamCourier } from '../relay/stream-courier';
+import { SharedValueCache } from '../shared-values/shared-value-cache';
 import type { Telemetry } from '../telemetry';
 import { hintFor, type StreamParcel } from './aftermath';
 import type { Decided, Failed } from './draft';
@@ -16,12 +17,13 @@ export class Committer<State extends StreamState> {
 
   constructor(
     private readonly kind: StreamKind<State>,
-    private readonly sql: Sql,
+    private readonly sql: Database,
     private readonly loader: StreamLoader<State>,
     private readonly bus: Bus,
     private readonly telemetry: Telemetry,
   ) {
-    this.relay = new Relay(kind.service, new StreamCourier(bus), sql, telemetry);
+    const courier = new StreamCourier(bus, new SharedValueCache(sql), telemetry.log);
+    this.relay = new Relay(kind.service, courier, sql, telemetry);
   }
 
   /** Gives the streams that the database refused. Their turns have no answer yet. */

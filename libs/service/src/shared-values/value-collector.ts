@@ -11,7 +11,7 @@ export interface SelectedVariables {
   sharedVariables?: SharedVariables;
 }
 
-/** Collects the large values in the decision requests of one command, each once. */
+/** Collects the large values in the messages of one command, each once. */
 export class ValueCollector {
   /** The requests of a fan-out hold the same objects, so each is serialised only once. */
   private readonly hashes = new Map<Json, string | undefined>();
