@@ -198,6 +198,7 @@ function orderFor(row: MessageRow, message: Message, destination: Destination): 
     orgId: row.org_id,
     actor: `${row.actor}/message:${row.id}`,
     requestId: row.request_id ?? undefined,
+    traceparent: row.traceparent ?? undefined,
     once: { id: `${row.id}:${row.step}` },
     epoch: row.epoch,
     isRedelivery: row.is_overdue || undefined,

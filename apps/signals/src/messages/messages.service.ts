@@ -161,6 +161,7 @@ function rowFor(caller: Caller, message: Message, now: number, lifetime: Lifetim
     fingerprint: caller.once?.fingerprint ?? null,
     actor: caller.actor,
     request_id: caller.requestId ?? null,
+    traceparent: caller.traceparent ?? null,
     content: JSON.stringify(message),
     published_at: now,
     expires_at: lifetime.expiresAt,
