@@ -6,8 +6,21 @@ export type Tone = 'trouble' | 'data' | 'progress' | 'detail';
 const TROUBLE = /^(IncidentRaised|Error|JobFailed|InstanceFailed|WorkAbandoned)/;
 const PROGRESS = /^(Instance|Element|Loop|Cluster|IncidentResolved)/;
 
-/** The fields that say most about an event, of which the first that it has is shown. */
-const TELLING = ['error_message', 'topic', 'assignee', 'decision_key', 'process_key', 'reason'];
+/** The most informative fields of an event. The first one that it has is shown. */
+const SUMMARY_FIELDS = [
+  'error_message',
+  'topic',
+  'assignee',
+  'decision_key',
+  'process_key',
+  'reason',
+];
+
+/** For the events whose types do not explain themselves. */
+const GISTS = new Map([
+  ['WorkPostponed', 'A large amount of work continues in the next slice'],
+  ['WorkFinished', 'No postponed work is left'],
+]);
 
 export function toneOf({ type }: HistoryEvent): Tone {
   if (TROUBLE.test(type)) return 'trouble';
@@ -22,11 +35,13 @@ export function titleOf({ type }: HistoryEvent): string {
 
 /** A few words on what happened, beyond the event's type and element. */
 export function gistOf({ type, data }: HistoryEvent): string {
+  const gist = GISTS.get(type);
+  if (gist) return gist;
   if (type === 'VariablesSet') return Object.keys(data.variables ?? {}).join(', ');
   if (data.code ?? data.message) return [data.code, data.message].filter(Boolean).join(': ');
   if (/^(Subscription|Signal|Message)/.test(type)) return String(data.name ?? '');
   if (type === 'JobCreated' || type.startsWith('Instance')) return '';
-  return String(TELLING.map((name) => data[name]).find(Boolean) ?? '');
+  return String(SUMMARY_FIELDS.map((name) => data[name]).find(Boolean) ?? '');
 }
 
 /** Whether the event is the first that its command led to. */

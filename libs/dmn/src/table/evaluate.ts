@@ -19,7 +19,7 @@ import { hasDefaultOutput, nameRule, type OutputColumn, type Rule, type Table } 
 
 interface Hit {
   rule: Rule;
-  /** The value of a lone output, or a context of several. */
+  /** The value of a single output, or a context of several. */
   outputs: Value;
 }
 
@@ -41,7 +41,7 @@ export function tableLogic(table: Table, matcher: Matcher): Logic {
       recordMatch(evaluation, { decision: table.owner.key, ruleId, index, outputs });
     }
     if (table.aggregation) return aggregate(table, hits, values);
-    if (givesList(table)) return evaluation.admit(hits.map(({ outputs }) => outputs));
+    if (givesList(table)) return evaluation.checkValueSize(hits.map(({ outputs }) => outputs));
     return hits[0]?.outputs ?? null;
   };
 }
@@ -58,7 +58,7 @@ function conclude(
   if (outputs.length === 1) return values[0] ?? null;
   const context = new Map<string, Value>();
   outputs.forEach(({ name }, column) => context.set(name, values[column] ?? null));
-  return evaluation.admit(context);
+  return evaluation.checkValueSize(context);
 }
 
 function withoutMatch(table: Table, values: Value[], scope: Scope, evaluation: Evaluation): Value {
@@ -75,7 +75,7 @@ function withoutMatch(table: Table, values: Value[], scope: Scope, evaluation: E
   return givesList(table) ? [] : null;
 }
 
-/** The hits that make up the answer, in its order. */
+/** The hits that make up the result, in result order. */
 function select(table: Table, hits: Hit[], values: Value[]): Hit[] {
   switch (table.hitPolicy) {
     case 'UNIQUE': {

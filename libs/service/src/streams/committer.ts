@@ -1,8 +1,9 @@
 import type { Bus } from '@millrace/bus';
-import { commit, isRejection, type Sql } from '@millrace/store';
+import { commit, type Database, isRejection } from '@millrace/store';
 import { refusalFor } from '../failures';
 import { Relay } from '../relay/relay';
 import { StreamCourier } from '../relay/stream-courier';
+import { SharedValueCache } from '../shared-values/shared-value-cache';
 import type { Telemetry } from '../telemetry';
 import { hintFor, type StreamParcel } from './aftermath';
 import type { Decided, Failed } from './draft';
@@ -16,12 +17,13 @@ export class Committer<State extends StreamState> {
 
   constructor(
     private readonly kind: StreamKind<State>,
-    private readonly sql: Sql,
+    private readonly sql: Database,
     private readonly loader: StreamLoader<State>,
     private readonly bus: Bus,
     private readonly telemetry: Telemetry,
   ) {
-    this.relay = new Relay(kind.service, new StreamCourier(bus), sql, telemetry);
+    const courier = new StreamCourier(bus, new SharedValueCache(sql), telemetry.log);
+    this.relay = new Relay(kind.service, courier, sql, telemetry);
   }
 
   /** Gives the streams that the database refused. Their turns have no answer yet. */
@@ -46,12 +48,14 @@ export class Committer<State extends StreamState> {
       );
     } catch (error) {
       if (decided.length === 1 || !isRejection(error)) {
+        endSpans(decided, 'COMMIT_FAILED');
         return decided.map((each) => ({ ...each, error }));
       }
       const half = decided.length >> 1;
       const failed = await this.commit(decided.slice(0, half));
       return [...failed, ...(await this.commit(decided.slice(half)))];
     }
+    endSpans(decided);
     this.announce(decided);
     for (const each of decided) this.answer(each);
     return [];
@@ -82,5 +86,11 @@ export class Committer<State extends StreamState> {
     this.telemetry.commits.inc(labels);
     this.telemetry.commands.inc(labels, records.length);
     this.telemetry.events.inc(labels, events);
+  }
+}
+
+function endSpans<State extends StreamState>(decided: Decided<State>[], errorType?: string): void {
+  for (const span of decided.flatMap(({ draft }) => draft.spans)) {
+    span.end({ 'millrace.streams_in_commit': decided.length }, errorType);
   }
 }
