@@ -26,8 +26,9 @@ export function findSyntax(activity: XmlElement): Syntax | undefined {
   }
   const older =
     (extensions && child(extensions, 'batchActivity', BPT)) ?? child(activity, 'batchActivity');
-  if (older)
+  if (older) {
     return { element: older, settings: older.children.map(fromElement).map(toCurrentSyntax) };
+  }
   return element && properties.some(isBatchSetting) ? { element, settings: properties } : undefined;
 }
 

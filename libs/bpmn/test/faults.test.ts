@@ -49,7 +49,7 @@ it.each([
   [
     'a boundary event on a gateway',
     `<parallelGateway id="g"/><boundaryEvent id="x" attachedToRef="g">${timer('PT1S')}</boundaryEvent>`,
-    'no activity',
+    'not attached to an activity',
   ],
   [
     'a task after an event-based gateway',

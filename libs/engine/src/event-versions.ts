@@ -1,4 +1,4 @@
-/** The version in which each event type is written today. `OldEventFields` has the earlier shapes. */
+/** The version in which each event type is written. Earlier shapes are in `OldEventFields`. */
 export const CURRENT_VERSIONS = {
   InstanceStarted: 1,
   InstanceSuspended: 1,

@@ -20,7 +20,7 @@ export const ENGINE: Engine = {
     perform: performLoop,
     advance: advanceLoop,
     finish: finishLoop,
-    leaveIteration: leaveIteration,
+    leaveIteration,
     continueFanOut,
   },
   triggers: { listenFor, watch, checkChangedConditions, checkCondition, deliver },

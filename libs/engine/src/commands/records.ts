@@ -16,8 +16,9 @@ export function listRecords(
   }
   const ids = records.map((record) => textOf(entryOf(record, 'id')) ?? '');
   const unnamed = ids.findIndex((id) => id === '' || !isName(id));
-  if (unnamed >= 0)
+  if (unnamed >= 0) {
     return malformed(`Record ${unnamed + 1} has no usable "id". Give each record an id.`);
+  }
 
   const event = step.elementOf({ elementId });
   const type = (event.kind === 'startEvent' && event.records?.type) || '';

@@ -20,8 +20,9 @@ export function performProcess(step: Step, root: Token): Next {
 }
 
 export function advanceProcess(step: Step, root: Token): Next {
-  if (!root.children?.size)
+  if (!root.children?.size) {
     step.emit({ type: 'InstanceCompleted', chain: causationForCaller(step) });
+  }
   return undefined;
 }
 

@@ -26,8 +26,9 @@ export function checkMigration(
     if (!has(from, source)) addFault(source, `The old version has no "${source}" to map.`);
     if (!has(to, target)) addFault(source, `The new version has no "${target}" to map to.`);
   }
-  if (state.listsRecords)
+  if (state.listsRecords) {
     addFault(from.key, 'This stream only lists records, and is not an instance.');
+  }
 
   const sources = new Map<string, string>();
   for (const token of state.tokens.values()) {

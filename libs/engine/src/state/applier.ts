@@ -20,7 +20,8 @@ export function send(effects: Effects, dispatch: Dispatch): void {
 
 /** Unwraps a value that a valid log guarantees to exist. */
 export function required<T>(value: T | undefined | null, what: string): T {
-  if (value === undefined || value === null)
+  if (value === undefined || value === null) {
     throw new Error(`The log refers to a ${what} that does not exist.`);
+  }
   return value;
 }

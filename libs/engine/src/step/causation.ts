@@ -57,8 +57,9 @@ export function extendCausation(step: Step, token: Token, elementId = token.elem
  */
 export function checkFanOut(step: Step, activity: Element, total: number): void {
   checkCausation(step, activity.id, total);
-  if (step.causation && activity.contents.elements.some(sends))
+  if (step.causation && activity.contents.elements.some(sends)) {
     step.causation = withElement(step, activity.id);
+  }
 }
 
 function sends(element: Element): boolean {

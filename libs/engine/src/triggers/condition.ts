@@ -21,8 +21,9 @@ export function checkChangedConditions(step: Step): void {
   }
   // Oldest first, whatever the order of the index.
   const serial = ({ id }: OpenWait): number => Number(id.slice(id.lastIndexOf('.') + 1));
-  for (const wait of [...concerned].sort((a, b) => serial(a) - serial(b)))
+  for (const wait of [...concerned].sort((a, b) => serial(a) - serial(b))) {
     checkCondition(step, wait);
+  }
 }
 
 export function checkConditionsOf(step: Step, owner: Token): void {
