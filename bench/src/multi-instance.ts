@@ -5,7 +5,7 @@
 // shows the cost of size. One at a time in an otherwise empty heap, they die young and cost the
 // collector next to nothing, so that ratio also shows the cost of having 10,000 jobs open at all.
 import { ok, strictEqual } from 'node:assert';
-import { Runtime } from '@millrace/runtime';
+import { MemoryHost } from '@millrace/memory-host';
 import { measureApart } from './support/apart';
 import { median } from './support/figures';
 import { cpuMs } from './support/usage';
@@ -34,7 +34,7 @@ const model = (isSequential: boolean): string => `
 /** The CPU time of one instance, with so many open at once. */
 export function measure(isSequential: boolean, size: number, atOnce: number): number {
   let jobIds: string[] = [];
-  const runtime = new Runtime({
+  const runtime = new MemoryHost({
     now: 0,
     keepsEnded: false,
     listener(_streamId, { effects }) {

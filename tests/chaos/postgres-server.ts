@@ -2,7 +2,12 @@ import { appendFileSync } from 'node:fs';
 import { rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { postgresAnswers, postgresCommand, postgresUrlOf, Tethered } from '@millrace/embedded';
+import {
+  postgresAnswers,
+  postgresCommand,
+  postgresUrlOf,
+  SupervisedProcess,
+} from '@millrace/embedded';
 import { vi } from 'vitest';
 import { sql } from '../support/system';
 
@@ -29,7 +34,7 @@ export class PostgresServer {
   readonly url: string;
   /** How often its log has said that the disk is full. */
   diskFullErrors = 0;
-  private process?: Tethered;
+  private process?: SupervisedProcess;
 
   constructor(
     readonly data: string,
@@ -84,7 +89,11 @@ export class PostgresServer {
   private launch(settings: string[]): void {
     const { program, dataPath, options } = postgresCommand('postgres', this.data);
     const flags = settings.flatMap((setting) => ['-c', setting]);
-    this.process = new Tethered(program, ['-D', dataPath, '-p', `${this.port}`, ...flags], options);
+    this.process = new SupervisedProcess(
+      program,
+      ['-D', dataPath, '-p', `${this.port}`, ...flags],
+      options,
+    );
     this.process.child.stderr!.on('data', (chunk: Buffer) => {
       appendFileSync(this.logFile, chunk);
       if (chunk.includes('No space left on device')) this.diskFullErrors++;

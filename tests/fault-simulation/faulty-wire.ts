@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { MemoryWire, Wire } from '@millrace/bus';
+import type { MemoryTransport, Transport } from '@millrace/bus';
 import type { FaultPlan } from './fault-plan';
 
 /** Delays differ from message to message, and so reorder them. */
@@ -12,18 +12,18 @@ const GIVE_UP_MS = 50;
 const REPLICA_ID = /\.[0-9a-f]{12}$/;
 
 /** One process's connection to a shared in-process bus, with the faults of the plan. */
-export class FaultyWire implements Wire {
+export class FaultyWire implements Transport {
   isConnected = true;
   private readonly subscriptions: (() => Promise<void>)[] = [];
   /** Fail the requests that this process is working on. */
   private readonly unanswered = new Set<(error: Error) => void>();
 
   constructor(
-    private readonly shared: MemoryWire,
+    private readonly shared: MemoryTransport,
     private readonly plan: FaultPlan,
   ) {}
 
-  async request(...message: Parameters<Wire['request']>): Promise<string> {
+  async request(...message: Parameters<Transport['request']>): Promise<string> {
     if (!this.isConnected) return giveUp();
     const subject = message[0].replace(REPLICA_ID, '');
     const send = (): Promise<string> => this.shared.request(...message);
@@ -43,7 +43,7 @@ export class FaultyWire implements Wire {
     return reply.fault === 'dropped' || !this.isConnected ? giveUp() : answer;
   }
 
-  respond(...[subject, responder]: Parameters<Wire['respond']>) {
+  respond(...[subject, responder]: Parameters<Transport['respond']>) {
     const unsubscribe = this.shared.respond(
       subject,
       (...request) =>

@@ -1,12 +1,12 @@
 import { resolve } from 'node:path';
 import { BatchingModule } from '@millrace/batching';
-import { Bus, MemoryWire } from '@millrace/bus';
+import { Bus, MemoryTransport } from '@millrace/bus';
 import { serviceNames } from '@millrace/contracts';
 import { DecisionsModule } from '@millrace/decisions';
 import { freePort } from '@millrace/embedded';
 import { GatewaySettings, startGateway } from '@millrace/gateway';
 import { InstancesModule } from '@millrace/instances';
-import { type Running, Settings, startService, Telemetry } from '@millrace/service';
+import { type Running, Settings, startService, Telemetry } from '@millrace/platform';
 import { SignalsModule } from '@millrace/signals';
 import { Database } from '@millrace/store';
 import { TimersModule } from '@millrace/timers';
@@ -33,11 +33,11 @@ class Replica implements Crashable {
   hasCrashed = false;
   private signalCrash?: () => void;
 
-  constructor(private readonly wire: FaultyWire) {}
+  constructor(private readonly transport: FaultyWire) {}
 
   crash(): void {
     this.hasCrashed = true;
-    void this.wire.close();
+    void this.transport.close();
     this.signalCrash?.();
   }
 
@@ -45,7 +45,7 @@ class Replica implements Crashable {
   async run(databaseUrl: string, plan: FaultPlan, onStarted: () => void): Promise<void> {
     const crashed = new Promise<void>((signal) => (this.signalCrash = signal));
     const database = await Database.open({ url: databaseUrl, poolSize: 5 }, telemetry.log);
-    const bus = new Bus(this.wire);
+    const bus = new Bus(this.transport);
     const platform = { bus, database, telemetry, settings: new Settings() };
     const services: Running[] = [];
     try {
@@ -68,7 +68,7 @@ class Replica implements Crashable {
 /** The real gateway and services in this process. A new replica replaces each one that crashes. */
 export class SimulatedSystem {
   readonly urls: string[] = [];
-  private readonly shared = new MemoryWire();
+  private readonly shared = new MemoryTransport();
   private readonly replicas = new Set<Replica>();
   private readonly running: Promise<void>[] = [];
   private readonly gateways: Running[] = [];

@@ -1,4 +1,4 @@
-import { createLog } from '@millrace/service';
+import { createLog } from '@millrace/platform';
 import { Database } from '@millrace/store';
 import { describe, expect, inject, it } from 'vitest';
 import { millrace } from '../support/processes';

@@ -1,4 +1,4 @@
-import { createLog } from '@millrace/service';
+import { createLog } from '@millrace/platform';
 import { Database, isOutage } from '@millrace/store';
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { eventually, times } from '../support/eventually';

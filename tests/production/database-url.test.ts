@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
-import { createServer, connect } from 'node:net';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { connect, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { freePort, type LocalPostgres, startPostgres } from '@millrace/embedded';
-import { createLog } from '@millrace/service';
+import { createLog } from '@millrace/platform';
 import { Database, isOutage, parseDatabaseUrl } from '@millrace/store';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { eventually, times } from '../support/eventually';

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { freePort, startNats } from '@millrace/embedded';
-import { createLog } from '@millrace/service';
+import { createLog } from '@millrace/platform';
 import { Database } from '@millrace/store';
 import { connect, type NatsConnection } from 'nats';
 import pg from 'pg';

@@ -1,4 +1,4 @@
-import { createLog, Loop, watchdog } from '@millrace/service';
+import { createLog, Loop, watchdog } from '@millrace/platform';
 import { afterEach, beforeEach, expect, it, vi } from 'vitest';
 
 const SECOND = 1000;

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { verify } from '@millrace/audit';
-import { createLog } from '@millrace/service';
+import { createLog } from '@millrace/platform';
 import { Database } from '@millrace/store';
 import { afterAll, beforeAll, describe, expect, inject, it } from 'vitest';
 import type { Http } from '../support/http';

@@ -1,4 +1,4 @@
-import { NatsWire } from '@millrace/bus';
+import { NatsTransport } from '@millrace/bus';
 import { memoryLimits } from '@millrace/capacity';
 import { startNats } from '@millrace/embedded';
 import { once } from 'node:events';
@@ -35,8 +35,8 @@ it.skipIf(!natsProgram)(
     const nats = await startNats(natsProgram!, scratchFolder());
     onTestFinished(async () => void (await nats.server.stop()));
     const proxy = await startStallingProxy(new URL(nats.url));
-    const service = await NatsWire.connect({ url: nats.url }, log);
-    const caller = await NatsWire.connect({ url: proxy.url }, log);
+    const service = await NatsTransport.connect({ url: nats.url }, log);
+    const caller = await NatsTransport.connect({ url: proxy.url }, log);
     onTestFinished(async () => void (await Promise.all([service.close(), caller.close()])));
     service.respond('echo', async (body) => body);
     await service.connection.flush();

@@ -1,5 +1,5 @@
 import { rebuild, verify } from '@millrace/audit';
-import { createLog } from '@millrace/service';
+import { createLog } from '@millrace/platform';
 import { Database, insertQuarantine } from '@millrace/store';
 import { beforeAll, describe, expect, it } from 'vitest';
 import * as m from '../support/models';

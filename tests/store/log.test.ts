@@ -1,4 +1,4 @@
-import { createLog } from '@millrace/service';
+import { createLog } from '@millrace/platform';
 import {
   commit,
   Database,
@@ -27,8 +27,8 @@ function change(streamId: string, version: number, previousHash = '', more = {})
   };
   return {
     appends: [{ record: { ...head, hash: hashOf(head, previousHash) }, effects: [] }],
-    parcels: [],
-    receipts: [],
+    messages: [],
+    idempotencyRecords: [],
     sharedValues: [],
     epochs: [],
   };

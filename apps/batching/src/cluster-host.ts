@@ -2,23 +2,23 @@ import { type ClusterState, decideCluster, describeWork } from '@millrace/batch'
 import { Bus } from '@millrace/bus';
 import {
   type BatchWork,
-  type ClusterOrder,
+  type ClusterEnvelope,
+  type CommandReply,
   type Context,
   notFound,
   ok,
-  type OrderAnswer,
   refuse,
   type Result,
 } from '@millrace/contracts';
 import {
   clusterStreams,
   isQuarantined,
+  operationFor,
+  type OperationOutcome,
   shareCommands,
   StreamHost,
-  type Taken,
-  Telemetry,
-  turnFor,
-} from '@millrace/service';
+} from '@millrace/event-store';
+import { Telemetry } from '@millrace/platform';
 import { Clocks, Database, findOpenCluster } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 
@@ -38,19 +38,19 @@ export class ClusterHost extends StreamHost<ClusterState> {
     super(clusterStreams, sql, clocks, bus, telemetry);
   }
 
-  async execute(order: ClusterOrder): Promise<Result<OrderAnswer>> {
-    const answer = await this.submit<OrderAnswer>({
-      ...turnFor(order),
+  async execute(order: ClusterEnvelope): Promise<Result<CommandReply>> {
+    const answer = await this.submit<CommandReply>({
+      ...operationFor(order),
       take: (state, context) => this.take(order, state, context),
     });
     return order.command.type === 'arrive' && isQuarantined(answer) ? LOOK_AGAIN : answer;
   }
 
   private async take(
-    { caller, command }: ClusterOrder,
+    { caller, command }: ClusterEnvelope,
     state: ClusterState,
     context: Context,
-  ): Promise<Result<Taken<OrderAnswer>>> {
+  ): Promise<Result<OperationOutcome<CommandReply>>> {
     if (command.type === 'describeWork') {
       const work = workOf(state, command.id);
       return work ? ok({ answer: { changed: false, work } }) : notFound('job', command.id);

@@ -1,6 +1,6 @@
 import { only } from '@millrace/bus';
 import { type api, notFound, ok, type Result, streamOf } from '@millrace/contracts';
-import { isoTime } from '@millrace/service';
+import { isoTime } from '@millrace/platform';
 import {
   type ClusterRow,
   Database,

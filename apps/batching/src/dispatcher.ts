@@ -1,16 +1,17 @@
 import { asksWhoApproaches, toClusterCommand } from '@millrace/batch';
-import { Bus, sendOrders } from '@millrace/bus';
+import { Bus, sendCommands } from '@millrace/bus';
+import { KeyedBatcher, type Waiting } from '@millrace/capacity';
 import {
   type Caller,
+  type ClusterEnvelope,
   clusterId,
-  type ClusterOrder,
   type ClusterRequest,
+  type CommandReply,
   ok,
-  type OrderAnswer,
   type Result,
   streamOf,
 } from '@millrace/contracts';
-import { KeyedBatcher, newId, type Waiting } from '@millrace/service';
+import { newId } from '@millrace/platform';
 import { Database, findClustersOf, findOpenCluster, isAnotherApproaching } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 import { CLUSTER_CLOSED } from './cluster-host';
@@ -21,7 +22,7 @@ interface Asked<Request = ClusterRequest> {
 }
 
 type Arrival = Asked<Extract<ClusterRequest, { type: 'arrive' }>>;
-type Answer = Result<OrderAnswer>;
+type Answer = Result<CommandReply>;
 
 /** A member names no cluster. This finds it one, or the one that it is in. */
 @Injectable()
@@ -58,11 +59,11 @@ export class Dispatcher {
       this.database,
       asked.map(({ request }) => request.memberId),
     );
-    const orders = asked.flatMap(({ caller, request }): ClusterOrder[] => {
+    const orders = asked.flatMap(({ caller, request }): ClusterEnvelope[] => {
       const streamId = clusters.get(request.memberId);
       return streamId ? [{ caller, streamId, command: toClusterCommand(request) }] : [];
     });
-    const answers = await sendOrders(this.bus, orders);
+    const answers = await sendCommands(this.bus, orders);
     return asked.flatMap(({ request }) =>
       clusters.has(request.memberId) ? answers.splice(0, 1) : ok({ changed: false }),
     );
@@ -77,7 +78,7 @@ export class Dispatcher {
       const streamId = open ?? clusterId(newId());
       const next = waiting.slice(0, request.batch.maxSize);
       const orders = await Promise.all(next.map(({ item }) => this.orderFor(item, streamId)));
-      const answers = await sendOrders(this.bus, orders);
+      const answers = await sendCommands(this.bus, orders);
       waiting = waiting.filter((arrival, index) => {
         const answer = answers[index];
         if (!answer || (!answer.ok && answer.problem.code === CLUSTER_CLOSED)) return true;
@@ -87,7 +88,7 @@ export class Dispatcher {
     }
   }
 
-  private async orderFor({ caller, request }: Arrival, streamId: string): Promise<ClusterOrder> {
+  private async orderFor({ caller, request }: Arrival, streamId: string): Promise<ClusterEnvelope> {
     const isAwaited =
       asksWhoApproaches(request) &&
       (await isAnotherApproaching(

@@ -4,6 +4,6 @@ export class Failure extends Error {
 }
 
 /** The command was called with invalid arguments. */
-export class WrongUse extends Failure {
+export class UsageError extends Failure {
   override readonly exitCode: number = 2;
 }

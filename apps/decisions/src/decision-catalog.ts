@@ -1,6 +1,6 @@
+import { Catalog } from '@millrace/catalog';
+import { decisionsOfFile } from '@millrace/deployment';
 import type { Decision } from '@millrace/dmn';
-import { decisionsOfFile } from '@millrace/runtime';
-import { Catalog } from '@millrace/service';
 import { Database } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 

@@ -1,6 +1,6 @@
 import { Handles } from '@millrace/bus';
+import { findDefinitions, toDefinitionResponse } from '@millrace/catalog';
 import { ok, type Reply, type Request, subjects } from '@millrace/contracts';
-import { findDefinitions, showDefinition } from '@millrace/service';
 import { Database, mapPage } from '@millrace/store';
 import { Controller } from '@nestjs/common';
 import { DecisionCatalog } from './decision-catalog';
@@ -18,7 +18,10 @@ export class DecisionsController {
 
   @Handles(subjects.listDecisions)
   async list({ orgId, filter }: Request<'listDecisions'>): Reply<'listDecisions'> {
-    return mapPage(await findDefinitions(this.database, orgId, 'decision', filter), showDefinition);
+    return mapPage(
+      await findDefinitions(this.database, orgId, 'decision', filter),
+      toDefinitionResponse,
+    );
   }
 
   @Handles(subjects.getDecision)
@@ -26,7 +29,7 @@ export class DecisionsController {
     const found = await this.catalog.byKey(orgId, decision);
     if (!found.ok) return found;
     const { definition, model } = found.value;
-    return ok({ ...showDefinition(definition), description: { ...model.describe() } });
+    return ok({ ...toDefinitionResponse(definition), description: { ...model.describe() } });
   }
 
   @Handles(subjects.evaluate)

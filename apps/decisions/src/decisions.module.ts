@@ -1,4 +1,4 @@
-import { SharedValueCache } from '@millrace/service';
+import { SharedValueCache } from '@millrace/event-store';
 import { Module } from '@nestjs/common';
 import { DecisionCatalog } from './decision-catalog';
 import { DecisionsController } from './decisions.controller';

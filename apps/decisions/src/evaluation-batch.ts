@@ -1,7 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { memoryLimits, TimeSlice } from '@millrace/capacity';
+import { UnusableDefinition } from '@millrace/catalog';
 import { ok, type Refusal, refuse, type Result } from '@millrace/contracts';
-import { logFailure, refusalFor, UnusableDefinition, MissingSharedValue } from '@millrace/service';
+import { MissingSharedValue } from '@millrace/event-store';
+import { logFailure, refusalFor } from '@millrace/platform';
 import type { Logger } from 'pino';
 import type { Evaluated, Evaluator, Question, Resolved } from './evaluator';
 

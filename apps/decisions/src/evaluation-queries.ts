@@ -1,5 +1,5 @@
 import { type api, notFound, ok, type Result, type SharedVariables } from '@millrace/contracts';
-import { SharedValueCache } from '@millrace/service';
+import { SharedValueCache } from '@millrace/event-store';
 import {
   Database,
   entities,

@@ -1,7 +1,8 @@
 import { memoryLimits } from '@millrace/capacity';
 import { type api, ok, refuse, type Result } from '@millrace/contracts';
-import { CrashGuard, Telemetry } from '@millrace/service';
-import { Database, findRecords, insertEvaluations, onceEach } from '@millrace/store';
+import { onceEach } from '@millrace/outbox';
+import { CrashGuard, Telemetry } from '@millrace/platform';
+import { Database, findRecords, insertEvaluations } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 import { DEFERRED, EvaluationBatch } from './evaluation-batch';
 import { type Evaluated, Evaluator, type Question } from './evaluator';

@@ -1,4 +1,5 @@
 import { parsedSizeOf } from '@millrace/capacity';
+import type { Deployed } from '@millrace/catalog';
 import {
   type api,
   definitionNotFound,
@@ -9,14 +10,8 @@ import {
   type Variables,
 } from '@millrace/contracts';
 import type { Decision, DecisionResult } from '@millrace/dmn';
-import {
-  type Deployed,
-  isoTime,
-  logFailure,
-  newId,
-  Telemetry,
-  SharedValueCache,
-} from '@millrace/service';
+import { SharedValueCache } from '@millrace/event-store';
+import { isoTime, logFailure, newId, Telemetry } from '@millrace/platform';
 import { Clocks, type NewEvaluation } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 import { DecisionCatalog } from './decision-catalog';

@@ -1,5 +1,5 @@
 import { Bus } from '@millrace/bus';
-import { Telemetry } from '@millrace/service';
+import { Telemetry } from '@millrace/platform';
 import { type DynamicModule, Module } from '@nestjs/common';
 import { APP_FILTER, APP_GUARD } from '@nestjs/core';
 import { Callers } from './access/callers';

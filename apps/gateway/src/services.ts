@@ -1,16 +1,16 @@
 import { Bus, only, readInstances } from '@millrace/bus';
 import {
   type api,
-  type InstanceOrder,
+  type CommandEnvelope,
+  type CommandReply,
+  type InstanceEnvelope,
   ok,
-  type Order,
-  type OrderAnswer,
   type Result,
   type Subject,
 } from '@millrace/contracts';
 import { Injectable } from '@nestjs/common';
 import { Refused, unwrap } from './http/problems';
-import { sendOrdersAndSettle } from './settle';
+import { sendCommandsAndWait } from './send-and-wait';
 
 /** The services, as a handler sees them: a refusal is thrown, and becomes the request's answer. */
 @Injectable()
@@ -26,21 +26,21 @@ export class Services {
     return unwrap(await this.bus.call(subject, request, key));
   }
 
-  async order(order: Order): Promise<void> {
-    unwrap(only(await sendOrdersAndSettle(this.bus, [order])));
+  async order(order: CommandEnvelope): Promise<void> {
+    unwrap(only(await sendCommandsAndWait(this.bus, [order])));
   }
 
   /** For a bulk request: an item that is refused as its order is made stops no other. */
-  async orderEach(items: (() => Order)[]): Promise<Result<OrderAnswer>[]> {
+  async orderEach(items: (() => CommandEnvelope)[]): Promise<Result<CommandReply>[]> {
     const made = items.map(attempt);
     const orders = made.flatMap((order) => (order.ok ? order.value : []));
-    const answers = await sendOrdersAndSettle(this.bus, orders);
+    const answers = await sendCommandsAndWait(this.bus, orders);
     return made.flatMap((order) => (order.ok ? answers.splice(0, 1) : order));
   }
 
   /** Gives the instance as the order has left it. */
-  async orderAndShow(order: InstanceOrder): Promise<api.Instance> {
-    const answers = await sendOrdersAndSettle(this.bus, [{ ...order, show: true }]);
+  async orderAndShow(order: InstanceEnvelope): Promise<api.Instance> {
+    const answers = await sendCommandsAndWait(this.bus, [{ ...order, show: true }]);
     return instanceIn(unwrap(only(answers)));
   }
 

@@ -1,14 +1,14 @@
 import 'reflect-metadata';
 import type { Bus } from '@millrace/bus';
 import { stringifyJson } from '@millrace/feel';
-import { newId, type Running, type Telemetry } from '@millrace/service';
+import { newId, type Running, type Telemetry } from '@millrace/platform';
 import { isTracing } from '@millrace/tracing';
 import { NestFactory } from '@nestjs/core';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import type { FastifyReply } from 'fastify';
 import { Gate } from './access/gate';
-import { GatewayModule } from './gateway.module';
 import type { GatewaySettings } from './gateway-settings';
+import { GatewayModule } from './gateway.module';
 import { HttpAdapter } from './http/adapter';
 import { watchIdleConnections } from './http/idle-connections';
 import { problemOf, sendProblem } from './http/problems';

@@ -1,5 +1,5 @@
-import { Loop, Telemetry } from '@millrace/service';
-import { Database, forgetDeliveredNotices, forgetOldMessages } from '@millrace/store';
+import { Loop, Telemetry } from '@millrace/platform';
+import { Database, deleteDeliveredBroadcasts, forgetOldMessages } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 
 const PAUSE_MS = 60_000;
@@ -8,7 +8,7 @@ const PAUSE_MS = 60_000;
 export class Housekeeping extends Loop {
   constructor(database: Database, telemetry: Telemetry) {
     super('Housekeeping', telemetry.log, async () => {
-      await forgetDeliveredNotices(database);
+      await deleteDeliveredBroadcasts(database);
       await forgetOldMessages(database, Date.now());
       return PAUSE_MS;
     });

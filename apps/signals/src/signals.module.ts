@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
+import { BroadcastSender } from './broadcast/broadcast-sender';
 import { BroadcastService } from './broadcast/broadcast.service';
-import { NoticeCourier } from './broadcast/notice-courier';
 import { Housekeeping } from './housekeeping';
 import { Correlator } from './messages/correlator';
 import { MessagesService } from './messages/messages.service';
@@ -8,6 +8,6 @@ import { SignalsController } from './signals.controller';
 
 @Module({
   controllers: [SignalsController],
-  providers: [NoticeCourier, BroadcastService, Correlator, MessagesService, Housekeeping],
+  providers: [BroadcastSender, BroadcastService, Correlator, MessagesService, Housekeeping],
 })
 export class SignalsModule {}

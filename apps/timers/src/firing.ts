@@ -1,15 +1,9 @@
-import { Bus, sendOrders } from '@millrace/bus';
-import { type Caller, type Order, streamOf } from '@millrace/contracts';
+import { Bus, sendCommands } from '@millrace/bus';
+import { type Caller, type CommandEnvelope, streamOf } from '@millrace/contracts';
+import { isTransient } from '@millrace/outbox';
+import { newId } from '@millrace/platform';
 import { nextOccurrence, type Schedule } from '@millrace/schedule';
-import { newId } from '@millrace/service';
-import {
-  Database,
-  type DueTimer,
-  isPassing,
-  noteFiring,
-  OVERDUE_MS,
-  type StartTimer,
-} from '@millrace/store';
+import { Database, type DueTimer, noteFiring, OVERDUE_MS, type StartTimer } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 
 /** Any replica may fire any timer, even one that another is firing. It takes effect once. */
@@ -22,12 +16,12 @@ export class Firing {
 
   /** Gives those that fired. The row goes with the stream's commit, so a repeat finds nothing. */
   async fire(timers: DueTimer[], now: number = Date.now()): Promise<DueTimer[]> {
-    const orders = timers.map((timer): Order => ({
+    const orders = timers.map((timer): CommandEnvelope => ({
       caller: callerFor(timer, now),
       streamId: streamOf(timer.id),
       command: { type: 'fireTimer', id: timer.id },
     }));
-    const answers = await sendOrders(this.bus, orders);
+    const answers = await sendCommands(this.bus, orders);
     return timers.filter((_, index) => {
       const answer = answers[index];
       return answer?.ok && answer.value.changed;
@@ -36,7 +30,7 @@ export class Firing {
 
   /** A tick's id is its trigger and its due time, so each makes one instance. */
   async start(timers: StartTimer[], now: number): Promise<StartTimer[]> {
-    const orders = timers.map((timer): Order => ({
+    const orders = timers.map((timer): CommandEnvelope => ({
       caller: {
         ...callerFor(timer, now),
         once: { id: `${timer.id}:${timer.due_at}` },
@@ -49,8 +43,8 @@ export class Firing {
         beginning: { startEventId: timer.element_id },
       },
     }));
-    const answers = await sendOrders(this.bus, orders);
-    const started = timers.filter((_, index) => answers[index] && !isPassing(answers[index]));
+    const answers = await sendCommands(this.bus, orders);
+    const started = timers.filter((_, index) => answers[index] && !isTransient(answers[index]));
     for (const timer of started) {
       const schedule = JSON.parse(timer.schedule ?? '') as Schedule;
       await noteFiring(this.database, timer, nextOccurrence(schedule, timer.set_at, now));

@@ -1,5 +1,5 @@
 import { Bus } from '@millrace/bus';
-import { Loop, Telemetry } from '@millrace/service';
+import { Loop, Telemetry } from '@millrace/platform';
 import {
   Database,
   type DueTimer,
@@ -30,7 +30,7 @@ export class RealTime extends Loop {
   ) {
     super('Firing timers', telemetry.log, () => this.fireDue());
     this.reportOverdue(Infinity);
-    bus.onHint(({ timerDueAt }) => {
+    bus.onNotification(({ timerDueAt }) => {
       if (timerDueAt !== undefined) this.wake(timerDueAt);
     });
   }

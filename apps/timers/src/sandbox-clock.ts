@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Caller, ok, refuse, type Result } from '@millrace/contracts';
+import { once } from '@millrace/outbox';
 import { addDuration, parseDuration } from '@millrace/schedule';
 import {
   Clocks,
@@ -10,7 +11,6 @@ import {
   lockTarget,
   moveClock,
   nextDueAt,
-  once,
   setTarget,
 } from '@millrace/store';
 import { Injectable } from '@nestjs/common';

@@ -1,5 +1,5 @@
 import type { Variables } from '@millrace/contracts';
-import { Runtime } from '@millrace/runtime';
+import { MemoryHost } from '@millrace/memory-host';
 import { unwrap } from './unwrap';
 
 /**
@@ -9,7 +9,7 @@ import { unwrap } from './unwrap';
 export function workedRuntime(text: string, key: string): (variables?: Variables) => number {
   let jobIds: string[] = [];
   let hasCompleted = false;
-  const runtime = new Runtime({
+  const runtime = new MemoryHost({
     now: 0,
     keepsEnded: false,
     listener(_streamId, { effects }) {

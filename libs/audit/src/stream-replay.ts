@@ -5,7 +5,7 @@ import {
   instanceStreams,
   type StreamKind,
   type StreamState,
-} from '@millrace/service';
+} from '@millrace/event-store';
 import {
   checksumOf,
   describeUnreadable,

@@ -22,7 +22,7 @@ import type { Bus } from './bus';
 import { answersWithPage } from './paged-subjects';
 import { failed, overloaded } from './refusals';
 import { endServerSpans, startServerSpans } from './trace-context';
-import { SLOW_TO_PARSE, type Unsubscribe } from './wire';
+import { SLOW_TO_PARSE, type Unsubscribe } from './transport';
 
 /** Health probes are answered even while a service has all the work it can take. */
 const ROOM_FOR_PROBES = 100;

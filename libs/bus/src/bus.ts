@@ -1,11 +1,11 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
-import type { Hint, Result, Subject } from '@millrace/contracts';
+import type { Notification, Result, Subject } from '@millrace/contracts';
 import { requestContext } from '@millrace/tracing';
 import { onlyReads } from './paged-subjects';
 import { failed, NO_ROOM_FOR_ANSWER, overloaded, unanswered, unreachable } from './refusals';
 import { type Replica, Replicas } from './replicas';
 import { withTraceparent } from './trace-context';
-import { CALL_DEADLINE_MS, NotDelivered, SLOW_TO_PARSE, type Wire } from './wire';
+import { CALL_DEADLINE_MS, NotDelivered, SLOW_TO_PARSE, type Transport } from './transport';
 
 const HINTS = 'millrace.hints';
 const LONGEST_HINT = 256 * 1024;
@@ -20,8 +20,8 @@ export class Bus {
   waitsForServices = true;
   private turn = 0;
 
-  constructor(readonly wire: Wire) {
-    this.replicas = new Replicas(wire);
+  constructor(readonly transport: Transport) {
+    this.replicas = new Replicas(transport);
   }
 
   /** Calls with the same `key` go to the same replica, where their state is cached. */
@@ -70,20 +70,20 @@ export class Bus {
     return results;
   }
 
-  hint(hint: Hint): void {
+  notify(hint: Notification): void {
     const body = JSON.stringify(hint);
-    if (body.length <= LONGEST_HINT) return this.wire.publish(HINTS, body);
+    if (body.length <= LONGEST_HINT) return this.transport.publish(HINTS, body);
     // The gateways' periodic check finds what the lists would have told them.
-    this.wire.publish(HINTS, JSON.stringify({ ...hint, jobs: [], endedInstances: [] }));
+    this.transport.publish(HINTS, JSON.stringify({ ...hint, jobs: [], endedInstances: [] }));
   }
 
-  onHint(listener: (hint: Hint) => void): void {
-    this.wire.listen(HINTS, (body) => listener(JSON.parse(body) as Hint));
+  onNotification(listener: (hint: Notification) => void): void {
+    this.transport.listen(HINTS, (body) => listener(JSON.parse(body) as Notification));
   }
 
   async close(): Promise<void> {
     this.replicas.close();
-    await this.wire.close();
+    await this.transport.close();
   }
 
   private async deliver<Reply>(
@@ -124,7 +124,7 @@ export class Bus {
 
   private send(name: string, body: string, replica?: Replica): Promise<string> {
     return new Promise((resolve, reject) => {
-      const answer = this.wire.request(replica ? `${name}.${replica.id}` : name, body);
+      const answer = this.transport.request(replica ? `${name}.${replica.id}` : name, body);
       const stopWaiting = (): void => {
         clearTimeout(deadline);
         replica?.onSilence.delete(fail);

@@ -1,7 +1,7 @@
 export { Bus } from './bus';
 export { BusServer, Handles } from './bus-server';
-export { MemoryWire } from './memory-wire';
+export { MemoryTransport } from './memory-transport';
 export type { NatsSettings } from './nats-options';
-export { NatsWire } from './nats-wire';
-export { only, readInstances, sendOrder, sendOrders } from './orders';
-export type { Wire } from './wire';
+export { NatsTransport } from './nats-transport';
+export { only, readInstances, sendCommand, sendCommands } from './commands';
+export type { Transport } from './transport';

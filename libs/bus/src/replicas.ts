@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { ServiceName } from '@millrace/contracts';
-import type { Wire } from './wire';
+import type { Transport } from './transport';
 
 const PRESENCE = 'millrace.presence';
 const ROLL_CALL = 'millrace.presence.call';
@@ -32,10 +32,10 @@ export class Replicas {
   private readonly heartbeat: NodeJS.Timeout;
   private askedAt = -Infinity;
 
-  constructor(private readonly wire: Wire) {
-    wire.listen(PRESENCE, (body) => this.hear(JSON.parse(body) as Presence));
-    wire.listen(ROLL_CALL, () => this.announce());
-    wire.publish(ROLL_CALL, '');
+  constructor(private readonly transport: Transport) {
+    transport.listen(PRESENCE, (body) => this.hear(JSON.parse(body) as Presence));
+    transport.listen(ROLL_CALL, () => this.announce());
+    transport.publish(ROLL_CALL, '');
     this.heartbeat = setInterval(() => this.beat(), HEARTBEAT_MS).unref();
   }
 
@@ -66,7 +66,7 @@ export class Replicas {
 
   leave(service: ServiceName): void {
     this.own.delete(service);
-    this.wire.publish(PRESENCE, JSON.stringify({ service, id: this.ownId, isLeaving: true }));
+    this.transport.publish(PRESENCE, JSON.stringify({ service, id: this.ownId, isLeaving: true }));
   }
 
   /**
@@ -87,7 +87,7 @@ export class Replicas {
     if (!this.known.has(service)) return false;
     if (performance.now() - this.askedAt >= ROLL_CALL_PAUSE_MS) {
       this.askedAt = performance.now();
-      this.wire.publish(ROLL_CALL, '');
+      this.transport.publish(ROLL_CALL, '');
     }
     return true;
   }
@@ -103,7 +103,7 @@ export class Replicas {
 
   private announce(): void {
     for (const service of this.own) {
-      this.wire.publish(PRESENCE, JSON.stringify({ service, id: this.ownId }));
+      this.transport.publish(PRESENCE, JSON.stringify({ service, id: this.ownId }));
     }
   }
 

@@ -1,13 +1,13 @@
 import { memoryLimits } from '@millrace/capacity';
 import { ok, type ServiceName, subjects } from '@millrace/contracts';
 import { afterEach, expect, it, onTestFinished, vi } from 'vitest';
-import { Bus, BusServer, MemoryWire } from '../src';
+import { Bus, BusServer, MemoryTransport } from '../src';
 
 afterEach(() => vi.useRealTimers());
 
 /** A bus on which one function handles every subject of these services. */
 function busWith(handle: () => unknown, services: ServiceName[] = ['decisions']) {
-  const bus = new Bus(new MemoryWire());
+  const bus = new Bus(new MemoryTransport());
   for (const service of services) {
     const server = new BusServer(bus, service, { maxInFlight: 100, onAnswer: () => undefined });
     for (const { name } of Object.values(subjects)) server.addHandler(name, async () => handle());
@@ -94,7 +94,7 @@ it("lets pages wait in line for a few seconds, and another org's pass them", asy
 
 it('sends a hint that is too large without its lists', async () => {
   const bus = busWith(() => undefined, []);
-  const heard = new Promise((resolve) => bus.onHint(resolve));
-  bus.hint({ endedInstances: Array(100_000).fill('instance'), timerDueAt: 5 });
+  const heard = new Promise((resolve) => bus.onNotification(resolve));
+  bus.notify({ endedInstances: Array(100_000).fill('instance'), timerDueAt: 5 });
   expect(await heard).toEqual({ jobs: [], endedInstances: [], timerDueAt: 5 });
 });

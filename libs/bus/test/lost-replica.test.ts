@@ -1,13 +1,13 @@
 import { subjects } from '@millrace/contracts';
 import { afterEach, beforeEach, expect, it, vi } from 'vitest';
-import { Bus, MemoryWire } from '../src';
+import { Bus, MemoryTransport } from '../src';
 
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
 
 /** A replica that is working on one call, and no longer takes others. */
 async function replicaWithOpenCall(end: 'killed' | 'leaving') {
-  const wire = new MemoryWire();
+  const wire = new MemoryTransport();
   const [caller, service] = [new Bus(wire), new Bus(wire)];
   let answer: (text: string) => void;
   const unsubscribe = wire.respond(
@@ -53,7 +53,7 @@ it('waits for a replica that has said that it is leaving', async () => {
 
 it('asks for a replica that it has given up before it tries the queue group', async () => {
   vi.useRealTimers();
-  const wire = new MemoryWire();
+  const wire = new MemoryTransport();
   const [caller, service] = [new Bus(wire), new Bus(wire)];
   wire.respond(subjects.getOrg.name, async () => '{"ok":true,"value":"group"}');
   wire.respond(

@@ -12,7 +12,7 @@ import type { Target } from './stream';
 import { storedVariables } from './work-commands';
 
 /** Something that everyone who waits for it hears. */
-export const notice = z.discriminatedUnion('topic', [
+export const broadcast = z.discriminatedUnion('topic', [
   z.object({
     topic: z.literal('signal'),
     name: z.string(),
@@ -73,7 +73,7 @@ export const sharedVariables = z.custom<SharedVariables>(
 );
 
 export type DecisionBinding = z.infer<typeof decisionBinding>;
-export type Notice = z.infer<typeof notice>;
+export type Broadcast = z.infer<typeof broadcast>;
 export type Message = z.infer<typeof message>;
 export type Binding = z.infer<typeof binding>;
 
@@ -88,7 +88,7 @@ export type Dispatch =
       sharedVariables?: SharedVariables;
     }
   | { to: 'process'; instanceId: string; process: Binding; beginning: Beginning }
-  | { to: 'everyone'; notice: Notice }
+  | { to: 'everyone'; notice: Broadcast }
   | { to: 'correlation'; message: Message }
   | {
       to: 'decision';

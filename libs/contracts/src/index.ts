@@ -9,7 +9,7 @@ export * from './size';
 export * from './stream';
 export * from './work-commands';
 export * as api from './api';
-export * from './orders';
+export * from './envelopes';
 export * from './subjects';
 export * from './record-reference';
 export * from './refusals';

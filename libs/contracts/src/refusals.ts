@@ -50,6 +50,6 @@ export function invalidModel(faults: Fault[]): Refusal {
   return refuse('unprocessable', 'INVALID_MODEL', lines.join('\n'), faults);
 }
 
-export function showFault({ resource, elementId, line, message }: Fault): ApiFault {
+export function toFaultResponse({ resource, elementId, line, message }: Fault): ApiFault {
   return { resource, element_id: elementId, line, message };
 }

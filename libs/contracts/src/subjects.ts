@@ -1,16 +1,16 @@
 import { z } from 'zod';
 import * as api from './api';
 import { clusterRequest } from './cluster';
-import { binding, decisionBinding, message, notice, sharedVariables } from './dispatch';
-import type { Variables } from './json';
+import { binding, broadcast, decisionBinding, message, sharedVariables } from './dispatch';
 import {
   caller,
-  clusterOrder,
-  instanceOrder,
-  type OrderAnswer,
-  reading,
-  type ReadingAnswer,
-} from './orders';
+  clusterEnvelope,
+  type CommandReply,
+  instanceEnvelope,
+  type ReadReply,
+  readRequest,
+} from './envelopes';
+import type { Variables } from './json';
 import type { Result } from './problem';
 import { storedVariables } from './work-commands';
 
@@ -132,8 +132,10 @@ const instances = {
     'export',
     inOrg.extend({ filter: api.exportFilter, position: exportPosition }),
   ).gives<{ xml: string; next: ExportPosition | null }>(),
-  execute: subject('instances', 'execute', z.array(instanceOrder)).gives<Result<OrderAnswer>[]>(),
-  read: subject('instances', 'read', z.array(reading)).gives<Result<ReadingAnswer>[]>(),
+  execute: subject('instances', 'execute', z.array(instanceEnvelope)).gives<
+    Result<CommandReply>[]
+  >(),
+  read: subject('instances', 'read', z.array(readRequest)).gives<Result<ReadReply>[]>(),
   listInstances: subject('instances', 'list', inOrg.extend({ filter: api.instanceFilter })).gives<
     api.List<api.Instance>
   >(),
@@ -231,7 +233,11 @@ const timers = {
 };
 
 const signals = {
-  broadcast: subject('signals', 'broadcast', write.extend({ notice })).gives<api.Broadcast>(),
+  broadcast: subject(
+    'signals',
+    'broadcast',
+    write.extend({ notice: broadcast }),
+  ).gives<api.Broadcast>(),
   publish: subject('signals', 'publish', write.extend({ message })).gives<api.Publication>(),
   /** New message subscriptions, for which the buffer may hold something. */
   subscribed: subject(
@@ -273,14 +279,14 @@ const decisions = {
 };
 
 const batching = {
-  executeInCluster: subject('batching', 'execute', z.array(clusterOrder)).gives<
-    Result<OrderAnswer>[]
+  executeInCluster: subject('batching', 'execute', z.array(clusterEnvelope)).gives<
+    Result<CommandReply>[]
   >(),
   askCluster: subject(
     'batching',
     'request',
     z.array(write.extend({ request: clusterRequest })),
-  ).gives<Result<OrderAnswer>[]>(),
+  ).gives<Result<CommandReply>[]>(),
   listClusters: subject('batching', 'list', inOrg.extend({ filter: api.clusterFilter })).gives<
     api.List<api.Cluster>
   >(),
@@ -308,7 +314,7 @@ export type Request<Name extends keyof Subjects> = z.output<Subjects[Name]['sche
 export type Reply<Name extends keyof Subjects> = Promise<Result<Required<Subjects[Name]>['reply']>>;
 
 /** Told to all after a commit. Losing one costs time and nothing else. */
-export interface Hint {
+export interface Notification {
   /** Org and topic. */
   jobs?: [string, string][];
   endedInstances?: string[];

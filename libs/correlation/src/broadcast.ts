@@ -1,4 +1,4 @@
-import type { Beginning, Chain, InstanceCommand, Json, Notice } from '@millrace/contracts';
+import type { Beginning, Chain, InstanceCommand, Json, Broadcast } from '@millrace/contracts';
 import type { Selector, StartSelector } from './selector';
 
 export interface Audience {
@@ -7,7 +7,7 @@ export interface Audience {
   starts?: StartSelector;
 }
 
-export function audienceOf(notice: Notice): Audience {
+export function audienceOf(notice: Broadcast): Audience {
   switch (notice.topic) {
     case 'signal': {
       const named = { topic: notice.topic, name: notice.name };
@@ -25,16 +25,16 @@ export function audienceOf(notice: Notice): Audience {
 
 /** A report that does not say what the record was before means: as it was last reported. */
 export function withPrevious(
-  report: Extract<Notice, { topic: 'record' }>,
+  report: Extract<Broadcast, { topic: 'record' }>,
   lastReported: Json,
-): Notice {
+): Broadcast {
   const previous = report.change === 'updated' ? lastReported : null;
   return { ...report, variables: { previous, ...report.variables } };
 }
 
 /** One command for each waiting instance, with all its subscriptions, oldest first. */
 export function deliveryOf(
-  notice: Notice,
+  notice: Broadcast,
   recipients: number,
   subscriptionIds: string[],
 ): InstanceCommand {
@@ -42,7 +42,11 @@ export function deliveryOf(
   return { type: 'deliver', subscriptionIds, variables: notice.variables, chain };
 }
 
-export function beginningOf(notice: Notice, recipients: number, startEventId: string): Beginning {
+export function beginningOf(
+  notice: Broadcast,
+  recipients: number,
+  startEventId: string,
+): Beginning {
   return {
     startEventId,
     variables: notice.variables,
@@ -52,7 +56,7 @@ export function beginningOf(notice: Notice, recipients: number, startEventId: st
   };
 }
 
-function chainOf(notice: Notice, recipients: number): Chain | undefined {
+function chainOf(notice: Broadcast, recipients: number): Chain | undefined {
   if (notice.topic !== 'signal' || !notice.chain) return undefined;
   return widen(notice.chain, recipients);
 }

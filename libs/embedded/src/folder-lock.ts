@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { isAlive } from './tether';
+import { isAlive } from './supervised-process';
 
 /** Longer than any start takes. After it, the holder's id is taken to be another process's by now. */
 const STALE_MS = 60_000;

@@ -4,4 +4,4 @@ export { findRunningPostgres, type LocalPostgres, startPostgres } from './postgr
 export { withFolderLock } from './folder-lock';
 export { answers as postgresAnswers, urlOf as postgresUrlOf } from './postgres/access';
 export { initialise as initialisePostgres, postgresCommand } from './postgres/programs';
-export { Tethered } from './tether';
+export { SupervisedProcess } from './supervised-process';

@@ -2,12 +2,12 @@ import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { freePort } from './ports';
-import { Tethered } from './tether';
+import { SupervisedProcess } from './supervised-process';
 
 export interface LocalNats {
   url: string;
   port: number;
-  server: Tethered;
+  server: SupervisedProcess;
 }
 
 /** On PATH, or where Debian puts it, which is on root's PATH alone. */
@@ -34,7 +34,7 @@ export async function startNats(
     folder,
     ...(options.args ?? []),
   ];
-  const server = new Tethered(program, args);
+  const server = new SupervisedProcess(program, args);
   while (!server.output.includes('Server is ready')) {
     if (server.hasExited) throw new Error(`NATS did not start:\n${server.output.trim()}`);
     await sleep(10);

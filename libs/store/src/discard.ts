@@ -1,5 +1,5 @@
 import { type Caller, type Dispatch, quarantineIncidentId } from '@millrace/contracts';
-import { HELD, heldLane, outbox, type ParcelRow } from './outbox';
+import { HELD, heldOrderingKey, outbox, type OutboxRow } from './outbox';
 import { ofStream, type Sql } from './sql/sql';
 import { Statement } from './sql/statement';
 
@@ -26,7 +26,9 @@ export async function discardInstance(
   for (const table of WAIT_TABLES) {
     await sql.query(`DELETE FROM ${table} WHERE ${ofStream('id', '$1')}`, [id]);
   }
-  await sql.query(`DELETE FROM outbox WHERE lane = $1 AND sender = '${HELD}'`, [heldLane(id)]);
+  await sql.query(`DELETE FROM outbox WHERE lane = $1 AND sender = '${HELD}'`, [
+    heldOrderingKey(id),
+  ]);
   // One that had ended before its history was damaged keeps its state.
   await sql.query(
     `UPDATE instances SET has_incident = false, ended_at = coalesce(ended_at, $2),
@@ -34,7 +36,7 @@ export async function discardInstance(
      WHERE id = $1`,
     [id, at],
   );
-  const parcels = (await cancellationMessages(sql, id)).map((dispatch, index): ParcelRow => ({
+  const parcels = (await cancellationMessages(sql, id)).map((dispatch, index): OutboxRow => ({
     lane: id,
     sender: 'instances',
     id: `${quarantineIncidentId(id)}:${index}`,

@@ -1,7 +1,7 @@
 import type { MessageOutcome } from '@millrace/correlation';
 import { OVERDUE_MS } from './attempts';
 import { EPOCH, type InEpoch } from './epoch';
-import { RETENTION } from './receipts';
+import { RETENTION } from './idempotency-records';
 import type { Sql } from './sql/sql';
 
 /**

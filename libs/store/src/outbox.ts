@@ -6,7 +6,7 @@ import type { Table } from './sql/statement';
 import { textArray } from './sql/text-array';
 
 /** Something to send. Its row stays until the receiver has committed. */
-export interface ParcelRow {
+export interface OutboxRow {
   /** The parcels of a lane are delivered in order. A stream's lane is its id. */
   lane: string;
   sender: ServiceName | typeof HELD;
@@ -23,22 +23,22 @@ export interface ParcelRow {
 /** The sender of the parcels that wait for a stream in quarantine. No relay delivers them. */
 export const HELD = 'held';
 
-export function heldLane(streamId: string): string {
+export function heldOrderingKey(streamId: string): string {
   return `held:${streamId}`;
 }
 
-export interface StoredParcel extends ParcelRow, InEpoch {
+export interface StoredOutboxRow extends OutboxRow, InEpoch {
   seq: number;
   /** It has waited so long that its delivery has probably been tried before. */
   is_overdue: boolean;
 }
 
-export interface Lane {
+export interface OutboxQueue {
   lane: string;
   orgId: string;
 }
 
-export const outbox: Table<ParcelRow> = {
+export const outbox: Table<OutboxRow> = {
   name: 'outbox',
   columns: {
     lane: 'text',
@@ -58,13 +58,13 @@ const MIN_PARCELS_PER_LANE = 8;
  * The first parcels of these lanes, in each lane's order, and the lanes that hold more. The lanes
  * share the page evenly, so a long one keeps no other out.
  */
-export async function readParcels(
+export async function readOutboxPage(
   sql: Sql,
   lanes: string[],
   page: { parcels: number; bytes: number },
-): Promise<{ parcels: StoredParcel[]; unfinished: Set<string> }> {
+): Promise<{ parcels: StoredOutboxRow[]; unfinished: Set<string> }> {
   const perLane = Math.max(Math.floor(page.parcels / lanes.length), MIN_PARCELS_PER_LANE);
-  const rows = await sql.prepared<StoredParcel | { lane: string; content: null }>(
+  const rows = await sql.prepared<StoredOutboxRow | { lane: string; content: null }>(
     `SELECT seq, lane, sender, id, org_id, actor, request_id, traceparent, ${EPOCH} AS epoch,
        stored_at < now() - interval '${OVERDUE_MS} milliseconds' AS is_overdue,
        CASE WHEN place <= $2 AND bytes_before < $3 THEN content END AS content
@@ -78,7 +78,7 @@ export async function readParcels(
      ORDER BY seq`,
     [textArray(lanes), perLane, Math.floor(page.bytes)],
   );
-  const parcels: StoredParcel[] = [];
+  const parcels: StoredOutboxRow[] = [];
   const unfinished = new Set<string>();
   for (const row of rows) {
     if (row.content === null) unfinished.add(row.lane);
@@ -91,7 +91,7 @@ export async function readParcels(
  * For parcels that one `readParcels` gave. In a later epoch they stay: the database may have lost
  * their receivers' commits, and may have given their `seq` to other parcels.
  */
-export async function removeParcels(sql: Sql, parcels: StoredParcel[]): Promise<void> {
+export async function deleteFromOutbox(sql: Sql, parcels: StoredOutboxRow[]): Promise<void> {
   if (!parcels[0]) return;
   // No two parcels share a `seq`. The sum keeps it a filter, so the index is entered once a lane.
   await sql.query(
@@ -106,7 +106,11 @@ export async function removeParcels(sql: Sql, parcels: StoredParcel[]): Promise<
 }
 
 /** Lanes whose parcels are due or overdue. For a while no other sweep is given the same ones. */
-export function claimLanes(sql: Sql, sender: ServiceName, limit: number): Promise<Lane[]> {
+export function claimDueQueues(
+  sql: Sql,
+  sender: ServiceName,
+  limit: number,
+): Promise<OutboxQueue[]> {
   return sql.query(
     `UPDATE outbox SET retry_at = now() + interval '3 seconds'
      WHERE ctid = ANY (ARRAY(SELECT ctid FROM outbox WHERE sender = $1 AND retry_at <= now()

@@ -1,5 +1,5 @@
 import { isClusterId, quarantineIncidentId } from '@millrace/contracts';
-import { HELD, heldLane } from './outbox';
+import { HELD, heldOrderingKey } from './outbox';
 import { ofStream, type Sql } from './sql/sql';
 
 /** A stream that is set aside. Nothing is done for it, and what is sent to it is held. */
@@ -66,7 +66,7 @@ export async function releaseQuarantine(sql: Sql, id: string): Promise<boolean> 
        UPDATE outbox SET sender = $4, stored_at = now(), retry_at = now()
        WHERE lane = $3 AND sender = '${HELD}')
      TABLE released`,
-    [id, quarantineIncidentId(id), heldLane(id), isClusterId(id) ? 'batching' : 'instances'],
+    [id, quarantineIncidentId(id), heldOrderingKey(id), isClusterId(id) ? 'batching' : 'instances'],
   );
   return released.length > 0;
 }

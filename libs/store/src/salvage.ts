@@ -1,5 +1,5 @@
 import type { InstanceRow } from './entities';
-import { HELD, heldLane } from './outbox';
+import { HELD, heldOrderingKey } from './outbox';
 import { ofStream, type Sql } from './sql/sql';
 
 /** Rebuilds and salvages take turns. Nothing else writes to this table, so nothing else waits. */
@@ -109,7 +109,7 @@ export async function moveOutboxAside(
        INSERT INTO salvaged_outbox (stream_id, seq, id, org_id, actor, request_id, content)
        SELECT $1, * FROM removed RETURNING 1)
      SELECT count(*) AS total FROM moved`,
-    [id, kept, heldLane(id), heldFrom],
+    [id, kept, heldOrderingKey(id), heldFrom],
   );
   return moved?.total ?? 0;
 }

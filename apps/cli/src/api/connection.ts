@@ -1,5 +1,5 @@
 import { ApiError, Client, ConnectionError, type Fault } from '@millrace/client';
-import { Failure, WrongUse } from '../failure';
+import { Failure, UsageError } from '../failure';
 import type { ServerOptions } from './options';
 
 /** Runs `action` against the server, and turns API and connection errors into plain messages. */
@@ -21,7 +21,7 @@ function connect({ url, org }: ServerOptions): Client {
     // Few retries: a person is waiting.
     return new Client({ url, org, retries: 2 });
   } catch (error) {
-    throw new WrongUse(`--url: ${(error as Error).message}`);
+    throw new UsageError(`--url: ${(error as Error).message}`);
   }
 }
 

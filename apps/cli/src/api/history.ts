@@ -1,6 +1,6 @@
 import { pipeline } from 'node:stream/promises';
 import { type Client, type HistoryEvent, stringifyJson } from '@millrace/client';
-import { Failure, WrongUse } from '../failure';
+import { Failure, UsageError } from '../failure';
 import { withClient } from './connection';
 import { printInstance } from './instances';
 import type { ServerOptions } from './options';
@@ -17,8 +17,8 @@ export interface HistoryOptions extends ServerOptions {
 
 export async function runHistory(id: string | undefined, options: HistoryOptions): Promise<void> {
   if (options.xes) return withClient(options, (client) => printXes(client, id, options.process));
-  if (options.process !== undefined) throw new WrongUse('--process goes with --xes.');
-  if (id === undefined) throw new WrongUse('Name an instance. "millrace instances" lists them.');
+  if (options.process !== undefined) throw new UsageError('--process goes with --xes.');
+  if (id === undefined) throw new UsageError('Name an instance. "millrace instances" lists them.');
 
   await withClient(options, async (client) => {
     if (options.atVersion !== undefined) {

@@ -1,5 +1,5 @@
 import { ApiError, type Client, type Instance, type ProcessDefinition } from '@millrace/client';
-import { Failure, WrongUse } from '../failure';
+import { Failure, UsageError } from '../failure';
 import { withClient } from './connection';
 import type { ServerOptions } from './options';
 import { counted, printJson, printTable } from '../output';
@@ -17,7 +17,7 @@ type Outcome =
 
 export async function runMigrate(id: string | undefined, options: MigrateOptions): Promise<void> {
   if ((id === undefined) === (options.from === undefined)) {
-    throw new WrongUse('Name either one instance, or with --from a definition.');
+    throw new UsageError('Name either one instance, or with --from a definition.');
   }
   await withClient(options, async (client) => {
     const from = options.from ?? (await client.getInstance(id ?? '')).definition_id;

@@ -1,6 +1,6 @@
 import { parseJson, type Variables } from '@millrace/client';
 import { isJsonObject } from '@millrace/contracts';
-import { WrongUse } from '../failure';
+import { UsageError } from '../failure';
 import { readInline } from '../read-text';
 import type { VariableOptions } from './options';
 
@@ -17,10 +17,12 @@ function readObject(text: string): Variables {
     value = parseJson(text);
   } catch (error) {
     const cause = (error as Error).message;
-    throw new WrongUse(`--variables is not JSON (${cause}). Put names and text in double quotes.`);
+    throw new UsageError(
+      `--variables is not JSON (${cause}). Put names and text in double quotes.`,
+    );
   }
   if (isJsonObject(value)) return value;
-  throw new WrongUse('--variables must be a JSON object, such as {"total": 120}.');
+  throw new UsageError('--variables must be a JSON object, such as {"total": 120}.');
 }
 
 function jsonOrText(text: string): unknown {

@@ -1,10 +1,10 @@
-import { type Fault, faultsOf, formatFault, showFault } from '@millrace/contracts';
+import { type Fault, faultsOf, formatFault, toFaultResponse } from '@millrace/contracts';
+import { compileDeployment } from '@millrace/deployment';
 import { analyseTables } from '@millrace/dmn';
-import { compileDeployment } from '@millrace/runtime';
 import { decodeEach } from '@millrace/xml';
 import { Failure } from '../failure';
-import { type ModelFile, readModels } from '../read-models';
 import { counted, printJson, printTable } from '../output';
+import { type ModelFile, readModels } from '../read-models';
 
 export interface CheckOptions {
   json?: boolean;
@@ -25,8 +25,8 @@ export async function runCheck(paths: string[], options: CheckOptions): Promise<
       ok: errors.length === 0,
       processes,
       decisions,
-      errors: errors.map(showFault),
-      warnings: warnings.map(showFault),
+      errors: errors.map(toFaultResponse),
+      warnings: warnings.map(toFaultResponse),
     });
   } else {
     for (const fault of errors) console.log(`error: ${formatFault(fault)}`);

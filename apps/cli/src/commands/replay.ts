@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { type ServerOptions, withServerOptions } from '../api/options';
 import { positiveInteger } from '../arguments';
-import { WrongUse } from '../failure';
+import { UsageError } from '../failure';
 import { type StoreOptions, withStoreOptions } from '../host/options';
 
 export interface ReplayOptions extends ServerOptions, StoreOptions {
@@ -37,10 +37,10 @@ export function replay(program: Command): void {
   withServerOptions(withStoreOptions(command)).action(
     async (id: string | undefined, options: ReplayOptions) => {
       if (options.salvage) return (await import('../host/salvage')).runSalvage(id, options);
-      if (options.dryRun) throw new WrongUse('--dry-run goes with --salvage.');
+      if (options.dryRun) throw new UsageError('--dry-run goes with --salvage.');
       const isAudit = options.verify ?? options.rebuild ?? false;
       if (isAudit === (id !== undefined)) {
-        throw new WrongUse('Name an instance, or else give --verify, --rebuild or --salvage.');
+        throw new UsageError('Name an instance, or else give --verify, --rebuild or --salvage.');
       }
       if (id === undefined) return (await import('../host/audit')).runAudit(options);
       return (await import('../api/replay')).runReplay(id, options);

@@ -2,7 +2,7 @@ import { formatFault, type Result } from '@millrace/contracts';
 import { compileDecisions, type Decision } from '@millrace/dmn';
 import { stringifyJson } from '@millrace/feel';
 import { parseInstant } from '@millrace/schedule';
-import { WrongUse } from '../failure';
+import { UsageError } from '../failure';
 import { orFail } from '../or-fail';
 import { readInline, readText } from '../read-text';
 import { answerLines } from './lines';
@@ -41,6 +41,6 @@ async function loadDecisions(files: string[], tolerateFaults: boolean): Promise<
 }
 
 function unwrapFlag<T>(flag: string, result: Result<T>): T {
-  if (!result.ok) throw new WrongUse(`${flag}: ${result.problem.message}`);
+  if (!result.ok) throw new UsageError(`${flag}: ${result.problem.message}`);
   return result.value;
 }

@@ -1,5 +1,5 @@
 import { freePort } from '@millrace/embedded';
-import { Failure, WrongUse } from '../failure';
+import { Failure, UsageError } from '../failure';
 
 export function adminKey(): string | undefined {
   return process.env.MILLRACE_ADMIN_KEY || undefined;
@@ -22,7 +22,7 @@ export async function claimPort(host: string, port: number): Promise<number> {
 export async function checkExposure(host: string): Promise<void> {
   const { isLoopback } = await import('@millrace/gateway');
   if (isLoopback(host) || adminKey()) return;
-  throw new WrongUse(
+  throw new UsageError(
     `--host ${host} would let anyone in. Set MILLRACE_ADMIN_KEY to a long random secret.`,
   );
 }

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { isConfigured } from '@millrace/connectors';
 import { serviceNames } from '@millrace/contracts';
 import { findNatsServer, startNats } from '@millrace/embedded';
-import { createLog } from '@millrace/service';
+import { createLog } from '@millrace/platform';
 import { Failure } from '../failure';
 import { checkExposure, claimPort, urlOf } from './address';
 import { Member } from './cluster-member';

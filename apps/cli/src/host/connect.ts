@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Bus, MemoryWire, NatsWire } from '@millrace/bus';
+import { Bus, MemoryTransport, NatsTransport } from '@millrace/bus';
 import {
   Database,
   describeDatabaseUrl,
@@ -10,7 +10,7 @@ import {
   UnusableDatabase,
 } from '@millrace/store';
 import type { Logger } from 'pino';
-import { Failure, WrongUse } from '../failure';
+import { Failure, UsageError } from '../failure';
 import type { HostOptions } from './options';
 
 /** Services and their servers often start together. Once connected, they retry for ever. */
@@ -29,13 +29,13 @@ export async function openDatabase(
     return await persist(what, log, isOutage, open);
   } catch (error) {
     if (!(error instanceof InvalidDatabaseUrl)) throw error;
-    throw new WrongUse(`Cannot use --database: ${error.message}.`);
+    throw new UsageError(`Cannot use --database: ${error.message}.`);
   }
 }
 
 export async function openBus(options: HostOptions, log: Logger): Promise<Bus> {
   const { nats: url, natsCreds, natsCa, natsCert, natsKey } = options;
-  if (!url) return new Bus(new MemoryWire());
+  if (!url) return new Bus(new MemoryTransport());
   const settings = {
     url,
     credsFile: natsCreds,
@@ -46,7 +46,7 @@ export async function openBus(options: HostOptions, log: Logger): Promise<Bus> {
   const what = `NATS at ${url.replace(/[^,]*@/g, '')}`;
   const isAway = (error: unknown): boolean =>
     /CONNECTION_REFUSED|TIMEOUT|ENOTFOUND|EAI_AGAIN/.test(reasonOf(error));
-  return new Bus(await persist(what, log, isAway, () => NatsWire.connect(settings, log)));
+  return new Bus(await persist(what, log, isAway, () => NatsTransport.connect(settings, log)));
 }
 
 async function persist<T>(

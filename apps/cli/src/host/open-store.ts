@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { createLog } from '@millrace/service';
+import { createLog } from '@millrace/platform';
 import type { Database } from '@millrace/store';
 import { Failure } from '../failure';
 import { openDatabase } from './connect';

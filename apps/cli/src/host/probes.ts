@@ -1,7 +1,7 @@
 import { hash, timingSafeEqual } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, type IncomingMessage } from 'node:http';
-import { findOwnProblems, type Platform, type Running } from '@millrace/service';
+import { findOwnProblems, type Platform, type Running } from '@millrace/platform';
 
 type Probed = Pick<Platform, 'bus' | 'telemetry'> & Partial<Platform>;
 

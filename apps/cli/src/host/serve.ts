@@ -8,11 +8,11 @@ import {
   startService,
   Telemetry,
   watchdog,
-} from '@millrace/service';
+} from '@millrace/platform';
 import { startTracing } from '@millrace/tracing';
 import type { Type } from '@nestjs/common';
 import manifest from '../../../../package.json' with { type: 'json' };
-import { WrongUse } from '../failure';
+import { UsageError } from '../failure';
 import { adminKey, checkExposure, claimPort, urlOf } from './address';
 import { openBus, openDatabase } from './connect';
 import { Lifetime } from './lifetime';
@@ -36,7 +36,7 @@ export async function runServe(chosen: Part[], options: HostOptions): Promise<vo
   const services = parts.filter((part): part is ServiceName => part in modules && runs(part));
   const needsOthers = runs('gateway') ? !runs('instances') : services.length > 0;
   if (needsOthers && !options.nats) {
-    throw new WrongUse(
+    throw new UsageError(
       'Services in separate processes meet on NATS. Give --nats, or name none to run them all.',
     );
   }
@@ -143,6 +143,6 @@ async function startConnectors(
     });
     lifetime.atEnd(() => running.stop());
   } catch (error) {
-    throw error instanceof connectors.SettingError ? new WrongUse(error.message) : error;
+    throw error instanceof connectors.SettingError ? new UsageError(error.message) : error;
   }
 }

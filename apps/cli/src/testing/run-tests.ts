@@ -11,7 +11,7 @@ import {
 } from '@millrace/scenario';
 import { withClient } from '../api/connection';
 import { printJson } from '../output';
-import { WrongUse } from '../failure';
+import { UsageError } from '../failure';
 import { toJsonReport } from './json-report';
 
 export interface TestOptions {
@@ -36,7 +36,7 @@ export async function runTests(paths: string[], { url, json }: TestOptions): Pro
   };
   if (url === undefined) await runAll(inMemory, 1);
   else if (url === '') {
-    throw new WrongUse('--url is empty. Give one such as http://127.0.0.1:8080.');
+    throw new UsageError('--url is empty. Give one such as http://127.0.0.1:8080.');
   } else await withClient({ url }, (client) => runAll(live(client), LIVE_AT_ONCE));
 
   const failed = results.filter(({ failure }) => failure).length;
@@ -60,7 +60,7 @@ async function find(paths: string[]): Promise<string[]> {
     const { code, path } = error as NodeJS.ErrnoException;
     if (code === undefined) throw error;
     const cause = code === 'ENOENT' ? 'does not exist' : `cannot be read (${code})`;
-    throw new WrongUse(`${path} ${cause}. Give scenario files, or folders that hold some.`);
+    throw new UsageError(`${path} ${cause}. Give scenario files, or folders that hold some.`);
   }
 }
 

@@ -1,5 +1,5 @@
 import { type Refusal, refuse } from '@millrace/contracts';
-import { Telemetry } from '@millrace/service';
+import { Telemetry } from '@millrace/platform';
 import { Injectable } from '@nestjs/common';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { GatewaySettings } from '../gateway-settings';

@@ -33,7 +33,7 @@ export class Identities {
     { adminKey }: GatewaySettings,
   ) {
     if (adminKey) this.adminHash = Buffer.from(hashKey(adminKey));
-    bus.onHint(({ revokedKey }) => revokedKey && this.forget());
+    bus.onNotification(({ revokedKey }) => revokedKey && this.forget());
   }
 
   forget(): void {

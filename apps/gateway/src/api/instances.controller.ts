@@ -1,16 +1,16 @@
 import {
   api,
   type Caller,
-  type InstanceOrder,
+  type CommandReply,
+  type InstanceEnvelope,
   isClusterId,
   notFound,
-  type OrderAnswer,
   quarantineIncidentId,
   type Result,
   streamOf,
   subjects,
 } from '@millrace/contracts';
-import { newId } from '@millrace/service';
+import { newId } from '@millrace/platform';
 import { Controller } from '@nestjs/common';
 import type { z } from 'zod';
 import { forItem } from '../access/callers';
@@ -46,7 +46,7 @@ export class InstancesController {
       (item, index) => () =>
         startOrder(forItem(caller, index), unwrap(validate(api.startItem, item, 'The item'))),
     );
-    const show = (result: Result<OrderAnswer>): object =>
+    const show = (result: Result<CommandReply>): object =>
       result.ok ? { status: 201, ...result.value.instance } : detailsOf(result.problem);
     return { items: (await this.services.orderEach(items)).map(show) };
   }
@@ -114,7 +114,7 @@ export class InstancesController {
     await this.services.order({ caller, streamId, command: { type: 'resolveIncident', id } });
   }
 
-  private command(caller: Caller, id: string, command: InstanceOrder['command']): Answer {
+  private command(caller: Caller, id: string, command: InstanceEnvelope['command']): Answer {
     return this.services.orderAndShow({ caller, streamId: instanceId(id), command });
   }
 }
@@ -125,7 +125,7 @@ function instanceId(id: string): string {
 }
 
 /** The id is made here, so that the start goes to the replica that will own the instance. */
-function startOrder(caller: Caller, item: z.output<typeof api.startItem>): InstanceOrder {
+function startOrder(caller: Caller, item: z.output<typeof api.startItem>): InstanceEnvelope {
   const { process_key: key, definition_id: definitionId } = item;
   const process = definitionId ? { definitionId } : key && { key };
   if (!process) {

@@ -1,7 +1,7 @@
 import {
   api,
   type Caller,
-  type Order,
+  type CommandEnvelope,
   streamOf,
   subjects,
   type WorkCommand,
@@ -21,7 +21,7 @@ export function jobOrder(
   caller: Caller,
   workerId: string | undefined,
   command: WorkCommand,
-): Order {
+): CommandEnvelope {
   return { caller: asWorker(caller, workerId), streamId: streamOf(command.id), workerId, command };
 }
 

@@ -1,5 +1,5 @@
 import { type api, refuse, subjects } from '@millrace/contracts';
-import { isoTime, newId } from '@millrace/service';
+import { isoTime, newId } from '@millrace/platform';
 import { Controller } from '@nestjs/common';
 import { type Call, Input, Serves } from '../http/call';
 import { Refused } from '../http/problems';

@@ -1,6 +1,6 @@
-import { type api, type Caller, type Notice, subjects } from '@millrace/contracts';
+import { type api, type Broadcast, type Caller, subjects } from '@millrace/contracts';
 import { addressOf } from '@millrace/correlation';
-import { newId } from '@millrace/service';
+import { newId } from '@millrace/platform';
 import { Controller } from '@nestjs/common';
 import { parseEmail } from '../emails/parse-email';
 import { GatewaySettings } from '../gateway-settings';
@@ -60,7 +60,7 @@ export class SignalsController {
       : { id: caller.once?.id ?? newId(), recipients: 0 };
   }
 
-  private async broadcast(caller: Caller, notice: Notice): Promise<api.Broadcast> {
+  private async broadcast(caller: Caller, notice: Broadcast): Promise<api.Broadcast> {
     return this.services.ask(subjects.broadcast, { caller, notice });
   }
 }

@@ -1,5 +1,5 @@
 import { type api, type Binding, refuse, subjects, type Variables } from '@millrace/contracts';
-import { newId } from '@millrace/service';
+import { newId } from '@millrace/platform';
 import { Get, Post, Query, Req, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Callers } from '../access/callers';

@@ -1,5 +1,5 @@
 import { stringifyJson } from '@millrace/feel';
-import { Telemetry } from '@millrace/service';
+import { Telemetry } from '@millrace/platform';
 import {
   applyDecorators,
   type ArgumentsHost,

@@ -1,6 +1,6 @@
 import {
   isName,
-  type Notice,
+  type Broadcast,
   ok,
   referencedRecord,
   refuse,
@@ -27,7 +27,7 @@ const MOST_ENTRIES = 50;
 export async function parseEmail(
   bytes: Uint8Array,
   { internalSenders, record }: EmailOptions,
-): Promise<Result<Notice | undefined>> {
+): Promise<Result<Broadcast | undefined>> {
   const mail = await PostalMime.parse(bytes).catch((error: Error) => error);
   if (mail instanceof Error) {
     return refuse('malformed', 'INVALID_EMAIL', `The mail cannot be read: ${mail.message}.`);

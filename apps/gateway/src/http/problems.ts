@@ -7,9 +7,9 @@ import {
   type Refusal,
   refuse,
   type Result,
-  showFault,
+  toFaultResponse,
 } from '@millrace/contracts';
-import { refusalFor, Telemetry } from '@millrace/service';
+import { refusalFor, Telemetry } from '@millrace/platform';
 import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import type { Logger } from 'pino';
@@ -60,7 +60,7 @@ export function detailsOf({ kind, code, message, faults }: Problem): api.Problem
     code,
     title: STATUS_CODES[status] ?? 'Error',
     detail: message,
-    errors: faults?.map(showFault),
+    errors: faults?.map(toFaultResponse),
   };
 }
 

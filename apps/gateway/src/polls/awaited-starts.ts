@@ -1,4 +1,4 @@
-import { type api, type InstanceOrder, refuse } from '@millrace/contracts';
+import { type api, type InstanceEnvelope, refuse } from '@millrace/contracts';
 import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { Refused } from '../http/problems';
@@ -24,7 +24,7 @@ export class AwaitedStarts {
   ) {}
 
   /** Not `async`, since a suspended function would keep the order until the wait is over. */
-  start(request: FastifyRequest, order: InstanceOrder, waitMs: number): Promise<api.Instance> {
+  start(request: FastifyRequest, order: InstanceEnvelope, waitMs: number): Promise<api.Instance> {
     const { orgId } = order.caller;
     const poll = this.polls.open(request, waitMs);
     // Before the start, so that the hint of a quick end is not missed.

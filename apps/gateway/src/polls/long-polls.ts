@@ -32,7 +32,7 @@ export class LongPolls {
 
   constructor(bus: Bus) {
     this.check = new SharedCheck(bus);
-    bus.onHint(({ jobs = [], endedInstances = [] }) => {
+    bus.onNotification(({ jobs = [], endedInstances = [] }) => {
       for (const [orgId, topic] of jobs) this.announceJobs(keyOf({ orgId, topic }));
       for (const instanceId of endedInstances) this.groups.get(keyOf({ instanceId }))?.wakeAll();
     });

@@ -1,6 +1,6 @@
 import { Bus } from '@millrace/bus';
 import { refuse } from '@millrace/contracts';
-import { findGatewayReadiness, Telemetry } from '@millrace/service';
+import { findGatewayReadiness, Telemetry } from '@millrace/platform';
 import { Controller, Get, Header, Query } from '@nestjs/common';
 import { GatewaySettings } from '../gateway-settings';
 import { Requires } from '../http/call';

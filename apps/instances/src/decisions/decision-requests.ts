@@ -1,6 +1,6 @@
 import { TimeSlice } from '@millrace/capacity';
 import type { Dispatch, Effect } from '@millrace/contracts';
-import { ValueCollector } from '@millrace/service';
+import { ValueCollector } from '@millrace/event-store';
 import { Database, type SharedValueRow } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 import { type DecisionVersion, DecisionVersions } from './decision-versions';

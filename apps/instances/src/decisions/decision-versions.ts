@@ -1,6 +1,7 @@
+import { sharedLookup } from '@millrace/capacity';
+import { compileStored } from '@millrace/catalog';
 import type { Binding } from '@millrace/contracts';
-import { decisionsOfFile } from '@millrace/runtime';
-import { compileStored, sharedLookup } from '@millrace/service';
+import { decisionsOfFile } from '@millrace/deployment';
 import { findBound, findDefinition, type Sql, storeVariableNames } from '@millrace/store';
 import { variableNamesOf } from './variable-names';
 

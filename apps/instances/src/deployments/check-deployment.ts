@@ -1,11 +1,11 @@
+import { compilationLimits, compileInSlices } from '@millrace/catalog';
 import { type Fault, ok, type Resource, type Result, type Steps } from '@millrace/contracts';
 import {
   type Candidate,
   candidatesOf,
   compileDeploymentInSteps,
   digesterInSteps,
-} from '@millrace/runtime';
-import { compilationLimits, compileInSlices } from '@millrace/service';
+} from '@millrace/deployment';
 import { variableNamesOf } from '../decisions/variable-names';
 
 /** A generated model can have a fault in each of a million elements. */

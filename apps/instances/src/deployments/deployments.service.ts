@@ -1,14 +1,16 @@
 import { Bus } from '@millrace/bus';
+import { toDefinitionResponse, withRoomToCompile } from '@millrace/catalog';
 import {
   type api,
   type Caller,
   ok,
   type Resource,
   type Result,
-  showFault,
+  toFaultResponse,
 } from '@millrace/contracts';
-import { newId, showDefinition, withRoomToCompile } from '@millrace/service';
-import { Clocks, Database, insertDeployment, lockLatest, once } from '@millrace/store';
+import { once } from '@millrace/outbox';
+import { newId } from '@millrace/platform';
+import { Clocks, Database, insertDeployment, lockLatest } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 import { checkDeployment, type CheckedDeployment } from './check-deployment';
 import { planDeployment } from './plan-deployment';
@@ -47,12 +49,12 @@ export class DeploymentsService {
       hasStartEvents = deployment.triggers.length > 0;
       return ok({
         id: deployment.id,
-        processes: definitions.filter(({ kind }) => kind === 'process').map(showDefinition),
-        decisions: definitions.filter(({ kind }) => kind === 'decision').map(showDefinition),
-        warnings: checked.warnings.map(showFault),
+        processes: definitions.filter(({ kind }) => kind === 'process').map(toDefinitionResponse),
+        decisions: definitions.filter(({ kind }) => kind === 'decision').map(toDefinitionResponse),
+        warnings: checked.warnings.map(toFaultResponse),
       });
     });
-    if (hasStartEvents) this.bus.hint({ timerDueAt: Date.now() });
+    if (hasStartEvents) this.bus.notify({ timerDueAt: Date.now() });
     return answer;
   }
 }

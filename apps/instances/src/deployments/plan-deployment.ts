@@ -2,8 +2,8 @@ import type { Process } from '@millrace/bpmn';
 import { TimeSlice } from '@millrace/capacity';
 import type { Resource } from '@millrace/contracts';
 import { startTriggers } from '@millrace/engine';
+import { newId } from '@millrace/platform';
 import { nextOccurrence } from '@millrace/schedule';
-import { newId } from '@millrace/service';
 import type { DefinitionRow, NewDefinition, NewDeployment, TriggerRow } from '@millrace/store';
 import type { CheckedDeployment } from './check-deployment';
 

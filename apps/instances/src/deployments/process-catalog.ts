@@ -1,6 +1,6 @@
 import type { Process } from '@millrace/bpmn';
-import { processesOfFile } from '@millrace/runtime';
-import { Catalog } from '@millrace/service';
+import { Catalog } from '@millrace/catalog';
+import { processesOfFile } from '@millrace/deployment';
 import { Database } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 

@@ -1,6 +1,7 @@
 import { only } from '@millrace/bus';
+import { findDefinitions, toDefinitionResponse } from '@millrace/catalog';
 import { type api, ok, type Result } from '@millrace/contracts';
-import { findDefinitions, isoTime, showDefinition } from '@millrace/service';
+import { isoTime } from '@millrace/platform';
 import {
   countElements,
   countIncidents,
@@ -100,7 +101,7 @@ export class ProcessesService {
         countsAllVersions ? count.process_key === row.key : count.definition_id === row.id;
       const own = counts.filter(isOwn);
       return {
-        ...showDefinition(row),
+        ...toDefinitionResponse(row),
         running: sumOf(own.filter(({ state }) => state === 'active' || state === 'suspended')),
         with_incidents: sumOf(own.filter((count) => count.has_incident)),
         start_timers: timers

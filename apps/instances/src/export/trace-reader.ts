@@ -1,7 +1,7 @@
 import { memoryLimits, type TimeSlice } from '@millrace/capacity';
+import { UnusableDefinition } from '@millrace/catalog';
 import type { ExportPosition } from '@millrace/contracts';
 import type { InstanceEvent } from '@millrace/engine';
-import { UnusableDefinition } from '@millrace/service';
 import {
   describeMissing,
   describeUnreadable,

@@ -1,5 +1,5 @@
+import { toEventResponses } from '@millrace/event-store';
 import { stringifyJson } from '@millrace/feel';
-import { showEvents } from '@millrace/service';
 import type { PositionedRecord } from '@millrace/store';
 import type { Logger } from 'pino';
 
@@ -49,7 +49,7 @@ function textOf(record: PositionedRecord, maxBytes: number, log: Logger): string
   const { stream_id, first_version, last_version } = record;
   const head = { stream_id, first_version, last_version };
   try {
-    const whole = record.events && stringifyJson({ ...head, events: showEvents(record) });
+    const whole = record.events && stringifyJson({ ...head, events: toEventResponses(record) });
     if (whole && Buffer.byteLength(whole) < maxBytes) return whole;
   } catch {
     // Without the error's message, which may quote users' data.

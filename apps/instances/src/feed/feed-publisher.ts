@@ -1,6 +1,6 @@
-import { Bus, NatsWire } from '@millrace/bus';
+import { Bus, NatsTransport } from '@millrace/bus';
 import { memoryLimits } from '@millrace/capacity';
-import { Loop, Progress, Settings, Telemetry, watchdog } from '@millrace/service';
+import { Loop, Progress, Settings, Telemetry, watchdog } from '@millrace/platform';
 import { Database, EpochChanged, LogTail } from '@millrace/store';
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 import { explainFailure, isUnanswered } from './feed-failure';
@@ -38,9 +38,9 @@ export class FeedPublisher implements OnApplicationBootstrap, OnModuleDestroy {
   ) {}
 
   onApplicationBootstrap(): void {
-    const { wire } = this.bus;
-    if (!this.settings.feed || !(wire instanceof NatsWire)) return;
-    const stream = new FeedStream(wire.connection, this.telemetry.log);
+    const { transport } = this.bus;
+    if (!this.settings.feed || !(transport instanceof NatsTransport)) return;
+    const stream = new FeedStream(transport.connection, this.telemetry.log);
     this.loop = new Loop('Publishing to JetStream', this.telemetry.log, () =>
       this.feed(stream).catch((error: unknown) => this.handleFailure(stream, error)),
     );
@@ -55,7 +55,7 @@ export class FeedPublisher implements OnApplicationBootstrap, OnModuleDestroy {
   }
 
   private async feed(stream: FeedStream): Promise<number> {
-    if (!this.bus.wire.isConnected) return this.wait('NATS is not connected');
+    if (!this.bus.transport.isConnected) return this.wait('NATS is not connected');
     if (this.bus.replicas.shareOf('instances').index !== 0) {
       this.cursor = undefined;
       this.progress.confirm();

@@ -1,20 +1,15 @@
 import type { Process } from '@millrace/bpmn';
+import { type Deployed, UnusableDefinition } from '@millrace/catalog';
 import {
-  type InstanceOrder,
+  type CommandReply,
+  type InstanceEnvelope,
   ok,
-  type OrderAnswer,
   type Refusal,
   refuse,
   type Result,
 } from '@millrace/contracts';
-import {
-  type Deployed,
-  isQuarantined,
-  refusalFor,
-  Telemetry,
-  turnFor,
-  UnusableDefinition,
-} from '@millrace/service';
+import { isQuarantined, operationFor } from '@millrace/event-store';
+import { refusalFor, Telemetry } from '@millrace/platform';
 import { Database, type InEpoch } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 import { DecisionRequests } from '../decisions/decision-requests';
@@ -44,7 +39,7 @@ export class CommandsService {
   }
 
   /** Processes are looked up first, so that the orders reach the host in their order. */
-  execute(orders: InstanceOrder[]): Promise<Result<OrderAnswer>[]> {
+  execute(orders: InstanceEnvelope[]): Promise<Result<CommandReply>[]> {
     return AnswerBudget.during(async (budget) => {
       const processes = await Promise.all(
         orders.map((order) => this.processNamedBy(order)?.catch((error) => this.refuse(error))),
@@ -63,7 +58,7 @@ export class CommandsService {
   }
 
   /** The process that the order starts, or migrates to. */
-  private processNamedBy({ caller, command }: InstanceOrder): Promise<Named> | undefined {
+  private processNamedBy({ caller, command }: InstanceEnvelope): Promise<Named> | undefined {
     if (command.type === 'migrate') {
       return this.catalog.byId(caller.orgId, command.migration.definitionId);
     }
@@ -80,7 +75,7 @@ export class CommandsService {
   }
 
   private async run(
-    order: InstanceOrder,
+    order: InstanceEnvelope,
     named: Named | undefined,
     budget: AnswerBudget,
   ): Promise<Result<StoredAnswer>> {
@@ -88,7 +83,7 @@ export class CommandsService {
     const handler = new InstanceCommand(order, named, budget, this.services);
     const submit = (ignoresQuarantine: boolean): Promise<Result<StoredAnswer>> =>
       this.host.submit<StoredAnswer>({
-        ...turnFor(order),
+        ...operationFor(order),
         // The definition must still exist when the instance is stored.
         caller: named?.ok ? { ...caller, epoch: caller.epoch ?? named.value.epoch } : caller,
         ignoresQuarantine,
@@ -104,7 +99,7 @@ export class CommandsService {
     orgId: string,
     { shownAt, ...answer }: StoredAnswer,
     budget: AnswerBudget,
-  ): Promise<Result<OrderAnswer>> {
+  ): Promise<Result<CommandReply>> {
     if (!shownAt) return ok(answer);
     const refusal = budget.reserve(shownAt.bytes);
     const shown = refusal ?? (await this.history.replay(orgId, shownAt.id, shownAt));

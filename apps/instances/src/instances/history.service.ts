@@ -1,5 +1,6 @@
+import { UnusableDefinition } from '@millrace/catalog';
 import { type api, isClusterId, notFound, ok, refuse, type Result } from '@millrace/contracts';
-import { showEvents, UnusableDefinition } from '@millrace/service';
+import { toEventResponses } from '@millrace/event-store';
 import {
   badCursor,
   Database,
@@ -11,8 +12,8 @@ import {
 } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 import { ProcessCatalog } from '../deployments/process-catalog';
+import { toInstanceResponse } from './instance-response';
 import { historyUnreadable, replayToVersion } from './replay-to-version';
-import { showInstance } from './show-instance';
 
 @Injectable()
 export class HistoryService {
@@ -71,7 +72,7 @@ export class HistoryService {
     if (!state.ok) return state;
     try {
       const { model } = await this.catalog.get(state.value.definitionId);
-      return ok(showInstance(model, state.value));
+      return ok(toInstanceResponse(model, state.value));
     } catch (error) {
       if (!(error instanceof UnusableDefinition)) throw error;
       return historyUnreadable(`${error.message}.`);
@@ -81,7 +82,7 @@ export class HistoryService {
 
 function showIfReadable(part: RecordPart, { from, to }: VersionRange): api.HistoryEvent[] {
   try {
-    return showEvents(part, from, to).filter(({ type }) => typeof type === 'string');
+    return toEventResponses(part, from, to).filter(({ type }) => typeof type === 'string');
   } catch {
     return [];
   }

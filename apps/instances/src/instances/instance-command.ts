@@ -1,28 +1,29 @@
 import type { Process } from '@millrace/bpmn';
+import type { Deployed } from '@millrace/catalog';
 import {
+  type CommandReply,
   type Context,
-  type InstanceOrder,
+  type InstanceEnvelope,
   notFound,
   ok,
-  type OrderAnswer,
   type Outcome,
   type Refusal,
   type Result,
   targetHasInstance,
 } from '@millrace/contracts';
 import { copyState, decide, decideMigration, type InstanceState, isBusy } from '@millrace/engine';
-import { type Deployed, NotReady, type Taken, type TakeResult } from '@millrace/service';
+import { NotReady, type OperationOutcome, type OperationResult } from '@millrace/event-store';
 import { hasActiveInstance, type Sql } from '@millrace/store';
 import type { DecisionRequests } from '../decisions/decision-requests';
 import type { ProcessCatalog } from '../deployments/process-catalog';
 import type { AnswerBudget } from './answer-budget';
-import { showInstance, sizeOfShown } from './show-instance';
-import { TurnModels } from './turn-models';
+import { sizeOfInstanceResponse, toInstanceResponse } from './instance-response';
+import { OperationModels } from './operation-models';
 
 /** A larger instance is not stored with the receipt of its request, since the log has it already. */
 const MAX_STORED_BYTES = 16 * 1024;
 
-export interface StoredAnswer extends OrderAnswer {
+export interface StoredAnswer extends CommandReply {
   /** In place of `instance`: which version of it the first answer showed. */
   shownAt?: { id: string; version: number; bytes: number };
 }
@@ -33,7 +34,7 @@ export interface CommandServices {
   sql: Sql;
 }
 
-type Start = Extract<InstanceOrder['command'], { type: 'startProcess' }>;
+type Start = Extract<InstanceEnvelope['command'], { type: 'startProcess' }>;
 
 interface Decision {
   outcome: Outcome;
@@ -44,25 +45,25 @@ interface Decision {
 
 /** Hands one order to the engine, and builds its answer. */
 export class InstanceCommand {
-  private readonly models: TurnModels;
+  private readonly models: OperationModels;
 
   /** `named` is the process that the order starts, or migrates to. */
   constructor(
-    private readonly order: InstanceOrder,
+    private readonly order: InstanceEnvelope,
     private readonly named: Result<Deployed<Process>> | undefined,
     private readonly budget: AnswerBudget,
     private readonly services: CommandServices,
   ) {
-    this.models = new TurnModels(services.catalog);
+    this.models = new OperationModels(services.catalog);
   }
 
-  async take(state: InstanceState, context: Context): Promise<TakeResult<StoredAnswer>> {
+  async take(state: InstanceState, context: Context): Promise<OperationResult<StoredAnswer>> {
     const { command, show } = this.order;
     if (command.type !== 'startProcess' && state.version === 0) return missing(this.order);
     const model = command.type === 'startProcess' ? undefined : await this.models.of(state);
     if (model instanceof NotReady) return model;
 
-    const bytesBefore = sizeOfShown(state);
+    const bytesBefore = sizeOfInstanceResponse(state);
     const noRoom = show && this.budget.reserve(bytesBefore);
     if (noRoom) return noRoom;
     const wasBusy = isBusy(state);
@@ -75,13 +76,13 @@ export class InstanceCommand {
     const stored = changed ? await this.toStore(state.id, outcome) : {};
     if (!show) return ok({ ...stored, answer: summary });
 
-    const bytes = sizeOfShown(after);
+    const bytes = sizeOfInstanceResponse(after);
     this.budget.add(bytes - bytesBefore);
     const isInLog = after === state && bytes > MAX_STORED_BYTES;
     const shownAt = { id: state.id, version: state.version, bytes };
     return ok({
       ...stored,
-      answer: { ...summary, instance: showInstance(decided.value.model, after) },
+      answer: { ...summary, instance: toInstanceResponse(decided.value.model, after) },
       storedAnswer: isInLog ? { ...summary, shownAt } : undefined,
     });
   }
@@ -89,7 +90,7 @@ export class InstanceCommand {
   private async toStore(
     streamId: string,
     { events, effects }: Outcome,
-  ): Promise<Pick<Taken<never>, 'outcome' | 'sharedValues'>> {
+  ): Promise<Pick<OperationOutcome<never>, 'outcome' | 'sharedValues'>> {
     const { orgId } = this.order.caller;
     const prepared = await this.services.decisionRequests.prepare(orgId, streamId, effects);
     return { outcome: { events, effects: prepared.effects }, sharedValues: prepared.values };
@@ -143,7 +144,7 @@ function decision(
   return decided.ok ? ok({ outcome: decided.value, model, state }) : decided;
 }
 
-function missing({ command, streamId }: InstanceOrder): Refusal {
+function missing({ command, streamId }: InstanceEnvelope): Refusal {
   if (!('id' in command)) return notFound('instance', streamId);
   if (command.type === 'resolveIncident') return notFound('incident', command.id);
   return notFound(command.type.endsWith('Task') ? 'task' : 'job', command.id);

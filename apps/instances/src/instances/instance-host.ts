@@ -1,6 +1,7 @@
 import { Bus } from '@millrace/bus';
 import type { InstanceState } from '@millrace/engine';
-import { instanceStreams, StreamHost, Telemetry } from '@millrace/service';
+import { instanceStreams, StreamHost } from '@millrace/event-store';
+import { Telemetry } from '@millrace/platform';
 import { Clocks, Database } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 

@@ -1,16 +1,17 @@
 import {
   type api,
   type Caller,
-  type InstanceOrder,
+  type CommandReply,
+  type InstanceEnvelope,
   notFound,
   ok,
-  type OrderAnswer,
   quarantineIncidentId,
   refuse,
   type Result,
   streamOf,
 } from '@millrace/contracts';
-import { isoTime, Loop, Telemetry } from '@millrace/service';
+import { once } from '@millrace/outbox';
+import { isoTime, Loop, Telemetry } from '@millrace/platform';
 import {
   Clocks,
   countQuarantined,
@@ -20,7 +21,6 @@ import {
   findQuarantine,
   type InstanceRow,
   markCancelTried,
-  once,
   type QuarantineRow,
   releaseQuarantine,
   type Sql,
@@ -65,9 +65,9 @@ export class QuarantineService extends Loop {
    * the instance is ended without an event, and the quarantine's row says who did it and when.
    */
   async cancel(
-    { caller, streamId: id }: InstanceOrder,
-    cancelAsUsual: () => Promise<Result<OrderAnswer>>,
-  ): Promise<Result<OrderAnswer>> {
+    { caller, streamId: id }: InstanceEnvelope,
+    cancelAsUsual: () => Promise<Result<CommandReply>>,
+  ): Promise<Result<CommandReply>> {
     if (await markCancelTried(this.database, id)) {
       const answer = await cancelAsUsual();
       if (answer.ok) await releaseQuarantine(this.database, id);

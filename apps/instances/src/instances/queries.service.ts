@@ -4,8 +4,8 @@ import {
   type api,
   notFound,
   ok,
-  type Reading,
-  type ReadingAnswer,
+  type ReadReply,
+  type ReadRequest,
   type Refusal,
   refuse,
   type Result,
@@ -18,7 +18,7 @@ import {
   summaryOf,
   visibleVariables,
 } from '@millrace/engine';
-import { isQuarantined, NotReady, type TakeResult } from '@millrace/service';
+import { isQuarantined, NotReady, type OperationResult } from '@millrace/event-store';
 import {
   countInstances,
   cursorAfter,
@@ -32,9 +32,9 @@ import { Injectable } from '@nestjs/common';
 import { ProcessCatalog } from '../deployments/process-catalog';
 import { AnswerBudget } from './answer-budget';
 import { InstanceHost } from './instance-host';
+import { sizeOfInstanceResponse, toInstanceResponse } from './instance-response';
+import { OperationModels } from './operation-models';
 import { QuarantineService } from './quarantine.service';
-import { showInstance, sizeOfShown } from './show-instance';
-import { TurnModels } from './turn-models';
 
 const ANSWER_FULL = refuse('tooLarge', 'ANSWER_FULL', 'Ask for fewer at once.');
 
@@ -48,7 +48,7 @@ export class QueriesService {
     private readonly bus: Bus,
   ) {}
 
-  read(readings: Reading[]): Promise<Result<ReadingAnswer>[]> {
+  read(readings: ReadRequest[]): Promise<Result<ReadReply>[]> {
     return AnswerBudget.during((budget) =>
       Promise.all(readings.map((reading) => this.readOne(reading, budget))),
     );
@@ -97,12 +97,12 @@ export class QueriesService {
     );
   }
 
-  private async readOne(reading: Reading, budget: AnswerBudget): Promise<Result<ReadingAnswer>> {
+  private async readOne(reading: ReadRequest, budget: AnswerBudget): Promise<Result<ReadReply>> {
     const { orgId, streamId, waitId, head, isOptional } = reading;
-    const models = new TurnModels(this.catalog);
+    const models = new OperationModels(this.catalog);
     const whyUnwanted = (): Refusal | undefined =>
       isOptional && budget.bytes > memoryLimits.page ? ANSWER_FULL : undefined;
-    const answer = await this.host.submit<ReadingAnswer>({
+    const answer = await this.host.submit<ReadReply>({
       streamId,
       head,
       caller: { orgId, actor: 'reader' },
@@ -116,18 +116,18 @@ export class QueriesService {
 }
 
 async function look(
-  { streamId, waitId, withLocals, busyOnly }: Reading,
+  { streamId, waitId, withLocals, busyOnly }: ReadRequest,
   state: InstanceState,
-  models: TurnModels,
+  models: OperationModels,
   budget: AnswerBudget,
-): Promise<TakeResult<ReadingAnswer>> {
+): Promise<OperationResult<ReadReply>> {
   if (state.version === 0) return notFound('instance', streamId);
   if (busyOnly) return ok({ answer: { isBusy: isBusy(state) } });
   if (waitId === undefined) {
     const model = await models.of(state);
     if (model instanceof NotReady) return model;
-    const refusal = budget.reserve(sizeOfShown(state));
-    return refusal ?? ok({ answer: { instance: showInstance(model, state) } });
+    const refusal = budget.reserve(sizeOfInstanceResponse(state));
+    return refusal ?? ok({ answer: { instance: toInstanceResponse(model, state) } });
   }
   const variables = visibleVariables(state, waitId);
   if (!variables) return notFound('job', waitId);

@@ -1,7 +1,7 @@
 import { TimeSlice } from '@millrace/capacity';
 import { ok, type Refusal, refuse, type Result } from '@millrace/contracts';
 import type { InstanceState } from '@millrace/engine';
-import { instanceStreams } from '@millrace/service';
+import { instanceStreams } from '@millrace/event-store';
 import {
   describeMissing,
   describeUnreadable,

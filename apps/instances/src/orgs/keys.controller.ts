@@ -8,7 +8,8 @@ import {
   type Request,
   subjects,
 } from '@millrace/contracts';
-import { isoTime, newId } from '@millrace/service';
+import { once } from '@millrace/outbox';
+import { isoTime, newId } from '@millrace/platform';
 import {
   Database,
   deleteKey,
@@ -18,7 +19,6 @@ import {
   insertKey,
   type KeyRow,
   mapPage,
-  once,
 } from '@millrace/store';
 import { Controller } from '@nestjs/common';
 
@@ -58,7 +58,7 @@ export class KeysController {
   @Handles(subjects.deleteKey)
   async delete({ orgId, id }: Request<'deleteKey'>): Reply<'deleteKey'> {
     if (!(await deleteKey(this.database, orgId, id))) return notFound('key', id);
-    this.bus.hint({ revokedKey: id });
+    this.bus.notify({ revokedKey: id });
     return ok(null);
   }
 }

@@ -8,7 +8,8 @@ import {
   type Request,
   subjects,
 } from '@millrace/contracts';
-import { answerPing, isoTime } from '@millrace/service';
+import { once } from '@millrace/outbox';
+import { answerPing, isoTime } from '@millrace/platform';
 import {
   Clocks,
   Database,
@@ -16,7 +17,6 @@ import {
   findOrg,
   findPage,
   insertOrg,
-  once,
   type OrgRow,
   type Sql,
 } from '@millrace/store';

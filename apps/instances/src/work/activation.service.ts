@@ -10,14 +10,14 @@ import {
   type Request,
   type Variables,
 } from '@millrace/contracts';
-import { refuseIfHeld } from '@millrace/service';
+import { refuseIfHeld } from '@millrace/event-store';
+import { once } from '@millrace/outbox';
 import {
   Clocks,
   Database,
-  forgetReceipt,
+  deleteIdempotencyRecord,
   holdJob,
   type LockedRow,
-  once,
   releaseLocks,
   setLock,
   type Traced,
@@ -25,8 +25,8 @@ import {
 import { Injectable } from '@nestjs/common';
 import { ProcessCatalog } from '../deployments/process-catalog';
 import { type Activation, JobLocker } from './job-locker';
-import { showJob } from './show-work';
 import { type Described, isMissing, WorkDescriber } from './work-describer';
+import { toJobResponse } from './work-responses';
 
 /** How many jobs an activation looks past, because they are unwanted or cannot be read. */
 const MAX_PASSED_OVER = 1000;
@@ -69,7 +69,7 @@ export class ActivationService {
 
       const { jobs, unsuitable, refusal } = await this.hand(request, rows.value);
       if (jobs.length > 0) return ok(jobs);
-      if (isFirstTry) await forgetReceipt(this.database, caller);
+      if (isFirstTry) await deleteIdempotencyRecord(this.database, caller);
       if (unsuitable.length === 0 && refusal) return refusal;
       passedOver.push(...unsuitable);
     } while (passedOver.length < MAX_PASSED_OVER);
@@ -102,7 +102,7 @@ export class ActivationService {
       });
       return ok(null);
     });
-    if (freed) this.bus.hint({ jobs: [[caller.orgId, freed.topic]] });
+    if (freed) this.bus.notify({ jobs: [[caller.orgId, freed.topic]] });
     return answer;
   }
 
@@ -134,7 +134,7 @@ export class ActivationService {
   private async show(row: LockedRow, work: Described): Promise<LockedJob> {
     const { definition } = await this.catalog.get(row.definition_id);
     return {
-      ...showJob(row, {
+      ...toJobResponse(row, {
         processKey: definition.key,
         instanceId: work.instanceId,
         batch: work.batch,

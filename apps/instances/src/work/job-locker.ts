@@ -1,14 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
 import { only } from '@millrace/bus';
+import { KeyedBatcher, type Waiting } from '@millrace/capacity';
 import { ok, refuse, type Request, type Result } from '@millrace/contracts';
-import { KeyedBatcher, type Waiting } from '@millrace/service';
+import { onceEach } from '@millrace/outbox';
 import {
   Clocks,
   Database,
   findJobsHeldBy,
   type LockedRow,
   lockJobs,
-  onceEach,
   type Sql,
 } from '@millrace/store';
 import { Injectable } from '@nestjs/common';

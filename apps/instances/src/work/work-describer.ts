@@ -1,18 +1,18 @@
-import { Bus, readInstances, sendOrders } from '@millrace/bus';
+import { Bus, readInstances, sendCommands } from '@millrace/bus';
 import {
   type api,
   type BatchWork,
   type Caller,
+  type CommandEnvelope,
   isClusterId,
   notFound,
   ok,
-  type Order,
   type Refusal,
   type Result,
   streamOf,
   type WorkScope,
 } from '@millrace/contracts';
-import { isQuarantined } from '@millrace/service';
+import { isQuarantined } from '@millrace/event-store';
 import type { StreamHead } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 
@@ -77,12 +77,12 @@ export class WorkDescriber {
     ids: string[],
     { isTaking }: DescribeOptions,
   ): Promise<Result<Served>[]> {
-    const orders = ids.filter(isClusterId).map((id): Order => ({
+    const orders = ids.filter(isClusterId).map((id): CommandEnvelope => ({
       caller: { ...caller, once: undefined },
       streamId: streamOf(id),
       command: { type: isTaking ? 'takeJob' : 'describeWork', id },
     }));
-    const answers = await sendOrders(this.bus, orders);
+    const answers = await sendCommands(this.bus, orders);
     return ids.map((id) => {
       if (!isClusterId(id)) return ok({ members: [{ instanceId: streamOf(id), stepId: id }] });
       const answer = answers.shift() ?? notFound('job', id);

@@ -18,8 +18,8 @@ import {
 import { Injectable } from '@nestjs/common';
 import { ProcessCatalog } from '../deployments/process-catalog';
 import { ListedBatches } from './listed-batches';
-import { type Setting, showIncident, showJob, showTask } from './show-work';
 import { WorkDescriber } from './work-describer';
+import { type Setting, toIncidentResponse, toJobResponse, toTaskResponse } from './work-responses';
 
 const OF_INSTANCE = ofStream('row.id', 'CAST(:instance AS text)');
 const OF_MEMBER = `(${OF_INSTANCE} OR row.member_ids @> to_jsonb(CAST(:instance AS text)))`;
@@ -53,7 +53,7 @@ export class WorkLists {
       await findPage(this.database, entities.jobs, search, filter),
       orgId,
       filter,
-      showJob,
+      toJobResponse,
     );
   }
 
@@ -71,7 +71,7 @@ export class WorkLists {
       await findPage(this.database, entities.tasks, search, filter),
       orgId,
       filter,
-      showTask,
+      toTaskResponse,
     );
   }
 
@@ -82,12 +82,15 @@ export class WorkLists {
     if (!described.ok) return described;
     const { definition } = await this.catalog.get(row.definition_id);
     const { batch, variables } = described.value;
-    return ok({ ...showTask(row, { processKey: definition.key, batch }), variables });
+    return ok({ ...toTaskResponse(row, { processKey: definition.key, batch }), variables });
   }
 
   async incidents(orgId: string, filter: api.WaitFilter): Promise<Result<api.List<api.Incident>>> {
     const search = { ...searchFor(orgId, filter, OF_INSTANCE), sizeOf: rowSizes.incidents };
-    return mapPage(await findPage(this.database, entities.incidents, search, filter), showIncident);
+    return mapPage(
+      await findPage(this.database, entities.incidents, search, filter),
+      toIncidentResponse,
+    );
   }
 
   private async show<Row extends JobRow | TaskRow, Item>(

@@ -1,17 +1,18 @@
-import { type api, type Caller, type Notice, ok, type Result } from '@millrace/contracts';
+import { waitAtMost } from '@millrace/capacity';
+import { type api, type Broadcast, type Caller, ok, type Result } from '@millrace/contracts';
 import { audienceOf, withPrevious } from '@millrace/correlation';
-import { newId, Relay, Telemetry, waitAtMost } from '@millrace/service';
+import { once, OutboxDispatcher } from '@millrace/outbox';
+import { newId, Telemetry } from '@millrace/platform';
 import {
-  type Addressed,
-  type Addressee,
+  type BroadcastRecipient,
   Database,
-  insertNotice,
-  once,
+  insertBroadcast,
+  type QueuedBroadcast,
   type Sql,
   swapRecord,
 } from '@millrace/store';
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
-import { NoticeCourier } from './notice-courier';
+import { BroadcastSender } from './broadcast-sender';
 
 /** So many are served before the answer, which makes a small broadcast visible to the next request. */
 const SERVED_AT_ONCE = 250;
@@ -21,14 +22,14 @@ const SERVED_WITHIN_MS = 15_000;
 /** Signals, record changes and e-mails: one commit fixes who gets each, and the relay does the rest. */
 @Injectable()
 export class BroadcastService implements OnApplicationBootstrap, OnModuleDestroy {
-  private readonly relay: Relay<Addressee>;
+  private readonly relay: OutboxDispatcher<BroadcastRecipient>;
 
   constructor(
     private readonly database: Database,
-    courier: NoticeCourier,
+    courier: BroadcastSender,
     telemetry: Telemetry,
   ) {
-    this.relay = new Relay('signals', courier, database, telemetry);
+    this.relay = new OutboxDispatcher('signals', courier, database, telemetry);
   }
 
   onApplicationBootstrap(): void {
@@ -39,13 +40,13 @@ export class BroadcastService implements OnApplicationBootstrap, OnModuleDestroy
     return this.relay.stop();
   }
 
-  async broadcast(caller: Caller, notice: Notice): Promise<Result<api.Broadcast>> {
-    let addressed: Addressed | undefined;
+  async broadcast(caller: Caller, notice: Broadcast): Promise<Result<api.Broadcast>> {
+    let addressed: QueuedBroadcast | undefined;
     const answer = await once(this.database, caller, async (sql) => {
       const id = newId();
       const content = await rememberRecord(sql, caller.orgId, notice);
       const sender = { ...caller, actor: `${caller.actor}/${notice.topic}:${id}` };
-      addressed = await insertNotice(
+      addressed = await insertBroadcast(
         sql,
         sender,
         { id, content, audience: audienceOf(notice) },
@@ -61,14 +62,17 @@ export class BroadcastService implements OnApplicationBootstrap, OnModuleDestroy
   }
 
   /** Those who wait come first: a record's change may end an instance and so allow the next. */
-  private async serve(orgId: string, { subscriberLanes, startLanes }: Addressed): Promise<void> {
+  private async serve(
+    orgId: string,
+    { subscriberLanes, startLanes }: QueuedBroadcast,
+  ): Promise<void> {
     for (const lanes of [subscriberLanes, startLanes]) {
       await this.relay.flush(lanes.map((lane) => ({ lane, orgId })));
     }
   }
 }
 
-async function rememberRecord(sql: Sql, orgId: string, notice: Notice): Promise<Notice> {
+async function rememberRecord(sql: Sql, orgId: string, notice: Broadcast): Promise<Broadcast> {
   if (notice.topic !== 'record') return notice;
   const last = await swapRecord(sql, orgId, notice.target, notice.variables.record ?? null);
   return withPrevious(notice, last);

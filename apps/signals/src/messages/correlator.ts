@@ -1,10 +1,10 @@
-import { Bus, sendOrder } from '@millrace/bus';
+import { Bus, sendCommand } from '@millrace/bus';
 import { ByteBudget, memoryLimits } from '@millrace/capacity';
 import {
-  type InstanceOrder,
+  type CommandReply,
+  type InstanceEnvelope,
   type Message,
   ok,
-  type OrderAnswer,
   refuse,
   type Result,
   streamOf,
@@ -17,7 +17,8 @@ import {
   routeMessage,
   startsOf,
 } from '@millrace/correlation';
-import { newId } from '@millrace/service';
+import { isTransient } from '@millrace/outbox';
+import { newId } from '@millrace/platform';
 import {
   advanceMessage,
   Clocks,
@@ -27,7 +28,6 @@ import {
   findSending,
   findStartEvents,
   findSubscription,
-  isPassing,
   lockStarts,
   type MessageProgress,
   type MessageRow,
@@ -140,7 +140,7 @@ export class Correlator {
     const destination = JSON.parse(row.destination ?? '') as Destination;
     const answer = await this.deliver(row, destination);
     if (!answer) return rowOrLost(await findMessage(this.database, row.id));
-    if (!answer.ok && isPassing(answer)) return answer;
+    if (!answer.ok && isTransient(answer)) return answer;
     if (answer.ok && answer.value.changed) return this.advance(row, done(destination.outcome));
     if (destination.outcome === 'started') return this.advance(row, done('dropped'));
 
@@ -154,14 +154,17 @@ export class Correlator {
   private async deliver(
     row: MessageRow,
     destination: Destination,
-  ): Promise<Result<OrderAnswer> | undefined> {
+  ): Promise<Result<CommandReply> | undefined> {
     const release = await this.contents.reserve(row.bytes, WAIT_FOR_ROOM_MS);
     if (!release)
       return refuse('overloaded', 'OVERLOADED', 'Too many large messages are under way.');
     try {
       const content = row.content ?? (await readContent(this.database, row));
       if (content === undefined) return undefined;
-      return await sendOrder(this.bus, orderFor(row, JSON.parse(content) as Message, destination));
+      return await sendCommand(
+        this.bus,
+        orderFor(row, JSON.parse(content) as Message, destination),
+      );
     } finally {
       release();
     }
@@ -193,7 +196,7 @@ function sending(destination: Destination): MessageProgress {
   return { stage: 'sending', destination: JSON.stringify(destination), outcome: null };
 }
 
-function orderFor(row: MessageRow, message: Message, destination: Destination): InstanceOrder {
+function orderFor(row: MessageRow, message: Message, destination: Destination): InstanceEnvelope {
   const caller = {
     orgId: row.org_id,
     actor: `${row.actor}/message:${row.id}`,

@@ -1,4 +1,5 @@
 import { hash } from 'node:crypto';
+import { KeyedBatcher } from '@millrace/capacity';
 import {
   type api,
   type Caller,
@@ -10,7 +11,8 @@ import {
   type Result,
 } from '@millrace/contracts';
 import { bufferedKeysFor, type Lifetime, lifetimeOf } from '@millrace/correlation';
-import { KeyedBatcher, Loop, newId, Telemetry } from '@millrace/service';
+import { keyReused } from '@millrace/outbox';
+import { Loop, newId, Telemetry } from '@millrace/platform';
 import {
   Clocks,
   Database,
@@ -19,7 +21,6 @@ import {
   findOldestOpen,
   findStrandedMessages,
   insertMessage,
-  keyReused,
   type MessageAddress,
   type MessageRow,
   type NewMessage,

@@ -3,7 +3,7 @@ import type { Effect } from '@millrace/contracts';
 import {
   KEEP_SHARED_VALUE,
   outbox,
-  type ParcelRow,
+  type OutboxRow,
   type SharedValueRow,
   sharedValues,
   type Sql,
@@ -59,7 +59,7 @@ export async function resend(
   }
   const sender = { lane: id, sender: 'instances', org_id: orgId, actor: SALVAGE_ACTOR } as const;
   const prefix = `${id}:salvage-${Date.now()}`;
-  let page: ParcelRow[] = [];
+  let page: OutboxRow[] = [];
   let bytes = 0;
   for (const [index, each] of contents.entries()) {
     const content = JSON.stringify(each);

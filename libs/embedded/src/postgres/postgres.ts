@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { freePort } from '../ports';
-import { isAlive } from '../tether';
+import { isAlive } from '../supervised-process';
 import { answers, readAccess, urlOf, writeAccess } from './access';
 import { initialise, launch } from './programs';
 

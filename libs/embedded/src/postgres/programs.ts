@@ -3,7 +3,7 @@ import { chownSync, mkdirSync, renameSync, rmSync, statSync, writeFileSync } fro
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { Tethered } from '../tether';
+import { SupervisedProcess } from '../supervised-process';
 import { type Access, answers, urlOf, USER } from './access';
 import { isOpenToAll, postgresBinaries } from './binaries';
 
@@ -57,7 +57,7 @@ export async function initialise(
   rmSync(draft, { recursive: true });
 }
 
-export async function launch(data: string, access: Access): Promise<Tethered> {
+export async function launch(data: string, access: Access): Promise<SupervisedProcess> {
   const { program, dataPath, options } = postgresCommand('postgres', data);
   const args = [
     '-D',
@@ -66,7 +66,7 @@ export async function launch(data: string, access: Access): Promise<Tethered> {
     String(access.port),
     ...SETTINGS.flatMap((setting) => ['-c', setting]),
   ];
-  const server = new Tethered(program, args, options);
+  const server = new SupervisedProcess(program, args, options);
   while (!(await answers(urlOf(access)))) {
     if (server.hasExited) throw new Error(`PostgreSQL did not start:\n${server.output.trim()}`);
     if (server.output.includes('password authentication failed')) {

@@ -1,6 +1,6 @@
 import { ok, type Resource, type Result, streamOf } from '@millrace/contracts';
 import { describeInstance } from '@millrace/engine';
-import { Runtime } from '@millrace/runtime';
+import { MemoryHost } from '@millrace/memory-host';
 import { addDuration, parseDuration, parseInstant } from '@millrace/schedule';
 import {
   type ClusterView,
@@ -10,9 +10,9 @@ import {
   type HistoryEntry,
   type InstanceRef,
   type InstanceView,
-  unwrap,
   type OpenDriver,
   StepFailure,
+  unwrap,
   type WorkRef,
 } from '../driver';
 import type { StepOf, Values } from '../format';
@@ -20,10 +20,10 @@ import { toApiValues, toStoredValues } from '../values';
 
 /** Each scenario gets a runtime of its own. */
 export const inMemory: OpenDriver = (now) =>
-  new MemoryDriver(new Runtime({ now: unwrap(parseInstant(now)) }));
+  new MemoryDriver(new MemoryHost({ now: unwrap(parseInstant(now)) }));
 
 class MemoryDriver implements Driver {
-  constructor(private readonly runtime: Runtime) {}
+  constructor(private readonly runtime: MemoryHost) {}
 
   deploy(resources: Resource[]): Result<Deployed[]> {
     const deployed = this.runtime.deploy(resources);

@@ -1,14 +1,14 @@
-import type { Runtime } from '@millrace/runtime';
+import type { MemoryHost } from '@millrace/memory-host';
 import type { ElementPlan } from '../plan/plan';
-import { SECOND } from '../time/units';
 import { dutyBetween } from '../time/duty';
 import type { Timetable } from '../time/timetable';
-import type { Recorder } from './recorder';
+import { SECOND } from '../time/units';
 import type { Pool } from './pool';
+import type { Recorder } from './recorder';
 import type { RunEnd } from './records';
 
 /** Where the tokens of unfinished instances are. */
-export function remainingTokens(runtime: Runtime, recorder: Recorder): RunEnd['leftAt'] {
+export function remainingTokens(runtime: MemoryHost, recorder: Recorder): RunEnd['leftAt'] {
   const counts = new Map<ElementPlan, number>();
   for (const { id, process } of recorder.traces.values()) {
     for (const token of runtime.instances.get(id)?.state.tokens.values() ?? []) {

@@ -1,16 +1,16 @@
 import type { ExpressionScope } from '@millrace/bpmn';
 import { streamOf, type SubscriptionWait } from '@millrace/contracts';
-import type { Runtime } from '@millrace/runtime';
+import type { MemoryHost } from '@millrace/memory-host';
 import { nextOccurrence } from '@millrace/schedule';
 import { RunFault } from '../findings';
+import type { DecisionSource } from '../plan/expression-hooks';
 import type { ElementPlan } from '../plan/plan';
 import type { Branch, Split } from '../plan/splits';
-import type { DecisionSource } from '../plan/expression-hooks';
-import type { RandomStreams, Drawn, FieldValue } from '../random/random-streams';
+import type { Drawn, FieldValue, RandomStreams } from '../random/random-streams';
 import { pick, totalWeight } from '../random/weights';
 import type { Field } from '../settings/settings';
-import type { EventQueue } from './event-queue';
 import type { ClusterTracker } from './cluster-tracker';
+import type { EventQueue } from './event-queue';
 import type { Visit } from './trace';
 
 /** After this many gaps of 0 in a row, a series of boundary events is taken to draw only 0. */
@@ -19,7 +19,7 @@ const MAX_EMPTY_GAPS = 1000;
 /** Draws what the environment decides in production: flows, data, and when events occur. */
 export class RandomDecisions implements DecisionSource {
   constructor(
-    private readonly runtime: Runtime,
+    private readonly runtime: MemoryHost,
     private readonly eventQueue: EventQueue,
     private readonly random: RandomStreams,
     private readonly trackedClusters: ClusterTracker,

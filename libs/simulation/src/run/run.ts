@@ -1,18 +1,18 @@
 import type { ClusterEvent } from '@millrace/batch';
 import { type Effect, isClusterId, ok, type Outcome, type Result } from '@millrace/contracts';
 import type { InstanceEvent } from '@millrace/engine';
-import { Runtime } from '@millrace/runtime';
+import { MemoryHost } from '@millrace/memory-host';
 import { refusalOf, RunFault } from '../findings';
 import type { ElementPlan, Plan, ProcessPlan } from '../plan/plan';
 import { RandomStreams } from '../random/random-streams';
 import { LAST_INSTANT } from '../time/units';
-import { EventQueue } from './event-queue';
-import { RandomDecisions } from './random-decisions';
 import { ClusterTracker } from './cluster-tracker';
 import { remainingTokens, resourceUse } from './ending';
+import { EventQueue } from './event-queue';
 import { Fifo } from './fifo';
-import { Recorder } from './recorder';
 import { Pool } from './pool';
+import { RandomDecisions } from './random-decisions';
+import { Recorder } from './recorder';
 import type { Observer, RunEnd } from './records';
 import { SimulatedWorkers } from './simulated-workers';
 
@@ -42,7 +42,7 @@ export function runOnce(
 class Run {
   private readonly startsAt: number;
   private readonly endsAt: number;
-  private readonly runtime: Runtime;
+  private readonly runtime: MemoryHost;
   private readonly eventQueue = new EventQueue();
   private readonly pool: Pool;
   private readonly recorder: Recorder;
@@ -61,7 +61,7 @@ class Run {
     this.startsAt = Math.min(...plan.processes.map(({ startsAt }) => startsAt));
     this.endsAt = Math.max(...plan.processes.map(({ endsAt }) => endsAt));
     const listener = (id: string, outcome: Outcome): void => this.onEvents(id, outcome);
-    const runtime = new Runtime({ now: this.startsAt, keepsEnded: false, listener });
+    const runtime = new MemoryHost({ now: this.startsAt, keepsEnded: false, listener });
     const later = (action: () => void): void => this.pending.push(action);
     const observer: Required<Observer> = {
       instance: (record) => observers.forEach((each) => each.instance?.(record)),

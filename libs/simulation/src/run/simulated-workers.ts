@@ -1,15 +1,15 @@
 import { describeWork } from '@millrace/batch';
 import { isClusterId, type JobWait, streamOf } from '@millrace/contracts';
-import type { Runtime } from '@millrace/runtime';
+import type { MemoryHost } from '@millrace/memory-host';
 import type { ElementPlan, Need } from '../plan/plan';
 import type { RandomStreams } from '../random/random-streams';
 import { endOfWork } from '../time/duty';
+import type { ClusterTracker, TrackedCluster } from './cluster-tracker';
 import type { EventQueue } from './event-queue';
-import type { RandomDecisions } from './random-decisions';
-import type { TrackedCluster, ClusterTracker } from './cluster-tracker';
 import { Execution } from './execution';
-import type { Recorder } from './recorder';
 import type { Pool } from './pool';
+import type { RandomDecisions } from './random-decisions';
+import type { Recorder } from './recorder';
 import type { Member } from './resource-members';
 import type { Visit } from './trace';
 
@@ -23,7 +23,7 @@ interface Job {
 }
 
 export interface WorkerContext {
-  runtime: Runtime;
+  runtime: MemoryHost;
   eventQueue: EventQueue;
   random: RandomStreams;
   pool: Pool;

@@ -1,6 +1,6 @@
 import type { Effect } from '@millrace/contracts';
-import { outbox, type ParcelRow } from '../outbox';
-import { type Receipt, receipts } from '../receipts';
+import { type IdempotencyRecord, idempotencyRecords } from '../idempotency-records';
+import { outbox, type OutboxRow } from '../outbox';
 import { KEEP_SHARED_VALUE, type SharedValueRow, sharedValues } from '../shared-values';
 import type { Sql } from '../sql/sql';
 import { Statement, type Table } from '../sql/statement';
@@ -19,8 +19,8 @@ export interface Append {
 /** All that some commands to one stream write. It is stored whole or not at all. */
 export interface StreamChange {
   appends: Append[];
-  parcels: ParcelRow[];
-  receipts: Receipt[];
+  messages: OutboxRow[];
+  idempotencyRecords: IdempotencyRecord[];
   sharedValues: SharedValueRow[];
   snapshot?: Snapshot;
   /** The epochs of the reads that these commands depend on. */
@@ -93,11 +93,11 @@ export async function commit(sql: Sql, changes: readonly StreamChange[]): Promis
     )
     .insert(
       outbox,
-      changes.flatMap((change) => change.parcels),
+      changes.flatMap((change) => change.messages),
     )
     .insert(
-      receipts,
-      changes.flatMap((change) => change.receipts),
+      idempotencyRecords,
+      changes.flatMap((change) => change.idempotencyRecords),
     )
     .insert(
       sharedValues,

@@ -1,0 +1,64 @@
+import { type api, type JobWait, streamOf, type TaskWait } from '@millrace/contracts';
+import { isoTime } from '@millrace/platform';
+import type { IncidentRow, JobRow, TaskRow } from '@millrace/store';
+
+/** What a row does not hold. */
+export interface Setting {
+  processKey: string;
+  instanceId?: string;
+  batch?: api.Job['batch'];
+}
+
+function instanceOf(row: JobRow | TaskRow, setting: Setting): string {
+  return setting.instanceId ?? row.member_ids?.[0] ?? streamOf(row.id);
+}
+
+export function toJobResponse(row: JobRow, setting: Setting): api.Job {
+  const details = JSON.parse(row.details ?? '{}') as Pick<JobWait, 'headers' | 'errorMessage'>;
+  return {
+    id: row.id,
+    topic: row.topic,
+    instance_id: instanceOf(row, setting),
+    definition_id: row.definition_id,
+    process_key: setting.processKey,
+    element_id: row.element_id,
+    headers: details.headers ?? {},
+    retries: row.retries,
+    error_message: details.errorMessage ?? null,
+    failed_at: isoTime(row.failed_at),
+    worker_id: row.worker_id,
+    locked_until: isoTime(row.locked_until),
+    created_at: isoTime(row.created_at),
+    batch: setting.batch,
+  };
+}
+
+export function toTaskResponse(row: TaskRow, setting: Setting): api.Task {
+  const details = JSON.parse(row.details) as Pick<TaskWait, 'name' | 'candidateUsers' | 'headers'>;
+  return {
+    id: row.id,
+    name: details.name,
+    instance_id: instanceOf(row, setting),
+    definition_id: row.definition_id,
+    process_key: setting.processKey,
+    element_id: row.element_id,
+    headers: details.headers ?? {},
+    assignee: row.assignee,
+    candidate_groups: row.candidate_groups,
+    candidate_users: details.candidateUsers,
+    created_at: isoTime(row.created_at),
+    batch: setting.batch,
+  };
+}
+
+export function toIncidentResponse(row: IncidentRow): api.Incident {
+  return {
+    id: row.id,
+    instance_id: streamOf(row.id),
+    definition_id: row.definition_id,
+    element_id: row.element_id,
+    code: row.code,
+    message: JSON.parse(row.message) as string,
+    created_at: isoTime(row.created_at),
+  };
+}

@@ -1,0 +1,4 @@
+export { Catalog, type Deployed } from './catalog';
+export { compilationLimits, compileInSlices, type Sized, withRoomToCompile } from './compilation';
+export { findDefinitions, toDefinitionResponse } from './definitions';
+export { compileStored, UnusableDefinition } from './stored-models';

@@ -1,0 +1,104 @@
+import { z } from 'zod';
+import type { Instance } from './api';
+import { clusterCommand } from './cluster';
+import { binding } from './dispatch';
+import { beginning, instanceCommand, migration } from './instance-commands';
+import type { Variables } from './json';
+
+/** On whose behalf a service is called. */
+export const caller = z.object({
+  orgId: z.string(),
+  /** Who or what caused this, such as `key:ID/worker:packer` or `instance:ID`. */
+  actor: z.string(),
+  requestId: z.string().optional(),
+  /** A call with this id takes effect once. A repeat gets the first answer. */
+  once: z.object({ id: z.string(), fingerprint: z.string().optional() }).optional(),
+  /** The database's epoch when the reason for this call was read. In another, it is not stored. */
+  epoch: z.string().optional(),
+  /** The sender has tried this before, so it may be what ended the receiver's process. */
+  isRedelivery: z.boolean().optional(),
+  /** The W3C trace context of the work that caused this call. */
+  traceparent: z.string().optional(),
+});
+
+const addressed = {
+  caller,
+  streamId: z.string(),
+  /** For a command about a job: who says so. */
+  workerId: z.string().optional(),
+};
+
+export const instanceEnvelope = z.object({
+  ...addressed,
+  command: z.discriminatedUnion('type', [
+    ...instanceCommand.options,
+    z.object({
+      type: z.literal('startProcess'),
+      process: z.union([z.object({ definitionId: z.string() }), binding]),
+      beginning,
+    }),
+    z.object({ type: z.literal('migrate'), migration, dryRun: z.boolean() }),
+  ]),
+  /** Whether the answer is to hold the instance. */
+  show: z.boolean().optional(),
+});
+
+export const clusterEnvelope = z.object({
+  ...addressed,
+  command: z.discriminatedUnion('type', [
+    ...clusterCommand.options,
+    z.object({ type: z.literal('describeWork'), id: z.string() }),
+  ]),
+});
+
+/** Asks for an instance, or with `waitId` for what that job or task sees. */
+export const readRequest = z.object({
+  orgId: z.string(),
+  streamId: z.string(),
+  waitId: z.string().optional(),
+  /** It has no effect: after a failover, one version may stand for two different states. */
+  version: z.number().optional(),
+  /** The hash of the stream's last record, if the sender has just read it. */
+  head: z.string().optional(),
+  /** It is refused with ANSWER_FULL if the answer already holds a page. */
+  isOptional: z.boolean().optional(),
+  /** Asks only whether the instance is busy. */
+  busyOnly: z.boolean().optional(),
+  withLocals: z.boolean().optional(),
+});
+
+export type Caller = z.infer<typeof caller>;
+export type InstanceEnvelope = z.infer<typeof instanceEnvelope>;
+export type ClusterEnvelope = z.infer<typeof clusterEnvelope>;
+export type CommandEnvelope = InstanceEnvelope | ClusterEnvelope;
+export type ReadRequest = z.infer<typeof readRequest>;
+
+/** Who a cluster's job or task is for. */
+export interface BatchWork {
+  id: string;
+  members: { instanceId: string; stepId: string }[];
+  /** Only where members take turns. */
+  turn?: { position: number; size: number };
+}
+
+export interface CommandReply {
+  changed: boolean;
+  instance?: Instance;
+  /** The command has begun work that goes on in slices. */
+  isBusy?: boolean;
+  /** For `takeJob` and `describeWork`. */
+  work?: BatchWork;
+}
+
+export interface WorkScope {
+  businessKey: string | null;
+  variables: Variables;
+  localVariables?: Variables;
+}
+
+export interface ReadReply {
+  instance?: Instance;
+  scope?: WorkScope;
+  /** Whether the instance is between two slices of work. */
+  isBusy?: boolean;
+}

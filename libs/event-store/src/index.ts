@@ -1,0 +1,15 @@
+export { toEventResponses } from './event-responses';
+export { clusterStreams, instanceStreams, type StreamKind, type StreamState } from './kinds';
+export {
+  NotReady,
+  operationFor,
+  type OperationOutcome,
+  type OperationResult,
+  refuseIfHeld,
+} from './operation';
+export { isQuarantined } from './quarantine';
+export { shareCommands } from './shared-values/shared-commands';
+export { MissingSharedValue, SharedValueCache } from './shared-values/shared-value-cache';
+export { ValueCollector } from './shared-values/value-collector';
+export { StreamHost } from './stream-host';
+export { UnreadableStream } from './stream';

@@ -1,0 +1,131 @@
+import {
+  type Dispatch,
+  type Effect,
+  isClusterId,
+  type Outcome,
+  type Result,
+  streamOf,
+  type StreamEvent,
+  type Wait,
+  type WorkCommand,
+} from '@millrace/contracts';
+import { followUp } from '@millrace/engine';
+import { Agenda } from './agenda';
+import { Clusters } from './clusters';
+import { Correlator } from './correlator';
+import { answerDecision } from './decisions';
+import { Instances } from './instances';
+import type { MemoryHostOptions } from './options';
+import { OrderlyPost, type Post } from './post';
+import { Repository } from './repository';
+import { StartEvents } from './start-events';
+import { Subscriptions } from './subscriptions';
+import type { Surroundings } from './surroundings';
+
+/** Holds in memory what the services keep in PostgreSQL, and carries out effects as they do. */
+export class World implements Surroundings {
+  now: number;
+  readonly keepsEnded: boolean;
+  readonly post: Post;
+  readonly agenda = new Agenda();
+  readonly subscriptions = new Subscriptions();
+  /** In order of their opening. */
+  readonly waits = new Map<string, Wait>();
+  readonly histories = new Map<string, StreamEvent[]>();
+  readonly repository = new Repository(() => this.newId());
+  readonly instances = new Instances(this);
+  readonly clusters = new Clusters(this, this.subscriptions);
+  readonly startEvents = new StartEvents(this.agenda, ({ definitionId, elementId }) => {
+    this.instances.start(this.repository.definition(definitionId), { startEventId: elementId });
+  });
+  readonly correlator = new Correlator(this);
+  private serial = 0;
+
+  constructor(private readonly options: MemoryHostOptions) {
+    this.now = options.now;
+    this.keepsEnded = options.keepsEnded ?? true;
+    this.post = options.post ?? new OrderlyPost();
+  }
+
+  newId(): string {
+    return String(++this.serial);
+  }
+
+  work(command: WorkCommand): Result<Outcome> {
+    const id = streamOf(command.id);
+    return (isClusterId(id) ? this.clusters : this.instances).execute(id, command);
+  }
+
+  commit(streamId: string, outcome: Outcome): void {
+    if (this.options.keepsHistory ?? this.keepsEnded) this.record(streamId, outcome.events);
+    for (const effect of outcome.effects) this.carryOut(streamId, effect);
+    this.options.listener?.(streamId, outcome);
+  }
+
+  private record(streamId: string, events: StreamEvent[]): void {
+    const history = this.histories.get(streamId) ?? [];
+    for (const event of events) history.push(event);
+    this.histories.set(streamId, history);
+  }
+
+  private carryOut(streamId: string, effect: Effect): void {
+    switch (effect.type) {
+      case 'open':
+        return this.open(streamId, effect.wait);
+      case 'close':
+        return this.close(effect.id);
+      case 'send':
+        return this.post.add(streamId, () => this.deliver(streamId, effect.dispatch));
+      case 'cluster':
+        return this.clusters.index(streamId, effect.summary);
+    }
+  }
+
+  private open(streamId: string, wait: Wait): void {
+    const replaced = this.waits.get(wait.id);
+    if (replaced?.kind === 'subscription') this.subscriptions.remove(replaced);
+    this.waits.set(wait.id, wait);
+    if (wait.kind === 'timer') {
+      this.agenda.set(wait.id, wait.dueAt, () => this.work({ type: 'fireTimer', id: wait.id }));
+    } else if (wait.kind === 'subscription') {
+      this.subscriptions.add(wait);
+      if (wait.topic !== 'message') return;
+      this.post.add(streamId, () => this.correlator.offerBuffered(wait, this.now));
+    }
+  }
+
+  private close(id: string): void {
+    const wait = this.waits.get(id);
+    this.waits.delete(id);
+    if (wait?.kind === 'timer') this.agenda.cancel(id);
+    else if (wait?.kind === 'subscription') this.subscriptions.remove(wait);
+  }
+
+  private deliver(senderId: string, dispatch: Dispatch): void {
+    const result = this.route(dispatch);
+    const reply = result && followUp(dispatch, result);
+    if (reply) this.instances.execute(senderId, reply);
+  }
+
+  private route(dispatch: Dispatch): Result<unknown> | undefined {
+    switch (dispatch.to) {
+      case 'instance':
+        return this.instances.execute(dispatch.instanceId, dispatch.command);
+      case 'process': {
+        const definition = this.repository.process(dispatch.process);
+        if (!definition.ok) return definition;
+        return this.instances.start(definition.value, dispatch.beginning, dispatch.instanceId);
+      }
+      case 'decision':
+        return answerDecision(this.repository, dispatch, this.now);
+      case 'correlation':
+        return this.correlator.publish(dispatch.message, this.now);
+      case 'everyone':
+        this.correlator.broadcast(dispatch.notice);
+        return undefined;
+      case 'batching':
+        this.clusters.ask(dispatch.request);
+        return undefined;
+    }
+  }
+}

@@ -1,0 +1,109 @@
+import { compileDeployment } from '@millrace/deployment';
+import { describe, expect, it } from 'vitest';
+import { MemoryHost } from '../src';
+import { batch, definitions, element, message, onMessage, onTimer, path, process } from './models';
+import { deployed, START, value, waitsOf } from './support';
+
+const HOUR = 3_600_000;
+const file = (name: string, ...content: string[]) => ({ name, text: definitions(...content) });
+const simple = (key: string, task = 'work') => process(key, element('serviceTask', task));
+const decision = (name: string) => ({
+  name,
+  text: `<definitions xmlns="https://www.omg.org/spec/DMN/20230324/MODEL/" namespace="${name}">
+    <decision id="rate"><literalExpression><text>1</text></literalExpression></decision>
+  </definitions>`,
+});
+
+describe('a deployment', () => {
+  it('tells BPMN from DMN by the content', () => {
+    const compiled = value(compileDeployment([decision('a.bpmn'), file('b.dmn', simple('order'))]));
+    expect(compiled.processes).toMatchObject([{ resource: 'b.dmn' }]);
+    expect(compiled.decisions).toMatchObject([{ resource: 'a.bpmn', key: 'rate' }]);
+  });
+
+  it('is refused with the faults of all its files, and leaves nothing behind', () => {
+    const runtime = new MemoryHost({ now: START });
+    const refused = runtime.deploy([
+      file('a', simple('order')),
+      { name: 'b', text: '<html/>' },
+      file('c', simple('order')),
+      { name: 'd', text: '<unclosed>' },
+      decision('e'),
+      decision('f'),
+      file('g', process('other', path('nowhere', 'else'))),
+    ]);
+    const faults = refused.ok ? [] : refused.problem.faults!;
+    expect([...new Set(faults.map(({ resource }) => resource))]).toEqual(['b', 'c', 'd', 'f', 'g']);
+    expect(runtime.start({ key: 'order' }).ok).toBe(false);
+  });
+
+  it('makes a version only of what has changed, whose start timers count on', () => {
+    const hourly = process('tick', element('startEvent', 's', '', onTimer('R/PT1H', 'timeCycle')));
+    const runtime = new MemoryHost({ now: START });
+    runtime.deploy([file('a', hourly), file('b', simple('order'))]);
+    runtime.advanceTo(START + HOUR / 2);
+    const second = value(runtime.deploy([file('a', hourly), file('b', simple('order', 'other'))]));
+    expect(second.processes.map(({ version }) => version)).toEqual([1, 2]);
+    expect(runtime.nextDueAt).toBe(START + HOUR);
+    runtime.start({ key: 'order', version: 1 });
+    expect(waitsOf(runtime, 'job')).toMatchObject([{ elementId: 'work' }]);
+  });
+});
+
+describe('a message', () => {
+  const receive = element('intermediateCatchEvent', 'receive', '', onMessage('paid'));
+  const content = [message('paid'), process('order', receive)];
+
+  it('is a duplicate while its id is remembered', () => {
+    const runtime = deployed(content);
+    const publish = () => value(runtime.publish({ name: 'paid', messageId: '7' }));
+    expect([publish(), publish()]).toEqual(['dropped', 'duplicate']);
+    runtime.advanceTo(START + 24 * HOUR);
+    expect(publish()).toBe('dropped');
+  });
+
+  it('is used up by the first instance that takes it from the buffer', () => {
+    const runtime = deployed(content);
+    runtime.publish({ name: 'paid', ttl: 'PT1H' });
+    runtime.start({ key: 'order' });
+    runtime.start({ key: 'order' });
+    const states = [...runtime.instances.values()].map(({ state }) => state.status);
+    expect(states).toEqual(['completed', 'active']);
+  });
+});
+
+describe('for a long simulation', () => {
+  it('forgets what has ended, and tells a listener of every event', () => {
+    const content = [process('order', element('serviceTask', 'ship', '', batch(2)))];
+    const play = (runtime: MemoryHost) => {
+      const id = value(runtime.start({ key: 'order' }));
+      runtime.work({ type: 'completeJob', id: waitsOf(runtime, 'job')[0]!.id });
+      return id;
+    };
+    const heard = new Map<string, unknown[]>();
+    const forgetful = deployed(content, {
+      keepsEnded: false,
+      listener: (id, { events }) => heard.set(id, [...(heard.get(id) ?? []), ...events]),
+    });
+    const keeping = deployed(content);
+    const id = play(forgetful);
+    expect(heard.get(id)).toEqual(keeping.history(play(keeping)));
+    expect([forgetful.instances.size, forgetful.clusters.size, forgetful.history(id)]).toEqual([
+      0,
+      0,
+      [],
+    ]);
+  });
+
+  it('fires the one timer that is left among thousands that were cancelled', () => {
+    const runtime = deployed([
+      process('nap', element('intermediateCatchEvent', 'sleep', '', onTimer('PT1H'))),
+    ]);
+    const kept = value(runtime.start({ key: 'nap' }));
+    for (let count = 0; count < 3000; count++) {
+      runtime.command(value(runtime.start({ key: 'nap' })), { type: 'cancel' });
+    }
+    runtime.advanceTo(START + 2 * HOUR);
+    expect(runtime.instances.get(kept)?.state.endedAt).toBe(START + HOUR);
+  });
+});

@@ -1,0 +1,202 @@
+import { type Batch, KeyedBatcher, memoryLimits, waitAtMost } from '@millrace/capacity';
+import type { Caller, ServiceName } from '@millrace/contracts';
+import { logFailure, Loop, type Telemetry } from '@millrace/platform';
+import {
+  claimDueQueues,
+  deleteFromOutbox,
+  measureOutbox,
+  type OutboxQueue,
+  readOutboxPage,
+  type Sql,
+  type StoredOutboxRow,
+} from '@millrace/store';
+
+/** A batch holds the lanes of one org, so a receiver that is slow for one org delays no other. */
+const BATCHING = { concurrency: 8, batchesPerGroup: 3, maxItems: 250 };
+const PAGE = { parcels: 1000, bytes: memoryLimits.page / 2 };
+/** After this long a page starts no more deliveries, and its lanes go back to the queue. */
+const PAGE_MS = 1000;
+/** Beyond this, lanes are left for the sweep, which finds them in the database. */
+const MAX_QUEUED_LANES = 50_000;
+const SWEEP_MS = 1000;
+
+export interface OutboxMessage<Content> {
+  lane: string;
+  caller: Caller;
+  content: Content;
+}
+
+export interface MessageSender<Content> {
+  /**
+   * Neighbours in a lane travel together if they have the same name here, which says that their
+   * receiver keeps their order. A parcel without one travels alone.
+   */
+  groupOf(content: Content): string | undefined;
+  /** Says of each parcel whether its receiver has given a final answer. */
+  deliver(parcels: OutboxMessage<Content>[]): Promise<boolean[]>;
+}
+
+export interface QueueToFlush extends OutboxQueue {
+  /** It belongs to long work, and must not hold up the org's other lanes. */
+  isBacklog?: boolean;
+}
+
+type Loaded<Content> = OutboxMessage<Content> & { row: StoredOutboxRow };
+
+/**
+ * Empties a service's outbox. Any replica may deliver any lane, even at the same time as another:
+ * each goes from the front, and receivers know a repeat, so order holds without a lock.
+ */
+export class OutboxDispatcher<Content> {
+  private readonly sweep: Loop;
+  private isStopping = false;
+  private readonly batcher = new KeyedBatcher<QueueToFlush, undefined>(
+    { ...BATCHING, groupOf: ({ orgId, isBacklog = false }) => `${orgId} ${isBacklog}` },
+    (batch) => this.serve(batch),
+  );
+
+  constructor(
+    private readonly sender: ServiceName,
+    private readonly courier: MessageSender<Content>,
+    private readonly sql: Sql,
+    private readonly telemetry: Telemetry,
+  ) {
+    this.sweep = new Loop(`The sweep of ${sender}`, telemetry.log, () => this.sweepOnce());
+  }
+
+  start(): void {
+    this.telemetry.deliveryLagSeconds.set({ service: this.sender }, 0);
+    this.sweep.start();
+  }
+
+  async stop(): Promise<void> {
+    this.isStopping = true;
+    await this.sweep.stop();
+    await this.batcher.idle();
+  }
+
+  /**
+   * Delivers a page of each of these lanes now, and the rest afterwards. It never fails: what it
+   * cannot deliver is left for the sweep.
+   */
+  async flush(lanes: QueueToFlush[]): Promise<void> {
+    if (this.isStopping || this.batcher.size > MAX_QUEUED_LANES) return;
+    await Promise.all(lanes.map((lane) => this.batcher.add(lane.lane, lane)));
+  }
+
+  wake(): void {
+    this.sweep.wake();
+  }
+
+  private async sweepOnce(): Promise<number> {
+    const until = Date.now() + SWEEP_MS;
+    const hasBacklog = await this.sweepPage();
+    const workOff = async (): Promise<void> => {
+      while (Date.now() < until && !this.isStopping && (await this.sweepPage()));
+    };
+    if (hasBacklog) await Promise.all(Array.from({ length: BATCHING.batchesPerGroup }, workOff));
+    await this.measure();
+    return hasBacklog ? 0 : SWEEP_MS;
+  }
+
+  /** Says whether more lanes may be due. It does not wait long for a slow receiver. */
+  private async sweepPage(): Promise<boolean> {
+    if (this.batcher.size > MAX_QUEUED_LANES) return false;
+    const claimed = await claimDueQueues(this.sql, this.sender, BATCHING.maxItems);
+    const lanes = new Map(claimed.map((lane) => [lane.lane, { ...lane, isBacklog: true }]));
+    await waitAtMost(this.flush([...lanes.values()]), SWEEP_MS);
+    return claimed.length === BATCHING.maxItems;
+  }
+
+  private async measure(): Promise<void> {
+    const { parcels, lagSeconds } = await measureOutbox(this.sql, this.sender);
+    this.telemetry.outboxParcels.set({ service: this.sender }, parcels);
+    this.telemetry.deliveryLagSeconds.set({ service: this.sender }, lagSeconds);
+  }
+
+  private async serve(batch: Batch<QueueToFlush, undefined>): Promise<void> {
+    const unfinished = await this.deliverPage([...batch.keys()]).catch((error: unknown) => {
+      logFailure(this.telemetry.log, error, 'A delivery failed, and will be tried again');
+      return new Set<string>();
+    });
+    for (const [lane, askers] of batch) {
+      const asked = askers[0]?.item;
+      if (asked && unfinished.has(lane)) void this.flush([{ ...asked, isBacklog: true }]);
+      for (const asker of askers) asker.resolve(undefined);
+    }
+  }
+
+  /** Gives the lanes that hold more parcels and are worth another page. */
+  private async deliverPage(lanes: string[]): Promise<Set<string>> {
+    if (this.isStopping) return new Set();
+    const { parcels, unfinished } = await readOutboxPage(this.sql, lanes, PAGE);
+    const queues = new Map<string, Loaded<Content>[]>();
+    const blocked = new Set<string>();
+    for (const row of parcels) {
+      const parcel = blocked.has(row.lane) ? undefined : this.load(row);
+      const queue = queues.get(row.lane) ?? [];
+      if (parcel) queue.push(parcel);
+      else blocked.add(row.lane);
+      queues.set(row.lane, queue);
+    }
+
+    const delivered = await this.deliverInOrder(queues, blocked);
+    await deleteFromOutbox(this.sql, delivered);
+    this.telemetry.deliveries.inc({ service: this.sender }, delivered.length);
+    for (const [lane, queue] of queues) if (queue.length > 0) unfinished.add(lane);
+    // A receiver that took a part may only have run out of room, so it is asked again at once.
+    const advanced = new Set(delivered.map((parcel) => parcel.lane));
+    for (const lane of blocked) {
+      if (advanced.has(lane)) unfinished.add(lane);
+      else unfinished.delete(lane);
+    }
+    return unfinished;
+  }
+
+  /** A lane whose parcel is not taken stops there, and is added to `blocked`. */
+  private async deliverInOrder(
+    queues: Map<string, Loaded<Content>[]>,
+    blocked: Set<string>,
+  ): Promise<StoredOutboxRow[]> {
+    const delivered: StoredOutboxRow[] = [];
+    const until = Date.now() + PAGE_MS;
+    do {
+      const fronts = [...queues.values()].flatMap((queue) => this.takeConvoy(queue));
+      if (fronts.length === 0) break;
+      const taken = await this.courier.deliver(fronts);
+      fronts.forEach((parcel, index) => {
+        if (taken[index]) return void delivered.push(parcel.row);
+        blocked.add(parcel.lane);
+        queues.delete(parcel.lane);
+      });
+    } while (Date.now() < until);
+    return delivered;
+  }
+
+  private takeConvoy(queue: Loaded<Content>[]): Loaded<Content>[] {
+    const convoy = queue[0] && this.courier.groupOf(queue[0].content);
+    if (convoy === undefined) return queue.splice(0, 1);
+    const end = queue.findIndex((parcel) => this.courier.groupOf(parcel.content) !== convoy);
+    return queue.splice(0, end < 0 ? queue.length : end);
+  }
+
+  /** A damaged row stops its own lane, and no other. */
+  private load(row: StoredOutboxRow): Loaded<Content> | undefined {
+    const caller: Caller = {
+      orgId: row.org_id,
+      actor: row.actor,
+      requestId: row.request_id ?? undefined,
+      traceparent: row.traceparent ?? undefined,
+      once: { id: row.id },
+      epoch: row.epoch,
+      isRedelivery: row.is_overdue || undefined,
+    };
+    try {
+      return { row, lane: row.lane, caller, content: JSON.parse(row.content) as Content };
+    } catch {
+      const place = { lane: row.lane, id: row.id };
+      this.telemetry.log.error(place, 'A row of the outbox is not JSON. Repair or delete it');
+      return undefined;
+    }
+  }
+}

@@ -1,0 +1,114 @@
+import type { Caller, Json, Broadcast, Target } from '@millrace/contracts';
+import type { Audience, StartEventRef } from '@millrace/correlation';
+import { outbox } from './outbox';
+import type { Sql } from './sql/sql';
+import { Statement } from './sql/statement';
+import { findStartEvents, SELECTED } from './subscriptions';
+
+/** The content of a broadcast's parcel. The notice itself is stored once, for all of them. */
+export type BroadcastRecipient =
+  | { to: 'subscriber'; noticeId: string; instanceId: string; subscriptionIds: string[] }
+  | ({ to: 'startEvent'; noticeId: string } & StartEventRef);
+
+export interface StoredBroadcast {
+  id: string;
+  recipients: number;
+  content: string;
+}
+
+export interface QueuedBroadcast {
+  recipients: number;
+  /** Those of the first subscribers, up to the number asked for. */
+  subscriberLanes: string[];
+  startLanes: string[];
+}
+
+/** Fixes the recipients and queues a parcel for each. The subscriptions never leave the database. */
+export async function insertBroadcast(
+  sql: Sql,
+  { orgId, actor, requestId, traceparent }: Caller,
+  notice: { id: string; content: Broadcast; audience: Audience },
+  maxLanes: number,
+): Promise<QueuedBroadcast> {
+  const { id, audience } = notice;
+  const { topic, name, keys } = audience.waiting ?? {};
+  const [waiting] = await sql.query<{ total: number; lanes: string[] | null }>(
+    `WITH queued AS (
+       INSERT INTO outbox (lane, sender, id, org_id, actor, request_id, retry_at, traceparent, content)
+       SELECT 'to:' || instance_id, 'signals', $6 || ':' || instance_id, $1, $7, $8, now(), $10,
+         json_build_object('to', 'subscriber', 'noticeId', $6::text, 'instanceId', instance_id,
+           'subscriptionIds', json_agg(id ORDER BY seq))
+       FROM (SELECT id, seq, split_part(id, '.', 1) AS instance_id
+         FROM subscriptions WHERE ${SELECTED}) AS waiting
+       WHERE instance_id <> $5 GROUP BY instance_id ORDER BY min(seq)
+       RETURNING lane)
+     SELECT count(*) AS total, (array_agg(lane))[1:$9] AS lanes FROM queued`,
+    [
+      orgId,
+      topic,
+      name,
+      keys,
+      audience.exceptInstance ?? '',
+      id,
+      actor,
+      requestId,
+      maxLanes,
+      traceparent,
+    ],
+  );
+
+  const starts = audience.starts ? await findStartEvents(sql, orgId, audience.starts) : [];
+  const parcels = starts.map((start, index) => ({
+    lane: `start:${start.definitionId}`,
+    sender: 'signals' as const,
+    id: `${id}:${index}`,
+    org_id: orgId,
+    actor,
+    request_id: requestId ?? null,
+    traceparent,
+    content: JSON.stringify({
+      to: 'startEvent',
+      noticeId: id,
+      ...start,
+    } satisfies BroadcastRecipient),
+  }));
+  await new Statement().insert(outbox, parcels).run(sql);
+
+  const recipients = (waiting?.total ?? 0) + starts.length;
+  if (recipients > 0) {
+    const content = JSON.stringify(notice.content);
+    await sql.query('INSERT INTO notices VALUES ($1, $2, $3)', [id, recipients, content]);
+  }
+  const startLanes = parcels.map((parcel) => parcel.lane);
+  return { recipients, subscriberLanes: waiting?.lanes ?? [], startLanes };
+}
+
+export async function findBroadcast(sql: Sql, id: string): Promise<StoredBroadcast | undefined> {
+  const [notice] = await sql.query<StoredBroadcast>('SELECT * FROM notices WHERE id = $1', [id]);
+  return notice;
+}
+
+export async function deleteDeliveredBroadcasts(sql: Sql): Promise<void> {
+  await sql.query(
+    `DELETE FROM notices WHERE NOT EXISTS (SELECT FROM outbox
+       WHERE sender = 'signals' AND split_part(outbox.id, ':', 1) = notices.id)`,
+  );
+}
+
+/** Keeps a record's data, and gives what it was before. */
+export async function swapRecord(
+  sql: Sql,
+  orgId: string,
+  target: Target,
+  data: Json,
+): Promise<Json> {
+  const key = [orgId, target.type, target.id];
+  const [held] = await sql.query<{ data: string }>(
+    `INSERT INTO records VALUES ($1, $2, $3, 'null')
+     ON CONFLICT (org_id, type, id) DO UPDATE SET data = records.data RETURNING data`,
+    key,
+  );
+  const text = 'UPDATE records SET data = $4 WHERE org_id = $1 AND type = $2 AND id = $3';
+  await sql.query(text, [...key, JSON.stringify(data)]);
+  return JSON.parse(held?.data ?? 'null') as Json;
+}
