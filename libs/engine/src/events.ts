@@ -18,7 +18,6 @@ import type {
   Variables,
 } from '@millrace/contracts';
 import type { Schedule } from '@millrace/schedule';
-import type { CURRENT_VERSIONS } from './event-versions';
 
 /** The stage that a token has reached at its element. After an incident, it continues there. */
 export type Stage =
@@ -294,6 +293,72 @@ export type EventFields = InstanceEventFields &
 export type EventData = {
   [Type in keyof EventFields]: { type: Type } & EventFields[Type];
 }[keyof EventFields];
+
+/** The version in which each event type is written. Earlier shapes are in `OldEventFields`. */
+export const CURRENT_VERSIONS = {
+  InstanceStarted: 1,
+  InstanceSuspended: 1,
+  CommandDeferred: 1,
+  InstanceResumed: 1,
+  InstanceCompleted: 1,
+  InstanceTerminated: 1,
+  InstanceCancelled: 1,
+  InstanceFailed: 1,
+  InstanceMigrated: 1,
+  VariablesSet: 1,
+  RecordsRequested: 1,
+  RecordsListed: 1,
+  ElementEntered: 1,
+  ElementCompleted: 1,
+  ElementInterrupted: 1,
+  LoopEntered: 1,
+  LoopPlanned: 1,
+  LoopCompleted: 1,
+  TokenHeld: 1,
+  TokensMerged: 1,
+  ComplexGatewayFired: 1,
+  ComplexGatewayReset: 1,
+  ActivitiesChosen: 1,
+  ScopeInterrupted: 1,
+  CompensationStarted: 1,
+  CompensationFinished: 1,
+  ErrorThrown: 1,
+  ErrorCaught: 1,
+  EscalationThrown: 1,
+  EscalationCaught: 1,
+  EmailSent: 1,
+  JobCreated: 1,
+  JobFailed: 1,
+  TaskCreated: 1,
+  TaskAssigned: 1,
+  TimerSet: 1,
+  TimerFired: 1,
+  SubscriptionOpened: 1,
+  SubscriptionTriggered: 1,
+  ConditionWatched: 1,
+  ConditionChanged: 1,
+  WaitClosed: 1,
+  IncidentRaised: 1,
+  IncidentResolved: 1,
+  SignalThrown: 1,
+  MessagePublished: 1,
+  ProcessCalled: 1,
+  CallEnded: 1,
+  EscalationPassedUp: 1,
+  EscalationAnswered: 1,
+  DecisionRequested: 1,
+  DecisionEvaluated: 1,
+  BatchArrived: 1,
+  BatchJoined: 1,
+  BatchReleased: 1,
+  BatchStepReached: 1,
+  BatchStepEnded: 1,
+  BatchRested: 1,
+  BatchFinished: 1,
+  BatchLeft: 1,
+  WorkPostponed: 1,
+  WorkFinished: 1,
+} as const;
 
 /**
  * Released shapes that a later version has replaced, by type and version, for example

@@ -3,7 +3,7 @@ import { expect, it } from 'vitest';
 import { evolve, initialState, toSnapshot } from '../src';
 import { decideIn } from '../src/commands/decide';
 import { ENGINE } from '../src/commands/engine';
-import { CURRENT_VERSIONS } from '../src/event-versions';
+import { CURRENT_VERSIONS } from '../src/events';
 import { CURRENT_APPLIERS, fold } from '../src/state/evolve';
 import { Step } from '../src/step/step';
 import { NOW, started } from './support/instance';

@@ -1,7 +1,6 @@
 import { VersionTable } from '@millrace/batch';
 import type { Effect, StreamEvent } from '@millrace/contracts';
-import { CURRENT_VERSIONS } from '../event-versions';
-import type { EventFields, OldEventFields } from '../events';
+import { CURRENT_VERSIONS, type EventFields, type OldEventFields } from '../events';
 import type { Applier, Appliers, Effects, OldAppliers } from './applier';
 import { dispatchAppliers } from './appliers/dispatch';
 import { instanceAppliers } from './appliers/instance';
