@@ -26,7 +26,17 @@ const depConstraints = [
   { sourceTag: 'layer:test', onlyDependOnLibsWithTags: ['*'] },
 ];
 
-const HOSTED = ['gateway', 'instances', 'timers', 'signals', 'decisions', 'batching', 'connectors'];
+const HOSTED = [
+  'gateway',
+  'identity',
+  'history',
+  'instances',
+  'timers',
+  'signals',
+  'decisions',
+  'batching',
+  'connectors',
+];
 
 const boundaries = (files, allow = []) => ({
   files: [files],

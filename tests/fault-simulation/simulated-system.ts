@@ -1,10 +1,12 @@
 import { resolve } from 'node:path';
 import { BatchingModule } from '@millrace/batching';
 import { Bus, MemoryTransport } from '@millrace/bus';
-import { serviceNames } from '@millrace/contracts';
+import { serviceNames, servicesWithInstances } from '@millrace/contracts';
 import { DecisionsModule } from '@millrace/decisions';
 import { freePort } from '@millrace/embedded';
 import { GatewaySettings, startGateway } from '@millrace/gateway';
+import { HistoryModule } from '@millrace/history';
+import { IdentityModule } from '@millrace/identity';
 import { InstancesModule } from '@millrace/instances';
 import { type Running, Settings, startService, Telemetry } from '@millrace/platform';
 import { SignalsModule } from '@millrace/signals';
@@ -18,6 +20,8 @@ const REPLICAS = 3;
 const GATEWAYS = 2;
 
 const modules = {
+  identity: IdentityModule,
+  history: HistoryModule,
   instances: InstancesModule,
   decisions: DecisionsModule,
   batching: BatchingModule,
@@ -28,7 +32,7 @@ const modules = {
 /** One for all replicas, because each one would watch this process until it ends. */
 const telemetry = new Telemetry(process.env.SIMULATION_LOG ?? 'silent');
 
-/** All five services, with a bus, a pool and caches of their own, as one process has them. */
+/** All the services, with a bus, a pool and caches of their own, as one process has them. */
 class Replica implements Crashable {
   hasCrashed = false;
   private signalCrash?: () => void;
@@ -49,7 +53,7 @@ class Replica implements Crashable {
     const platform = { bus, database, telemetry, settings: new Settings() };
     const services: Running[] = [];
     try {
-      for (const name of serviceNames) {
+      for (const name of [...servicesWithInstances, ...serviceNames]) {
         services.push(await startService(name, modules[name], platform));
       }
       addCrashPoints(database, this, plan);

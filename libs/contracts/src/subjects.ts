@@ -14,8 +14,16 @@ import type { Variables } from './json';
 import type { Result } from './problem';
 import { storedVariables } from './work-commands';
 
+/** The services that a complete installation starts beside the gateway. */
 export const serviceNames = ['instances', 'timers', 'signals', 'decisions', 'batching'] as const;
-export type ServiceName = (typeof serviceNames)[number];
+
+/**
+ * These were part of the instances service in 0.1.0. Each can run alone, but `serve instances`
+ * starts them too, and their subjects still begin with `millrace.instances`.
+ */
+export const servicesWithInstances = ['identity', 'history'] as const;
+
+export type ServiceName = (typeof serviceNames)[number] | (typeof servicesWithInstances)[number];
 
 /** A request that a service answers with a `Result<Reply>`. */
 export interface Subject<Request, Reply> {
@@ -36,7 +44,8 @@ function subject<Request>(
   action: string,
   schema: z.ZodType<Request>,
 ): Declared<Request> {
-  return { gives: () => ({ service, name: `millrace.${service}.${action}`, schema }) };
+  const prefix = servicesWithInstances.some((name) => name === service) ? 'instances' : service;
+  return { gives: () => ({ service, name: `millrace.${prefix}.${action}`, schema }) };
 }
 
 const nothing = z.object({});
@@ -64,19 +73,19 @@ export interface LockedJob extends api.ActivatedJob {
 
 const orgs = {
   createOrg: subject(
-    'instances',
+    'identity',
     'orgs.create',
     write.extend({ id: z.string(), name: z.string(), clock: z.number().optional() }),
   ).gives<api.Org>(),
-  getOrg: subject('instances', 'orgs.get', inOrg).gives<api.Org>(),
+  getOrg: subject('identity', 'orgs.get', inOrg).gives<api.Org>(),
   listOrgs: subject(
-    'instances',
+    'identity',
     'orgs.list',
     z.object({ only: z.string().optional(), page: api.page }),
   ).gives<api.List<api.Org>>(),
   /** `sealed` is the secret in a form that only the same request can open again. */
   createKey: subject(
-    'instances',
+    'identity',
     'keys.create',
     write.extend({
       role: api.role,
@@ -85,11 +94,11 @@ const orgs = {
       sealed: z.string(),
     }),
   ).gives<api.ApiKey & { sealed: string }>(),
-  findKey: subject('instances', 'keys.find', z.object({ hash: z.string() })).gives<api.ApiKey>(),
-  listKeys: subject('instances', 'keys.list', inOrg.extend({ page: api.page })).gives<
+  findKey: subject('identity', 'keys.find', z.object({ hash: z.string() })).gives<api.ApiKey>(),
+  listKeys: subject('identity', 'keys.list', inOrg.extend({ page: api.page })).gives<
     api.List<api.ApiKey>
   >(),
-  deleteKey: subject('instances', 'keys.delete', byId).gives<null>(),
+  deleteKey: subject('identity', 'keys.delete', byId).gives<null>(),
 };
 
 const definitions = {
@@ -128,7 +137,7 @@ export type ExportPosition = z.infer<typeof exportPosition>;
 const instances = {
   /** The next piece of the traces of an XES log. */
   exportTraces: subject(
-    'instances',
+    'history',
     'export',
     inOrg.extend({ filter: api.exportFilter, position: exportPosition }),
   ).gives<{ xml: string; next: ExportPosition | null }>(),

@@ -1,5 +1,7 @@
 /** What `serve` can run, in the order of starting. They stop in the reverse order. */
 export const parts = [
+  'identity',
+  'history',
   'instances',
   'decisions',
   'batching',

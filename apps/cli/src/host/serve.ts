@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Bus } from '@millrace/bus';
-import { type ServiceName, serviceNames } from '@millrace/contracts';
+import { type ServiceName, serviceNames, servicesWithInstances } from '@millrace/contracts';
 import {
   type Platform,
   type Running,
@@ -24,6 +24,8 @@ import { welcome } from './welcome';
 
 /** A process loads the code of its own services alone. */
 const modules: Record<ServiceName, () => Promise<Type>> = {
+  identity: async () => (await import('@millrace/identity')).IdentityModule,
+  history: async () => (await import('@millrace/history')).HistoryModule,
   instances: async () => (await import('@millrace/instances')).InstancesModule,
   decisions: async () => (await import('@millrace/decisions')).DecisionsModule,
   batching: async () => (await import('@millrace/batching')).BatchingModule,
@@ -32,7 +34,8 @@ const modules: Record<ServiceName, () => Promise<Type>> = {
 };
 
 export async function runServe(chosen: Part[], options: HostOptions): Promise<void> {
-  const runs = (part: Part): boolean => chosen.length === 0 || chosen.includes(part);
+  const wanted = chosen.includes('instances') ? [...chosen, ...servicesWithInstances] : chosen;
+  const runs = (part: Part): boolean => wanted.length === 0 || wanted.includes(part);
   const services = parts.filter((part): part is ServiceName => part in modules && runs(part));
   const needsOthers = runs('gateway') ? !runs('instances') : services.length > 0;
   if (needsOthers && !options.nats) {

@@ -1,5 +1,5 @@
 import { only } from '@millrace/bus';
-import { findDefinitions, toDefinitionResponse } from '@millrace/catalog';
+import { findDefinitions, ProcessCatalog, toDefinitionResponse } from '@millrace/catalog';
 import { type api, ok, type Result } from '@millrace/contracts';
 import { isoTime } from '@millrace/platform';
 import {
@@ -14,7 +14,6 @@ import {
   sumOf,
 } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
-import { ProcessCatalog } from './process-catalog';
 
 @Injectable()
 export class ProcessesService {

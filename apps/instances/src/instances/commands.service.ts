@@ -1,5 +1,5 @@
 import type { Process } from '@millrace/bpmn';
-import { type Deployed, UnusableDefinition } from '@millrace/catalog';
+import { type Deployed, ProcessCatalog, UnusableDefinition } from '@millrace/catalog';
 import {
   type CommandReply,
   type InstanceEnvelope,
@@ -13,7 +13,6 @@ import { refusalFor, Telemetry } from '@millrace/platform';
 import { Database, type InEpoch } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 import { DecisionRequests } from '../decisions/decision-requests';
-import { ProcessCatalog } from '../deployments/process-catalog';
 import { AnswerBudget } from './answer-budget';
 import { HistoryService } from './history.service';
 import { type CommandServices, InstanceCommand, type StoredAnswer } from './instance-command';

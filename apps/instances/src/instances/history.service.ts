@@ -1,4 +1,4 @@
-import { UnusableDefinition } from '@millrace/catalog';
+import { ProcessCatalog, UnusableDefinition } from '@millrace/catalog';
 import { type api, isClusterId, notFound, ok, refuse, type Result } from '@millrace/contracts';
 import { toEventResponses } from '@millrace/event-store';
 import {
@@ -11,7 +11,6 @@ import {
   type VersionRange,
 } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
-import { ProcessCatalog } from '../deployments/process-catalog';
 import { toInstanceResponse } from './instance-response';
 import { historyUnreadable, replayToVersion } from './replay-to-version';
 

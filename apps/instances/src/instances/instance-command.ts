@@ -1,5 +1,5 @@
 import type { Process } from '@millrace/bpmn';
-import type { Deployed } from '@millrace/catalog';
+import type { Deployed, ProcessCatalog } from '@millrace/catalog';
 import {
   type CommandReply,
   type Context,
@@ -15,7 +15,6 @@ import { copyState, decide, decideMigration, type InstanceState, isBusy } from '
 import { NotReady, type OperationOutcome, type OperationResult } from '@millrace/event-store';
 import { hasActiveInstance, type Sql } from '@millrace/store';
 import type { DecisionRequests } from '../decisions/decision-requests';
-import type { ProcessCatalog } from '../deployments/process-catalog';
 import type { AnswerBudget } from './answer-budget';
 import { sizeOfInstanceResponse, toInstanceResponse } from './instance-response';
 import { OperationModels } from './operation-models';

@@ -1,8 +1,7 @@
 import type { Process } from '@millrace/bpmn';
-import { UnusableDefinition } from '@millrace/catalog';
+import { type ProcessCatalog, UnusableDefinition } from '@millrace/catalog';
 import type { InstanceState } from '@millrace/engine';
 import { NotReady, UnreadableStream } from '@millrace/event-store';
-import type { ProcessCatalog } from '../deployments/process-catalog';
 
 /** Finds the processes that one turn needs. A batch does not wait while one of them is compiled. */
 export class OperationModels {

@@ -1,5 +1,6 @@
 import { Bus, readInstances } from '@millrace/bus';
 import { memoryLimits } from '@millrace/capacity';
+import { ProcessCatalog } from '@millrace/catalog';
 import {
   type api,
   notFound,
@@ -29,7 +30,6 @@ import {
   sumOf,
 } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
-import { ProcessCatalog } from '../deployments/process-catalog';
 import { AnswerBudget } from './answer-budget';
 import { InstanceHost } from './instance-host';
 import { sizeOfInstanceResponse, toInstanceResponse } from './instance-response';

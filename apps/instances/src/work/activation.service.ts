@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Bus } from '@millrace/bus';
+import { ProcessCatalog } from '@millrace/catalog';
 import {
   type LockedJob,
   notFound,
@@ -23,7 +24,6 @@ import {
   type Traced,
 } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
-import { ProcessCatalog } from '../deployments/process-catalog';
 import { type Activation, JobLocker } from './job-locker';
 import { type Described, isMissing, WorkDescriber } from './work-describer';
 import { toJobResponse } from './work-responses';

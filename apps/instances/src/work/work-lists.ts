@@ -1,4 +1,5 @@
 import { only } from '@millrace/bus';
+import { ProcessCatalog } from '@millrace/catalog';
 import { type api, notFound, ok, type Result } from '@millrace/contracts';
 import {
   cursorAfter,
@@ -16,7 +17,6 @@ import {
   type WaitRow,
 } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
-import { ProcessCatalog } from '../deployments/process-catalog';
 import { ListedBatches } from './listed-batches';
 import { WorkDescriber } from './work-describer';
 import { type Setting, toIncidentResponse, toJobResponse, toTaskResponse } from './work-responses';

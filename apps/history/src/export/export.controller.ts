@@ -1,5 +1,6 @@
 import { Handles } from '@millrace/bus';
 import { TimeSlice } from '@millrace/capacity';
+import { ProcessCatalog } from '@millrace/catalog';
 import {
   type ExportPosition,
   notFound,
@@ -18,7 +19,6 @@ import {
 } from '@millrace/store';
 import { XES_TRACE_END, xesEvents, xesTraceStart } from '@millrace/xes';
 import { Controller } from '@nestjs/common';
-import { ProcessCatalog } from '../deployments/process-catalog';
 import { type TracePiece, TraceReader } from './trace-reader';
 
 const INSTANCES_AT_ONCE = 100;

@@ -9,7 +9,7 @@ import {
   subjects,
 } from '@millrace/contracts';
 import { once } from '@millrace/outbox';
-import { answerPing, isoTime } from '@millrace/platform';
+import { isoTime } from '@millrace/platform';
 import {
   Clocks,
   Database,
@@ -28,11 +28,6 @@ export class OrgsController {
     private readonly database: Database,
     private readonly clocks: Clocks,
   ) {}
-
-  @Handles(subjects.ping)
-  ping(): Reply<'ping'> {
-    return answerPing(this.database);
-  }
 
   @Handles(subjects.createOrg)
   create({ caller, id, name, clock }: Request<'createOrg'>): Reply<'createOrg'> {

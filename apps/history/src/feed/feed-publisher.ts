@@ -56,7 +56,7 @@ export class FeedPublisher implements OnApplicationBootstrap, OnModuleDestroy {
 
   private async feed(stream: FeedStream): Promise<number> {
     if (!this.bus.transport.isConnected) return this.wait('NATS is not connected');
-    if (this.bus.replicas.shareOf('instances').index !== 0) {
+    if (this.bus.replicas.shareOf('history').index !== 0) {
       this.cursor = undefined;
       this.progress.confirm();
       this.setLag(0);
@@ -124,6 +124,7 @@ export class FeedPublisher implements OnApplicationBootstrap, OnModuleDestroy {
   }
 
   private setLag(seconds: number): void {
+    // The label is the one that 0.1.0 released, which dashboards and alerts may select.
     this.telemetry.feedLagSeconds.set({ service: 'instances' }, seconds);
   }
 }

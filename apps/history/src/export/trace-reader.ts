@@ -1,5 +1,5 @@
 import { memoryLimits, type TimeSlice } from '@millrace/capacity';
-import { UnusableDefinition } from '@millrace/catalog';
+import { type ProcessCatalog, UnusableDefinition } from '@millrace/catalog';
 import type { ExportPosition } from '@millrace/contracts';
 import type { InstanceEvent } from '@millrace/engine';
 import {
@@ -15,7 +15,6 @@ import {
   type Sql,
 } from '@millrace/store';
 import { xesEvents } from '@millrace/xes';
-import type { ProcessCatalog } from '../deployments/process-catalog';
 import { LiveTrace } from './live-trace';
 
 const EVENTS_AT_ONCE = 20_000;
