@@ -65,10 +65,10 @@ export class BusServer extends Server implements CustomTransportStrategy {
       if (!handler) return callback(new Error(`Nothing handles ${subject.name}`));
 
       const responder = (body: string): Promise<string> => this.respond(subject, handler, body);
-      const { wire, replicas } = this.bus;
+      const { transport, replicas } = this.bus;
       this.subscriptions.push(
-        wire.respond(subject.name, responder),
-        wire.respond(`${subject.name}.${replicas.ownId}`, responder, true),
+        transport.respond(subject.name, responder),
+        transport.respond(`${subject.name}.${replicas.ownId}`, responder, true),
       );
     }
     this.bus.replicas.join(this.service);

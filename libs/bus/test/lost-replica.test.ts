@@ -11,13 +11,13 @@ async function replicaWithOpenCall(end: 'killed' | 'leaving') {
   const [caller, service] = [new Bus(wire), new Bus(wire)];
   let answer: (text: string) => void;
   const unsubscribe = wire.respond(
-    `${subjects.getOrg.name}.${service.replicas.ownId}`,
+    `${subjects.getTask.name}.${service.replicas.ownId}`,
     () => new Promise((resolve) => (answer = resolve)),
   );
   service.replicas.join('instances');
   service.replicas.join('timers');
   await vi.advanceTimersByTimeAsync(0);
-  const call = () => caller.call(subjects.getOrg, { orgId: 'default' });
+  const call = () => caller.call(subjects.getTask, { orgId: 'default', id: '1' });
   const onAnswer = vi.fn();
   void call().then(onAnswer);
   if (end === 'leaving') service.replicas.leave('instances');
@@ -55,9 +55,9 @@ it('asks for a replica that it has given up before it tries the queue group', as
   vi.useRealTimers();
   const wire = new MemoryTransport();
   const [caller, service] = [new Bus(wire), new Bus(wire)];
-  wire.respond(subjects.getOrg.name, async () => '{"ok":true,"value":"group"}');
+  wire.respond(subjects.getTask.name, async () => '{"ok":true,"value":"group"}');
   wire.respond(
-    `${subjects.getOrg.name}.${service.replicas.ownId}`,
+    `${subjects.getTask.name}.${service.replicas.ownId}`,
     async () => '{"ok":true,"value":"replica"}',
   );
   service.replicas.join('instances');
@@ -66,7 +66,7 @@ it('asks for a replica that it has given up before it tries the queue group', as
   await vi.waitFor(() => expect(caller.replicas.of('instances')).toHaveLength(1));
   caller.replicas.markUnreachable(caller.replicas.of('instances')[0]);
 
-  const answer = await caller.call(subjects.getOrg, { orgId: 'default' });
+  const answer = await caller.call(subjects.getTask, { orgId: 'default', id: '1' });
   expect(answer).toEqual({ ok: true, value: 'replica' });
   await caller.close();
 });
