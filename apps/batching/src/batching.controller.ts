@@ -14,12 +14,12 @@ export class BatchingController {
   ) {}
 
   @Handles(subjects.executeInCluster)
-  async execute(orders: Request<'executeInCluster'>): Reply<'executeInCluster'> {
-    return ok(await Promise.all(orders.map((order) => this.host.execute(order))));
+  async execute(envelopes: Request<'executeInCluster'>): Reply<'executeInCluster'> {
+    return ok(await Promise.all(envelopes.map((envelope) => this.host.execute(envelope))));
   }
 
   @Handles(subjects.askCluster)
-  async ask(requests: Request<'askCluster'>): Reply<'askCluster'> {
+  async dispatch(requests: Request<'askCluster'>): Reply<'askCluster'> {
     return ok(await this.dispatcher.dispatch(requests));
   }
 

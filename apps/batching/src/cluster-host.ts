@@ -1,4 +1,10 @@
-import { type ClusterState, decideCluster, describeWork } from '@millrace/batch';
+import {
+  CLUSTER_CLOSED,
+  type ClusterState,
+  decideCluster,
+  describeWork,
+  isClusterClosed,
+} from '@millrace/batch';
 import { Bus } from '@millrace/bus';
 import {
   type BatchWork,
@@ -22,10 +28,12 @@ import { Telemetry } from '@millrace/platform';
 import { Clocks, Database, findOpenCluster } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 
-export const CLUSTER_CLOSED = 'CLUSTER_CLOSED';
-
-/** Of the passing kind, so that it leaves no receipt and the arrival can try another cluster. */
-const LOOK_AGAIN = refuse('unavailable', CLUSTER_CLOSED, 'This cluster takes no more members.');
+/** A transient error: it is not stored as the idempotent answer, so the arrival can be retried. */
+const TRY_ANOTHER_CLUSTER = refuse(
+  'unavailable',
+  CLUSTER_CLOSED,
+  'This cluster takes no more members.',
+);
 
 @Injectable()
 export class ClusterHost extends StreamHost<ClusterState> {
@@ -38,12 +46,14 @@ export class ClusterHost extends StreamHost<ClusterState> {
     super(clusterStreams, sql, clocks, bus, telemetry);
   }
 
-  async execute(order: ClusterEnvelope): Promise<Result<CommandReply>> {
+  async execute(envelope: ClusterEnvelope): Promise<Result<CommandReply>> {
     const answer = await this.submit<CommandReply>({
-      ...operationFor(order),
-      take: (state, context) => this.take(order, state, context),
+      ...operationFor(envelope),
+      take: (state, context) => this.take(envelope, state, context),
     });
-    return order.command.type === 'arrive' && isQuarantined(answer) ? LOOK_AGAIN : answer;
+    return envelope.command.type === 'arrive' && isQuarantined(answer)
+      ? TRY_ANOTHER_CLUSTER
+      : answer;
   }
 
   private async take(
@@ -55,14 +65,15 @@ export class ClusterHost extends StreamHost<ClusterState> {
       const work = workOf(state, command.id);
       return work ? ok({ answer: { changed: false, work } }) : notFound('job', command.id);
     }
-    // A unique index settles a race to found a group's cluster, after which the loser comes here.
-    const isFounding = command.type === 'arrive' && state.version === 0;
-    if (isFounding && (await findOpenCluster(this.sql, caller.orgId, command.group))) {
-      return LOOK_AGAIN;
+    // If two arrivals create a group's cluster at once, a unique index rejects one. It is decided
+    // again, and refused here.
+    const isFirstArrival = command.type === 'arrive' && state.version === 0;
+    if (isFirstArrival && (await findOpenCluster(this.sql, caller.orgId, command.group))) {
+      return TRY_ANOTHER_CLUSTER;
     }
 
     const decided = decideCluster(state, command, context);
-    if (!decided.ok) return decided.problem.code === CLUSTER_CLOSED ? LOOK_AGAIN : decided;
+    if (!decided.ok) return isClusterClosed(decided) ? TRY_ANOTHER_CLUSTER : decided;
     const work = command.type === 'takeJob' ? workOf(state, command.id) : undefined;
     const { events, effects } = decided.value;
     const isPerMember = 'members' in command && Boolean(command.members?.length);

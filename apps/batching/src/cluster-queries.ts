@@ -11,28 +11,28 @@ import {
 } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 
-/** What one member's row takes in memory while its cluster is shown. */
+/** The memory that one member's row takes while the response is built. */
 const MEMBER_BYTES = 200;
 
 @Injectable()
 export class ClusterQueries {
   constructor(private readonly database: Database) {}
 
-  /** Terminated clusters are listed only for one who asks for that state. */
+  /** Terminated clusters are listed only if the filter asks for that state. */
   async list(orgId: string, filter: api.ClusterFilter): Promise<Result<api.List<api.Cluster>>> {
     const equal = { org_id: orgId, element_id: filter.element_id, state: filter.state };
     const where: [string, object][] = filter.state ? [] : [["row.state <> 'terminated'", {}]];
     const search = { equal, where, sizeOf: `row.size::bigint * ${MEMBER_BYTES}` };
     const page = await findPage(this.database, entities.clusters, search, filter);
-    return page.ok ? ok({ ...page.value, items: await this.show(page.value.items) }) : page;
+    return page.ok ? ok({ ...page.value, items: await this.toResponses(page.value.items) }) : page;
   }
 
   async get(orgId: string, id: string): Promise<Result<api.Cluster>> {
     const row = await findCluster(this.database, orgId, id);
-    return row ? ok(only(await this.show([row]))) : notFound('batch', id);
+    return row ? ok(only(await this.toResponses([row]))) : notFound('batch', id);
   }
 
-  private async show(rows: ClusterRow[]): Promise<api.Cluster[]> {
+  private async toResponses(rows: ClusterRow[]): Promise<api.Cluster[]> {
     const instanceIds = new Map(rows.map(({ id }): [string, string[]] => [id, []]));
     for (const member of await findMembers(this.database, [...instanceIds.keys()])) {
       instanceIds.get(member.cluster_id)?.push(streamOf(member.id));

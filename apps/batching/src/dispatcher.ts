@@ -1,4 +1,4 @@
-import { asksWhoApproaches, toClusterCommand } from '@millrace/batch';
+import { approachSearchOf, isClusterClosed, placementOf, toClusterCommand } from '@millrace/batch';
 import { Bus, sendCommands } from '@millrace/bus';
 import { KeyedBatcher, type Waiting } from '@millrace/capacity';
 import {
@@ -9,25 +9,29 @@ import {
   type CommandReply,
   ok,
   type Result,
-  streamOf,
 } from '@millrace/contracts';
 import { newId } from '@millrace/platform';
 import { Database, findClustersOf, findOpenCluster, isAnotherApproaching } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
-import { CLUSTER_CLOSED } from './cluster-host';
 
-interface Asked<Request = ClusterRequest> {
+interface MemberRequest<Request = ClusterRequest> {
   caller: Caller;
   request: Request;
 }
 
-type Arrival = Asked<Extract<ClusterRequest, { type: 'arrive' }>>;
+type Arrival = MemberRequest<Extract<ClusterRequest, { type: 'arrive' }>>;
 type Answer = Result<CommandReply>;
 
-/** A member names no cluster. This finds it one, or the one that it is in. */
+function isPlacedByGroup(request: ClusterRequest): request is Arrival['request'] {
+  return placementOf(request).by === 'group';
+}
+
+/**
+ * A member's request has no cluster id. This finds the cluster for it, and forwards the request.
+ */
 @Injectable()
 export class Dispatcher {
-  /** The arrivals of a group go together, in their order. */
+  /** The arrivals of one group are placed together, in order. */
   private readonly arrivals = new KeyedBatcher<Arrival, Answer>(
     { concurrency: 4, maxItems: 500 },
     async (batch) => {
@@ -40,36 +44,39 @@ export class Dispatcher {
     private readonly bus: Bus,
   ) {}
 
-  async dispatch(asked: Asked[]): Promise<Answer[]> {
-    const placements = asked.map(({ caller, request }) =>
-      request.type === 'arrive'
+  async dispatch(requests: MemberRequest[]): Promise<Answer[]> {
+    const placements = requests.map(({ caller, request }) =>
+      isPlacedByGroup(request)
         ? this.arrivals.add(`${caller.orgId} ${request.group}`, { caller, request })
         : undefined,
     );
-    const [placed, passedOn] = await Promise.all([
+    const [placed, forwarded] = await Promise.all([
       Promise.all(placements),
-      this.passOn(asked.filter(({ request }) => request.type !== 'arrive')),
+      this.forward(requests.filter(({ request }) => !isPlacedByGroup(request))),
     ]);
-    return placed.flatMap((answer) => answer ?? passedOn.splice(0, 1));
+    return placed.flatMap((answer) => answer ?? forwarded.splice(0, 1));
   }
 
-  private async passOn(asked: Asked[]): Promise<Answer[]> {
-    if (asked.length === 0) return [];
+  private async forward(requests: MemberRequest[]): Promise<Answer[]> {
+    if (requests.length === 0) return [];
     const clusters = await findClustersOf(
       this.database,
-      asked.map(({ request }) => request.memberId),
+      requests.map(({ request }) => request.memberId),
     );
-    const orders = asked.flatMap(({ caller, request }): ClusterEnvelope[] => {
+    const envelopes = requests.flatMap(({ caller, request }): ClusterEnvelope[] => {
       const streamId = clusters.get(request.memberId);
       return streamId ? [{ caller, streamId, command: toClusterCommand(request) }] : [];
     });
-    const answers = await sendCommands(this.bus, orders);
-    return asked.flatMap(({ request }) =>
+    const answers = await sendCommands(this.bus, envelopes);
+    return requests.flatMap(({ request }) =>
       clusters.has(request.memberId) ? answers.splice(0, 1) : ok({ changed: false }),
     );
   }
 
-  /** Those whom the open cluster has no room for try the next, which the first of them founds. */
+  /**
+   * Arrivals that do not fit into the open cluster go to a new one, which the first of them
+   * creates.
+   */
   private async place(group: Waiting<Arrival, Answer>[]): Promise<void> {
     let waiting = group;
     while (waiting[0]) {
@@ -77,26 +84,25 @@ export class Dispatcher {
       const open = await findOpenCluster(this.database, caller.orgId, request.group);
       const streamId = open ?? clusterId(newId());
       const next = waiting.slice(0, request.batch.maxSize);
-      const orders = await Promise.all(next.map(({ item }) => this.orderFor(item, streamId)));
-      const answers = await sendCommands(this.bus, orders);
+      const envelopes = await Promise.all(next.map(({ item }) => this.envelopeFor(item, streamId)));
+      const answers = await sendCommands(this.bus, envelopes);
       waiting = waiting.filter((arrival, index) => {
         const answer = answers[index];
-        if (!answer || (!answer.ok && answer.problem.code === CLUSTER_CLOSED)) return true;
+        if (!answer || isClusterClosed(answer)) return true;
         arrival.resolve(answer);
         return false;
       });
     }
   }
 
-  private async orderFor({ caller, request }: Arrival, streamId: string): Promise<ClusterEnvelope> {
+  private async envelopeFor(
+    { caller, request }: Arrival,
+    streamId: string,
+  ): Promise<ClusterEnvelope> {
+    const search = approachSearchOf(request);
     const isAwaited =
-      asksWhoApproaches(request) &&
-      (await isAnotherApproaching(
-        this.database,
-        caller.orgId,
-        request,
-        streamOf(request.memberId),
-      ));
+      search &&
+      (await isAnotherApproaching(this.database, caller.orgId, search, search.exceptInstance));
     return { caller, streamId, command: toClusterCommand(request, isAwaited) };
   }
 }

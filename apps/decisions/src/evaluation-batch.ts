@@ -5,7 +5,7 @@ import { ok, type Refusal, refuse, type Result } from '@millrace/contracts';
 import { MissingSharedValue } from '@millrace/event-store';
 import { logFailure, refusalFor } from '@millrace/platform';
 import type { Logger } from 'pino';
-import type { Evaluated, Evaluator, Question, Resolved } from './evaluator';
+import type { Evaluated, Evaluator, EvaluationRequest, Resolved } from './evaluator';
 
 const LONGEST_BATCH_MS = 1000;
 const LONGEST_WAIT_FOR_MODEL_MS = 500;
@@ -16,50 +16,50 @@ export const DEFERRED = refuse(
   'There was no room for this evaluation in its batch. Send it again.',
 );
 
-/** Evaluates the questions of one request, as far as its time and its bytes reach. */
+/** Evaluates the requests of one bus message, until its time limit or byte limit is reached. */
 export class EvaluationBatch {
   private readonly decisions = new Map<string, Result<Resolved>>();
 
   constructor(
-    private readonly questions: readonly Question[],
+    private readonly requests: readonly EvaluationRequest[],
     private readonly evaluator: Evaluator,
     private readonly log: Logger,
   ) {}
 
-  /** A question that is not in the result was deferred. At least one is always answered. */
-  async run(): Promise<Map<Question, Result<Evaluated>>> {
+  /** A request that is missing from the result was deferred. At least one is always answered. */
+  async run(): Promise<Map<EvaluationRequest, Result<Evaluated>>> {
     await this.resolveDecisions();
-    const answers = new Map<Question, Result<Evaluated>>();
-    const allowance = new TimeSlice(LONGEST_BATCH_MS);
+    const answers = new Map<EvaluationRequest, Result<Evaluated>>();
+    const timeLimit = new TimeSlice(LONGEST_BATCH_MS);
     const slice = new TimeSlice();
     let bytes = 0;
-    for (const question of interleaveInstances(this.questions)) {
-      const decision = this.decisions.get(bindingOf(question));
+    for (const request of interleaveInstances(this.requests)) {
+      const decision = this.decisions.get(bindingOf(request));
       if (!decision) continue;
-      const answer = decision.ok ? await this.evaluate(question, decision.value) : decision;
-      answers.set(question, answer);
+      const answer = decision.ok ? await this.evaluate(request, decision.value) : decision;
+      answers.set(request, answer);
       if (answer.ok) bytes += answer.value.row.record.length;
-      if (bytes >= memoryLimits.page || allowance.isOver) break;
+      if (bytes >= memoryLimits.page || timeLimit.isOver) break;
       await slice.yieldIfOver();
     }
     return answers;
   }
 
-  /** A large model that is still being compiled does not hold up the questions for the others. */
+  /** A large model that is still compiling does not delay the requests for other models. */
   private async resolveDecisions(): Promise<void> {
-    const distinct = new Map(this.questions.map((question) => [bindingOf(question), question]));
-    const lookups = [...distinct].map(async ([binding, question]) => {
-      const decision = await this.evaluator.resolve(question).catch((error) => this.refusal(error));
+    const distinct = new Map(this.requests.map((request) => [bindingOf(request), request]));
+    const lookups = [...distinct].map(async ([binding, request]) => {
+      const decision = await this.evaluator.resolve(request).catch((error) => this.refusal(error));
       this.decisions.set(binding, decision);
     });
     if (lookups.length > 0) await Promise.race(lookups);
     if (this.decisions.size === lookups.length) return;
-    const patience = sleep(LONGEST_WAIT_FOR_MODEL_MS, undefined, { ref: false });
-    await Promise.race([Promise.all(lookups), patience]);
+    const timeout = sleep(LONGEST_WAIT_FOR_MODEL_MS, undefined, { ref: false });
+    await Promise.race([Promise.all(lookups), timeout]);
   }
 
-  private evaluate(question: Question, decision: Resolved): Promise<Result<Evaluated>> {
-    return this.evaluator.evaluate(question, decision).then(ok, (error) => this.refusal(error));
+  private evaluate(request: EvaluationRequest, decision: Resolved): Promise<Result<Evaluated>> {
+    return this.evaluator.evaluate(request, decision).then(ok, (error) => this.refusal(error));
   }
 
   /** Damaged data gets a final refusal, which becomes an incident. Anything else is tried again. */
@@ -71,18 +71,21 @@ export class EvaluationBatch {
   }
 }
 
-function bindingOf({ caller, decision }: Question): string {
+function bindingOf({ caller, decision }: EvaluationRequest): string {
   return JSON.stringify([caller.orgId, decision]);
 }
 
-/** Each instance's first question, then each one's second, so that a fan-out defers only itself. */
-function interleaveInstances(questions: readonly Question[]): Question[] {
+/**
+ * Orders the requests round-robin by instance, so that a large fan-out delays only its own
+ * instance.
+ */
+function interleaveInstances(requests: readonly EvaluationRequest[]): EvaluationRequest[] {
   const counts = new Map<string | undefined, number>();
-  const rounds: Question[][] = [];
-  for (const question of questions) {
-    const round = counts.get(question.origin?.instanceId) ?? 0;
-    counts.set(question.origin?.instanceId, round + 1);
-    (rounds[round] ??= []).push(question);
+  const rounds: EvaluationRequest[][] = [];
+  for (const request of requests) {
+    const round = counts.get(request.origin?.instanceId) ?? 0;
+    counts.set(request.origin?.instanceId, round + 1);
+    (rounds[round] ??= []).push(request);
   }
   return rounds.flat();
 }

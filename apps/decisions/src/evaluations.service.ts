@@ -5,12 +5,15 @@ import { CrashGuard, Telemetry } from '@millrace/platform';
 import { Database, findRecords, insertEvaluations } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 import { DEFERRED, EvaluationBatch } from './evaluation-batch';
-import { type Evaluated, Evaluator, type Question } from './evaluator';
+import { type Evaluated, Evaluator, type EvaluationRequest } from './evaluator';
 
-/** What a receipt holds of an evaluation. One of 0.1.0 holds all of it, so also the id. */
+/**
+ * What an idempotency record holds of an evaluation. Records of 0.1.0 hold all fields, including
+ * the id.
+ */
 type Reference = Pick<api.Evaluation, 'id'>;
 
-type Answers = Map<Question, Result<Evaluated>>;
+type Answers = Map<EvaluationRequest, Result<Evaluated>>;
 
 const KEEPS_CRASHING = refuse(
   'unprocessable',
@@ -18,8 +21,8 @@ const KEEPS_CRASHING = refuse(
   'Evaluating it has ended the decisions service repeatedly. Its heap may be too small.',
 );
 
-/** One mark stands for all the questions of an instance. */
-function markOf({ caller, origin }: Question): string | undefined {
+/** The crash guard tracks all the requests of an instance under one id. */
+function attemptIdOf({ caller, origin }: EvaluationRequest): string | undefined {
   return caller.isRedelivery && origin ? `decisions of ${origin.instanceId}` : undefined;
 }
 
@@ -35,11 +38,13 @@ export class EvaluationsService {
     this.guard = new CrashGuard(database);
   }
 
-  /** Evaluating is pure, so it is done before the transaction, which keeps only the first of each. */
-  async evaluate(questions: Question[]): Promise<Result<api.Evaluation>[]> {
-    const answers = await this.evaluateGuarded(questions);
-    const references = await onceEach(this.database, questions, async (sql, fresh) => {
-      const own = fresh.map((question) => answers.get(question) ?? DEFERRED);
+  /**
+   * Evaluation is pure, so it runs before the transaction, which discards the results of repeats.
+   */
+  async evaluate(requests: EvaluationRequest[]): Promise<Result<api.Evaluation>[]> {
+    const answers = await this.evaluateGuarded(requests);
+    const references = await onceEach(this.database, requests, async (sql, fresh) => {
+      const own = fresh.map((request) => answers.get(request) ?? DEFERRED);
       const rows = own.flatMap((answer) => (answer.ok ? answer.value.row : []));
       await insertEvaluations(sql, rows);
       return own.map((answer) => (answer.ok ? ok<Reference>({ id: answer.value.row.id }) : answer));
@@ -60,27 +65,27 @@ export class EvaluationsService {
     });
   }
 
-  /** A redelivered question may be what ended the last process. */
-  private async evaluateGuarded(questions: Question[]): Promise<Answers> {
-    const run = (share: Question[]): Promise<Answers> =>
-      new EvaluationBatch(share, this.evaluator, this.telemetry.log).run();
-    const marks = [...new Set(questions.flatMap((question) => markOf(question) ?? []))];
-    const suspects = await this.guard.mark(marks);
-    const answers = await run(questions.filter((each) => !suspects.has(markOf(each) ?? '')));
-    await this.guard.clear(marks.filter((mark) => !suspects.has(mark)));
+  /** A redelivered request may be the one that crashed the previous process. */
+  private async evaluateGuarded(requests: EvaluationRequest[]): Promise<Answers> {
+    const run = (group: EvaluationRequest[]): Promise<Answers> =>
+      new EvaluationBatch(group, this.evaluator, this.telemetry.log).run();
+    const attemptIds = [...new Set(requests.flatMap((request) => attemptIdOf(request) ?? []))];
+    const suspects = await this.guard.mark(attemptIds);
+    const answers = await run(requests.filter((each) => !suspects.has(attemptIdOf(each) ?? '')));
+    await this.guard.clear(attemptIds.filter((attemptId) => !suspects.has(attemptId)));
 
-    for (const mark of suspects) {
-      const share = questions.filter((question) => markOf(question) === mark);
-      const own: Answers = await this.guard.alone(mark, async (isExhausted) =>
-        isExhausted ? new Map(share.map((question) => [question, KEEPS_CRASHING])) : run(share),
+    for (const attemptId of suspects) {
+      const group = requests.filter((request) => attemptIdOf(request) === attemptId);
+      const own: Answers = await this.guard.alone(attemptId, async (isExhausted) =>
+        isExhausted ? new Map(group.map((request) => [request, KEEPS_CRASHING])) : run(group),
       );
-      await this.guard.clear([mark]);
-      for (const [question, answer] of own) answers.set(question, answer);
+      await this.guard.clear([attemptId]);
+      for (const [request, answer] of own) answers.set(request, answer);
     }
     return answers;
   }
 
-  /** As many of these records as fit into a page. */
+  /** Reads as many of these evaluations as fit into a page. */
   private async read(ids: string[]): Promise<api.Evaluation[]> {
     if (ids.length === 0) return [];
     const rows = await findRecords(this.database, ids, memoryLimits.page);

@@ -16,9 +16,9 @@ import { Clocks, type NewEvaluation } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 import { DecisionCatalog } from './decision-catalog';
 
-export type Question = Request<'evaluate'>[number];
+export type EvaluationRequest = Request<'evaluate'>[number];
 
-/** The decision that a question means, and the time by its org's clock. */
+/** The decision that a request is bound to, and the current time of the org's clock. */
 export interface Resolved extends Deployed<Decision> {
   now: number;
 }
@@ -28,7 +28,7 @@ export interface Evaluated {
   row: NewEvaluation;
 }
 
-/** Evaluates one question and builds its record, which it does not store. */
+/** Evaluates one request and builds its record. The caller stores the record. */
 @Injectable()
 export class Evaluator {
   constructor(
@@ -38,19 +38,22 @@ export class Evaluator {
     private readonly telemetry: Telemetry,
   ) {}
 
-  async resolve({ caller, decision }: Question): Promise<Result<Resolved>> {
+  async resolve({ caller, decision }: EvaluationRequest): Promise<Result<Resolved>> {
     if (decision.wasMissing) return definitionNotFound('decision', decision);
     const found = await this.catalog.byKey(caller.orgId, decision);
     return found.ok ? ok({ ...found.value, now: await this.clocks.now(caller.orgId) }) : found;
   }
 
-  async evaluate(question: Question, { definition, model, now }: Resolved): Promise<Evaluated> {
-    const { caller, origin, sharedVariables } = question;
+  async evaluate(
+    request: EvaluationRequest,
+    { definition, model, now }: Resolved,
+  ): Promise<Evaluated> {
+    const { caller, origin, sharedVariables } = request;
     const shared =
       sharedVariables &&
       (await this.sharedValues.read(caller.orgId, origin?.instanceId ?? '', sharedVariables));
     // An instance of 0.1.0 sent all its variables. A direct call is recorded as it was made.
-    const variables = origin ? readBy(model, question.variables) : question.variables;
+    const variables = origin ? variablesReadBy(model, request.variables) : request.variables;
     const outcome = this.run(model, { ...variables, ...shared?.value }, now);
     const matchedRules = outcome.ok ? outcome.value.matchedRules : [];
     const evaluation: api.Evaluation = {
@@ -81,7 +84,7 @@ export class Evaluator {
     return { evaluation, row };
   }
 
-  /** Evaluating is pure, so it would throw again at each retry. It is recorded as a failure. */
+  /** Evaluation is pure, so an exception would recur at each retry. It is recorded as a failure. */
   private run(decision: Decision, variables: Variables, now: number): Result<DecisionResult> {
     try {
       return decision.evaluate(variables, { now });
@@ -93,7 +96,7 @@ export class Evaluator {
   }
 }
 
-function readBy(decision: Decision, variables: Variables): Variables {
+function variablesReadBy(decision: Decision, variables: Variables): Variables {
   const names = decision.variableNames();
   return Object.fromEntries(Object.entries(variables).filter(([name]) => names.has(name)));
 }

@@ -22,7 +22,7 @@ import {
 } from '@millrace/store';
 import { Controller } from '@nestjs/common';
 
-/** Only hashes come here: a key's secret never leaves the gateway. */
+/** This service receives only hashes: a key's secret never leaves the gateway. */
 @Controller()
 export class KeysController {
   constructor(
@@ -36,14 +36,14 @@ export class KeysController {
     return once(this.database, caller, async (sql) => {
       const key = { id: newId(), org_id: caller.orgId, role, name, hash, created_at: Date.now() };
       await insertKey(sql, key);
-      return ok({ ...showKey(key), sealed });
+      return ok({ ...toKeyResponse(key), sealed });
     });
   }
 
   @Handles(subjects.findKey)
   async find({ hash }: Request<'findKey'>): Reply<'findKey'> {
     const key = await findKey(this.database, hash);
-    if (key) return ok(showKey(key));
+    if (key) return ok(toKeyResponse(key));
     return refuse('unauthenticated', 'INVALID_KEY', 'This key is unknown, or has been revoked.');
   }
 
@@ -51,7 +51,7 @@ export class KeysController {
   async list({ orgId, page }: Request<'listKeys'>): Reply<'listKeys'> {
     return mapPage(
       await findPage(this.database, entities.keys, { equal: { org_id: orgId } }, page),
-      showKey,
+      toKeyResponse,
     );
   }
 
@@ -63,6 +63,6 @@ export class KeysController {
   }
 }
 
-function showKey({ id, org_id, role, name, created_at }: Omit<KeyRow, 'seq'>): api.ApiKey {
+function toKeyResponse({ id, org_id, role, name, created_at }: Omit<KeyRow, 'seq'>): api.ApiKey {
   return { id, org_id, role, name, created_at: isoTime(created_at) };
 }

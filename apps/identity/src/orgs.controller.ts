@@ -33,7 +33,7 @@ export class OrgsController {
   create({ caller, id, name, clock }: Request<'createOrg'>): Reply<'createOrg'> {
     return once(this.database, caller, async (sql) => {
       const org = await insertOrg(sql, { id, name, clock_start: clock ?? null });
-      if (org) return ok(await this.show(org, sql));
+      if (org) return ok(await this.toResponse(org, sql));
       return refuse(
         'conflict',
         'ORG_EXISTS',
@@ -45,7 +45,7 @@ export class OrgsController {
   @Handles(subjects.getOrg)
   async get({ orgId }: Request<'getOrg'>): Reply<'getOrg'> {
     const org = await findOrg(this.database, orgId);
-    return org ? ok(await this.show(org)) : orgNotFound(orgId);
+    return org ? ok(await this.toResponse(org)) : orgNotFound(orgId);
   }
 
   @Handles(subjects.listOrgs)
@@ -53,11 +53,11 @@ export class OrgsController {
     const found = await findPage(this.database, entities.orgs, { equal: { id: only } }, page);
     if (!found.ok) return found;
     const items: api.Org[] = [];
-    for (const org of found.value.items) items.push(await this.show(org));
+    for (const org of found.value.items) items.push(await this.toResponse(org));
     return ok({ ...found.value, items });
   }
 
-  private async show({ id, name, clock_start }: OrgRow, sql?: Sql): Promise<api.Org> {
+  private async toResponse({ id, name, clock_start }: OrgRow, sql?: Sql): Promise<api.Org> {
     const sandbox = clock_start !== null;
     return { id, name, sandbox, clock: sandbox ? isoTime(await this.clocks.now(id, sql)) : null };
   }

@@ -17,8 +17,8 @@ export class ClockController {
   }
 
   @Handles(subjects.aimClock)
-  aim({ caller, duration }: Request<'aimClock'>): Reply<'aimClock'> {
-    return this.sandbox.aim(caller, duration);
+  setTarget({ caller, duration }: Request<'aimClock'>): Reply<'aimClock'> {
+    return this.sandbox.setTarget(caller, duration);
   }
 
   @Handles(subjects.runClock)

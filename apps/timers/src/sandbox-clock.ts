@@ -14,24 +14,24 @@ import {
   setTarget,
 } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
-import { Firing } from './firing';
+import { TimerFirer } from './timer-firer';
 
-/** Well within the time that a caller on the bus waits. */
+/** Well below the timeout of a call on the bus. */
 const RUN_MS = 2000;
 const MAX_PAUSE_MS = 50;
 const PAGE = 1000;
 const LAST_TIME = Date.UTC(9999, 11, 31);
 
-/** A clock that stands still until it is advanced, and then stops at each time that is due. */
+/** A clock that moves only when it is advanced, and then stops at the due time of each timer. */
 @Injectable()
 export class SandboxClock {
   constructor(
     private readonly database: Database,
     private readonly clocks: Clocks,
-    private readonly firing: Firing,
+    private readonly firer: TimerFirer,
   ) {}
 
-  async aim(caller: Caller, text: string): Promise<Result<number>> {
+  async setTarget(caller: Caller, text: string): Promise<Result<number>> {
     const duration = parseDuration(text);
     if (!duration.ok) return refuse('malformed', duration.problem.code, duration.problem.message);
     return once(this.database, caller, async (sql) => {
@@ -49,7 +49,9 @@ export class SandboxClock {
     });
   }
 
-  /** Time moves only while nothing is in flight, so that all happens at the time that it is due. */
+  /**
+   * The clock moves only while no work is in flight, so that everything happens at its due time.
+   */
   async run(orgId: string, until: number): Promise<{ now: number; isSettled: boolean }> {
     const deadline = Date.now() + RUN_MS;
     let pause = 1;
@@ -74,8 +76,8 @@ export class SandboxClock {
   private async fire(orgId: string, now: number): Promise<boolean> {
     const scope = { sandbox: orgId };
     const timers = await findDueTimers(this.database, { scope, until: now, limit: PAGE });
-    const fired = await this.firing.fire(timers, now);
-    const started = await this.firing.start(
+    const fired = await this.firer.fire(timers, now);
+    const started = await this.firer.start(
       await findDueStartTimers(this.database, scope, now),
       now,
     );

@@ -1,8 +1,11 @@
 import { Module } from '@nestjs/common';
 import { ClockController } from './clock.controller';
-import { Firing } from './firing';
-import { RealTime } from './real-time';
+import { RealTimeScheduler } from './real-time-scheduler';
 import { SandboxClock } from './sandbox-clock';
+import { TimerFirer } from './timer-firer';
 
-@Module({ controllers: [ClockController], providers: [Firing, RealTime, SandboxClock] })
+@Module({
+  controllers: [ClockController],
+  providers: [TimerFirer, RealTimeScheduler, SandboxClock],
+})
 export class TimersModule {}

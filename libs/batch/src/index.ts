@@ -1,4 +1,4 @@
-export { asksWhoApproaches, decideCluster, toClusterCommand } from './cluster/decide';
+export { decideCluster, toClusterCommand } from './cluster/decide';
 export { describeWork, type ServedMember, type WorkDescription } from './cluster/describe';
 export type { ClusterEvent } from './cluster/events';
 export { applyCluster, evolveCluster } from './cluster/evolve';
@@ -10,5 +10,6 @@ export {
 } from './cluster/snapshot';
 export { type ClusterState, initialCluster } from './cluster/state';
 export { dueDaysOf, groupOf, type ReadVariable } from './data-view';
+export { approachSearchOf, CLUSTER_CLOSED, isClusterClosed, placementOf } from './placement';
 export { EXECUTIONS, readBatch } from './read-batch';
 export { type OldEvent, VersionTable } from './version-table';

@@ -23,15 +23,18 @@ type Models<Model> = ReadonlyMap<string, Model>;
 type CompiledFile<Model> = Result<Sized<Models<Model>>>;
 
 const BYTES_PER_ENTRY = 2048;
-const LONGEST_REASON = 500;
+const MAX_REASON_LENGTH = 500;
 
 /**
  * A larger file is counted as this much. So it stays cached beside the ordinary ones, instead of
  * being compiled at each use, and the cache never holds two such files.
  */
-const MOST_BYTES_COUNTED = Math.floor(memoryLimits.modelCache * 0.75);
+const MAX_BYTES_COUNTED = Math.floor(memoryLimits.modelCache * 0.75);
 
-/** Deployed processes or decisions, compiled once. A definition never changes; "latest" does. */
+/**
+ * Caches compiled processes or decisions. A definition never changes, but which one is the latest
+ * does.
+ */
 export class Catalog<Model> {
   private readonly definitions = new LRUCache<string, DefinitionRow>({
     maxSize: memoryLimits.smallCache,
@@ -43,7 +46,7 @@ export class Catalog<Model> {
   private readonly files = new LRUCache<string, CompiledFile<Model>, DefinitionRow>({
     maxSize: memoryLimits.modelCache,
     sizeCalculation: (file) =>
-      Math.min(BYTES_PER_ENTRY + (file.ok ? file.value.bytes : 0), MOST_BYTES_COUNTED),
+      Math.min(BYTES_PER_ENTRY + (file.ok ? file.value.bytes : 0), MAX_BYTES_COUNTED),
     ignoreFetchAbort: true,
     fetchMethod: (_key, _stale, { context }) => this.load(context),
   });
@@ -86,16 +89,18 @@ export class Catalog<Model> {
 
   /** It asks the database each time, because a restore may have removed the definition. */
   async byId(orgId: string, id: string): Promise<Result<Deployed<Model> & InEpoch>> {
-    const question = { orgId, id };
-    const found = await this.lookUpId(JSON.stringify(question), question);
+    const query = { orgId, id };
+    const found = await this.lookUpId(JSON.stringify(query), query);
     if (!found) return definitionNotFound(this.kind, { definitionId: id });
     return ok({ ...(await this.get(id)), epoch: found.epoch });
   }
 
-  /** It asks the database each time, so that a deployment through any replica counts at once. */
+  /**
+   * Queries the database each time, so that a deployment through any replica takes effect at once.
+   */
   async byKey(orgId: string, binding: Binding): Promise<Result<Deployed<Model> & InEpoch>> {
-    const question = { orgId, binding };
-    const found = await this.lookUpKey(JSON.stringify(question), question);
+    const query = { orgId, binding };
+    const found = await this.lookUpKey(JSON.stringify(query), query);
     if (!found) return definitionNotFound(this.kind, binding);
     return ok({ ...(await this.get(found.id)), epoch: found.epoch });
   }
@@ -105,7 +110,7 @@ export class Catalog<Model> {
     const file = await compileStored(this.sql, definition, this.compile);
     if (file.ok) return file;
     const { kind, code, message } = file.problem;
-    return refuse(kind, code, message.slice(0, LONGEST_REASON));
+    return refuse(kind, code, message.slice(0, MAX_REASON_LENGTH));
   }
 }
 

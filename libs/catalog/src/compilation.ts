@@ -27,7 +27,9 @@ export interface Sized<T> {
   bytes: number;
 }
 
-/** Runs `work` when this process has room to compile so much source, or refuses after `waitMs`. */
+/**
+ * Runs `work` when there is memory to compile `sourceBytes` of source, or refuses after `waitMs`.
+ */
 export async function withRoomToCompile<T>(
   sourceBytes: number,
   waitMs: number,
@@ -43,7 +45,7 @@ export async function withRoomToCompile<T>(
   }
 }
 
-/** Compiles in turn with other requests, and gives up before the result outgrows `maxBytes`. */
+/** Compiles in time slices, and refuses once the result would be larger than `maxBytes`. */
 export async function compileInSlices<T>(
   steps: Steps<Result<T>>,
   maxBytes: number,

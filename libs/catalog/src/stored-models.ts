@@ -2,7 +2,7 @@ import type { Resource, Result, Steps } from '@millrace/contracts';
 import { type DefinitionRow, measureResources, readResources, type Sql } from '@millrace/store';
 import { compilationLimits, compileInSlices, type Sized, withRoomToCompile } from './compilation';
 
-const LONGEST_WAIT_MS = 60_000;
+const MAX_WAIT_MS = 60_000;
 
 /** The definition is missing or does not compile. Unlike an outage, trying again does not help. */
 export class UnusableDefinition extends Error {}
@@ -10,14 +10,17 @@ export class UnusableDefinition extends Error {}
 /** Compiles a definition's file, which is the first resource, with the files that it imports. */
 export type Compile<T> = (resources: Resource[]) => Steps<Result<T>>;
 
-/** A refusal is the model's own fault. If the database or this process cannot do it now, it throws. */
+/**
+ * Returns a refusal if the model itself is faulty. Throws if the database or this process is
+ * temporarily unable to compile it.
+ */
 export async function compileStored<T>(
   sql: Sql,
   definition: DefinitionRow,
   compile: Compile<T>,
 ): Promise<Result<Sized<T>>> {
   const sourceBytes = await measureResources(sql, definition);
-  const compiled = await withRoomToCompile(sourceBytes, LONGEST_WAIT_MS, async () => {
+  const compiled = await withRoomToCompile(sourceBytes, MAX_WAIT_MS, async () => {
     const resources = await readResources(sql, definition);
     if (resources.length === 0) {
       throw new UnusableDefinition(`The file of the definition ${definition.id} is missing`);

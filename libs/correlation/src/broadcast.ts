@@ -1,5 +1,14 @@
-import type { Beginning, Chain, InstanceCommand, Json, Broadcast } from '@millrace/contracts';
+import {
+  type Beginning,
+  type Broadcast,
+  type Chain,
+  type InstanceCommand,
+  type Json,
+  streamOf,
+} from '@millrace/contracts';
 import type { Selector, StartSelector } from './selector';
+
+type RecordReport = Extract<Broadcast, { topic: 'record' }>;
 
 export interface Audience {
   waiting?: Selector;
@@ -7,61 +16,85 @@ export interface Audience {
   starts?: StartSelector;
 }
 
-export function audienceOf(notice: Broadcast): Audience {
-  switch (notice.topic) {
+export function audienceOf(broadcast: Broadcast): Audience {
+  switch (broadcast.topic) {
     case 'signal': {
-      const named = { topic: notice.topic, name: notice.name };
-      if (notice.name.startsWith('@')) return { starts: named };
-      return { waiting: named, exceptInstance: notice.thrownBy, starts: named };
+      const named = { topic: broadcast.topic, name: broadcast.name };
+      if (broadcast.name.startsWith('@')) return { starts: named };
+      return { waiting: named, exceptInstance: broadcast.thrownBy, starts: named };
     }
     case 'record': {
-      const named = { topic: notice.topic, name: notice.target.type };
-      return { waiting: { ...named, keys: [notice.target.id] }, starts: named };
+      const named = { topic: broadcast.topic, name: broadcast.target.type };
+      return { waiting: { ...named, keys: [broadcast.target.id] }, starts: named };
     }
     case 'email':
-      return { waiting: { topic: notice.topic, name: '', keys: ['', ...notice.keys] } };
+      return { waiting: { topic: broadcast.topic, name: '', keys: ['', ...broadcast.keys] } };
   }
 }
 
-/** A report that does not say what the record was before means: as it was last reported. */
-export function withPrevious(
-  report: Extract<Broadcast, { topic: 'record' }>,
-  lastReported: Json,
-): Broadcast {
+/**
+ * Groups the subscriptions that `audience.waiting` selects by instance, keeping their order.
+ * `insertBroadcast` in libs/store does the same in SQL, so that no service has to load them all.
+ */
+export function groupByRecipient(
+  subscriptionIds: Iterable<string>,
+  { exceptInstance }: Audience,
+): Map<string, string[]> {
+  const recipients = new Map<string, string[]>();
+  for (const id of subscriptionIds) {
+    const instanceId = streamOf(id);
+    if (instanceId === exceptInstance) continue;
+    const ids = recipients.get(instanceId);
+    if (ids) ids.push(id);
+    else recipients.set(instanceId, [id]);
+  }
+  return recipients;
+}
+
+/** What a host keeps of a report, to pass to `withPrevious` with the next one. */
+export function reportedDataOf(report: RecordReport): Json {
+  return report.variables.record ?? null;
+}
+
+/** If the report of an update has no `previous`, the data of the last report is used. */
+export function withPrevious(report: RecordReport, lastReported: Json): Broadcast {
   const previous = report.change === 'updated' ? lastReported : null;
   return { ...report, variables: { previous, ...report.variables } };
 }
 
 /** One command for each waiting instance, with all its subscriptions, oldest first. */
 export function deliveryOf(
-  notice: Broadcast,
+  broadcast: Broadcast,
   recipients: number,
   subscriptionIds: string[],
 ): InstanceCommand {
-  const chain = chainOf(notice, recipients);
-  return { type: 'deliver', subscriptionIds, variables: notice.variables, chain };
+  const chain = causationOf(broadcast, recipients);
+  return { type: 'deliver', subscriptionIds, variables: broadcast.variables, chain };
 }
 
-export function beginningOf(
-  notice: Broadcast,
+export function broadcastStartParameters(
+  broadcast: Broadcast,
   recipients: number,
   startEventId: string,
 ): Beginning {
   return {
     startEventId,
-    variables: notice.variables,
-    target: notice.topic === 'email' ? undefined : notice.target,
-    change: notice.topic === 'record' ? notice.change : undefined,
-    chain: chainOf(notice, recipients),
+    variables: broadcast.variables,
+    target: broadcast.topic === 'email' ? undefined : broadcast.target,
+    change: broadcast.topic === 'record' ? broadcast.change : undefined,
+    chain: causationOf(broadcast, recipients),
   };
 }
 
-function chainOf(notice: Broadcast, recipients: number): Chain | undefined {
-  if (notice.topic !== 'signal' || !notice.chain) return undefined;
-  return widen(notice.chain, recipients);
+function causationOf(broadcast: Broadcast, recipients: number): Chain | undefined {
+  if (broadcast.topic !== 'signal' || !broadcast.chain) return undefined;
+  return widen(broadcast.chain, recipients);
 }
 
-/** A fan-out counts only on a way that has come round to itself: one wide broadcast is no storm. */
+/**
+ * Multiplies the spread by the fan-out, but only if the chain of causes has passed an element
+ * twice. A single broadcast to many instances is not a runaway loop.
+ */
 export function widen(chain: Chain, fanOut: number): Chain {
   const repeats = Object.values(chain.trail).some((count) => count > 1);
   return repeats ? { ...chain, spread: chain.spread * Math.max(fanOut, 1) } : chain;

@@ -6,9 +6,7 @@ import {
   type Result,
 } from '@millrace/contracts';
 import { addDuration, parseDuration } from '@millrace/schedule';
-import type { Selector, StartEventRef, StartSelector } from './selector';
-
-export type MessageOutcome = 'correlated' | 'started' | 'buffered' | 'duplicate' | 'dropped';
+import type { Selector, StartSelector } from './selector';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
 
@@ -26,12 +24,25 @@ export function lifetimeOf(message: Message, now: number): Result<Lifetime> {
   return ok({ expiresAt, rememberedUntil: Math.max(expiresAt, now + DAY_MS) });
 }
 
+/** `findOldestOpen` and `forgetOldMessages` in libs/store make the same comparison in SQL. */
+export function hasExpired(expiresAt: number, now: number): boolean {
+  return expiresAt <= now;
+}
+
+/**
+ * `rememberedUntil` is that of the earlier message with the same name and id, if there is one.
+ * `insertMessage` in libs/store makes the same comparison in SQL.
+ */
+export function isDuplicate(rememberedUntil: number | undefined, now: number): boolean {
+  return rememberedUntil !== undefined && now < rememberedUntil;
+}
+
 /** A message without a key matches by name alone. */
 export function receiversOf(message: Message): Selector {
   return { topic: 'message', name: message.name, keys: message.key ? [message.key] : undefined };
 }
 
-/** Messages with one address compete for the same subscriptions, so one replica should take them. */
+/** Messages with the same address compete for subscriptions, so one replica should handle them. */
 export function addressOf({ name, key = '' }: Message): string {
   return name + key;
 }
@@ -40,29 +51,9 @@ export function startsOf(message: Message): StartSelector {
   return { topic: 'message', name: message.name };
 }
 
-/** The keys of the buffered messages that a new subscription takes; empty stands for none. */
+/** The keys of the buffered messages that match a subscription. The empty key means "no key". */
 export function bufferedKeysFor(subscriptionKey: string): string[] {
   return ['', subscriptionKey];
-}
-
-export interface Candidates {
-  /** Of those that `receiversOf` selects, the one that has waited longest. */
-  subscriptionId?: string;
-  /** Of those that `startsOf` selects, the one deployed last. */
-  start?: StartEventRef;
-}
-
-export type Route =
-  | { outcome: 'correlated'; subscriptionId: string }
-  | { outcome: 'started'; start: StartEventRef }
-  | { outcome: 'buffered' }
-  | { outcome: 'dropped' };
-
-/** Where a message goes when it is published. From the buffer it goes only to a subscription. */
-export function routeMessage(found: Candidates, expiresAt: number, now: number): Route {
-  if (found.subscriptionId) return { outcome: 'correlated', subscriptionId: found.subscriptionId };
-  if (found.start) return { outcome: 'started', start: found.start };
-  return { outcome: expiresAt > now ? 'buffered' : 'dropped' };
 }
 
 export function messageDelivery(message: Message, subscriptionId: string): InstanceCommand {
@@ -71,7 +62,7 @@ export function messageDelivery(message: Message, subscriptionId: string): Insta
 }
 
 /** The key becomes the business key, so that later messages with it find the new instance. */
-export function messageBeginning(message: Message, startEventId: string): Beginning {
+export function messageStartParameters(message: Message, startEventId: string): Beginning {
   const { variables, chain } = message;
   return { startEventId, variables, businessKey: message.key || undefined, chain };
 }

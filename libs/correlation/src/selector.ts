@@ -1,13 +1,13 @@
 import type { SubscriptionTopic } from '@millrace/contracts';
 
 /**
- * A look-up among an org's subscriptions. The rules of this library say what to look for and what
- * to do with it; a host, in memory or on PostgreSQL, only looks.
+ * A look-up among the subscriptions of an org. This library decides what to look for and what to do
+ * with the result. A host only performs the look-up, in memory or in PostgreSQL.
  */
 export interface Selector {
   topic: SubscriptionTopic;
   name: string;
-  /** Any key will do if there is no list. */
+  /** Without a list, every key matches. */
   keys?: string[];
 }
 

@@ -9,7 +9,7 @@ const BYTES_PER_STEP = 65_536;
 /** What was compiled from a deployment's files. */
 export interface Models {
   processes: { resource: string; process: Process }[];
-  /** Each names its resource. */
+  /** Each decision has the name of its resource. */
   decisions: Decision[];
 }
 
@@ -26,7 +26,7 @@ export type Candidate = Origin &
 
 type Digester = (candidate: Origin) => string;
 
-/** A knowledge model is only part of the decisions that call it. */
+/** A knowledge model gets no version of its own: it is part of the decisions that call it. */
 export function candidatesOf({ processes, decisions }: Models): Candidate[] {
   const ofProcess = ({ resource, process }: Models['processes'][number]): Candidate => ({
     kind: 'process',
@@ -44,8 +44,8 @@ export function candidatesOf({ processes, decisions }: Models): Candidate[] {
 }
 
 /**
- * A candidate with the digest of its latest version is unchanged, and makes no new one. The digest
- * is stored, so it must always be worked out this way: from its files' texts, and not their names.
+ * The digest tells whether a candidate has changed since its latest version. Digests are stored, so
+ * the method must never change: it hashes the text of the candidate's files, without their names.
  */
 export function digesterFor(resources: readonly Resource[]): Digester {
   return runSteps(digesterInSteps(resources));

@@ -19,7 +19,9 @@ export interface CompiledDeployment extends Models {
   warnings: Fault[];
 }
 
-/** Compiles BPMN and DMN files that are deployed together. A refusal has the faults of them all. */
+/**
+ * Compiles BPMN and DMN files that are deployed together. A refusal lists the faults of all files.
+ */
 export function compileDeployment(resources: readonly Resource[]): Result<CompiledDeployment> {
   return runSteps(compileDeploymentInSteps(resources));
 }
@@ -57,7 +59,7 @@ export function* compileDeploymentInSteps(
   return invalidModel(faults);
 }
 
-/** The content decides, since a file's name can be anything. */
+/** The kind is read from the content, because a file may have any name. */
 function* kindOf(resource: string, text: string): Steps<Result<'bpmn' | 'dmn'>> {
   yield 0;
   const root = yield* parseXmlInSteps(resource, text, 'root');

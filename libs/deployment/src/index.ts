@@ -1,3 +1,5 @@
 export { type Candidate, candidatesOf, digesterFor, digesterInSteps } from './candidates';
 export { type CompiledDeployment, compileDeployment, compileDeploymentInSteps } from './compile';
+export { type PlannedTrigger, planStartTriggers } from './start-triggers';
 export { decisionsOfFile, processesOfFile } from './stored-files';
+export { planVersion, selectVersion } from './versions';

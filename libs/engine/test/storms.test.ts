@@ -1,4 +1,4 @@
-import { beginningOf } from '@millrace/correlation';
+import { broadcastStartParameters } from '@millrace/correlation';
 import { expect, it } from 'vitest';
 import { decide, initialState } from '../src';
 import { NOW } from './support/instance';
@@ -28,7 +28,7 @@ function storm(body) {
         begin(dispatch.instanceId, dispatch.process.key, dispatch.beginning);
       }
       if (dispatch?.to === 'everyone') {
-        begin(context.newId(), 'p', beginningOf(dispatch.notice, 1, 'heard'));
+        begin(context.newId(), 'p', broadcastStartParameters(dispatch.notice, 1, 'heard'));
       }
     }
   }

@@ -1,8 +1,9 @@
 import {
-  asksWhoApproaches,
+  approachSearchOf,
   type ClusterState,
   decideCluster,
   initialCluster,
+  placementOf,
   toClusterCommand,
 } from '@millrace/batch';
 import {
@@ -16,25 +17,26 @@ import {
   streamOf,
 } from '@millrace/contracts';
 import type { Subscriptions } from './subscriptions';
-import type { Surroundings } from './surroundings';
+import type { HostContext } from './host-context';
 
 export class Clusters {
-  /** In order of their founding. */
+  /** Oldest first. */
   readonly byId = new Map<string, ClusterState>();
   private readonly openByGroup = new Map<string, string>();
   private readonly byMember = new Map<string, string>();
 
   constructor(
-    private readonly around: Surroundings,
+    private readonly host: HostContext,
     private readonly subscriptions: Subscriptions,
   ) {}
 
-  /** Passes a member's request to its cluster. An arrival finds or founds one. */
-  ask(request: ClusterRequest): void {
+  /** Passes a member's request to its cluster. */
+  dispatch(request: ClusterRequest): void {
+    const placement = placementOf(request);
     const id =
-      request.type === 'arrive'
-        ? (this.openByGroup.get(request.group) ?? this.found())
-        : this.byMember.get(request.memberId);
+      placement.by === 'group'
+        ? (this.openByGroup.get(placement.group) ?? this.create())
+        : this.byMember.get(placement.memberId);
     if (id === undefined) return;
     this.execute(id, toClusterCommand(request, this.isAnotherApproaching(request)));
   }
@@ -42,9 +44,9 @@ export class Clusters {
   execute(id: string, command: ClusterCommand): Result<Outcome> {
     const state = this.byId.get(id);
     if (!state) return notFound('batch', id);
-    const outcome = decideCluster(state, command, this.around);
-    if (outcome.ok && outcome.value.events.length > 0) this.around.commit(id, outcome.value);
-    if (state.status === 'terminated' && !this.around.keepsEnded) this.byId.delete(id);
+    const outcome = decideCluster(state, command, this.host);
+    if (outcome.ok && outcome.value.events.length > 0) this.host.commit(id, outcome.value);
+    if (state.status === 'terminated' && !this.host.keepsEnded) this.byId.delete(id);
     return outcome;
   }
 
@@ -55,17 +57,18 @@ export class Clusters {
     for (const memberId of left) this.byMember.delete(memberId);
   }
 
-  private found(): string {
-    const id = clusterId(this.around.newId());
+  private create(): string {
+    const id = clusterId(this.host.newId());
     this.byId.set(id, initialCluster(id));
     return id;
   }
 
   private isAnotherApproaching(request: ClusterRequest): boolean {
-    if (request.type !== 'arrive' || !asksWhoApproaches(request)) return false;
-    const { elementId: name, group, memberId } = request;
+    const search = approachSearchOf(request);
+    if (!search) return false;
+    const { elementId: name, group, exceptInstance } = search;
     for (const id of this.subscriptions.select({ topic: 'approach', name, keys: [group] })) {
-      if (streamOf(id) !== streamOf(memberId)) return true;
+      if (streamOf(id) !== exceptInstance) return true;
     }
     return false;
   }

@@ -6,7 +6,6 @@ import {
   ok,
   type Result,
   streamOf,
-  type SubscriptionWait,
 } from '@millrace/contracts';
 import * as rules from '@millrace/correlation';
 import type { Instances } from './instances';
@@ -15,6 +14,8 @@ import type { Repository } from './repository';
 import type { StartEvents } from './start-events';
 import type { Subscriptions } from './subscriptions';
 
+const NONE: ReadonlySet<string> = new Set();
+
 interface Parts {
   instances: Instances;
   repository: Repository;
@@ -22,7 +23,7 @@ interface Parts {
   subscriptions: Subscriptions;
 }
 
-/** Looks up what the rules of correlation ask for, and delivers what they say. */
+/** Performs the look-ups and deliveries for the rules in libs/correlation. */
 export class Correlator {
   private readonly buffer = new MessageBuffer();
   private readonly records = new Map<string, Json>();
@@ -31,18 +32,19 @@ export class Correlator {
 
   /** Gives the number of recipients. */
   broadcast(reported: Broadcast): number {
-    const { instances, startEvents } = this.parts;
-    const notice = this.rememberRecord(reported);
-    const audience = rules.audienceOf(notice);
-    const waiting = this.waitingIn(audience);
+    const { instances, startEvents, subscriptions } = this.parts;
+    const broadcast = this.rememberRecord(reported);
+    const audience = rules.audienceOf(broadcast);
+    const subscriptionIds = audience.waiting ? subscriptions.select(audience.waiting) : [];
+    const waiting = rules.groupByRecipient(subscriptionIds, audience);
     const starts = audience.starts ? startEvents.select(audience.starts) : [];
     const recipients = waiting.size + starts.length;
-    // Those who wait come first: a record's change may end an instance, and so allow the next.
+    // Waiting instances go first: a record's change may end one, which allows a new one to start.
     for (const [instanceId, ids] of waiting) {
-      instances.execute(instanceId, rules.deliveryOf(notice, recipients, ids));
+      instances.execute(instanceId, rules.deliveryOf(broadcast, recipients, ids));
     }
     for (const event of starts) {
-      this.start(event, rules.beginningOf(notice, recipients, event.elementId));
+      this.start(event, rules.broadcastStartParameters(broadcast, recipients, event.elementId));
     }
     return recipients;
   }
@@ -53,57 +55,71 @@ export class Correlator {
     const { expiresAt, rememberedUntil } = lifetime.value;
     if (this.buffer.isRepeat(message, now, rememberedUntil)) return ok('duplicate');
 
-    const [subscriptionId] = this.parts.subscriptions.select(rules.receiversOf(message));
-    const start = this.parts.startEvents.select(rules.startsOf(message)).at(-1);
-    const route = rules.routeMessage({ subscriptionId, start }, expiresAt, now);
-    if (route.outcome === 'correlated') {
-      this.deliver(message, route.subscriptionId);
-    } else if (route.outcome === 'started') {
-      this.start(route.start, rules.messageBeginning(message, route.start.elementId));
-    } else if (route.outcome === 'buffered') {
-      this.buffer.add({ message, expiresAt });
-    }
-    return ok(route.outcome);
+    // Older messages go first, even to a subscription that has not been offered the buffer yet.
+    if (this.findSubscription(message, NONE)) this.offerBuffered(message, now);
+    const outcome = this.route(message, { expiresAt, isBuffered: false }, now);
+    if (outcome === 'buffered') this.buffer.add({ message, expiresAt });
+    return ok(outcome);
   }
 
-  /** Gives a new subscription the buffered messages for it, for as long as it takes them. */
-  offerBuffered(subscription: SubscriptionWait, now: number): void {
+  /** Routes the buffered messages for a name and key, oldest first, until one finds no receiver. */
+  offerBuffered(address: Pick<Message, 'name' | 'key'>, now: number): void {
     for (;;) {
-      const buffered = this.buffer.oldestFor(subscription, now);
-      if (!buffered || !this.deliver(buffered.message, subscription.id)) return;
+      const buffered = this.buffer.oldestFor(address, now);
+      if (!buffered) return;
+      const pending = { expiresAt: buffered.expiresAt, isBuffered: true };
+      if (this.route(buffered.message, pending, now) === 'buffered') return;
       this.buffer.remove(buffered);
     }
   }
 
-  /** Says whether the subscription took it. */
-  private deliver(message: Message, subscriptionId: string): boolean {
+  private route(
+    message: Message,
+    pending: rules.PendingMessage,
+    now: number,
+  ): rules.MessageOutcome {
+    const skipped = new Set<string>();
+    for (;;) {
+      const subscriptionId = this.findSubscription(message, skipped);
+      const startEvents = rules.mayStartProcess(pending, subscriptionId)
+        ? this.parts.startEvents.select(rules.startsOf(message))
+        : [];
+      const route = rules.routeMessage(pending, { subscriptionId, startEvents }, now);
+      if (route.outcome === 'buffered' || route.outcome === 'dropped') return route.outcome;
+      const result = rules.resultOfDelivery(route, this.deliver(message, route));
+      if ('outcome' in result) return result.outcome;
+      skipped.add(result.skipSubscription);
+    }
+  }
+
+  private findSubscription(message: Message, skipped: ReadonlySet<string>): string | undefined {
+    for (const id of this.parts.subscriptions.select(rules.receiversOf(message))) {
+      if (!skipped.has(id)) return id;
+    }
+    return undefined;
+  }
+
+  /** Returns whether the destination accepted the message. */
+  private deliver(message: Message, destination: rules.Destination): boolean {
+    if (destination.outcome === 'started') {
+      const { start } = destination;
+      return this.start(start, rules.messageStartParameters(message, start.elementId)).ok;
+    }
+    const { subscriptionId } = destination;
     const delivery = rules.messageDelivery(message, subscriptionId);
     const outcome = this.parts.instances.execute(streamOf(subscriptionId), delivery);
     return outcome.ok && outcome.value.events.length > 0;
   }
 
-  private start({ definitionId }: rules.StartEventRef, beginning: Beginning): void {
-    this.parts.instances.start(this.parts.repository.definition(definitionId), beginning);
+  private start({ definitionId }: rules.StartEventRef, parameters: Beginning): Result<string> {
+    return this.parts.instances.start(this.parts.repository.definition(definitionId), parameters);
   }
 
-  /** Subscription ids, by instance. */
-  private waitingIn({ waiting, exceptInstance }: rules.Audience): Map<string, string[]> {
-    const found = new Map<string, string[]>();
-    for (const id of waiting ? this.parts.subscriptions.select(waiting) : []) {
-      const instanceId = streamOf(id);
-      if (instanceId === exceptInstance) continue;
-      const ids = found.get(instanceId);
-      if (ids) ids.push(id);
-      else found.set(instanceId, [id]);
-    }
-    return found;
-  }
-
-  private rememberRecord(notice: Broadcast): Broadcast {
-    if (notice.topic !== 'record') return notice;
-    const key = JSON.stringify([notice.target.type, notice.target.id]);
+  private rememberRecord(broadcast: Broadcast): Broadcast {
+    if (broadcast.topic !== 'record') return broadcast;
+    const key = JSON.stringify([broadcast.target.type, broadcast.target.id]);
     const last = this.records.get(key) ?? null;
-    this.records.set(key, notice.variables.record ?? null);
-    return rules.withPrevious(notice, last);
+    this.records.set(key, rules.reportedDataOf(broadcast));
+    return rules.withPrevious(broadcast, last);
   }
 }

@@ -3,7 +3,7 @@ import type { Repository } from './repository';
 
 type Request = Extract<Dispatch, { to: 'decision' }>;
 
-/** What the engine's `followUp` makes into the answer to a business rule task. */
+/** The engine's `followUp` turns the result into the reply to the business rule task. */
 export function answerDecision(
   repository: Repository,
   request: Request,

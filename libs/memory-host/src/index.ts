@@ -1,3 +1,3 @@
 export { MemoryHost } from './memory-host';
 export { type MemoryHostOptions } from './options';
-export { type Post } from './post';
+export { type DeliveryQueue } from './delivery-queue';

@@ -6,11 +6,10 @@ import {
   ok,
   type Outcome,
   type Result,
-  type Target,
-  targetHasInstance,
 } from '@millrace/contracts';
+import { type TargetClaim, targetClaimOf, toStartCommand } from '@millrace/correlation';
 import { decide, initialState, type InstanceState } from '@millrace/engine';
-import type { Surroundings } from './surroundings';
+import type { HostContext } from './host-context';
 import type { Definition } from './versions';
 
 export interface Instance {
@@ -19,27 +18,25 @@ export interface Instance {
 }
 
 export class Instances {
-  /** In order of their start. */
+  /** Oldest first. */
   readonly byId = new Map<string, Instance>();
   private readonly heldTargets = new Set<string>();
 
-  constructor(private readonly around: Surroundings) {}
+  constructor(private readonly host: HostContext) {}
 
   /** Gives the instance's id. */
-  start(definition: Definition<Process>, beginning: Beginning, id?: string): Result<string> {
-    const { target } = beginning;
-    const hold = target && holdOf(definition, target);
-    if (target && hold && this.heldTargets.has(hold)) {
-      return targetHasInstance(definition.key, target);
-    }
-    const state = initialState(id ?? this.around.newId());
-    const command = { ...beginning, type: 'start', definitionId: definition.id } as const;
-    const outcome = decide(definition.model, state, command, this.around);
+  start(definition: Definition<Process>, parameters: Beginning, id?: string): Result<string> {
+    const claim = targetClaimOf(definition.key, parameters.target);
+    const isHeld = claim && this.heldTargets.has(keyOf(claim));
+    const command = toStartCommand(definition.id, parameters, isHeld ? claim : undefined);
+    if (!command.ok) return command;
+    const state = initialState(id ?? this.host.newId());
+    const outcome = decide(definition.model, state, command.value, this.host);
     if (!outcome.ok) return outcome;
 
     const instance = { definition, state };
     this.byId.set(state.id, instance);
-    if (hold !== undefined) this.heldTargets.add(hold);
+    if (claim) this.heldTargets.add(keyOf(claim));
     this.commit(instance, outcome.value);
     return ok(state.id);
   }
@@ -47,19 +44,20 @@ export class Instances {
   execute(id: string, command: InstanceCommand): Result<Outcome> {
     const instance = this.byId.get(id);
     if (!instance) return notFound('instance', id);
-    const outcome = decide(instance.definition.model, instance.state, command, this.around);
+    const outcome = decide(instance.definition.model, instance.state, command, this.host);
     if (outcome.ok && outcome.value.events.length > 0) this.commit(instance, outcome.value);
     return outcome;
   }
 
   private commit({ definition, state }: Instance, outcome: Outcome): void {
     const hasEnded = state.endedAt !== null;
-    if (hasEnded && state.target) this.heldTargets.delete(holdOf(definition, state.target));
-    this.around.commit(state.id, outcome);
-    if (hasEnded && !this.around.keepsEnded) this.byId.delete(state.id);
+    const released = hasEnded && targetClaimOf(definition.key, state.target);
+    if (released) this.heldTargets.delete(keyOf(released));
+    this.host.commit(state.id, outcome);
+    if (hasEnded && !this.host.keepsEnded) this.byId.delete(state.id);
   }
 }
 
-function holdOf({ key }: Definition<Process>, { type, id }: Target): string {
-  return JSON.stringify([key, type, id]);
+function keyOf({ processKey, target }: TargetClaim): string {
+  return JSON.stringify([processKey, target.type, target.id]);
 }

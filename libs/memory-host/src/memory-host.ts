@@ -16,49 +16,49 @@ import {
 } from '@millrace/contracts';
 import type { MessageOutcome } from '@millrace/correlation';
 import { type CompiledDeployment, compileDeployment } from '@millrace/deployment';
+import { HostState } from './host-state';
 import type { Instance } from './instances';
 import type { MemoryHostOptions } from './options';
 import type { Deployment } from './repository';
-import { World } from './world';
 
 /**
  * One org of Millrace in memory, on a virtual clock. Each action returns once nothing more can
  * happen without input or time. The same actions always give the same events and ids.
  */
 export class MemoryHost {
-  private readonly world: World;
+  private readonly state: HostState;
   private isActing = false;
 
   constructor(options: MemoryHostOptions) {
-    this.world = new World(options);
+    this.state = new HostState(options);
   }
 
   get now(): number {
-    return this.world.now;
+    return this.state.now;
   }
 
   /** When the next timer is due, if there is one. */
   get nextDueAt(): number | undefined {
-    return this.world.agenda.nextDueAt;
+    return this.state.timers.nextDueAt;
   }
 
   /** The open jobs, user tasks, timers, subscriptions and incidents by id, oldest first. */
   get waits(): ReadonlyMap<string, Wait> {
-    return this.world.waits;
+    return this.state.waits;
   }
 
   /** Oldest first. */
   get instances(): ReadonlyMap<string, Instance> {
-    return this.world.instances.byId;
+    return this.state.instances.byId;
   }
 
   /** Oldest first. */
   get clusters(): ReadonlyMap<string, ClusterState> {
-    return this.world.clusters.byId;
+    return this.state.clusters.byId;
   }
 
   history(streamId: string): readonly StreamEvent[] {
-    return this.world.histories.get(streamId) ?? [];
+    return this.state.histories.get(streamId) ?? [];
   }
 
   deploy(resources: readonly Resource[]): Result<Deployment> {
@@ -66,20 +66,20 @@ export class MemoryHost {
     return compiled.ok ? ok(this.install(compiled.value, resources)) : compiled;
   }
 
-  /** Deploys what is compiled already. Without its `resources`, all of it makes new versions. */
+  /** Deploys compiled models. Without `resources`, every model gets a new version. */
   install(compiled: CompiledDeployment, resources?: readonly Resource[]): Deployment {
     return this.act(({ repository, startEvents, now }) => {
-      const deployment = repository.add(compiled, resources);
-      for (const definition of deployment.processes) startEvents.arm(definition, now);
+      const { deployment, newProcesses } = repository.add(compiled, resources);
+      for (const definition of newProcesses) startEvents.replace(definition, now);
       return deployment;
     });
   }
 
   /** Gives the instance's id. */
-  start(binding: Binding, beginning: Beginning = {}): Result<string> {
+  start(binding: Binding, parameters: Beginning = {}): Result<string> {
     return this.act(({ repository, instances }) => {
       const definition = repository.process(binding);
-      return definition.ok ? instances.start(definition.value, beginning) : definition;
+      return definition.ok ? instances.start(definition.value, parameters) : definition;
     });
   }
 
@@ -93,44 +93,45 @@ export class MemoryHost {
 
   /** A command about a job or user task, whether that is an instance's or a cluster's. */
   work(command: WorkCommand): Result<Outcome> {
-    return this.act((world) => world.work(command));
+    return this.act((state) => state.work(command));
   }
 
   /** A signal, a record's change or an e-mail. Gives the number of recipients. */
-  broadcast(notice: Broadcast): number {
-    return this.act(({ correlator }) => correlator.broadcast(notice));
+  broadcast(broadcast: Broadcast): number {
+    return this.act(({ correlator }) => correlator.broadcast(broadcast));
   }
 
   publish(message: Message): Result<MessageOutcome> {
     return this.act(({ correlator, now }) => correlator.publish(message, now));
   }
 
-  /** Moves the clock on. What falls due on the way happens in order, each at its own time. */
+  /** Advances the clock. Timers that become due fire in order, each at its own due time. */
   advanceTo(time: number): void {
     this.act(() => undefined, Math.max(time, this.now));
   }
 
-  private act<T>(action: (world: World) => T, until = this.now): T {
-    if (this.isActing) throw new Error('A listener must not act on the runtime. Queue the action.');
+  private act<T>(action: (state: HostState) => T, until = this.now): T {
+    if (this.isActing) throw new Error('A listener must not act on the host. Queue the action.');
     this.isActing = true;
     try {
-      const result = action(this.world);
-      this.settle(until);
+      const result = action(this.state);
+      this.runUntil(until);
       return result;
     } finally {
       this.isActing = false;
     }
   }
 
-  private settle(until: number): void {
-    const { world } = this;
+  private runUntil(until: number): void {
+    const { state } = this;
     for (;;) {
-      for (let deliver = world.post.take(); deliver; deliver = world.post.take()) deliver();
-      const timer = world.agenda.takeDue(until);
+      for (let deliver = state.deliveries.take(); deliver; deliver = state.deliveries.take())
+        deliver();
+      const timer = state.timers.takeDue(until);
       if (!timer) break;
-      world.now = Math.max(world.now, timer.dueAt);
+      state.now = Math.max(state.now, timer.dueAt);
       timer.fire();
     }
-    world.now = until;
+    state.now = until;
   }
 }

@@ -1,12 +1,12 @@
-import type { Message, SubscriptionWait } from '@millrace/contracts';
-import { bufferedKeysFor } from '@millrace/correlation';
+import type { Message } from '@millrace/contracts';
+import { bufferedKeysFor, hasExpired, isDuplicate } from '@millrace/correlation';
 
 export interface Buffered {
   message: Message;
   expiresAt: number;
 }
 
-/** The messages that wait for a subscription, and the ids by which a repeat is known. */
+/** The messages that wait for a subscription, and the message ids that detect duplicates. */
 export class MessageBuffer {
   private readonly byName = new Map<string, Set<Buffered>>();
   private readonly remembered = new Map<string, number>();
@@ -15,7 +15,7 @@ export class MessageBuffer {
   isRepeat({ name, messageId }: Message, now: number, rememberedUntil: number): boolean {
     if (messageId === undefined) return false;
     const id = JSON.stringify([name, messageId]);
-    if (now < (this.remembered.get(id) ?? now)) return true;
+    if (isDuplicate(this.remembered.get(id), now)) return true;
     this.remembered.set(id, rememberedUntil);
     return false;
   }
@@ -29,10 +29,10 @@ export class MessageBuffer {
     this.byName.get(buffered.message.name)?.delete(buffered);
   }
 
-  oldestFor({ name, key }: SubscriptionWait, now: number): Buffered | undefined {
+  oldestFor({ name, key = '' }: Pick<Message, 'name' | 'key'>, now: number): Buffered | undefined {
     const keys = bufferedKeysFor(key);
     for (const buffered of this.byName.get(name) ?? []) {
-      if (buffered.expiresAt <= now) this.remove(buffered);
+      if (hasExpired(buffered.expiresAt, now)) this.remove(buffered);
       else if (keys.includes(buffered.message.key ?? '')) return buffered;
     }
     return undefined;

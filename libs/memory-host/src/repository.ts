@@ -14,16 +14,20 @@ export interface Deployment {
 export class Repository {
   private readonly processes: Versions<Process>;
   private readonly decisions: Versions<Decision>;
-  /** Each process definition, with the ids of all that came with it. */
+  /** Each process definition, with the ids of all definitions in the deployment that created it. */
   private readonly byId = new Map<string, { definition: Definition<Process>; ids: Set<string> }>();
 
   constructor(newId: () => string) {
-    this.processes = new Versions('process', newId);
-    this.decisions = new Versions('decision', newId);
+    const deploymentOf = (id: string): Set<string> | undefined => this.byId.get(id)?.ids;
+    this.processes = new Versions('process', newId, deploymentOf);
+    this.decisions = new Versions('decision', newId, deploymentOf);
   }
 
-  /** With the `resources` that it was compiled from, what is unchanged keeps its version. */
-  add(compiled: CompiledDeployment, resources?: readonly Resource[]): Deployment {
+  /** If the source `resources` are given, an unchanged model keeps its version. */
+  add(
+    compiled: CompiledDeployment,
+    resources?: readonly Resource[],
+  ): { deployment: Deployment; newProcesses: Definition<Process>[] } {
     const digestOf = resources && digesterFor(resources);
     const processes: Definition<Process>[] = [];
     const decisions: Definition<Decision>[] = [];
@@ -33,13 +37,12 @@ export class Repository {
       else decisions.push(this.decisions.add(candidate, digest));
     }
     const ids = new Set([...processes, ...decisions].map(({ id }) => id));
-    for (const definition of processes) {
-      if (!this.byId.has(definition.id)) this.byId.set(definition.id, { definition, ids });
-    }
-    return { processes, decisions, warnings: compiled.warnings };
+    const newProcesses = processes.filter(({ id }) => !this.byId.has(id));
+    for (const definition of newProcesses) this.byId.set(definition.id, { definition, ids });
+    return { deployment: { processes, decisions, warnings: compiled.warnings }, newProcesses };
   }
 
-  /** For an id that this repository gave out. */
+  /** The id must be one that this repository created. */
   definition(id: string): Definition<Process> {
     const found = this.byId.get(id);
     if (!found) throw new Error(`The definition ${id} is missing.`);
@@ -47,14 +50,10 @@ export class Repository {
   }
 
   process(binding: Binding): Result<Definition<Process>> {
-    return this.processes.find(binding, this.among(binding));
+    return this.processes.find(binding);
   }
 
   decision(binding: Binding): Result<Definition<Decision>> {
-    return this.decisions.find(binding, this.among(binding));
-  }
-
-  private among({ deployedWith }: Binding): Set<string> | undefined {
-    return deployedWith === undefined ? undefined : (this.byId.get(deployedWith)?.ids ?? new Set());
+    return this.decisions.find(binding);
   }
 }

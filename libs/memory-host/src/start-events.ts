@@ -1,51 +1,49 @@
 import type { Process } from '@millrace/bpmn';
 import type { StartEventRef, StartSelector } from '@millrace/correlation';
-import { type StartTrigger, startTriggers } from '@millrace/engine';
-import { nextOccurrence, type Schedule } from '@millrace/schedule';
-import type { Agenda } from './agenda';
+import { type PlannedTrigger, planStartTriggers } from '@millrace/deployment';
+import { nextStartAt } from '@millrace/schedule';
+import type { TimerQueue } from './timer-queue';
 import type { Definition } from './versions';
 
-type Armed = StartTrigger & StartEventRef & { id: string };
+type StartEvent = PlannedTrigger & StartEventRef & { id: string; deployedAt: number };
 
-/** The start events of the latest version of each process, which listen or keep time. */
+/** The signal, message, record and timer start events of the latest version of each process. */
 export class StartEvents {
   /** By process key, in order of deployment. */
-  private readonly latest = new Map<string, { definition: Definition<Process>; events: Armed[] }>();
+  private readonly latest = new Map<string, StartEvent[]>();
 
   constructor(
-    private readonly agenda: Agenda,
+    private readonly host: { readonly now: number; readonly timers: TimerQueue },
     private readonly onTimer: (event: StartEventRef) => void,
   ) {}
 
-  /** A new version silences the one before it, and counts its timers from now. */
-  arm(definition: Definition<Process>, now: number): void {
-    const { id: definitionId, key, model } = definition;
-    const before = this.latest.get(key);
-    if (before?.definition === definition) return;
-    for (const { id } of before?.events ?? []) this.agenda.cancel(id);
+  /** Replaces the start events of the previous version with those of a new one. */
+  replace({ id: definitionId, key, model }: Definition<Process>, deployedAt: number): void {
+    for (const { id } of this.latest.get(key) ?? []) this.host.timers.cancel(id);
 
-    const events = startTriggers(model, now).map((trigger, index) => ({
+    const events = planStartTriggers(model, deployedAt).map((trigger, index) => ({
       ...trigger,
       definitionId,
+      deployedAt,
       id: `${definitionId}/${index}`,
     }));
     this.latest.delete(key);
-    this.latest.set(key, { definition, events });
-    for (const event of events) if (event.schedule) this.schedule(event, event.schedule, now);
+    this.latest.set(key, events);
+    for (const event of events) this.setTimer(event, event.firstDueAt);
   }
 
   /** In order of deployment. */
   select({ topic, name }: StartSelector): StartEventRef[] {
-    return [...this.latest.values()].flatMap(({ events }) =>
+    return [...this.latest.values()].flatMap((events) =>
       events.filter((event) => event.topic === topic && event.name === name),
     );
   }
 
-  private schedule(event: Armed, schedule: Schedule, setAt: number, after?: number): void {
-    const dueAt = nextOccurrence(schedule, setAt, after);
-    if (dueAt === null) return;
-    this.agenda.set(event.id, dueAt, () => {
-      this.schedule(event, schedule, setAt, dueAt);
+  private setTimer(event: StartEvent, dueAt: number | null): void {
+    const { id, schedule, deployedAt } = event;
+    if (!schedule || dueAt === null) return;
+    this.host.timers.set(id, dueAt, () => {
+      this.setTimer(event, nextStartAt({ schedule, deployedAt }, this.host.now));
       this.onTimer(event);
     });
   }

@@ -1,7 +1,7 @@
 import type { SubscriptionWait } from '@millrace/contracts';
 import type { Selector } from '@millrace/correlation';
 
-/** Subscription ids, oldest first, each with its place in the order of opening. */
+/** Subscription ids, oldest first, each with its sequence number. */
 type Bucket = Map<string, number>;
 
 /** The open subscriptions, indexed by name and by name and key. */
@@ -11,35 +11,37 @@ export class Subscriptions {
 
   add(wait: SubscriptionWait): void {
     const serial = this.serial++;
-    for (const place of placesOf(wait)) {
-      const bucket = this.buckets.get(place) ?? new Map();
-      this.buckets.set(place, bucket.set(wait.id, serial));
+    for (const bucketKey of bucketKeysOf(wait)) {
+      const bucket = this.buckets.get(bucketKey) ?? new Map();
+      this.buckets.set(bucketKey, bucket.set(wait.id, serial));
     }
   }
 
   remove(wait: SubscriptionWait): void {
-    for (const place of placesOf(wait)) {
-      const bucket = this.buckets.get(place);
+    for (const bucketKey of bucketKeysOf(wait)) {
+      const bucket = this.buckets.get(bucketKey);
       bucket?.delete(wait.id);
-      if (bucket?.size === 0) this.buckets.delete(place);
+      if (bucket?.size === 0) this.buckets.delete(bucketKey);
     }
   }
 
-  /** Their ids, oldest first. To look at the first few costs nothing for the rest. */
+  /** The ids, oldest first. For a single key they are iterated lazily, without a copy. */
   select({ topic, name, keys }: Selector): Iterable<string> {
-    const places = keys ? keys.map((key) => place(topic, name, key)) : [place(topic, name)];
-    const buckets = places.flatMap((each) => this.buckets.get(each) ?? []);
+    const bucketKeys = keys
+      ? keys.map((key) => bucketKeyOf(topic, name, key))
+      : [bucketKeyOf(topic, name)];
+    const buckets = bucketKeys.flatMap((each) => this.buckets.get(each) ?? []);
     if (buckets.length <= 1) return buckets[0]?.keys() ?? [];
     const merged = new Map(buckets.flatMap((bucket) => [...bucket]));
     return [...merged].sort(([, a], [, b]) => a - b).map(([id]) => id);
   }
 }
 
-function placesOf({ topic, name, key }: SubscriptionWait): string[] {
-  return [place(topic, name), place(topic, name, key)];
+function bucketKeysOf({ topic, name, key }: SubscriptionWait): string[] {
+  return [bucketKeyOf(topic, name), bucketKeyOf(topic, name, key)];
 }
 
-/** No name holds a NUL. */
-function place(...parts: string[]): string {
+/** NUL is a safe separator, because no name may contain it. */
+function bucketKeyOf(...parts: string[]): string {
   return parts.join('\0');
 }

@@ -1,4 +1,5 @@
 import { type Binding, definitionNotFound, ok, type Result } from '@millrace/contracts';
+import { planVersion, selectVersion } from '@millrace/deployment';
 
 /** A version of a process or a decision. */
 export interface Definition<Model> {
@@ -6,38 +7,35 @@ export interface Definition<Model> {
   key: string;
   version: number;
   resource: string;
+  digest: string | undefined;
   model: Model;
 }
 
 /** The versions of every process, or of every decision. */
 export class Versions<Model> {
   private readonly byKey = new Map<string, Definition<Model>[]>();
-  private readonly digests = new Map<string, string | undefined>();
 
   constructor(
     private readonly kind: 'process' | 'decision',
     private readonly newId: () => string,
+    private readonly deploymentOf: (definitionId: string) => ReadonlySet<string> | undefined,
   ) {}
 
-  /** Gives the new version or, if the digest is that of the latest, that one. */
+  /** Returns the new version, or the latest one if the model is unchanged. */
   add(
-    { key, resource, model }: Omit<Definition<Model>, 'id' | 'version'>,
+    { key, resource, model }: Pick<Definition<Model>, 'key' | 'resource' | 'model'>,
     digest: string | undefined,
   ): Definition<Model> {
     const versions = this.byKey.get(key) ?? [];
-    const latest = versions.at(-1);
-    if (latest && digest !== undefined && digest === this.digests.get(key)) return latest;
-    const definition = { key, resource, model, id: this.newId(), version: versions.length + 1 };
+    const plan = planVersion(versions.at(-1), digest);
+    if (!plan.isNew) return plan.unchanged;
+    const definition = { key, resource, model, digest, id: this.newId(), version: plan.version };
     this.byKey.set(key, [...versions, definition]);
-    this.digests.set(key, digest);
     return definition;
   }
 
-  /** `among` narrows the choice to the ids of one deployment. */
-  find(binding: Binding, among?: ReadonlySet<string>): Result<Definition<Model>> {
-    const isMeant = ({ id, version }: Definition<Model>): boolean =>
-      version === (binding.version ?? version) && (!among || among.has(id));
-    const found = this.byKey.get(binding.key)?.findLast(isMeant);
+  find(binding: Binding): Result<Definition<Model>> {
+    const found = selectVersion(this.byKey.get(binding.key) ?? [], binding, this.deploymentOf);
     return found ? ok(found) : definitionNotFound(this.kind, binding);
   }
 }

@@ -37,24 +37,24 @@ const CLUSTER: Kind<batch.ClusterState> = {
 
 const stored = (data: unknown): never => JSON.parse(JSON.stringify(data)) as never;
 
-/** Keeps what a store would, as JSON, and checks each command against it. */
+/** Stores logs and snapshots as JSON, as a database would, and checks each command against them. */
 export class Auditor {
   private readonly logs = new Map<string, StreamEvent[]>();
   private readonly snapshots = new Map<string, unknown>();
 
-  check(runtime: MemoryHost, id: string, outcome: Outcome): void {
+  check(host: MemoryHost, id: string, outcome: Outcome): void {
     if (isClusterId(id)) {
-      const cluster = runtime.clusters.get(id)!;
+      const cluster = host.clusters.get(id)!;
       this.checkReplay(CLUSTER, id, cluster, outcome);
       expect(cluster.members.size).toBeLessThanOrEqual(cluster.charter!.batch.maxSize);
-      if (cluster.status === 'terminated') expectNoWaits(runtime, id);
+      if (cluster.status === 'terminated') expectNoWaits(host, id);
     } else {
-      const { definition, state } = runtime.instances.get(id)!;
+      const { definition, state } = host.instances.get(id)!;
       const restored = this.checkReplay(INSTANCE, id, state, outcome);
       const describe = (each: typeof state) => engine.describeInstance(definition.model, each);
       expectSame(describe(restored), describe(state));
       expect(state.heldBytes).toBe(engine.copyState(state).heldBytes);
-      if (state.endedAt !== null) expectNoWaits(runtime, id);
+      if (state.endedAt !== null) expectNoWaits(host, id);
     }
   }
 
@@ -83,12 +83,12 @@ export class Auditor {
   }
 }
 
-/** Equal text is far quicker to see than equal structure. */
+/** Comparing JSON text is much faster than a deep comparison, so it is tried first. */
 function expectSame(actual: unknown, expected: unknown): void {
   if (JSON.stringify(actual) === JSON.stringify(expected)) return;
   expect(stored(actual)).toEqual(stored(expected));
 }
 
-function expectNoWaits(runtime: MemoryHost, streamId: string): void {
-  expect([...runtime.waits.values()].filter(({ id }) => streamOf(id) === streamId)).toEqual([]);
+function expectNoWaits(host: MemoryHost, streamId: string): void {
+  expect([...host.waits.values()].filter(({ id }) => streamOf(id) === streamId)).toEqual([]);
 }

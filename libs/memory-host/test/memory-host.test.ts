@@ -1,4 +1,5 @@
 import { compileDeployment } from '@millrace/deployment';
+import { describeInstance } from '@millrace/engine';
 import { describe, expect, it } from 'vitest';
 import { MemoryHost } from '../src';
 import { batch, definitions, element, message, onMessage, onTimer, path, process } from './models';
@@ -22,8 +23,8 @@ describe('a deployment', () => {
   });
 
   it('is refused with the faults of all its files, and leaves nothing behind', () => {
-    const runtime = new MemoryHost({ now: START });
-    const refused = runtime.deploy([
+    const host = new MemoryHost({ now: START });
+    const refused = host.deploy([
       file('a', simple('order')),
       { name: 'b', text: '<html/>' },
       file('c', simple('order')),
@@ -34,19 +35,19 @@ describe('a deployment', () => {
     ]);
     const faults = refused.ok ? [] : refused.problem.faults!;
     expect([...new Set(faults.map(({ resource }) => resource))]).toEqual(['b', 'c', 'd', 'f', 'g']);
-    expect(runtime.start({ key: 'order' }).ok).toBe(false);
+    expect(host.start({ key: 'order' }).ok).toBe(false);
   });
 
-  it('makes a version only of what has changed, whose start timers count on', () => {
+  it('keeps the version and the start timers of an unchanged process', () => {
     const hourly = process('tick', element('startEvent', 's', '', onTimer('R/PT1H', 'timeCycle')));
-    const runtime = new MemoryHost({ now: START });
-    runtime.deploy([file('a', hourly), file('b', simple('order'))]);
-    runtime.advanceTo(START + HOUR / 2);
-    const second = value(runtime.deploy([file('a', hourly), file('b', simple('order', 'other'))]));
+    const host = new MemoryHost({ now: START });
+    host.deploy([file('a', hourly), file('b', simple('order'))]);
+    host.advanceTo(START + HOUR / 2);
+    const second = value(host.deploy([file('a', hourly), file('b', simple('order', 'other'))]));
     expect(second.processes.map(({ version }) => version)).toEqual([1, 2]);
-    expect(runtime.nextDueAt).toBe(START + HOUR);
-    runtime.start({ key: 'order', version: 1 });
-    expect(waitsOf(runtime, 'job')).toMatchObject([{ elementId: 'work' }]);
+    expect(host.nextDueAt).toBe(START + HOUR);
+    host.start({ key: 'order', version: 1 });
+    expect(waitsOf(host, 'job')).toMatchObject([{ elementId: 'work' }]);
   });
 });
 
@@ -55,29 +56,45 @@ describe('a message', () => {
   const content = [message('paid'), process('order', receive)];
 
   it('is a duplicate while its id is remembered', () => {
-    const runtime = deployed(content);
-    const publish = () => value(runtime.publish({ name: 'paid', messageId: '7' }));
+    const host = deployed(content);
+    const publish = () => value(host.publish({ name: 'paid', messageId: '7' }));
     expect([publish(), publish()]).toEqual(['dropped', 'duplicate']);
-    runtime.advanceTo(START + 24 * HOUR);
+    host.advanceTo(START + 24 * HOUR);
     expect(publish()).toBe('dropped');
   });
 
   it('is used up by the first instance that takes it from the buffer', () => {
-    const runtime = deployed(content);
-    runtime.publish({ name: 'paid', ttl: 'PT1H' });
-    runtime.start({ key: 'order' });
-    runtime.start({ key: 'order' });
-    const states = [...runtime.instances.values()].map(({ state }) => state.status);
+    const host = deployed(content);
+    host.publish({ name: 'paid', ttl: 'PT1H' });
+    host.start({ key: 'order' });
+    host.start({ key: 'order' });
+    const states = [...host.instances.values()].map(({ state }) => state.status);
     expect(states).toEqual(['completed', 'active']);
+  });
+
+  it('does not overtake an older message in the buffer', () => {
+    const held: (() => void)[] = [];
+    const deliveries = {
+      add: (_: string, deliver: () => void) => held.push(deliver),
+      take: () => undefined,
+    };
+    const host = deployed(content, { deliveries });
+    host.publish({ name: 'paid', ttl: 'PT1H', variables: { payment: 'older' } });
+    const id = value(host.start({ key: 'order' }));
+    // The new subscription has not been offered the buffer yet.
+    expect(held).toHaveLength(1);
+    expect(value(host.publish({ name: 'paid', variables: { payment: 'newer' } }))).toBe('dropped');
+    const { definition, state } = host.instances.get(id)!;
+    expect(describeInstance(definition.model, state).variables).toEqual({ payment: 'older' });
   });
 });
 
 describe('for a long simulation', () => {
   it('forgets what has ended, and tells a listener of every event', () => {
     const content = [process('order', element('serviceTask', 'ship', '', batch(2)))];
-    const play = (runtime: MemoryHost) => {
-      const id = value(runtime.start({ key: 'order' }));
-      runtime.work({ type: 'completeJob', id: waitsOf(runtime, 'job')[0]!.id });
+    const play = (host: MemoryHost) => {
+      const id = value(host.start({ key: 'order' }));
+      host.work({ type: 'completeJob', id: waitsOf(host, 'job')[0]!.id });
       return id;
     };
     const heard = new Map<string, unknown[]>();
@@ -96,14 +113,14 @@ describe('for a long simulation', () => {
   });
 
   it('fires the one timer that is left among thousands that were cancelled', () => {
-    const runtime = deployed([
+    const host = deployed([
       process('nap', element('intermediateCatchEvent', 'sleep', '', onTimer('PT1H'))),
     ]);
-    const kept = value(runtime.start({ key: 'nap' }));
+    const kept = value(host.start({ key: 'nap' }));
     for (let count = 0; count < 3000; count++) {
-      runtime.command(value(runtime.start({ key: 'nap' })), { type: 'cancel' });
+      host.command(value(host.start({ key: 'nap' })), { type: 'cancel' });
     }
-    runtime.advanceTo(START + 2 * HOUR);
-    expect(runtime.instances.get(kept)?.state.endedAt).toBe(START + HOUR);
+    host.advanceTo(START + 2 * HOUR);
+    expect(host.instances.get(kept)?.state.endedAt).toBe(START + HOUR);
   });
 });

@@ -2,7 +2,7 @@ import { streamOf, type Variables } from '@millrace/contracts';
 import { describeInstance } from '@millrace/engine';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { type Post, MemoryHost } from '../src';
+import { type DeliveryQueue, MemoryHost } from '../src';
 import { Auditor } from './auditor';
 import { FLAGS, GUARDED, MESSAGES, type Random, randomModel, SIGNALS } from './random-model';
 import { START, value, waitsOf } from './support';
@@ -21,20 +21,20 @@ function seeded(seed: number): Random {
   return { below, pick: (items) => items[below(items.length)]! };
 }
 
-/** Keeps the order of each sender and no other, and may hold things back past the next command. */
-class UnrulyPost implements Post {
-  dawdles = true;
-  private readonly lanes = new Map<string, (() => void)[]>();
+/** Keeps only each sender's order, and may delay messages until after the next command. */
+class ShuffledDeliveryQueue implements DeliveryQueue {
+  delaysMessages = true;
+  private readonly bySender = new Map<string, (() => void)[]>();
 
   constructor(private readonly random: Random) {}
 
   add(senderId: string, deliver: () => void): void {
-    this.lanes.set(senderId, [...(this.lanes.get(senderId) ?? []), deliver]);
+    this.bySender.set(senderId, [...(this.bySender.get(senderId) ?? []), deliver]);
   }
 
   take(): (() => void) | undefined {
-    if (this.dawdles && this.random.below(6) === 0) return undefined;
-    const waiting = [...this.lanes.values()].filter((lane) => lane.length > 0);
+    if (this.delaysMessages && this.random.below(6) === 0) return undefined;
+    const waiting = [...this.bySender.values()].filter((queue) => queue.length > 0);
     return waiting.length > 0 ? this.random.pick(waiting).shift() : undefined;
   }
 }
@@ -43,102 +43,101 @@ function flags(valueOf: () => boolean): Variables {
   return Object.fromEntries(FLAGS.map((name) => [name, valueOf()]));
 }
 
-function unended(runtime: MemoryHost) {
-  return [...runtime.instances.values()].filter(({ state }) => state.endedAt === null);
+function activeInstances(host: MemoryHost) {
+  return [...host.instances.values()].filter(({ state }) => state.endedAt === null);
 }
 
-/** One thing that a user or a worker might do. It may well be refused. */
-function disturb(runtime: MemoryHost, random: Random): void {
+/** One action that a user or a worker might take. It may be refused. */
+function actRandomly(host: MemoryHost, random: Random): void {
   const variables = flags(() => random.below(2) === 0);
   const some =
     <T>(items: T[], action: (item: T) => unknown) =>
     () =>
       items.length > 0 && action(random.pick(items));
-  const [jobs, tasks] = [waitsOf(runtime, 'job'), waitsOf(runtime, 'task')];
-  const ids = unended(runtime).map(({ state }) => state.id);
-  // A called instance that is cancelled is an incident in its caller, which resolving mends.
+  const [jobs, tasks] = [waitsOf(host, 'job'), waitsOf(host, 'task')];
+  const ids = activeInstances(host).map(({ state }) => state.id);
+  // Cancelling a called instance raises an incident in its caller, which can be resolved.
   const control = random.pick(['cancel', 'suspend', 'resume', 'resume'] as const);
   const progress = [
-    some(jobs, ({ id }) => runtime.work({ type: 'completeJob', id, variables })),
-    some(tasks, ({ id }) => runtime.work({ type: 'completeTask', id, variables })),
+    some(jobs, ({ id }) => host.work({ type: 'completeJob', id, variables })),
+    some(tasks, ({ id }) => host.work({ type: 'completeTask', id, variables })),
   ];
   random.pick([
     ...progress,
     ...progress,
     ...progress,
-    () => runtime.start({ key: 'main' }, { variables }),
-    () => runtime.advanceTo(runtime.now + random.below(40) * MINUTE),
-    () => runtime.broadcast({ topic: 'signal', name: random.pick(SIGNALS) }),
-    () => runtime.publish({ name: random.pick(MESSAGES), ttl: random.pick(['PT0S', 'PT1H']) }),
-    some(jobs, ({ id }) => runtime.work({ type: 'failJob', id, retries: random.below(2) })),
+    () => host.start({ key: 'main' }, { variables }),
+    () => host.advanceTo(host.now + random.below(40) * MINUTE),
+    () => host.broadcast({ topic: 'signal', name: random.pick(SIGNALS) }),
+    () => host.publish({ name: random.pick(MESSAGES), ttl: random.pick(['PT0S', 'PT1H']) }),
+    some(jobs, ({ id }) => host.work({ type: 'failJob', id, retries: random.below(2) })),
     some(
       jobs.filter(({ elementId }) => elementId.startsWith(GUARDED) || random.below(8) === 0),
-      ({ id }) => runtime.work({ type: 'throwError', id, code: 'BROKEN' }),
+      ({ id }) => host.work({ type: 'throwError', id, code: 'BROKEN' }),
     ),
-    some(tasks, ({ id }) => runtime.work({ type: 'claimTask', id, assignee: 'ada' })),
-    some(waitsOf(runtime, 'incident'), ({ id }) =>
-      runtime.command(streamOf(id), { type: 'resolveIncident', id }),
+    some(tasks, ({ id }) => host.work({ type: 'claimTask', id, assignee: 'ada' })),
+    some(waitsOf(host, 'incident'), ({ id }) =>
+      host.command(streamOf(id), { type: 'resolveIncident', id }),
     ),
-    some(ids, (id) => runtime.command(id, { type: control })),
-    some(ids, (id) => runtime.command(id, { type: 'setVariables', variables })),
-    some([...runtime.clusters.keys()], (id) => runtime.commandCluster(id, { type: 'release' })),
+    some(ids, (id) => host.command(id, { type: control })),
+    some(ids, (id) => host.command(id, { type: 'setVariables', variables })),
+    some([...host.clusters.keys()], (id) => host.commandCluster(id, { type: 'release' })),
   ])();
 }
 
 /** Gives every instance what it waits for, with flags that end each loop. */
-function oblige(runtime: MemoryHost): void {
+function completeWaits(host: MemoryHost): void {
   const variables = flags(() => false);
-  for (const { state } of unended(runtime)) {
-    runtime.command(state.id, { type: 'resume' });
-    runtime.command(state.id, { type: 'setVariables', variables });
+  for (const { state } of activeInstances(host)) {
+    host.command(state.id, { type: 'resume' });
+    host.command(state.id, { type: 'setVariables', variables });
   }
-  const work = [...runtime.waits.values()].filter(
+  const work = [...host.waits.values()].filter(
     ({ kind }) => kind !== 'timer' && kind !== 'subscription',
   );
   for (const { kind, id } of work) {
-    if (kind === 'incident') runtime.command(streamOf(id), { type: 'resolveIncident', id });
-    else runtime.work({ type: kind === 'job' ? 'completeJob' : 'completeTask', id });
+    if (kind === 'incident') host.command(streamOf(id), { type: 'resolveIncident', id });
+    else host.work({ type: kind === 'job' ? 'completeJob' : 'completeTask', id });
   }
   if (work.length > 0) return;
 
-  // Only the events in the flow, since one that does not interrupt could be set off for ever.
-  const event = waitsOf(runtime, 'subscription').find(({ elementId }) =>
+  // Only intermediate events, because a non-interrupting event could be triggered without end.
+  const event = waitsOf(host, 'subscription').find(({ elementId }) =>
     elementId.startsWith('intermediate'),
   );
-  if (event) runtime.command(streamOf(event.id), { type: 'deliver', subscriptionIds: [event.id] });
-  else runtime.advanceTo(runtime.nextDueAt ?? runtime.now);
+  if (event) host.command(streamOf(event.id), { type: 'deliver', subscriptionIds: [event.id] });
+  else host.advanceTo(host.nextDueAt ?? host.now);
 }
 
-function play(seed: number): void {
+function runModel(seed: number): void {
   const random = seeded(seed);
   const text = randomModel(random);
-  const [auditor, post] = [new Auditor(), new UnrulyPost(random)];
-  const runtime: MemoryHost = new MemoryHost({
+  const [auditor, deliveries] = [new Auditor(), new ShuffledDeliveryQueue(random)];
+  const host: MemoryHost = new MemoryHost({
     now: START,
-    post,
-    listener: (id, outcome) => auditor.check(runtime, id, outcome),
+    deliveries,
+    listener: (id, outcome) => auditor.check(host, id, outcome),
   });
-  value(runtime.deploy([{ name: `seed-${seed}.bpmn`, text }]));
+  value(host.deploy([{ name: `seed-${seed}.bpmn`, text }]));
   for (let count = 0; count < 3; count++) {
-    value(runtime.start({ key: 'main' }, { variables: flags(() => random.below(2) === 0) }));
+    value(host.start({ key: 'main' }, { variables: flags(() => random.below(2) === 0) }));
   }
-  for (let count = 0; count < 50; count++) disturb(runtime, random);
+  for (let count = 0; count < 50; count++) actRandomly(host, random);
 
-  post.dawdles = false;
-  runtime.advanceTo(runtime.now);
-  for (let round = 0; round < 1000 && unended(runtime).length > 0; round++) oblige(runtime);
+  deliveries.delaysMessages = false;
+  host.advanceTo(host.now);
+  for (let round = 0; round < 1000 && activeInstances(host).length > 0; round++)
+    completeWaits(host);
 
-  const stuck = unended(runtime).map(
+  const stuck = activeInstances(host).map(
     ({ definition, state }) => describeInstance(definition.model, state).tokens,
   );
   expect(stuck, text).toEqual([]);
-  expect([...runtime.waits.values()]).toEqual([]);
-  expect([...runtime.clusters.values()].filter(({ status }) => status !== 'terminated')).toEqual(
-    [],
-  );
+  expect([...host.waits.values()]).toEqual([]);
+  expect([...host.clusters.values()].filter(({ status }) => status !== 'terminated')).toEqual([]);
 }
 
 it.each(Array.from({ length: RUNS }, (_, index) => FIRST_SEED + index))(
-  'model %i replays to its live state after every command, never sticks, and leaves no wait',
-  play,
+  'model %i replays to its live state after every command, never gets stuck, and leaves no wait',
+  runModel,
 );

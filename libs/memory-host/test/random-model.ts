@@ -22,7 +22,7 @@ export const SIGNALS = ['go', 'stop'];
 export const MESSAGES = ['note'];
 /** The conditions of the model read these. */
 export const FLAGS = ['x', 'y'];
-/** A job whose id begins so has a handler for any error. */
+/** A job whose id has this prefix has a handler for any error. */
 export const GUARDED = 'guarded';
 
 const RULES = [
@@ -59,7 +59,7 @@ class Builder {
     return place.content;
   }
 
-  /** Chance alone would seldom bring several instances together in a large batch. */
+  /** Random models would rarely bring several instances together in a large batch. */
   batchScope(): string[] {
     const place: Place = { content: [], depth: 0, isInBatch: false };
     const batch = this.node(place, 'subProcess', '', this.batch(4), ...this.scope(3, true));

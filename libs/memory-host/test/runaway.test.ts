@@ -14,14 +14,14 @@ import { deployed, value, waitsOf } from './support';
 
 const BYSTANDER = process('bystander', element('serviceTask', 'work'));
 const start = (trigger = '') => element('startEvent', 'start', '', trigger);
-const shout = (id: string) => element('intermediateThrowEvent', id, '', onSignal('again'));
+const throwSignal = (id: string) => element('intermediateThrowEvent', id, '', onSignal('again'));
 const call = (id: string) => element('callActivity', id, 'calledElement="main"');
 
-/** `body` is an element with that id, which the process goes round for ever. */
+/** `body` is an element with the id "body", which the process repeats without end. */
 const loop = (body: string) =>
   process('main', start(), element('task', 'next'), body, path('start', 'next', 'body', 'next'));
 
-/** Started plainly or by the signal, it does `first` and `second` side by side. */
+/** Starts directly or on the signal, and runs `first` and `second` in parallel. */
 const fork = (first: string, second: string) =>
   process(
     'main',
@@ -46,8 +46,8 @@ const RUNAWAYS = {
     loop(element('callActivity', 'body', 'calledElement="quick"')),
     process('quick', element('task', 'nothing')),
   ],
-  'a signal that starts its own thrower': [fork(shout('first'), element('task', 'second'))],
-  'a signal storm that doubles': [fork(shout('first'), shout('second'))],
+  'a signal that starts its own thrower': [fork(throwSignal('first'), element('task', 'second'))],
+  'a signal storm that doubles': [fork(throwSignal('first'), throwSignal('second'))],
   'a message that starts its own sender': [
     message('again'),
     process(
@@ -68,25 +68,31 @@ it.each(Object.entries(RUNAWAYS))('%s ends in an incident, and others go on', (_
   const listener = () => {
     if (++commands > 200_000) throw new Error('Nothing stops it.');
   };
-  const runtime = deployed([signal('again'), BYSTANDER, ...content], { listener });
-  const bystander = value(runtime.start({ key: 'bystander' }));
-  const runaway = value(runtime.start({ key: 'main' }));
+  const host = deployed([signal('again'), BYSTANDER, ...content], { listener });
+  const bystander = value(host.start({ key: 'bystander' }));
+  const runaway = value(host.start({ key: 'main' }));
 
-  const codes = new Set(waitsOf(runtime, 'incident').map(({ code }) => code));
+  const codes = new Set(waitsOf(host, 'incident').map(({ code }) => code));
   expect([...codes]).toEqual([expect.stringMatching(/^(ENDLESS_LOOP|RUNAWAY_CHAIN)$/)]);
-  value(runtime.work({ type: 'completeJob', id: waitsOf(runtime, 'job')[0]!.id }));
-  expect(runtime.instances.get(bystander)?.state.status).toBe('completed');
+  value(host.work({ type: 'completeJob', id: waitsOf(host, 'job')[0]!.id }));
+  expect(host.instances.get(bystander)?.state.status).toBe('completed');
 
-  if (runtime.instances.get(runaway)?.state.status !== 'active') return;
-  value(runtime.command(runaway, { type: 'cancel' }));
-  expect([...runtime.waits.values()]).toEqual([]);
+  if (host.instances.get(runaway)?.state.status !== 'active') return;
+  value(host.command(runaway, { type: 'cancel' }));
+  expect([...host.waits.values()]).toEqual([]);
 });
 
-it('takes one broadcast to many instances for no storm', () => {
+it('does not treat one broadcast to many instances as a runaway loop', () => {
   const hear = element('intermediateCatchEvent', 'hear', '', onSignal('go'));
-  const main = process('main', start(), hear, shout('answer'), path('start', 'hear', 'answer'));
-  const runtime = deployed([signal('go'), signal('again'), main], { keepsEnded: false });
-  for (let count = 0; count < 6000; count++) runtime.start({ key: 'main' });
-  expect(runtime.broadcast({ topic: 'signal', name: 'go' })).toBe(6000);
-  expect(runtime.instances.size).toBe(0);
+  const main = process(
+    'main',
+    start(),
+    hear,
+    throwSignal('answer'),
+    path('start', 'hear', 'answer'),
+  );
+  const host = deployed([signal('go'), signal('again'), main], { keepsEnded: false });
+  for (let count = 0; count < 6000; count++) host.start({ key: 'main' });
+  expect(host.broadcast({ topic: 'signal', name: 'go' })).toBe(6000);
+  expect(host.instances.size).toBe(0);
 });

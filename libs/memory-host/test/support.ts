@@ -10,12 +10,12 @@ export function value<T>(result: Result<T>): T {
 }
 
 export function deployed(content: string[], options: Partial<MemoryHostOptions> = {}): MemoryHost {
-  const runtime = new MemoryHost({ now: START, ...options });
-  value(runtime.deploy([{ name: 'model.bpmn', text: definitions(...content) }]));
-  return runtime;
+  const host = new MemoryHost({ now: START, ...options });
+  value(host.deploy([{ name: 'model.bpmn', text: definitions(...content) }]));
+  return host;
 }
 
-export function waitsOf<Kind extends Wait['kind']>(runtime: MemoryHost, kind: Kind) {
-  const waits = [...runtime.waits.values()].filter((wait) => wait.kind === kind);
+export function waitsOf<Kind extends Wait['kind']>(host: MemoryHost, kind: Kind) {
+  const waits = [...host.waits.values()].filter((wait) => wait.kind === kind);
   return waits as Extract<Wait, { kind: Kind }>[];
 }

@@ -2,4 +2,5 @@ export { addDuration, parseDuration, type Duration } from './duration';
 export { parseInstant } from './instant';
 export { nextOccurrence } from './occurrence';
 export { parseSchedule, type Schedule, type ScheduleKind } from './schedule';
+export { firstStartAt, nextStartAt } from './start-timer';
 export { instantsShowing } from './wall-clock';

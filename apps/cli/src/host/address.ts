@@ -5,7 +5,9 @@ export function adminKey(): string | undefined {
   return process.env.MILLRACE_ADMIN_KEY || undefined;
 }
 
-/** Asked before anything is started, so that a mistake costs no time. Gives the port to use. */
+/**
+ * Checks the port before anything starts, so that a mistake is reported at once. Returns the port.
+ */
 export async function claimPort(host: string, port: number): Promise<number> {
   try {
     return await freePort(host, port);

@@ -30,7 +30,9 @@ export class Member {
     if (this.child.kill('SIGTERM')) await once(this.child, 'exit');
   }
 
-  /** In a group of its own, so that Ctrl-C stops the members in order rather than all at once. */
+  /**
+   * Uses a separate process group, so that Ctrl-C stops the members in order and not all at once.
+   */
   private fork(): ChildProcess {
     return fork(process.argv[1] ?? '', ['serve', this.part], { env: this.env, detached: true });
   }

@@ -18,7 +18,10 @@ export interface ClusterOptions extends HostOptions {
   replicas: number;
 }
 
-/** One gateway, since there is one port, and `replicas` of each of the five services. */
+/**
+ * Starts one gateway, because there is one port, and `replicas` processes for each of
+ * `serviceNames`.
+ */
 export async function runCluster(options: ClusterOptions): Promise<void> {
   await checkExposure(options.host);
   const port = await claimPort(options.host, options.port ?? DEFAULT_PORT);
@@ -30,7 +33,7 @@ export async function runCluster(options: ClusterOptions): Promise<void> {
     const store = await locateStore(options, log, false);
     lifetime.atEnd(() => store.stop());
 
-    // As variables, since a command line shows its passwords to every user.
+    // Settings are passed as environment variables, because every user can read a command line.
     const { replicas, examples, feed, ...shared } = {
       ...options,
       nats,
@@ -60,7 +63,7 @@ async function startLocalNats(data: string, lifetime: Lifetime): Promise<string>
       'There is no nats-server on PATH. Install it (apt install nats-server, brew install nats-server), or give --nats.',
     );
   }
-  // The bus trusts whoever is on it, so other users of this machine are kept out.
+  // Anyone who can publish on NATS can send commands, so a token keeps other local users out.
   const token = `t${randomBytes(24).toString('hex')}`;
   const config = join(data, 'nats.conf');
   mkdirSync(data, { recursive: true, mode: 0o700 });

@@ -13,8 +13,11 @@ import type { Logger } from 'pino';
 import { Failure, UsageError } from '../failure';
 import type { HostOptions } from './options';
 
-/** Services and their servers often start together. Once connected, they retry for ever. */
-const PATIENCE_MS = 10_000;
+/**
+ * How long the first connection is retried, because PostgreSQL and NATS may still be starting. A
+ * connection that is lost later is retried without limit.
+ */
+const CONNECT_TIMEOUT_MS = 10_000;
 const RETRY_MS = 250;
 
 export async function openDatabase(
@@ -26,7 +29,7 @@ export async function openDatabase(
   try {
     const what = `the database at ${describeDatabaseUrl(parseDatabaseUrl(url))}`;
     const open = (): Promise<Database> => Database.open({ url, poolSize, timeoutMs }, log);
-    return await persist(what, log, isOutage, open);
+    return await connectWithRetry(what, log, isOutage, open);
   } catch (error) {
     if (!(error instanceof InvalidDatabaseUrl)) throw error;
     throw new UsageError(`Cannot use --database: ${error.message}.`);
@@ -44,18 +47,20 @@ export async function openBus(options: HostOptions, log: Logger): Promise<Bus> {
     keyFile: natsKey,
   };
   const what = `NATS at ${url.replace(/[^,]*@/g, '')}`;
-  const isAway = (error: unknown): boolean =>
+  const isUnreachable = (error: unknown): boolean =>
     /CONNECTION_REFUSED|TIMEOUT|ENOTFOUND|EAI_AGAIN/.test(reasonOf(error));
-  return new Bus(await persist(what, log, isAway, () => NatsTransport.connect(settings, log)));
+  return new Bus(
+    await connectWithRetry(what, log, isUnreachable, () => NatsTransport.connect(settings, log)),
+  );
 }
 
-async function persist<T>(
+async function connectWithRetry<T>(
   what: string,
   log: Logger,
-  isAway: (error: unknown) => boolean,
+  isUnreachable: (error: unknown) => boolean,
   connect: () => Promise<T>,
 ): Promise<T> {
-  const deadline = Date.now() + PATIENCE_MS;
+  const deadline = Date.now() + CONNECT_TIMEOUT_MS;
   for (let attempt = 0; ; attempt++) {
     try {
       return await connect();
@@ -64,7 +69,7 @@ async function persist<T>(
       if (error instanceof UnusableDatabase) {
         throw new Failure(`Cannot use ${what}: ${error.message}.`);
       }
-      if (!isAway(error) || Date.now() > deadline) {
+      if (!isUnreachable(error) || Date.now() > deadline) {
         throw new Failure(
           `Cannot use ${what}: ${reasonOf(error)}. Check that it runs, and the address and credentials.`,
         );

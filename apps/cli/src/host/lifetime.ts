@@ -1,9 +1,12 @@
 import { once } from 'node:events';
 
-/** An orchestrator kills after 30 seconds by default. What is cut short loses nothing. */
+/** An orchestrator kills a process after 30 seconds by default. Interrupted work loses no data. */
 const STOP_WITHIN_MS = 25_000;
 
-/** What a long-running command has started. It is stopped in reverse, after a signal or a failure. */
+/**
+ * Tracks what a long-running command has started, and stops it in reverse order after a signal or a
+ * failure.
+ */
 export class Lifetime {
   private readonly stops: (() => Promise<unknown>)[] = [];
   private readonly ending = new AbortController();

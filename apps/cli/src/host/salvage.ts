@@ -7,7 +7,7 @@ import { JsonListPrinter } from '../json-list';
 import { counted } from '../output';
 import { withStore } from './open-store';
 
-const ASIDE = 'salvaged_log';
+const SALVAGE_TABLE = 'salvaged_log';
 
 export function runSalvage(id: string | undefined, options: ReplayOptions): Promise<void> {
   return withStore(options, async (database) => {
@@ -64,7 +64,7 @@ function toJson(salvaged: Salvaged): object {
     kept_version: salvaged.keptVersion,
     former_version: salvaged.formerVersion,
     records_set_aside: salvaged.recordsSetAside,
-    set_aside_in: ASIDE,
+    set_aside_in: SALVAGE_TABLE,
     notes: salvaged.notes,
   };
 }
@@ -74,6 +74,6 @@ function print(salvaged: Salvaged): void {
   const kept = keptVersion === 0 ? 'no version' : `versions 1 to ${keptVersion}`;
   console.log(`${streamId}: ${damage}`);
   console.log(`  Kept: ${kept}, of ${formerVersion}.`);
-  console.log(`  Set aside: ${counted(recordsSetAside, 'record')}, in the table ${ASIDE}.`);
+  console.log(`  Set aside: ${counted(recordsSetAside, 'record')}, in the table ${SALVAGE_TABLE}.`);
   for (const note of notes) console.log(`  ${note}`);
 }

@@ -22,7 +22,7 @@ import { type Part, parts } from './parts';
 import { serveProbes } from './probes';
 import { welcome } from './welcome';
 
-/** A process loads the code of its own services alone. */
+/** Imported lazily, so that a process loads only the services that it runs. */
 const modules: Record<ServiceName, () => Promise<Type>> = {
   identity: async () => (await import('@millrace/identity')).IdentityModule,
   history: async () => (await import('@millrace/history')).HistoryModule,
@@ -40,7 +40,7 @@ export async function runServe(chosen: Part[], options: HostOptions): Promise<vo
   const needsOthers = runs('gateway') ? !runs('instances') : services.length > 0;
   if (needsOthers && !options.nats) {
     throw new UsageError(
-      'Services in separate processes meet on NATS. Give --nats, or name none to run them all.',
+      'Services in separate processes communicate over NATS. Give --nats, or name none to run them all.',
     );
   }
   if (runs('gateway')) await checkExposure(options.host);
@@ -126,7 +126,10 @@ async function startGateway(
   return gateway.startGateway(bus, telemetry, settings);
 }
 
-/** Unless they are named, they run only if they have settings, so that their jobs wait for one that has. */
+/**
+ * Connectors that are not named run only if they are configured, so that their jobs wait for a
+ * process in which they are.
+ */
 async function startConnectors(
   ownUrl: string | undefined,
   isNamed: boolean,

@@ -6,7 +6,7 @@ import { readModels } from '../read-models';
 import { adminKey } from './address';
 import { DEFAULT_PORT } from './options';
 
-/** Says where the server is and what to try, once the examples are deployed. */
+/** Deploys the examples, and then prints the address of the server and some commands to try. */
 export async function welcome(url: string, examples?: string): Promise<void> {
   if (examples) await deployExamples(url, examples);
   const lines = [
@@ -30,7 +30,10 @@ export async function welcome(url: string, examples?: string): Promise<void> {
   console.log([...lines, 'Ctrl-C stops it. Your data stays.'].join('\n'));
 }
 
-/** Only into an empty org: the user's own versions of them must stay the latest. */
+/**
+ * Deploys only into an org without processes, so that the examples never replace the versions that
+ * a user has deployed.
+ */
 async function deployExamples(url: string, folder: string): Promise<void> {
   const client = new Client({ url, key: adminKey() ?? '', org: 'default' });
   try {

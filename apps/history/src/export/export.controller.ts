@@ -23,7 +23,7 @@ import { type TracePiece, TraceReader } from './trace-reader';
 
 const INSTANCES_AT_ONCE = 100;
 const PAGE_CHARACTERS = 256 * 1024;
-/** Large records can yield little XML, so a piece also ends by time. */
+/** Large records can produce little XML, so a piece also has a time limit. */
 const PIECE_MS = 2000;
 
 type OpenTrace = NonNullable<ExportPosition['open']>;

@@ -7,20 +7,23 @@ type Progress = NonNullable<ExportPosition['open']>;
 type Task = Progress['tasks'][number];
 type TokenEvent = Extract<InstanceEvent, { type: `Element${string}` }>;
 
-/** About what an event's XML takes beside its name. */
+/** The approximate size of an event's XML, without its name. */
 const MARKUP_CHARACTERS = 200;
 
 /** Turns an instance's events into XES events. */
 export class LiveTrace {
   readonly instanceId: string;
-  /** Of the last event that was read. */
+  /** The version of the last event that was read. */
   version: number;
   definitionId: string;
-  /** That of `definitionId`. The reader sets it when `needsModelFor` asks for it. */
+  /** The model of `definitionId`. The reader sets it when `needsModelFor` returns true. */
   model?: Process;
   /** The size of the XML of `aborts`. */
   heldCharacters = 0;
-  /** The engine interrupts an activity before the boundary event, and a log has the cause first. */
+  /**
+   * Aborts are held back: the engine interrupts an activity before it enters the boundary event,
+   * but an XES log lists the cause first.
+   */
   private aborts: XesEvent[] = [];
   /** The open user tasks, by token and by id, to know who completes each. */
   private readonly byToken = new Map<number, Task>();
@@ -60,7 +63,7 @@ export class LiveTrace {
     return this.takeHeld().concat(entries);
   }
 
-  /** The aborts that were held back. They are due at the latest when their command ends. */
+  /** Returns the aborts that were held back. They must be written by the end of their command. */
   takeHeld(): XesEvent[] {
     const { aborts } = this;
     this.aborts = [];

@@ -25,11 +25,11 @@ export interface TracePiece extends Pick<ExportPosition, 'open'> {
   xml: string;
   /** Why the trace ends before its instance's history does. */
   damage?: string;
-  /** The time of the last sound record that was read. */
+  /** The time of the last intact record that was read. */
   at: number;
 }
 
-/** Reads the next piece of one trace. A damaged history ends with its last sound record. */
+/** Reads the next piece of one trace. A damaged history ends with its last intact record. */
 export class TraceReader {
   private readonly trace: LiveTrace;
   private xml = '';
@@ -53,7 +53,7 @@ export class TraceReader {
     return { xml: this.xml, at: this.at, damage, open: isOpen ? trace.progress : undefined };
   }
 
-  /** Gives the damage that it finds. */
+  /** Returns a description of the damage, if it finds any. */
   private async readUpTo(head: number, hash: string): Promise<string | undefined> {
     const { instanceId: id, version } = this.trace;
     const to = Math.min(version + EVENTS_AT_ONCE, head);
@@ -74,13 +74,13 @@ export class TraceReader {
     return this.xml.length + this.trace.heldCharacters >= MAX_CHARACTERS;
   }
 
-  /** The piece before may have ended within this record. */
+  /** The previous piece may have ended within this record. */
   private check(part: RecordPart, previousHash: string): string | undefined {
     if (part.first_version > this.trace.version + 1) return findGap(part, this.trace.version);
     return part.isWhole ? findWrongHash(part, previousHash) : undefined;
   }
 
-  /** Gives the damage, if the record cannot be written. */
+  /** Returns a description of the damage, if the record cannot be written. */
   private async write(part: RecordPart): Promise<string | undefined> {
     const { trace } = this;
     const events = parse(part);

@@ -6,7 +6,7 @@ import type { Logger } from 'pino';
 /** The fields of a message beside its `records`. */
 export interface MessageHead {
   org_id: string;
-  /** Of the last record, by which the feed knows where it stands in the log. */
+  /** The log position of the last record, from which the publisher resumes. */
   position: number;
   hash: string;
 }
@@ -17,7 +17,7 @@ export interface FeedMessage {
   body: string;
 }
 
-/** Builds each message when it is asked for, so that a page is not rendered in one go. */
+/** Builds the messages lazily, so that a whole page is not serialized at once. */
 export function* toMessages(
   records: PositionedRecord[],
   maxBytes: number,
@@ -44,7 +44,7 @@ function toMessage({ org_id, position, hash }: PositionedRecord, texts: string[]
   return { head, body: `${JSON.stringify(head).slice(0, -1)},"records":[${texts.join()}]}` };
 }
 
-/** A record that is too large for a message, or is damaged, goes without its events. */
+/** A record that is damaged, or too large for a message, is published without its events. */
 function textOf(record: PositionedRecord, maxBytes: number, log: Logger): string {
   const { stream_id, first_version, last_version } = record;
   const head = { stream_id, first_version, last_version };

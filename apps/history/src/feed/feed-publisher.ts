@@ -4,20 +4,23 @@ import { Loop, Progress, Settings, Telemetry, watchdog } from '@millrace/platfor
 import { Database, EpochChanged, LogTail } from '@millrace/store';
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 import { explainFailure, isUnanswered } from './feed-failure';
-import { FeedStream, type Mark } from './feed-stream';
+import { FeedStream, type Checkpoint } from './feed-stream';
 
 const RECORDS_AT_ONCE = 500;
 const PAUSE_MS = 200;
 const AFTER_FAILURE_MS = 2000;
-/** The mark is read again this often, in case the stream was deleted or edited. */
+/** The checkpoint is read again this often, in case the stream was deleted or edited. */
 const CHECK_EVERY_MS = 2000;
 
 const NO_JETSTREAM = 'it needs JetStream, which this NATS lacks. --no-feed turns it off';
 const HELD_BACK = 'a writing transaction in the PostgreSQL server is still open';
 
-/** Where the publisher stands. Each mark has a tail of its own, in whose epoch it was checked. */
+/**
+ * The publisher's position. `tail` reads the log in the database epoch in which the checkpoint was
+ * verified.
+ */
 interface Cursor {
-  mark: Mark;
+  checkpoint: Checkpoint;
   tail: LogTail;
   checkedAt: number;
 }
@@ -63,15 +66,16 @@ export class FeedPublisher implements OnApplicationBootstrap, OnModuleDestroy {
       return PAUSE_MS;
     }
     const cursor = await this.findCursor(stream);
-    // The records must follow the mark that they were read for, even if a later round has moved on.
-    const { mark } = cursor;
-    const records = await cursor.tail.readAfter(mark.position, RECORDS_AT_ONCE, {
+    // Publish after the checkpoint that these records were read for, even if a later round has
+    // advanced the cursor.
+    const { checkpoint } = cursor;
+    const records = await cursor.tail.readAfter(checkpoint.position, RECORDS_AT_ONCE, {
       pageBytes: memoryLimits.page,
       recordBytes: stream.maxRecordBytes,
     });
-    cursor.mark = await stream.publish(mark, records);
+    cursor.checkpoint = await stream.publish(checkpoint, records);
 
-    const nextWrittenAt = await cursor.tail.nextWrittenAt(cursor.mark.position);
+    const nextWrittenAt = await cursor.tail.nextWrittenAt(cursor.checkpoint.position);
     const now = Date.now();
     this.setLag(Math.max(now - (nextWrittenAt ?? now), 0) / 1000);
     if (records.length > 0 || nextWrittenAt === undefined) {
@@ -82,27 +86,30 @@ export class FeedPublisher implements OnApplicationBootstrap, OnModuleDestroy {
       this.progress.expect(HELD_BACK);
       if (watchdog.isStuck(this.progress)) this.warn(HELD_BACK);
     }
-    return cursor.tail.hasMoreAfter(cursor.mark.position) ? 0 : PAUSE_MS;
+    return cursor.tail.hasMoreAfter(cursor.checkpoint.position) ? 0 : PAUSE_MS;
   }
 
-  /** A feed that is not of this log, as after a failover or a restore, begins again. */
+  /**
+   * If the feed does not match the log, as after a failover or a restore, it is rebuilt from the
+   * start.
+   */
   private async findCursor(stream: FeedStream): Promise<Cursor> {
     if (this.cursor && Date.now() - this.cursor.checkedAt < CHECK_EVERY_MS) return this.cursor;
     let tail = this.cursor?.tail ?? new LogTail(this.database);
-    let mark = await stream.open();
-    if (!mark || (await tail.hashAt(mark.position)) !== mark.hash) {
+    let checkpoint = await stream.open();
+    if (!checkpoint || (await tail.hashAt(checkpoint.position)) !== checkpoint.hash) {
       this.telemetry.log.warn('The event feed does not match the log, and is rebuilt');
       tail = new LogTail(this.database);
-      mark = await stream.purge();
+      checkpoint = await stream.purge();
     }
-    return (this.cursor = { mark, tail, checkedAt: Date.now() });
+    return (this.cursor = { checkpoint, tail, checkedAt: Date.now() });
   }
 
   private handleFailure(stream: FeedStream, error: unknown): number {
     this.cursor = undefined;
     if (error instanceof EpochChanged) return 0;
     if (stream.wasOpened || !isUnanswered(error)) return this.wait(explainFailure(error));
-    // An installation without JetStream has no feed, and is healthy all the same.
+    // An installation without JetStream has no feed, but is still healthy.
     this.progress.confirm();
     this.warn(NO_JETSTREAM);
     return AFTER_FAILURE_MS;
@@ -115,7 +122,7 @@ export class FeedPublisher implements OnApplicationBootstrap, OnModuleDestroy {
     return AFTER_FAILURE_MS;
   }
 
-  /** Once for each cause, which would otherwise fill the log. */
+  /** Warns once for each cause, so that retries do not fill the log. */
   private warn(reason: string): void {
     if (reason !== this.lastWarning) {
       this.telemetry.log.warn({ reason }, 'The event feed is waiting');

@@ -18,8 +18,11 @@ const DEFAULT_MAX_PAYLOAD = 1024 * 1024;
 const HEADROOM_BYTES = 1024;
 const NOT_FOUND = '404';
 
-/** Where the feed stands. It is read from the stream itself, so a lost stream is fed anew. */
-export interface Mark {
+/**
+ * How far the log has been published. It is read from the stream itself, so a lost stream is
+ * refilled.
+ */
+export interface Checkpoint {
   sequence: number;
   position: number;
   hash?: string;
@@ -40,7 +43,10 @@ export class FeedStream {
     return this.config !== undefined;
   }
 
-  /** The room for records in one message. The stream must keep its last message, which is the mark. */
+  /**
+   * The bytes available for records in one message. The stream must be able to keep its last
+   * message, which holds the checkpoint.
+   */
   get maxRecordBytes(): number {
     const { max_msg_size = 0, max_bytes = 0 } = this.config ?? {};
     const maxPayload = this.connection.info?.max_payload ?? DEFAULT_MAX_PAYLOAD;
@@ -48,8 +54,8 @@ export class FeedStream {
     return Math.min(...limits.filter((limit) => limit > 0)) - HEADROOM_BYTES;
   }
 
-  /** Undefined if the stream's last message is not one of the feed. */
-  async open(): Promise<Mark | undefined> {
+  /** Undefined if the stream's last message was not written by the feed. */
+  async open(): Promise<Checkpoint | undefined> {
     const manager = await this.connection.jetstreamManager(CALLS);
     const isCluster = this.connection.info?.cluster !== undefined;
     const { config, state } = await manager.streams.info(STREAM).catch((error: unknown) => {
@@ -71,8 +77,8 @@ export class FeedStream {
     return head && { sequence: state.last_seq, position: head.position, hash: head.hash };
   }
 
-  /** Empties the stream, and gives the mark of its beginning. */
-  async purge(): Promise<Mark> {
+  /** Empties the stream, and returns the checkpoint from which to refill it. */
+  async purge(): Promise<Checkpoint> {
     const { streams } = await this.connection.jetstreamManager(CALLS);
     await streams.purge(STREAM);
     const { state } = await streams.info(STREAM);
@@ -81,18 +87,19 @@ export class FeedStream {
   }
 
   /**
-   * Each message is accepted only straight after the one before it, so of two publishers one fails
-   * and reads the mark again: no record is fed twice or out of order.
+   * JetStream accepts a message only directly after the expected sequence number. Of two concurrent
+   * publishers one therefore fails and reads the checkpoint again, and no record is published twice
+   * or out of order.
    */
-  async publish(from: Mark, records: PositionedRecord[]): Promise<Mark> {
+  async publish(from: Checkpoint, records: PositionedRecord[]): Promise<Checkpoint> {
     const client = this.connection.jetstream(CALLS);
-    let mark = from;
+    let checkpoint = from;
     for (const { head, body } of toMessages(records, this.maxRecordBytes, this.log)) {
-      const expect = { lastSequence: mark.sequence };
+      const expect = { lastSequence: checkpoint.sequence };
       const { seq } = await client.publish(`${SUBJECTS}.${head.org_id}`, body, { expect });
-      mark = { sequence: seq, position: head.position, hash: head.hash };
+      checkpoint = { sequence: seq, position: head.position, hash: head.hash };
     }
-    return mark;
+    return checkpoint;
   }
 
   /** The feed works without more replicas, so a refusal does not stop it. */

@@ -6,7 +6,10 @@ export const SUBJECTS = 'millrace.events';
 const MAX_REPLICAS = 3;
 const MAX_BYTES = 2 ** 30;
 const MIN_BYTES = 2 ** 18;
-/** A store that is full refuses a message before the stream has dropped its oldest for it. */
+/**
+ * Spare room, because a full JetStream store refuses a new message before the stream drops its
+ * oldest one.
+ */
 const HEADROOM = 1.25;
 
 /** JetStream's codes for too little storage or too few servers, and for an account's limit. */
@@ -15,7 +18,9 @@ const DOES_NOT_FIT = new Set([10002, 10005, 10023, 10047, 10074, 10122]);
 /** The description records the replicas that we chose. Any other number is the user's choice. */
 const OUR_REPLICAS = /\s*\(replicas set by Millrace: (\d+)\)/;
 
-/** Creates the stream with as many replicas as there is room for, and then as large as fits. */
+/**
+ * Creates the stream with as many replicas as possible, and then with the largest size that fits.
+ */
 export async function createStream(
   { streams }: JetStreamManager,
   isCluster: boolean,

@@ -13,7 +13,10 @@ export interface PreparedEffects {
   values: SharedValueRow[];
 }
 
-/** Reduces the engine's decision requests, which hold all visible variables, to what is read. */
+/**
+ * The engine's decision requests hold all visible variables. This keeps only those that the
+ * decision reads.
+ */
 @Injectable()
 export class DecisionRequests {
   private readonly versions: DecisionVersions;

@@ -11,7 +11,9 @@ export interface DecisionVersion {
   variableNames: string[] | undefined;
 }
 
-/** Finds the version that a binding means now, and the variables that this version reads. */
+/**
+ * Finds the version that a binding currently selects, and the variables that this version reads.
+ */
 export class DecisionVersions {
   private readonly computing = new Map<string, Promise<string[] | undefined>>();
 
@@ -23,8 +25,8 @@ export class DecisionVersions {
   constructor(private readonly sql: Sql) {}
 
   async find(orgId: string, binding: Binding): Promise<DecisionVersion | undefined> {
-    const question = { orgId, binding };
-    const found = await this.lookUp(JSON.stringify(question), question);
+    const query = { orgId, binding };
+    const found = await this.lookUp(JSON.stringify(query), query);
     if (!found) return undefined;
     const variableNames = found.variable_names ?? (await this.computeOnce(found.id));
     return { version: found.version, variableNames };

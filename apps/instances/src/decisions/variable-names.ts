@@ -1,8 +1,8 @@
 import { TimeSlice } from '@millrace/capacity';
 import type { Decision } from '@millrace/dmn';
 
-const MOST_NAMES = 100_000;
-const LONGEST_MS = 1000;
+const MAX_NAMES = 100_000;
+const MAX_DURATION_MS = 1000;
 
 /**
  * The variables that each decision reads, by its key. In a long chain of decisions their number is
@@ -13,13 +13,13 @@ export async function variableNamesOf(
 ): Promise<Map<string, string[]>> {
   const names = new Map<string, string[]>();
   const slice = new TimeSlice();
-  const allowance = new TimeSlice(LONGEST_MS);
+  const timeLimit = new TimeSlice(MAX_DURATION_MS);
   let count = 0;
   for (const decision of decisions) {
     const own = [...decision.variableNames()];
     names.set(decision.key, own);
     count += own.length;
-    if (count > MOST_NAMES || allowance.isOver) break;
+    if (count > MAX_NAMES || timeLimit.isOver) break;
     await slice.yieldIfOver();
   }
   return names;

@@ -9,7 +9,7 @@ import {
 import { variableNamesOf } from '../decisions/variable-names';
 
 /** A generated model can have a fault in each of a million elements. */
-const MOST_FAULTS = 1000;
+const MAX_FAULTS = 1000;
 
 export interface CheckedDeployment {
   candidates: (Candidate & { digest: string })[];
@@ -18,18 +18,18 @@ export interface CheckedDeployment {
   variableNames: ReadonlyMap<string, string[]>;
 }
 
-/** Compiles the files in turn with other requests, and computes what is stored about each model. */
+/** Compiles the files in time slices, and computes what is stored about each model. */
 export async function checkDeployment(resources: Resource[]): Promise<Result<CheckedDeployment>> {
   const compiled = await compileInSlices(compile(resources), compilationLimits.deployment);
   if (!compiled.ok) {
     const { problem } = compiled;
-    const faults = problem.faults && firstOf(problem.faults);
+    const faults = problem.faults && truncate(problem.faults);
     return { ok: false, problem: { ...problem, faults } };
   }
   const { candidates, warnings } = compiled.value.value;
   const decisions = candidates.flatMap((each) => (each.kind === 'decision' ? each.model : []));
   const variableNames = await variableNamesOf(decisions);
-  return ok({ candidates, warnings: firstOf(warnings), variableNames });
+  return ok({ candidates, warnings: truncate(warnings), variableNames });
 }
 
 function* compile(resources: Resource[]): Steps<Result<Omit<CheckedDeployment, 'variableNames'>>> {
@@ -44,9 +44,9 @@ function* compile(resources: Resource[]): Steps<Result<Omit<CheckedDeployment, '
   return ok({ candidates, warnings: compiled.value.warnings });
 }
 
-function firstOf(faults: Fault[]): Fault[] {
-  const next = faults[MOST_FAULTS];
+function truncate(faults: Fault[]): Fault[] {
+  const next = faults[MAX_FAULTS];
   if (!next) return faults;
-  const message = `${faults.length - MOST_FAULTS} more are not listed. \`millrace check\` lists all.`;
-  return [...faults.slice(0, MOST_FAULTS), { resource: next.resource, message }];
+  const message = `${faults.length - MAX_FAULTS} more are not listed. \`millrace check\` lists all.`;
+  return [...faults.slice(0, MAX_FAULTS), { resource: next.resource, message }];
 }

@@ -15,7 +15,7 @@ import { Injectable } from '@nestjs/common';
 import { checkDeployment, type CheckedDeployment } from './check-deployment';
 import { planDeployment } from './plan-deployment';
 
-const LONGEST_WAIT_MS = 5000;
+const MAX_WAIT_MS = 5000;
 
 @Injectable()
 export class DeploymentsService {
@@ -27,7 +27,7 @@ export class DeploymentsService {
 
   deploy(caller: Caller, resources: Resource[]): Promise<Result<api.Deployment>> {
     const sourceBytes = resources.reduce((sum, { text }) => sum + text.length, 0);
-    return withRoomToCompile(sourceBytes, LONGEST_WAIT_MS, async () => {
+    return withRoomToCompile(sourceBytes, MAX_WAIT_MS, async () => {
       const checked = await checkDeployment(resources);
       return checked.ok ? this.store(caller, resources, checked.value) : checked;
     });

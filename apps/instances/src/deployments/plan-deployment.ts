@@ -1,9 +1,8 @@
 import type { Process } from '@millrace/bpmn';
 import { TimeSlice } from '@millrace/capacity';
 import type { Resource } from '@millrace/contracts';
-import { startTriggers } from '@millrace/engine';
+import { planStartTriggers, planVersion } from '@millrace/deployment';
 import { newId } from '@millrace/platform';
-import { nextOccurrence } from '@millrace/schedule';
 import type { DefinitionRow, NewDefinition, NewDeployment, TriggerRow } from '@millrace/store';
 import type { CheckedDeployment } from './check-deployment';
 
@@ -13,7 +12,7 @@ export interface Plan {
   definitions: NewDefinition[];
 }
 
-/** What is unchanged keeps its version, and its start timers keep their count. */
+/** Builds the rows of a deployment from the versioning rules in libs/deployment. */
 export async function planDeployment(
   head: Pick<NewDeployment, 'id' | 'orgId' | 'at' | 'actor'>,
   resources: Resource[],
@@ -29,9 +28,9 @@ export async function planDeployment(
   for (const candidate of candidates) {
     await slice.yieldIfOver();
     const { kind, key, resource, imports, model, digest } = candidate;
-    const previous = latestByKey.get(`${kind} ${key}`);
-    if (previous?.digest === digest) {
-      definitions.push(previous);
+    const plan = planVersion(latestByKey.get(`${kind} ${key}`), digest);
+    if (!plan.isNew) {
+      definitions.push(plan.unchanged);
       continue;
     }
     const process = candidate.kind === 'process' ? candidate.model : undefined;
@@ -46,13 +45,13 @@ export async function planDeployment(
       digest,
       variable_names: process ? null : (variableNames.get(key) ?? null),
       org_id: head.orgId,
-      version: (previous?.version ?? 0) + 1,
+      version: plan.version,
       is_latest: true,
       deployment_id: head.id,
       deployed_at: head.at,
     };
     added.push(definition);
-    if (previous) supersededIds.push(previous.id);
+    if (plan.superseded) supersededIds.push(plan.superseded.id);
     for (const trigger of process ? triggersOf(process, definition) : []) triggers.push(trigger);
     definitions.push(definition);
   }
@@ -70,15 +69,15 @@ export async function planDeployment(
 }
 
 function triggersOf(process: Process, { id, org_id, deployed_at }: NewDefinition): TriggerRow[] {
-  return startTriggers(process, deployed_at).map(({ elementId, topic, name, schedule }) => ({
+  return planStartTriggers(process, deployed_at).map((trigger) => ({
     id: newId(),
     org_id,
     definition_id: id,
-    element_id: elementId,
-    topic,
-    name,
-    schedule: schedule ? JSON.stringify(schedule) : null,
+    element_id: trigger.elementId,
+    topic: trigger.topic,
+    name: trigger.name,
+    schedule: trigger.schedule ? JSON.stringify(trigger.schedule) : null,
     set_at: deployed_at,
-    first_due_at: schedule ? nextOccurrence(schedule, deployed_at) : null,
+    first_due_at: trigger.firstDueAt,
   }));
 }

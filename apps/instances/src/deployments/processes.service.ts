@@ -28,12 +28,15 @@ export class ProcessesService {
   ): Promise<Result<api.List<api.ProcessDefinition>>> {
     const page = await findDefinitions(this.database, orgId, 'process', filter);
     if (!page.ok) return page;
-    return ok({ ...page.value, items: await this.show(orgId, page.value.items, filter.latest) });
+    return ok({
+      ...page.value,
+      items: await this.toResponses(orgId, page.value.items, filter.latest),
+    });
   }
 
   async get(orgId: string, idOrKey: string): Promise<Result<api.ProcessDefinition>> {
     const definition = await this.find(orgId, idOrKey);
-    return definition.ok ? ok(only(await this.show(orgId, [definition.value]))) : definition;
+    return definition.ok ? ok(only(await this.toResponses(orgId, [definition.value]))) : definition;
   }
 
   async xml(orgId: string, idOrKey: string): Promise<Result<string>> {
@@ -79,7 +82,7 @@ export class ProcessesService {
     return found.ok ? ok(found.value.definition) : found;
   }
 
-  private async show(
+  private async toResponses(
     orgId: string,
     rows: DefinitionRow[],
     countsAllVersions = false,

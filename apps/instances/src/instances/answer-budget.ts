@@ -4,7 +4,7 @@ import { limits, type Refusal, refuse } from '@millrace/contracts';
 /** One budget for the process: each answer is copied as text on its way to the caller. */
 const budget = new ByteBudget(memoryLimits.answers);
 
-/** Enough for a bulk request to show all that it has brought. */
+/** Enough for the answer to a bulk request to include all the data that the request sent. */
 const MAX_ANSWER_BYTES = 3 * limits.requestBytes;
 
 const NO_ROOM = refuse(
@@ -18,7 +18,7 @@ export class AnswerBudget {
   bytes = 0;
   private readonly releases: Release[] = [];
 
-  /** The bytes stay reserved until the answer has been handed on. */
+  /** The bytes stay reserved until the answer has been passed to the bus. */
   static async during<T>(work: (answer: AnswerBudget) => Promise<T>): Promise<T> {
     const answer = new AnswerBudget();
     try {
@@ -28,7 +28,7 @@ export class AnswerBudget {
     }
   }
 
-  /** Gives a refusal if there is no room for so many more bytes. */
+  /** Returns a refusal if the additional bytes do not fit. */
   reserve(bytes: number): Refusal | undefined {
     const release = this.bytes < MAX_ANSWER_BYTES && budget.tryReserve(bytes);
     if (!release) return NO_ROOM;
@@ -36,7 +36,7 @@ export class AnswerBudget {
     return undefined;
   }
 
-  /** For what a command has added. It is decided already, and cannot be refused. */
+  /** For bytes that a command has added. The command is already decided, so this cannot refuse. */
   add(bytes: number): void {
     if (bytes > 0) this.keep(bytes, budget.reserveAnyway(bytes));
   }

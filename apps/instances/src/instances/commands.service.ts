@@ -19,7 +19,7 @@ import { type CommandServices, InstanceCommand, type StoredAnswer } from './inst
 import { InstanceHost } from './instance-host';
 import { QuarantineService } from './quarantine.service';
 
-type Named = Result<Deployed<Process> & InEpoch>;
+type ProcessLookup = Result<Deployed<Process> & InEpoch>;
 
 @Injectable()
 export class CommandsService {
@@ -37,27 +37,31 @@ export class CommandsService {
     this.services = { catalog, decisionRequests, sql };
   }
 
-  /** Processes are looked up first, so that the orders reach the host in their order. */
-  execute(orders: InstanceEnvelope[]): Promise<Result<CommandReply>[]> {
+  /**
+   * All processes are looked up first, so that the commands reach the host in their original order.
+   */
+  execute(envelopes: InstanceEnvelope[]): Promise<Result<CommandReply>[]> {
     return AnswerBudget.during(async (budget) => {
       const processes = await Promise.all(
-        orders.map((order) => this.processNamedBy(order)?.catch((error) => this.refuse(error))),
+        envelopes.map((envelope) =>
+          this.lookUpProcess(envelope)?.catch((error) => this.refuse(error)),
+        ),
       );
       const answers = await Promise.all(
-        orders.map((order, index) => this.run(order, processes[index], budget)),
+        envelopes.map((envelope, index) => this.run(envelope, processes[index], budget)),
       );
-      for (const [index, { caller }] of orders.entries()) {
+      for (const [index, { caller }] of envelopes.entries()) {
         const answer = answers[index];
         if (answer?.ok && answer.value.shownAt) {
-          answers[index] = await this.showAgain(caller.orgId, answer.value, budget);
+          answers[index] = await this.rebuildAnswer(caller.orgId, answer.value, budget);
         }
       }
       return answers;
     });
   }
 
-  /** The process that the order starts, or migrates to. */
-  private processNamedBy({ caller, command }: InstanceEnvelope): Promise<Named> | undefined {
+  /** The process that the command starts, or migrates to. */
+  private lookUpProcess({ caller, command }: InstanceEnvelope): Promise<ProcessLookup> | undefined {
     if (command.type === 'migrate') {
       return this.catalog.byId(caller.orgId, command.migration.definitionId);
     }
@@ -67,41 +71,41 @@ export class CommandsService {
       : this.catalog.byKey(caller.orgId, command.process);
   }
 
-  /** One process that cannot be loaded fails no other order of the request. */
+  /** A process that cannot be loaded does not fail the other commands of the request. */
   private refuse(error: unknown): Refusal {
     if (!(error instanceof UnusableDefinition)) return refusalFor(this.telemetry.log, error);
     return refuse('unprocessable', 'INVALID_MODEL', `${error.message}. Deploy it again.`);
   }
 
   private async run(
-    order: InstanceEnvelope,
-    named: Named | undefined,
+    envelope: InstanceEnvelope,
+    process: ProcessLookup | undefined,
     budget: AnswerBudget,
   ): Promise<Result<StoredAnswer>> {
-    const { caller, command } = order;
-    const handler = new InstanceCommand(order, named, budget, this.services);
+    const { caller, command } = envelope;
+    const handler = new InstanceCommand(envelope, process, budget, this.services);
     const submit = (ignoresQuarantine: boolean): Promise<Result<StoredAnswer>> =>
       this.host.submit<StoredAnswer>({
-        ...operationFor(order),
+        ...operationFor(envelope),
         // The definition must still exist when the instance is stored.
-        caller: named?.ok ? { ...caller, epoch: caller.epoch ?? named.value.epoch } : caller,
+        caller: process?.ok ? { ...caller, epoch: caller.epoch ?? process.value.epoch } : caller,
         ignoresQuarantine,
         take: (state, context) => handler.take(state, context),
       });
     const answer = await submit(false);
     if (command.type !== 'cancel' || !isQuarantined(answer)) return answer;
-    return this.quarantine.cancel(order, () => submit(true));
+    return this.quarantine.cancel(envelope, () => submit(true));
   }
 
-  /** For the repeat of a request whose large answer was not stored. */
-  private async showAgain(
+  /** Answers a retried request whose answer was too large to store, by replaying the instance. */
+  private async rebuildAnswer(
     orgId: string,
     { shownAt, ...answer }: StoredAnswer,
     budget: AnswerBudget,
   ): Promise<Result<CommandReply>> {
     if (!shownAt) return ok(answer);
     const refusal = budget.reserve(shownAt.bytes);
-    const shown = refusal ?? (await this.history.replay(orgId, shownAt.id, shownAt));
-    return shown.ok ? ok({ ...answer, instance: shown.value }) : shown;
+    const replayed = refusal ?? (await this.history.replay(orgId, shownAt.id, shownAt));
+    return replayed.ok ? ok({ ...answer, instance: replayed.value }) : replayed;
   }
 }

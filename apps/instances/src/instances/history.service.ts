@@ -41,7 +41,7 @@ export class HistoryService {
       : { id, from: Math.max(first - page.limit + 1, 1), to: first, beginAt: 'to' };
 
     const parts = await readParts(this.database, range);
-    const items = parts.flatMap((part) => showIfReadable(part, range));
+    const items = parts.flatMap((part) => toResponsesIfReadable(part, range));
     if (!isForwards) items.reverse();
     const last = isForwards
       ? Math.min(parts.at(-1)?.last_version ?? total, range.to)
@@ -50,7 +50,7 @@ export class HistoryService {
     return ok({ items, total, next_cursor: isEnd ? null : String(last) });
   }
 
-  /** The instance as it was, from the log alone. */
+  /** The instance at an earlier version or time, rebuilt from the log alone. */
   async replay(
     orgId: string,
     id: string,
@@ -79,7 +79,7 @@ export class HistoryService {
   }
 }
 
-function showIfReadable(part: RecordPart, { from, to }: VersionRange): api.HistoryEvent[] {
+function toResponsesIfReadable(part: RecordPart, { from, to }: VersionRange): api.HistoryEvent[] {
   try {
     return toEventResponses(part, from, to).filter(({ type }) => typeof type === 'string');
   } catch {

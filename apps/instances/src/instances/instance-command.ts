@@ -9,8 +9,8 @@ import {
   type Outcome,
   type Refusal,
   type Result,
-  targetHasInstance,
 } from '@millrace/contracts';
+import { targetClaimOf, toStartCommand } from '@millrace/correlation';
 import { copyState, decide, decideMigration, type InstanceState, isBusy } from '@millrace/engine';
 import { NotReady, type OperationOutcome, type OperationResult } from '@millrace/event-store';
 import { hasActiveInstance, type Sql } from '@millrace/store';
@@ -19,11 +19,11 @@ import type { AnswerBudget } from './answer-budget';
 import { sizeOfInstanceResponse, toInstanceResponse } from './instance-response';
 import { OperationModels } from './operation-models';
 
-/** A larger instance is not stored with the receipt of its request, since the log has it already. */
+/** A larger instance is not stored in the idempotency record, because the log can rebuild it. */
 const MAX_STORED_BYTES = 16 * 1024;
 
 export interface StoredAnswer extends CommandReply {
-  /** In place of `instance`: which version of it the first answer showed. */
+  /** Stored in place of `instance`: the version that the first answer contained. */
   shownAt?: { id: string; version: number; bytes: number };
 }
 
@@ -42,14 +42,14 @@ interface Decision {
   state: InstanceState;
 }
 
-/** Hands one order to the engine, and builds its answer. */
+/** Passes one command to the engine, and builds its answer. */
 export class InstanceCommand {
   private readonly models: OperationModels;
 
-  /** `named` is the process that the order starts, or migrates to. */
+  /** `lookup` has the process that the command starts, or migrates to. */
   constructor(
-    private readonly order: InstanceEnvelope,
-    private readonly named: Result<Deployed<Process>> | undefined,
+    private readonly envelope: InstanceEnvelope,
+    private readonly lookup: Result<Deployed<Process>> | undefined,
     private readonly budget: AnswerBudget,
     private readonly services: CommandServices,
   ) {
@@ -57,8 +57,8 @@ export class InstanceCommand {
   }
 
   async take(state: InstanceState, context: Context): Promise<OperationResult<StoredAnswer>> {
-    const { command, show } = this.order;
-    if (command.type !== 'startProcess' && state.version === 0) return missing(this.order);
+    const { command, show } = this.envelope;
+    if (command.type !== 'startProcess' && state.version === 0) return missing(this.envelope);
     const model = command.type === 'startProcess' ? undefined : await this.models.of(state);
     if (model instanceof NotReady) return model;
 
@@ -90,7 +90,7 @@ export class InstanceCommand {
     streamId: string,
     { events, effects }: Outcome,
   ): Promise<Pick<OperationOutcome<never>, 'outcome' | 'sharedValues'>> {
-    const { orgId } = this.order.caller;
+    const { orgId } = this.envelope.caller;
     const prepared = await this.services.decisionRequests.prepare(orgId, streamId, effects);
     return { outcome: { events, effects: prepared.effects }, sharedValues: prepared.values };
   }
@@ -100,13 +100,13 @@ export class InstanceCommand {
     state: InstanceState,
     context: Context,
   ): Promise<Result<Decision>> {
-    const { order, named } = this;
-    const { command } = order;
+    const { envelope, lookup } = this;
+    const { command } = envelope;
     if (command.type === 'startProcess' || command.type === 'migrate') {
-      if (!named) throw new Error(`A ${command.type} came without its process`);
-      if (!named.ok) return named;
-      if (command.type === 'startProcess') return this.start(command, named.value, state, context);
-      const to = named.value.model;
+      if (!lookup) throw new Error(`A ${command.type} came without its process`);
+      if (!lookup.ok) return lookup;
+      if (command.type === 'startProcess') return this.start(command, lookup.value, state, context);
+      const to = lookup.value.model;
       const moved = command.dryRun ? copyState(state) : state;
       return decision(
         to,
@@ -124,14 +124,15 @@ export class InstanceCommand {
     state: InstanceState,
     context: Context,
   ): Promise<Result<Decision>> {
-    const { target } = beginning;
-    // A unique index settles a race, after which the loser comes here again.
+    const claim = targetClaimOf(definition.key, beginning.target);
+    // Of two concurrent starts, a unique index rejects one. It is decided again, and refused here.
     const { sql } = this.services;
-    if (target && (await hasActiveInstance(sql, definition.org_id, definition.key, target))) {
-      return targetHasInstance(definition.key, target);
-    }
-    const command = { ...beginning, type: 'start', definitionId: definition.id } as const;
-    return decision(model, state, decide(model, state, command, context));
+    const isHeld =
+      claim && (await hasActiveInstance(sql, definition.org_id, claim.processKey, claim.target));
+    const command = toStartCommand(definition.id, beginning, isHeld ? claim : undefined);
+    return command.ok
+      ? decision(model, state, decide(model, state, command.value, context))
+      : command;
   }
 }
 

@@ -7,7 +7,7 @@ const BYTES_PER_INSTANCE = 500;
 const BYTES_PER_TOKEN = 200;
 const BYTES_PER_INCIDENT = 500;
 
-/** About the size of what `showInstance` gives, without building it. */
+/** Estimates the size of the result of `toInstanceResponse`, without building it. */
 export function sizeOfInstanceResponse({ root, tokens, incidents }: InstanceState): number {
   const listed = Math.min(tokens.size, limits.fanOut);
   return (

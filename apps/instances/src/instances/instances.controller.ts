@@ -16,13 +16,13 @@ export class InstancesController {
   ) {}
 
   @Handles(subjects.execute)
-  async execute(orders: Request<'execute'>): Reply<'execute'> {
-    return ok(await this.commands.execute(orders));
+  async execute(envelopes: Request<'execute'>): Reply<'execute'> {
+    return ok(await this.commands.execute(envelopes));
   }
 
   @Handles(subjects.read)
-  async read(readings: Request<'read'>): Reply<'read'> {
-    return ok(await this.queries.read(readings));
+  async read(requests: Request<'read'>): Reply<'read'> {
+    return ok(await this.queries.read(requests));
   }
 
   @Handles(subjects.listInstances)

@@ -3,7 +3,9 @@ import { type ProcessCatalog, UnusableDefinition } from '@millrace/catalog';
 import type { InstanceState } from '@millrace/engine';
 import { NotReady, UnreadableStream } from '@millrace/event-store';
 
-/** Finds the processes that one turn needs. A batch does not wait while one of them is compiled. */
+/**
+ * Finds the processes that one stream operation needs. Its batch does not wait for a compilation.
+ */
 export class OperationModels {
   private loading?: { id: string; model: Promise<Process> };
 

@@ -29,7 +29,7 @@ import { Injectable } from '@nestjs/common';
 
 const COUNT_EVERY_MS = 2000;
 
-/** What an operator can do with a stream in quarantine. As a loop, it keeps their count current. */
+/** The operator's actions on quarantined streams. Its background loop updates their metric. */
 @Injectable()
 export class QuarantineService extends Loop {
   constructor(
@@ -44,13 +44,21 @@ export class QuarantineService extends Loop {
     });
   }
 
-  /** What is known of an instance without its history. */
-  async show(orgId: string, id: string, sql: Sql = this.database): Promise<Result<api.Instance>> {
+  /** Describes an instance from its row, without reading its history. */
+  async describe(
+    orgId: string,
+    id: string,
+    sql: Sql = this.database,
+  ): Promise<Result<api.Instance>> {
     const row = await findInstance(sql, orgId, id);
-    return row ? ok(showFromRow(row, await findQuarantine(sql, id))) : notFound('instance', id);
+    return row
+      ? ok(toQuarantinedResponse(row, await findQuarantine(sql, id)))
+      : notFound('instance', id);
   }
 
-  /** Resolves the incident of a quarantine. If the cause remains, the stream is set aside again. */
+  /**
+   * Resolves the incident of a quarantine. If the cause remains, the stream is quarantined again.
+   */
   release(caller: Caller, incidentId: string): Promise<Result<null>> {
     const id = streamOf(incidentId);
     return once(this.database, caller, async (sql) => {
@@ -61,7 +69,7 @@ export class QuarantineService extends Loop {
   }
 
   /**
-   * If the history is sound, the usual cancellation is tried once, with `cancelAsUsual`. Otherwise
+   * If the history is intact, the usual cancellation is tried once, with `cancelAsUsual`. Otherwise
    * the instance is ended without an event, and the quarantine's row says who did it and when.
    */
   async cancel(
@@ -79,13 +87,13 @@ export class QuarantineService extends Loop {
         const message = 'The instance is already cancelled, or is no longer in quarantine.';
         return refuse('conflict', 'INSTANCE_ENDED', message);
       }
-      const shown = await this.show(caller.orgId, id, sql);
-      return ok({ changed: true, instance: shown.ok ? shown.value : undefined });
+      const described = await this.describe(caller.orgId, id, sql);
+      return ok({ changed: true, instance: described.ok ? described.value : undefined });
     });
   }
 }
 
-function showFromRow(
+function toQuarantinedResponse(
   row: InstanceRow & { version: number },
   quarantine: QuarantineRow | undefined,
 ): api.Instance {

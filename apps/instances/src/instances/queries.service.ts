@@ -48,9 +48,9 @@ export class QueriesService {
     private readonly bus: Bus,
   ) {}
 
-  read(readings: ReadRequest[]): Promise<Result<ReadReply>[]> {
+  read(requests: ReadRequest[]): Promise<Result<ReadReply>[]> {
     return AnswerBudget.during((budget) =>
-      Promise.all(readings.map((reading) => this.readOne(reading, budget))),
+      Promise.all(requests.map((request) => this.readOne(request, budget))),
     );
   }
 
@@ -58,18 +58,18 @@ export class QueriesService {
     const page = await this.find(orgId, filter);
     if (!page.ok) return page;
     const rows = page.value.items;
-    const readings = await readInstances(
+    const replies = await readInstances(
       this.bus,
       rows.map(({ id }, index) => ({ orgId, streamId: id, isOptional: index > 0 })),
     );
     const items: api.Instance[] = [];
-    for (const [index, reading] of readings.entries()) {
-      if (reading.ok && reading.value.instance) items.push(reading.value.instance);
+    for (const [index, reply] of replies.entries()) {
+      if (reply.ok && reply.value.instance) items.push(reply.value.instance);
       // A row without a stream is left for the audit to report.
-      if (reading.ok || reading.problem.kind === 'notFound') continue;
-      // Very large instances make a shorter page.
-      const last = ['tooLarge', 'overloaded'].includes(reading.problem.kind) && rows[index - 1];
-      return last ? ok({ ...page.value, items, next_cursor: cursorAfter(last) }) : reading;
+      if (reply.ok || reply.problem.kind === 'notFound') continue;
+      // If the instances are too large for one answer, the page ends early.
+      const last = ['tooLarge', 'overloaded'].includes(reply.problem.kind) && rows[index - 1];
+      return last ? ok({ ...page.value, items, next_cursor: cursorAfter(last) }) : reply;
     }
     return ok({ ...page.value, items });
   }
@@ -81,7 +81,7 @@ export class QueriesService {
     return findPage(this.database, entities.instances, search, { limit, cursor, order });
   }
 
-  /** From the kept counts, where those can tell. The other filters select few rows. */
+  /** Uses the stored counters if they cover the filter. The other filters select few rows. */
   private async countQuickly(
     orgId: string,
     filter: api.InstanceFilter,
@@ -97,8 +97,8 @@ export class QueriesService {
     );
   }
 
-  private async readOne(reading: ReadRequest, budget: AnswerBudget): Promise<Result<ReadReply>> {
-    const { orgId, streamId, waitId, head, isOptional } = reading;
+  private async readOne(request: ReadRequest, budget: AnswerBudget): Promise<Result<ReadReply>> {
+    const { orgId, streamId, waitId, head, isOptional } = request;
     const models = new OperationModels(this.catalog);
     const whyUnwanted = (): Refusal | undefined =>
       isOptional && budget.bytes > memoryLimits.page ? ANSWER_FULL : undefined;
@@ -107,15 +107,15 @@ export class QueriesService {
       head,
       caller: { orgId, actor: 'reader' },
       whyUnwanted,
-      take: (state) => whyUnwanted() ?? look(reading, state, models, budget),
+      take: (state) => whyUnwanted() ?? readState(request, state, models, budget),
     });
     if (!isQuarantined(answer) || waitId !== undefined) return answer;
-    const shown = await this.quarantine.show(orgId, streamId);
-    return shown.ok ? ok({ instance: shown.value }) : shown;
+    const described = await this.quarantine.describe(orgId, streamId);
+    return described.ok ? ok({ instance: described.value }) : described;
   }
 }
 
-async function look(
+async function readState(
   { streamId, waitId, withLocals, busyOnly }: ReadRequest,
   state: InstanceState,
   models: OperationModels,

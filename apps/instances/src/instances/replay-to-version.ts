@@ -23,7 +23,7 @@ export function historyUnreadable(damage: string): Refusal {
   return refuse('conflict', 'HISTORY_UNREADABLE', `The history is damaged. ${damage} ${remedy}`);
 }
 
-/** Folds an instance's log up to a version, checking each record, and lets other work in. */
+/** Replays an instance's log up to a version, in time slices, and verifies each record. */
 export async function replayToVersion(
   sql: Sql,
   id: string,

@@ -28,14 +28,14 @@ import { type Activation, JobLocker } from './job-locker';
 import { type Described, isMissing, WorkDescriber } from './work-describer';
 import { toJobResponse } from './work-responses';
 
-/** How many jobs an activation looks past, because they are unwanted or cannot be read. */
-const MAX_PASSED_OVER = 1000;
+/** The most jobs that an activation skips because they do not match or cannot be read. */
+const MAX_SKIPPED = 1000;
 
-interface Hand {
+interface PreparedJobs {
   jobs: LockedJob[];
   /** The ids of jobs that this worker will not get, however often it asks. */
   unsuitable: string[];
-  /** Why the first of the others cannot be sent now. */
+  /** Why the first of the remaining jobs cannot be sent now. */
   refusal?: Refusal;
 }
 
@@ -43,7 +43,7 @@ function hasVariables({ variables }: Described, wanted: Variables = {}): boolean
   return Object.entries(wanted).every(([name, value]) => isDeepStrictEqual(variables[name], value));
 }
 
-/** Hands jobs to workers. A lock is a lease on a row, so the instance's log says nothing of it. */
+/** Activates jobs for workers. A lock is a lease on a row, and is not recorded in the log. */
 @Injectable()
 export class ActivationService {
   constructor(
@@ -55,34 +55,37 @@ export class ActivationService {
     private readonly bus: Bus,
   ) {}
 
-  /** Variables are in no table, so jobs are locked, looked at, and given back if they do not suit. */
+  /**
+   * No table holds variables. To select by them, jobs are locked, read, and unlocked again if they
+   * do not match.
+   */
   async activate(request: Activation): Reply<'activateJobs'> {
     const { caller, selection } = request;
-    const passedOver: string[] = [];
+    const skipped: string[] = [];
     do {
-      const isFirstTry = passedOver.length === 0 && !selection?.variables;
+      const isFirstTry = skipped.length === 0 && !selection?.variables;
       const rows = isFirstTry
         ? await this.locker.lock(request)
-        : ok(await this.locker.lockExcept(request, passedOver));
+        : ok(await this.locker.lockExcept(request, skipped));
       if (!rows.ok) return rows;
       if (rows.value.length === 0) break;
 
-      const { jobs, unsuitable, refusal } = await this.hand(request, rows.value);
+      const { jobs, unsuitable, refusal } = await this.prepare(request, rows.value);
       if (jobs.length > 0) return ok(jobs);
       if (isFirstTry) await deleteIdempotencyRecord(this.database, caller);
       if (unsuitable.length === 0 && refusal) return refusal;
-      passedOver.push(...unsuitable);
-    } while (passedOver.length < MAX_PASSED_OVER);
+      skipped.push(...unsuitable);
+    } while (skipped.length < MAX_SKIPPED);
     return ok([]);
   }
 
   async changeLock({ caller, id, mode, workerId, lockMs }: Request<'lockJob'>): Reply<'lockJob'> {
-    let freed: LockedRow | undefined;
+    let released: LockedRow | undefined;
     const answer = await once(this.database, caller, async (sql) => {
       const job = await holdJob(sql, caller.orgId, id);
       if (!job) return notFound('job', id);
       if (mode === 'release') {
-        await releaseLocks(sql, [(freed = job)]);
+        await releaseLocks(sql, [(released = job)]);
         return ok(null);
       }
       const now = await this.clocks.now(caller.orgId, sql);
@@ -102,36 +105,36 @@ export class ActivationService {
       });
       return ok(null);
     });
-    if (freed) this.bus.notify({ jobs: [[caller.orgId, freed.topic]] });
+    if (released) this.bus.notify({ jobs: [[caller.orgId, released.topic]] });
     return answer;
   }
 
-  /** Adds what the worker needs to know, and gives back the jobs that it will not get. */
-  private async hand(
+  /** Adds the variables to the jobs, and unlocks the jobs that the worker will not get. */
+  private async prepare(
     { caller, withLocals, selection }: Activation,
     rows: LockedRow[],
-  ): Promise<Hand> {
+  ): Promise<PreparedJobs> {
     const described = await this.describer.describe(caller, rows, { isTaking: true, withLocals });
-    const hand: Hand = { jobs: [], unsuitable: [] };
+    const result: PreparedJobs = { jobs: [], unsuitable: [] };
     const unsent: LockedRow[] = [];
     for (const [index, row] of rows.entries()) {
       const work = described[index] ?? notFound('job', row.id);
       const job = work.ok && hasVariables(work.value, selection?.variables) && work.value;
-      const shown = job && (await this.show(row, job));
-      if (shown) {
-        hand.jobs.push(shown);
+      const locked = job && (await this.toLockedJob(row, job));
+      if (locked) {
+        result.jobs.push(locked);
         continue;
       }
       unsent.push(row);
       if (work.ok || isMissing(work) || work.problem.kind === 'internal')
-        hand.unsuitable.push(row.id);
-      else hand.refusal ??= work;
+        result.unsuitable.push(row.id);
+      else result.refusal ??= work;
     }
     await releaseLocks(this.database, unsent);
-    return hand;
+    return result;
   }
 
-  private async show(row: LockedRow, work: Described): Promise<LockedJob> {
+  private async toLockedJob(row: LockedRow, work: Described): Promise<LockedJob> {
     const { definition } = await this.catalog.get(row.definition_id);
     return {
       ...toJobResponse(row, {

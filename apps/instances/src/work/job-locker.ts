@@ -15,16 +15,16 @@ import { Injectable } from '@nestjs/common';
 
 export type Activation = Request<'activateJobs'>;
 
-/** Of the passing kind, so that it leaves no receipt while the long poll goes on. */
+/** A transient error: it is not stored as the idempotent answer while the long poll continues. */
 const NOT_YET = refuse('unavailable', 'NO_JOBS_YET', 'There are no jobs yet.');
 
-/** Takes locks for workers. Those that ask for one topic at the same time share a commit. */
+/** Locks jobs for workers. Concurrent requests for the same topic share one commit. */
 @Injectable()
 export class JobLocker {
   private readonly batcher = new KeyedBatcher<Activation, Result<LockedRow[]>>(
     { concurrency: 4, maxItems: 100 },
     async (batch) =>
-      void (await Promise.all([...batch.values()].map((group) => this.serve(group)))),
+      void (await Promise.all([...batch.values()].map((group) => this.lockGroup(group)))),
   );
 
   constructor(
@@ -32,7 +32,7 @@ export class JobLocker {
     private readonly clocks: Clocks,
   ) {}
 
-  /** A repeat gets those of the first answer's jobs that the worker still holds. */
+  /** A retried request gets the jobs of its first answer that the worker still holds. */
   lock(request: Activation): Promise<Result<LockedRow[]>> {
     return this.batcher.add(
       JSON.stringify([request.caller.orgId, request.topic, request.selection]),
@@ -40,22 +40,22 @@ export class JobLocker {
     );
   }
 
-  /** For a worker that may give some back, and then looks past those. */
+  /** For an activation that may unlock some jobs, and must skip them in its next attempt. */
   async lockExcept(request: Activation, exceptIds: string[]): Promise<LockedRow[]> {
     const selecting = { ...request, selection: request.selection ?? {} };
-    return only(await this.deal(this.database, [selecting], exceptIds));
+    return only(await this.lockFor(this.database, [selecting], exceptIds));
   }
 
-  private async serve(group: Waiting<Activation, Result<LockedRow[]>>[]): Promise<void> {
+  private async lockGroup(group: Waiting<Activation, Result<LockedRow[]>>[]): Promise<void> {
     const requests = group.map(({ item }) => item);
     const answers = requests.some(({ caller }) => caller.once)
-      ? await this.dealOnce(requests)
-      : (await this.deal(this.database, requests)).map(ok);
+      ? await this.lockIdempotently(requests)
+      : (await this.lockFor(this.database, requests)).map(ok);
     answers.forEach((answer, index) => group[index]?.resolve(answer));
   }
 
   /** The requests are all for the same jobs. */
-  private async deal(
+  private async lockFor(
     sql: Sql,
     requests: Activation[],
     exceptIds?: string[],
@@ -65,21 +65,21 @@ export class JobLocker {
     return lockJobs(sql, { orgId: caller.orgId, topic, now, selection, exceptIds }, requests);
   }
 
-  private async dealOnce(requests: Activation[]): Promise<Result<LockedRow[]>[]> {
-    const dealt = new Map<Activation, LockedRow[]>();
-    const receipts = await onceEach(this.database, requests, async (sql, fresh) => {
-      const hands = await this.deal(sql, fresh);
+  private async lockIdempotently(requests: Activation[]): Promise<Result<LockedRow[]>[]> {
+    const lockedRows = new Map<Activation, LockedRow[]>();
+    const storedAnswers = await onceEach(this.database, requests, async (sql, fresh) => {
+      const rowsByRequest = await this.lockFor(sql, fresh);
       return fresh.map((request, index) => {
-        const rows = hands[index] ?? [];
-        dealt.set(request, rows);
+        const rows = rowsByRequest[index] ?? [];
+        lockedRows.set(request, rows);
         return rows.length === 0 && request.willWait ? NOT_YET : ok(idsOf(rows));
       });
     });
     const answers = requests.map(async (request, index): Promise<Result<LockedRow[]>> => {
-      const ids = receipts[index] ?? NOT_YET;
+      const ids = storedAnswers[index] ?? NOT_YET;
       if (!ids.ok) return ids === NOT_YET ? ok([]) : ids;
-      // If a twin of this request came first, what was dealt here has been rolled back.
-      const rows = dealt.get(request);
+      // If a duplicate of this request committed first, the locks taken here were rolled back.
+      const rows = lockedRows.get(request);
       if (rows && isDeepStrictEqual(ids.value, idsOf(rows))) return ok(rows);
       return ok(await findJobsHeldBy(this.database, request.workerId, ids.value));
     });

@@ -10,7 +10,10 @@ const MAX_MEMBER_BYTES = 4 * memoryLimits.page;
 type WorkRow = JobRow | TaskRow;
 type Batch = api.Job['batch'];
 
-/** Reads the members of the clusters' work on one page of a list, as far as the page has room. */
+/**
+ * Reads the members of the cluster jobs and tasks on one page of a list, up to the page's byte
+ * limit.
+ */
 export class ListedBatches {
   /** By the id of the job or task. */
   readonly batches = new Map<string, Batch>();

@@ -16,7 +16,9 @@ import { isQuarantined } from '@millrace/event-store';
 import type { StreamHead } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 
-/** What a job or task sees, which only its instance, or its cluster's members, can say. */
+/**
+ * The variables of a job or task. They are read from its instance, or from its cluster's members.
+ */
 export interface Described extends WorkScope {
   instanceId: string;
   batch?: api.Job['batch'];
@@ -28,7 +30,7 @@ export interface DescribeOptions {
   withLocals?: boolean;
 }
 
-type Served = Pick<BatchWork, 'members'> & Partial<BatchWork>;
+type WorkMembers = Pick<BatchWork, 'members'> & Partial<BatchWork>;
 
 @Injectable()
 export class WorkDescriber {
@@ -41,9 +43,9 @@ export class WorkDescriber {
   ): Promise<Result<Described>[]> {
     const ids = rows.map(({ id }) => id);
     const heads = new Map(rows.map(({ id, head }) => [id, head ?? undefined]));
-    const served = await this.findServed(caller, ids, options);
-    // The first is always described, and the others as far as a page has room.
-    const readings = served.flatMap((each, index) =>
+    const memberships = await this.findMembers(caller, ids, options);
+    // The first item is always read. The others are read until the page is full.
+    const readRequests = memberships.flatMap((each, index) =>
       (each.ok ? each.value.members : []).map(({ instanceId, stepId }) => ({
         orgId: caller.orgId,
         streamId: instanceId,
@@ -53,16 +55,16 @@ export class WorkDescriber {
         withLocals: options.withLocals,
       })),
     );
-    const answers = await readInstances(this.bus, readings);
+    const answers = await readInstances(this.bus, readRequests);
 
     let next = 0;
     return ids.map((id, index) => {
-      const work = served[index] ?? notFound('job', id);
+      const work = memberships[index] ?? notFound('job', id);
       if (!work.ok) return work;
       const present: (WorkScope & { instanceId: string })[] = [];
       const own = answers.slice(next, (next += work.value.members.length));
-      for (const [place, { instanceId }] of work.value.members.entries()) {
-        const answer = own[place];
+      for (const [position, { instanceId }] of work.value.members.entries()) {
+        const answer = own[position];
         if (answer?.ok && answer.value.scope) present.push({ ...answer.value.scope, instanceId });
         else if (answer && !answer.ok && !isMissing(answer)) return answer;
       }
@@ -72,17 +74,17 @@ export class WorkDescriber {
     });
   }
 
-  private async findServed(
+  private async findMembers(
     caller: Caller,
     ids: string[],
     { isTaking }: DescribeOptions,
-  ): Promise<Result<Served>[]> {
-    const orders = ids.filter(isClusterId).map((id): CommandEnvelope => ({
+  ): Promise<Result<WorkMembers>[]> {
+    const envelopes = ids.filter(isClusterId).map((id): CommandEnvelope => ({
       caller: { ...caller, once: undefined },
       streamId: streamOf(id),
       command: { type: isTaking ? 'takeJob' : 'describeWork', id },
     }));
-    const answers = await sendCommands(this.bus, orders);
+    const answers = await sendCommands(this.bus, envelopes);
     return ids.map((id) => {
       if (!isClusterId(id)) return ok({ members: [{ instanceId: streamOf(id), stepId: id }] });
       const answer = answers.shift() ?? notFound('job', id);
@@ -98,7 +100,7 @@ export function isMissing(refusal: Refusal): boolean {
 }
 
 function batchOf(
-  { id, turn }: Served,
+  { id, turn }: WorkMembers,
   members: (WorkScope & { instanceId: string })[],
 ): Described['batch'] {
   if (id === undefined) return undefined;

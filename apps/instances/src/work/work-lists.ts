@@ -19,7 +19,12 @@ import {
 import { Injectable } from '@nestjs/common';
 import { ListedBatches } from './listed-batches';
 import { WorkDescriber } from './work-describer';
-import { type Setting, toIncidentResponse, toJobResponse, toTaskResponse } from './work-responses';
+import {
+  type WorkContext,
+  toIncidentResponse,
+  toJobResponse,
+  toTaskResponse,
+} from './work-responses';
 
 const OF_INSTANCE = ofStream('row.id', 'CAST(:instance AS text)');
 const OF_MEMBER = `(${OF_INSTANCE} OR row.member_ids @> to_jsonb(CAST(:instance AS text)))`;
@@ -37,7 +42,7 @@ function searchFor(
   };
 }
 
-/** What is open: jobs, user tasks and incidents. */
+/** Lists the open jobs, user tasks and incidents. */
 @Injectable()
 export class WorkLists {
   constructor(
@@ -49,7 +54,7 @@ export class WorkLists {
   async jobs(orgId: string, filter: api.JobFilter): Promise<Result<api.List<api.Job>>> {
     const { equal, where } = searchFor(orgId, filter, OF_MEMBER);
     const search = { equal: { ...equal, topic: filter.topic }, where, sizeOf: rowSizes.jobs };
-    return this.show(
+    return this.toListResponse(
       await findPage(this.database, entities.jobs, search, filter),
       orgId,
       filter,
@@ -67,7 +72,7 @@ export class WorkLists {
       where,
       sizeOf: rowSizes.tasks,
     };
-    return this.show(
+    return this.toListResponse(
       await findPage(this.database, entities.tasks, search, filter),
       orgId,
       filter,
@@ -93,18 +98,18 @@ export class WorkLists {
     );
   }
 
-  private async show<Row extends JobRow | TaskRow, Item>(
+  private async toListResponse<Row extends JobRow | TaskRow, Item>(
     page: Result<api.List<Row>>,
     orgId: string,
     filter: api.WaitFilter,
-    showRow: (row: Row, setting: Setting) => Item,
+    toResponse: (row: Row, context: WorkContext) => Item,
   ): Promise<Result<api.List<Item>>> {
     if (!page.ok) return page;
     const listed = new ListedBatches(this.database, this.describer, orgId);
     const rows = await listed.describe(page.value.items);
     const keys = await findProcessKeys(this.database, rows);
     const items = rows.map((row) =>
-      showRow(row, {
+      toResponse(row, {
         processKey: keys.get(row.definition_id) ?? '',
         instanceId: filter.instance_id,
         batch: listed.batches.get(row.id),

@@ -2,25 +2,25 @@ import { type api, type JobWait, streamOf, type TaskWait } from '@millrace/contr
 import { isoTime } from '@millrace/platform';
 import type { IncidentRow, JobRow, TaskRow } from '@millrace/store';
 
-/** What a row does not hold. */
-export interface Setting {
+/** The fields of a response that are not in the row. */
+export interface WorkContext {
   processKey: string;
   instanceId?: string;
   batch?: api.Job['batch'];
 }
 
-function instanceOf(row: JobRow | TaskRow, setting: Setting): string {
-  return setting.instanceId ?? row.member_ids?.[0] ?? streamOf(row.id);
+function instanceOf(row: JobRow | TaskRow, context: WorkContext): string {
+  return context.instanceId ?? row.member_ids?.[0] ?? streamOf(row.id);
 }
 
-export function toJobResponse(row: JobRow, setting: Setting): api.Job {
+export function toJobResponse(row: JobRow, context: WorkContext): api.Job {
   const details = JSON.parse(row.details ?? '{}') as Pick<JobWait, 'headers' | 'errorMessage'>;
   return {
     id: row.id,
     topic: row.topic,
-    instance_id: instanceOf(row, setting),
+    instance_id: instanceOf(row, context),
     definition_id: row.definition_id,
-    process_key: setting.processKey,
+    process_key: context.processKey,
     element_id: row.element_id,
     headers: details.headers ?? {},
     retries: row.retries,
@@ -29,25 +29,25 @@ export function toJobResponse(row: JobRow, setting: Setting): api.Job {
     worker_id: row.worker_id,
     locked_until: isoTime(row.locked_until),
     created_at: isoTime(row.created_at),
-    batch: setting.batch,
+    batch: context.batch,
   };
 }
 
-export function toTaskResponse(row: TaskRow, setting: Setting): api.Task {
+export function toTaskResponse(row: TaskRow, context: WorkContext): api.Task {
   const details = JSON.parse(row.details) as Pick<TaskWait, 'name' | 'candidateUsers' | 'headers'>;
   return {
     id: row.id,
     name: details.name,
-    instance_id: instanceOf(row, setting),
+    instance_id: instanceOf(row, context),
     definition_id: row.definition_id,
-    process_key: setting.processKey,
+    process_key: context.processKey,
     element_id: row.element_id,
     headers: details.headers ?? {},
     assignee: row.assignee,
     candidate_groups: row.candidate_groups,
     candidate_users: details.candidateUsers,
     created_at: isoTime(row.created_at),
-    batch: setting.batch,
+    batch: context.batch,
   };
 }
 

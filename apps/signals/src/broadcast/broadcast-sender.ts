@@ -1,25 +1,25 @@
 import { Bus, sendCommands } from '@millrace/bus';
 import { memoryLimits, parsedSizeOf } from '@millrace/capacity';
 import type { Broadcast, InstanceEnvelope } from '@millrace/contracts';
-import { beginningOf, deliveryOf } from '@millrace/correlation';
+import { broadcastStartParameters, deliveryOf } from '@millrace/correlation';
 import { isTransient, type MessageSender, type OutboxMessage } from '@millrace/outbox';
 import { newId } from '@millrace/platform';
 import { type BroadcastRecipient, Database, findBroadcast } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 
-/** Each recipient's command holds the variables, so large ones go to fewer at a time. */
+/** Each recipient's command holds a copy of the variables, so a batch is limited in bytes. */
 const BYTES_AT_ONCE = memoryLimits.page / 4;
 
 interface Loaded {
-  notice: Broadcast;
+  broadcast: Broadcast;
   recipients: number;
   bytes: number;
 }
 
 @Injectable()
 export class BroadcastSender implements MessageSender<BroadcastRecipient> {
-  private readonly notices = new LRUCache<string, Loaded>({
+  private readonly broadcasts = new LRUCache<string, Loaded>({
     max: 1000,
     maxSize: memoryLimits.smallCache,
     sizeCalculation: (loaded) => loaded.bytes,
@@ -34,68 +34,69 @@ export class BroadcastSender implements MessageSender<BroadcastRecipient> {
     return content.to;
   }
 
-  async deliver(parcels: OutboxMessage<BroadcastRecipient>[]): Promise<boolean[]> {
-    const taken = new Set<OutboxMessage<BroadcastRecipient>>();
-    // What is behind a parcel that was not taken must wait for it. The other lanes go on.
+  async deliver(messages: OutboxMessage<BroadcastRecipient>[]): Promise<boolean[]> {
+    const delivered = new Set<OutboxMessage<BroadcastRecipient>>();
+    // After a failed delivery, later messages with the same ordering key must wait. Others
+    // continue.
     const blocked = new Set<string>();
-    let share: { parcel: OutboxMessage<BroadcastRecipient>; order: InstanceEnvelope }[] = [];
+    let batch: { message: OutboxMessage<BroadcastRecipient>; envelope: InstanceEnvelope }[] = [];
     let bytes = 0;
     const send = async (): Promise<void> => {
       const answers = await sendCommands(
         this.bus,
-        share.map(({ order }) => order),
+        batch.map(({ envelope }) => envelope),
       );
-      share.forEach(({ parcel }, index) => {
+      batch.forEach(({ message }, index) => {
         const answer = answers[index];
-        if (answer && !isTransient(answer)) taken.add(parcel);
-        else blocked.add(parcel.lane);
+        if (answer && !isTransient(answer)) delivered.add(message);
+        else blocked.add(message.lane);
       });
-      share = [];
+      batch = [];
       bytes = 0;
     };
 
-    for (const parcel of parcels) {
-      const loaded = blocked.has(parcel.lane)
+    for (const message of messages) {
+      const loaded = blocked.has(message.lane)
         ? undefined
-        : await this.load(parcel.content.noticeId);
+        : await this.load(message.content.noticeId);
       if (!loaded) {
-        blocked.add(parcel.lane);
+        blocked.add(message.lane);
         continue;
       }
-      share.push({ parcel, order: orderFor(parcel, loaded) });
+      batch.push({ message, envelope: envelopeFor(message, loaded) });
       bytes += loaded.bytes;
       if (bytes >= BYTES_AT_ONCE) await send();
     }
     await send();
-    return parcels.map((parcel) => taken.has(parcel));
+    return messages.map((message) => delivered.has(message));
   }
 
   /** Undefined if it is gone, because another replica has delivered it in the meantime. */
   private async load(id: string): Promise<Loaded | undefined> {
-    const cached = this.notices.get(id);
+    const cached = this.broadcasts.get(id);
     if (cached) return cached;
     const stored = await findBroadcast(this.database, id);
     if (!stored) return undefined;
     const { content, recipients } = stored;
-    const notice = JSON.parse(content) as Broadcast;
-    const loaded = { notice, recipients, bytes: parsedSizeOf(content) };
-    this.notices.set(id, loaded);
+    const broadcast = JSON.parse(content) as Broadcast;
+    const loaded = { broadcast, recipients, bytes: parsedSizeOf(content) };
+    this.broadcasts.set(id, loaded);
     return loaded;
   }
 }
 
-function orderFor(
+function envelopeFor(
   { caller, content }: OutboxMessage<BroadcastRecipient>,
-  { notice, recipients }: Loaded,
+  { broadcast, recipients }: Loaded,
 ): InstanceEnvelope {
   if (content.to === 'subscriber') {
     return {
       caller,
       streamId: content.instanceId,
-      command: deliveryOf(notice, recipients, content.subscriptionIds),
+      command: deliveryOf(broadcast, recipients, content.subscriptionIds),
     };
   }
   const process = { definitionId: content.definitionId };
-  const beginning = beginningOf(notice, recipients, content.elementId);
+  const beginning = broadcastStartParameters(broadcast, recipients, content.elementId);
   return { caller, streamId: newId(), command: { type: 'startProcess', process, beginning } };
 }

@@ -1,6 +1,6 @@
 import { waitAtMost } from '@millrace/capacity';
 import { type api, type Broadcast, type Caller, ok, type Result } from '@millrace/contracts';
-import { audienceOf, withPrevious } from '@millrace/correlation';
+import { audienceOf, reportedDataOf, withPrevious } from '@millrace/correlation';
 import { once, OutboxDispatcher } from '@millrace/outbox';
 import { newId, Telemetry } from '@millrace/platform';
 import {
@@ -14,66 +14,69 @@ import {
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 import { BroadcastSender } from './broadcast-sender';
 
-/** So many are served before the answer, which makes a small broadcast visible to the next request. */
-const SERVED_AT_ONCE = 250;
-/** Well within the time that a caller on the bus waits. */
-const SERVED_WITHIN_MS = 15_000;
+/** This many recipients get it before the reply, so the next request sees a small broadcast. */
+const DELIVERED_BEFORE_REPLY = 250;
+/** Well below the timeout of a call on the bus. */
+const MAX_DELIVERY_WAIT_MS = 15_000;
 
-/** Signals, record changes and e-mails: one commit fixes who gets each, and the relay does the rest. */
+/**
+ * Broadcasts signals, record changes and e-mails. One commit fixes the recipients, and the outbox
+ * dispatcher delivers to them.
+ */
 @Injectable()
 export class BroadcastService implements OnApplicationBootstrap, OnModuleDestroy {
-  private readonly relay: OutboxDispatcher<BroadcastRecipient>;
+  private readonly dispatcher: OutboxDispatcher<BroadcastRecipient>;
 
   constructor(
     private readonly database: Database,
-    courier: BroadcastSender,
+    sender: BroadcastSender,
     telemetry: Telemetry,
   ) {
-    this.relay = new OutboxDispatcher('signals', courier, database, telemetry);
+    this.dispatcher = new OutboxDispatcher('signals', sender, database, telemetry);
   }
 
   onApplicationBootstrap(): void {
-    this.relay.start();
+    this.dispatcher.start();
   }
 
   onModuleDestroy(): Promise<void> {
-    return this.relay.stop();
+    return this.dispatcher.stop();
   }
 
-  async broadcast(caller: Caller, notice: Broadcast): Promise<Result<api.Broadcast>> {
-    let addressed: QueuedBroadcast | undefined;
+  async broadcast(caller: Caller, broadcast: Broadcast): Promise<Result<api.Broadcast>> {
+    let queued: QueuedBroadcast | undefined;
     const answer = await once(this.database, caller, async (sql) => {
       const id = newId();
-      const content = await rememberRecord(sql, caller.orgId, notice);
-      const sender = { ...caller, actor: `${caller.actor}/${notice.topic}:${id}` };
-      addressed = await insertBroadcast(
+      const content = await rememberRecord(sql, caller.orgId, broadcast);
+      const sender = { ...caller, actor: `${caller.actor}/${broadcast.topic}:${id}` };
+      queued = await insertBroadcast(
         sql,
         sender,
-        { id, content, audience: audienceOf(notice) },
-        SERVED_AT_ONCE,
+        { id, content, audience: audienceOf(broadcast) },
+        DELIVERED_BEFORE_REPLY,
       );
-      return ok({ id, recipients: addressed.recipients });
+      return ok({ id, recipients: queued.recipients });
     });
-    if (addressed) {
-      await waitAtMost(this.serve(caller.orgId, addressed), SERVED_WITHIN_MS);
-      if (addressed.recipients > SERVED_AT_ONCE) this.relay.wake();
+    if (queued) {
+      await waitAtMost(this.deliverFirst(caller.orgId, queued), MAX_DELIVERY_WAIT_MS);
+      if (queued.recipients > DELIVERED_BEFORE_REPLY) this.dispatcher.wake();
     }
     return answer;
   }
 
-  /** Those who wait come first: a record's change may end an instance and so allow the next. */
-  private async serve(
+  /** Waiting instances go first: a record's change may end one, which allows a new one to start. */
+  private async deliverFirst(
     orgId: string,
     { subscriberLanes, startLanes }: QueuedBroadcast,
   ): Promise<void> {
     for (const lanes of [subscriberLanes, startLanes]) {
-      await this.relay.flush(lanes.map((lane) => ({ lane, orgId })));
+      await this.dispatcher.flush(lanes.map((lane) => ({ lane, orgId })));
     }
   }
 }
 
-async function rememberRecord(sql: Sql, orgId: string, notice: Broadcast): Promise<Broadcast> {
-  if (notice.topic !== 'record') return notice;
-  const last = await swapRecord(sql, orgId, notice.target, notice.variables.record ?? null);
-  return withPrevious(notice, last);
+async function rememberRecord(sql: Sql, orgId: string, broadcast: Broadcast): Promise<Broadcast> {
+  if (broadcast.topic !== 'record') return broadcast;
+  const last = await swapRecord(sql, orgId, broadcast.target, reportedDataOf(broadcast));
+  return withPrevious(broadcast, last);
 }

@@ -10,10 +10,13 @@ import {
   streamOf,
 } from '@millrace/contracts';
 import {
-  messageBeginning,
+  type Destination as RouteDestination,
+  hasExpiredInBuffer,
+  mayStartProcess,
   messageDelivery,
+  messageStartParameters,
   receiversOf,
-  type Route,
+  resultOfDelivery,
   routeMessage,
   startsOf,
 } from '@millrace/correlation';
@@ -36,7 +39,7 @@ import {
 } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 
-type Destination = Extract<Route, { outcome: 'correlated' | 'started' }> & { instanceId: string };
+type Destination = RouteDestination & { instanceId: string };
 type Start = Extract<Destination, { outcome: 'started' }>;
 
 const WAIT_FOR_ROOM_MS = 10_000;
@@ -48,8 +51,8 @@ export const MESSAGE_LOST = refuse(
 );
 
 /**
- * Takes one message as far as it can go. Each step is stored before the next, so that any replica
- * can go on with it, and two that do so at once go the same way.
+ * Routes and delivers one message. Each step is stored before the next begins, so any replica can
+ * continue the work, and two replicas that do so at once choose the same destination.
  */
 @Injectable()
 export class Correlator {
@@ -61,13 +64,13 @@ export class Correlator {
     private readonly bus: Bus,
   ) {}
 
-  /** The message ends up done, or buffered with no subscription to take it. */
+  /** Continues until the message is done, or is buffered with no subscription to receive it. */
   async settle(first: MessageRow): Promise<Result<MessageRow>> {
-    const missed: string[] = [];
+    const skipped: string[] = [];
     let row = first;
     while (row.stage !== 'done') {
       const next =
-        row.stage === 'sending' ? await this.send(row, missed) : await this.route(row, missed);
+        row.stage === 'sending' ? await this.send(row, skipped) : await this.route(row, skipped);
       if (!next.ok) return next;
       if (!next.value) break;
       row = next.value;
@@ -79,30 +82,29 @@ export class Correlator {
    * A message is stored before it looks for a subscription, and a subscription before it looks for
    * a message. So whichever commits first, one finds the other.
    */
-  private async route(row: MessageRow, missed: string[]): Promise<Result<MessageRow | undefined>> {
+  private async route(row: MessageRow, skipped: string[]): Promise<Result<MessageRow | undefined>> {
     const message = addressOnly(row);
-    const isNew = row.stage === 'new';
+    const pending = { expiresAt: row.expires_at, isBuffered: row.stage === 'buffered' };
     const now = await this.clocks.now(row.org_id);
-    if (!isNew && row.expires_at <= now) return this.advance(row, done(null));
+    if (hasExpiredInBuffer(pending, now)) return this.advance(row, done(null));
 
     const subscriptionId = await findSubscription(
       this.database,
       row.org_id,
       receiversOf(message),
-      missed,
+      skipped,
     );
-    const starts =
-      isNew && !subscriptionId
-        ? await findStartEvents(this.database, row.org_id, startsOf(message))
-        : [];
-    const route = routeMessage({ subscriptionId, start: starts.at(-1) }, row.expires_at, now);
+    const startEvents = mayStartProcess(pending, subscriptionId)
+      ? await findStartEvents(this.database, row.org_id, startsOf(message))
+      : [];
+    const route = routeMessage(pending, { subscriptionId, startEvents }, now);
     switch (route.outcome) {
       case 'correlated':
         return this.advance(row, sending({ ...route, instanceId: streamOf(route.subscriptionId) }));
       case 'started':
-        return this.setOutToStart(row, { ...route, instanceId: newId() }, missed);
+        return this.prepareStart(row, { ...route, instanceId: newId() }, skipped);
       case 'buffered':
-        if (!isNew) return ok(undefined);
+        if (pending.isBuffered) return ok(undefined);
         return this.advance(row, { stage: 'buffered', destination: null, outcome: 'buffered' });
       case 'dropped':
         return this.advance(row, done('dropped'));
@@ -110,47 +112,51 @@ export class Correlator {
   }
 
   /**
-   * Different messages with one key that could each start a process go one at a time, because the
-   * first one's instance may wait for the others. One that must yield is given back as it was.
+   * Different messages with the same key that could each start a process are handled one at a time,
+   * because the instance that the first one starts may subscribe to the others. A message that has
+   * to wait is returned unchanged, and is then routed again.
    */
-  private async setOutToStart(
+  private async prepareStart(
     row: MessageRow,
     destination: Start,
-    missed: string[],
+    skipped: string[],
   ): Promise<Result<MessageRow>> {
     const { definitionId } = destination.start;
     const others = await findOtherStartMessages(this.database, row.org_id, definitionId, row.name);
     if (others.length === 0) return this.advance(row, sending(destination));
 
-    const turn = await this.database.transaction(async (sql) => {
+    const attempt = await this.database.transaction(async (sql) => {
       await lockStarts(sql, definitionId, row.key);
-      // In this order: a rival is done only after its instance's subscriptions are stored.
-      const rival = await findSending(sql, row, others);
-      if (rival) return { rival };
+      // The order of these checks matters: a competing message is done only after the subscriptions
+      // of its instance are stored.
+      const competing = await findSending(sql, row, others);
+      if (competing) return { competing };
       const receivers = receiversOf(addressOnly(row));
-      if (await findSubscription(sql, row.org_id, receivers, missed)) return { next: ok(row) };
+      if (await findSubscription(sql, row.org_id, receivers, skipped)) return { next: ok(row) };
       return { next: await this.advance(row, sending(destination), sql) };
     });
-    if (turn.next) return turn.next;
-    const settled = await this.settle(turn.rival);
+    if (attempt.next) return attempt.next;
+    const settled = await this.settle(attempt.competing);
     return settled.ok ? ok(row) : settled;
   }
 
-  private async send(row: MessageRow, missed: string[]): Promise<Result<MessageRow>> {
+  private async send(row: MessageRow, skipped: string[]): Promise<Result<MessageRow>> {
     const destination = JSON.parse(row.destination ?? '') as Destination;
     const answer = await this.deliver(row, destination);
     if (!answer) return rowOrLost(await findMessage(this.database, row.id));
     if (!answer.ok && isTransient(answer)) return answer;
-    if (answer.ok && answer.value.changed) return this.advance(row, done(destination.outcome));
-    if (destination.outcome === 'started') return this.advance(row, done('dropped'));
+    const result = resultOfDelivery(destination, answer.ok && answer.value.changed);
+    if ('outcome' in result) return this.advance(row, done(result.outcome));
 
-    // The instance has moved on since its subscription was seen.
-    missed.push(destination.subscriptionId);
+    // The subscription was closed after it was looked up.
+    skipped.push(result.skipSubscription);
     const stage = row.outcome ? 'buffered' : 'new';
     return this.advance(row, { stage, destination: null, outcome: null });
   }
 
-  /** Undefined if another replica has moved the message on. A large one waits for room in memory. */
+  /**
+   * Undefined if another replica has advanced the message. A large message waits for free memory.
+   */
   private async deliver(
     row: MessageRow,
     destination: Destination,
@@ -163,7 +169,7 @@ export class Correlator {
       if (content === undefined) return undefined;
       return await sendCommand(
         this.bus,
-        orderFor(row, JSON.parse(content) as Message, destination),
+        envelopeFor(row, JSON.parse(content) as Message, destination),
       );
     } finally {
       release();
@@ -196,7 +202,11 @@ function sending(destination: Destination): MessageProgress {
   return { stage: 'sending', destination: JSON.stringify(destination), outcome: null };
 }
 
-function orderFor(row: MessageRow, message: Message, destination: Destination): InstanceEnvelope {
+function envelopeFor(
+  row: MessageRow,
+  message: Message,
+  destination: Destination,
+): InstanceEnvelope {
   const caller = {
     orgId: row.org_id,
     actor: `${row.actor}/message:${row.id}`,
@@ -211,7 +221,7 @@ function orderFor(row: MessageRow, message: Message, destination: Destination): 
     return { caller, streamId, command: messageDelivery(message, destination.subscriptionId) };
   }
   const { definitionId, elementId } = destination.start;
-  const beginning = messageBeginning(message, elementId);
+  const beginning = messageStartParameters(message, elementId);
   return {
     caller,
     streamId,

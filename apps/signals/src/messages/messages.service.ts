@@ -32,25 +32,33 @@ import { Correlator, MESSAGE_LOST } from './correlator';
 const SWEEP_MS = 1000;
 const STRANDED_AT_ONCE = 100;
 
-const STILL_ON_ITS_WAY = refuse(
+const NOT_YET_DELIVERED = refuse(
   'unavailable',
   'OUTCOME_UNKNOWN',
   'The message is stored and will be delivered, but its receiver cannot be reached yet. ' +
     'Try again with the same Idempotency-Key to learn its outcome.',
 );
 
-/** As a loop, it finishes the messages that a replica began before it died. */
+/**
+ * Publishes messages. Its background loop finishes those that a crashed replica left unfinished.
+ */
 @Injectable()
 export class MessagesService extends Loop {
-  /** Messages with one name and key take turns here, rather than race for one subscription. */
-  private readonly turns = new KeyedBatcher<() => Promise<unknown>, unknown>(
+  /**
+   * Messages with the same name and key are handled one at a time, so they do not race for a
+   * subscription.
+   */
+  private readonly queues = new KeyedBatcher<() => Promise<unknown>, unknown>(
     { concurrency: 64, maxItems: 1 },
     async (batch) => {
       for (const waiting of [...batch.values()].flat()) waiting.resolve(await waiting.item());
     },
   );
 
-  /** Messages that cannot be delivered are passed, so that they hold up none behind them. */
+  /**
+   * The sweep continues after this position, so that undeliverable messages do not block later
+   * ones.
+   */
   private sweptUpTo = 0;
 
   constructor(
@@ -72,15 +80,15 @@ export class MessagesService extends Loop {
       keys: bufferedKeysFor(message.key ?? ''),
     };
 
-    return this.inTurn(address, async () => {
+    return this.serialize(address, async () => {
       const row = await this.store(rowFor(caller, message, now, lifetime.value), caller);
       if (row.fingerprint !== (caller.once?.fingerprint ?? null)) return keyReused();
       if (row.outcome) return ok({ id: row.id, outcome: row.outcome });
-      // Older ones go first, even to a subscription that has not yet looked into the buffer.
+      // Older messages go first, even to a subscription that has not been offered the buffer yet.
       const older = await this.drain(address, row.id);
       const settled = older.ok ? await this.correlator.settle(row) : older;
       if (settled.ok) return ok({ id: row.id, outcome: settled.value.outcome ?? 'dropped' });
-      return settled === MESSAGE_LOST ? settled : STILL_ON_ITS_WAY;
+      return settled === MESSAGE_LOST ? settled : NOT_YET_DELIVERED;
     });
   }
 
@@ -92,19 +100,19 @@ export class MessagesService extends Loop {
     }));
     const addresses = await withOpenMessages(this.database, wanted);
     const drained = await Promise.all(
-      addresses.map((address) => this.inTurn(address, () => this.drain(address))),
+      addresses.map((address) => this.serialize(address, () => this.drain(address))),
     );
     return drained.find((result) => !result.ok) ?? ok(null);
   }
 
-  private inTurn<T>(address: MessageAddress, work: () => Promise<T>): Promise<T> {
-    return this.turns.add(
+  private serialize<T>(address: MessageAddress, work: () => Promise<T>): Promise<T> {
+    return this.queues.add(
       JSON.stringify([address.orgId, address.name, address.keys]),
       work,
     ) as Promise<T>;
   }
 
-  /** A repeat of a request finds its row; a repeat of a sender's id is stored as a duplicate. */
+  /** A retried request finds its existing row. A repeated `messageId` is stored as a duplicate. */
   private async store(message: NewMessage, caller: Caller): Promise<MessageRow> {
     const epochs = epochsOf([caller]);
     const duplicate: NewMessage = {
@@ -122,7 +130,9 @@ export class MessagesService extends Loop {
     return row;
   }
 
-  /** Settles the open messages of an address, oldest first, until one finds no subscription. */
+  /**
+   * Routes the unfinished messages of an address, oldest first, until one finds no subscription.
+   */
   private async drain(address: MessageAddress, untilId?: string): Promise<Result<null>> {
     for (;;) {
       const oldest = await findOldestOpen(
@@ -144,14 +154,14 @@ export class MessagesService extends Loop {
     await Promise.all(
       stranded.map((row) => {
         const address = { orgId: row.org_id, name: row.name, keys: bufferedKeysFor(row.key) };
-        return this.inTurn(address, () => this.correlator.settle(row));
+        return this.serialize(address, () => this.correlator.settle(row));
       }),
     );
     return isFull ? 0 : SWEEP_MS;
   }
 }
 
-/** The row is the request's receipt too, so its id follows from the request's. */
+/** The row is also the request's idempotency record, so its id is derived from the request's. */
 function rowFor(caller: Caller, message: Message, now: number, lifetime: Lifetime): NewMessage {
   return {
     id: caller.once ? hash('sha256', caller.once.id).slice(0, 32) : newId(),

@@ -1,12 +1,14 @@
-/** What streams have sent, until it is delivered. Only the order of each sender must be kept. */
-export interface Post {
+/**
+ * Holds the messages that streams have sent until delivery. Only each sender's order must be kept.
+ */
+export interface DeliveryQueue {
   add(senderId: string, deliver: () => void): void;
   /** Undefined when nothing is to be delivered now. */
   take(): (() => void) | undefined;
 }
 
 /** Delivers everything in the order in which it was sent. */
-export class OrderlyPost implements Post {
+export class FifoDeliveryQueue implements DeliveryQueue {
   private incoming: (() => void)[] = [];
   private outgoing: (() => void)[] = [];
 

@@ -3,13 +3,13 @@ import TinyQueue from 'tinyqueue';
 interface Entry {
   id: string;
   dueAt: number;
-  /** Of two that are due together, the one that was set first goes first. */
+  /** Entries with the same due time fire in the order in which they were set. */
   serial: number;
   fire(): void;
 }
 
-/** What is to happen at a time. A cancelled entry stays in the heap until it comes to the top. */
-export class Agenda {
+/** Timers, ordered by due time. A cancelled entry stays in the heap until it reaches the top. */
+export class TimerQueue {
   private readonly current = new Map<string, Entry>();
   private heap = heapOf([]);
   private serial = 0;

@@ -2,35 +2,37 @@ import { Bus, sendCommands } from '@millrace/bus';
 import { type Caller, type CommandEnvelope, streamOf } from '@millrace/contracts';
 import { isTransient } from '@millrace/outbox';
 import { newId } from '@millrace/platform';
-import { nextOccurrence, type Schedule } from '@millrace/schedule';
+import { nextStartAt, type Schedule } from '@millrace/schedule';
 import { Database, type DueTimer, noteFiring, OVERDUE_MS, type StartTimer } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 
 /** Any replica may fire any timer, even one that another is firing. It takes effect once. */
 @Injectable()
-export class Firing {
+export class TimerFirer {
   constructor(
     private readonly bus: Bus,
     private readonly database: Database,
   ) {}
 
-  /** Gives those that fired. The row goes with the stream's commit, so a repeat finds nothing. */
+  /** Returns the timers that fired. The commit deletes a timer's row, so a repeat has no effect. */
   async fire(timers: DueTimer[], now: number = Date.now()): Promise<DueTimer[]> {
-    const orders = timers.map((timer): CommandEnvelope => ({
+    const envelopes = timers.map((timer): CommandEnvelope => ({
       caller: callerFor(timer, now),
       streamId: streamOf(timer.id),
       command: { type: 'fireTimer', id: timer.id },
     }));
-    const answers = await sendCommands(this.bus, orders);
+    const answers = await sendCommands(this.bus, envelopes);
     return timers.filter((_, index) => {
       const answer = answers[index];
       return answer?.ok && answer.value.changed;
     });
   }
 
-  /** A tick's id is its trigger and its due time, so each makes one instance. */
+  /**
+   * The idempotency key is the trigger and the due time, so each occurrence starts one instance.
+   */
   async start(timers: StartTimer[], now: number): Promise<StartTimer[]> {
-    const orders = timers.map((timer): CommandEnvelope => ({
+    const envelopes = timers.map((timer): CommandEnvelope => ({
       caller: {
         ...callerFor(timer, now),
         once: { id: `${timer.id}:${timer.due_at}` },
@@ -43,11 +45,12 @@ export class Firing {
         beginning: { startEventId: timer.element_id },
       },
     }));
-    const answers = await sendCommands(this.bus, orders);
+    const answers = await sendCommands(this.bus, envelopes);
     const started = timers.filter((_, index) => answers[index] && !isTransient(answers[index]));
     for (const timer of started) {
       const schedule = JSON.parse(timer.schedule ?? '') as Schedule;
-      await noteFiring(this.database, timer, nextOccurrence(schedule, timer.set_at, now));
+      const nextAt = nextStartAt({ schedule, deployedAt: timer.set_at }, now);
+      await noteFiring(this.database, timer, nextAt);
     }
     return started;
   }

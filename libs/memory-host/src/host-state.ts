@@ -10,32 +10,32 @@ import {
   type WorkCommand,
 } from '@millrace/contracts';
 import { followUp } from '@millrace/engine';
-import { Agenda } from './agenda';
 import { Clusters } from './clusters';
 import { Correlator } from './correlator';
 import { answerDecision } from './decisions';
+import { type DeliveryQueue, FifoDeliveryQueue } from './delivery-queue';
+import type { HostContext } from './host-context';
 import { Instances } from './instances';
 import type { MemoryHostOptions } from './options';
-import { OrderlyPost, type Post } from './post';
 import { Repository } from './repository';
 import { StartEvents } from './start-events';
 import { Subscriptions } from './subscriptions';
-import type { Surroundings } from './surroundings';
+import { TimerQueue } from './timer-queue';
 
-/** Holds in memory what the services keep in PostgreSQL, and carries out effects as they do. */
-export class World implements Surroundings {
+/** Holds in memory what the services keep in PostgreSQL, and applies effects as they do. */
+export class HostState implements HostContext {
   now: number;
   readonly keepsEnded: boolean;
-  readonly post: Post;
-  readonly agenda = new Agenda();
+  readonly deliveries: DeliveryQueue;
+  readonly timers = new TimerQueue();
   readonly subscriptions = new Subscriptions();
-  /** In order of their opening. */
+  /** Oldest first. */
   readonly waits = new Map<string, Wait>();
   readonly histories = new Map<string, StreamEvent[]>();
   readonly repository = new Repository(() => this.newId());
   readonly instances = new Instances(this);
   readonly clusters = new Clusters(this, this.subscriptions);
-  readonly startEvents = new StartEvents(this.agenda, ({ definitionId, elementId }) => {
+  readonly startEvents = new StartEvents(this, ({ definitionId, elementId }) => {
     this.instances.start(this.repository.definition(definitionId), { startEventId: elementId });
   });
   readonly correlator = new Correlator(this);
@@ -44,7 +44,7 @@ export class World implements Surroundings {
   constructor(private readonly options: MemoryHostOptions) {
     this.now = options.now;
     this.keepsEnded = options.keepsEnded ?? true;
-    this.post = options.post ?? new OrderlyPost();
+    this.deliveries = options.deliveries ?? new FifoDeliveryQueue();
   }
 
   newId(): string {
@@ -58,7 +58,7 @@ export class World implements Surroundings {
 
   commit(streamId: string, outcome: Outcome): void {
     if (this.options.keepsHistory ?? this.keepsEnded) this.record(streamId, outcome.events);
-    for (const effect of outcome.effects) this.carryOut(streamId, effect);
+    for (const effect of outcome.effects) this.applyEffect(streamId, effect);
     this.options.listener?.(streamId, outcome);
   }
 
@@ -68,14 +68,14 @@ export class World implements Surroundings {
     this.histories.set(streamId, history);
   }
 
-  private carryOut(streamId: string, effect: Effect): void {
+  private applyEffect(streamId: string, effect: Effect): void {
     switch (effect.type) {
       case 'open':
         return this.open(streamId, effect.wait);
       case 'close':
         return this.close(effect.id);
       case 'send':
-        return this.post.add(streamId, () => this.deliver(streamId, effect.dispatch));
+        return this.deliveries.add(streamId, () => this.deliver(streamId, effect.dispatch));
       case 'cluster':
         return this.clusters.index(streamId, effect.summary);
     }
@@ -86,18 +86,18 @@ export class World implements Surroundings {
     if (replaced?.kind === 'subscription') this.subscriptions.remove(replaced);
     this.waits.set(wait.id, wait);
     if (wait.kind === 'timer') {
-      this.agenda.set(wait.id, wait.dueAt, () => this.work({ type: 'fireTimer', id: wait.id }));
+      this.timers.set(wait.id, wait.dueAt, () => this.work({ type: 'fireTimer', id: wait.id }));
     } else if (wait.kind === 'subscription') {
       this.subscriptions.add(wait);
       if (wait.topic !== 'message') return;
-      this.post.add(streamId, () => this.correlator.offerBuffered(wait, this.now));
+      this.deliveries.add(streamId, () => this.correlator.offerBuffered(wait, this.now));
     }
   }
 
   private close(id: string): void {
     const wait = this.waits.get(id);
     this.waits.delete(id);
-    if (wait?.kind === 'timer') this.agenda.cancel(id);
+    if (wait?.kind === 'timer') this.timers.cancel(id);
     else if (wait?.kind === 'subscription') this.subscriptions.remove(wait);
   }
 
@@ -124,7 +124,7 @@ export class World implements Surroundings {
         this.correlator.broadcast(dispatch.notice);
         return undefined;
       case 'batching':
-        this.clusters.ask(dispatch.request);
+        this.clusters.dispatch(dispatch.request);
         return undefined;
     }
   }

@@ -8,24 +8,24 @@ import {
   nextDueAt,
 } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
-import { Firing } from './firing';
+import { TimerFirer } from './timer-firer';
 
 const PAGE = 1000;
-/** A lost hint makes a timer at most this much later. */
+/** If a notification is lost, a timer fires at most this much later. */
 const SWEEP_MS = 1000;
 
-/** Fires the timers of all the orgs that live in real time. It sleeps until the next is due. */
+/** Fires the timers of all orgs that are not sandboxes. It sleeps until the next timer is due. */
 @Injectable()
-export class RealTime extends Loop {
-  /** Timers that would not fire are passed, so that they hold up none behind them. */
+export class RealTimeScheduler extends Loop {
+  /** The next page begins after this timer, so that timers that fail do not block later ones. */
   private after?: DueTimer;
-  /** When the oldest of the timers that were passed was due. */
-  private passedDueAt = Infinity;
+  /** The due time of the oldest timer that was skipped. */
+  private skippedDueAt = Infinity;
 
   constructor(
     private readonly database: Database,
     private readonly bus: Bus,
-    private readonly firing: Firing,
+    private readonly firer: TimerFirer,
     private readonly telemetry: Telemetry,
   ) {
     super('Firing timers', telemetry.log, () => this.fireDue());
@@ -49,20 +49,20 @@ export class RealTime extends Loop {
       share.index === 0 ? findDueStartTimers(this.database, 'realTime', now) : [],
     ]);
     const due = [...timers, ...starts];
-    this.reportOverdue(Math.min(this.passedDueAt, earliestOf(due)));
-    const fired = await Promise.all([this.firing.fire(timers), this.firing.start(starts, now)]);
+    this.reportOverdue(Math.min(this.skippedDueAt, earliestOf(due)));
+    const fired = await Promise.all([this.firer.fire(timers), this.firer.start(starts, now)]);
     for (const { due_at } of fired.flat()) {
       this.telemetry.timerLagSeconds.observe((Date.now() - due_at) / 1000);
     }
 
     const done = new Set<object>(fired.flat());
-    const passedDueAt = Math.min(
-      this.passedDueAt,
+    const skippedDueAt = Math.min(
+      this.skippedDueAt,
       earliestOf(due.filter((timer) => !done.has(timer))),
     );
     this.after = timers.length === PAGE ? timers.at(-1) : undefined;
-    this.passedDueAt = this.after ? passedDueAt : Infinity;
-    this.reportOverdue(Math.min(passedDueAt, this.after?.due_at ?? Infinity));
+    this.skippedDueAt = this.after ? skippedDueAt : Infinity;
+    this.reportOverdue(Math.min(skippedDueAt, this.after?.due_at ?? Infinity));
     if (this.after) return 0;
     const next = await nextDueAt(this.database, 'realTime', now);
     return Math.min((next ?? Infinity) - Date.now(), SWEEP_MS);

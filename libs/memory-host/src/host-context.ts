@@ -1,0 +1,8 @@
+import type { Context, Outcome } from '@millrace/contracts';
+
+/** What `Instances` and `Clusters` need from the host. */
+export interface HostContext extends Context {
+  keepsEnded: boolean;
+  /** Stores the events of an accepted command, and applies its effects. */
+  commit(streamId: string, outcome: Outcome): void;
+}
