@@ -1,5 +1,6 @@
 import js from '@eslint/js';
 import nx from '@nx/eslint-plugin';
+import { createNodeResolver, importX } from 'eslint-plugin-import-x';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
@@ -39,6 +40,18 @@ const boundaries = (files, allow = []) => ({
   },
 });
 
+const EXTENSIONS = ['.ts', '.tsx', '.mjs'];
+
+// This follows relative imports, and allows `import type`. Nx refuses cycles between projects.
+const noImportCycles = {
+  plugins: { 'import-x': importX },
+  settings: {
+    'import-x/extensions': EXTENSIONS,
+    'import-x/resolver-next': [createNodeResolver({ extensions: EXTENSIONS })],
+  },
+  rules: { 'import-x/no-cycle': ['error', { ignoreExternal: true }] },
+};
+
 export default tseslint.config(
   { ignores: ['**/dist', '**/node_modules', '.cache', '.nx', '.millrace'] },
   js.configs.recommended,
@@ -58,6 +71,7 @@ export default tseslint.config(
       '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }],
     },
   },
+  noImportCycles,
   boundaries('{apps,libs}/**/*.{ts,tsx}'),
   // The command hosts the other apps, and reads the package's version.
   boundaries('apps/cli/src/**', [...HOSTED.map((app) => `@millrace/${app}`), '/package.json$']),

@@ -9,8 +9,18 @@ const alias = Object.entries(base.compilerOptions.paths).map(([find, [path]]) =>
 }));
 export const resolve = { alias };
 
-// Test files share no state, and so need not each load the libraries anew.
+// Files in one worker share the loaded libraries, and the servers of `useSharedSystem`.
 const isolate = false;
+
+/** The tests of faults and large inputs, which are too slow for `npm test`. */
+const PRODUCTION = ['tests/{production,chaos,fault-simulation}/**/*.test.ts'];
+
+const withServers = {
+  globalSetup: ['tests/support/global-setup.ts'],
+  testTimeout: 120_000,
+  hookTimeout: 120_000,
+  isolate,
+};
 
 export default defineConfig({
   test: {
@@ -31,13 +41,11 @@ export default defineConfig({
         test: {
           name: 'system',
           include: ['tests/**/*.test.ts'],
-          exclude: ['tests/release/**'],
-          globalSetup: ['tests/support/global-setup.ts'],
-          testTimeout: 120_000,
-          hookTimeout: 120_000,
-          isolate,
+          exclude: ['tests/release/**', ...PRODUCTION],
+          ...withServers,
         },
       },
+      { resolve, test: { name: 'production', include: PRODUCTION, ...withServers } },
     ],
   },
 });

@@ -2,13 +2,18 @@
 import { resolve } from 'node:path';
 import { build } from 'vite';
 
+/** What the build and the development server have in common. */
+export const consoleOptions = {
+  configFile: false,
+  root: resolve(import.meta.dirname, '../apps/console'),
+  logLevel: 'warn',
+  resolve: { tsconfigPaths: true },
+};
+
 export async function buildConsole(folder) {
   await build({
-    configFile: false,
-    root: resolve(import.meta.dirname, '../apps/console'),
+    ...consoleOptions,
     base: './',
-    logLevel: 'warn',
-    resolve: { tsconfigPaths: true },
     // Whatever NODE_ENV the caller has, such as a test run's, React is built for production.
     define: { 'process.env.NODE_ENV': '"production"' },
     oxc: { jsx: { runtime: 'automatic', development: false } },

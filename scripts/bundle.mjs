@@ -8,13 +8,17 @@ export const workspace = { cwd: root, tsconfig: join(root, 'tsconfig.json') };
 const BUNDLED = /^(\.|@millrace\/|@oxc-project\/)/;
 const isPackage = (id) => !BUNDLED.test(id) && !isAbsolute(id);
 
-/** Bundles the workspace's own code for Node. Third-party packages stay outside. */
-export function bundle(input, output) {
-  return build({
+/** The options that bundle the workspace's own code for Node. Third-party packages stay outside. */
+export function bundleOptions(input, output) {
+  return {
     ...workspace,
     input,
     platform: 'node',
     external: isPackage,
     output: { format: 'esm', keepNames: true, ...output },
-  });
+  };
+}
+
+export function bundle(input, output) {
+  return build(bundleOptions(input, output));
 }

@@ -17,6 +17,10 @@ export function run(program, args, cwd = root) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
+export function runVitest(args) {
+  run(process.execPath, [join(root, 'node_modules/vitest/vitest.mjs'), 'run', ...args]);
+}
+
 /** Installs what the folder's lock file names, unless that very lock file was installed. */
 export function install(folder = root) {
   const lock = createHash('sha256')

@@ -4,6 +4,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import type { Http } from '../support/http';
 import * as m from '../support/models';
 import { millrace } from '../support/processes';
+import { useSharedSystem } from '../support/shared-system';
 import { sql, transports, useSystem } from '../support/system';
 
 const ADMIN_KEY = 'the-admin-key-of-this-test';
@@ -169,7 +170,7 @@ describe('with an admin key', () => {
 });
 
 describe('without an admin key', () => {
-  const system = useSystem();
+  const system = useSharedSystem();
   const statusWith = (headers: Record<string, string>) =>
     new Promise((done) =>
       get(`${system.url}/api/v1/instances`, { headers }, (answer) =>

@@ -3,7 +3,8 @@ import { describe, expect, it } from 'vitest';
 import { times } from '../support/eventually';
 import type { Http } from '../support/http';
 import * as m from '../support/models';
-import { transports, useSystem } from '../support/system';
+import { useSharedSystem } from '../support/shared-system';
+import { transports } from '../support/system';
 
 const review = m.model(
   'review',
@@ -31,7 +32,7 @@ async function traces(http: Http, query = '') {
 }
 
 describe.each(transports)('the XES export over the %s bus', (transport) => {
-  const system = useSystem({ transport });
+  const system = useSharedSystem(transport);
 
   it('tells what an instance did, when, and who completed its user task', async () => {
     const http = await system.http.sandbox();

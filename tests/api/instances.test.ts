@@ -3,12 +3,13 @@ import { describe, expect, it } from 'vitest';
 import { times } from '../support/eventually';
 import { NOW } from '../support/http';
 import * as m from '../support/models';
-import { transports, useSystem } from '../support/system';
+import { useSharedSystem } from '../support/shared-system';
+import { transports } from '../support/system';
 
 const two = m.straight('two', m.job('first'), m.job('second'));
 
 describe.each(transports)('instances over the %s bus', (transport) => {
-  const system = useSystem({ transport });
+  const system = useSharedSystem(transport);
 
   it('pages lists in both orders, with their totals', async () => {
     const http = await system.http.sandboxWith(two);

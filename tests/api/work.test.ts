@@ -1,12 +1,13 @@
 import { describe, expect, it } from 'vitest';
 import { times } from '../support/eventually';
 import * as m from '../support/models';
-import { transports, useSystem } from '../support/system';
+import { useSharedSystem } from '../support/shared-system';
+import { transports } from '../support/system';
 
 const two = m.straight('two', m.job('first'), m.job('second'));
 
 describe.each(transports)('work over the %s bus', (transport) => {
-  const system = useSystem({ transport });
+  const system = useSharedSystem(transport);
 
   describe('jobs', () => {
     it('go to one worker each', async () => {

@@ -5,11 +5,11 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, it } from 'vitest';
 import { line } from '../client/models';
-import { useServer } from '../client/server';
+import { useSharedServer } from '../client/server';
 import { eventually } from '../support/eventually';
 import { millrace } from '../support/processes';
 
-const server = useServer();
+const server = useSharedServer();
 const folder = mkdtempSync(join(tmpdir(), 'millrace-cli-'));
 afterAll(() => rmSync(folder, { recursive: true }));
 

@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
 import { line } from './models';
-import { useServer } from './server';
+import { useSharedServer } from './server';
 
-const server = useServer();
+const server = useSharedServer();
 
 /** In a sandbox, where `PT0S` waits until a report has been delivered. */
 async function watch(on, condition) {

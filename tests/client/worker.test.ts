@@ -2,9 +2,9 @@ import { BpmnError, Client, ExactNumber, JobFailure } from '@millrace/client';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { eventually } from '../support/eventually';
 import { catchErrors, line, serviceTask, settled } from './models';
-import { useServer } from './server';
+import { useSharedServer } from './server';
 
-const server = useServer();
+const server = useSharedServer();
 
 async function setUp() {
   const client = await server.newOrg();

@@ -4,11 +4,11 @@ import { gzipSync } from 'node:zlib';
 import { isConfigured, startConnectors } from '@millrace/connectors';
 import { afterAll, beforeAll, beforeEach, describe, expect, it, onTestFinished } from 'vitest';
 import { catchErrors, line, serviceTask, settled } from '../client/models';
-import { useServer } from '../client/server';
+import { useSharedServer } from '../client/server';
 
 const TOKEN = 'tok/en+"7391"&more';
 const BEARER = { 'header.Authorization': 'Bearer {{secrets.TOKEN}}' };
-const server = useServer();
+const server = useSharedServer();
 const logged = [];
 const log = { info: (text) => logged.push(text), warn: (text) => logged.push(text) };
 

@@ -3,7 +3,7 @@ import { delimiter, join } from 'node:path';
 import { type Browser, chromium, type Locator, type Page } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import type { Http } from '../support/http';
-import type { System } from '../support/system';
+import type { SharedSystem } from '../support/shared-system';
 
 const PROGRAMS = ['chromium', 'chromium-browser', 'google-chrome'];
 const WAIT_MS = 60_000;
@@ -66,7 +66,7 @@ export function describeInBrowser(name: string, define: (open: Open) => void): v
 }
 
 /** A new sandbox, with these files deployed. */
-export async function orgWith(system: System, ...files: string[]): Promise<Http> {
+export async function orgWith(system: SharedSystem, ...files: string[]): Promise<Http> {
   const http = await system.http.sandbox();
   await http.deploy(...files);
   return http;

@@ -12,11 +12,11 @@ import {
   timer,
   userTask,
 } from '../support/models';
-import { useSystem } from '../support/system';
+import { useSharedSystem } from '../support/shared-system';
 import { describeInBrowser, marked, orgWith, press, rows, soon, textOf } from './browser';
 
 describeInBrowser('diagrams in the console', (open) => {
-  const system = useSystem();
+  const system = useSharedSystem();
 
   it("shows a process's tokens, durations, versions and next timed start", async () => {
     const timed = line(start(timer('Cycle', 'R/P1D'), 'daily'), end('done'));

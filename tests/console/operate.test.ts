@@ -12,7 +12,7 @@ import {
   timer,
   userTask,
 } from '../support/models';
-import { useSystem } from '../support/system';
+import { useSharedSystem } from '../support/shared-system';
 import {
   describeInBrowser,
   dropFiles,
@@ -29,7 +29,7 @@ import {
 const example = (name: string) => readFileSync(`examples/order/${name}`, 'utf8');
 
 describeInBrowser('operating in the console', (open) => {
-  const system = useSystem();
+  const system = useSharedSystem();
 
   it('deploys dropped files, after showing the faults of a bad one by element', async () => {
     const http = await system.http.sandbox();

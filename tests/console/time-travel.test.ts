@@ -1,10 +1,10 @@
 import { expect, it } from 'vitest';
 import { boundary, end, job, line, model, start, straight, userTask } from '../support/models';
-import { useSystem } from '../support/system';
+import { useSharedSystem } from '../support/shared-system';
 import { describeInBrowser, marked, panel, press, soon, textOf } from './browser';
 
 describeInBrowser('time travel in the console', (open) => {
-  const system = useSystem();
+  const system = useSharedSystem();
 
   /** An instance that was packed, failed to ship with a caught error, and now waits at `mend`. */
   async function troubled() {

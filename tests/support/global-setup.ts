@@ -29,6 +29,7 @@ export default async function setup(project: TestProject) {
   project.provide('scratch', scratch);
   return async () => {
     await postgres.stop();
-    rmSync(scratch, { recursive: true, force: true });
+    // A shared system's NATS may still be writing, since it stops only after its worker.
+    rmSync(scratch, { recursive: true, force: true, maxRetries: 10 });
   };
 }

@@ -104,7 +104,7 @@ export async function startSystem(options: SystemOptions = {}): Promise<System> 
   };
 }
 
-/** A system for the tests of the enclosing `describe`. Its fields are set before they run. */
+/** A new system for the tests of the enclosing `describe`. Its fields are set before they run. */
 export function useSystem(options?: SystemOptions): System {
   const system = {} as System;
   beforeAll(async () => void Object.assign(system, await startSystem(options)));
