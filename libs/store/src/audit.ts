@@ -1,8 +1,7 @@
 import { memoryLimits } from '@millrace/capacity';
-import { entities, type Listed } from './entities';
+import { entities, type Listed, type QuarantineRow } from './entities';
 import type { ProjectedTable } from './log/projection';
 import { type LogRecord, RECORD_BYTES, RECORD_COLUMNS, type Snapshot } from './log/record';
-import type { QuarantineRow } from './quarantine';
 import { rowSizes } from './row-sizes';
 import type { Sql } from './sql/sql';
 

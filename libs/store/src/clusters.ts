@@ -1,4 +1,6 @@
-import type { ClusterRow, MemberRow } from './entities';
+import { In } from 'typeorm';
+import type { Database } from './database';
+import { type ClusterRow, entities, type MemberRow } from './entities';
 import type { Sql } from './sql/sql';
 
 export async function findOpenCluster(
@@ -11,14 +13,12 @@ export async function findOpenCluster(
   return cluster?.id;
 }
 
-export async function findCluster(
-  sql: Sql,
+export function findCluster(
+  database: Database,
   orgId: string,
   id: string,
 ): Promise<ClusterRow | undefined> {
-  const text = 'SELECT * FROM clusters WHERE org_id = $1 AND id = $2';
-  const [cluster] = await sql.query<ClusterRow>(text, [orgId, id]);
-  return cluster;
+  return database.findOneBy(entities.clusters, { org_id: orgId, id });
 }
 
 /** The cluster of each of these members that is in one. */
@@ -29,7 +29,8 @@ export async function findClustersOf(sql: Sql, memberIds: string[]): Promise<Map
 }
 
 /** In order of arrival. */
-export function findMembers(sql: Sql, clusterIds: string[]): Promise<MemberRow[]> {
-  const text = 'SELECT * FROM cluster_members WHERE cluster_id = ANY ($1) ORDER BY seq';
-  return sql.query(text, [clusterIds]);
+export function findMembers(database: Database, clusterIds: string[]): Promise<MemberRow[]> {
+  return database.withRepository(entities.members, (members) =>
+    members.find({ where: { cluster_id: In(clusterIds) }, order: { seq: 'ASC' } }),
+  );
 }

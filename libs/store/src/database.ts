@@ -1,6 +1,6 @@
 import pg from 'pg';
 import type { Logger } from 'pino';
-import { DataSource } from 'typeorm';
+import { DataSource, type FindOptionsWhere, type ObjectLiteral, type Repository } from 'typeorm';
 import type { Connection } from './connection/connection';
 import { Connections } from './connection/connections';
 import { HealthCheck } from './connection/health-check';
@@ -9,7 +9,7 @@ import {
   DEFAULT_DATABASE_TIMEOUT_MS,
   MAINTENANCE_STATEMENT_MS,
 } from './connection/settings';
-import { entities } from './entities';
+import { entities, type Entity } from './entities';
 import { migrations } from './migrations';
 import { migrate, MIGRATIONS_TABLE, UnusableDatabase } from './migrations/migrate';
 import { DatabaseUnavailable, isOutage, reasonOf } from './sql/errors';
@@ -98,6 +98,32 @@ export class Database implements Sql {
     });
   }
 
+  /**
+   * Runs queries through TypeORM, outside any transaction. They use the same pooled connections as
+   * `query`, so they have the same deadlines, and `bigint` columns are read as numbers.
+   */
+  async withRepository<Row extends ObjectLiteral, T>(
+    entity: Entity<Row>,
+    work: (repository: Repository<Row>) => Promise<T>,
+  ): Promise<T> {
+    const runner = this.orm.createQueryRunner();
+    try {
+      await runner.connect().catch(throwAsOutage);
+      return await work(runner.manager.getRepository(entity.schema));
+    } finally {
+      await runner.release();
+    }
+  }
+
+  /** The row that has these values, if there is one. */
+  async findOneBy<Row extends ObjectLiteral>(
+    entity: Entity<Row>,
+    where: FindOptionsWhere<Row>,
+  ): Promise<Row | undefined> {
+    const row = await this.withRepository(entity, (rows) => rows.findOneBy(where));
+    return row ?? undefined;
+  }
+
   /** Says in a sentence why the database cannot take writes now. Undefined if it can. */
   findProblem(): Promise<string | undefined> {
     return this.health.findProblem();
@@ -108,10 +134,7 @@ export class Database implements Sql {
   }
 
   private async withConnection<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
-    const client = await this.pool.connect().catch((error: unknown) => {
-      // Whatever keeps a running service from connecting is an outage, such as a dropped database.
-      throw isOutage(error) ? error : new DatabaseUnavailable(reasonOf(error), { cause: error });
-    });
+    const client = await this.pool.connect().catch(throwAsOutage);
     try {
       return await work(client as unknown as Connection);
     } finally {
@@ -145,4 +168,9 @@ export class Database implements Sql {
       );
     }
   }
+}
+
+/** Any reason why a running service cannot connect, such as a dropped database, is an outage. */
+function throwAsOutage(error: unknown): never {
+  throw isOutage(error) ? error : new DatabaseUnavailable(reasonOf(error), { cause: error });
 }

@@ -7,7 +7,10 @@ export interface Entity<Row> extends Table<Row> {
   schema: EntitySchema<Row>;
 }
 
-function entity<Row extends Listed>(name: string, columns: Table<Row>['columns']): Entity<Row> {
+function entity<Row extends { id: string }>(
+  name: string,
+  columns: Table<Row>['columns'],
+): Entity<Row> {
   const options = Object.entries(columns).map(([column, type]) => [
     column,
     { type, primary: column === 'id' },
@@ -139,6 +142,20 @@ export interface EvaluationRow extends Listed {
   bytes: number | null;
 }
 
+/** A stream in quarantine. No work is done for it, and the messages for it are held. */
+export interface QuarantineRow {
+  id: string;
+  org_id: string;
+  /** Its log cannot be replayed, or work on it has failed or crashed the process several times. */
+  code: 'HISTORY_UNREADABLE' | 'PROCESSING_FAILED';
+  message: string;
+  since: number;
+  is_cancel_tried: boolean;
+  /** Set if the stream was cancelled without an event. Its log is then closed, and it has no waits. */
+  cancelled_at: number | null;
+  cancelled_by: string | null;
+}
+
 const listed = { id: 'text', seq: 'bigint' } as const;
 const owned = { ...listed, org_id: 'text' } as const;
 const placed = { ...owned, definition_id: 'text', element_id: 'text' } as const;
@@ -223,5 +240,15 @@ export const entities = {
     record: 'text',
     shared_variables: 'text',
     bytes: 'integer',
+  }),
+  quarantine: entity<QuarantineRow>('quarantine', {
+    id: 'text',
+    org_id: 'text',
+    code: 'text',
+    message: 'text',
+    since: 'bigint',
+    is_cancel_tried: 'boolean',
+    cancelled_at: 'bigint',
+    cancelled_by: 'text',
   }),
 };

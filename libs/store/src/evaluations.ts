@@ -1,3 +1,4 @@
+import type { Database } from './database';
 import { entities, type EvaluationRow } from './entities';
 import type { Sql } from './sql/sql';
 import { Statement } from './sql/statement';
@@ -13,14 +14,12 @@ export function insertEvaluations(sql: Sql, rows: readonly NewEvaluation[]): Pro
   return new Statement().insert({ name: 'evaluations', columns }, rows).run(sql);
 }
 
-export async function findEvaluation(
-  sql: Sql,
+export function findEvaluation(
+  database: Database,
   orgId: string,
   id: string,
 ): Promise<EvaluationRow | undefined> {
-  const text = 'SELECT * FROM evaluations WHERE org_id = $1 AND id = $2';
-  const [evaluation] = await sql.query<EvaluationRow>(text, [orgId, id]);
-  return evaluation;
+  return database.findOneBy(entities.evaluations, { org_id: orgId, id });
 }
 
 /** The first of these records that fit into `maxBytes`, and at least one. */

@@ -1,6 +1,7 @@
 import { memoryLimits } from '@millrace/capacity';
 import type { JobSelection } from '@millrace/contracts';
-import type { JobRow, TaskRow } from './entities';
+import type { Database } from './database';
+import { entities, type JobRow, type TaskRow } from './entities';
 import { notQuarantined } from './quarantine';
 import type { Sql } from './sql/sql';
 import { arrayAt, textArray } from './sql/text-array';
@@ -138,8 +139,10 @@ export async function releaseLocks(sql: Sql, locks: Lock[]): Promise<void> {
   );
 }
 
-export async function findTask(sql: Sql, orgId: string, id: string): Promise<TaskRow | undefined> {
-  const text = 'SELECT * FROM tasks WHERE org_id = $1 AND id = $2';
-  const [task] = await sql.query<TaskRow>(text, [orgId, id]);
-  return task;
+export function findTask(
+  database: Database,
+  orgId: string,
+  id: string,
+): Promise<TaskRow | undefined> {
+  return database.findOneBy(entities.tasks, { org_id: orgId, id });
 }

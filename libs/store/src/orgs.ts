@@ -1,9 +1,9 @@
-import type { KeyRow, OrgRow } from './entities';
+import type { Database } from './database';
+import { entities, type KeyRow, type OrgRow } from './entities';
 import type { Sql } from './sql/sql';
 
-export async function findOrg(sql: Sql, id: string): Promise<OrgRow | undefined> {
-  const [org] = await sql.query<OrgRow>('SELECT * FROM orgs WHERE id = $1', [id]);
-  return org;
+export function findOrg(database: Database, id: string): Promise<OrgRow | undefined> {
+  return database.findOneBy(entities.orgs, { id });
 }
 
 /** Undefined if the id is taken. */
@@ -24,13 +24,14 @@ export async function insertKey(sql: Sql, key: Omit<KeyRow, 'seq'>): Promise<voi
   );
 }
 
-export async function findKey(sql: Sql, hash: string): Promise<KeyRow | undefined> {
-  const [key] = await sql.query<KeyRow>('SELECT * FROM api_keys WHERE hash = $1', [hash]);
-  return key;
+export function findKey(database: Database, hash: string): Promise<KeyRow | undefined> {
+  return database.findOneBy(entities.keys, { hash });
 }
 
 /** Says whether there was one. */
-export async function deleteKey(sql: Sql, orgId: string, id: string): Promise<boolean> {
-  const text = 'DELETE FROM api_keys WHERE org_id = $1 AND id = $2 RETURNING 1';
-  return (await sql.query(text, [orgId, id])).length > 0;
+export async function deleteKey(database: Database, orgId: string, id: string): Promise<boolean> {
+  const { affected } = await database.withRepository(entities.keys, (keys) =>
+    keys.delete({ org_id: orgId, id }),
+  );
+  return Boolean(affected);
 }

@@ -1,20 +1,9 @@
 import { isClusterId, quarantineIncidentId } from '@millrace/contracts';
+import { IsNull } from 'typeorm';
+import type { Database } from './database';
+import { entities, type QuarantineRow } from './entities';
 import { HELD, heldOrderingKey } from './outbox';
 import { ofStream, type Sql } from './sql/sql';
-
-/** A stream that is set aside. Nothing is done for it, and what is sent to it is held. */
-export interface QuarantineRow {
-  id: string;
-  org_id: string;
-  /** Its log cannot be replayed; or work on it has failed or ended the process several times. */
-  code: 'HISTORY_UNREADABLE' | 'PROCESSING_FAILED';
-  message: string;
-  since: number;
-  is_cancel_tried: boolean;
-  /** Set if it was cancelled without an event. Its log is then closed, and it waits for nothing. */
-  cancelled_at: number | null;
-  cancelled_by: string | null;
-}
 
 export type NewQuarantine = Pick<QuarantineRow, 'id' | 'org_id' | 'code' | 'message' | 'since'>;
 
@@ -98,8 +87,8 @@ export async function markCancelTried(sql: Sql, id: string): Promise<boolean> {
 }
 
 /** Without those that were cancelled. */
-export async function countQuarantined(sql: Sql): Promise<number> {
-  const text = 'SELECT count(*) AS total FROM quarantine WHERE cancelled_at IS NULL';
-  const [row] = await sql.query<{ total: number }>(text);
-  return row?.total ?? 0;
+export function countQuarantined(database: Database): Promise<number> {
+  return database.withRepository(entities.quarantine, (streams) =>
+    streams.countBy({ cancelled_at: IsNull() }),
+  );
 }

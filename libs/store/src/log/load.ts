@@ -1,6 +1,6 @@
 /** What a stream's host reads in order to bring a state up to date. */
+import type { QuarantineRow } from '../entities';
 import { EPOCH, type InEpoch } from '../epoch';
-import type { QuarantineRow } from '../quarantine';
 import type { Sql } from '../sql/sql';
 import { arrayAt, textArray } from '../sql/text-array';
 import { type LogRecord, RECORD_COLUMNS, type Snapshot } from './record';
