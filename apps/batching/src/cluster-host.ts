@@ -41,7 +41,7 @@ export class ClusterHost extends StreamHost<ClusterState> {
   async execute(order: ClusterEnvelope): Promise<Result<CommandReply>> {
     const answer = await this.submit<CommandReply>({
       ...operationFor(order),
-      take: (state, context) => this.take(order, state, context),
+      run: (state, context) => this.take(order, state, context),
     });
     return order.command.type === 'arrive' && isQuarantined(answer) ? LOOK_AGAIN : answer;
   }

@@ -72,7 +72,11 @@ export class Committer<State extends StreamState> {
     const lanes = decided.flatMap(({ id, draft }) => {
       const parcel = draft.change.messages.find(({ lane }) => lane === id);
       if (!parcel) return [];
-      return { lane: id, orgId: parcel.org_id, isBacklog: this.kind.isBusy(draft.stream.state) };
+      return {
+        orderingKey: id,
+        orgId: parcel.org_id,
+        isBacklog: this.kind.isBusy(draft.stream.state),
+      };
     });
     void this.relay.flush(lanes);
 

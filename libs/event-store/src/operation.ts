@@ -42,7 +42,7 @@ export interface StreamOperation<State, Answer = unknown> {
   /** Asked before the stream is loaded. A refusal becomes the answer. */
   whyUnwanted?(): Refusal | undefined;
   /** A stream that does not exist, in this org, has the version 0. */
-  take(state: State, context: Context): OperationResult<Answer> | Promise<OperationResult<Answer>>;
+  run(state: State, context: Context): OperationResult<Answer> | Promise<OperationResult<Answer>>;
 }
 
 const DELIVERIES: ReadonlySet<CommandEnvelope['command']['type']> = new Set([
@@ -68,7 +68,7 @@ const DELIVERIES: ReadonlySet<CommandEnvelope['command']['type']> = new Set([
 ] as const);
 
 /** The parts of a turn that follow from its order. */
-export function operationFor(order: CommandEnvelope): Omit<StreamOperation<never>, 'take'> {
+export function operationFor(order: CommandEnvelope): Omit<StreamOperation<never>, 'run'> {
   const { streamId, caller, command } = order;
   return {
     streamId,

@@ -20,21 +20,21 @@ import { fillCommand } from './shared-values/shared-commands';
 import type { SharedValueCache } from './shared-values/shared-value-cache';
 
 type Destination = StreamMessage['to'];
-type ParcelsTo<To extends Destination> = OutboxMessage<Extract<StreamMessage, { to: To }>>[];
+type MessagesTo<To extends Destination> = OutboxMessage<Extract<StreamMessage, { to: To }>>[];
 type Answers = Promise<Result<unknown>[]>;
 
 const NOT_SENT = refuse('overloaded', 'OVERLOADED', 'It is left for a later delivery.');
 
 /** Takes what instances and clusters send to the services that it is meant for. */
 export class StreamMessageSender implements MessageSender<StreamMessage> {
-  private readonly routes: { [To in Destination]: (parcels: ParcelsTo<To>) => Answers } = {
-    instance: (parcels) => this.command(parcels),
-    process: async (parcels) => this.reply(parcels, await this.start(parcels)),
-    decision: async (parcels) => this.reply(parcels, await this.evaluate(parcels)),
-    everyone: (parcels) => this.broadcast(parcels),
-    correlation: (parcels) => this.publish(parcels),
-    buffer: (parcels) => this.lookInBuffer(parcels),
-    batching: (parcels) => this.askCluster(parcels),
+  private readonly routes: { [To in Destination]: (messages: MessagesTo<To>) => Answers } = {
+    instance: (messages) => this.command(messages),
+    process: async (messages) => this.reply(messages, await this.start(messages)),
+    decision: async (messages) => this.reply(messages, await this.evaluate(messages)),
+    everyone: (messages) => this.broadcast(messages),
+    correlation: (messages) => this.publish(messages),
+    buffer: (messages) => this.checkMessageBuffer(messages),
+    batching: (messages) => this.askCluster(messages),
   };
 
   constructor(
@@ -50,71 +50,77 @@ export class StreamMessageSender implements MessageSender<StreamMessage> {
     return content.to;
   }
 
-  async deliver(parcels: OutboxMessage<StreamMessage>[]): Promise<boolean[]> {
+  async deliver(messages: OutboxMessage<StreamMessage>[]): Promise<boolean[]> {
     const taken = new Set<OutboxMessage<StreamMessage>>();
-    const destinations = new Set(parcels.map((parcel) => parcel.content.to));
+    const destinations = new Set(messages.map((message) => message.content.to));
     const deliveries = [...destinations].map(async (to) => {
-      const share = parcels.filter((parcel) => parcel.content.to === to);
-      const answers = await this.routes[to](share as never);
-      share.forEach((parcel, index) => {
+      const selected = messages.filter((message) => message.content.to === to);
+      const answers = await this.routes[to](selected as never);
+      selected.forEach((message, index) => {
         const answer = answers[index];
-        if (answer && !isTransient(answer)) taken.add(parcel);
+        if (answer && !isTransient(answer)) taken.add(message);
       });
     });
     await Promise.all(deliveries);
-    return parcels.map((parcel) => taken.has(parcel));
+    return messages.map((message) => taken.has(message));
   }
 
   /** Shared values are filled in up to a page. The rest of such a lane is left for the next. */
-  private async command(parcels: ParcelsTo<'instance'>): Answers {
-    const orders = new Map<OutboxMessage<unknown>, InstanceEnvelope>();
+  private async command(messages: MessagesTo<'instance'>): Answers {
+    const envelopes = new Map<OutboxMessage<unknown>, InstanceEnvelope>();
     const stopped = new Set<string>();
     let bytes = 0;
-    for (const parcel of parcels) {
-      const { lane, caller, content } = parcel;
+    for (const message of messages) {
+      const { orderingKey, caller, content } = message;
       const isShared = content.sharedFields ?? content.sharedVariables;
-      if (isShared && bytes > memoryLimits.page / 2) stopped.add(lane);
-      if (stopped.has(lane)) continue;
-      const filled = isShared ? await this.fill(parcel) : { value: content.command, bytes: 0 };
+      if (isShared && bytes > memoryLimits.page / 2) stopped.add(orderingKey);
+      if (stopped.has(orderingKey)) continue;
+      const filled = isShared ? await this.fill(message) : { value: content.command, bytes: 0 };
       if (filled)
-        orders.set(parcel, { caller, streamId: content.instanceId, command: filled.value });
-      else stopped.add(lane);
+        envelopes.set(message, { caller, streamId: content.instanceId, command: filled.value });
+      else stopped.add(orderingKey);
       bytes += filled?.bytes ?? 0;
     }
-    const answers = (await sendCommands(this.bus, [...orders.values()])).values();
-    return parcels.map((parcel) => (orders.has(parcel) && answers.next().value) || NOT_SENT);
+    const answers = (await sendCommands(this.bus, [...envelopes.values()])).values();
+    return messages.map((message) => (envelopes.has(message) && answers.next().value) || NOT_SENT);
   }
 
   private fill({
-    lane,
+    orderingKey,
     caller,
     content,
-  }: ParcelsTo<'instance'>[number]): Promise<Sized<InstanceCommand> | undefined> {
-    return fillCommand(this.sharedValues, caller.orgId, lane, content).catch((error: unknown) => {
-      logFailure(this.log.child({ lane }), error, 'A command could not be completed for delivery');
-      return undefined;
-    });
+  }: MessagesTo<'instance'>[number]): Promise<Sized<InstanceCommand> | undefined> {
+    return fillCommand(this.sharedValues, caller.orgId, orderingKey, content).catch(
+      (error: unknown) => {
+        logFailure(
+          this.log.child({ orderingKey }),
+          error,
+          'A command could not be completed for delivery',
+        );
+        return undefined;
+      },
+    );
   }
 
-  private start(parcels: ParcelsTo<'process'>): Answers {
-    const orders = parcels.map(
+  private start(messages: MessagesTo<'process'>): Answers {
+    const envelopes = messages.map(
       ({ caller, content: { instanceId, process, beginning } }): InstanceEnvelope => ({
         caller,
         streamId: instanceId,
         command: { type: 'startProcess', process, beginning },
       }),
     );
-    return sendCommands(this.bus, orders);
+    return sendCommands(this.bus, envelopes);
   }
 
-  private async evaluate(parcels: ParcelsTo<'decision'>): Answers {
-    const requests = parcels.map(
-      ({ caller, lane, content: { decision, variables, sharedVariables, elementId } }) => ({
+  private async evaluate(messages: MessagesTo<'decision'>): Answers {
+    const requests = messages.map(
+      ({ caller, orderingKey, content: { decision, variables, sharedVariables, elementId } }) => ({
         caller,
         decision,
         variables,
         sharedVariables,
-        origin: { instanceId: lane, elementId },
+        origin: { instanceId: orderingKey, elementId },
       }),
     );
     const answers = await this.bus.callEach(
@@ -130,53 +136,56 @@ export class StreamMessageSender implements MessageSender<StreamMessage> {
   }
 
   /** Hands an answer back to the sender. The parcel stays until that is stored too. */
-  private async reply(parcels: OutboxMessage<Dispatch>[], answers: Result<unknown>[]): Answers {
-    const replies = parcels.flatMap(({ caller, lane, content }, index) => {
+  private async reply(messages: OutboxMessage<Dispatch>[], answers: Result<unknown>[]): Answers {
+    const replies = messages.flatMap(({ caller, orderingKey, content }, index) => {
       const answer = answers[index];
       const command = answer && !isTransient(answer) && followUp(content, answer);
       if (!command) return [];
       const actor = content.to === 'decision' ? `decision:${content.decision.key}` : caller.actor;
       const once = { id: `${caller.once?.id}:reply` };
-      return { index, order: { caller: { ...caller, actor, once }, streamId: lane, command } };
+      return {
+        index,
+        envelope: { caller: { ...caller, actor, once }, streamId: orderingKey, command },
+      };
     });
     const stored = await sendCommands(
       this.bus,
-      replies.map(({ order }) => order),
+      replies.map(({ envelope }) => envelope),
     );
     const final = [...answers];
-    stored.forEach((answer, place) => {
-      const index = replies[place]?.index;
+    stored.forEach((answer, position) => {
+      const index = replies[position]?.index;
       if (index !== undefined) final[index] = answer;
     });
     return final;
   }
 
-  private broadcast(parcels: ParcelsTo<'everyone'>): Answers {
-    const calls = parcels.map(({ caller, content }) =>
+  private broadcast(messages: MessagesTo<'everyone'>): Answers {
+    const calls = messages.map(({ caller, content }) =>
       this.bus.call(subjects.broadcast, { caller, notice: content.notice }),
     );
     return Promise.all(calls);
   }
 
-  private publish(parcels: ParcelsTo<'correlation'>): Answers {
-    const calls = parcels.map(({ caller, content: { message } }) =>
+  private publish(messages: MessagesTo<'correlation'>): Answers {
+    const calls = messages.map(({ caller, content: { message } }) =>
       this.bus.call(subjects.publish, { caller, message }, addressOf(message)),
     );
     return Promise.all(calls);
   }
 
-  private async lookInBuffer(parcels: ParcelsTo<'buffer'>): Answers {
-    const wanted = parcels.map(({ caller, content }) => ({
+  private async checkMessageBuffer(messages: MessagesTo<'buffer'>): Answers {
+    const wanted = messages.map(({ caller, content }) => ({
       orgId: caller.orgId,
       name: content.name,
       key: content.key,
     }));
     const answer = await this.bus.call(subjects.subscribed, wanted);
-    return parcels.map(() => answer);
+    return messages.map(() => answer);
   }
 
-  private askCluster(parcels: ParcelsTo<'batching'>): Answers {
-    const requests = parcels.map(({ caller, content }) => ({ caller, request: content.request }));
+  private askCluster(messages: MessagesTo<'batching'>): Answers {
+    const requests = messages.map(({ caller, content }) => ({ caller, request: content.request }));
     return this.bus.callEach(subjects.askCluster, requests, ({ request }) =>
       request.type === 'arrive' ? request.group : request.memberId,
     );

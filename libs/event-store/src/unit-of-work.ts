@@ -129,7 +129,7 @@ export class UnitOfWork<State extends StreamState> {
       job && !isForeign && refuseIfHeld(facts.locks.get(job.id), job.workerId, context.now);
     if (held) return this.answer(turn, held);
 
-    const taken = await turn.take(
+    const taken = await turn.run(
       isForeign ? this.kind.initial(turn.streamId) : stream.state,
       context,
     );

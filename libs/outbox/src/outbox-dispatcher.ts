@@ -13,15 +13,15 @@ import {
 
 /** A batch holds the lanes of one org, so a receiver that is slow for one org delays no other. */
 const BATCHING = { concurrency: 8, batchesPerGroup: 3, maxItems: 250 };
-const PAGE = { parcels: 1000, bytes: memoryLimits.page / 2 };
+const PAGE = { messages: 1000, bytes: memoryLimits.page / 2 };
 /** After this long a page starts no more deliveries, and its lanes go back to the queue. */
 const PAGE_MS = 1000;
 /** Beyond this, lanes are left for the sweep, which finds them in the database. */
-const MAX_QUEUED_LANES = 50_000;
+const MAX_QUEUED_KEYS = 50_000;
 const SWEEP_MS = 1000;
 
 export interface OutboxMessage<Content> {
-  lane: string;
+  orderingKey: string;
   caller: Caller;
   content: Content;
 }
@@ -33,7 +33,7 @@ export interface MessageSender<Content> {
    */
   groupOf(content: Content): string | undefined;
   /** Says of each parcel whether its receiver has given a final answer. */
-  deliver(parcels: OutboxMessage<Content>[]): Promise<boolean[]>;
+  deliver(messages: OutboxMessage<Content>[]): Promise<boolean[]>;
 }
 
 export interface QueueToFlush extends OutboxQueue {
@@ -41,7 +41,7 @@ export interface QueueToFlush extends OutboxQueue {
   isBacklog?: boolean;
 }
 
-type Loaded<Content> = OutboxMessage<Content> & { row: StoredOutboxRow };
+type LoadedMessage<Content> = OutboxMessage<Content> & { row: StoredOutboxRow };
 
 /**
  * Empties a service's outbox. Any replica may deliver any lane, even at the same time as another:
@@ -52,20 +52,20 @@ export class OutboxDispatcher<Content> {
   private isStopping = false;
   private readonly batcher = new KeyedBatcher<QueueToFlush, undefined>(
     { ...BATCHING, groupOf: ({ orgId, isBacklog = false }) => `${orgId} ${isBacklog}` },
-    (batch) => this.serve(batch),
+    (batch) => this.runBatch(batch),
   );
 
   constructor(
-    private readonly sender: ServiceName,
-    private readonly courier: MessageSender<Content>,
+    private readonly service: ServiceName,
+    private readonly sender: MessageSender<Content>,
     private readonly sql: Sql,
     private readonly telemetry: Telemetry,
   ) {
-    this.sweep = new Loop(`The sweep of ${sender}`, telemetry.log, () => this.sweepOnce());
+    this.sweep = new Loop(`The sweep of ${service}`, telemetry.log, () => this.sweepOnce());
   }
 
   start(): void {
-    this.telemetry.deliveryLagSeconds.set({ service: this.sender }, 0);
+    this.telemetry.deliveryLagSeconds.set({ service: this.service }, 0);
     this.sweep.start();
   }
 
@@ -79,9 +79,9 @@ export class OutboxDispatcher<Content> {
    * Delivers a page of each of these lanes now, and the rest afterwards. It never fails: what it
    * cannot deliver is left for the sweep.
    */
-  async flush(lanes: QueueToFlush[]): Promise<void> {
-    if (this.isStopping || this.batcher.size > MAX_QUEUED_LANES) return;
-    await Promise.all(lanes.map((lane) => this.batcher.add(lane.lane, lane)));
+  async flush(queues: QueueToFlush[]): Promise<void> {
+    if (this.isStopping || this.batcher.size > MAX_QUEUED_KEYS) return;
+    await Promise.all(queues.map((queue) => this.batcher.add(queue.orderingKey, queue)));
   }
 
   wake(): void {
@@ -91,97 +91,99 @@ export class OutboxDispatcher<Content> {
   private async sweepOnce(): Promise<number> {
     const until = Date.now() + SWEEP_MS;
     const hasBacklog = await this.sweepPage();
-    const workOff = async (): Promise<void> => {
+    const drain = async (): Promise<void> => {
       while (Date.now() < until && !this.isStopping && (await this.sweepPage()));
     };
-    if (hasBacklog) await Promise.all(Array.from({ length: BATCHING.batchesPerGroup }, workOff));
+    if (hasBacklog) await Promise.all(Array.from({ length: BATCHING.batchesPerGroup }, drain));
     await this.measure();
     return hasBacklog ? 0 : SWEEP_MS;
   }
 
   /** Says whether more lanes may be due. It does not wait long for a slow receiver. */
   private async sweepPage(): Promise<boolean> {
-    if (this.batcher.size > MAX_QUEUED_LANES) return false;
-    const claimed = await claimDueQueues(this.sql, this.sender, BATCHING.maxItems);
-    const lanes = new Map(claimed.map((lane) => [lane.lane, { ...lane, isBacklog: true }]));
-    await waitAtMost(this.flush([...lanes.values()]), SWEEP_MS);
+    if (this.batcher.size > MAX_QUEUED_KEYS) return false;
+    const claimed = await claimDueQueues(this.sql, this.service, BATCHING.maxItems);
+    const queues = new Map(
+      claimed.map((queue) => [queue.orderingKey, { ...queue, isBacklog: true }]),
+    );
+    await waitAtMost(this.flush([...queues.values()]), SWEEP_MS);
     return claimed.length === BATCHING.maxItems;
   }
 
   private async measure(): Promise<void> {
-    const { parcels, lagSeconds } = await measureOutbox(this.sql, this.sender);
-    this.telemetry.outboxParcels.set({ service: this.sender }, parcels);
-    this.telemetry.deliveryLagSeconds.set({ service: this.sender }, lagSeconds);
+    const { messages, lagSeconds } = await measureOutbox(this.sql, this.service);
+    this.telemetry.outboxMessages.set({ service: this.service }, messages);
+    this.telemetry.deliveryLagSeconds.set({ service: this.service }, lagSeconds);
   }
 
-  private async serve(batch: Batch<QueueToFlush, undefined>): Promise<void> {
+  private async runBatch(batch: Batch<QueueToFlush, undefined>): Promise<void> {
     const unfinished = await this.deliverPage([...batch.keys()]).catch((error: unknown) => {
       logFailure(this.telemetry.log, error, 'A delivery failed, and will be tried again');
       return new Set<string>();
     });
-    for (const [lane, askers] of batch) {
-      const asked = askers[0]?.item;
-      if (asked && unfinished.has(lane)) void this.flush([{ ...asked, isBacklog: true }]);
-      for (const asker of askers) asker.resolve(undefined);
+    for (const [orderingKey, requests] of batch) {
+      const queue = requests[0]?.item;
+      if (queue && unfinished.has(orderingKey)) void this.flush([{ ...queue, isBacklog: true }]);
+      for (const request of requests) request.resolve(undefined);
     }
   }
 
   /** Gives the lanes that hold more parcels and are worth another page. */
-  private async deliverPage(lanes: string[]): Promise<Set<string>> {
+  private async deliverPage(orderingKeys: string[]): Promise<Set<string>> {
     if (this.isStopping) return new Set();
-    const { parcels, unfinished } = await readOutboxPage(this.sql, lanes, PAGE);
-    const queues = new Map<string, Loaded<Content>[]>();
+    const { messages: rows, unfinished } = await readOutboxPage(this.sql, orderingKeys, PAGE);
+    const queues = new Map<string, LoadedMessage<Content>[]>();
     const blocked = new Set<string>();
-    for (const row of parcels) {
-      const parcel = blocked.has(row.lane) ? undefined : this.load(row);
+    for (const row of rows) {
+      const message = blocked.has(row.lane) ? undefined : this.parse(row);
       const queue = queues.get(row.lane) ?? [];
-      if (parcel) queue.push(parcel);
+      if (message) queue.push(message);
       else blocked.add(row.lane);
       queues.set(row.lane, queue);
     }
 
     const delivered = await this.deliverInOrder(queues, blocked);
     await deleteFromOutbox(this.sql, delivered);
-    this.telemetry.deliveries.inc({ service: this.sender }, delivered.length);
-    for (const [lane, queue] of queues) if (queue.length > 0) unfinished.add(lane);
+    this.telemetry.deliveries.inc({ service: this.service }, delivered.length);
+    for (const [orderingKey, queue] of queues) if (queue.length > 0) unfinished.add(orderingKey);
     // A receiver that took a part may only have run out of room, so it is asked again at once.
-    const advanced = new Set(delivered.map((parcel) => parcel.lane));
-    for (const lane of blocked) {
-      if (advanced.has(lane)) unfinished.add(lane);
-      else unfinished.delete(lane);
+    const advanced = new Set(delivered.map((row) => row.lane));
+    for (const orderingKey of blocked) {
+      if (advanced.has(orderingKey)) unfinished.add(orderingKey);
+      else unfinished.delete(orderingKey);
     }
     return unfinished;
   }
 
   /** A lane whose parcel is not taken stops there, and is added to `blocked`. */
   private async deliverInOrder(
-    queues: Map<string, Loaded<Content>[]>,
+    queues: Map<string, LoadedMessage<Content>[]>,
     blocked: Set<string>,
   ): Promise<StoredOutboxRow[]> {
     const delivered: StoredOutboxRow[] = [];
     const until = Date.now() + PAGE_MS;
     do {
-      const fronts = [...queues.values()].flatMap((queue) => this.takeConvoy(queue));
-      if (fronts.length === 0) break;
-      const taken = await this.courier.deliver(fronts);
-      fronts.forEach((parcel, index) => {
-        if (taken[index]) return void delivered.push(parcel.row);
-        blocked.add(parcel.lane);
-        queues.delete(parcel.lane);
+      const messages = [...queues.values()].flatMap((queue) => this.takeGroup(queue));
+      if (messages.length === 0) break;
+      const answered = await this.sender.deliver(messages);
+      messages.forEach((message, index) => {
+        if (answered[index]) return void delivered.push(message.row);
+        blocked.add(message.orderingKey);
+        queues.delete(message.orderingKey);
       });
     } while (Date.now() < until);
     return delivered;
   }
 
-  private takeConvoy(queue: Loaded<Content>[]): Loaded<Content>[] {
-    const convoy = queue[0] && this.courier.groupOf(queue[0].content);
-    if (convoy === undefined) return queue.splice(0, 1);
-    const end = queue.findIndex((parcel) => this.courier.groupOf(parcel.content) !== convoy);
+  private takeGroup(queue: LoadedMessage<Content>[]): LoadedMessage<Content>[] {
+    const group = queue[0] && this.sender.groupOf(queue[0].content);
+    if (group === undefined) return queue.splice(0, 1);
+    const end = queue.findIndex((message) => this.sender.groupOf(message.content) !== group);
     return queue.splice(0, end < 0 ? queue.length : end);
   }
 
   /** A damaged row stops its own lane, and no other. */
-  private load(row: StoredOutboxRow): Loaded<Content> | undefined {
+  private parse(row: StoredOutboxRow): LoadedMessage<Content> | undefined {
     const caller: Caller = {
       orgId: row.org_id,
       actor: row.actor,
@@ -192,9 +194,9 @@ export class OutboxDispatcher<Content> {
       isRedelivery: row.is_overdue || undefined,
     };
     try {
-      return { row, lane: row.lane, caller, content: JSON.parse(row.content) as Content };
+      return { row, orderingKey: row.lane, caller, content: JSON.parse(row.content) as Content };
     } catch {
-      const place = { lane: row.lane, id: row.id };
+      const place = { orderingKey: row.lane, id: row.id };
       this.telemetry.log.error(place, 'A row of the outbox is not JSON. Repair or delete it');
       return undefined;
     }

@@ -30,7 +30,7 @@ export class Telemetry {
   readonly events = this.counter('events_total', 'Events that were stored in the log');
   readonly conflicts = this.counter('conflicts_total', 'Commands decided again after a conflict');
   readonly deliveries = this.counter('deliveries_total', 'Parcels that their receivers took');
-  readonly outboxParcels = this.gauge('outbox_parcels', 'Parcels that wait to be delivered');
+  readonly outboxMessages = this.gauge('outbox_parcels', 'Parcels that wait to be delivered');
   readonly deliveryLagSeconds = this.lag('delivery_lag_seconds', 'The age of the oldest parcel');
   readonly feedLagSeconds = this.lag(
     'feed_lag_seconds',

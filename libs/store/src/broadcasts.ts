@@ -19,18 +19,18 @@ export interface StoredBroadcast {
 export interface QueuedBroadcast {
   recipients: number;
   /** Those of the first subscribers, up to the number asked for. */
-  subscriberLanes: string[];
-  startLanes: string[];
+  subscriberKeys: string[];
+  startKeys: string[];
 }
 
 /** Fixes the recipients and queues a parcel for each. The subscriptions never leave the database. */
 export async function insertBroadcast(
   sql: Sql,
   { orgId, actor, requestId, traceparent }: Caller,
-  notice: { id: string; content: Broadcast; audience: Audience },
-  maxLanes: number,
+  broadcast: { id: string; content: Broadcast; audience: Audience },
+  maxKeys: number,
 ): Promise<QueuedBroadcast> {
-  const { id, audience } = notice;
+  const { id, audience } = broadcast;
   const { topic, name, keys } = audience.waiting ?? {};
   const [waiting] = await sql.query<{ total: number; lanes: string[] | null }>(
     `WITH queued AS (
@@ -52,13 +52,13 @@ export async function insertBroadcast(
       id,
       actor,
       requestId,
-      maxLanes,
+      maxKeys,
       traceparent,
     ],
   );
 
   const starts = audience.starts ? await findStartEvents(sql, orgId, audience.starts) : [];
-  const parcels = starts.map((start, index) => ({
+  const messages = starts.map((start, index) => ({
     lane: `start:${start.definitionId}`,
     sender: 'signals' as const,
     id: `${id}:${index}`,
@@ -72,20 +72,20 @@ export async function insertBroadcast(
       ...start,
     } satisfies BroadcastRecipient),
   }));
-  await new Statement().insert(outbox, parcels).run(sql);
+  await new Statement().insert(outbox, messages).run(sql);
 
   const recipients = (waiting?.total ?? 0) + starts.length;
   if (recipients > 0) {
-    const content = JSON.stringify(notice.content);
+    const content = JSON.stringify(broadcast.content);
     await sql.query('INSERT INTO notices VALUES ($1, $2, $3)', [id, recipients, content]);
   }
-  const startLanes = parcels.map((parcel) => parcel.lane);
-  return { recipients, subscriberLanes: waiting?.lanes ?? [], startLanes };
+  const startKeys = messages.map((message) => message.lane);
+  return { recipients, subscriberKeys: waiting?.lanes ?? [], startKeys };
 }
 
 export async function findBroadcast(sql: Sql, id: string): Promise<StoredBroadcast | undefined> {
-  const [notice] = await sql.query<StoredBroadcast>('SELECT * FROM notices WHERE id = $1', [id]);
-  return notice;
+  const [broadcast] = await sql.query<StoredBroadcast>('SELECT * FROM notices WHERE id = $1', [id]);
+  return broadcast;
 }
 
 export async function deleteDeliveredBroadcasts(sql: Sql): Promise<void> {

@@ -33,8 +33,9 @@ export interface StoredOutboxRow extends OutboxRow, InEpoch {
   is_overdue: boolean;
 }
 
+/** The messages that have one ordering key. */
 export interface OutboxQueue {
-  lane: string;
+  orderingKey: string;
   orgId: string;
 }
 
@@ -52,7 +53,7 @@ export const outbox: Table<OutboxRow> = {
   },
 };
 
-const MIN_PARCELS_PER_LANE = 8;
+const MIN_MESSAGES_PER_KEY = 8;
 
 /**
  * The first parcels of these lanes, in each lane's order, and the lanes that hold more. The lanes
@@ -60,10 +61,10 @@ const MIN_PARCELS_PER_LANE = 8;
  */
 export async function readOutboxPage(
   sql: Sql,
-  lanes: string[],
-  page: { parcels: number; bytes: number },
-): Promise<{ parcels: StoredOutboxRow[]; unfinished: Set<string> }> {
-  const perLane = Math.max(Math.floor(page.parcels / lanes.length), MIN_PARCELS_PER_LANE);
+  orderingKeys: string[],
+  page: { messages: number; bytes: number },
+): Promise<{ messages: StoredOutboxRow[]; unfinished: Set<string> }> {
+  const perKey = Math.max(Math.floor(page.messages / orderingKeys.length), MIN_MESSAGES_PER_KEY);
   const rows = await sql.prepared<StoredOutboxRow | { lane: string; content: null }>(
     `SELECT seq, lane, sender, id, org_id, actor, request_id, traceparent, ${EPOCH} AS epoch,
        stored_at < now() - interval '${OVERDUE_MS} milliseconds' AS is_overdue,
@@ -76,31 +77,31 @@ export async function readOutboxPage(
            WHERE lane = wanted.lane AND sender <> '${HELD}' ORDER BY seq LIMIT $2 + 1) AS first
          ) AS page) AS measured
      ORDER BY seq`,
-    [textArray(lanes), perLane, Math.floor(page.bytes)],
+    [textArray(orderingKeys), perKey, Math.floor(page.bytes)],
   );
-  const parcels: StoredOutboxRow[] = [];
+  const messages: StoredOutboxRow[] = [];
   const unfinished = new Set<string>();
   for (const row of rows) {
     if (row.content === null) unfinished.add(row.lane);
-    else parcels.push(row);
+    else messages.push(row);
   }
-  return { parcels, unfinished };
+  return { messages, unfinished };
 }
 
 /**
  * For parcels that one `readParcels` gave. In a later epoch they stay: the database may have lost
  * their receivers' commits, and may have given their `seq` to other parcels.
  */
-export async function deleteFromOutbox(sql: Sql, parcels: StoredOutboxRow[]): Promise<void> {
-  if (!parcels[0]) return;
+export async function deleteFromOutbox(sql: Sql, messages: StoredOutboxRow[]): Promise<void> {
+  if (!messages[0]) return;
   // No two parcels share a `seq`. The sum keeps it a filter, so the index is entered once a lane.
   await sql.query(
     `DELETE FROM outbox
      WHERE lane = ANY ($1::text[]) AND seq + 0 = ANY ($2::bigint[]) AND ${EPOCH} = $3`,
     [
-      textArray([...new Set(parcels.map((parcel) => parcel.lane))]),
-      parcels.map((parcel) => parcel.seq),
-      parcels[0].epoch,
+      textArray([...new Set(messages.map((message) => message.lane))]),
+      messages.map((message) => message.seq),
+      messages[0].epoch,
     ],
   );
 }
@@ -115,7 +116,7 @@ export function claimDueQueues(
     `UPDATE outbox SET retry_at = now() + interval '3 seconds'
      WHERE ctid = ANY (ARRAY(SELECT ctid FROM outbox WHERE sender = $1 AND retry_at <= now()
        ORDER BY retry_at LIMIT $2 FOR UPDATE SKIP LOCKED))
-     RETURNING lane, org_id AS "orgId"`,
+     RETURNING lane AS "orderingKey", org_id AS "orgId"`,
     [sender, limit],
   );
 }
@@ -123,12 +124,12 @@ export function claimDueQueues(
 export async function measureOutbox(
   sql: Sql,
   sender: ServiceName,
-): Promise<{ parcels: number; lagSeconds: number }> {
-  const [row] = await sql.query<{ parcels: number; lagSeconds: number }>(
-    `SELECT count(*) AS parcels,
+): Promise<{ messages: number; lagSeconds: number }> {
+  const [row] = await sql.query<{ messages: number; lagSeconds: number }>(
+    `SELECT count(*) AS messages,
        coalesce(extract(epoch FROM now() - min(stored_at)), 0) AS "lagSeconds"
      FROM outbox WHERE sender = $1`,
     [sender],
   );
-  return row ?? { parcels: 0, lagSeconds: 0 };
+  return row ?? { messages: 0, lagSeconds: 0 };
 }

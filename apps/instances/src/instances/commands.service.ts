@@ -87,7 +87,7 @@ export class CommandsService {
         // The definition must still exist when the instance is stored.
         caller: named?.ok ? { ...caller, epoch: caller.epoch ?? named.value.epoch } : caller,
         ignoresQuarantine,
-        take: (state, context) => handler.take(state, context),
+        run: (state, context) => handler.take(state, context),
       });
     const answer = await submit(false);
     if (command.type !== 'cancel' || !isQuarantined(answer)) return answer;

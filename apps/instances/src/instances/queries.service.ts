@@ -107,7 +107,7 @@ export class QueriesService {
       head,
       caller: { orgId, actor: 'reader' },
       whyUnwanted,
-      take: (state) => whyUnwanted() ?? look(reading, state, models, budget),
+      run: (state) => whyUnwanted() ?? look(reading, state, models, budget),
     });
     if (!isQuarantined(answer) || waitId !== undefined) return answer;
     const shown = await this.quarantine.show(orgId, streamId);

@@ -48,18 +48,18 @@ export class BroadcastSender implements MessageSender<BroadcastRecipient> {
       share.forEach(({ parcel }, index) => {
         const answer = answers[index];
         if (answer && !isTransient(answer)) taken.add(parcel);
-        else blocked.add(parcel.lane);
+        else blocked.add(parcel.orderingKey);
       });
       share = [];
       bytes = 0;
     };
 
     for (const parcel of parcels) {
-      const loaded = blocked.has(parcel.lane)
+      const loaded = blocked.has(parcel.orderingKey)
         ? undefined
         : await this.load(parcel.content.noticeId);
       if (!loaded) {
-        blocked.add(parcel.lane);
+        blocked.add(parcel.orderingKey);
         continue;
       }
       share.push({ parcel, order: orderFor(parcel, loaded) });

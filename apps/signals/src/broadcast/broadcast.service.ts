@@ -64,10 +64,10 @@ export class BroadcastService implements OnApplicationBootstrap, OnModuleDestroy
   /** Those who wait come first: a record's change may end an instance and so allow the next. */
   private async serve(
     orgId: string,
-    { subscriberLanes, startLanes }: QueuedBroadcast,
+    { subscriberKeys, startKeys }: QueuedBroadcast,
   ): Promise<void> {
-    for (const lanes of [subscriberLanes, startLanes]) {
-      await this.relay.flush(lanes.map((lane) => ({ lane, orgId })));
+    for (const lanes of [subscriberKeys, startKeys]) {
+      await this.relay.flush(lanes.map((orderingKey) => ({ orderingKey, orgId })));
     }
   }
 }
