@@ -1,7 +1,7 @@
 import { formatType } from '@millrace/feel';
 import type { XmlElement } from '@millrace/xml';
 import type { GraphNode } from './graph/node';
-import { boxesIn } from './logic/boxed';
+import { boxesIn } from './logic/box-names';
 import { dmnChild, dmnChildren, trimmedAttribute, textOf } from './model/xml';
 import type { Aggregation, HitPolicy } from './table/hit-policy';
 import type { Table } from './table/table';

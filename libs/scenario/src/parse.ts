@@ -62,8 +62,9 @@ function check<T>(
   reportFault: ReportFault,
 ): T | undefined {
   const result = schema.safeParse(value, { error: explain });
-  for (const issue of result.error?.issues ?? [])
+  for (const issue of result.error?.issues ?? []) {
     reportFault([...path, ...issue.path], issue.message);
+  }
   return result.data;
 }
 

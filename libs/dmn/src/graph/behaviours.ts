@@ -7,9 +7,9 @@ import {
   type FeelFunction,
   type Value,
 } from '@millrace/feel';
-import { boxesIn, compileBox } from '../logic/boxed';
+import { boxesIn } from '../logic/box-names';
+import { boxEnvOf } from '../logic/boxed';
 import { compileFunction, type TypedName } from '../logic/functions';
-import { CompileEnv } from '../logic/compile-env';
 import { conversionTo } from '../model/conversion';
 import { resultTypeOf, typeOf } from '../model/type-refs';
 import { dmnChild } from '../model/xml';
@@ -56,8 +56,8 @@ function* compileDecision(node: GraphNode, graph: Graph): Steps<Behaviour> {
   const [box] = boxesIn(node.element);
   if (!box) return compileWithoutLogic(node);
   const bindings = bindingsFor(node, node.requires);
-  const env = new CompileEnv(node.model, node).with(bindings.keys());
-  const logic = yield* compileBox(box, env, node.type);
+  const env = boxEnvOf(node.model, node).with(bindings.keys());
+  const logic = yield* env.box(box, node.type);
   return {
     value(frame) {
       for (const required of node.requires) frame.valueOf(required);
@@ -90,7 +90,7 @@ function* compileKnowledgeModel(node: GraphNode, graph: Graph): Steps<Behaviour>
     node.model.report.warn(node.element, `${node.label} has no logic, so it gives null. Add some.`);
   }
   const bindings = bindingsFor(node, [node, ...node.requires]);
-  const env = new CompileEnv(node.model, node).with(bindings.keys());
+  const env = boxEnvOf(node.model, node).with(bindings.keys());
   const template = yield* compileFunction(definition ?? node.element, env);
   node.parameters = template.parameters;
   const readers = template.parameters.map((parameter) => variableReader(node, parameter));

@@ -39,7 +39,7 @@ export class CompileEnv {
   constructor(
     readonly model: Model,
     readonly owner: Owner,
-    private readonly names: ReadonlySet<string> = new Set(),
+    protected readonly names: ReadonlySet<string> = new Set(),
   ) {}
 
   static outsideDecisions(model: Model): CompileEnv {

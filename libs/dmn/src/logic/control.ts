@@ -12,8 +12,7 @@ import {
 import type { XmlElement } from '@millrace/xml';
 import { trimmedAttribute } from '../model/xml';
 import { bind, nest, type Logic } from '../run';
-import { compilePart } from './boxed';
-import type { CompileEnv } from './compile-env';
+import type { BoxEnv } from './box-env';
 
 /** Unlike FEEL's own forms, boxed expressions treat a non-boolean condition as an error. */
 function isCondition(value: Value, evaluation: Evaluation): boolean {
@@ -22,10 +21,10 @@ function isCondition(value: Value, evaluation: Evaluation): boolean {
   return false;
 }
 
-export function* compileConditional(element: XmlElement, env: CompileEnv): Steps<Logic> {
-  const condition = yield* compilePart(element, 'if', env);
-  const consequent = yield* compilePart(element, 'then', env);
-  const alternative = yield* compilePart(element, 'else', env);
+export function* compileConditional(element: XmlElement, env: BoxEnv): Steps<Logic> {
+  const condition = yield* env.part(element, 'if');
+  const consequent = yield* env.part(element, 'then');
+  const alternative = yield* env.part(element, 'else');
   return (scope, evaluation) => {
     const verdict = condition(scope, evaluation);
     if (!isCondition(verdict, evaluation)) return null;
@@ -35,10 +34,10 @@ export function* compileConditional(element: XmlElement, env: CompileEnv): Steps
 
 function* overItems(
   element: XmlElement,
-  env: CompileEnv,
+  env: BoxEnv,
   visit: (items: FeelList, scope: Scope, evaluation: Evaluation) => Value,
 ): Steps<Logic> {
-  const source = yield* compilePart(element, 'in', env);
+  const source = yield* env.part(element, 'in');
   return (scope, evaluation) => {
     const value = source(scope, evaluation);
     if (value === null) return null;
@@ -49,14 +48,14 @@ function* overItems(
   };
 }
 
-function iteratorOf(element: XmlElement, env: CompileEnv): string {
+function iteratorOf(element: XmlElement, env: BoxEnv): string {
   const name = trimmedAttribute(element, 'iteratorVariable');
   if (!name) env.fault(element, `This <${element.name}> has no iteratorVariable. Name one.`);
   return name ?? 'item';
 }
 
-export function* compileFilter(element: XmlElement, env: CompileEnv): Steps<Logic> {
-  const match = yield* compilePart(element, 'match', env.with(['item']));
+export function* compileFilter(element: XmlElement, env: BoxEnv): Steps<Logic> {
+  const match = yield* env.with(['item']).part(element, 'match');
   return yield* overItems(element, env, (items, scope, evaluation) => {
     const verdicts = items.map((item) => {
       const withItem = bind(scope, 'item', item);
@@ -67,9 +66,9 @@ export function* compileFilter(element: XmlElement, env: CompileEnv): Steps<Logi
   });
 }
 
-export function* compileFor(element: XmlElement, env: CompileEnv): Steps<Logic> {
+export function* compileFor(element: XmlElement, env: BoxEnv): Steps<Logic> {
   const iterator = iteratorOf(element, env);
-  const body = yield* compilePart(element, 'return', env.with([iterator, 'partial']));
+  const body = yield* env.with([iterator, 'partial']).part(element, 'return');
   return yield* overItems(element, env, (items, scope, evaluation) => {
     const results: Value[] = [];
     const withPartial: Scope = {
@@ -85,9 +84,9 @@ export function* compileFor(element: XmlElement, env: CompileEnv): Steps<Logic> 
 }
 
 /** One `decisive` condition settles the result: true for `some`, false for `every`. */
-function* compileQuantifier(element: XmlElement, env: CompileEnv, decisive: boolean): Steps<Logic> {
+function* compileQuantifier(element: XmlElement, env: BoxEnv, decisive: boolean): Steps<Logic> {
   const iterator = iteratorOf(element, env);
-  const satisfies = yield* compilePart(element, 'satisfies', env.with([iterator]));
+  const satisfies = yield* env.with([iterator]).part(element, 'satisfies');
   return yield* overItems(element, env, (items, scope, evaluation) => {
     const verdicts = items.map((item) => satisfies(bind(scope, iterator, item), evaluation));
     if (!verdicts.every((verdict) => isCondition(verdict, evaluation))) return null;
@@ -96,10 +95,10 @@ function* compileQuantifier(element: XmlElement, env: CompileEnv, decisive: bool
   });
 }
 
-export function compileSome(element: XmlElement, env: CompileEnv): Steps<Logic> {
+export function compileSome(element: XmlElement, env: BoxEnv): Steps<Logic> {
   return compileQuantifier(element, env, true);
 }
 
-export function compileEvery(element: XmlElement, env: CompileEnv): Steps<Logic> {
+export function compileEvery(element: XmlElement, env: BoxEnv): Steps<Logic> {
   return compileQuantifier(element, env, false);
 }

@@ -12,8 +12,8 @@ import type { XmlElement } from '@millrace/xml';
 import { resultTypeOf, typeOf } from '../model/type-refs';
 import { dmnChild, dmnChildren, trimmedAttribute } from '../model/xml';
 import { nest, type Logic } from '../run';
-import { boxesIn, compileBox } from './boxed';
-import type { CompileEnv } from './compile-env';
+import { boxesIn } from './box-names';
+import type { BoxEnv } from './box-env';
 
 export interface TypedName {
   name: string;
@@ -27,7 +27,7 @@ export interface FunctionTemplate {
 }
 
 /** Compiles a function definition, or the logic of a knowledge model. */
-export function* compileFunction(element: XmlElement, env: CompileEnv): Steps<FunctionTemplate> {
+export function* compileFunction(element: XmlElement, env: BoxEnv): Steps<FunctionTemplate> {
   const kind = trimmedAttribute(element, 'kind') ?? 'FEEL';
   if (kind.toUpperCase() !== 'FEEL') {
     env.fault(element, `${kind} functions are not run. Write it in FEEL, or use a worker.`);
@@ -37,7 +37,7 @@ export function* compileFunction(element: XmlElement, env: CompileEnv): Steps<Fu
     type: typeOf(env.model, parameter),
   }));
   const names = parameters.map(({ name }) => name);
-  const logic = yield* compileBox(boxesIn(element)[0], env.with(names));
+  const logic = yield* env.with(names).box(boxesIn(element)[0]);
 
   return {
     parameters,
@@ -56,7 +56,7 @@ export function* compileFunction(element: XmlElement, env: CompileEnv): Steps<Fu
 
 export function* compileFunctionDefinition(
   element: XmlElement,
-  env: CompileEnv,
+  env: BoxEnv,
   expected?: FeelType,
 ): Steps<Logic> {
   const template = yield* compileFunction(element, env);
@@ -64,14 +64,14 @@ export function* compileFunctionDefinition(
   return (scope) => template.close(scope, undefined, resultType);
 }
 
-export function* compileInvocation(element: XmlElement, env: CompileEnv): Steps<Logic> {
+export function* compileInvocation(element: XmlElement, env: BoxEnv): Steps<Logic> {
   const [calleeBox] = boxesIn(element);
   if (!calleeBox) env.fault(element, 'The invocation names no function. Add the one to call.');
-  const calleeLogic = yield* compileBox(calleeBox, env);
+  const calleeLogic = yield* env.box(calleeBox);
   const bindings: { name: string; logic: Logic }[] = [];
   for (const binding of dmnChildren(element, 'binding')) {
     const name = trimmedAttribute(dmnChild(binding, 'parameter'), 'name') ?? '';
-    bindings.push({ name, logic: yield* compileBox(boxesIn(binding)[0], env) });
+    bindings.push({ name, logic: yield* env.box(boxesIn(binding)[0]) });
   }
 
   return (scope, evaluation) => {

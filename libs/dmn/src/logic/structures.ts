@@ -4,11 +4,11 @@ import type { XmlElement } from '@millrace/xml';
 import { typeOf } from '../model/type-refs';
 import { dmnChild, dmnChildren, trimmedAttribute, textOf } from '../model/xml';
 import { nest, type Logic } from '../run';
-import { boxesIn, compileBox } from './boxed';
-import type { CompileEnv } from './compile-env';
+import { boxesIn } from './box-names';
+import type { BoxEnv } from './box-env';
 
 /** Each entry sees those before it. A last entry without a name is the result. */
-export function* compileContext(element: XmlElement, outer: CompileEnv): Steps<Logic> {
+export function* compileContext(element: XmlElement, outer: BoxEnv): Steps<Logic> {
   const elements = dmnChildren(element, 'contextEntry');
   const entries = new Map<string, Logic>();
   let result: Logic | undefined;
@@ -26,7 +26,7 @@ export function* compileContext(element: XmlElement, outer: CompileEnv): Steps<L
     // A function may call itself. Any other entry named `a+b` may well be the sum of a and b.
     const isFunction = box?.name === 'functionDefinition' || /^function\b/.test(textOf(box));
     const type = typeOf(env.model, variable);
-    const logic = yield* compileBox(box, isFunction ? later : env, type);
+    const logic = yield* (isFunction ? later : env).box(box, type);
     if (name === undefined) result = logic;
     else entries.set(name, logic);
     env = later;
@@ -41,15 +41,15 @@ export function* compileContext(element: XmlElement, outer: CompileEnv): Steps<L
   };
 }
 
-export function* compileList(element: XmlElement, env: CompileEnv): Steps<Logic> {
-  const items = yield* mapInSteps(boxesIn(element), (item) => compileBox(item, env));
+export function* compileList(element: XmlElement, env: BoxEnv): Steps<Logic> {
+  const items = yield* mapInSteps(boxesIn(element), (item) => env.box(item));
   return (scope, evaluation) => {
     evaluation.spend(items.length);
     return evaluation.checkValueSize(items.map((item) => item(scope, evaluation)));
   };
 }
 
-export function* compileRelation(element: XmlElement, env: CompileEnv): Steps<Logic> {
+export function* compileRelation(element: XmlElement, env: BoxEnv): Steps<Logic> {
   const columns = dmnChildren(element, 'column').map((column) => ({
     name: trimmedAttribute(column, 'name') ?? '',
     type: typeOf(env.model, column),
@@ -61,7 +61,7 @@ export function* compileRelation(element: XmlElement, env: CompileEnv): Steps<Lo
       env.fault(row, `${found} Give it one for each column.`);
     }
     return yield* mapInSteps(columns, function* ({ name, type }, index) {
-      return { name, logic: yield* compileBox(cells[index], env, type) };
+      return { name, logic: yield* env.box(cells[index], type) };
     });
   });
 

@@ -40,8 +40,9 @@ function* linkDirectImports(model: Model, all: readonly Model[]): Steps<void> {
       continue;
     }
     const imported = findImported(model, element, all);
-    if (imported)
+    if (imported) {
       model.imports.push({ name: trimmedAttribute(element, 'name') ?? '', model: imported });
+    }
     yield BYTES_PER_IMPORT;
   }
 }

@@ -166,8 +166,9 @@ export class PatternParser {
     const parts: CharacterSet[] = [];
     while (!this.peek(']') && !this.peek('-[')) parts.push(this.classPart());
     const excluded = this.consume('-[') ? this.characterClass() : undefined;
-    if (parts.length === 0 || !this.consume(']'))
+    if (parts.length === 0 || !this.consume(']')) {
       throw new PatternError('it has a malformed class');
+    }
     return (codePoint) =>
       parts.some((part) => part(codePoint)) !== isNegated && !excluded?.(codePoint);
   }

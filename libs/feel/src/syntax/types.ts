@@ -24,8 +24,9 @@ export class TypeParser {
       this.expect('>');
       return { kind: name, item };
     }
-    if (name === 'context' && this.consume('<'))
+    if (name === 'context' && this.consume('<')) {
       return contextType(this.series(() => this.entry()));
+    }
     if (name === 'function' && this.consume('<')) {
       const parameters = this.series(() => this.type());
       this.expect('-');

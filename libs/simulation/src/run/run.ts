@@ -163,9 +163,9 @@ class Run {
 
   private onEvents(streamId: string, { events, effects }: Outcome): void {
     const { now } = this.runtime;
-    if (isClusterId(streamId))
+    if (isClusterId(streamId)) {
       this.trackedClusters.onEvents(streamId, events as ClusterEvent[], now);
-    else this.recorder.onEvents(streamId, events as InstanceEvent[], now);
+    } else this.recorder.onEvents(streamId, events as InstanceEvent[], now);
     for (const effect of effects) this.onEffect(effect);
   }
 
@@ -177,8 +177,9 @@ class Run {
     const { wait } = effect;
     const element = this.elementOf(wait);
     if (element && wait.kind === 'job') this.pending.push(() => this.workers.offer(wait, element));
-    else if (element?.wait && wait.kind === 'subscription')
+    else if (element?.wait && wait.kind === 'subscription') {
       this.randomDecisions.scheduleCatchEvent(wait, element);
+    }
   }
 
   private elementOf(wait: { definitionId: string; elementId: string }): ElementPlan | undefined {

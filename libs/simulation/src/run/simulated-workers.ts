@@ -88,9 +88,9 @@ export class SimulatedWorkers {
     const { now } = runtime;
     const keeps =
       element.role === 'task' && trackedCluster && trackedCluster.batch.execution !== 'parallel';
-    if (keeps && !trackedCluster.kept.has(keptMembersKey(job)))
+    if (keeps && !trackedCluster.kept.has(keptMembersKey(job))) {
       trackedCluster.kept.set(keptMembersKey(job), taken);
-    else job.borrowed = taken;
+    } else job.borrowed = taken;
 
     const { visits, isFirst } = this.take(job);
     const execution = new Execution(kept.length > 0 ? [...kept, ...taken] : taken, now);

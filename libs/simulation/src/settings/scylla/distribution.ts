@@ -47,8 +47,9 @@ export function readField(tag: Tag): Field | undefined {
     type === 'boolean' &&
     distribution.type === 'choice' &&
     distribution.choices.every(({ value }) => /^(true|false)$/i.test(value));
-  if (type === 'string' || isBoolean || isNumeric(distribution))
+  if (type === 'string' || isBoolean || isNumeric(distribution)) {
     return { name, type, distribution };
+  }
   return tag.fault(
     `An entry of the field "${name}" is not a number. Correct it, or use type="string".`,
   );
