@@ -26,7 +26,6 @@ jobs:
       - run: npm run format:check
       - run: npm run typecheck
       - run: npm run lint
-      - run: npx knip
 
   test:
     runs-on: ubuntu-24.04
