@@ -62,6 +62,40 @@ const noImportCycles = {
   rules: { 'import-x/no-cycle': ['error', { ignoreExternal: true }] },
 };
 
+// Each of the engine's layers may import only those before it.
+const ENGINE_LAYERS = [
+  'state',
+  'step',
+  'lifecycle',
+  'triggers',
+  'elements',
+  'batch',
+  'commands',
+  'migration',
+  'queries',
+];
+
+const banImports = (files, patterns) => ({
+  files: [files],
+  rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns }] },
+});
+
+const engineLayer = (files, prefix, higher) =>
+  banImports(`libs/engine/src/${files}`, [
+    {
+      regex: `^${prefix}(${higher.join('|')})(/|$)`,
+      allowTypeImports: true,
+      message: 'Import only from lower layers. Reach higher ones through step.engine.',
+    },
+  ]);
+
+const engineLayers = [
+  engineLayer('events.ts', '\\./', ENGINE_LAYERS),
+  ...ENGINE_LAYERS.slice(0, -1).map((name, index) =>
+    engineLayer(`${name}/**`, '(\\.\\./)+', ENGINE_LAYERS.slice(index + 1)),
+  ),
+];
+
 export default tseslint.config(
   { ignores: ['**/dist', '**/node_modules', '.cache', '.nx', '.millrace'] },
   js.configs.recommended,
@@ -82,6 +116,7 @@ export default tseslint.config(
     },
   },
   noImportCycles,
+  engineLayers,
   boundaries('{apps,libs}/**/*.{ts,tsx}'),
   // The command hosts the other apps, and reads the package's version.
   boundaries('apps/cli/src/**', [...HOSTED.map((app) => `@millrace/${app}`), '/package.json$']),
