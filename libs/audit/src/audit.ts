@@ -16,7 +16,7 @@ export interface AuditReport {
   counts: Record<Finding['in'], number>;
 }
 
-/** Reads one snapshot of the database, so it can run beside the services and holds nothing up. */
+/** Reads one snapshot of the database, so it can run beside the services without blocking them. */
 export function verify(database: Database, onFinding?: OnFinding): Promise<AuditReport> {
   return database.transaction((sql) => audit(sql, false, onFinding), `${ONE_SNAPSHOT} READ ONLY`);
 }
@@ -28,7 +28,7 @@ export function rebuild(database: Database, onFinding?: OnFinding): Promise<Audi
   return database.transaction((sql) => audit(sql, true, onFinding), begin);
 }
 
-/** In the order of their ids, so the oldest instance comes first. */
+/** Returns the ids in order, so the oldest instance comes first. */
 export async function findDamagedStreams(database: Database): Promise<string[]> {
   const ids: string[] = [];
   const collect = ({ in: place, streamId }: Finding): void => {
@@ -38,7 +38,7 @@ export async function findDamagedStreams(database: Database): Promise<string[]> 
   return ids.sort();
 }
 
-/** Makes the statistics agree with the sound records. Commands go on meanwhile. */
+/** Makes the statistics agree with the valid records. Commands keep running meanwhile. */
 export function correctStatistics(database: Database): Promise<void> {
   return database.transaction(async (sql) => {
     const statistics = await checkLog(sql, () => undefined);

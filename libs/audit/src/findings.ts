@@ -1,7 +1,8 @@
 export interface Finding {
   /**
-   * `log` is damage, which only a backup or a salvage removes. `projection` is drift, which a
-   * rebuild repairs. `quarantine` is a stream that waits for an operator. `information` is no fault.
+   * `log` is damage, which only a backup or a salvage removes. `projection` is a difference from
+   * the log, which a rebuild repairs. `quarantine` is a stream that waits for an operator.
+   * `information` is not a fault.
    */
   in: 'log' | 'projection' | 'quarantine' | 'information';
   streamId?: string;

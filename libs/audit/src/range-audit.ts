@@ -58,7 +58,7 @@ export class RangeAudit {
       if (repairs) await setHead(sql, id, version);
     }
     for await (const page of listSnapshots(sql, range)) {
-      // One of another format is never read.
+      // A snapshot in another format is never read, so it is not checked.
       const wrongIds = page
         .filter(({ id, format }) => format === kindOf(id).snapshotFormat || !this.streams.has(id))
         .filter(({ id }) => !exempt.has(id) && !this.streams.get(id)?.isSnapshotRight)

@@ -10,7 +10,7 @@ import { type Replayed, StreamReplay } from './stream-replay';
 
 const STREAMS_AT_ONCE = 500;
 
-/** Whole streams, and the range of ids in which they are the only ones with records. */
+/** Replayed streams, and a range of ids in which no other stream has records. */
 export interface ReplayedRange {
   range: IdRange;
   streams: Replayed[];
@@ -18,8 +18,8 @@ export interface ReplayedRange {
 }
 
 /**
- * Replays the whole log, and gives it in ranges that together cover every id. One state is held at
- * a time, and a range ends once its records have filled a page.
+ * Replays the whole log, and yields it in ranges that together cover every id. Only one state is in
+ * memory at a time, and a range ends once its records have filled a page.
  */
 export async function* replayLog(sql: Sql): AsyncGenerator<ReplayedRange> {
   let part: ReplayedRange = { range: { from: '' }, streams: [], records: 0 };

@@ -8,7 +8,7 @@ import {
 } from '@millrace/store';
 import type { Replayed } from './stream-replay';
 
-/** The counts of elements that follow from the log. */
+/** The element counts that are derived from the log. */
 export class Statistics {
   private readonly totals = new Projection();
   /** The tokens that streams had when they were cancelled in quarantine, which no event removed. */
@@ -35,7 +35,7 @@ export class Statistics {
     return [...wrong];
   }
 
-  /** It adds the differences, so what other transactions count meanwhile is kept. */
+  /** Adds the differences, so that the counts of concurrent transactions are kept. */
   async correct(sql: Sql): Promise<void> {
     const shortfall = await this.shortfall(sql);
     for (const [key, row] of shortfall.counts) {

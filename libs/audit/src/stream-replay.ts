@@ -22,23 +22,25 @@ export function kindOf(id: string): StreamKind<StreamState> {
   return isClusterId(id) ? clusterStreams : instanceStreams;
 }
 
-/** Gets what a record sent, with the beginning of the id that its outbox row had. */
+/**
+ * Called for each dispatch of a record, with the beginning of the id that its outbox message had.
+ */
 export type OnDispatch = (dispatch: Dispatch, outboxId: string) => void;
 
-/** What is left of a replay once its state is dropped. */
+/** The result of a replay, without the state. */
 export interface Replayed {
   readonly id: string;
-  /** The last version of the last sound record. */
+  /** The last version of the last valid record. */
   readonly version: number;
   readonly damage?: string;
   /** The definition that the stream is on, and the version before the record that put it there. */
   readonly definition?: { id: string; after: number };
   readonly isSnapshotRight: boolean;
-  /** The rows and counts that follow from the sound records. */
+  /** The rows and counts that are derived from the valid records. */
   readonly projection: Projection;
 }
 
-/** Follows one stream through its records, and stops trusting it at the first that is wrong. */
+/** Replays one stream, and ignores everything from the first invalid record on. */
 export class StreamReplay implements Replayed {
   /** After a record that could not be replayed, it may hold some of that record's events. */
   readonly state: StreamState;
@@ -110,7 +112,8 @@ export class StreamReplay implements Replayed {
 
   private follow(effect: Effect): void {
     if (effect.type === 'close') {
-      // A long history would otherwise keep a mark for each wait that it ever had.
+      // Otherwise the projection would keep a deletion entry for every wait that the stream ever
+      // had.
       const rows = this.projection.rowsOf(`${effect.kind}s`);
       if (rows.get(effect.id) === null) rows.delete(effect.id);
     } else if (effect.type === 'instance' || effect.type === 'cluster') {

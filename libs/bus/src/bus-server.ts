@@ -1,4 +1,4 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate } from 'node:timers/promises';
 import { parsedSizeOf } from '@millrace/capacity';
 import {
   ok,
@@ -24,7 +24,7 @@ import { failed, overloaded } from './refusals';
 import { endServerSpans, startServerSpans } from './trace-context';
 import { SLOW_TO_PARSE, type Unsubscribe } from './transport';
 
-/** Health probes are answered even while a service has all the work it can take. */
+/** Health probes are answered even while a service is at its limit of requests. */
 const ROOM_FOR_PROBES = 100;
 
 /** Marks a controller's method as the handler of a subject. Its argument is already validated. */
@@ -38,8 +38,9 @@ export interface ServerOptions {
 }
 
 /**
- * A Nest transport over either wire. Nest's own NATS transport has no bound on work in flight, no
- * subject for one replica, no draining, and no way past the size of a message.
+ * A Nest transport strategy that runs over NATS or in process. Nest's own NATS transport has no
+ * limit on requests in flight, no subject for a single replica, no draining, and cannot send a body
+ * that is larger than one NATS message.
  */
 export class BusServer extends Server implements CustomTransportStrategy {
   private readonly subscriptions: Unsubscribe[] = [];
@@ -75,7 +76,7 @@ export class BusServer extends Server implements CustomTransportStrategy {
     callback();
   }
 
-  /** Takes no more requests, and waits for those that it has. */
+  /** Stops accepting requests, and waits for the open ones. */
   async close(): Promise<void> {
     this.bus.replicas.leave(this.service);
     await Promise.all(this.subscriptions.splice(0).map((unsubscribe) => unsubscribe()));
@@ -83,14 +84,14 @@ export class BusServer extends Server implements CustomTransportStrategy {
   }
 
   on(): never {
-    throw new Error('This transport has no events; ask the wire whether it is connected.');
+    throw new Error('This transport has no events; ask the bus whether it is connected.');
   }
 
   unwrap<T>(): T {
     return this.bus as T;
   }
 
-  /** Never rejects, since the caller would wait for its deadline. */
+  /** Never rejects, because the caller would then wait until its deadline. */
   private async respond(
     subject: Subject<unknown, unknown>,
     handler: MessageHandler,
@@ -120,7 +121,7 @@ export class BusServer extends Server implements CustomTransportStrategy {
     handler: MessageHandler,
     body: string,
   ): Promise<string> {
-    if (body.length > SLOW_TO_PARSE) await nextTurn();
+    if (body.length > SLOW_TO_PARSE) await setImmediate();
     const spans: Span[] = [];
     const request = parseRequest(subject, body, spans);
     if (!request.ok) {
@@ -168,7 +169,10 @@ export class BusServer extends Server implements CustomTransportStrategy {
   }
 }
 
-/** Adds the request's spans to `spans`. They start before the schema removes the context of a read. */
+/**
+ * Adds the request's spans to `spans`. They start before validation, because the schema of a read
+ * removes its trace context.
+ */
 function parseRequest(
   subject: Subject<unknown, unknown>,
   body: string,
@@ -180,6 +184,10 @@ function parseRequest(
     return ok(subject.schema.parse(request));
   } catch (error) {
     const reason = error instanceof z.ZodError ? z.prettifyError(error) : 'It is not JSON.';
-    return refuse('malformed', 'INVALID_MESSAGE', `${subject.name} cannot take this. ${reason}`);
+    return refuse(
+      'malformed',
+      'INVALID_MESSAGE',
+      `${subject.name} received an invalid request. ${reason}`,
+    );
   }
 }

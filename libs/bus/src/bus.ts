@@ -1,4 +1,4 @@
-import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import type { Notification, Result, Subject } from '@millrace/contracts';
 import { requestContext } from '@millrace/tracing';
 import { onlyReads } from './paged-subjects';
@@ -7,9 +7,9 @@ import { type Replica, Replicas } from './replicas';
 import { withTraceparent } from './trace-context';
 import { CALL_DEADLINE_MS, NotDelivered, SLOW_TO_PARSE, type Transport } from './transport';
 
-const HINTS = 'millrace.hints';
-const LONGEST_HINT = 256 * 1024;
-/** A service that is just starting or reconnecting is worth this short wait. */
+const NOTIFICATIONS = 'millrace.hints';
+const MAX_NOTIFICATION_LENGTH = 256 * 1024;
+/** How long a call waits for a service that may be starting or reconnecting. */
 const WAIT_FOR_SERVICE_MS = 3000;
 const RETRY_MS = 100;
 
@@ -18,7 +18,7 @@ export class Bus {
   readonly replicas: Replicas;
   /** Cleared when the process begins to stop, since the services in it will not come back. */
   waitsForServices = true;
-  private turn = 0;
+  private callsWithoutKey = 0;
 
   constructor(readonly transport: Transport) {
     this.replicas = new Replicas(transport);
@@ -32,7 +32,8 @@ export class Bus {
   ): Promise<Result<Reply>> {
     const traceparent = requestContext.getStore();
     if (traceparent) {
-      // A service in this process shares its work between requests, and must not inherit one's context.
+      // A service in this process batches the work of many requests, so it must not inherit the
+      // trace context of one.
       const traced = withTraceparent(request, traceparent) as Request;
       return requestContext.run(undefined, () => this.call(subject, traced, key));
     }
@@ -49,12 +50,15 @@ export class Bus {
     items: NoInfer<Item>[],
     keyOf: (item: Item) => string,
   ): Promise<Result<Answer>[]> {
-    const shares = new Map<Replica | undefined, { key: string; places: number[]; items: Item[] }>();
-    items.forEach((item, place) => {
+    const shares = new Map<
+      Replica | undefined,
+      { key: string; positions: number[]; items: Item[] }
+    >();
+    items.forEach((item, position) => {
       const key = keyOf(item);
       const owner = this.replicas.ownerOf(subject.service, key);
-      const share = shares.get(owner) ?? { key, places: [], items: [] };
-      share.places.push(place);
+      const share = shares.get(owner) ?? { key, positions: [], items: [] };
+      share.positions.push(position);
       share.items.push(item);
       shares.set(owner, share);
     });
@@ -62,23 +66,27 @@ export class Bus {
     const results = new Array<Result<Answer>>(items.length);
     const calls = [...shares.values()].map(async (share) => {
       const reply = await this.call(subject, share.items, share.key);
-      share.places.forEach((place, index) => {
-        results[place] = reply.ok ? (reply.value[index] ?? unanswered(subject.service)) : reply;
+      share.positions.forEach((position, index) => {
+        results[position] = reply.ok ? (reply.value[index] ?? unanswered(subject.service)) : reply;
       });
     });
     await Promise.all(calls);
     return results;
   }
 
-  notify(hint: Notification): void {
-    const body = JSON.stringify(hint);
-    if (body.length <= LONGEST_HINT) return this.transport.publish(HINTS, body);
-    // The gateways' periodic check finds what the lists would have told them.
-    this.transport.publish(HINTS, JSON.stringify({ ...hint, jobs: [], endedInstances: [] }));
+  notify(notification: Notification): void {
+    const body = JSON.stringify(notification);
+    if (body.length <= MAX_NOTIFICATION_LENGTH) return this.transport.publish(NOTIFICATIONS, body);
+    // The lists can be dropped, because the gateways' periodic check finds the same jobs and
+    // instances.
+    this.transport.publish(
+      NOTIFICATIONS,
+      JSON.stringify({ ...notification, jobs: [], endedInstances: [] }),
+    );
   }
 
-  onNotification(listener: (hint: Notification) => void): void {
-    this.transport.listen(HINTS, (body) => listener(JSON.parse(body) as Notification));
+  onNotification(listener: (notification: Notification) => void): void {
+    this.transport.listen(NOTIFICATIONS, (body) => listener(JSON.parse(body) as Notification));
   }
 
   async close(): Promise<void> {
@@ -96,15 +104,16 @@ export class Bus {
     const mayWait = (): boolean => this.waitsForServices && Date.now() < deadline;
     for (;;) {
       const replica = this.choose(subject, key);
-      // A replica is worth the wait: the queue group may still have the member of a lost connection.
-      if (!replica && mayWait() && this.replicas.askToReturn(service)) {
+      // Wait for a known replica rather than use the queue group, which may still include a lost
+      // connection.
+      if (!replica && mayWait() && this.replicas.requestPresence(service)) {
         await sleep(RETRY_MS);
         continue;
       }
       try {
         const answer = await this.send(name, body, replica);
         if (answer === NO_ROOM_FOR_ANSWER && onlyReads(subject)) return overloaded(service);
-        if (answer.length > SLOW_TO_PARSE) await nextTurn();
+        if (answer.length > SLOW_TO_PARSE) await setImmediate();
         return JSON.parse(answer) as Result<Reply>;
       } catch (error) {
         if (!(error instanceof NotDelivered)) return unanswered(service);
@@ -115,11 +124,14 @@ export class Bus {
     }
   }
 
-  /** The queue group is the last resort, since NATS would go on choosing a frozen member. */
+  /**
+   * Chooses a replica. The queue group is only the fallback, because NATS would keep choosing a
+   * frozen member.
+   */
   private choose({ service }: Subject<unknown, unknown>, key?: string): Replica | undefined {
     if (key !== undefined) return this.replicas.ownerOf(service, key);
     const replicas = this.replicas.of(service);
-    return replicas[this.turn++ % replicas.length];
+    return replicas[this.callsWithoutKey++ % replicas.length];
   }
 
   private send(name: string, body: string, replica?: Replica): Promise<string> {

@@ -13,35 +13,38 @@ import type { Bus } from './bus';
 
 const byStream = (item: { streamId: string }): string => item.streamId;
 
-/** Sends each order to the service and replica that own its stream. */
+/** Sends each command envelope to the service and replica that own its stream. */
 export async function sendCommands(
   bus: Bus,
-  orders: CommandEnvelope[],
+  envelopes: CommandEnvelope[],
 ): Promise<Result<CommandReply>[]> {
-  const forClusters = orders.filter((order): order is ClusterEnvelope =>
-    isClusterId(order.streamId),
+  const forClusters = envelopes.filter((envelope): envelope is ClusterEnvelope =>
+    isClusterId(envelope.streamId),
   );
-  const forInstances = orders.filter(
-    (order): order is InstanceEnvelope => !isClusterId(order.streamId),
+  const forInstances = envelopes.filter(
+    (envelope): envelope is InstanceEnvelope => !isClusterId(envelope.streamId),
   );
   const [fromClusters, fromInstances] = await Promise.all([
     bus.callEach(subjects.executeInCluster, forClusters, byStream),
     bus.callEach(subjects.execute, forInstances, byStream),
   ]);
-  return orders.flatMap((order) =>
-    (isClusterId(order.streamId) ? fromClusters : fromInstances).splice(0, 1),
+  return envelopes.flatMap((envelope) =>
+    (isClusterId(envelope.streamId) ? fromClusters : fromInstances).splice(0, 1),
   );
 }
 
-export async function sendCommand(bus: Bus, order: CommandEnvelope): Promise<Result<CommandReply>> {
-  return only(await sendCommands(bus, [order]));
+export async function sendCommand(
+  bus: Bus,
+  envelope: CommandEnvelope,
+): Promise<Result<CommandReply>> {
+  return only(await sendCommands(bus, [envelope]));
 }
 
-export function readInstances(bus: Bus, readings: ReadRequest[]): Promise<Result<ReadReply>[]> {
-  return bus.callEach(subjects.read, readings, byStream);
+export function readInstances(bus: Bus, requests: ReadRequest[]): Promise<Result<ReadReply>[]> {
+  return bus.callEach(subjects.read, requests, byStream);
 }
 
-/** The answer to a list of one. */
+/** Returns the answer to a request that had a single item. */
 export function only<Answer>([answer]: Answer[]): Answer {
   if (answer === undefined) throw new Error('A request for one item got no answer');
   return answer;

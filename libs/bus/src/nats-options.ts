@@ -23,7 +23,8 @@ export function connectionOptions(settings: NatsSettings): ConnectionOptions {
     maxReconnectAttempts: -1,
     reconnectTimeWait: 250,
     ignoreAuthErrorAbort: true,
-    // A silent connection is given up after 6 to 8 seconds, and a silent server passed over after 4.
+    // A silent connection is closed after 6 to 8 seconds. When connecting, a silent server is
+    // skipped after 4.
     pingInterval: 2000,
     maxPingOut: 3,
     timeout: 4000,
@@ -35,7 +36,7 @@ export function connectionOptions(settings: NatsSettings): ConnectionOptions {
 function authenticatorFrom(file: string): Authenticator {
   const authenticator = credsAuthenticator(readFileSync(file));
   try {
-    // It reads the file only when it is used, and then says no more than BAD_CREDS.
+    // The client parses the credentials only when it uses them, and then reports only BAD_CREDS.
     authenticator();
   } catch {
     throw new Error(`${file} holds no NATS credentials, which are a user's JWT and seed.`);
@@ -45,7 +46,7 @@ function authenticatorFrom(file: string): Authenticator {
 
 function parseUrl(text: string): URL {
   const url = URL.parse(text.includes('://') ? text : `nats://${text}`);
-  // Not the text itself, which may hold a password.
+  // The message leaves the address out, because it may hold a password.
   if (!url) throw new Error('The NATS address is not a URL such as nats://localhost:4222.');
   return url;
 }

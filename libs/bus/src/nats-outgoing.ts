@@ -2,7 +2,7 @@ import { ByteBudget, type Release } from '@millrace/capacity';
 import type { MsgHdrs, NatsConnection } from 'nats';
 import { offerParts, partBytesOf } from './nats-parts';
 
-/** Stands for a message's subject and what the client keeps for it. */
+/** An estimate for a message's subject, and for what the client keeps about the message. */
 const OVERHEAD_BYTES = 200;
 /** Fewer bytes are not worth a round trip to the server. */
 const CONFIRM_FROM_BYTES = 64 * 1024;
@@ -10,14 +10,14 @@ const CONFIRM_FROM_BYTES = 64 * 1024;
 export interface Packed {
   data: Uint8Array;
   headers?: MsgHdrs;
-  /** Frees a body in parts that the receiver will not fetch. */
+  /** Frees a body that was offered in parts, if the receiver will not fetch it. */
   withdraw?(): void;
 }
 
 /**
- * Bounds what this process has sent and still holds. The NATS client buffers without limit while
- * the server is slow or silent, so a message counts until the server has answered a later ping.
- * A body in parts counts until it has been fetched.
+ * Limits the bytes that this process has sent and still holds. The NATS client buffers without
+ * limit while the server is slow or silent, so a message counts until the server has answered a
+ * later ping. A body that is offered in parts counts until it has been fetched.
  */
 export class Outgoing {
   private readonly budget: ByteBudget;
@@ -32,7 +32,7 @@ export class Outgoing {
     this.budget = new ByteBudget(capacity);
   }
 
-  /** Undefined if there is no room. The caller sends the result at once. */
+  /** Returns undefined if there is no room. Otherwise the caller must send the result at once. */
   pack(body: string): Packed | undefined {
     const bytes = Buffer.byteLength(body);
     const release = this.budget.tryReserve(bytes + OVERHEAD_BYTES);
@@ -65,7 +65,7 @@ export class Outgoing {
       const releases = this.unconfirmed;
       this.unconfirmed = [];
       this.unconfirmedBytes = 0;
-      // It fails when the connection is replaced, and the client then discards its buffer.
+      // The flush fails when the connection is replaced, and the client then discards its buffer.
       await this.connection.flush().catch(() => undefined);
       for (const release of releases) release();
     }

@@ -7,7 +7,7 @@ const NEXT_PART_WITHIN_MS = 15_000;
 
 /** A body that waits to be fetched. */
 export interface Offer {
-  /** For the message, which has no data of its own. */
+  /** The headers of the message that announces the body. That message has no data. */
   headers: MsgHdrs;
   withdraw(): void;
 }
@@ -19,15 +19,15 @@ export interface Parts {
   bytes: number;
 }
 
-/** The most that one message carries. */
+/** The most bytes that one message can carry. */
 export function partBytesOf(connection: NatsConnection): number {
   return (connection.info?.max_payload ?? 1024 * 1024) - HEADROOM_BYTES;
 }
 
 /**
- * A body that one message cannot hold stays with the sender, and the message says where to fetch
- * its parts. So whichever member of a queue group gets the message gets all the parts.
- * `onEnd` is called when the body has been fetched, withdrawn or given up.
+ * A body that is too large for one message stays with the sender, and the message says where to
+ * fetch its parts. So the member of a queue group that gets the message also gets all the parts.
+ * `onEnd` is called when the body has been fetched or withdrawn, or has expired.
  */
 export function offerParts(connection: NatsConnection, data: Buffer, onEnd: () => void): Offer {
   const partBytes = partBytesOf(connection);
@@ -45,7 +45,7 @@ export function offerParts(connection: NatsConnection, data: Buffer, onEnd: () =
       try {
         request.respond(data.subarray(part * partBytes, (part + 1) * partBytes));
       } catch {
-        // An exception here would end the client's reading of the whole connection.
+        // An uncaught exception here would stop the client from reading the whole connection.
         return withdraw();
       }
       if (part === count - 1) withdraw();
@@ -53,9 +53,9 @@ export function offerParts(connection: NatsConnection, data: Buffer, onEnd: () =
     },
   });
   const expiry = setTimeout(withdraw, NEXT_PART_WITHIN_MS).unref();
-  const ticket = headers();
-  ticket.set(PARTS_HEADER, `${count} ${inbox} ${data.length}`);
-  return { headers: ticket, withdraw };
+  const partsHeaders = headers();
+  partsHeaders.set(PARTS_HEADER, `${count} ${inbox} ${data.length}`);
+  return { headers: partsHeaders, withdraw };
 }
 
 /** Undefined if the message holds its body itself. A sender of 0.1.0 does not state the size. */

@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import { DebugEvents, type NatsConnection } from 'nats';
 
-/** The part of the client that it does not declare. */
+/** An internal part of the NATS client, which its types do not declare. */
 interface Transport {
   connected: boolean;
   socket?: Socket;
@@ -9,9 +9,9 @@ interface Transport {
 }
 
 /**
- * Closes two kinds of socket that the NATS client leaves open when a server goes silent. It flushes
- * a stale connection before it reconnects, which never ends if the socket's buffer is full. And it
- * forgets the socket of an attempt to connect that timed out.
+ * Closes two kinds of socket that the NATS client leaves open when a server goes silent. First, the
+ * client flushes a stale connection before it reconnects, which never ends if the socket's buffer
+ * is full. Second, it leaks the socket of a connection attempt that timed out.
  */
 export async function closeSilentSockets(connection: NatsConnection): Promise<void> {
   const { protocol } = connection as unknown as { protocol: { transport: Transport } };

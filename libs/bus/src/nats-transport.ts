@@ -14,14 +14,17 @@ import {
   type Unsubscribe,
 } from './transport';
 
-/** How long the parts of a message wait for room before they are fetched. */
-const REQUEST_PATIENCE_MS = 1000;
-const ANSWER_PATIENCE_MS = 10_000;
+/** How long a receiver waits for room in its budget before it fetches the parts of a message. */
+const REQUEST_WAIT_MS = 1000;
+const ANSWER_WAIT_MS = 10_000;
 const QUEUE_GROUP = 'millrace';
 
 export class NatsTransport implements Transport {
   isConnected = true;
-  /** What is under way when the connection breaks is lost, and need not run into its timeout. */
+  /**
+   * Rejects the open calls. They are lost when the connection breaks, and need not wait for their
+   * timeouts.
+   */
   private readonly pending = new Set<(error: Error) => void>();
   private readonly incomingParts = new ByteBudget(memoryLimits.busRequests);
   private readonly requests: Outgoing;
@@ -32,13 +35,17 @@ export class NatsTransport implements Transport {
     private readonly log: Logger,
   ) {
     this.requests = new Outgoing(connection, memoryLimits.busRequests);
-    // An answer that is dropped wastes work that was done, and these bytes are outside the heap.
+    // Answers get a larger budget, because dropping one wastes finished work, and these bytes are
+    // outside the heap.
     this.answers = new Outgoing(connection, 2 * memoryLimits.answers);
     void this.followStatus();
     void closeSilentSockets(connection);
   }
 
-  /** Fails if the first attempt does. From then on it reconnects for ever. */
+  /**
+   * Fails if the first connection attempt fails. Once connected, the client reconnects without
+   * limit.
+   */
   static async connect(settings: NatsSettings, log: Logger): Promise<NatsTransport> {
     return new NatsTransport(await connect(connectionOptions(settings)), log);
   }
@@ -50,7 +57,7 @@ export class NatsTransport implements Transport {
 
   respond(subject: string, responder: Responder, isOnlyOne = false): Unsubscribe {
     // NATS keeps the subscriptions of a silent connection for minutes. In a queue group they would
-    // take a share of the requests from those of the connection that has replaced it.
+    // take requests away from the connection that has replaced it.
     return this.subscribe(subject, isOnlyOne ? undefined : QUEUE_GROUP, (request) => {
       this.answer(request, responder).catch((error: unknown) => {
         this.log.warn({ err: error, subject }, 'A request could not be answered');
@@ -64,13 +71,13 @@ export class NatsTransport implements Transport {
       const packed = this.requests.pack(body);
       if (packed) this.connection.publish(subject, packed.data);
     } catch (error) {
-      this.log.debug({ err: error, subject }, 'A hint was dropped');
+      this.log.debug({ err: error, subject }, 'A notification was dropped');
     }
   }
 
   listen(subject: string, listener: (body: string) => void): Unsubscribe {
     return this.subscribe(subject, undefined, (message) => {
-      // An exception here would end the client's reading of the whole connection.
+      // An uncaught exception here would stop the client from reading the whole connection.
       try {
         listener(message.string());
       } catch (error) {
@@ -98,23 +105,24 @@ export class NatsTransport implements Transport {
     } finally {
       packed.withdraw?.();
     }
-    return (await this.receive(reply, ANSWER_PATIENCE_MS)) ?? NO_ROOM_FOR_ANSWER;
+    return (await this.receive(reply, ANSWER_WAIT_MS)) ?? NO_ROOM_FOR_ANSWER;
   }
 
   private async answer(request: Msg, responder: Responder): Promise<void> {
-    const body = await this.receive(request, REQUEST_PATIENCE_MS);
+    const body = await this.receive(request, REQUEST_WAIT_MS);
     const answer = body === undefined ? NO_ROOM_FOR_REQUEST : await responder(body);
     const packed = this.answers.pack(answer) ?? this.answers.pack(NO_ROOM_FOR_ANSWER);
     if (packed) request.respond(packed.data, { headers: packed.headers });
   }
 
   /** The body of a message. Undefined if it is in parts, and there is no room for them in time. */
-  private async receive(message: Msg, patienceMs: number): Promise<string | undefined> {
+  private async receive(message: Msg, waitMs: number): Promise<string | undefined> {
     const parts = partsOf(this.connection, message);
     if (!parts) return message.string();
-    const release = await this.incomingParts.reserve(parts.bytes, patienceMs);
+    const release = await this.incomingParts.reserve(parts.bytes, waitMs);
     if (!release) return undefined;
-    // A part that was asked for on a broken connection never comes, and must not hold the room.
+    // A part that was requested on a broken connection never arrives, and must not keep its
+    // reservation.
     return this.whileConnected(fetchParts(this.connection, parts)).finally(release);
   }
 
@@ -137,7 +145,7 @@ export class NatsTransport implements Transport {
         else receive(message);
       },
     });
-    // Draining hands over the requests that the server has already sent this way.
+    // Draining still delivers the requests that the server has already sent to this subscription.
     return async () => {
       if (this.isConnected) await subscription.drain().catch(() => undefined);
       else subscription.unsubscribe();

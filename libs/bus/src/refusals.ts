@@ -1,7 +1,7 @@
 import { type Refusal, refuse, type ServiceName } from '@millrace/contracts';
 
 export function overloaded(service: ServiceName): Refusal {
-  const message = `The ${service} service has all the work it can take. Try again shortly.`;
+  const message = `The ${service} service is overloaded. Try again shortly.`;
   return refuse('overloaded', 'OVERLOADED', message);
 }
 
@@ -25,7 +25,11 @@ export function unanswered(service: ServiceName): Refusal {
 /** The error's own message is left out, since it may quote users' data. */
 export function failed(subject: string, error: unknown): Refusal {
   const cause = error instanceof Error ? error.name : 'an exception';
-  return refuse('internal', 'INTERNAL_ERROR', `Millrace failed at ${subject}, with ${cause}.`);
+  return refuse(
+    'internal',
+    'INTERNAL_ERROR',
+    `Millrace failed while handling ${subject}, with ${cause}.`,
+  );
 }
 
 /** A transport's own answer to a request that it has no memory for. Nothing was done. */

@@ -3,12 +3,14 @@ import type { ServiceName } from '@millrace/contracts';
 import type { Transport } from './transport';
 
 const PRESENCE = 'millrace.presence';
-const ROLL_CALL = 'millrace.presence.call';
+const DISCOVERY = 'millrace.presence.call';
 const HEARTBEAT_MS = 1000;
-/** Counted in our own heartbeats, so that a process that was paused does not blame the others. */
+/**
+ * Counted in this process's own heartbeats, so that after a pause it does not drop all the others.
+ */
 const MISSED_BEFORE_GONE = 5;
 const UNDELIVERED_WITHIN_MS = 500;
-const ROLL_CALL_PAUSE_MS = 200;
+const DISCOVERY_PAUSE_MS = 200;
 
 interface Presence {
   service: ServiceName;
@@ -19,12 +21,15 @@ interface Presence {
 export interface Replica {
   readonly service: ServiceName;
   readonly id: string;
-  /** Called if it falls silent, so that callers need not wait for their timeouts. */
+  /** Called if the replica's heartbeats stop, so that callers need not wait for their timeouts. */
   readonly onSilence: Set<(error: Error) => void>;
   missed: number;
 }
 
-/** Who is running. This only guides routing: any replica is correct for any request. */
+/**
+ * Tracks the running replicas. This only guides routing: any replica can handle any request
+ * correctly.
+ */
 export class Replicas {
   readonly ownId: string = randomBytes(6).toString('hex');
   private readonly own = new Set<ServiceName>();
@@ -33,13 +38,13 @@ export class Replicas {
   private askedAt = -Infinity;
 
   constructor(private readonly transport: Transport) {
-    transport.listen(PRESENCE, (body) => this.hear(JSON.parse(body) as Presence));
-    transport.listen(ROLL_CALL, () => this.announce());
-    transport.publish(ROLL_CALL, '');
-    this.heartbeat = setInterval(() => this.beat(), HEARTBEAT_MS).unref();
+    transport.listen(PRESENCE, (body) => this.onPresence(JSON.parse(body) as Presence));
+    transport.listen(DISCOVERY, () => this.announce());
+    transport.publish(DISCOVERY, '');
+    this.heartbeat = setInterval(() => this.onHeartbeat(), HEARTBEAT_MS).unref();
   }
 
-  /** In the same order for everyone. */
+  /** The replicas of a service, in the same order in every process. */
   of(service: ServiceName): readonly Replica[] {
     return this.known.get(service) ?? [];
   }
@@ -70,24 +75,25 @@ export class Replicas {
   }
 
   /**
-   * For a replica that a request did not reach. Unless it said that it was leaving, it has ended
-   * or lost its connection, and the calls that it had taken will get no answer.
+   * Drops a replica that a request did not reach. Unless it announced that it was leaving, it has
+   * ended or lost its connection, and the calls that it had accepted will get no answer.
    */
   markUnreachable(replica: Replica): void {
     if (!this.of(replica.service).includes(replica)) return;
     // The other services of its process are gone too, and their background work needs a new owner.
     const gone = [...this.known.values()].flat().filter((each) => each.id === replica.id);
     for (const each of gone) this.forget(each);
-    // Not at once: calls that did not reach it either are about to be sent to another.
+    // Its open calls fail after a delay, because those that did not reach it are about to be sent
+    // to another replica.
     setTimeout(() => gone.forEach(failCallsTo), UNDELIVERED_WITHIN_MS).unref();
   }
 
   /** Asks the replicas to announce themselves. False if this service never had one. */
-  askToReturn(service: ServiceName): boolean {
+  requestPresence(service: ServiceName): boolean {
     if (!this.known.has(service)) return false;
-    if (performance.now() - this.askedAt >= ROLL_CALL_PAUSE_MS) {
+    if (performance.now() - this.askedAt >= DISCOVERY_PAUSE_MS) {
       this.askedAt = performance.now();
-      this.transport.publish(ROLL_CALL, '');
+      this.transport.publish(DISCOVERY, '');
     }
     return true;
   }
@@ -107,7 +113,7 @@ export class Replicas {
     }
   }
 
-  private hear(presence: Presence): void {
+  private onPresence(presence: Presence): void {
     const { service, id } = presence;
     const replica = this.of(service).find((each) => each.id === id);
     if (presence.isLeaving) {
@@ -124,7 +130,7 @@ export class Replicas {
     }
   }
 
-  private beat(): void {
+  private onHeartbeat(): void {
     this.announce();
     for (const replica of [...this.known.values()].flat()) {
       if (++replica.missed <= MISSED_BEFORE_GONE) continue;

@@ -1,7 +1,10 @@
 import { isJsonObject, type JsonObject, type Result, type Subject } from '@millrace/contracts';
 import { type Span, startSpan } from '@millrace/tracing';
 
-/** A request is an object or a list of objects. The context of each is in its `caller`, or in itself. */
+/**
+ * Finds the objects that carry a trace context. A request is one item or a list of items, and an
+ * item has the context in its `caller` or in itself.
+ */
 function carriersOf(request: unknown): JsonObject[] {
   const items: unknown[] = Array.isArray(request) ? request : [request];
   return items.filter(isJsonObject).map((item) => (isJsonObject(item.caller) ? item.caller : item));
@@ -34,7 +37,7 @@ export function startServerSpans(subject: Subject<unknown, unknown>, request: un
   return [...spans.values()].filter((span) => span !== undefined);
 }
 
-/** A refusal that is the caller's fault is no error of the span. */
+/** A refusal that is the caller's fault does not mark the span as failed. */
 export function endServerSpans(spans: Span[], result: Result<unknown>): void {
   const problem = result.ok ? undefined : result.problem;
   const isError = problem?.kind === 'internal' || problem?.kind === 'unavailable';

@@ -57,11 +57,11 @@ it('refuses large requests past its budget, but takes small ones, and one for ea
   const bus = busWith(handle, ['decisions', 'signals']);
   // Short as text, and half the budget once parsed.
   const large = '{'.repeat(memoryLimits.busRequests / 2 / 33);
-  const notice = { topic: 'signal', name: 's', variables: { large } } as const;
+  const signal = { topic: 'signal', name: 's', variables: { large } } as const;
 
   const first = evaluate(bus, large);
   expect(await evaluate(bus, large)).toMatchObject({ problem: { code: 'OVERLOADED' } });
-  const others = [evaluate(bus, 1), bus.call(subjects.broadcast, { caller, notice })];
+  const others = [evaluate(bus, 1), bus.call(subjects.broadcast, { caller, notice: signal })];
   await vi.waitFor(() => expect(state.running).toBe(3), { timeout: 30_000 });
   state.finish();
 
@@ -92,7 +92,7 @@ it("lets pages wait in line for a few seconds, and another org's pass them", asy
   expect(await ofOtherOrg).toEqual(ok(null));
 });
 
-it('sends a hint that is too large without its lists', async () => {
+it('sends a notification that is too large without its lists', async () => {
   const bus = busWith(() => undefined, []);
   const heard = new Promise((resolve) => bus.onNotification(resolve));
   bus.notify({ endedInstances: Array(100_000).fill('instance'), timerDueAt: 5 });

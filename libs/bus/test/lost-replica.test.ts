@@ -7,10 +7,10 @@ afterEach(() => void vi.useRealTimers());
 
 /** A replica that is working on one call, and no longer takes others. */
 async function replicaWithOpenCall(end: 'killed' | 'leaving') {
-  const wire = new MemoryTransport();
-  const [caller, service] = [new Bus(wire), new Bus(wire)];
+  const transport = new MemoryTransport();
+  const [caller, service] = [new Bus(transport), new Bus(transport)];
   let answer: (text: string) => void;
-  const unsubscribe = wire.respond(
+  const unsubscribe = transport.respond(
     `${subjects.getTask.name}.${service.replicas.ownId}`,
     () => new Promise((resolve) => (answer = resolve)),
   );
@@ -22,8 +22,8 @@ async function replicaWithOpenCall(end: 'killed' | 'leaving') {
   void call().then(onAnswer);
   if (end === 'leaving') service.replicas.leave('instances');
   await unsubscribe();
-  // It announces itself no more.
-  wire.publish = () => undefined;
+  // The replica sends no more heartbeats.
+  transport.publish = () => undefined;
   return { caller, call, onAnswer, answer: answer! };
 }
 
@@ -53,10 +53,10 @@ it('waits for a replica that has said that it is leaving', async () => {
 
 it('asks for a replica that it has given up before it tries the queue group', async () => {
   vi.useRealTimers();
-  const wire = new MemoryTransport();
-  const [caller, service] = [new Bus(wire), new Bus(wire)];
-  wire.respond(subjects.getTask.name, async () => '{"ok":true,"value":"group"}');
-  wire.respond(
+  const transport = new MemoryTransport();
+  const [caller, service] = [new Bus(transport), new Bus(transport)];
+  transport.respond(subjects.getTask.name, async () => '{"ok":true,"value":"group"}');
+  transport.respond(
     `${subjects.getTask.name}.${service.replicas.ownId}`,
     async () => '{"ok":true,"value":"replica"}',
   );

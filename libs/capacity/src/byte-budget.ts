@@ -2,7 +2,7 @@
 export type Release = () => void;
 
 const LARGE_BYTES = 64 * 1024;
-/** The rest is kept for small reservations, so that ordinary requests pass beside large ones. */
+/** The rest is kept for small reservations, so that large ones cannot block ordinary requests. */
 const SHARE_FOR_LARGE = 0.75;
 
 interface Waiter {
@@ -52,7 +52,10 @@ export class ByteBudget {
     });
   }
 
-  /** For bytes that exist already and cannot be refused. They keep later work out. */
+  /**
+   * For bytes that are already in memory and cannot be refused. They count against later
+   * reservations.
+   */
   reserveAnyway(bytes: number): Release {
     const kind = bytes < LARGE_BYTES ? 'small' : 'large';
     this[kind] += bytes;

@@ -5,11 +5,11 @@ const SHARE_OF_ONE_ORG = 2 / 3;
 
 interface OrgShare {
   budget: ByteBudget;
-  /** Reservations that are held or waited for. The share is forgotten when there are none. */
+  /** The number of reservations that are held or waiting. At zero, the org's entry is removed. */
   users: number;
 }
 
-export interface Patience {
+export interface WaitLimits {
   /** How long to wait while the org has used up its own share. */
   forOwnOrgMs: number;
   /** How long to wait, after that, while other orgs hold the room. */
@@ -36,12 +36,15 @@ export class FairBudget {
   }
 
   /** Undefined if there is no room in time. */
-  async reserve(orgId: string, bytes: number, patience: Patience): Promise<Release | undefined> {
-    const own = await this.enter(orgId).reserve(bytes, patience.forOwnOrgMs);
-    return this.combine(orgId, own, own && (await this.total.reserve(bytes, patience.forOthersMs)));
+  async reserve(orgId: string, bytes: number, limits: WaitLimits): Promise<Release | undefined> {
+    const own = await this.enter(orgId).reserve(bytes, limits.forOwnOrgMs);
+    return this.combine(orgId, own, own && (await this.total.reserve(bytes, limits.forOthersMs)));
   }
 
-  /** For bytes that exist already and cannot be refused. They keep later work out. */
+  /**
+   * For bytes that are already in memory and cannot be refused. They count against later
+   * reservations.
+   */
   reserveAnyway(orgId: string, bytes: number): Release {
     const own = this.enter(orgId).reserveAnyway(bytes);
     return this.releaseOf(orgId, [own, this.total.reserveAnyway(bytes)]);

@@ -1,4 +1,4 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate } from 'node:timers/promises';
 
 export interface Waiting<Item, Answer> {
   item: Item;
@@ -14,8 +14,8 @@ export interface BatchControl<Item, Answer> {
   /** Returns the last items of a key to the queue, for a later batch. */
   postpone(key: string, items: Waiting<Item, Answer>[]): void;
   /**
-   * Keeps the key busy until the work ends, while the batch's place goes to the next batch.
-   * The work gives the items to postpone.
+   * Keeps the key busy until the work ends, but lets the next batch start. The work resolves to the
+   * items that must be postponed.
    */
   detach(key: string, work: Promise<Waiting<Item, Answer>[]>): void;
 }
@@ -36,8 +36,8 @@ interface Queue<Item, Answer> {
 }
 
 /**
- * Gathers concurrent work into batches, and never has one key in two batches at once. Nothing waits
- * for a timer: an idle batcher starts at once, and a busy one gathers while it works.
+ * Collects concurrent work into batches, and never has one key in two batches at once. There is no
+ * timer: an idle batcher starts at once, and a busy one collects items while it works.
  */
 export class KeyedBatcher<Item, Answer> {
   private readonly queues = new Map<string, Queue<Item, Answer>>();
@@ -48,7 +48,7 @@ export class KeyedBatcher<Item, Answer> {
   private readonly workers = new Set<Promise<void>>();
   private readonly detached = new Set<Promise<void>>();
   private isWorkerStarting = false;
-  /** The items that have no answer yet. */
+  /** The number of items that are waiting or running. */
   size = 0;
 
   /** `run` resolves each item. If it throws, those that it has not resolved are rejected. */
@@ -101,8 +101,9 @@ export class KeyedBatcher<Item, Answer> {
   }
 
   private async work(): Promise<void> {
-    // Requests that arrived together are all read by then.
-    await nextTurn();
+    // Wait for one iteration of the event loop, so that requests that arrived together share a
+    // batch.
+    await setImmediate();
     this.isWorkerStarting = false;
     const group = this.nextGroup();
     if (group === undefined) return;
@@ -158,7 +159,7 @@ export class KeyedBatcher<Item, Answer> {
     this.detached.add(finishing);
   }
 
-  /** What is left of a key goes to the back, so that one busy key starves no other. */
+  /** The key's remaining items go to the back of its group, so that a busy key starves no other. */
   private finish(
     key: string,
     items: Waiting<Item, Answer>[],
@@ -198,16 +199,16 @@ export class KeyedBatcher<Item, Answer> {
   private take(firstGroup: string): Batch<Item, Answer> {
     const { maxItems, batchesPerGroup } = this.options;
     const groups = batchesPerGroup === undefined ? [...this.ready.keys()] : [firstGroup];
-    const turns = groups.map((group) => this.ready.get(group)?.values());
+    const rotation = groups.map((group) => this.ready.get(group)?.values());
     const batch: Batch<Item, Answer> = new Map();
     let room = maxItems;
-    for (let index = 0; index < turns.length && room > 0; index++) {
-      const key = turns[index]?.next().value;
+    for (let index = 0; index < rotation.length && room > 0; index++) {
+      const key = rotation[index]?.next().value;
       if (key === undefined) continue;
       const items = this.takeItems(key, room);
       batch.set(key, items);
       room -= items.length;
-      turns.push(turns[index]);
+      rotation.push(rotation[index]);
     }
 
     const rest = this.ready.get(firstGroup);

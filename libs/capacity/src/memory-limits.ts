@@ -30,7 +30,7 @@ export const memoryLimits = {
   smallCache: heapShare(64),
 } as const;
 
-/** Shorter text is not worth scanning: the limits on the number of requests bound it. */
+/** Shorter text is not scanned, because the limits on the number of requests already bound it. */
 const SCANNED_FROM = 4096;
 const BYTES_PER_CONTAINER = 32;
 const BYTES_PER_ENTRY = 8;

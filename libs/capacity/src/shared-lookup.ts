@@ -1,16 +1,19 @@
 import { KeyedBatcher } from './keyed-batcher';
 
-/** Concurrent look-ups with one key share a query, which begins after each of them was asked. */
-export function sharedLookup<Question, Answer>(
-  look: (question: Question) => Promise<Answer>,
-): (key: string, question: Question) => Promise<Answer> {
+/**
+ * Concurrent look-ups with one key share a query. It starts after all of them were made, so none
+ * gets a stale answer.
+ */
+export function sharedLookup<Request, Answer>(
+  lookUp: (request: Request) => Promise<Answer>,
+): (key: string, request: Request) => Promise<Answer> {
   const options = { concurrency: 4, maxItems: Infinity };
-  const batcher = new KeyedBatcher<Question, Answer>(options, async (batch) => {
-    const lookups = [...batch.values()].map(async (askers) => {
-      const answer = askers[0] && (await look(askers[0].item));
-      for (const asker of askers) asker.resolve(answer as Answer);
+  const batcher = new KeyedBatcher<Request, Answer>(options, async (batch) => {
+    const lookups = [...batch.values()].map(async (callers) => {
+      const answer = callers[0] && (await lookUp(callers[0].item));
+      for (const caller of callers) caller.resolve(answer as Answer);
     });
     await Promise.all(lookups);
   });
-  return (key, question) => batcher.add(key, question);
+  return (key, request) => batcher.add(key, request);
 }

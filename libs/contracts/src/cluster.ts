@@ -2,10 +2,11 @@
  * The protocol between the members of a batch and their cluster.
  *
  * A member is one execution of a batch activity in one instance. It keeps its own tokens,
- * variables, gateways, boundary events and incidents. Only its jobs and user tasks, its *steps*,
- * are not its own: it hands each to the cluster, which opens it as a wait of the cluster's stream,
- * so that shared work outlives any one member. Messages are asynchronous, arrive exactly once, and
- * keep the order of their sender. So either side may hear of something that it has given up.
+ * variables, gateways, boundary events and incidents. Its jobs and user tasks are called *steps*.
+ * The member hands each step to the cluster, which opens it as a wait of the cluster's stream, so
+ * that shared work outlives any one member. Messages are asynchronous, arrive exactly once, and
+ * keep the order of their sender. So either side may get a message about a step or a member that
+ * it has already dropped. A `turn` numbers the cluster's commands that a member must answer.
  *
  *     member                    cluster
  *     arrive           ->
@@ -16,7 +17,7 @@
  *     through          ->
  *                      <-       batchLeave                 when all are through
  *
- * Batches do not nest, and the steps of a called process are no part of its caller's batch.
+ * Batches do not nest, and the steps of a called process are not part of its caller's batch.
  */
 import { z } from 'zod';
 import type { Chain } from './instance-commands';
@@ -27,7 +28,7 @@ const activationRule = z.discriminatedUnion('type', [
   z.object({ type: z.literal('threshold'), count: z.number(), timeout: z.string() }),
   /** A threshold whose timeout is the fewest days that any member has in `variable`. */
   z.object({ type: z.literal('dueDate'), count: z.number(), variable: z.string() }),
-  /** `max` holds while a like instance is on its way, and `min` otherwise. */
+  /** `max` applies while a matching instance can still arrive, and `min` otherwise. */
   z.object({
     type: z.literal('minMax'),
     min: z.object({ count: z.number(), timeout: z.string() }),
@@ -35,7 +36,7 @@ const activationRule = z.discriminatedUnion('type', [
   }),
 ]);
 
-/** What `readBatch` finds on an activity. */
+/** The batch configuration that `readBatch` reads from an activity. */
 export const batchConfiguration = z.object({
   activity: z.enum(['task', 'subProcess']),
   maxSize: z.number(),
@@ -48,8 +49,8 @@ export const batchConfiguration = z.object({
 
 const stepBase = {
   /**
-   * A wait id of the instance, which opens no wait with it. Hosts ask `visibleVariables` for it,
-   * as they do for a job of the instance's own.
+   * A wait id of the instance, although the instance opens no wait with it. Hosts pass it to
+   * `visibleVariables`, as they do for the instance's own jobs.
    */
   id: z.string(),
   definitionId: z.string(),
@@ -74,9 +75,9 @@ export const batchStep = z.discriminatedUnion('kind', [
 const memberId = z.string();
 
 /**
- * A request carries the chain that the member would give anything else that it sends, and
- * `batchReleased` and `batchLeave` carry that of the request that caused them, if one did.
- * So a loop through a batch that never waits is stopped like any other.
+ * A request carries the same chain as anything else that the member sends. `batchReleased` and
+ * `batchLeave` carry the chain of the request that caused them, if there was one. So an endless
+ * loop through a batch that never waits is stopped like any other.
  */
 const chain = z.custom<Chain>().optional();
 
@@ -91,54 +92,65 @@ const arrive = z.object({
   elementId: z.string(),
   /**
    * From `groupOf` in the batch library. An instance that can still reach an activity with a
-   * min-max rule, and is not a member there, holds an `approach` subscription with this key.
+   * min-max rule, and is not yet a member there, holds an `approach` subscription with this key.
    */
   group: z.string(),
   batch: batchConfiguration,
-  /** For a due-date rule, from `dueDaysOf`. If that refuses, the member has an incident instead. */
+  /**
+   * For a due-date rule, from `dueDaysOf`. If that refuses, the member raises an incident instead
+   * of arriving.
+   */
   dueDays: z.number().optional(),
   /**
-   * Where the batch activity is itself a job or user task, its step comes here and not by
-   * `reached`, so that a latecomer is part of the shared job from the moment that it joins.
+   * If the batch activity is itself a job or user task, its step is sent here and not with
+   * `reached`. So a member that arrives late is part of the shared job as soon as it joins.
    */
   step: batchStep.optional(),
   chain,
 });
 
 const progress = [
-  /** A token waits at a step; also again, once the incident of a failed step is resolved. */
+  /** A token waits at a step. This is sent again when the incident of a failed step is resolved. */
   z.object({ type: z.literal('reached'), memberId, step: batchStep }),
-  /** A token was taken from its step, by a boundary event for one, and the member stays. */
+  /**
+   * A token was removed from its step, for example by a boundary event. The member stays in the
+   * cluster.
+   */
   z.object({ type: z.literal('withdrawn'), memberId, stepId: z.string() }),
   /**
-   * The member has run as far as it can. The cluster opens no work while any member is moving,
-   * which it is from a `reached`, a `withdrawn` or a command with a `turn` until this request.
-   * So a member owes it after each of those, and sends it last, at the end of the first command
-   * that leaves it with no decision under way inside the batch. Any other wait is rest: a step,
-   * a timer, a message, a called process, an incident, suspension.
+   * The member has run as far as it can. The cluster opens no work while any member is still
+   * running, which a member is from a `reached`, a `withdrawn` or a command with a `turn` until
+   * this request. So a member must send `rested` after each of those. It sends it last, at the end
+   * of the first command that leaves no decision pending inside the batch. Any other wait counts as
+   * rest: a step, a timer, a message, a called process, an incident or a suspension.
    */
   z.object({
     type: z.literal('rested'),
     memberId,
-    /** The highest that it has heard, or 0. An earlier one than the last sent does not count. */
+    /**
+     * The highest turn that the member has received, or 0. The cluster ignores one below the last
+     * that it sent.
+     */
     turn: z.number(),
   }),
   /**
-   * The activity's content has ended, and the token waits at the activity for `batchLeave`.
-   * The member owes no `rested` and has no steps.
+   * The activity's content has ended, and the token waits at the activity for `batchLeave`. The
+   * member has no steps, and need not send `rested`.
    */
   z.object({ type: z.literal('through'), memberId, chain }),
   /**
-   * The token was taken from the batch activity before `batchLeave`, for whatever reason: a
-   * boundary event, an error, the end of its instance. Its steps go with it. This is its last word.
+   * The token was removed from the batch activity before `batchLeave`, for example by a boundary
+   * event, an error or the end of its instance. Its steps are dropped. This is the member's last
+   * request.
    */
   z.object({ type: z.literal('left'), memberId, chain }),
 ] as const;
 
 /**
- * What a member dispatches `to: 'batching'`. It names no cluster, for it may leave before it hears
- * of one: a host sends `arrive` to the group's open cluster or a new one, sends the others where
- * the summaries say that the member is, and drops them if it is nowhere.
+ * What a member dispatches `to: 'batching'`. It names no cluster, because the member may leave
+ * before it learns the cluster's id. A host sends `arrive` to the group's open cluster or to a new
+ * one. It sends the other requests to the cluster whose summaries list the member, and drops them
+ * if there is none.
  */
 export const clusterRequest = z.discriminatedUnion('type', [arrive, ...progress]);
 
@@ -147,14 +159,18 @@ export const activationReason = z.enum(['immediate', 'count', 'timeout', 'full',
 const turn = z.number();
 
 /**
- * What a cluster sends to a member. None is ever refused, and one for a member that has left
- * changes nothing. One with a `turn` is answered by `rested`, `through` or `left`, even if its
- * step was withdrawn meanwhile. A suspended instance answers `rested`, and acts when it is resumed.
+ * What a cluster sends to a member. These commands are never refused, and change nothing if the
+ * member has left. A command with a `turn` is answered by `rested`, `through` or `left`, even if
+ * its step was withdrawn meanwhile. A suspended instance answers `rested`, and acts when it is
+ * resumed.
  */
 export const memberCommand = z.discriminatedUnion('type', [
-  /** For the history alone. */
+  /** Only recorded in the member's history. */
   z.object({ type: z.literal('batchJoined'), memberId, clusterId: z.string() }),
-  /** The member runs the activity's content. If its step came with `arrive`, it waits on at that. */
+  /**
+   * The member runs the activity's content. If its step was sent with `arrive`, it keeps waiting at
+   * that step.
+   */
   z.object({
     type: z.literal('batchReleased'),
     memberId,
@@ -163,7 +179,7 @@ export const memberCommand = z.discriminatedUnion('type', [
     turn,
     chain,
   }),
-  /** As `completeJob` or `completeTask` for the step; with `error`, as `throwError`. */
+  /** Acts like `completeJob` or `completeTask` for the step or, with `error`, like `throwError`. */
   z.object({
     type: z.literal('batchStepDone'),
     memberId,
@@ -173,7 +189,10 @@ export const memberCommand = z.discriminatedUnion('type', [
     localVariables: storedVariables.optional(),
     error: z.object({ code: z.string(), message: z.string().optional() }).optional(),
   }),
-  /** The job is out of retries, and the cluster has forgotten the step: an incident at its task. */
+  /**
+   * The job is out of retries, and the cluster has dropped the step. The member raises an incident
+   * at its task.
+   */
   z.object({
     type: z.literal('batchStepFailed'),
     memberId,
@@ -181,21 +200,25 @@ export const memberCommand = z.discriminatedUnion('type', [
     turn,
     errorMessage: z.string().optional(),
   }),
-  /** The batch activity completes, and only now counts as completed. No answer is due. */
+  /** The batch activity completes, and only now counts as completed. The member sends no answer. */
   z.object({ type: z.literal('batchLeave'), memberId, chain }),
 ]);
 
 export const clusterCommand = z.discriminatedUnion('type', [
   ...workCommand.options,
   ...progress,
-  /** Refused with CLUSTER_CLOSED by a cluster that is not open: the host looks again. */
+  /**
+   * A cluster that is not open refuses this with CLUSTER_CLOSED. The host then looks for the open
+   * cluster again.
+   */
   arrive.extend({
     /** Whether another instance holds an `approach` subscription for this group. */
     isAnotherApproaching: z.boolean(),
   }),
   /**
-   * Work on a job (or, in a simulation, a user task) begins, which closes the cluster and fixes
-   * the job's members. A host has this accepted before it tells the worker who they are.
+   * Work on a job (or, in a simulation, a user task) begins, which closes the cluster and fixes the
+   * job's members. A host must have this command accepted before it tells the worker who the
+   * members are.
    */
   z.object({ type: z.literal('takeJob'), id: z.string() }),
   /** Activates a gathering cluster by hand. */
@@ -209,21 +232,29 @@ export interface MemberRef {
   instanceId: string;
 }
 
-/** What hosts index and list. Members come as changes, so an arrival costs the same at any size. */
+/**
+ * What hosts index and list. Members are given as changes, so the cost of an arrival does not
+ * depend on the cluster's size.
+ */
 export interface ClusterSummary {
   definitionId: string;
   elementId: string;
   group: string;
   state: ClusterStatus;
-  /** Whether it takes arrivals. At most one cluster of a group does, and none opens again. */
+  /**
+   * Whether the cluster accepts arrivals. A group has at most one open cluster, and a closed one
+   * never reopens.
+   */
   isOpen: boolean;
   size: number;
   foundedAt: number;
   /** When the timeout will activate it; null once it is activated. */
   activatesAt: number | null;
-  /** The members since the last summary. */
+  /** The members that have joined since the last summary. */
   joined: MemberRef[];
-  /** The ids of the members that have gone since the last summary. In the end all have. */
+  /**
+   * The ids of the members that have left since the last summary. Every member leaves eventually.
+   */
   left: string[];
 }
 

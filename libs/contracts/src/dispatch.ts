@@ -11,13 +11,13 @@ import { isJsonObject, type Variables } from './json';
 import type { Target } from './stream';
 import { storedVariables } from './work-commands';
 
-/** Something that everyone who waits for it hears. */
+/** A signal, record change or e-mail. It is delivered to every subscription that matches. */
 export const broadcast = z.discriminatedUnion('topic', [
   z.object({
     topic: z.literal('signal'),
     name: z.string(),
     variables: storedVariables.optional(),
-    /** The throwing instance, whose own events have heard it already. */
+    /** The throwing instance, whose own catch events have already received the signal. */
     thrownBy: z.string().optional(),
     /** The thrower's target, for a name that begins with `@`. */
     target: target.optional(),
@@ -39,14 +39,14 @@ export const broadcast = z.discriminatedUnion('topic', [
   }),
 ]);
 
-/** Something that one instance gets. */
+/** A message. It is delivered to one instance. */
 export const message = z.object({
   name: z.string(),
   key: z.string().optional(),
   variables: storedVariables.optional(),
   /** An ISO 8601 duration. */
   ttl: z.string().optional(),
-  /** The sender's own id, by which a repeat is known. */
+  /** The sender's own id for the message, by which a duplicate is recognised. */
   messageId: z.string().optional(),
   chain: chain.optional(),
 });
@@ -55,12 +55,14 @@ export const message = z.object({
 export const binding = z.object({
   key: z.string(),
   version: z.number().optional(),
-  /** The id of a definition: the version that was deployed together with it. */
+  /** The id of another definition. The version that was deployed together with it is meant. */
   deployedWith: z.string().optional(),
 });
 
 export const decisionBinding = binding.extend({
-  /** No such decision was deployed when an instance asked, so no variables were kept for it. */
+  /**
+   * The decision was not deployed when the instance requested it, so no variables were kept for it.
+   */
   wasMissing: z.boolean().optional(),
 });
 
@@ -77,7 +79,7 @@ export type Broadcast = z.infer<typeof broadcast>;
 export type Message = z.infer<typeof message>;
 export type Binding = z.infer<typeof binding>;
 
-/** What a stream sends. Each arrives once, and those of one stream arrive in order. */
+/** What a stream sends. Each dispatch arrives once, and those of one stream arrive in order. */
 export type Dispatch =
   | {
       to: 'instance';

@@ -13,9 +13,12 @@ export const caller = z.object({
   requestId: z.string().optional(),
   /** A call with this id takes effect once. A repeat gets the first answer. */
   once: z.object({ id: z.string(), fingerprint: z.string().optional() }).optional(),
-  /** The database's epoch when the reason for this call was read. In another, it is not stored. */
+  /**
+   * The database's epoch when the reason for this call was read. In another epoch, the call is not
+   * stored.
+   */
   epoch: z.string().optional(),
-  /** The sender has tried this before, so it may be what ended the receiver's process. */
+  /** The sender has tried this call before, so it may be what crashed the receiver's process. */
   isRedelivery: z.boolean().optional(),
   /** The W3C trace context of the work that caused this call. */
   traceparent: z.string().optional(),
@@ -24,7 +27,7 @@ export const caller = z.object({
 const addressed = {
   caller,
   streamId: z.string(),
-  /** For a command about a job: who says so. */
+  /** For a command about a job: the worker that sends it. */
   workerId: z.string().optional(),
 };
 
@@ -39,7 +42,7 @@ export const instanceEnvelope = z.object({
     }),
     z.object({ type: z.literal('migrate'), migration, dryRun: z.boolean() }),
   ]),
-  /** Whether the answer is to hold the instance. */
+  /** Whether the answer should include the instance. */
   show: z.boolean().optional(),
 });
 
@@ -51,16 +54,18 @@ export const clusterEnvelope = z.object({
   ]),
 });
 
-/** Asks for an instance, or with `waitId` for what that job or task sees. */
+/** Asks for an instance or, with `waitId`, for the variables that this job or task sees. */
 export const readRequest = z.object({
   orgId: z.string(),
   streamId: z.string(),
   waitId: z.string().optional(),
-  /** It has no effect: after a failover, one version may stand for two different states. */
+  /**
+   * This field is ignored, because after a failover one version may stand for two different states.
+   */
   version: z.number().optional(),
   /** The hash of the stream's last record, if the sender has just read it. */
   head: z.string().optional(),
-  /** It is refused with ANSWER_FULL if the answer already holds a page. */
+  /** The read is refused with ANSWER_FULL if the answer already holds a page. */
   isOptional: z.boolean().optional(),
   /** Asks only whether the instance is busy. */
   busyOnly: z.boolean().optional(),
@@ -73,11 +78,11 @@ export type ClusterEnvelope = z.infer<typeof clusterEnvelope>;
 export type CommandEnvelope = InstanceEnvelope | ClusterEnvelope;
 export type ReadRequest = z.infer<typeof readRequest>;
 
-/** Who a cluster's job or task is for. */
+/** The members that a cluster's job or task is for. */
 export interface BatchWork {
   id: string;
   members: { instanceId: string; stepId: string }[];
-  /** Only where members take turns. */
+  /** Set only if the members are worked on one after another. */
   turn?: { position: number; size: number };
 }
 

@@ -4,23 +4,26 @@ import type { Json } from './json';
 import { storedVariables, workCommand } from './work-commands';
 
 /**
- * How a command descends from the last input from outside. It travels with everything that
- * instances send, so that a storm of signals or an endless recursion can be stopped.
+ * The causes of a command, back to the last input from outside. Everything that instances send
+ * carries them, so that a storm of signals or an endless recursion can be stopped.
  */
 export const chain = z.object({
   /** How often each sending element occurs among the causes. */
   trail: z.record(z.string(), z.number()),
   /** The product of the fan-outs on the way. */
   spread: z.number(),
-  /** The fan-outs from before anything repeated. Each counts once its own element does. */
+  /**
+   * The fan-outs, by element, from before any element repeated. Each counts only once its own
+   * element repeats.
+   */
   widths: z.record(z.string(), z.number()).optional(),
 });
 
 export const target = z.object({ type: z.string(), id: z.string() });
 
-/** How an instance begins, whichever definition it is of. */
+/** The start parameters of an instance, apart from its definition. */
 export const beginning = z.object({
-  /** By default the plain start event. For a trigger, as `startTriggers` has it. */
+  /** By default the plain start event. For a trigger, the id that `startTriggers` gives. */
   startEventId: z.string().optional(),
   variables: storedVariables.optional(),
   businessKey: z.string().optional(),
@@ -34,15 +37,17 @@ export const beginning = z.object({
 /** A wait of the instance that threw an escalation, which holds its token until it is answered. */
 const escalationOrigin = z.string();
 
-/** What a caller and the instance that it called send each other. None is ever refused. */
+/**
+ * The commands between a calling instance and the instance that it called. They are never refused.
+ */
 const callCommands = [
   z.object({
     type: z.literal('childEnded'),
     callId: z.string(),
     status: z.enum(['completed', 'terminated', 'cancelled', 'failed']),
-    /** Those that the child wrote or, if it failed, those of the error. */
+    /** The variables that the child wrote or, if it failed, the variables of the error. */
     variables: storedVariables.optional(),
-    /** Those that a child that failed had written. */
+    /** If the child failed, the variables that it had written. */
     written: storedVariables.optional(),
     errorCode: z.string().optional(),
     errorMessage: z.string().optional(),
@@ -56,7 +61,7 @@ const callCommands = [
     callId: z.string(),
     code: z.string().optional(),
     origin: escalationOrigin,
-    /** Those that the child has written so far. */
+    /** The variables that the child has written so far. */
     written: storedVariables.optional(),
     chain: chain.optional(),
   }),
@@ -80,11 +85,13 @@ export const instanceCommand = z.discriminatedUnion('type', [
   z.object({ type: z.literal('cancel') }),
   z.object({ type: z.literal('suspend') }),
   z.object({ type: z.literal('resume') }),
-  /** An instance sends itself this to run the slice of work that follows the version `after`. */
+  /**
+   * An instance sends this to itself, to run the slice of work that follows the version `after`.
+   */
   z.object({ type: z.literal('continue'), after: z.number() }),
   /**
-   * A signal, message, record change or e-mail for those of these subscriptions that are still
-   * open. An outcome without events means that none took it.
+   * Delivers a signal, message, record change or e-mail to those of these subscriptions that are
+   * still open. An outcome without events means that none of them received it.
    */
   z.object({
     type: z.literal('deliver'),
@@ -95,7 +102,7 @@ export const instanceCommand = z.discriminatedUnion('type', [
   z.object({
     type: z.literal('decisionEvaluated'),
     requestId: z.string(),
-    /** The decisions service's record. There is none if the decision is unknown. */
+    /** The id of the decisions service's record. There is none if the decision is unknown. */
     evaluationId: z.string().optional(),
     result: z.custom<Json>().optional(),
     /** The name of a table's only output, which Camunda 7's result mappers put in each row. */

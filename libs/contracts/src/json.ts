@@ -15,7 +15,10 @@ export interface JsonObject {
 /** Names are the user's: read them with `Object.hasOwn`, and expect `__proto__` among them. */
 export type Variables = JsonObject;
 
-/** Neither a list nor an object of a class, such as the one that a parser keeps a long number in. */
+/**
+ * False for lists, and for instances of classes, such as the one in which a parser keeps a long
+ * number.
+ */
 export function isJsonObject(value: unknown): value is JsonObject {
   if (typeof value !== 'object' || value === null) return false;
   const prototype: unknown = Object.getPrototypeOf(value);

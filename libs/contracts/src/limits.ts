@@ -1,6 +1,9 @@
-/** What is refused, quickly and by name, rather than allowed to hurt other work. */
+/**
+ * Input beyond these limits is refused at once, with an error that names the limit, so that it
+ * cannot hurt other work.
+ */
 export const limits = {
-  /** The bytes of a request, so also of the models in one deployment. */
+  /** The bytes of a request, and therefore of the models in one deployment. */
   requestBytes: 16 * 1024 * 1024,
   /** The bytes of the variables in one command. */
   variablesBytes: 4 * 1024 * 1024,

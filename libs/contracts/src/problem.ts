@@ -25,7 +25,7 @@ export type ProblemKind =
   | 'unavailable'
   | 'internal';
 
-/** A stable code for programs; for people, what was found and what to do. */
+/** `code` is stable, for programs. `message` tells people what was found and what to do. */
 export interface Problem {
   kind: ProblemKind;
   code: string;
@@ -54,7 +54,7 @@ export function refuse(
   return { ok: false, problem: { kind, code, message, ...(faults && { faults }) } };
 }
 
-/** A problem that names no place is the fault of the whole file. */
+/** Returns the problem's faults. A problem without any becomes one fault of the whole file. */
 export function faultsOf({ faults, message }: Problem, resource: string): Fault[] {
   return faults?.length ? faults : [{ resource, message }];
 }

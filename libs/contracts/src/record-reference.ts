@@ -10,8 +10,8 @@ function escape(text: string): string {
 }
 
 /**
- * A record, in the form of a Message-ID. Our mail names it in References, the one header that mail
- * programs copy into a reply.
+ * Encodes a record as a Message-ID. Millrace's mail has it in References, which is the one header
+ * that mail programs copy into a reply.
  */
 export function recordReference({ type, id }: Target): string {
   return `${escape(type)}/${escape(id)}@record.millrace.invalid`;

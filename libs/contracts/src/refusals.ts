@@ -3,7 +3,7 @@ import type { Binding } from './dispatch';
 import { type Fault, formatFault, type Refusal, refuse } from './problem';
 import type { Target } from './stream';
 
-/** Another org's things get the same answer as those that do not exist. */
+/** Something that belongs to another org gets the same answer as something that does not exist. */
 export function notFound(
   what: 'instance' | 'job' | 'task' | 'incident' | 'batch' | 'key' | 'evaluation',
   id: string,

@@ -2,7 +2,7 @@ import type { ClusterSummary } from './cluster';
 import type { Dispatch } from './dispatch';
 import type { JsonObject } from './json';
 
-/** What a decider may know of the world. Whatever it uses, it writes into its events. */
+/** The only outside input of a decider. Any value that it uses is written into its events. */
 export interface Context {
   /** Milliseconds since the epoch, by the org's clock. All times below are of this kind. */
   now: number;
@@ -17,13 +17,13 @@ export interface StreamEvent {
   elementId?: string;
 }
 
-/** An accepted command. Without events it changed nothing. */
+/** The result of an accepted command. If it has no events, the command changed nothing. */
 export interface Outcome<Event extends StreamEvent = StreamEvent> {
   events: Event[];
   effects: Effect[];
 }
 
-/** What events mean for the world outside their stream. A host carries them out in order. */
+/** What events cause outside their stream. A host applies the effects in order. */
 export type Effect =
   /** Adds a wait, or replaces the one with its id. A job keeps its lock unless it has failed. */
   | { type: 'open'; wait: Wait }
@@ -31,7 +31,7 @@ export type Effect =
   | { type: 'send'; dispatch: Dispatch }
   /** The instance began, or something in its summary changed. */
   | { type: 'instance'; summary: InstanceSummary }
-  /** The cluster was founded, or something in its summary changed. */
+  /** The cluster was created, or something in its summary changed. */
   | { type: 'cluster'; summary: ClusterSummary }
   | ({ type: 'count' } & ElementCount);
 
@@ -82,7 +82,7 @@ export interface JobWait extends WaitBase {
   /** Set during a back-off. */
   availableAt?: number;
   headers?: JsonObject;
-  /** Of the last failure. */
+  /** The message of the last failure. */
   errorMessage?: string;
   /** For a cluster's job: the members that it is listed under. */
   instanceIds?: string[];

@@ -19,13 +19,13 @@ export const workCommand = z.discriminatedUnion('type', [
     type: z.literal('completeJob'),
     id: z.string(),
     ...result,
-    /** Seen by the task's output mappings, and then gone. */
+    /** Visible to the task's output mappings, and then discarded. */
     localVariables: storedVariables.optional(),
   }),
   z.object({
     type: z.literal('failJob'),
     id: z.string(),
-    /** How many are left. By default one fewer than before. */
+    /** How many retries are left. By default one fewer than before. */
     retries: z.number().optional(),
     errorMessage: z.string().optional(),
     backoffMs: z.number().optional(),

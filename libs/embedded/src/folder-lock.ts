@@ -3,10 +3,16 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isAlive } from './supervised-process';
 
-/** Longer than any start takes. After it, the holder's id is taken to be another process's by now. */
+/**
+ * Longer than any start takes. An older lock is stale, even if another process now has its holder's
+ * pid.
+ */
 const STALE_MS = 60_000;
 
-/** Processes that start together on one data folder take turns, so that one makes the database. */
+/**
+ * Processes that start together on one data folder run one at a time, so that only one creates the
+ * database.
+ */
 export async function withFolderLock<T>(folder: string, work: () => Promise<T>): Promise<T> {
   const lock = join(folder, 'starting.pid');
   mkdirSync(folder, { recursive: true, mode: 0o700 });

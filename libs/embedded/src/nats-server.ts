@@ -10,7 +10,7 @@ export interface LocalNats {
   server: SupervisedProcess;
 }
 
-/** On PATH, or where Debian puts it, which is on root's PATH alone. */
+/** Looks on PATH, and in /usr/sbin, where Debian installs it and which is only on root's PATH. */
 export function findNatsServer(): string | undefined {
   const name = process.platform === 'win32' ? 'nats-server.exe' : 'nats-server';
   const folders = [...(process.env.PATH?.split(delimiter) ?? []), '/usr/sbin'];

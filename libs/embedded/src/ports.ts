@@ -3,14 +3,17 @@ import { once } from 'node:events';
 import { createServer } from 'node:net';
 
 /**
- * Below the ports that systems give to outgoing connections, one of which could otherwise take a
- * port between its being found and its server's start.
+ * This range is below the ports that systems assign to outgoing connections. Such a connection
+ * could otherwise take a free port before its server has started.
  */
 const LOWEST = 20_000;
 const HIGHEST = 32_767;
 const ATTEMPTS = 100;
 
-/** With a port, it fails as listening there would. */
+/**
+ * Finds a free port. If a port is given, it throws the error that listening on that port would
+ * cause.
+ */
 export async function freePort(host = '127.0.0.1', port = 0): Promise<number> {
   if (port !== 0) return probe(host, port);
   for (let attempt = 1; ; attempt++) {

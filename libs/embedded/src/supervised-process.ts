@@ -1,7 +1,10 @@
 import { type ChildProcess, spawn, type SpawnOptions } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 
-/** A watcher reads our end of a pipe, and interrupts the server when that closes. */
+/**
+ * A background shell reads a pipe from this process, and interrupts the server when the pipe
+ * closes.
+ */
 const WATCHED = `exec 3<&0
 ( ( read _ <&3; kill -INT $$ ) >/dev/null 2>&1 & )
 exec "$@" 3<&- </dev/null`;
@@ -44,7 +47,7 @@ export class SupervisedProcess {
   }
 }
 
-/** A zombie counts as dead: in a container there may be nobody to reap it. */
+/** A zombie counts as dead, because a container may have no process that reaps it. */
 export function isAlive(pid: number, name?: string): boolean {
   if (process.platform === 'linux') {
     try {

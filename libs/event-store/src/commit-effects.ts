@@ -1,7 +1,9 @@
 import type { Dispatch, Effect, Notification, ServiceName } from '@millrace/contracts';
 import type { Append, OutboxRow, StreamChange } from '@millrace/store';
 
-/** The content of a stream's parcel: what it sends, or that it now waits for a message. */
+/**
+ * The content of a stream's outbox message: a dispatch, or a request to check the message buffer.
+ */
 export type StreamMessage = Dispatch | { to: 'buffer'; name: string; key: string };
 
 function contentOf(effect: Effect): StreamMessage | undefined {
@@ -12,9 +14,9 @@ function contentOf(effect: Effect): StreamMessage | undefined {
   return awaitsMessage ? { to: 'buffer', name: wait.name, key: wait.key } : undefined;
 }
 
-/** Gives the bytes that it has added. */
+/** Adds the outbox messages of a record to `messages`, and returns their size in bytes. */
 export function addOutboxMessages(
-  parcels: OutboxRow[],
+  messages: OutboxRow[],
   sender: ServiceName,
   { record, effects, traceparent }: Append,
 ): number {
@@ -24,10 +26,11 @@ export function addOutboxMessages(
     if (!content) return;
     const text = JSON.stringify(content);
     bytes += text.length;
-    parcels.push({
+    messages.push({
       lane: record.stream_id,
       sender,
-      // After a salvage, another record has this version. Its parcels must not count as repeats.
+      // After a salvage, a new record has the same version. The hash keeps its messages from being
+      // taken for duplicates.
       id: `${record.stream_id}:${record.first_version}:${index}:${record.hash.slice(0, 8)}`,
       org_id: record.org_id,
       actor: `${sender === 'batching' ? 'batch' : 'instance'}:${record.stream_id}`,
@@ -39,7 +42,7 @@ export function addOutboxMessages(
   return bytes;
 }
 
-/** What those who wait would want to hear of a commit. */
+/** Builds the notification for long polls and the timer service after a commit. */
 export function notificationFor(changes: readonly StreamChange[]): Notification | undefined {
   const jobs = new Map<string, [string, string]>();
   const endedInstances: string[] = [];
@@ -55,6 +58,6 @@ export function notificationFor(changes: readonly StreamChange[]): Notification 
       }
     }
   }
-  const isNews = jobs.size > 0 || endedInstances.length > 0 || timerDueAt !== undefined;
-  return isNews ? { jobs: [...jobs.values()], endedInstances, timerDueAt } : undefined;
+  const isNeeded = jobs.size > 0 || endedInstances.length > 0 || timerDueAt !== undefined;
+  return isNeeded ? { jobs: [...jobs.values()], endedInstances, timerDueAt } : undefined;
 }

@@ -4,15 +4,15 @@ import { refusalFor, type Telemetry } from '@millrace/platform';
 import { commit, type Database, isRejection } from '@millrace/store';
 import { notificationFor, type StreamMessage } from './commit-effects';
 import type { StreamKind, StreamState } from './kinds';
-import type { Queue } from './operation-queue';
+import type { OperationQueue } from './operation-queue';
 import { SharedValueCache } from './shared-values/shared-value-cache';
 import type { StreamLoader } from './stream-loader';
 import { StreamMessageSender } from './stream-message-sender';
 import type { Decided, Failed } from './unit-of-work';
 
-/** Stores what was decided, answers the turns, and has their messages sent. */
+/** Commits units of work, answers their operations, and starts the delivery of their messages. */
 export class Committer<State extends StreamState> {
-  readonly relay: OutboxDispatcher<StreamMessage>;
+  readonly dispatcher: OutboxDispatcher<StreamMessage>;
 
   constructor(
     private readonly kind: StreamKind<State>,
@@ -21,29 +21,32 @@ export class Committer<State extends StreamState> {
     private readonly bus: Bus,
     private readonly telemetry: Telemetry,
   ) {
-    const courier = new StreamMessageSender(bus, new SharedValueCache(sql), telemetry.log);
-    this.relay = new OutboxDispatcher(kind.service, courier, sql, telemetry);
+    const sender = new StreamMessageSender(bus, new SharedValueCache(sql), telemetry.log);
+    this.dispatcher = new OutboxDispatcher(kind.service, sender, sql, telemetry);
   }
 
-  /** Gives the streams that the database refused. Their turns have no answer yet. */
+  /** Returns the streams whose commit failed. Their operations have not been answered yet. */
   store(decided: Decided<State>[]): Promise<Failed<State>[]> {
-    for (const each of decided) if (!each.draft.writes) this.answer(each);
-    return this.commit(decided.filter(({ draft }) => draft.writes));
+    for (const each of decided) if (!each.unit.writes) this.answer(each);
+    return this.commit(decided.filter(({ unit }) => unit.writes));
   }
 
-  fail(queue: Queue<State>, error: unknown): undefined {
+  fail(queue: OperationQueue<State>, error: unknown): undefined {
     const refusal = refusalFor(this.telemetry.log, error);
     for (const waiting of queue) waiting.resolve(refusal);
   }
 
-  /** A refused commit is halved until its cause stands alone, so that one fails no neighbour. */
+  /**
+   * A rejected commit is split in halves until the stream that caused it is alone, so that the
+   * other streams are stored.
+   */
   private async commit(decided: Decided<State>[]): Promise<Failed<State>[]> {
     const [first] = decided;
     if (!first) return [];
     try {
       await commit(
         this.sql,
-        decided.map(({ draft }) => draft.change),
+        decided.map(({ unit }) => unit.change),
       );
     } catch (error) {
       if (decided.length === 1 || !isRejection(error)) {
@@ -60,25 +63,25 @@ export class Committer<State extends StreamState> {
     return [];
   }
 
-  private answer({ taken, draft }: Decided<State>): void {
-    this.loader.putBack(draft.stream);
-    draft.answers.forEach((answer, index) => taken[index]?.resolve(answer));
+  private answer({ attempted, unit }: Decided<State>): void {
+    this.loader.putBack(unit.stream);
+    unit.answers.forEach((answer, index) => attempted[index]?.resolve(answer));
   }
 
   private announce(decided: Decided<State>[]): void {
-    const changes = decided.map(({ draft }) => draft.change);
-    const hint = notificationFor(changes);
-    if (hint) this.bus.notify(hint);
-    const lanes = decided.flatMap(({ id, draft }) => {
-      const parcel = draft.change.messages.find(({ lane }) => lane === id);
-      if (!parcel) return [];
+    const changes = decided.map(({ unit }) => unit.change);
+    const notification = notificationFor(changes);
+    if (notification) this.bus.notify(notification);
+    const queues = decided.flatMap(({ id, unit }) => {
+      const message = unit.change.messages.find(({ lane }) => lane === id);
+      if (!message) return [];
       return {
         orderingKey: id,
-        orgId: parcel.org_id,
-        isBacklog: this.kind.isBusy(draft.stream.state),
+        orgId: message.org_id,
+        isBacklog: this.kind.isBusy(unit.stream.state),
       };
     });
-    void this.relay.flush(lanes);
+    void this.dispatcher.flush(queues);
 
     const labels = { service: this.kind.service };
     const records = changes.flatMap((change) => change.appends.map(({ record }) => record));
@@ -93,7 +96,7 @@ export class Committer<State extends StreamState> {
 }
 
 function endSpans<State extends StreamState>(decided: Decided<State>[], errorType?: string): void {
-  for (const span of decided.flatMap(({ draft }) => draft.spans)) {
+  for (const span of decided.flatMap(({ unit }) => unit.spans)) {
     span.end({ 'millrace.streams_in_commit': decided.length }, errorType);
   }
 }

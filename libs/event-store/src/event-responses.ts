@@ -18,14 +18,14 @@ export function toEventResponses(record: LogRecord, from = 1, to = Infinity): ap
     element_id: elementId,
     actor: record.actor,
     request_id: record.request_id,
-    data: showData(data),
+    data: toEventData(data),
   }));
 }
 
-/** Only an event's own fields: the names within them may be the user's. */
-function showData(data: object): Record<string, unknown> {
+/** Converts only the event's top-level field names, because nested names may be the user's. */
+function toEventData(data: object): Record<string, unknown> {
   const fields = Object.entries(data)
-    // The engine's note of the clock, which `at` tells already.
+    // `time` is the engine's copy of the clock, which the response already has in `at`.
     .filter(([name]) => name !== 'time')
     .map(([name, value]) => [snakeCase(name), name.endsWith('At') ? isoTime(value) : value]);
   return Object.fromEntries(fields);

@@ -7,21 +7,21 @@ export interface StreamState {
   readonly version: number;
 }
 
-/** What a host needs to know of a kind of stream. */
+/** What `StreamHost` needs to know about a kind of stream: instances or clusters. */
 export interface StreamKind<State extends StreamState> {
-  /** The service that writes these streams, and all the rows that follow from them. */
+  /** The service that writes these streams, and all the rows that are derived from them. */
   service: ServiceName;
   initial(id: string): State;
   evolve(state: State, event: StreamEvent): unknown;
   apply(state: State, event: StreamEvent): Effect[];
   hasEnded(state: State): boolean;
-  /** Whether it is between two slices of long work. */
+  /** Whether the stream is between two slices of long-running work. */
   isBusy(state: State): boolean;
-  /** About how much memory it takes. */
+  /** Estimates the memory that the state takes, in bytes. */
   sizeOf(state: State): number;
   snapshotFormat: number;
   toSnapshot(state: State): unknown;
-  /** A snapshot as JSON text. */
+  /** Returns a snapshot of the state as JSON text. */
   serialize(state: State): string;
   parse(text: string): State;
 }

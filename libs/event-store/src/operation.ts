@@ -14,34 +14,37 @@ export interface OperationOutcome<Answer> {
   /** Large values that the outcome's messages refer to. */
   sharedValues?: SharedValueRow[];
   answer: Answer;
-  /** What a repeat of the request gets, if the answer itself is too large to keep for that. */
+  /** The answer to a repeated request, if `answer` is too large for an idempotency record. */
   storedAnswer?: Answer;
 }
 
-/** The turn has changed nothing, and is taken again once `until` has settled. Its batch goes on. */
+/**
+ * The operation has changed nothing, and runs again once `until` has settled. The rest of its batch
+ * does not wait.
+ */
 export class NotReady {
   constructor(readonly until: Promise<unknown>) {}
 }
 
 export type OperationResult<Answer> = Result<OperationOutcome<Answer>> | NotReady;
 
-/** One use of a stream's state: a command, or a look. It may be taken again after a conflict. */
+/** A command or a query on a stream's state. It may run again after a conflict. */
 export interface StreamOperation<State, Answer = unknown> {
   streamId: string;
   caller: Caller;
   job?: JobClaim;
-  /** It begins the stream. */
+  /** The operation creates the stream. */
   isNew?: boolean;
   /** The hash of the stream's head, if the sender has just read it. That saves a query. */
   head?: string;
-  /** It is a slice of long work, and takes turns with the org's other commands. */
+  /** The operation is a slice of long-running work. It alternates with the org's other commands. */
   isBackground?: boolean;
   /** For a command that another stream has sent: it is held while this stream is in quarantine. */
   delivery?: CommandEnvelope['command'];
   ignoresQuarantine?: boolean;
-  /** Asked before the stream is loaded. A refusal becomes the answer. */
+  /** Called before the stream is loaded. If it returns a refusal, that is the answer. */
   whyUnwanted?(): Refusal | undefined;
-  /** A stream that does not exist, in this org, has the version 0. */
+  /** If the stream does not exist in the caller's org, `state` has the version 0. */
   run(state: State, context: Context): OperationResult<Answer> | Promise<OperationResult<Answer>>;
 }
 
@@ -67,20 +70,20 @@ const DELIVERIES: ReadonlySet<CommandEnvelope['command']['type']> = new Set([
   'left',
 ] as const);
 
-/** The parts of a turn that follow from its order. */
-export function operationFor(order: CommandEnvelope): Omit<StreamOperation<never>, 'run'> {
-  const { streamId, caller, command } = order;
+/** Derives the fields of a stream operation from a command envelope. */
+export function operationFor(envelope: CommandEnvelope): Omit<StreamOperation<never>, 'run'> {
+  const { streamId, caller, command } = envelope;
   return {
     streamId,
     caller,
-    job: jobClaimOf(order),
+    job: jobClaimOf(envelope),
     isNew: command.type === 'startProcess',
     isBackground: command.type === 'continue',
     delivery: DELIVERIES.has(command.type) ? command : undefined,
   };
 }
 
-/** A worker's word on a job, which holds only if no other worker has it. */
+/** A worker's report on a job. It is accepted only if no other worker holds the job's lock. */
 export interface JobClaim {
   id: string;
   workerId?: string;
@@ -98,7 +101,7 @@ function jobClaimOf({ command, workerId }: CommandEnvelope): JobClaim | undefine
   }
 }
 
-/** A lock that has run out keeps nobody out. */
+/** Refuses if another worker holds the job. An expired lock does not count. */
 export function refuseIfHeld(
   lock: Lock | undefined,
   workerId: string | undefined,

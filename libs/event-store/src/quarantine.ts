@@ -1,4 +1,4 @@
-/** What operators and callers are told of a stream that is set aside. */
+/** The messages and answers for a stream that is in quarantine. */
 import { isClusterId, ok, type Refusal, refuse, type Result } from '@millrace/contracts';
 import { HELD, heldOrderingKey, type OutboxRow, type QuarantineRow } from '@millrace/store';
 import type { StreamMessage } from './commit-effects';
@@ -33,7 +33,7 @@ export function processingFailed(id: string): Cause {
   };
 }
 
-/** A start that cannot be done has no instance that could show an incident. Its sender is told. */
+/** A failed start has no instance that could show an incident, so its sender gets this refusal. */
 export const START_FAILED = refuse(
   'unprocessable',
   'PROCESSING_FAILED',
@@ -46,17 +46,17 @@ export function refusalInQuarantine({ message, cancelled_at }: QuarantineRow): R
 }
 
 /**
- * What another stream has sent is kept until the quarantine ends. It is taken off the sender, whose
- * later messages would otherwise wait behind it.
+ * Keeps a command from another stream in the outbox until the quarantine ends. The sender is told
+ * that it was delivered, because its later messages would otherwise wait behind it.
  */
 export function hold(
   { streamId, caller, delivery }: StreamOperation<never>,
   row: QuarantineRow,
-): { parcel?: OutboxRow; answer: Result<unknown> } | undefined {
+): { message?: OutboxRow; answer: Result<unknown> } | undefined {
   if (!delivery || !caller.once) return undefined;
   if (row.cancelled_at !== null) return { answer: ok({ changed: false }) };
   const content = { to: 'instance', instanceId: streamId, command: delivery } as StreamMessage;
-  const parcel: OutboxRow = {
+  const message: OutboxRow = {
     lane: heldOrderingKey(streamId),
     sender: HELD,
     id: `${caller.once.id}:held`,
@@ -66,5 +66,5 @@ export function hold(
     traceparent: caller.traceparent,
     content: JSON.stringify(content),
   };
-  return { parcel, answer: ok({ changed: true }) };
+  return { message, answer: ok({ changed: true }) };
 }

@@ -7,14 +7,14 @@ import {
   type Sql,
 } from '@millrace/store';
 import type { StreamState } from './kinds';
-import type { Queue } from './operation-queue';
+import type { OperationQueue } from './operation-queue';
 import { type Cause, processingFailed, START_FAILED, unreadableHistory } from './quarantine';
 import { UnreadableStream } from './stream';
 import type { Failed } from './unit-of-work';
 
 const MAX_CONFLICTS = 20;
 
-/** Decides what becomes of turns that have failed. Each method gives those that are to run again. */
+/** Handles failed operations. Each method returns the operations that must run again. */
 export class Recovery<State extends StreamState> {
   constructor(
     private readonly sql: Sql,
@@ -22,12 +22,18 @@ export class Recovery<State extends StreamState> {
     private readonly telemetry: Telemetry,
   ) {}
 
-  async recover({ id, taken, rest, error, draft }: Failed<State>): Promise<Queue<State>> {
-    const queue = [...taken, ...rest];
+  async recover({
+    id,
+    attempted,
+    rest,
+    error,
+    unit,
+  }: Failed<State>): Promise<OperationQueue<State>> {
+    const queue = [...attempted, ...rest];
     if (error instanceof UnreadableStream) return this.recoverLoad(id, queue, error);
-    if (isConflict(error) && taken.every(({ item }) => item.conflicts < MAX_CONFLICTS)) {
-      this.telemetry.conflicts.inc({ service: draft.kind.service }, taken.length);
-      for (const { item } of taken) item.conflicts++;
+    if (isConflict(error) && attempted.every(({ item }) => item.conflicts < MAX_CONFLICTS)) {
+      this.telemetry.conflicts.inc({ service: unit.kind.service }, attempted.length);
+      for (const { item } of attempted) item.conflicts++;
       return queue;
     }
     const refusal = refusalFor(this.telemetry.log.child({ streamId: id }), error);
@@ -35,34 +41,46 @@ export class Recovery<State extends StreamState> {
       for (const waiting of queue) waiting.resolve(refusal);
       return [];
     }
-    // One of these turns cannot be taken. Each is tried by itself, so that only that one fails.
-    if (taken.length > 1) {
-      for (const { item } of taken) item.runsSingly = true;
+    // One of these operations has hit a defect. Each runs again by itself, so that only that one
+    // fails.
+    if (attempted.length > 1) {
+      for (const { item } of attempted) item.runsSingly = true;
       return queue;
     }
-    for (const waiting of taken) {
+    for (const waiting of attempted) {
       waiting.item.hasFailed = true;
       waiting.resolve(refusal);
     }
     return rest;
   }
 
-  recoverLoad(id: string, queue: Queue<State>, error: unknown): Promise<Queue<State>> {
+  recoverLoad(
+    id: string,
+    queue: OperationQueue<State>,
+    error: unknown,
+  ): Promise<OperationQueue<State>> {
     if (!(error instanceof UnreadableStream)) return Promise.resolve(this.fail(id, queue, error));
     return this.quarantine(id, queue, unreadableHistory(id, error.message));
   }
 
-  /** For a stream whose attempts are used up. */
-  async giveUp(id: string, queue: Queue<State>): Promise<Queue<State>> {
+  /**
+   * Handles a stream whose attempts are used up: a start is refused, and any other stream is
+   * quarantined.
+   */
+  async giveUp(id: string, queue: OperationQueue<State>): Promise<OperationQueue<State>> {
     const [first, ...rest] = queue;
-    if (!first?.item.turn.isNew) return this.quarantine(id, queue, processingFailed(id));
+    if (!first?.item.operation.isNew) return this.quarantine(id, queue, processingFailed(id));
     this.telemetry.log.error({ streamId: id }, START_FAILED.problem.message);
     first.resolve(START_FAILED);
     return rest;
   }
 
-  /** The turns run again, and are then answered as for any stream in quarantine. */
-  private async quarantine(id: string, queue: Queue<State>, cause: Cause): Promise<Queue<State>> {
+  /** Quarantines the stream. Its operations run again, and then get the answers of a quarantine. */
+  private async quarantine(
+    id: string,
+    queue: OperationQueue<State>,
+    cause: Cause,
+  ): Promise<OperationQueue<State>> {
     try {
       const orgId = await findOrgOfStream(this.sql, id);
       if (orgId === undefined) throw new Error(cause.message);
@@ -74,14 +92,14 @@ export class Recovery<State extends StreamState> {
       return this.fail(id, queue, error);
     }
     for (const { item } of queue) {
-      item.turn.ignoresQuarantine = false;
-      // What the turn knew of the head would pass the quarantine by.
+      item.operation.ignoresQuarantine = false;
+      // This makes the loader ignore a known head, with which it would skip the quarantine check.
       item.conflicts++;
     }
     return queue;
   }
 
-  private fail(id: string, queue: Queue<State>, error: unknown): Queue<State> {
+  private fail(id: string, queue: OperationQueue<State>, error: unknown): OperationQueue<State> {
     const refusal = refusalFor(this.telemetry.log.child({ streamId: id }), error);
     for (const waiting of queue) {
       waiting.item.hasFailed = refusal.problem.kind === 'internal';

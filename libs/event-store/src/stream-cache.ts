@@ -3,12 +3,13 @@ import { LRUCache } from 'lru-cache';
 import type { StreamKind, StreamState } from './kinds';
 import type { Stream } from './stream';
 
-/** A larger state counts as this much. Refusing it would make each of its commands load it again. */
+/** A larger state counts as this size. If it were not cached, each command would load it again. */
 const MAX_SIZE = Math.floor(memoryLimits.streamCache * 0.75);
 
 /**
- * Streams are taken out to be worked on, and put back once their changes are stored. A copy may
- * still be behind the log or, after a failover, ahead of it, so each is checked before it is used.
+ * A stream is taken out of the cache while it is worked on, and put back once its changes are
+ * stored. A cached copy may be behind the log or, after a failover, ahead of it, so the loader
+ * checks each copy before it is used.
  */
 export class StreamCache<State extends StreamState> {
   private readonly running = cacheOf<State>(25_000, memoryLimits.streamCache);

@@ -5,30 +5,36 @@ import { CrashGuard, type Telemetry } from '@millrace/platform';
 import type { Clocks, Database } from '@millrace/store';
 import type { OnApplicationBootstrap, OnModuleDestroy } from '@nestjs/common';
 import { Committer } from './committer';
-import { readFacts } from './facts';
+import { readForBatch } from './batch-reads';
 import type { StreamKind, StreamState } from './kinds';
 import type { StreamOperation } from './operation';
-import { dropUnwanted, OVERLOADED, type Queue, type QueuedOperation } from './operation-queue';
+import {
+  dropUnwanted,
+  OVERLOADED,
+  type OperationQueue,
+  type QueuedOperation,
+} from './operation-queue';
 import { Recovery } from './recovery';
 import { StreamLoader } from './stream-loader';
 import { type Decided, type Failed, UnitOfWork } from './unit-of-work';
 
-/** Few batches at once make each larger, and a row cheaper. */
+/** With few concurrent batches each batch is larger, which lowers the cost per row. */
 const BATCHING = { concurrency: 2, maxItems: 500 };
-/** A batch decides for this long. The turns that it has not reached go back to the queue. */
+/** A batch runs operations for this long. Those that it has not reached go back to the queue. */
 const DECIDING_MS = 50;
-const MAX_QUEUED_TURNS = 50_000;
-/** A larger commit runs beside the batches, so that the other streams of its batch do not wait. */
+const MAX_QUEUED_OPERATIONS = 50_000;
+/** A larger commit runs outside its batch, so that the other streams of the batch do not wait. */
 const MAX_BYTES_IN_BATCH = 2 * 1024 * 1024;
 const MAX_LARGE_COMMITS = 2;
 
-type Batch<State> = Map<string, Queue<State>>;
+type Batch<State> = Map<string, OperationQueue<State>>;
 type Control<State> = BatchControl<QueuedOperation<State>, Result<unknown>>;
 
 /**
- * Runs turns on event-sourced streams. A batch is read together, decided in memory, and stored in
- * one commit. No turn is answered before all that it has seen or done is stored. A batch is bounded
- * in bytes and time, orgs are served in turn, and a stream that is slow or failing leaves its batch.
+ * Runs operations on event-sourced streams. The streams of a batch are read together, their
+ * operations run in memory, and the changes are stored in one commit. An operation is answered only
+ * after everything that it has read or written is stored. A batch is bounded in bytes and time,
+ * orgs are served in turn, and a slow or failing stream continues outside its batch.
  */
 export class StreamHost<State extends StreamState>
   implements OnApplicationBootstrap, OnModuleDestroy
@@ -38,7 +44,10 @@ export class StreamHost<State extends StreamState>
   private readonly recovery: Recovery<State>;
   private readonly guard: CrashGuard;
   private readonly batcher = new KeyedBatcher<QueuedOperation<State>, Result<unknown>>(
-    { ...BATCHING, groupOf: ({ turn }) => `${turn.caller.orgId} ${turn.isBackground ?? false}` },
+    {
+      ...BATCHING,
+      groupOf: ({ operation }) => `${operation.caller.orgId} ${operation.isBackground ?? false}`,
+    },
     (batch, control) => this.runBatch(batch, control),
   );
   private largeCommits = 0;
@@ -57,35 +66,35 @@ export class StreamHost<State extends StreamState>
   }
 
   onApplicationBootstrap(): void {
-    this.committer.relay.start();
+    this.committer.dispatcher.start();
   }
 
   async onModuleDestroy(): Promise<void> {
     await this.batcher.idle();
-    await this.committer.relay.stop();
+    await this.committer.dispatcher.stop();
   }
 
-  /** Turns on one stream are taken in the order in which they were given. */
-  async submit<Answer>(turn: StreamOperation<State, Answer>): Promise<Result<Answer>> {
-    if (this.batcher.size >= MAX_QUEUED_TURNS) return OVERLOADED;
-    const queued = { turn, queuedAt: performance.now(), conflicts: 0 };
-    return (await this.batcher.add(turn.streamId, queued)) as Result<Answer>;
+  /** Operations on one stream run in the order in which they were submitted. */
+  async submit<Answer>(operation: StreamOperation<State, Answer>): Promise<Result<Answer>> {
+    if (this.batcher.size >= MAX_QUEUED_OPERATIONS) return OVERLOADED;
+    const queued = { operation, queuedAt: performance.now(), conflicts: 0 };
+    return (await this.batcher.add(operation.streamId, queued)) as Result<Answer>;
   }
 
-  /** Redelivered work is marked while it runs, because it may be what ended the last process. */
-  private async runBatch(taken: Batch<State>, control: Control<State>): Promise<void> {
+  /** Redelivered work is marked while it runs, because it may be what crashed the last process. */
+  private async runBatch(received: Batch<State>, control: Control<State>): Promise<void> {
     const batch: Batch<State> = new Map();
     const marks = new Map<string, string>();
-    for (const [id, all] of taken) {
+    for (const [id, all] of received) {
       const queue = dropUnwanted(all);
       if (queue.length > 0) batch.set(id, queue);
-      const redelivered = queue.find(({ item }) => item.turn.caller.isRedelivery);
-      if (redelivered) marks.set(id, markOf(redelivered.item.turn));
+      const redelivered = queue.find(({ item }) => item.operation.caller.isRedelivery);
+      if (redelivered) marks.set(id, markOf(redelivered.item.operation));
     }
     const suspects = await this.guard.mark([...marks.values()]);
     for (const [id, queue] of batch) {
       const mark = marks.get(id) ?? id;
-      if (!suspects.has(mark) && !queue[0]?.item.turn.ignoresQuarantine) continue;
+      if (!suspects.has(mark) && !queue[0]?.item.operation.ignoresQuarantine) continue;
       batch.delete(id);
       control.detach(id, this.runAlone(id, queue, mark));
     }
@@ -95,20 +104,23 @@ export class StreamHost<State extends StreamState>
     for (const [id, queue] of batch) {
       const mark = marks.get(id);
       const work = detached.get(id);
-      if (work) control.detach(id, mark ? this.thenClear(work, mark, queue) : work);
+      if (work) control.detach(id, mark ? this.clearMarkAfter(work, mark, queue) : work);
       else if (mark) finished.push(mark);
     }
     await this.guard.clear(finished);
   }
 
-  /** Gives the work that goes on after the batch, by stream. Each ends with its turns to run again. */
+  /**
+   * Runs and commits a batch. Returns, by stream, the work that continues after the batch. Each
+   * promise resolves to the operations that must run again.
+   */
   private async runTogether(
     batch: Batch<State>,
     control: Control<State>,
-  ): Promise<Map<string, Promise<Queue<State>>>> {
-    const detached = new Map<string, Promise<Queue<State>>>();
+  ): Promise<Map<string, Promise<OperationQueue<State>>>> {
+    const detached = new Map<string, Promise<OperationQueue<State>>>();
     const all = [...batch.values()].flat();
-    const read = await readFacts(this.database, this.clocks, all, (heads) =>
+    const read = await readForBatch(this.database, this.clocks, all, (heads) =>
       this.loader.loadBatch(heads),
     ).catch((error: unknown) => this.committer.fail(all, error));
     if (!read) return detached;
@@ -117,10 +129,10 @@ export class StreamHost<State extends StreamState>
     const failed: Failed<State>[] = [];
     const slice = new TimeSlice(DECIDING_MS);
     let bytes = 0;
-    let hasBegun = false;
+    let hasDecidedAny = false;
     for (const [id, queue] of batch) {
       const loaded = read.streams.get(id);
-      const isFull = hasBegun && (slice.isOver || bytes > memoryLimits.page);
+      const isFull = hasDecidedAny && (slice.isOver || bytes > memoryLimits.page);
       if (loaded?.is === 'slow') {
         detached.set(id, this.runAlone(id, queue, id));
         continue;
@@ -131,16 +143,16 @@ export class StreamHost<State extends StreamState>
         continue;
       }
 
-      hasBegun = true;
-      const result = await new UnitOfWork(this.kind, loaded, read.facts).decide(queue, slice);
-      const isLarge = result.draft.bytes > MAX_BYTES_IN_BATCH;
+      hasDecidedAny = true;
+      const result = await new UnitOfWork(this.kind, loaded, read.reads).decide(queue, slice);
+      const isLarge = result.unit.bytes > MAX_BYTES_IN_BATCH;
       if ('error' in result) {
         failed.push(result);
       } else if (result.waitsFor || (isLarge && this.largeCommits < MAX_LARGE_COMMITS)) {
         detached.set(id, this.storeAlone(result));
       } else {
         decided.push(result);
-        bytes += result.draft.bytes;
+        bytes += result.unit.bytes;
         if (result.rest.length > 0) control.postpone(id, result.rest);
       }
     }
@@ -150,28 +162,35 @@ export class StreamHost<State extends StreamState>
     return detached;
   }
 
-  /** For a suspect, or a stream that is slow to load. It gives the turns to run again. */
-  private runAlone(id: string, all: Queue<State>, mark: string): Promise<Queue<State>> {
+  /**
+   * Runs a stream outside the batches, because it is slow to load or is suspected of a crash.
+   * Returns the operations that must run again.
+   */
+  private runAlone(
+    id: string,
+    all: OperationQueue<State>,
+    mark: string,
+  ): Promise<OperationQueue<State>> {
     const work = this.guard.alone(mark, async (isExhausted) => {
       const queue = dropUnwanted(all);
       if (queue.length === 0) return [];
       if (isExhausted) return this.recovery.giveUp(id, queue);
-      const ignoresQuarantine = queue[0]?.item.turn.ignoresQuarantine ?? false;
+      const ignoresQuarantine = queue[0]?.item.operation.ignoresQuarantine ?? false;
       try {
-        // The facts are read after the load, which may take seconds.
+        // Locks, idempotency records and clocks are read after the load, which may take seconds.
         const loaded = await this.loader.loadAlone(id, ignoresQuarantine);
-        const { facts } = await readFacts(this.database, this.clocks, queue, async () => null);
-        const draft = new UnitOfWork(this.kind, loaded, facts);
-        const result = await draft.decide(queue, new TimeSlice(DECIDING_MS));
+        const { reads } = await readForBatch(this.database, this.clocks, queue, async () => null);
+        const unit = new UnitOfWork(this.kind, loaded, reads);
+        const result = await unit.decide(queue, new TimeSlice(DECIDING_MS));
         return await ('error' in result ? this.recovery.recover(result) : this.storeAlone(result));
       } catch (error) {
         return this.recovery.recoverLoad(id, queue, error);
       }
     });
-    return this.thenClear(work, mark, all);
+    return this.clearMarkAfter(work, mark, all);
   }
 
-  private async storeAlone(decided: Decided<State>): Promise<Queue<State>> {
+  private async storeAlone(decided: Decided<State>): Promise<OperationQueue<State>> {
     this.largeCommits++;
     const [failure] = await this.committer.store([decided]).finally(() => this.largeCommits--);
     if (failure) return this.recovery.recover(failure);
@@ -179,20 +198,25 @@ export class StreamHost<State extends StreamState>
     return decided.rest;
   }
 
-  /** After a defect the mark stays, so that repeated failures are counted like crashes. */
-  private async thenClear(
-    work: Promise<Queue<State>>,
+  /**
+   * Clears the crash guard's mark when the work ends. After a defect the mark stays, so that
+   * repeated failures are counted like crashes.
+   */
+  private async clearMarkAfter(
+    work: Promise<OperationQueue<State>>,
     mark: string,
-    queue: Queue<State>,
-  ): Promise<Queue<State>> {
+    queue: OperationQueue<State>,
+  ): Promise<OperationQueue<State>> {
     const rest = await work;
-    const isCounted = queue.some(({ item }) => item.hasFailed && item.turn.caller.isRedelivery);
+    const isCounted = queue.some(
+      ({ item }) => item.hasFailed && item.operation.caller.isRedelivery,
+    );
     if (!isCounted) await this.guard.clear([mark]);
     return rest;
   }
 }
 
-/** A start that is tried again may come with a new instance id. */
+/** A retried start may have a new instance id, so it is marked by its idempotency id. */
 function markOf({ isNew, caller, streamId }: StreamOperation<never>): string {
   return (isNew && caller.once?.id) || streamId;
 }

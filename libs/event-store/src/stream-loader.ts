@@ -15,7 +15,10 @@ import type { StreamKind, StreamState } from './kinds';
 import { Stream, UnreadableStream } from './stream';
 import { StreamCache } from './stream-cache';
 
-/** A stream for which more must be read is loaded outside the batches, so that it delays nobody. */
+/**
+ * A stream that needs more bytes than this is loaded outside the batches, so that it delays no
+ * other.
+ */
 const MAX_BYTES_IN_BATCH = memoryLimits.page / 2;
 
 /** For a stream in `quarantine`, the state is empty. */
@@ -27,14 +30,14 @@ export interface Ready<State extends StreamState> {
 
 export type Loaded<State extends StreamState> =
   | Ready<State>
-  /** The batch has read its share of bytes. */
+  /** The batch has already read as many bytes as it may. */
   | { is: 'postponed' }
-  /** It is large, or did not load at the first try. `loadAlone` deals with both. */
+  /** The stream is large, or the first attempt to load it failed. `loadAlone` handles both. */
   | { is: 'slow' };
 
 /**
- * What a batch knows of a stream's head without asking: its hash, which was read together with
- * a job, or an empty hash for a stream that the batch begins.
+ * The hashes of the streams' heads, as far as a batch knows them without a query. A hash was read
+ * together with a job, or is empty for a stream that the batch creates.
  */
 export type KnownHeads = Map<string, string | undefined>;
 
@@ -102,7 +105,8 @@ export class StreamLoader<State extends StreamState> {
       return { is: 'ready', stream };
     } catch (error) {
       if (!(error instanceof UnreadableStream)) throw error;
-      // Pages from before and after a failover or a salvage do not fit together, and prove nothing.
+      // Pages that were read before and after a failover or a salvage do not fit together. That is
+      // no sign of damage, so the load starts again if the epoch or the head has changed.
       const { epoch, hash } = await this.statusOf(Stream.empty(this.kind, id));
       if (epoch === status.epoch && hash === status.hash) throw error;
       return this.loadAlone(id, ignoresQuarantine);
@@ -120,7 +124,7 @@ export class StreamLoader<State extends StreamState> {
     return status;
   }
 
-  /** A copy that is ahead of the log is of a history that the database has lost. */
+  /** A copy that is ahead of the log holds commits that the database has lost, and is dropped. */
   private usableCopy(copy: Stream<State> | undefined, status: StreamStatus): Stream<State> {
     const isUsable = copy && (!status.missing || copy.version < status.version);
     return isUsable ? copy : Stream.empty(this.kind, status.id);
@@ -185,12 +189,12 @@ export class StreamLoader<State extends StreamState> {
     const [snapshot] = await readSnapshots(this.sql, [status.id]);
     if (!snapshot?.checksum || snapshot.format !== this.kind.snapshotFormat) return undefined;
     const stream = Stream.fromSnapshot(this.kind, snapshot);
-    // Another replica may have stored it after the head was read.
+    // Another replica may have stored the snapshot after the head was read.
     const head = stream && stream.version > status.version ? await this.statusOf(stream) : status;
     if (stream && (await this.canReplay(stream, head))) return stream;
 
     this.log.warn({ streamId: status.id }, 'A snapshot is unusable, so the log is replayed');
-    // A read-only database keeps it, which costs only time.
+    // On a read-only database the snapshot stays, which only makes the next load slower.
     await removeSnapshot(this.sql, snapshot).catch(() => undefined);
     return undefined;
   }

@@ -23,9 +23,9 @@ type Destination = StreamMessage['to'];
 type MessagesTo<To extends Destination> = OutboxMessage<Extract<StreamMessage, { to: To }>>[];
 type Answers = Promise<Result<unknown>[]>;
 
-const NOT_SENT = refuse('overloaded', 'OVERLOADED', 'It is left for a later delivery.');
+const NOT_SENT = refuse('overloaded', 'OVERLOADED', 'The message will be delivered later.');
 
-/** Takes what instances and clusters send to the services that it is meant for. */
+/** Delivers the outbox messages of instances and clusters to the services that receive them. */
 export class StreamMessageSender implements MessageSender<StreamMessage> {
   private readonly routes: { [To in Destination]: (messages: MessagesTo<To>) => Answers } = {
     instance: (messages) => this.command(messages),
@@ -45,27 +45,31 @@ export class StreamMessageSender implements MessageSender<StreamMessage> {
 
   groupOf(content: StreamMessage): string | undefined {
     if (content.to === 'everyone' || content.to === 'correlation') return undefined;
-    // A member is in its cluster before the cluster hears more of it.
+    // Arrivals form a group of their own, so that a member has joined its cluster before its next
+    // requests are sent.
     if (content.to === 'batching' && content.request.type === 'arrive') return 'arrival';
     return content.to;
   }
 
   async deliver(messages: OutboxMessage<StreamMessage>[]): Promise<boolean[]> {
-    const taken = new Set<OutboxMessage<StreamMessage>>();
+    const answered = new Set<OutboxMessage<StreamMessage>>();
     const destinations = new Set(messages.map((message) => message.content.to));
     const deliveries = [...destinations].map(async (to) => {
       const selected = messages.filter((message) => message.content.to === to);
       const answers = await this.routes[to](selected as never);
       selected.forEach((message, index) => {
         const answer = answers[index];
-        if (answer && !isTransient(answer)) taken.add(message);
+        if (answer && !isTransient(answer)) answered.add(message);
       });
     });
     await Promise.all(deliveries);
-    return messages.map((message) => taken.has(message));
+    return messages.map((message) => answered.has(message));
   }
 
-  /** Shared values are filled in up to a page. The rest of such a lane is left for the next. */
+  /**
+   * Shared values are filled in up to a limit in bytes. Past it, a message that needs them is left
+   * for the next delivery, and so are the later messages with its ordering key.
+   */
   private async command(messages: MessagesTo<'instance'>): Answers {
     const envelopes = new Map<OutboxMessage<unknown>, InstanceEnvelope>();
     const stopped = new Set<string>();
@@ -135,7 +139,10 @@ export class StreamMessageSender implements MessageSender<StreamMessage> {
     });
   }
 
-  /** Hands an answer back to the sender. The parcel stays until that is stored too. */
+  /**
+   * Sends each answer back to the stream that asked. Its message stays in the outbox until that
+   * stream has stored the answer.
+   */
   private async reply(messages: OutboxMessage<Dispatch>[], answers: Result<unknown>[]): Answers {
     const replies = messages.flatMap(({ caller, orderingKey, content }, index) => {
       const answer = answers[index];

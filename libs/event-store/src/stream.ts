@@ -15,7 +15,10 @@ const MIN_BYTES_BETWEEN_SNAPSHOTS = 32 * 1024;
 
 let nextSeq = 0;
 
-/** Takes a run of numbers that rise with this machine's clock: one for each row of a record. */
+/**
+ * Reserves a range of sequence numbers, one for each row of a record. They rise with this machine's
+ * clock.
+ */
 function takeSeq(count: number): number {
   const first = Math.max(nextSeq, Date.now() * 1000);
   nextSeq = first + count + 1;
@@ -27,9 +30,9 @@ export class UnreadableStream extends Error {}
 
 /** A stream's state in memory, and its place in the log. */
 export class Stream<State extends StreamState> {
-  /** Undefined until it has a record. */
+  /** Undefined until the stream has a record. */
   orgId?: string;
-  /** Of its last record. */
+  /** The hash of the stream's last record. */
   hash = NO_HASH;
   private snapshotBytes = 0;
   private tailBytes = 0;
@@ -61,7 +64,7 @@ export class Stream<State extends StreamState> {
     return this.state.version;
   }
 
-  /** After it has thrown, the state is unusable. */
+  /** Applies a stored record. If this throws, the state is unusable. */
   replay(record: LogRecord): void {
     const version = this.version + 1;
     if (record.first_version !== version) {
@@ -78,7 +81,7 @@ export class Stream<State extends StreamState> {
     this.moveTo(record);
   }
 
-  /** The record of an outcome that a decider has just folded into the state. */
+  /** Builds the log record for an outcome that a decider has just applied to the state. */
   record({ events, effects }: Outcome, caller: Caller, at: number): LogRecord {
     const record: LogRecord = {
       stream_id: this.state.id,
@@ -97,7 +100,10 @@ export class Stream<State extends StreamState> {
     return record;
   }
 
-  /** Due when the tail outweighs the last one, so snapshots cost at most what the log does. */
+  /**
+   * A snapshot is due when the records since the last one are larger than it. So snapshots never
+   * cost more to write than the log does.
+   */
   snapshotIfDue(): Snapshot | undefined {
     const isDue = this.tailBytes >= Math.max(this.snapshotBytes, MIN_BYTES_BETWEEN_SNAPSHOTS);
     // The text of a larger state might not fit into the heap. Its log is replayed in pages instead.

@@ -10,22 +10,22 @@ import type {
 } from '@millrace/store';
 import { type Span, startSpan } from '@millrace/tracing';
 import { addOutboxMessages } from './commit-effects';
-import type { Facts } from './facts';
+import type { BatchReads } from './batch-reads';
 import type { StreamKind, StreamState } from './kinds';
 import { NotReady, refuseIfHeld, type StreamOperation } from './operation';
-import type { Queue } from './operation-queue';
+import type { OperationQueue } from './operation-queue';
 import { hold, refusalInQuarantine } from './quarantine';
 import type { Stream } from './stream';
 import type { Ready } from './stream-loader';
 
 export interface Decided<State extends StreamState> {
   id: string;
-  draft: UnitOfWork<State>;
-  /** The turns that the draft answers. */
-  taken: Queue<State>;
-  /** The turns that it has not reached. */
-  rest: Queue<State>;
-  /** What the first of those waits for. It never fails. */
+  unit: UnitOfWork<State>;
+  /** The operations that have run in this unit of work. */
+  attempted: OperationQueue<State>;
+  /** The operations that it has not reached. */
+  rest: OperationQueue<State>;
+  /** What the first operation of `rest` waits for. This promise never rejects. */
   waitsFor?: Promise<unknown>;
 }
 
@@ -33,10 +33,10 @@ export interface Failed<State extends StreamState> extends Decided<State> {
   error: unknown;
 }
 
-/** What a row of a projection adds to a commit, for weighing the commit. */
+/** The estimated size of one projection row, for estimating the size of a commit. */
 const BYTES_PER_EFFECT = 100;
 
-/** The turns of one stream, decided and not yet stored. */
+/** The changes and answers of some operations on one stream, which are not stored yet. */
 export class UnitOfWork<State extends StreamState> {
   readonly change: StreamChange = {
     appends: [],
@@ -48,9 +48,9 @@ export class UnitOfWork<State extends StreamState> {
   readonly answers: Result<unknown>[] = [];
   /** One for each traced command. They end with the commit. */
   readonly spans: Span[] = [];
-  /** About how much its commit writes. */
+  /** The estimated size of its commit. */
   bytes = 0;
-  private ownReceipts?: Map<string, IdempotencyRecord>;
+  private ownIdempotencyRecords?: Map<string, IdempotencyRecord>;
   private sharedHashes?: Set<string>;
 
   readonly stream: Stream<State>;
@@ -59,7 +59,7 @@ export class UnitOfWork<State extends StreamState> {
   constructor(
     readonly kind: StreamKind<State>,
     loaded: Ready<State>,
-    private readonly facts: Facts,
+    private readonly reads: BatchReads,
   ) {
     this.stream = loaded.stream;
     this.quarantine = loaded.quarantine;
@@ -69,22 +69,28 @@ export class UnitOfWork<State extends StreamState> {
     return this.change.appends.length > 0 || this.change.idempotencyRecords.length > 0;
   }
 
-  /** Takes turns from the front of the queue, until the slice is over or the draft holds a page. */
-  async decide(queue: Queue<State>, slice: TimeSlice): Promise<Decided<State> | Failed<State>> {
+  /**
+   * Runs operations from the front of the queue, until the time slice is over or the changes fill a
+   * page.
+   */
+  async decide(
+    queue: OperationQueue<State>,
+    slice: TimeSlice,
+  ): Promise<Decided<State> | Failed<State>> {
     const split = (count: number): Decided<State> => ({
       id: this.stream.state.id,
-      draft: this,
-      taken: queue.slice(0, count),
+      unit: this,
+      attempted: queue.slice(0, count),
       rest: queue.slice(count),
     });
     let count = 0;
     let waitsFor: Promise<unknown> | undefined;
     try {
       for (const { item } of queue) {
-        const isApart = item.runsSingly || item.turn.ignoresQuarantine;
+        const isApart = item.runsSingly || item.operation.ignoresQuarantine;
         if (count > 0 && (isApart || slice.isOver || this.bytes > memoryLimits.page)) break;
         count++;
-        waitsFor = (await this.add(item.turn))?.until.catch(() => undefined);
+        waitsFor = (await this.add(item.operation))?.until.catch(() => undefined);
         if (waitsFor) count--;
         if (waitsFor || isApart) break;
       }
@@ -96,48 +102,51 @@ export class UnitOfWork<State extends StreamState> {
     return { ...split(count), waitsFor };
   }
 
-  private async add(turn: StreamOperation<State>): Promise<NotReady | undefined> {
-    const { caller } = turn;
+  private async add(operation: StreamOperation<State>): Promise<NotReady | undefined> {
+    const { caller } = operation;
     const repeat =
-      storedAnswerFor(this.facts.receipts, caller) ??
-      (this.ownReceipts && storedAnswerFor(this.ownReceipts, caller));
+      storedAnswerFor(this.reads.idempotencyRecords, caller) ??
+      (this.ownIdempotencyRecords && storedAnswerFor(this.ownIdempotencyRecords, caller));
     if (repeat) return void this.answers.push(repeat);
 
     if (caller.epoch && !this.change.epochs.includes(caller.epoch)) {
       this.change.epochs.push(caller.epoch);
     }
-    if (this.quarantine?.org_id !== caller.orgId) return this.take(turn);
-    return this.addInQuarantine(turn, this.quarantine);
+    if (this.quarantine?.org_id !== caller.orgId) return this.run(operation);
+    return this.addInQuarantine(operation, this.quarantine);
   }
 
-  /** A refusal leaves no receipt, so the same request works once the quarantine has ended. */
-  private addInQuarantine(turn: StreamOperation<State>, quarantine: QuarantineRow): undefined {
-    const held = hold(turn, quarantine);
+  /**
+   * The refusal is not stored as the idempotent answer, so the same request works after the
+   * quarantine.
+   */
+  private addInQuarantine(operation: StreamOperation<State>, quarantine: QuarantineRow): undefined {
+    const held = hold(operation, quarantine);
     if (!held) return void this.answers.push(refusalInQuarantine(quarantine));
-    if (held.parcel) this.change.messages.push(held.parcel);
-    this.bytes += held.parcel?.content.length ?? 0;
-    this.answer(turn, held.answer);
+    if (held.message) this.change.messages.push(held.message);
+    this.bytes += held.message?.content.length ?? 0;
+    this.answer(operation, held.answer);
   }
 
-  private async take(turn: StreamOperation<State>): Promise<NotReady | undefined> {
-    const { stream, facts, change } = this;
-    const { caller, job } = turn;
-    const context: Context = { now: facts.timeByOrg.get(caller.orgId) ?? Date.now(), newId };
+  private async run(operation: StreamOperation<State>): Promise<NotReady | undefined> {
+    const { stream, reads, change } = this;
+    const { caller, job } = operation;
+    const context: Context = { now: reads.timeByOrg.get(caller.orgId) ?? Date.now(), newId };
     const orgId = this.quarantine?.org_id ?? stream.orgId;
     const isForeign = orgId !== undefined && orgId !== caller.orgId;
     const held =
-      job && !isForeign && refuseIfHeld(facts.locks.get(job.id), job.workerId, context.now);
-    if (held) return this.answer(turn, held);
+      job && !isForeign && refuseIfHeld(reads.locks.get(job.id), job.workerId, context.now);
+    if (held) return this.answer(operation, held);
 
-    const taken = await turn.run(
-      isForeign ? this.kind.initial(turn.streamId) : stream.state,
+    const result = await operation.run(
+      isForeign ? this.kind.initial(operation.streamId) : stream.state,
       context,
     );
-    if (taken instanceof NotReady) return taken;
-    if (!taken.ok) return this.answer(turn, taken);
-    const { outcome, sharedValues = [], answer, storedAnswer } = taken.value;
+    if (result instanceof NotReady) return result;
+    if (!result.ok) return this.answer(operation, result);
+    const { outcome, sharedValues = [], answer, storedAnswer } = result.value;
     if (outcome?.events.length) {
-      if (isForeign) throw new Error(`${turn.streamId} was started in two orgs`);
+      if (isForeign) throw new Error(`${operation.streamId} was started in two orgs`);
       const append = {
         record: stream.record(outcome, caller, context.now),
         effects: outcome.effects,
@@ -149,7 +158,7 @@ export class UnitOfWork<State extends StreamState> {
       this.bytes += addOutboxMessages(change.messages, this.kind.service, append);
       for (const value of sharedValues) this.addSharedValue(value);
     }
-    return this.answer(turn, ok(answer), ok(storedAnswer ?? answer));
+    return this.answer(operation, ok(answer), ok(storedAnswer ?? answer));
   }
 
   private addSharedValue(value: SharedValueRow): void {
@@ -159,7 +168,10 @@ export class UnitOfWork<State extends StreamState> {
     this.bytes += value.content.length;
   }
 
-  /** Gives the context for what the command sends, which is the parent's if tracing is off. */
+  /**
+   * Starts the commit's span, and returns the trace context for the command's messages. If tracing
+   * is off, that is the parent's context.
+   */
   private trace(parent: string, events: number): string {
     const attributes = { 'millrace.stream_id': this.stream.state.id, 'millrace.events': events };
     const span = startSpan('commit', { kind: 'internal', parent, attributes });
@@ -173,10 +185,10 @@ export class UnitOfWork<State extends StreamState> {
     stored = answer,
   ): undefined {
     this.answers.push(answer);
-    const receipt = idempotencyRecordFor(caller, stored);
-    if (!receipt) return;
-    this.change.idempotencyRecords.push(receipt);
-    this.bytes += receipt.answer.length;
-    (this.ownReceipts ??= new Map()).set(receipt.id, receipt);
+    const idempotencyRecord = idempotencyRecordFor(caller, stored);
+    if (!idempotencyRecord) return;
+    this.change.idempotencyRecords.push(idempotencyRecord);
+    this.bytes += idempotencyRecord.answer.length;
+    (this.ownIdempotencyRecords ??= new Map()).set(idempotencyRecord.id, idempotencyRecord);
   }
 }

@@ -12,10 +12,10 @@ import {
 
 const MAX_ATTEMPTS = 5;
 
-const TWIN_UNANSWERED = refuse(
+const DUPLICATE_UNANSWERED = refuse(
   'unavailable',
   'REQUEST_IN_PROGRESS',
-  'The same request is under way. Try again shortly.',
+  'The same request is still in progress. Try again shortly.',
 );
 
 export function keyReused(): Refusal {
@@ -27,13 +27,16 @@ export function storedAnswerFor<T>(
   known: Map<string, IdempotencyRecord>,
   { once }: Caller,
 ): Result<T> | undefined {
-  const receipt = once && known.get(once.id);
-  if (!receipt) return undefined;
-  const isSame = receipt.fingerprint === (once.fingerprint ?? null);
-  return isSame ? (JSON.parse(receipt.answer) as Result<T>) : keyReused();
+  const record = once && known.get(once.id);
+  if (!record) return undefined;
+  const isSame = record.fingerprint === (once.fingerprint ?? null);
+  return isSame ? (JSON.parse(record.answer) as Result<T>) : keyReused();
 }
 
-/** Whether a refusal says "not now" rather than "no". */
+/**
+ * Whether the same request may succeed later. Such a refusal is not stored as the idempotent
+ * answer.
+ */
 export function isTransient(result: Result<unknown>): boolean {
   return !result.ok && ['overloaded', 'unavailable', 'internal'].includes(result.problem.kind);
 }
@@ -47,34 +50,34 @@ export function idempotencyRecordFor(
 }
 
 /**
- * Runs `work` in a transaction for those of the requests that have no receipt yet. It answers each
- * in order, and must write nothing for one that it refuses.
+ * Runs `work` in a transaction, for the requests that have no idempotency record yet. `work`
+ * returns an answer for each, in order, and must write nothing for a request that it refuses.
  */
 export async function onceEach<Request extends { caller: Caller }, T>(
   database: Database,
   requests: Request[],
-  work: (sql: Sql, fresh: Request[]) => Promise<Result<T>[]>,
+  work: (sql: Sql, newRequests: Request[]) => Promise<Result<T>[]>,
 ): Promise<Result<T>[]> {
   const attempt = async (sql: Sql): Promise<Result<T>[]> => {
     const known = await readIdempotencyRecords(
       sql,
       requests.map((request) => request.caller),
     );
-    const fresh = firstOfEach(requests, known);
-    const answers = fresh.length > 0 ? await work(sql, fresh) : [];
-    const answered = new Map(fresh.map((request, index) => [request, answers[index]]));
-    const issued = [...answered].flatMap(
+    const newRequests = withoutDuplicates(requests, known);
+    const answers = newRequests.length > 0 ? await work(sql, newRequests) : [];
+    const answered = new Map(newRequests.map((request, index) => [request, answers[index]]));
+    const records = [...answered].flatMap(
       ([{ caller }, answer]) => (answer && idempotencyRecordFor(caller, answer)) ?? [],
     );
     await requireEpoch(
       sql,
-      fresh.map((request) => request.caller),
+      newRequests.map((request) => request.caller),
     );
-    await new Statement().insert(idempotencyRecords, issued).run(sql);
-    for (const receipt of issued) known.set(receipt.id, receipt);
+    await new Statement().insert(idempotencyRecords, records).run(sql);
+    for (const record of records) known.set(record.id, record);
     return requests.map(
       (request) =>
-        answered.get(request) ?? storedAnswerFor<T>(known, request.caller) ?? TWIN_UNANSWERED,
+        answered.get(request) ?? storedAnswerFor<T>(known, request.caller) ?? DUPLICATE_UNANSWERED,
     );
   };
   for (let count = 1; ; count++) {
@@ -86,8 +89,11 @@ export async function onceEach<Request extends { caller: Caller }, T>(
   }
 }
 
-/** Those with no receipt, and of twins among them only the first. */
-function firstOfEach<Request extends { caller: Caller }>(
+/**
+ * Returns the requests that have no idempotency record. Of several with one id, only the first is
+ * kept.
+ */
+function withoutDuplicates<Request extends { caller: Caller }>(
   requests: Request[],
   known: Map<string, IdempotencyRecord>,
 ): Request[] {

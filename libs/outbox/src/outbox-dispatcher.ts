@@ -11,12 +11,15 @@ import {
   type StoredOutboxRow,
 } from '@millrace/store';
 
-/** A batch holds the lanes of one org, so a receiver that is slow for one org delays no other. */
+/** A batch holds the queues of one org, so a receiver that is slow for one org delays no other. */
 const BATCHING = { concurrency: 8, batchesPerGroup: 3, maxItems: 250 };
 const PAGE = { messages: 1000, bytes: memoryLimits.page / 2 };
-/** After this long a page starts no more deliveries, and its lanes go back to the queue. */
+/**
+ * After this long a page starts no more deliveries, and its remaining messages wait for a later
+ * batch.
+ */
 const PAGE_MS = 1000;
-/** Beyond this, lanes are left for the sweep, which finds them in the database. */
+/** Further ordering keys are left for the sweep, which finds them in the database. */
 const MAX_QUEUED_KEYS = 50_000;
 const SWEEP_MS = 1000;
 
@@ -28,24 +31,25 @@ export interface OutboxMessage<Content> {
 
 export interface MessageSender<Content> {
   /**
-   * Neighbours in a lane travel together if they have the same name here, which says that their
-   * receiver keeps their order. A parcel without one travels alone.
+   * Consecutive messages with one ordering key are sent together if they have the same group, which
+   * means that their receiver keeps their order. A message without a group is sent alone.
    */
   groupOf(content: Content): string | undefined;
-  /** Says of each parcel whether its receiver has given a final answer. */
+  /** Returns, for each message, whether its receiver has given a final answer. */
   deliver(messages: OutboxMessage<Content>[]): Promise<boolean[]>;
 }
 
 export interface QueueToFlush extends OutboxQueue {
-  /** It belongs to long work, and must not hold up the org's other lanes. */
+  /** The queue belongs to long-running work, and must not delay the org's other queues. */
   isBacklog?: boolean;
 }
 
 type LoadedMessage<Content> = OutboxMessage<Content> & { row: StoredOutboxRow };
 
 /**
- * Empties a service's outbox. Any replica may deliver any lane, even at the same time as another:
- * each goes from the front, and receivers know a repeat, so order holds without a lock.
+ * Delivers a service's outbox messages, in order for each ordering key. Several replicas may
+ * deliver the same queue at once. That needs no lock, because each starts at the front of the queue
+ * and receivers recognise duplicates.
  */
 export class OutboxDispatcher<Content> {
   private readonly sweep: Loop;
@@ -76,8 +80,8 @@ export class OutboxDispatcher<Content> {
   }
 
   /**
-   * Delivers a page of each of these lanes now, and the rest afterwards. It never fails: what it
-   * cannot deliver is left for the sweep.
+   * Delivers one page of these queues before it returns, and the rest afterwards. It never rejects:
+   * what it cannot deliver is left for the sweep.
    */
   async flush(queues: QueueToFlush[]): Promise<void> {
     if (this.isStopping || this.batcher.size > MAX_QUEUED_KEYS) return;
@@ -99,7 +103,7 @@ export class OutboxDispatcher<Content> {
     return hasBacklog ? 0 : SWEEP_MS;
   }
 
-  /** Says whether more lanes may be due. It does not wait long for a slow receiver. */
+  /** Returns whether more queues may be due. It does not wait long for a slow receiver. */
   private async sweepPage(): Promise<boolean> {
     if (this.batcher.size > MAX_QUEUED_KEYS) return false;
     const claimed = await claimDueQueues(this.sql, this.service, BATCHING.maxItems);
@@ -128,7 +132,7 @@ export class OutboxDispatcher<Content> {
     }
   }
 
-  /** Gives the lanes that hold more parcels and are worth another page. */
+  /** Returns the ordering keys that have more messages, and should get another page at once. */
   private async deliverPage(orderingKeys: string[]): Promise<Set<string>> {
     if (this.isStopping) return new Set();
     const { messages: rows, unfinished } = await readOutboxPage(this.sql, orderingKeys, PAGE);
@@ -146,7 +150,8 @@ export class OutboxDispatcher<Content> {
     await deleteFromOutbox(this.sql, delivered);
     this.telemetry.deliveries.inc({ service: this.service }, delivered.length);
     for (const [orderingKey, queue] of queues) if (queue.length > 0) unfinished.add(orderingKey);
-    // A receiver that took a part may only have run out of room, so it is asked again at once.
+    // A receiver that accepted some messages may only have run out of room, so it is asked again at
+    // once.
     const advanced = new Set(delivered.map((row) => row.lane));
     for (const orderingKey of blocked) {
       if (advanced.has(orderingKey)) unfinished.add(orderingKey);
@@ -155,7 +160,7 @@ export class OutboxDispatcher<Content> {
     return unfinished;
   }
 
-  /** A lane whose parcel is not taken stops there, and is added to `blocked`. */
+  /** A queue stops at a message that gets no final answer, and its key is added to `blocked`. */
   private async deliverInOrder(
     queues: Map<string, LoadedMessage<Content>[]>,
     blocked: Set<string>,
@@ -182,7 +187,7 @@ export class OutboxDispatcher<Content> {
     return queue.splice(0, end < 0 ? queue.length : end);
   }
 
-  /** A damaged row stops its own lane, and no other. */
+  /** A damaged row blocks only the messages with its own ordering key. */
   private parse(row: StoredOutboxRow): LoadedMessage<Content> | undefined {
     const caller: Caller = {
       orgId: row.org_id,

@@ -5,19 +5,22 @@ const MAX_ATTEMPTS = 3;
 const MAX_UNCLEARED = 10_000;
 
 /**
- * Finds the work that ends its process. Work that may have been tried before is marked in the
- * database while it runs. Work that is found with a mark is a suspect. Suspects run one at a time,
- * so that a crash counts against the one that caused it and not against its neighbours.
+ * Finds the work that crashes its process. Work that may have been tried before is marked in the
+ * database while it runs. Work that already has a mark is a suspect. Suspects run one at a time, so
+ * that a crash is counted against the work that caused it, and not against other work.
  */
 export class CrashGuard {
   /** Shared by the guards of one process, since a crash ends them all. */
   private static lastSuspect: Promise<unknown> = Promise.resolve();
-  /** Marks of finished work that could not be removed, because the database was away. */
+  /** The marks of finished work that could not be removed, because the database was unavailable. */
   private readonly uncleared = new Set<string>();
 
   constructor(private readonly sql: Sql) {}
 
-  /** Gives the suspects. Without a database that takes writes, work goes on unguarded. */
+  /**
+   * Marks the work, and returns the suspects. If the database cannot be written, the work runs
+   * unmarked.
+   */
   async mark(ids: string[]): Promise<Set<string>> {
     if (ids.length === 0) return new Set();
     await this.clear([]);
@@ -35,7 +38,10 @@ export class CrashGuard {
     return result;
   }
 
-  /** For work that has come to an end, or has failed through no fault of its own. */
+  /**
+   * Removes the marks of work that has finished, or has failed for an outside reason such as an
+   * outage.
+   */
   async clear(ids: string[]): Promise<void> {
     const all = [...this.uncleared, ...ids];
     if (all.length === 0) return;

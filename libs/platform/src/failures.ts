@@ -2,14 +2,17 @@ import { type Refusal, refuse } from '@millrace/contracts';
 import { isConflict, isDiskFull, isOfPastEpoch, isOutage, isReadOnly } from '@millrace/store';
 import type { Logger } from 'pino';
 
-/** Not the error itself: a database error carries the values of its query, which are users' data. */
+/**
+ * Logs only the message and the stack, because a database error also carries its query's values,
+ * which are users' data.
+ */
 export function logFailure(log: Logger, error: unknown, what: string): void {
   const { message, stack } = error instanceof Error ? error : new Error(String(error));
   if (isOutage(error) || isOfPastEpoch(error)) log.warn({ reason: message }, what);
   else log.error({ reason: message, stack }, what);
 }
 
-/** What a caller is told of an exception. */
+/** Logs an exception, and returns the refusal that the caller gets for it. */
 export function refusalFor(log: Logger, error: unknown): Refusal {
   logFailure(log, error, 'A request failed');
   if (isOfPastEpoch(error)) {
@@ -27,5 +30,9 @@ export function refusalFor(log: Logger, error: unknown): Refusal {
       'It is safe to try again with the same Idempotency-Key.';
     return refuse('unavailable', 'DATABASE_UNAVAILABLE', message);
   }
-  return refuse('internal', 'INTERNAL_ERROR', 'Millrace failed at this. Its log has the details.');
+  return refuse(
+    'internal',
+    'INTERNAL_ERROR',
+    'Millrace hit an internal error. Its log has the details.',
+  );
 }

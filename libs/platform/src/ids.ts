@@ -1,6 +1,6 @@
 import { v7 } from 'uuid';
 
-/** Ids rise with time, so new rows gather at one end of each index. */
+/** Ids rise with time, so new rows are inserted at one end of each index. */
 export function newId(): string {
   return v7();
 }

@@ -8,9 +8,9 @@ const AFTER_FAILURE_MS = 1000;
 const MAX_DOUBLINGS = 10;
 
 /**
- * Background work that repeats, and survives its own failures. Rounds do not overlap, unless one
- * hangs: it is then reported, and the next begins without waiting for it.
- * As a provider it starts and stops with its service.
+ * Background work that repeats in rounds, and continues after a failure. Rounds do not overlap,
+ * unless one hangs: the hang is then reported, and the next round begins without waiting for it. As
+ * a Nest provider, a loop starts and stops with its service.
  */
 export class Loop implements OnApplicationBootstrap, OnModuleDestroy {
   private running?: Promise<void>;
@@ -20,10 +20,10 @@ export class Loop implements OnApplicationBootstrap, OnModuleDestroy {
   private endPause?: () => void;
   private readonly progress: Progress;
   private deadline?: NodeJS.Timeout;
-  /** The rounds that hung and have not ended since. */
+  /** The number of rounds that hung and have not ended since. */
   private hanging = 0;
 
-  /** `work` answers with the milliseconds to pause before it runs again. */
+  /** `work` returns the milliseconds to pause before it runs again. */
   constructor(
     private readonly name: string,
     private readonly log: Logger,
@@ -52,7 +52,7 @@ export class Loop implements OnApplicationBootstrap, OnModuleDestroy {
     this.progress.expect();
   }
 
-  /** Waits for the round in hand, unless it hangs. */
+  /** Waits for the current round, unless it hangs. */
   async stop(): Promise<void> {
     this.isStopped = true;
     this.wake(0);
@@ -80,7 +80,7 @@ export class Loop implements OnApplicationBootstrap, OnModuleDestroy {
   }
 
   private async watchRound(): Promise<number> {
-    // Each round that still hangs doubles the wait for the next, so that few can pile up.
+    // Each round that still hangs doubles the time limit of the next, so that few can pile up.
     const limitMs = watchdog.stuckAfterMs * 2 ** Math.min(this.hanging, MAX_DOUBLINGS);
     this.progress.expect();
     const round = this.runRound();
@@ -107,7 +107,8 @@ export class Loop implements OnApplicationBootstrap, OnModuleDestroy {
       return pause;
     } catch (error) {
       logFailure(this.log, error, `${this.name} failed, and will be tried again`);
-      // Readiness needs no key, and another error's message may quote users' data.
+      // Anyone can read the readiness report, and the messages of other errors may quote users'
+      // data.
       this.progress.expect(isOutage(error) ? reasonOf(error) : 'it fails, and the log says why');
       return AFTER_FAILURE_MS;
     }

@@ -15,7 +15,7 @@ import { type Observable, of } from 'rxjs';
 import { refusalFor } from './failures';
 import { Telemetry } from './telemetry';
 
-/** How much a process takes on, and what it does beside answering. */
+/** The limits and optional work of a process. */
 export class Settings {
   /** Requests that one service works on at once. Past it, the answer is 429. */
   maxInFlight = 2000;
@@ -32,14 +32,14 @@ export interface Platform {
 }
 
 export interface Running {
-  /** Finishes the work in hand first. */
+  /** Finishes the running work first. */
   close(): Promise<void>;
 }
 
 @Module({})
 class PlatformModule {}
 
-/** Nest would hide a thrown error behind a message that tells the caller nothing. */
+/** Turns an exception into a refusal. Nest's own answer would tell the caller nothing. */
 @Catch()
 class RefusalFilter implements RpcExceptionFilter {
   constructor(private readonly log: Logger) {}

@@ -29,18 +29,24 @@ export class Telemetry {
   readonly commands = this.counter('commands_total', 'Commands that were stored in the log');
   readonly events = this.counter('events_total', 'Events that were stored in the log');
   readonly conflicts = this.counter('conflicts_total', 'Commands decided again after a conflict');
-  readonly deliveries = this.counter('deliveries_total', 'Parcels that their receivers took');
-  readonly outboxMessages = this.gauge('outbox_parcels', 'Parcels that wait to be delivered');
-  readonly deliveryLagSeconds = this.lag('delivery_lag_seconds', 'The age of the oldest parcel');
+  readonly deliveries = this.counter('deliveries_total', 'Outbox messages that were delivered');
+  readonly outboxMessages = this.gauge(
+    'outbox_parcels',
+    'Outbox messages that wait to be delivered',
+  );
+  readonly deliveryLagSeconds = this.lag(
+    'delivery_lag_seconds',
+    'The age of the oldest outbox message',
+  );
   readonly feedLagSeconds = this.lag(
     'feed_lag_seconds',
-    'The age of the oldest record not yet fed',
+    'The age of the oldest record that is not yet in the event feed',
   );
   readonly timerOverdueSeconds = this.lag(
     'timer_overdue_seconds',
     'How long the oldest timer that has not fired has been due',
   );
-  readonly quarantinedStreams = this.gauge('quarantined_streams', 'Streams that are set aside');
+  readonly quarantinedStreams = this.gauge('quarantined_streams', 'Streams that are in quarantine');
 
   constructor(level: string) {
     this.log = createLog(level);

@@ -7,13 +7,13 @@ import type { Sql } from './sql/sql';
 
 const ROWS_AT_ONCE = 2000;
 
-/** The ids from `from` up to, and not including, `to`. Without an end it runs to the last. */
+/** The ids from `from` up to, and not including, `to`. Without `to`, the range has no upper end. */
 export interface IdRange {
   from: string;
   to?: string;
 }
 
-/** The ids of a stream's waits sort after its own, and before this. */
+/** An id that sorts after the stream's own id and after the ids of all its waits. */
 export function endOfStream(id: string): string {
   return `${id}/`;
 }
@@ -113,7 +113,7 @@ export function readHeads(
   return scan(sql, { table: 'streams', columns: 'id, version' }, range);
 }
 
-/** Without their states. */
+/** Lists the snapshots without reading their states. */
 export function listSnapshots(
   sql: Sql,
   range: IdRange,
@@ -125,13 +125,13 @@ export function readQuarantined(sql: Sql, range: IdRange): AsyncGenerator<Quaran
   return scan(sql, { table: 'quarantine', sizeOf: 'octet_length(row.message)' }, range);
 }
 
-/** As it is stored, whatever its checksum. */
+/** Reads a snapshot as it is stored, without checking its checksum. */
 export async function readSnapshotToAudit(sql: Sql, id: string): Promise<Snapshot | undefined> {
   const [snapshot] = await sql.query<Snapshot>('SELECT * FROM snapshots WHERE id = $1', [id]);
   return snapshot;
 }
 
-/** Those of these definitions that are gone, or whose file is. */
+/** Returns the ids of the definitions whose row or file is missing. */
 export async function findMissingDefinitions(sql: Sql, ids: string[]): Promise<Set<string>> {
   const rows = await sql.query<{ id: string }>(
     `SELECT id FROM unnest($1::text[]) AS wanted (id) WHERE NOT EXISTS (
@@ -156,13 +156,13 @@ export async function setHead(sql: Sql, id: string, version: number): Promise<vo
   await sql.query(text, [id, version]);
 }
 
-/** By how much each kept count of instances is too low. */
+/** By how much each stored count of instances is too low. */
 const MISCOUNTS = `SELECT definition_id, state, has_incident, sum(total) AS total FROM (
     SELECT definition_id, state, has_incident, count(*) AS total FROM instances GROUP BY 1, 2, 3
     UNION ALL SELECT definition_id, state, has_incident, -total FROM instance_counts) AS both_ways
   GROUP BY 1, 2, 3 HAVING sum(total) <> 0`;
 
-/** The definitions whose kept counts of instances differ from their rows. */
+/** The definitions whose stored counts of instances differ from the rows in `instances`. */
 export async function findMiscounted(sql: Sql): Promise<string[]> {
   const rows = await sql.query<{ definition_id: string }>(
     `SELECT DISTINCT definition_id FROM (${MISCOUNTS}) AS wrong`,
@@ -170,7 +170,7 @@ export async function findMiscounted(sql: Sql): Promise<string[]> {
   return rows.map((row) => row.definition_id);
 }
 
-/** It adds the differences, so what other transactions count meanwhile is kept. */
+/** Adds the differences, so that the counts of concurrent transactions are kept. */
 export async function correctInstanceCounts(sql: Sql): Promise<void> {
   await sql.query(
     `INSERT INTO instance_counts AS counts (definition_id, state, has_incident, total) ${MISCOUNTS}

@@ -2,12 +2,12 @@ import type { AvailableJobs, AwaitedJobs } from '@millrace/contracts';
 import { notQuarantined } from './quarantine';
 import { ofStream, type Sql } from './sql/sql';
 
-/** As far as an activation that selects by variables looks. */
+/** The number of jobs that an activation searches when it selects by variables. */
 const FINGERPRINTED_JOBS = 1000;
 
 const INSTANCE = "split_part(jobs.id, '.', 1)";
 
-/** The conditions of `lockJobs`, but for the business key. */
+/** The conditions of `lockJobs`, except for the business key. */
 const IS_AVAILABLE = `jobs.available_at <= wanted.now
   AND (SELECT state FROM instances WHERE id = ${INSTANCE}) IS DISTINCT FROM 'suspended'
   AND ${notQuarantined('jobs.id')}
@@ -22,7 +22,10 @@ const OF_TOPIC = `SELECT id FROM jobs
     AND ${IS_AVAILABLE}
   ORDER BY available_at, seq LIMIT wanted.depth`;
 
-/** From the instance to its jobs, so that polls for many keys do not each read the whole topic. */
+/**
+ * Finds the instance first and then its jobs, so that polls for many keys do not each read the
+ * whole topic.
+ */
 const OF_BUSINESS_KEY = `SELECT jobs.id FROM instances AS keyed,
     LATERAL (SELECT * FROM jobs WHERE ${ofStream('jobs.id', 'keyed.id')} OFFSET 0) AS jobs
   WHERE keyed.org_id = wanted."orgId" AND keyed.business_key = wanted."businessKey"
@@ -47,7 +50,10 @@ const AWAITED = `
 
 type Row = (AvailableJobs & { ended_id: null }) | { ended_id: string };
 
-/** Which of the jobs and ends that long polls wait for have come. `now` is for orgs in real time. */
+/**
+ * Finds which of the jobs that long polls wait for are available, and which of their instances have
+ * ended. `now` applies to the orgs that run in real time.
+ */
 export async function findAwaited(
   sql: Sql,
   awaited: { jobs: AwaitedJobs[]; instanceIds: string[] },

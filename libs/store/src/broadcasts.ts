@@ -5,7 +5,9 @@ import type { Sql } from './sql/sql';
 import { Statement } from './sql/statement';
 import { findStartEvents, SELECTED } from './subscriptions';
 
-/** The content of a broadcast's parcel. The notice itself is stored once, for all of them. */
+/**
+ * The content of one recipient's outbox message. The broadcast itself is stored once, in `notices`.
+ */
 export type BroadcastRecipient =
   | { to: 'subscriber'; noticeId: string; instanceId: string; subscriptionIds: string[] }
   | ({ to: 'startEvent'; noticeId: string } & StartEventRef);
@@ -18,12 +20,15 @@ export interface StoredBroadcast {
 
 export interface QueuedBroadcast {
   recipients: number;
-  /** Those of the first subscribers, up to the number asked for. */
+  /** The ordering keys of the first subscribers, up to `maxKeys`. */
   subscriberKeys: string[];
   startKeys: string[];
 }
 
-/** Fixes the recipients and queues a parcel for each. The subscriptions never leave the database. */
+/**
+ * Determines the recipients, and queues an outbox message for each. The subscriptions are copied
+ * inside the database.
+ */
 export async function insertBroadcast(
   sql: Sql,
   { orgId, actor, requestId, traceparent }: Caller,
@@ -32,7 +37,7 @@ export async function insertBroadcast(
 ): Promise<QueuedBroadcast> {
   const { id, audience } = broadcast;
   const { topic, name, keys } = audience.waiting ?? {};
-  const [waiting] = await sql.query<{ total: number; lanes: string[] | null }>(
+  const [waiting] = await sql.query<{ total: number; keys: string[] | null }>(
     `WITH queued AS (
        INSERT INTO outbox (lane, sender, id, org_id, actor, request_id, retry_at, traceparent, content)
        SELECT 'to:' || instance_id, 'signals', $6 || ':' || instance_id, $1, $7, $8, now(), $10,
@@ -42,7 +47,7 @@ export async function insertBroadcast(
          FROM subscriptions WHERE ${SELECTED}) AS waiting
        WHERE instance_id <> $5 GROUP BY instance_id ORDER BY min(seq)
        RETURNING lane)
-     SELECT count(*) AS total, (array_agg(lane))[1:$9] AS lanes FROM queued`,
+     SELECT count(*) AS total, (array_agg(lane))[1:$9] AS keys FROM queued`,
     [
       orgId,
       topic,
@@ -80,7 +85,7 @@ export async function insertBroadcast(
     await sql.query('INSERT INTO notices VALUES ($1, $2, $3)', [id, recipients, content]);
   }
   const startKeys = messages.map((message) => message.lane);
-  return { recipients, subscriberKeys: waiting?.lanes ?? [], startKeys };
+  return { recipients, subscriberKeys: waiting?.keys ?? [], startKeys };
 }
 
 export async function findBroadcast(sql: Sql, id: string): Promise<StoredBroadcast | undefined> {
@@ -95,7 +100,7 @@ export async function deleteDeliveredBroadcasts(sql: Sql): Promise<void> {
   );
 }
 
-/** Keeps a record's data, and gives what it was before. */
+/** Stores a record's data, and returns its previous data. */
 export async function swapRecord(
   sql: Sql,
   orgId: string,

@@ -9,7 +9,10 @@ export class Clocks {
 
   constructor(private readonly database: Sql) {}
 
-  /** Within a transaction pass it as `sql`, so as not to wait for a second connection. */
+  /**
+   * Inside a transaction, pass the transaction as `sql`, so that this does not wait for a second
+   * connection.
+   */
   async now(orgId: string, sql: Sql = this.database): Promise<number> {
     if (this.realTimeOrgs.has(orgId)) return Date.now();
     const [org] = await sql.query<{ now: number | null }>(
@@ -22,7 +25,9 @@ export class Clocks {
   }
 }
 
-/** Locks a sandbox's clock, and gives the time that it is set to reach. Other orgs have none. */
+/**
+ * Locks a sandbox's clock, and returns the time that it is set to reach. Undefined for other orgs.
+ */
 export async function lockTarget(sql: Sql, orgId: string): Promise<number | undefined> {
   const [clock] = await sql.query<{ target: number }>(
     `INSERT INTO clocks SELECT id, clock_start, clock_start FROM orgs
@@ -37,7 +42,7 @@ export async function setTarget(sql: Sql, orgId: string, target: number): Promis
   await sql.query('UPDATE clocks SET target = $2 WHERE org_id = $1', [orgId, target]);
 }
 
-/** Never back, and never past the target. */
+/** Moves a sandbox's clock forward, but never past its target. */
 export async function moveClock(sql: Sql, orgId: string, to: number): Promise<void> {
   await sql.query('UPDATE clocks SET now = least($2, target) WHERE org_id = $1 AND now < $2', [
     orgId,
@@ -46,8 +51,9 @@ export async function moveClock(sql: Sql, orgId: string, to: number): Promise<vo
 }
 
 /**
- * One statement is one snapshot. A sender's row stays until the receiver has committed its own, so
- * work that is being handed on shows in at least one place.
+ * Whether the org has no outbox message or published message in transit. One statement reads one
+ * snapshot, and a sender's row stays until the receiver has committed. So work that is being handed
+ * on is always visible in at least one place.
  */
 export async function isQuiet(sql: Sql, orgId: string): Promise<boolean> {
   const busy = await sql.query(

@@ -21,7 +21,7 @@ export function findCluster(
   return database.findOneBy(entities.clusters, { org_id: orgId, id });
 }
 
-/** The cluster of each of these members that is in one. */
+/** Returns the cluster id for each of these members that is in a cluster. */
 export async function findClustersOf(sql: Sql, memberIds: string[]): Promise<Map<string, string>> {
   const text = 'SELECT * FROM cluster_members WHERE id = ANY ($1)';
   const members = await sql.query<MemberRow>(text, [memberIds]);

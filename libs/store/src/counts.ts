@@ -10,7 +10,7 @@ export interface InstanceCount {
   total: number;
 }
 
-/** Costs the same however many instances there are. */
+/** Reads stored counts, so the cost does not depend on the number of instances. */
 export function countInstances(sql: Sql, orgId: string, keys?: string[]): Promise<InstanceCount[]> {
   return sql.query(
     `SELECT definition_id, key AS process_key, state, has_incident, sum(total) AS total
@@ -42,7 +42,10 @@ export async function countIncidents(sql: Sql, definitionId: string): Promise<Ma
   return new Map(rows.map((row) => [row.element_id, row.total]));
 }
 
-/** Folds the rows of connections that have closed into slot 0. */
+/**
+ * Each connection counts in a slot of its own. This merges the slots of closed connections into
+ * slot 0.
+ */
 export async function compactCounts(sql: Sql): Promise<void> {
   const closed = 'slot <> 0 AND slot NOT IN (SELECT pid FROM pg_stat_activity)';
   await sql.query(

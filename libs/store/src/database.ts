@@ -15,10 +15,13 @@ import { migrate, MIGRATIONS_TABLE, UnusableDatabase } from './migrations/migrat
 import { DatabaseUnavailable, isOutage, reasonOf } from './sql/errors';
 import type { Sql } from './sql/sql';
 
-/** A commit's text depends on the tables that it touches, and each costs the server memory. */
+/**
+ * A commit's SQL text depends on the tables that it touches, and each prepared text uses memory on
+ * the server.
+ */
 const MAX_PREPARED = 100;
 
-/** A frozen client loses its locks. */
+/** The timeout releases the locks of a client that freezes inside a transaction. */
 const BEGIN = "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '10s'";
 
 export interface DatabaseSettings {
@@ -28,11 +31,14 @@ export interface DatabaseSettings {
   timeoutMs?: number;
 }
 
-/** One pool. TypeORM uses it for migrations and lists, and the hot paths use it directly. */
+/**
+ * One connection pool. TypeORM uses it for migrations, lists and simple look-ups, and the hot paths
+ * use it directly.
+ */
 export class Database implements Sql {
   private readonly pool: pg.Pool;
   private readonly health: HealthCheck;
-  /** By text. */
+  /** The names of the prepared statements, by their text. */
   private readonly statementNames = new Map<string, string>();
 
   private constructor(
@@ -82,7 +88,9 @@ export class Database implements Sql {
     return this.withConnection((connection) => this.sqlOn(connection).prepared(text, values));
   }
 
-  /** A `begin` of the caller's own is for maintenance, whose statements may take hours. */
+  /**
+   * Pass a custom `begin` only for maintenance: the transaction's statements may then take hours.
+   */
   transaction<T>(work: (sql: Sql) => Promise<T>, begin: string = BEGIN): Promise<T> {
     return this.withConnection(async (connection) => {
       if (begin !== BEGIN) connection.statementMs = MAINTENANCE_STATEMENT_MS;

@@ -7,7 +7,10 @@ import { Statement, type Table } from './sql/statement';
 export type DefinitionKind = DefinitionRow['kind'];
 export type NewDefinition = Omit<DefinitionRow, 'seq'>;
 
-/** A start event of the latest version of a process, which listens or keeps time. */
+/**
+ * A start event of the latest version of a process, which waits for a signal, a message, a record
+ * or a timer.
+ */
 export interface TriggerRow {
   id: string;
   org_id: string;
@@ -26,7 +29,7 @@ export interface NewDeployment {
   orgId: string;
   at: number;
   actor: string;
-  /** Of all that it holds, unchanged ones too. */
+  /** The ids of all the definitions in the deployment, including unchanged ones. */
   definitionIds: string[];
   resources: Resource[];
   definitions: NewDefinition[];
@@ -57,7 +60,10 @@ const triggers: Table<TriggerRow> = {
   },
 };
 
-/** Deployments to one org take turns, so that their versions do not collide. */
+/**
+ * Locks the org, so that concurrent deployments cannot assign the same version, and returns the
+ * latest definitions with these keys.
+ */
 export async function lockLatest(
   sql: Sql,
   orgId: string,
@@ -95,7 +101,7 @@ export async function findDefinition(sql: Sql, id: string): Promise<DefinitionRo
   return found;
 }
 
-/** The epoch in which the org has this definition, or undefined if it does not. */
+/** Returns the current epoch if the org has this definition, and otherwise undefined. */
 export async function confirmDefinition(
   sql: Sql,
   orgId: string,
@@ -129,7 +135,10 @@ export async function findBound(
   return found;
 }
 
-/** Stores the names, by key, for the decisions that were deployed in one file with this one. */
+/**
+ * Stores the variable names, by decision key, for the decisions that were deployed in the same file
+ * as this one.
+ */
 export async function storeVariableNames(
   sql: Sql,
   { org_id, deployment_id, resource }: DefinitionRow,
@@ -143,7 +152,7 @@ export async function storeVariableNames(
   );
 }
 
-/** The bytes of what `readResources` gives. */
+/** The size in bytes of what `readResources` returns. */
 export async function measureResources(sql: Sql, definition: DefinitionRow): Promise<number> {
   const [found] = await sql.query<{ bytes: number | null }>(
     `SELECT sum(octet_length(content))::integer AS bytes FROM resources

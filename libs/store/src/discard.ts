@@ -7,8 +7,8 @@ const WAIT_TABLES = ['jobs', 'tasks', 'timers', 'subscriptions', 'incidents'];
 
 /**
  * Cancels an instance in quarantine without reading or extending its log. Its caller, its children
- * and its clusters are told, as after any cancellation. Call it in a transaction. Says whether the
- * instance was in quarantine, and not yet cancelled.
+ * and its clusters are told, as after any cancellation. Call it in a transaction. Returns whether
+ * the instance was in quarantine and not yet cancelled.
  */
 export async function discardInstance(
   sql: Sql,
@@ -29,14 +29,14 @@ export async function discardInstance(
   await sql.query(`DELETE FROM outbox WHERE lane = $1 AND sender = '${HELD}'`, [
     heldOrderingKey(id),
   ]);
-  // One that had ended before its history was damaged keeps its state.
+  // An instance that had ended before its history was damaged keeps its state.
   await sql.query(
     `UPDATE instances SET has_incident = false, ended_at = coalesce(ended_at, $2),
        state = CASE WHEN ended_at IS NULL THEN 'cancelled' ELSE state END
      WHERE id = $1`,
     [id, at],
   );
-  const parcels = (await cancellationMessages(sql, id)).map((dispatch, index): OutboxRow => ({
+  const messages = (await cancellationMessages(sql, id)).map((dispatch, index): OutboxRow => ({
     lane: id,
     sender: 'instances',
     id: `${quarantineIncidentId(id)}:${index}`,
@@ -45,11 +45,14 @@ export async function discardInstance(
     request_id: caller.requestId ?? null,
     content: JSON.stringify(dispatch),
   }));
-  await new Statement().insert(outbox, parcels).run(sql);
+  await new Statement().insert(outbox, messages).run(sql);
   return true;
 }
 
-/** From the rows, since the state cannot be read. A receiver ignores what does not concern it. */
+/**
+ * Builds the messages from the tables, because the state cannot be read. A receiver ignores a
+ * message that does not concern it.
+ */
 async function cancellationMessages(sql: Sql, id: string): Promise<Dispatch[]> {
   const idsOf = async (text: string): Promise<string[]> =>
     (await sql.query<{ id: string }>(text, [id])).map((row) => row.id);

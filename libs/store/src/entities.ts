@@ -27,7 +27,7 @@ export interface Listed {
 
 export interface OrgRow extends Listed {
   name: string;
-  /** Only a sandbox has one. */
+  /** The time at which a sandbox's clock started. Null for an org that runs in real time. */
   clock_start: number | null;
 }
 
@@ -81,10 +81,13 @@ export interface WaitRow extends Listed {
 export interface JobRow extends WaitRow {
   topic: string;
   retries: number;
-  /** JSON: `headers` and `errorMessage`. Free text may hold what a text column cannot. */
+  /**
+   * JSON: `headers` and `errorMessage`. As JSON, they may hold characters that a text column
+   * cannot.
+   */
   details: string | null;
   member_ids: string[] | null;
-  /** When a worker may next have it: after a back-off, or when a lock runs out. */
+  /** When the job can next be activated: after a back-off, or when its lock expires. */
   available_at: number;
   failed_at: number | null;
   worker_id: string | null;

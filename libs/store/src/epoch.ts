@@ -2,9 +2,9 @@ import type { Caller } from '@millrace/contracts';
 import type { Sql } from './sql/sql';
 
 /**
- * The epoch names one run of one copy of the database. Within an epoch nothing that was committed
- * is lost. After a failover or a restore it differs, and rows that were read before may be gone.
- * So a write that depends on an earlier read names the epoch of that read.
+ * The epoch identifies one run of one copy of the database. Within an epoch, no commit is lost. A
+ * failover or a restore changes the epoch, and rows that were read before it may be gone. So a
+ * write that depends on an earlier read states the epoch of that read.
  */
 export const EPOCH = '(SELECT database_epoch())';
 

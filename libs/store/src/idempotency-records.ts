@@ -15,7 +15,7 @@ export const idempotencyRecords: Table<IdempotencyRecord> = {
   columns: { id: 'text', fingerprint: 'text', answer: 'text' },
 };
 
-/** How long a repeat is recognised. */
+/** How long a repeated call is recognised. */
 export const RETENTION = '7 days';
 
 export async function readIdempotencyRecords(
@@ -28,21 +28,23 @@ export async function readIdempotencyRecords(
     `SELECT id, fingerprint, answer FROM receipts WHERE id = ANY (${arrayAt(1)})`,
     [textArray(ids)],
   );
-  return new Map(found.map((receipt) => [receipt.id, receipt]));
+  return new Map(found.map((record) => [record.id, record]));
 }
 
-/** Says whether more may be left. */
+/** Deletes one page of expired records, and returns whether more may be left. */
 export async function deleteOldIdempotencyRecords(sql: Sql): Promise<boolean> {
   const page = 5000;
-  const gone = await sql.query(
+  const deleted = await sql.query(
     `DELETE FROM receipts WHERE id IN (SELECT id FROM receipts
        WHERE stored_at < now() - $1::interval LIMIT $2 FOR UPDATE SKIP LOCKED) RETURNING 1`,
     [RETENTION, page],
   );
-  return gone.length === page;
+  return deleted.length === page;
 }
 
-/** For a call whose effect was undone before it was answered, so that a repeat does the work. */
+/**
+ * For a call whose effect was undone before it was answered, so that a retry does the work again.
+ */
 export async function deleteIdempotencyRecord(sql: Sql, { once }: Caller): Promise<void> {
   if (once) await sql.query('DELETE FROM receipts WHERE id = $1', [once.id]);
 }

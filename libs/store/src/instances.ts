@@ -16,7 +16,7 @@ export async function hasActiveInstance(
   return found.length > 0;
 }
 
-/** With the version that its head is listed at. */
+/** Returns the instance's row, with the version that the table `streams` has for it. */
 export async function findInstance(
   sql: Sql,
   orgId: string,

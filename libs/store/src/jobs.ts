@@ -6,21 +6,24 @@ import { notQuarantined } from './quarantine';
 import type { Sql } from './sql/sql';
 import { arrayAt, textArray } from './sql/text-array';
 
-/** A lock is a lease on the job's row, and no event. */
+/** A lock is a lease on the job's row. It is not recorded as an event. */
 export interface Lock {
   id: string;
   worker_id: string | null;
   locked_until: number | null;
 }
 
-/** The hash of a job's stream when its row was read. With it, a cached state needs no query. */
+/**
+ * The hash of the stream's head when the job's row was read. With it, a cached state is checked
+ * without a query.
+ */
 export interface StreamHead {
   head?: string | null;
 }
 
 export type LockedRow = JobRow & StreamHead;
 
-export interface Taker {
+export interface WorkerRequest {
   workerId: string;
   lockMs: number;
   maxJobs: number;
@@ -31,7 +34,7 @@ export interface JobSearch {
   topic: string;
   now: number;
   selection?: JobSelection;
-  /** Jobs that were looked at and are not wanted. */
+  /** Jobs that were already examined and did not match. */
   exceptIds?: string[];
 }
 
@@ -43,8 +46,11 @@ const HEAD = `(SELECT hash FROM log WHERE stream_id = ${INSTANCE}
 /** What a job's row takes in memory, without its details. */
 const ROW_BYTES = 500;
 
-/** A look-up and no join, which a plan made for an empty queue would run in quadratic time. */
-const TAKER = '((SELECT takers FROM dealt) -> jobs.id)::integer';
+/**
+ * This is a look-up rather than a join, because a join that was planned for an empty queue would
+ * take quadratic time.
+ */
+const WORKER_INDEX = '((SELECT workers FROM assigned) -> jobs.id)::integer';
 
 const SELECTED = `
   AND id <> ALL ($8)
@@ -55,26 +61,26 @@ const SELECTED = `
     AND ($11::text[] IS NULL OR key = ANY ($11)) AND ($12::text IS NULL OR version_tag = $12))`;
 
 /**
- * Locks the jobs that have been available longest, and deals them to the takers in their order.
- * Those of suspended and quarantined instances stay, and so do those beyond a page of bytes.
+ * Locks the jobs that have been available longest, and assigns them to the workers in order. It
+ * skips the jobs of suspended and quarantined instances, and stops at one page of bytes.
  */
 export async function lockJobs(
   sql: Sql,
   search: JobSearch,
-  takers: Taker[],
+  workers: WorkerRequest[],
 ): Promise<LockedRow[][]> {
   const { orgId, topic, now, selection, exceptIds = [] } = search;
   let total = 0;
-  const firstPlaces = takers.map(({ maxJobs }) => (total += maxJobs) - maxJobs + 1);
-  const workerIds = takers.map(({ workerId }) => workerId);
-  const ends = takers.map(({ lockMs }) => now + lockMs);
-  const values: unknown[] = [orgId, topic, now, total, firstPlaces, workerIds, ends];
+  const firstPositions = workers.map(({ maxJobs }) => (total += maxJobs) - maxJobs + 1);
+  const workerIds = workers.map(({ workerId }) => workerId);
+  const ends = workers.map(({ lockMs }) => now + lockMs);
+  const values: unknown[] = [orgId, topic, now, total, firstPositions, workerIds, ends];
   if (selection) {
     const { businessKey, definitionIds, processKeys, versionTag } = selection;
     values.push(exceptIds, businessKey, definitionIds, processKeys, versionTag);
   }
   const direction = selection?.newestFirst ? 'DESC' : 'ASC';
-  const rows = await sql.prepared<LockedRow & { taker: number }>(
+  const rows = await sql.prepared<LockedRow & { worker_index: number }>(
     `WITH free AS MATERIALIZED (
        SELECT id, ${ROW_BYTES} + coalesce(octet_length(details), 0) AS bytes
        FROM jobs WHERE org_id = $1 AND topic = $2 AND available_at <= $3
@@ -82,22 +88,22 @@ export async function lockJobs(
          AND ${INSTANCE} NOT IN (SELECT id FROM instances WHERE state = 'suspended' AND org_id = $1)
          ${selection ? SELECTED : ''}
        ORDER BY available_at ${direction}, seq ${direction} LIMIT $4 FOR UPDATE SKIP LOCKED),
-     dealt AS (
-       SELECT array_agg(id) AS ids, jsonb_object_agg(id, width_bucket(place, $5::bigint[])) AS takers
+     assigned AS (
+       SELECT array_agg(id) AS ids, jsonb_object_agg(id, width_bucket(place, $5::bigint[])) AS workers
        FROM (SELECT id, row_number() OVER earlier AS place, sum(bytes) OVER earlier - bytes AS before
          FROM free WINDOW earlier AS (ROWS UNBOUNDED PRECEDING)) AS numbered
        WHERE before < ${memoryLimits.page}),
      locked AS (
-       UPDATE jobs SET worker_id = ($6::text[])[${TAKER}],
-         locked_until = ($7::bigint[])[${TAKER}], available_at = ($7::bigint[])[${TAKER}]
-       WHERE id = ANY ((SELECT ids FROM dealt)::text[])
-       RETURNING jobs.*, ${TAKER} AS taker, ${HEAD})
+       UPDATE jobs SET worker_id = ($6::text[])[${WORKER_INDEX}],
+         locked_until = ($7::bigint[])[${WORKER_INDEX}], available_at = ($7::bigint[])[${WORKER_INDEX}]
+       WHERE id = ANY ((SELECT ids FROM assigned)::text[])
+       RETURNING jobs.*, ${WORKER_INDEX} AS worker_index, ${HEAD})
      SELECT * FROM locked ORDER BY seq ${direction}`,
     values,
   );
-  const hands = takers.map((): LockedRow[] => []);
-  for (const row of rows) hands[row.taker - 1]?.push(row);
-  return hands;
+  const jobsByWorker = workers.map((): LockedRow[] => []);
+  for (const row of rows) jobsByWorker[row.worker_index - 1]?.push(row);
+  return jobsByWorker;
 }
 
 export async function readLocks(sql: Sql, ids: string[]): Promise<Map<string, Lock & StreamHead>> {
@@ -114,7 +120,7 @@ export function findJobsHeldBy(sql: Sql, workerId: string, ids: string[]): Promi
   return sql.query(text, [ids, workerId]);
 }
 
-/** The job's row, which nobody else can change until the transaction ends. */
+/** Reads the job's row, and locks it until the transaction ends. */
 export async function holdJob(sql: Sql, orgId: string, id: string): Promise<JobRow | undefined> {
   const text = 'SELECT * FROM jobs WHERE org_id = $1 AND id = $2 FOR UPDATE';
   const [job] = await sql.query<JobRow>(text, [orgId, id]);
@@ -128,7 +134,7 @@ export async function setLock(sql: Sql, lock: Lock): Promise<void> {
   );
 }
 
-/** Gives locks back, unless they have passed to another worker since they were read. */
+/** Releases locks, unless they have passed to another worker since they were read. */
 export async function releaseLocks(sql: Sql, locks: Lock[]): Promise<void> {
   if (locks.length === 0) return;
   await sql.query(

@@ -5,8 +5,9 @@ import { RETENTION } from './idempotency-records';
 import type { Sql } from './sql/sql';
 
 /**
- * `new` has yet to find its way; `sending` has a destination, which was stored before the first
- * attempt, so that a repeat goes the same way; `buffered` waits for a subscription.
+ * A `new` message has not been routed yet. A `sending` message has a destination, which is stored
+ * before the first attempt so that a retry goes to the same place. A `buffered` message waits for a
+ * subscription.
  */
 export type MessageStage = 'new' | 'sending' | 'buffered' | 'done';
 
@@ -31,7 +32,7 @@ export interface MessageRow extends MessageProgress, InEpoch {
   request_id: string | null;
   /** The trace that its delivery continues. */
   traceparent?: string | null;
-  /** JSON. It is emptied when the message is done. Null if it is large: `readContent` gives it. */
+  /** JSON. It is emptied when the message is done. Null if it is large: use `readContent` then. */
   content: string | null;
   bytes: number;
   /** It has been in this stage for so long that its delivery has probably been tried before. */
@@ -39,7 +40,7 @@ export interface MessageRow extends MessageProgress, InEpoch {
   published_at: number;
   expires_at: number;
   remembered_until: number;
-  /** Counts its changes, so that of two replicas only one makes each. */
+  /** Counts the row's changes, so that only one replica can make each change. */
   step: number;
 }
 
@@ -62,7 +63,10 @@ export interface MessageAddress {
   keys: string[];
 }
 
-/** Undefined if its id, or its sender's id, is taken. `epochs` are those that it depends on. */
+/**
+ * Returns undefined if the message's id or its `sender_id` is taken. `epochs` are those that the
+ * insert depends on.
+ */
 export async function insertMessage(
   sql: Sql,
   message: NewMessage,
@@ -91,7 +95,7 @@ export async function findMessage(sql: Sql, id: string): Promise<MessageRow | un
   return message;
 }
 
-/** Undefined if the message has moved on since its row was read. */
+/** Returns undefined if the message has changed since its row was read. */
 export async function readContent(sql: Sql, { id, step }: MessageRow): Promise<string | undefined> {
   const text = 'SELECT content FROM messages WHERE id = $1 AND step = $2';
   const [message] = await sql.query<{ content: string }>(text, [id, step]);
@@ -99,8 +103,8 @@ export async function readContent(sql: Sql, { id, step }: MessageRow): Promise<s
 }
 
 /**
- * Gives the row as it is afterwards, whether this change was made or another came first. In a later
- * epoch no change is made, because the database may have lost the delivery.
+ * Returns the row as it is afterwards, whether this change was made or another came first. In a
+ * later epoch no change is made, because the database may have lost the delivery.
  */
 export async function advanceMessage(
   sql: Sql,
@@ -132,12 +136,16 @@ export async function findOldestOpen(
   return message;
 }
 
-/** Until the transaction ends, no other message with this key sets out to start the definition. */
+/**
+ * Until the transaction ends, no other message with this key can be routed to start the definition.
+ */
 export async function lockStarts(sql: Sql, definitionId: string, key: string): Promise<void> {
   await sql.query('SELECT pg_advisory_xact_lock(hashtext($1), hashtext($2))', [definitionId, key]);
 }
 
-/** A message with this one's key and one of the names, that is on its way to an instance. */
+/**
+ * Finds a message that is being sent to an instance, and has the same key and one of these names.
+ */
 export async function findSending(
   sql: Sql,
   { org_id, key }: MessageRow,
@@ -151,7 +159,7 @@ export async function findSending(
   return message;
 }
 
-/** Those of the addresses that have any open message. Most have none, and cost nothing more. */
+/** Returns the addresses that have an open message. Most have none, and need no further query. */
 export async function withOpenMessages(
   sql: Sql,
   addresses: MessageAddress[],
@@ -164,7 +172,7 @@ export async function withOpenMessages(
   );
 }
 
-/** Messages that a replica began and did not finish. */
+/** Messages that a replica began to deliver and did not finish. */
 export function findStrandedMessages(
   sql: Sql,
   afterSeq: number,
@@ -177,7 +185,9 @@ export function findStrandedMessages(
   );
 }
 
-/** Empties the messages that have expired, and forgets those whose repeats need not be known. */
+/**
+ * Empties the expired messages, and deletes those whose duplicates no longer need to be recognised.
+ */
 export async function forgetOldMessages(sql: Sql, realTime: number): Promise<void> {
   const orgTime = `(SELECT coalesce(clocks.now, orgs.clock_start, $1)
     FROM orgs LEFT JOIN clocks ON clocks.org_id = orgs.id WHERE orgs.id = messages.org_id)`;

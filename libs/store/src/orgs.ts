@@ -28,7 +28,7 @@ export function findKey(database: Database, hash: string): Promise<KeyRow | unde
   return database.findOneBy(entities.keys, { hash });
 }
 
-/** Says whether there was one. */
+/** Returns whether the key existed. */
 export async function deleteKey(database: Database, orgId: string, id: string): Promise<boolean> {
   const { affected } = await database.withRepository(entities.keys, (keys) =>
     keys.delete({ org_id: orgId, id }),

@@ -5,12 +5,12 @@ import type { Sql } from './sql/sql';
 import type { Table } from './sql/statement';
 import { textArray } from './sql/text-array';
 
-/** Something to send. Its row stays until the receiver has committed. */
+/** An outbox message. Its row stays until the receiver has committed. */
 export interface OutboxRow {
-  /** The parcels of a lane are delivered in order. A stream's lane is its id. */
+  /** The ordering key: messages with the same key are delivered in order. A stream uses its id. */
   lane: string;
   sender: ServiceName | typeof HELD;
-  /** By this the receiver knows a repeat. */
+  /** The receiver recognises a duplicate by this id. */
   id: string;
   org_id: string;
   actor: string;
@@ -20,7 +20,9 @@ export interface OutboxRow {
   content: string;
 }
 
-/** The sender of the parcels that wait for a stream in quarantine. No relay delivers them. */
+/**
+ * The `sender` of the messages that wait for a stream in quarantine. No dispatcher delivers them.
+ */
 export const HELD = 'held';
 
 export function heldOrderingKey(streamId: string): string {
@@ -56,8 +58,8 @@ export const outbox: Table<OutboxRow> = {
 const MIN_MESSAGES_PER_KEY = 8;
 
 /**
- * The first parcels of these lanes, in each lane's order, and the lanes that hold more. The lanes
- * share the page evenly, so a long one keeps no other out.
+ * Reads the first messages of each ordering key, in order. `unfinished` has the keys with more
+ * messages. The keys share the page evenly, so a long queue does not crowd out the others.
  */
 export async function readOutboxPage(
   sql: Sql,
@@ -89,12 +91,14 @@ export async function readOutboxPage(
 }
 
 /**
- * For parcels that one `readParcels` gave. In a later epoch they stay: the database may have lost
- * their receivers' commits, and may have given their `seq` to other parcels.
+ * Deletes messages that one call of `readOutboxPage` returned. In a later epoch they stay, because
+ * the database may have lost their receivers' commits, and may have given their `seq` to other
+ * messages.
  */
 export async function deleteFromOutbox(sql: Sql, messages: StoredOutboxRow[]): Promise<void> {
   if (!messages[0]) return;
-  // No two parcels share a `seq`. The sum keeps it a filter, so the index is entered once a lane.
+  // `seq` is unique. Adding 0 keeps it out of the index condition, so the index is searched once
+  // for each key.
   await sql.query(
     `DELETE FROM outbox
      WHERE lane = ANY ($1::text[]) AND seq + 0 = ANY ($2::bigint[]) AND ${EPOCH} = $3`,
@@ -106,7 +110,10 @@ export async function deleteFromOutbox(sql: Sql, messages: StoredOutboxRow[]): P
   );
 }
 
-/** Lanes whose parcels are due or overdue. For a while no other sweep is given the same ones. */
+/**
+ * Returns the queues whose messages are due. For three seconds, no other sweep gets the same
+ * messages.
+ */
 export function claimDueQueues(
   sql: Sql,
   sender: ServiceName,

@@ -9,7 +9,7 @@ export interface Search<Row> {
   equal: Partial<Record<keyof Row, string | boolean | undefined>>;
   /** Further conditions on `row`, with named parameters. */
   where?: [condition: string, parameters: ObjectLiteral][];
-  /** Given where counting the rows would cost too much. */
+  /** The total, if the caller knows it and counting the rows would cost too much. */
   total?: number;
   /**
    * A SQL expression on `row` for the bytes that it adds to a page; null counts as none. The page
@@ -29,7 +29,7 @@ export function badCursor(): Result<never> {
   return refuse('malformed', 'INVALID_CURSOR', message);
 }
 
-/** A page by its cursor, at the same cost however far into the list it is. */
+/** Reads a page by its cursor. The cost does not depend on how far into the list the page is. */
 export async function findPage<Row extends Listed>(
   database: Database,
   entity: Entity<Row>,

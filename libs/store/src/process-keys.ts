@@ -2,7 +2,10 @@ import { streamOf } from '@millrace/contracts';
 import type { WaitRow } from './entities';
 import type { Sql } from './sql/sql';
 
-/** By definition id. If a definition is missing, the row of its instance still has the key. */
+/**
+ * Returns the process keys by definition id. If a definition is missing, the key is taken from the
+ * instance's row.
+ */
 export async function findProcessKeys(sql: Sql, waits: WaitRow[]): Promise<Map<string, string>> {
   if (waits.length === 0) return new Map();
   const streams = new Map(waits.map((wait) => [wait.definition_id, streamOf(wait.id)]));

@@ -13,8 +13,8 @@ export function notQuarantined(column: string): string {
 }
 
 /**
- * Sets a stream aside, and gives it an incident that is in no log. A cluster takes no more members.
- * Says whether the stream was not in quarantine before.
+ * Quarantines a stream, and gives it an incident that is not in the log. A cluster is closed to new
+ * members. Returns false if the stream was already in quarantine.
  */
 export async function insertQuarantine(sql: Sql, entry: NewQuarantine): Promise<boolean> {
   const { id, org_id, code, message, since } = entry;
@@ -39,8 +39,8 @@ export async function insertQuarantine(sql: Sql, entry: NewQuarantine): Promise<
 }
 
 /**
- * Takes a stream back into service, and sends what was held for it. One that was cancelled stays
- * closed. Says whether the stream was in quarantine.
+ * Ends a stream's quarantine, and releases the messages that were held for it. A cancelled stream
+ * stays closed. Returns whether the stream was released.
  */
 export async function releaseQuarantine(sql: Sql, id: string): Promise<boolean> {
   const released = await sql.query(
@@ -65,7 +65,7 @@ export async function findQuarantine(sql: Sql, id: string): Promise<QuarantineRo
   return found;
 }
 
-/** From whichever row is left. Undefined for a stream that does not exist. */
+/** Reads the org from whichever of the stream's rows still exists. Undefined if there is none. */
 export async function findOrgOfStream(sql: Sql, id: string): Promise<string | undefined> {
   const [found] = await sql.query<{ org_id: string | null }>(
     `SELECT coalesce((SELECT org_id FROM instances WHERE id = $1),
@@ -76,7 +76,7 @@ export async function findOrgOfStream(sql: Sql, id: string): Promise<string | un
   return found?.org_id ?? undefined;
 }
 
-/** Says whether the stream's history is sound, and this is the first try to cancel it. */
+/** Returns true if the stream's history is readable and this is the first attempt to cancel it. */
 export async function markCancelTried(sql: Sql, id: string): Promise<boolean> {
   const marked = await sql.query(
     `UPDATE quarantine SET is_cancel_tried = true
@@ -86,7 +86,7 @@ export async function markCancelTried(sql: Sql, id: string): Promise<boolean> {
   return marked.length > 0;
 }
 
-/** Without those that were cancelled. */
+/** Does not count the streams that were cancelled in quarantine. */
 export function countQuarantined(database: Database): Promise<number> {
   return database.withRepository(entities.quarantine, (streams) =>
     streams.countBy({ cancelled_at: IsNull() }),

@@ -2,16 +2,22 @@ import type { InstanceRow } from './entities';
 import { HELD, heldOrderingKey } from './outbox';
 import { ofStream, type Sql } from './sql/sql';
 
-/** Rebuilds and salvages take turns. Nothing else writes to this table, so nothing else waits. */
+/**
+ * Lets only one rebuild or salvage run at a time. Nothing else writes to this table, so nothing
+ * else waits.
+ */
 export const LOCK_MAINTENANCE = 'LOCK TABLE salvaged_log IN EXCLUSIVE MODE';
 
-/** Commands queue behind the request for the lock, so it is not waited for long. */
+/** Commands queue behind a waiting lock request, so the wait is kept short. */
 const LOCK_TIMEOUT = '2s';
 
 const RECORD = `position, at, seq, first_version, last_version, stream_id, org_id, actor,
   request_id, hash, events`;
 
-/** The ids of what the records of the stream $1 sent after its version $2, and of the replies. */
+/**
+ * Matches the ids of the messages that the stream $1 sent after its version $2, and of the replies
+ * to them.
+ */
 const SENT_AFTER = `id > $1 || ':' AND id < $1 || ';'
   AND substring(id FROM '^[^:]+:(\\d{1,10}):')::bigint > $2`;
 
@@ -40,23 +46,34 @@ export function listChildren(
   return sql.query('SELECT id, ended_at FROM instances WHERE parent_id = $1', [id]);
 }
 
-/** Another running instance of the same process for the same record. There can be only one. */
-export async function findRival(sql: Sql, row: InstanceRow): Promise<string | undefined> {
-  const [rival] = await sql.query<{ id: string }>(
+/**
+ * Finds another running instance of the same process for the same record. Only one may run at a
+ * time.
+ */
+export async function findOtherInstanceForTarget(
+  sql: Sql,
+  row: InstanceRow,
+): Promise<string | undefined> {
+  const [other] = await sql.query<{ id: string }>(
     `SELECT id FROM instances WHERE org_id = $1 AND process_key = $2
        AND target_type = $3 AND target_id = $4 AND ended_at IS NULL AND id <> $5`,
     [row.org_id, row.process_key, row.target_type, row.target_id, row.id],
   );
-  return rival?.id;
+  return other?.id;
 }
 
-/** What a stream has in the outbox, each as `STREAM:VERSION:INDEX`, which is how its id begins. */
+/**
+ * Lists a stream's outbox messages by the beginning of their ids, which is `STREAM:VERSION:INDEX`.
+ */
 export async function listUndelivered(sql: Sql, id: string): Promise<Set<string>> {
   const rows = await sql.query<{ id: string }>('SELECT id FROM outbox WHERE lane = $1', [id]);
   return new Set(rows.map((row) => row.id.split(':', 3).join(':')));
 }
 
-/** Copies the records after a version. It takes no lock that a command would wait for. */
+/**
+ * Copies the records after a version to `salvaged_log`. It takes no lock that a command would wait
+ * for.
+ */
 export async function copyRecordsAside(sql: Sql, id: string, kept: number): Promise<void> {
   await sql.query(
     `INSERT INTO salvaged_log (${RECORD})
@@ -66,8 +83,9 @@ export async function copyRecordsAside(sql: Sql, id: string, kept: number): Prom
 }
 
 /**
- * Lifts the log's append-only guard, until `guardLog`. No other transaction sees that: this
- * statement's lock keeps every other writer of the log waiting until the commit. Readers go on.
+ * Disables the log's append-only trigger until `guardLog`. No other transaction is affected,
+ * because this statement's lock makes every other writer of the log wait until the commit. Readers
+ * do not wait.
  */
 export async function unguardLog(sql: Sql): Promise<void> {
   await sql.query(
@@ -79,7 +97,7 @@ export async function guardLog(sql: Sql): Promise<void> {
   await sql.query('ALTER TABLE log ENABLE TRIGGER append_only');
 }
 
-/** Removes the records after a version, and what describes the longer stream. */
+/** Removes the records after a version and the snapshot, and moves the stream's head back. */
 export async function truncateStream(sql: Sql, id: string, kept: number): Promise<void> {
   await sql.query(
     `WITH records AS (DELETE FROM log WHERE stream_id = $1 AND first_version > $2),
@@ -91,8 +109,8 @@ export async function truncateStream(sql: Sql, id: string, kept: number): Promis
 }
 
 /**
- * Sets aside what the removed records have not yet delivered, and what is held for the stream from
- * these senders. Gives the number of outbox rows.
+ * Moves to `salvaged_outbox` the undelivered messages of the removed records, and the messages that
+ * are held for the stream from the senders in `heldFrom`. Returns their number.
  */
 export async function moveOutboxAside(
   sql: Sql,
@@ -139,7 +157,10 @@ export function isLockTimeout(error: unknown): boolean {
   return error instanceof Error && 'code' in error && error.code === '55P03';
 }
 
-/** Keeps the stream from being cancelled until the commit, and says whether it has been. */
+/**
+ * Prevents a cancellation of the stream until the commit, and returns whether it is already
+ * cancelled.
+ */
 export async function lockCancellation(sql: Sql, id: string): Promise<boolean> {
   const text = 'SELECT cancelled_at FROM quarantine WHERE id = $1 FOR UPDATE';
   const [entry] = await sql.query<{ cancelled_at: number | null }>(text, [id]);

@@ -6,7 +6,7 @@ import type { Sql } from './sql/sql';
 export const SELECTED = `org_id = $1 AND topic = $2 AND name = $3
   AND ($4::text[] IS NULL OR key = ANY ($4))`;
 
-/** The one that has waited longest. */
+/** Finds the matching subscription that has waited longest. */
 export async function findSubscription(
   sql: Sql,
   orgId: string,
@@ -21,7 +21,7 @@ export async function findSubscription(
   return found?.id;
 }
 
-/** The one that was deployed last comes last. */
+/** Returns the start events in the order of their deployment. */
 export function findStartEvents(
   sql: Sql,
   orgId: string,

@@ -10,7 +10,7 @@ export interface StartTimer extends TriggerRow, InEpoch {
   due_at: number;
 }
 
-/** One sandbox, or all the orgs that live in real time. */
+/** One sandbox, or all the orgs that run in real time. */
 export type TimerScope = { sandbox: string } | 'realTime';
 
 export interface TimerSearch {
@@ -96,7 +96,10 @@ export async function nextDueAt(
   return next?.due_at ?? undefined;
 }
 
-/** A late report changes nothing, nor one from another epoch: that start may have been lost. */
+/**
+ * Records that a start timer has fired. A late report is ignored. So is a report from another
+ * epoch, because the database may have lost that start.
+ */
 export async function noteFiring(
   sql: Sql,
   timer: StartTimer,

@@ -20,7 +20,10 @@ export function formatTraceparent({ traceId, spanId, traceFlags }: TraceIds): st
   return `00-${traceId}-${spanId}-${traceFlags.toString(16).padStart(2, '0')}`;
 }
 
-/** A caller's value in the form that is stored and passed on. The standard says to ignore a bad one. */
+/**
+ * Normalises a caller's value to the form that is stored and passed on. An invalid value is
+ * ignored, as the standard says.
+ */
 export function readTraceparent(given: unknown): string | undefined {
   const ids = parseTraceparent(given);
   return ids && formatTraceparent(ids);

@@ -9,7 +9,10 @@ import {
 } from '@millrace/store';
 import { replayStream } from './sound-part';
 
-/** The answers that a salvaged instance waits for may have gone into the records that it lost. */
+/**
+ * The requests to repeat after a salvage, because their answers may have been in the removed
+ * records.
+ */
 export interface PendingWork {
   /** What the instance sends again, in order. */
   dispatches: Dispatch[];
@@ -24,7 +27,7 @@ interface Sent {
   outboxId: string;
 }
 
-/** With `isClosed` the instance waits for nothing, so nothing is repeated. */
+/** A closed instance waits for nothing, so with `isClosed` no request is repeated. */
 export async function planPendingWork(
   sql: Sql,
   state: InstanceState,
@@ -51,7 +54,8 @@ export async function planPendingWork(
 
   const abandonedChildren = [...children.keys()];
   const terminatedChildren = abandonedChildren.filter((child) => children.get(child) === null);
-  // These go first: a new call can get the id of an abandoned one, whose end would then answer it.
+  // Terminations go first: a new call can get the id of an abandoned call, whose end would then
+  // answer the new one.
   const terminations = terminatedChildren.map((child) => commandTo(child, { type: 'terminate' }));
   const dispatches = terminations.concat(repeats);
   return { dispatches, abandonedChildren, terminatedChildren };
@@ -61,7 +65,7 @@ function commandTo(instanceId: string, command: InstanceCommand): Dispatch {
   return { to: 'instance', instanceId, command };
 }
 
-/** What the kept records sent, and the state still waits for an answer to. */
+/** The requests that the kept records sent, and whose answers the state still waits for. */
 async function findAwaited(sql: Sql, state: InstanceState): Promise<Sent[]> {
   const awaited: Sent[] = [];
   await replayStream(sql, state.id, state.version, (dispatch, outboxId) => {
@@ -70,7 +74,9 @@ async function findAwaited(sql: Sql, state: InstanceState): Promise<Sent[]> {
   return awaited;
 }
 
-/** A second answer to any of these finds its wait closed, and changes nothing. */
+/**
+ * These requests are safe to repeat: a second answer finds its wait closed, and changes nothing.
+ */
 function isAwaited(state: InstanceState, dispatch: Dispatch): boolean {
   switch (dispatch.to) {
     case 'decision':
@@ -86,7 +92,10 @@ function isAwaited(state: InstanceState, dispatch: Dispatch): boolean {
   }
 }
 
-/** What a called instance told its caller when it ended. If it told nothing, the call has failed. */
+/**
+ * The message that a called instance sent to its caller when it ended. If it sent none, the call
+ * fails.
+ */
 async function endingOf(sql: Sql, childId: string, callerId: string): Promise<Dispatch[]> {
   const discarded = commandTo(callerId, { type: 'childDiscarded', childId });
   const quarantine = await findQuarantine(sql, childId);
@@ -97,7 +106,7 @@ async function endingOf(sql: Sql, childId: string, callerId: string): Promise<Di
       endings.push(dispatch);
     }
   });
-  // A damaged child that has not ended in its sound part answers after its own salvage.
+  // A damaged child that has not ended in its valid records will answer after its own salvage.
   const isDamaged = damage !== undefined || (await readStreamEnd(sql, childId)).head > version;
   return endings.length > 0 || isDamaged ? endings : [discarded];
 }

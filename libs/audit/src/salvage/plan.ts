@@ -4,7 +4,7 @@ import {
   findInstance,
   findOrgOfStream,
   findQuarantine,
-  findRival,
+  findOtherInstanceForTarget,
   type InstanceRow,
   readStreamEnd,
   type Sql,
@@ -15,18 +15,21 @@ import { type PendingWork, planPendingWork } from './pending-work';
 import { inspectRemovedRecords, type RemovedRecords } from './removed-records';
 import { findSoundPart } from './sound-part';
 
-/** All that a salvage will do to one stream. It holds as long as the stream has the same `end`. */
+/**
+ * Everything that a salvage will do to one stream. The plan is valid while the stream has the same
+ * `end`.
+ */
 export interface SalvagePlan {
   id: string;
   /** Undefined if only the stream's head is left. */
   orgId?: string;
   end: StreamEnd;
   damage: string;
-  /** Of the sound part. */
+  /** The replay of the valid records. */
   replay: StreamReplay;
   /** The instance's row before the salvage. */
   row?: InstanceRow;
-  /** Why the stream does not go on, if it does not. */
+  /** If the stream stays closed, the reason. */
   closure?: string;
   removed: RemovedRecords;
   pending: PendingWork;
@@ -38,7 +41,7 @@ const NO_PENDING_WORK: PendingWork = {
   terminatedChildren: [],
 };
 
-/** It only reads. `unknown` is an id that has neither a record nor a head. */
+/** Changes nothing. Returns `unknown` for an id that has neither a record nor a head. */
 export async function planSalvage(
   sql: Sql,
   id: string,
@@ -47,7 +50,7 @@ export async function planSalvage(
   const orgId = await findOrgOfStream(sql, id);
   if (end.head === 0 && orgId === undefined) return 'unknown';
   const { replay, ...part } = await findSoundPart(sql, id, end.head);
-  // A row whose records and head are both gone.
+  // The stream has a row, but both its records and its head are gone.
   const isEmpty = replay.version === 0 && !(await findQuarantine(sql, id))?.cancelled_by;
   const damage = part.damage ?? (isEmpty ? 'It has no record.' : undefined);
   if (damage === undefined) return 'sound';
@@ -72,6 +75,6 @@ async function reasonToClose(
   if (kindOf(id).hasEnded(state)) return undefined;
   if (row?.state === 'cancelled') return 'it had been cancelled';
   const revived = projection.rowsOf('instances').get(id) as InstanceRow | undefined;
-  const rival = revived && (await findRival(sql, revived));
-  return rival && `the instance ${rival} now runs for the same record`;
+  const other = revived && (await findOtherInstanceForTarget(sql, revived));
+  return other && `the instance ${other} now runs for the same record`;
 }

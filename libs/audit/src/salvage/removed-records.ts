@@ -2,7 +2,7 @@ import { eventsOf, type LogRecord, rangeOfStream, readLogIn, type Sql } from '@m
 
 const MAX_ELEMENTS = 100;
 
-/** What the records that are set aside had done, as far as they can be read. */
+/** What the removed records had done, as far as they can be read. */
 export interface RemovedRecords {
   count: number;
   /** The ids of the first elements that they completed. */

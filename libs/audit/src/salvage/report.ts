@@ -8,7 +8,7 @@ const MAX_LISTED = 100;
 
 export interface Salvaged {
   streamId: string;
-  /** `salvaged` goes on from its sound part, and `closed` does not. */
+  /** A `salvaged` stream continues from its valid records, and a `closed` one does not. */
   outcome: 'salvaged' | 'closed';
   damage: string;
   /** The versions from 1 to this one stay in the log. */
@@ -39,7 +39,7 @@ type Note = string | false | undefined;
 function notesOn(plan: SalvagePlan): Note[] {
   const { id, replay, closure, pending } = plan;
   const common = [
-    naming(
+    noteWithNames(
       'The called instances that it no longer waits for are terminated',
       pending.terminatedChildren,
     ),
@@ -61,12 +61,12 @@ function notesOnRepeats({ row, removed, pending }: SalvagePlan): Note[] {
     hasEnded && `It had ended as ${row.state}, and now runs again. Cancel it if that is unwanted.`,
     hasEnded && row.parent_id !== null && `Its caller ${row.parent_id} may have gone on already.`,
     'What it did after the kept version is done again, and what workers and other systems did is not undone.',
-    naming('The records that are set aside had completed', removed.completed),
-    naming(
+    noteWithNames('The records that are set aside had completed', removed.completed),
+    noteWithNames(
       'These had taken a signal, a message or a mail, which must be sent again',
       removed.triggered,
     ),
-    naming('These decisions are requested again', decisions),
+    noteWithNames('These decisions are requested again', decisions),
   ];
 }
 
@@ -75,7 +75,7 @@ function notesOnWaits({ id, replay }: SalvagePlan): Note[] {
     .filter((table) => !['instances', 'clusters', 'members'].includes(table))
     .map((table) => {
       const rows = [...replay.projection.rowsOf(table).values()] as WaitRow[];
-      return naming(
+      return noteWithNames(
         `It has open ${table} at`,
         rows.map((row) => row.element_id),
       );
@@ -91,9 +91,12 @@ function notesOnWaits({ id, replay }: SalvagePlan): Note[] {
   ];
   return [
     ...waits,
-    naming('It waits for called instances, whose ends are delivered again, at', elementsOf('call')),
+    noteWithNames(
+      'It waits for called instances, whose ends are delivered again, at',
+      elementsOf('call'),
+    ),
     state.postponed && 'Its postponed work continues.',
-    naming(
+    noteWithNames(
       'A batch or a caller may have answered already, and is not asked again. ' +
         'Cancel the instance if it goes on waiting at',
       unanswered,
@@ -101,7 +104,7 @@ function notesOnWaits({ id, replay }: SalvagePlan): Note[] {
   ];
 }
 
-function naming(sentence: string, names: string[]): Note {
+function noteWithNames(sentence: string, names: string[]): Note {
   const distinct = [...new Set(names)];
   const more = distinct.length > MAX_LISTED ? ` and ${distinct.length - MAX_LISTED} more` : '';
   return distinct.length > 0 && `${sentence}: ${distinct.slice(0, MAX_LISTED).join(', ')}${more}.`;

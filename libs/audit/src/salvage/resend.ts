@@ -47,7 +47,7 @@ function lookUpsInBuffer({ replay }: SalvagePlan): object[] {
     .map(({ name, key }) => ({ to: 'buffer', name, key }));
 }
 
-/** The rows get ids of their own, so that no receiver takes them for repeats. */
+/** The messages get new ids, so that no receiver takes them for duplicates. */
 export async function resend(
   sql: Sql,
   id: string,

@@ -34,12 +34,16 @@ export interface SalvageOptions {
   dryRun?: boolean;
 }
 
-/** A command or a cancellation came between the plan and the lock. */
+/**
+ * A command or a cancellation changed the stream after the plan was made and before the lock was
+ * taken.
+ */
 class StreamChanged extends Error {}
 
 /**
- * Cuts one damaged stream back to its sound records, all or nothing. The stream is replayed first,
- * so other commands wait only while its rows are written. Call `correctStatistics` afterwards.
+ * Cuts one damaged stream back to its valid records, in one transaction. The stream is replayed
+ * first, so other commands wait only while its rows are written. Call `correctStatistics`
+ * afterwards.
  */
 export async function salvage(
   database: Database,
@@ -52,7 +56,7 @@ export async function salvage(
         async (sql) => {
           const plan = await planSalvage(sql, id);
           if (typeof plan === 'string') return plan;
-          if (!options.dryRun) await carryOut(sql, plan, options);
+          if (!options.dryRun) await executePlan(sql, plan, options);
           return reportOf(plan);
         },
         options.dryRun ? 'BEGIN READ ONLY' : `BEGIN; ${LOCK_MAINTENANCE}`,
@@ -65,7 +69,7 @@ export async function salvage(
   }
 }
 
-async function carryOut(sql: Sql, plan: SalvagePlan, options: SalvageOptions): Promise<void> {
+async function executePlan(sql: Sql, plan: SalvagePlan, options: SalvageOptions): Promise<void> {
   const { id, orgId } = plan;
   if (orgId === undefined) return cutLog(sql, plan);
   if (plan.closure) {
@@ -107,7 +111,7 @@ async function requireUnchanged(sql: Sql, { id, end, closure }: SalvagePlan): Pr
 }
 
 async function rebuildRows(sql: Sql, { id, replay: { projection } }: SalvagePlan): Promise<void> {
-  // A group has one open cluster, and may have founded another meanwhile.
+  // A group has only one open cluster, and another may have been created meanwhile.
   const cluster = projection.rowsOf('clusters').get(id) as ClusterRow | undefined;
   if (cluster?.is_open) {
     cluster.is_open =

@@ -9,13 +9,13 @@ import {
 import { type OnDispatch, StreamReplay } from '../stream-replay';
 
 export interface SoundPart {
-  /** Of the sound records alone. */
+  /** The replay of the valid records alone. */
   replay: StreamReplay;
   /** Why the stream is damaged, if it is. */
   damage?: string;
 }
 
-/** Replays one stream up to a version, or up to its first unsound record. */
+/** Replays one stream up to a version, or up to its first invalid record. */
 export async function replayStream(
   sql: Sql,
   id: string,
@@ -30,7 +30,7 @@ export async function replayStream(
   return replay;
 }
 
-/** The longest run of records from the first that can be replayed, on a definition that exists. */
+/** Finds the records, from the first one on, that can be replayed and whose definition exists. */
 export async function findSoundPart(sql: Sql, id: string, head: number): Promise<SoundPart> {
   let damage: string | undefined;
   for (let upTo = Infinity; ;) {
@@ -41,7 +41,7 @@ export async function findSoundPart(sql: Sql, id: string, head: number): Promise
       damage ??= describeMissingDefinition(definition.id);
       upTo = definition.after;
     } else if (replay.damage) {
-      // The state may hold a part of the unsound record.
+      // The state may hold a part of the invalid record, so the replay is repeated without it.
       upTo = version;
     } else {
       return { replay, damage };

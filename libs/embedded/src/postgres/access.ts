@@ -4,7 +4,10 @@ import pg from 'pg';
 
 export const USER = 'millrace';
 
-/** Who runs the database of a data folder, and how it is reached. Only its owner can read this. */
+/**
+ * Which process runs the database of a data folder, and how to connect. Only the file's owner can
+ * read it.
+ */
 export interface Access {
   ownerPid: number;
   port: number;

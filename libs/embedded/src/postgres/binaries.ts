@@ -13,7 +13,7 @@ import {
 import { createRequire } from 'node:module';
 import { dirname, join, relative } from 'node:path';
 
-/** Not the user's own temporary folder, which may be closed to others. */
+/** The user's own temporary folder is not used, because other users may not be able to enter it. */
 const SHARED_TEMP = '/tmp';
 
 /** The folder of PostgreSQL's programs, from the package for this platform. */
@@ -25,10 +25,10 @@ export function postgresBinaries(forAnotherUser: boolean): string {
   const { version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')) as {
     version: string;
   };
-  return join(openCopy(native, `millrace-postgres-${version}`), 'bin');
+  return join(readableCopy(native, `millrace-postgres-${version}`), 'bin');
 }
 
-/** Whether every folder on the way lets any user through. */
+/** Whether any user may enter this folder and all its parents. */
 export function isOpenToAll(folder: string): boolean {
   const parent = dirname(folder);
   return (statSync(folder).mode & 0o001) !== 0 && (parent === folder || isOpenToAll(parent));
@@ -46,7 +46,10 @@ function packageRoot(): string {
   }
 }
 
-/** A package cannot hold links, and the script that makes them may not have been run. */
+/**
+ * An npm package cannot hold symbolic links, and the install script that creates them may not have
+ * run.
+ */
 function restoreLinks(root: string): void {
   const list = join(root, 'native', 'pg-symlinks.json');
   if (!existsSync(list)) return;
@@ -60,22 +63,22 @@ function restoreLinks(root: string): void {
 }
 
 /** A copy is trusted only if we made it, since anyone can write to the temporary folder. */
-function openCopy(native: string, name: string): string {
+function readableCopy(native: string, name: string): string {
   const copy = join(SHARED_TEMP, name);
   const found = lstatSync(copy, { throwIfNoEntry: false });
   const isOurs = found?.isDirectory() && found.uid === process.getuid?.();
   if (isOurs && existsSync(join(copy, 'bin', 'postgres'))) return copy;
 
-  const draft = mkdtempSync(`${copy}-`);
+  const staging = mkdtempSync(`${copy}-`);
   const mask = process.umask(0o022);
-  cpSync(native, draft, { recursive: true, verbatimSymlinks: true });
+  cpSync(native, staging, { recursive: true, verbatimSymlinks: true });
   process.umask(mask);
-  chmodSync(draft, 0o755);
+  chmodSync(staging, 0o755);
   if (isOurs) rmSync(copy, { recursive: true });
   try {
-    renameSync(draft, copy);
+    renameSync(staging, copy);
     return copy;
   } catch {
-    return draft;
+    return staging;
   }
 }

@@ -67,7 +67,10 @@ export async function startPostgres(
   };
 }
 
-/** After a kill -9 of Millrace its database is still shutting down, or has left its lock behind. */
+/**
+ * After a kill -9 of Millrace, its database may still be shutting down, or may have left its lock
+ * file behind.
+ */
 async function waitUntilFree(data: string): Promise<void> {
   const lock = join(data, 'postmaster.pid');
   const deadline = Date.now() + STOP_WITHIN_MS;

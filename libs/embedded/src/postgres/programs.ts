@@ -24,19 +24,23 @@ const SETTINGS = [
   'max_parallel_workers_per_gather=0',
 ];
 
-/** Beside its place and then moved there, so that a kill leaves no half-made database. */
+/**
+ * Creates the database in a temporary folder and then moves it, so that a kill leaves no half-made
+ * database.
+ */
 export async function initialise(
   data: string,
   password: string,
   moreArgs: string[] = [],
 ): Promise<void> {
-  const draft = `${data}.new`;
-  rmSync(draft, { recursive: true, force: true });
-  const staging = join(draft, 'data');
+  const temporary = `${data}.new`;
+  rmSync(temporary, { recursive: true, force: true });
+  const staging = join(temporary, 'data');
   mkdirSync(staging, { recursive: true, mode: 0o700 });
-  writeFileSync(join(draft, 'password'), password, { mode: 0o600 });
+  writeFileSync(join(temporary, 'password'), password, { mode: 0o600 });
   if (process.getuid?.() === 0) {
-    for (const path of [draft, staging, join(draft, 'password')]) chownSync(path, NOBODY, NOBODY);
+    for (const path of [temporary, staging, join(temporary, 'password')])
+      chownSync(path, NOBODY, NOBODY);
   }
   const { program, dataPath, options } = postgresCommand('initdb', staging);
   const args = [
@@ -54,7 +58,7 @@ export async function initialise(
   ];
   await promisify(execFile)(program, args, options);
   renameSync(staging, data);
-  rmSync(draft, { recursive: true });
+  rmSync(temporary, { recursive: true });
 }
 
 export async function launch(data: string, access: Access): Promise<SupervisedProcess> {
@@ -91,8 +95,8 @@ export function postgresCommand(
   };
   if (!isRoot) return { program, dataPath: data, options };
   const { uid, gid } = statSync(data);
-  // The working directory is entered before the user changes. By this name it stays reachable,
-  // even under a home that only root may enter.
+  // The working directory is entered before the user changes. Through /proc/self/cwd it stays
+  // reachable, even under a home folder that only root may enter.
   const isClosed = process.platform === 'linux' && !isOpenToAll(dirname(data));
   return {
     program,

@@ -10,7 +10,10 @@ import { ValueCollector } from './value-collector';
 
 type ToInstance = Extract<Dispatch, { to: 'instance' }>;
 
-/** `isPerMember` says that the members' variables are separate objects with some values in common. */
+/**
+ * Replaces the large values in a cluster's commands with references. `isPerMember` says that each
+ * member has its own object of variables, in which some values may be the same.
+ */
 export function shareCommands(
   orgId: string,
   streamId: string,
@@ -38,7 +41,7 @@ export function shareCommands(
   return { effects: shared, values: collector.rows };
 }
 
-/** The whole command, and the bytes that were added to it. */
+/** Resolves a command's references. Returns the whole command, and the bytes that were added. */
 export async function fillCommand(
   cache: SharedValueCache,
   orgId: string,

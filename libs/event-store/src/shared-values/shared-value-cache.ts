@@ -5,18 +5,20 @@ import { Database, findSharedValue, type SharedValueKey } from '@millrace/store'
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 
-/** A larger value is counted as this much, so that it is not parsed again for each request. */
-const MOST_BYTES_COUNTED = Math.floor(memoryLimits.smallCache * 0.3);
+/**
+ * A larger value counts as this size, so that it stays cached and is not parsed for each request.
+ */
+const MAX_BYTES_COUNTED = Math.floor(memoryLimits.smallCache * 0.3);
 
 export class MissingSharedValue extends Error {}
 
-/** The large values that streams have stored once for many messages, each parsed once. */
+/** Caches the parsed form of the large values that streams have stored once for many messages. */
 @Injectable()
 export class SharedValueCache {
   // The key holds the hash of the content, so an entry is right even after a restore.
   private readonly cache = new LRUCache<string, Sized<Json>, SharedValueKey>({
     maxSize: memoryLimits.smallCache,
-    sizeCalculation: ({ bytes }) => Math.min(bytes, MOST_BYTES_COUNTED),
+    sizeCalculation: ({ bytes }) => Math.min(bytes, MAX_BYTES_COUNTED),
     ignoreFetchAbort: true,
     fetchMethod: async (_key, _stale, { context }) => {
       const row = await findSharedValue(this.database, context);

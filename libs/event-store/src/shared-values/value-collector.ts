@@ -11,7 +11,7 @@ export interface SelectedVariables {
   sharedVariables?: SharedVariables;
 }
 
-/** Collects the large values in the messages of one command, each once. */
+/** Collects the distinct large values in the messages of one command. */
 export class ValueCollector {
   /** The requests of a fan-out hold the same objects, so each is serialised only once. */
   private readonly hashes = new Map<Json, string | undefined>();
@@ -26,7 +26,7 @@ export class ValueCollector {
     return [...this.rowsByHash.values()];
   }
 
-  /** The variables with these names, the large ones as references. */
+  /** Returns the variables with these names. Large values are replaced with references. */
   select(visible: Variables, names: readonly string[]): SelectedVariables {
     const small: [string, Json][] = [];
     const shared: [string, string][] = [];

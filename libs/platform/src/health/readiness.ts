@@ -4,14 +4,17 @@ import { ok, refuse, type Result, subjects } from '@millrace/contracts';
 import type { Database } from '@millrace/store';
 import { watchdog } from './watchdog';
 
-/** Above the time that a replica waits for its database, and below the usual probe's five seconds. */
+/**
+ * Longer than a replica waits for its database, and shorter than the usual probe timeout of five
+ * seconds.
+ */
 const PING_WITHIN_MS = 4000;
 const NO_BUS = 'The bus is not connected.';
 
 export interface Readiness {
-  /** Whether requests can succeed. They can while background work is stuck. */
+  /** Whether requests can succeed. Stuck background work does not prevent that. */
   canServe: boolean;
-  /** A sentence for each. */
+  /** One sentence for each problem. */
   problems: string[];
 }
 
@@ -21,7 +24,7 @@ export async function findOwnProblems(bus: Bus, database?: Database): Promise<st
   return [...problems.filter((problem) => problem !== undefined), ...watchdog.findProblems()];
 }
 
-/** What a replica of the instances service tells a gateway. */
+/** The answer of an instances replica to a gateway's readiness check. */
 export async function answerPing(
   database: Database,
 ): Promise<Result<{ problems: string[] } | null>> {

@@ -1,9 +1,12 @@
 import { DEFAULT_DATABASE_TIMEOUT_MS } from '@millrace/store';
 
-/** In multiples of the database timeout, so that a silent connection is replaced well before. */
+/**
+ * In multiples of the database timeout, so that a silent connection is replaced long before work
+ * counts as stuck.
+ */
 const STUCK_AFTER_TIMEOUTS = 6;
 
-/** Whether one piece of background work is getting on. */
+/** Tracks whether one piece of background work is making progress. */
 export class Progress {
   /** The rounds that did not end in time. */
   hangs = 0;
@@ -12,18 +15,18 @@ export class Progress {
 
   constructor(readonly name: string) {}
 
-  /** How long there has been work to do, and none of it done. */
+  /** How long work has been waiting without any progress. */
   get stalledMs(): number {
     return this.waitingSince === undefined ? 0 : performance.now() - this.waitingSince;
   }
 
-  /** There is work to do. If it goes wrong, `reason` says why. */
+  /** Notes that there is work to do. `reason` says why the last attempt failed, if it did. */
   expect(reason?: string): void {
     this.waitingSince ??= performance.now();
     this.reason = reason ?? this.reason;
   }
 
-  /** Work was done, or there is none. */
+  /** Notes that work was done, or that there is none. */
   confirm(): void {
     this.waitingSince = undefined;
     this.reason = undefined;
@@ -48,12 +51,12 @@ class Watchdog {
     return progress.stalledMs >= this.stuckAfterMs;
   }
 
-  /** A sentence for each piece of work that is stuck. */
+  /** Returns one sentence for each piece of work that is stuck. */
   findProblems(): string[] {
     const stuck = [...this.watched].filter((progress) => this.isStuck(progress));
     return stuck.map((progress) => progress.describeStall());
   }
 }
 
-/** There is one for the process, so that no loop can be started without it. */
+/** The process has one watchdog, so that no loop can be started without being watched. */
 export const watchdog: Watchdog = new Watchdog();

@@ -10,7 +10,10 @@ const COMPARED_CHARACTERS = 64;
 const IS_OUR_BACKEND = `pid = $1 AND extract(epoch FROM backend_start) <= $2::numeric
   AND extract(epoch FROM pg_postmaster_start_time())::text = $3`;
 
-/** Behind a pooler the backend is not known, so any that has run this text long enough counts. */
+/**
+ * Behind a pooler the backend is unknown, so any backend that has run this text long enough is
+ * taken for ours.
+ */
 const RUNS_OUR_TEXT = `usename = current_user AND datname = current_database()
   AND starts_with(query, $1) AND query_start < now() - $2 * interval '1 ms'`;
 
@@ -21,7 +24,10 @@ const IS_WORKING = `state = 'disabled'
 
 export type BackendState = 'working' | 'not working' | 'unreachable';
 
-/** Tells a slow statement from a silent connection, by asking the server on a new connection. */
+/**
+ * Distinguishes a slow statement from a silent connection, by asking the server on a new
+ * connection.
+ */
 export async function findBackendState(
   session: Session,
   text: string,
@@ -35,12 +41,13 @@ export async function findBackendState(
     const rows = await queryBeside(session, timeoutMs, query, values);
     return rows.length > 0 ? 'working' : 'not working';
   } catch (error) {
-    // The server is there but cannot be asked, so only the statement's own deadline applies.
+    // A server without free connections is up but cannot be asked, so only the statement's own
+    // deadline applies.
     return isOutOfConnections(error) ? 'working' : 'unreachable';
   }
 }
 
-/** Makes the server stop a statement that was given up, and free its locks. It never fails. */
+/** Makes the server stop an abandoned statement and free its locks. It never rejects. */
 export async function stopBackend(session: Session, timeoutMs: number): Promise<void> {
   if (session.isBehindPooler) return requestCancel(session, timeoutMs);
   const query = `SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE ${IS_OUR_BACKEND}`;

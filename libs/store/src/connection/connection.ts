@@ -43,7 +43,7 @@ export class Connection extends EventEmitter {
     this.on('error', () => undefined);
   }
 
-  /** Prepared statements need a backend that is ours alone. */
+  /** Prepared statements need a backend that no other client uses. */
   get canPrepare(): boolean {
     return this.session?.isBehindPooler === false;
   }
@@ -93,7 +93,7 @@ export class Connection extends EventEmitter {
     });
   }
 
-  /** Fails its statements, and makes the pool drop it. */
+  /** Fails the running statements, and makes the pool drop this connection. */
   fail(error: Error): void {
     if (this.failure) return;
     this.failure = error;
@@ -120,7 +120,10 @@ export class Connection extends EventEmitter {
       .on('timeout', () => void this.checkForSilence(session));
   }
 
-  /** Called when no byte has moved for the timeout. A statement that is only slow may go on. */
+  /**
+   * Called when the socket has had no traffic for the timeout. A statement that is only slow may
+   * continue.
+   */
   private async checkForSilence(session: Session): Promise<void> {
     const [statement] = this.running;
     if (!statement) return;
@@ -142,7 +145,7 @@ export class Connection extends EventEmitter {
     this.isStoppingBackend = true;
     this.fail(new DatabaseUnavailable(reason));
     const socket = socketOf(session.client).unref();
-    // Nothing more may reach the server, least of all a COMMIT that waits in the driver's queue.
+    // Nothing more may reach the server, especially not a COMMIT that waits in the driver's queue.
     socket.pause();
     void stopBackend(session, this.owner.settings.timeoutMs).then(() => socket.destroy());
   }

@@ -9,7 +9,10 @@ import { describeHost } from './url';
 
 /** In multiples of the timeout: long enough for silent connections to be found and replaced. */
 const POOL_WAIT_TIMEOUTS = 3;
-/** A name that now points to another server is noticed even if the old one keeps answering. */
+/**
+ * Connections are renewed, so that a host name that now points to another server is noticed even if
+ * the old server still answers.
+ */
 const LIFETIME_SECONDS = 300;
 
 /** The connections of one pool. What one of them learns about the server applies to all. */
@@ -57,7 +60,8 @@ export class Connections implements ConnectionOwner {
     if (this.serverStart !== undefined && this.serverStart !== session.serverStart) {
       const reason = 'The database was restarted or replaced';
       this.log.warn({ host: describeHost(session.host) }, reason);
-      // Also those in use: the old server must not take another write.
+      // This includes the connections in use, because the old server must not receive another
+      // write.
       for (const other of this.sessions.keys()) other.fail(new DatabaseUnavailable(reason));
     }
     this.serverStart = session.serverStart;
@@ -70,7 +74,10 @@ export class Connections implements ConnectionOwner {
     if (isReadOnly(error) && !session.isReadOnly) this.replaceAll('The database became read-only');
   }
 
-  /** The others are probably silent too, and finding that out one by one would take too long. */
+  /**
+   * Replaces all connections. The others are probably silent too, and testing them one by one would
+   * take too long.
+   */
   onSilence(session: Session, isServerReachable: boolean): void {
     if (!isServerReachable) this.connector.tryLast(session.host);
     this.log.warn(
@@ -85,7 +92,7 @@ export class Connections implements ConnectionOwner {
     this.idle.delete(connection);
   }
 
-  /** Those that are in use may finish their work first. */
+  /** Connections that are in use may finish their work first. */
   private replaceAll(reason: string): void {
     for (const connection of this.sessions.keys()) connection._queryable = false;
     for (const connection of this.idle) connection.fail(new DatabaseUnavailable(reason));

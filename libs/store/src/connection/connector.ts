@@ -7,7 +7,10 @@ import type { ConnectionSettings } from './settings';
 import type { Encryption } from './tls';
 import { describeHost, type Host, isUnixSocket } from './url';
 
-/** A queue is often empty when a plan is made, and a plan that scans it would outlast a burst. */
+/**
+ * A queue table is often empty when a plan is made. A sequential scan would then be chosen, and
+ * would still be in use when a burst fills the table.
+ */
 const PLANNER_OPTIONS = '-c enable_seqscan=off -c jit=off';
 
 const NO_TLS = 'The server does not support SSL connections';
@@ -16,7 +19,7 @@ const NO_TLS = 'The server does not support SSL connections';
 export class Connector {
   /** The host that last worked comes first, and one that failed goes last. */
   private hosts: Host[];
-  /** A pooler refuses the planner's options. */
+  /** The hosts that refuse the planner's options, as a pooler does. */
   private readonly refusingOptions = new Set<Host>();
   private hasWarnedOfTls = false;
 
@@ -67,7 +70,7 @@ export class Connector {
       try {
         return await this.openWith(host, encryption);
       } catch (error) {
-        if (isHostAway(error)) throw error;
+        if (isHostUnreachable(error)) throw error;
         errors.push(error);
       }
     }
@@ -114,8 +117,11 @@ export class Connector {
   }
 }
 
-/** Trying again with or without TLS would not help. */
-function isHostAway(error: unknown): boolean {
+/**
+ * Whether the host cannot be reached at all, so that another attempt with or without TLS would not
+ * help.
+ */
+function isHostUnreachable(error: unknown): boolean {
   const { syscall = '' } = error as NodeJS.ErrnoException;
   return (
     error instanceof DatabaseUnavailable ||

@@ -49,7 +49,10 @@ export class HealthCheck {
     return undefined;
   }
 
-  /** A process that is not ready gets no requests, so it must find out itself that there is room. */
+  /**
+   * A process that is not ready gets no requests, so it needs a test write to learn that the disk
+   * has room again.
+   */
   private async tryToWrite(): Promise<void> {
     const table = `millrace_probe_${randomBytes(6).toString('hex')}`;
     await this.sql.query(

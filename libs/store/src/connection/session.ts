@@ -19,21 +19,23 @@ const INSPECT = `
     pg_backend_pid() AS pid`;
 
 interface Inspection extends ServerRole {
-  /** Tells one server from another, also behind one address. */
+  /** Identifies one run of one server, even if several share an address. */
   serverStart: string;
-  /** By the server's clock. A backend with the same pid that began later is another one. */
+  /**
+   * By the server's clock. A backend with the same pid that started later is a different backend.
+   */
   openedAt: string;
   pid: number;
 }
 
-/** What the driver has, and its types leave out. */
+/** The driver's client, with two fields that its types leave out. */
 export type Client = pg.Client & { processID: number; secretKey: number };
 
 /** An open connection, and what is known of its other end. */
 export interface Session extends Inspection {
   client: Client;
   host: Host;
-  /** Opens another session to the same server. */
+  /** The settings for opening another session to the same server. */
   config: pg.ClientConfig;
   /** A pooler gives out a process id of its own, and may run each transaction on another backend. */
   isBehindPooler: boolean;
@@ -52,7 +54,7 @@ export async function openSession(
     keepAliveInitialDelayMillis: 10_000,
     types,
   }) as Client;
-  // An error also fails the call in hand, or the next one.
+  // The event can be ignored, because an error also fails the current call or the next one.
   client.on('error', () => undefined);
   try {
     const inspection = await within(client, withinMs, async () => {

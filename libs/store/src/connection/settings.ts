@@ -64,11 +64,14 @@ export interface ConnectionSettings {
   client: pg.ClientConfig;
   /** How long a statement may be without traffic before the server is asked about it. */
   timeoutMs: number;
-  /** For each host. */
+  /** The time limit for connecting to one host. */
   connectMs: number;
   /** The longest that a statement may take while the server is working on it. */
   statementMs: number;
-  /** What the URL has in vain. These are not errors, because 0.1.0 connected with them. */
+  /**
+   * Parameters of the URL that are ignored or invalid. They are not errors, because 0.1.0 connected
+   * with them.
+   */
   warnings: string[];
 }
 

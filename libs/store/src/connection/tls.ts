@@ -48,7 +48,8 @@ export function encryptionsOf(parameters: Parameters): Encryption[] {
     passphrase: parameters.sslpassword,
   };
   const unverified = { ...verifyFull, rejectUnauthorized: false };
-  // Anyone can get a certificate from a public authority, so with those the name is checked too.
+  // Anyone can get a certificate from a public authority, so without a CA file the host name is
+  // checked too.
   const verifyCa = verifyFull.ca
     ? { ...verifyFull, checkServerIdentity: () => undefined }
     : verifyFull;

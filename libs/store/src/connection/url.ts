@@ -1,4 +1,4 @@
-/** The URL cannot be used. The message has the remedy, and never the password. */
+/** The URL cannot be used. The message says how to correct it, and never includes the password. */
 export class InvalidDatabaseUrl extends Error {}
 
 export interface Host {

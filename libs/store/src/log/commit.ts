@@ -12,11 +12,11 @@ export interface Append {
   effects: readonly Effect[];
   /** The job whose worker has reported a failure, and so given up its lock. */
   failedJobId?: string;
-  /** The trace that the new jobs and parcels continue. */
+  /** The trace that the new jobs and outbox messages continue. */
   traceparent?: string;
 }
 
-/** All that some commands to one stream write. It is stored whole or not at all. */
+/** Everything that some commands to one stream write. It is stored atomically. */
 export interface StreamChange {
   appends: Append[];
   messages: OutboxRow[];
@@ -66,8 +66,9 @@ const MOVE_HEAD = 'ON CONFLICT (id) DO UPDATE SET version = excluded.version';
 const REPLACE_SNAPSHOT = `${MOVE_HEAD}, format = excluded.format, hash = excluded.hash, state = excluded.state, checksum = excluded.checksum`;
 
 /**
- * Stores the changes of many streams in one statement. The log is the fence: a record that does not
- * continue its stream's stored head, like a receipt that exists, fails it with a conflict.
+ * Stores the changes of many streams in one statement. The statement fails with a conflict if a
+ * record does not continue its stream's stored head, or if an idempotency record already exists.
+ * That is what keeps two writers of one stream apart.
  */
 export async function commit(sql: Sql, changes: readonly StreamChange[]): Promise<void> {
   const projection = new Projection();
@@ -106,6 +107,6 @@ export async function commit(sql: Sql, changes: readonly StreamChange[]): Promis
     )
     .insert(log, records);
   const epochs = statement.array([...new Set(changes.flatMap((change) => change.epochs))]);
-  // The transaction has its id before it draws a position, which `LogTail` relies on.
+  // The transaction gets its id before it takes a log position, which `LogTail` relies on.
   await statement.run(sql, `SELECT pg_current_xact_id(), require_epoch(${epochs})`);
 }

@@ -1,11 +1,11 @@
-/** What a stream's host reads in order to bring a state up to date. */
+/** The queries that bring a stream's state up to date. */
 import type { QuarantineRow } from '../entities';
 import { EPOCH, type InEpoch } from '../epoch';
 import type { Sql } from '../sql/sql';
 import { arrayAt, textArray } from '../sql/text-array';
 import { type LogRecord, RECORD_COLUMNS, type Snapshot } from './record';
 
-/** A place in a stream's log. The hash tells two histories of the same length apart. */
+/** A position in a stream's log. The hash distinguishes two histories of the same length. */
 export interface Position {
   version: number;
   hash: string;
@@ -18,7 +18,7 @@ export interface StreamStatus extends Position, InEpoch {
   quarantine: QuarantineRow | null;
   /** Null if the reader's copy is at the head. */
   missing: {
-    /** The version that `streams` has. If it is above the log's, the last records are lost. */
+    /** The version in the table `streams`. If it is above the log's, the last records are lost. */
     listed_version: number | null;
     /** Set if there is a snapshot that is ahead of the reader's copy. */
     snapshot_version: number | null;
@@ -35,7 +35,10 @@ const MEASURED_RECORDS = 2000;
 const ESTIMATED_BYTES = `coalesce(bytes, pg_column_size(events)::bigint *
   CASE WHEN pg_column_compression(events) IS NULL THEN 1 ELSE 100 END)`;
 
-/** A copy that is ahead of the head is of a history that the database has lost. */
+/**
+ * A copy that is ahead of the head holds commits that the database has lost, so it counts as
+ * version 0.
+ */
 const USABLE_VERSION = `CASE WHEN known.version::integer < head.last_version
   THEN known.version::integer ELSE 0 END`;
 
@@ -83,7 +86,7 @@ export interface Span {
   upTo: number;
 }
 
-/** The records of each span, in order. The caller has measured them. */
+/** The records of each span, in order. The caller must have checked that they fit into memory. */
 export async function readTails(sql: Sql, spans: Span[]): Promise<LogRecord[]> {
   if (spans.length === 0) return [];
   return sql.prepared(
@@ -120,7 +123,7 @@ export async function readSnapshots(sql: Sql, ids: string[]): Promise<Snapshot[]
   return sql.prepared(`SELECT * FROM snapshots WHERE id = ANY (${arrayAt(1)})`, [textArray(ids)]);
 }
 
-/** It stays if a newer one has replaced it since it was read. */
+/** Removes the snapshot, unless a newer one has replaced it since it was read. */
 export async function removeSnapshot(sql: Sql, { id, version }: Snapshot): Promise<void> {
   await sql.query('DELETE FROM snapshots WHERE id = $1 AND version = $2', [id, version]);
 }

@@ -9,7 +9,7 @@ import { entities, type JobRow, type Listed, type WaitRow } from '../entities';
 import type { Statement, Table } from '../sql/statement';
 import type { LogRecord } from './record';
 
-/** The tables whose rows follow from the log. */
+/** The tables whose rows are derived from the log. */
 export const projectedTables = [
   'instances',
   'jobs',
@@ -49,7 +49,7 @@ const ADD_COUNTS = `ON CONFLICT (definition_id, element_id, slot) DO UPDATE SET
   completed = element_counts.completed + excluded.completed,
   duration_ms = element_counts.duration_ms + excluded.duration_ms`;
 
-/** Workers' locks are no events, so the log says nothing of these columns. */
+/** Workers' locks are not events, so these columns cannot be derived from the log. */
 export const LOCK_COLUMNS = ['available_at', 'failed_at', 'worker_id', 'locked_until'];
 
 /** The trace that a job's worker continues. It is in no event, so an audit does not compare it. */
@@ -80,9 +80,12 @@ const REPLACEMENTS = new Map(projectedTables.map((name) => [name, replacement(en
 const KEEP_TRACE = 'traceparent = coalesce(excluded.traceparent, jobs.traceparent)';
 REPLACEMENTS.set('jobs', `${replacement(entities.jobs)}, ${KEEP_TRACE}`);
 
-/** The net change that records make to the tables: for a commit, or from nothing for an audit. */
+/**
+ * The net change that log records make to the tables. A commit applies it, and an audit builds it
+ * from a stream's first record.
+ */
 export class Projection {
-  /** Null stands for a row that goes. */
+  /** Null stands for a row that is deleted. */
   private readonly changes = new Map<ProjectedTable, Map<string, Listed | null>>();
   readonly counts = new Map<string, CountRow>();
 
@@ -126,12 +129,12 @@ export class Projection {
   addTo(statement: Statement): void {
     for (const name of projectedTables) {
       const rows: Listed[] = [];
-      const gone: string[] = [];
+      const deletedIds: string[] = [];
       for (const [id, row] of this.changes.get(name) ?? []) {
         if (row) rows.push(row);
-        else gone.push(id);
+        else deletedIds.push(id);
       }
-      statement.delete(entities[name], gone);
+      statement.delete(entities[name], deletedIds);
       const table = name === 'jobs' ? tracedJobs : entities[name];
       statement.insert<Listed>(table, rows, REPLACEMENTS.get(name));
     }

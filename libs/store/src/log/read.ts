@@ -10,7 +10,7 @@ export interface VersionRange {
   beginAt?: 'from' | 'to';
 }
 
-/** A whole record, or a run of the events of one that is larger than a page. */
+/** A whole record, or some consecutive events of a record that is larger than a page. */
 export interface RecordPart extends LogRecord {
   /** Only a whole record can be checked against its hash. */
   isWhole: boolean;
@@ -55,7 +55,9 @@ export function readVersions(
   );
 }
 
-/** As `readVersions`, but a record that is larger than a page is cut in the database. */
+/**
+ * Like `readVersions`, but the database returns only a part of a record that is larger than a page.
+ */
 export async function readParts(sql: Sql, range: VersionRange): Promise<RecordPart[]> {
   const { id, from, to, beginAt } = range;
   const parts = await sql.query<RecordPart>(

@@ -9,11 +9,16 @@ export interface LogRecord {
   last_version: number;
   /** By the org's clock. */
   at: number;
-  /** Microseconds by the writer's clock. It orders lists, also where the org's clock stands still. */
+  /**
+   * Microseconds by the writer's clock. It orders lists, even while the org's clock stands still.
+   */
   seq: number;
   actor: string;
   request_id: string | null;
-  /** A JSON array. The hash is of this very text, which PostgreSQL's `json` keeps as it is. */
+  /**
+   * A JSON array. The hash covers exactly this text, which PostgreSQL's `json` type keeps
+   * unchanged.
+   */
   events: string;
   hash: string;
 }
@@ -24,7 +29,7 @@ export const RECORD_COLUMNS = `log.stream_id, log.org_id, log.first_version, log
 /** The size of `events`. A record of 0.1.0 does not have it stored. */
 export const RECORD_BYTES = 'coalesce(log.bytes, octet_length(log.events::text))';
 
-/** What the first record of a stream follows. */
+/** The previous hash of a stream's first record. */
 export const NO_HASH = '';
 
 export function hashOf(record: Omit<LogRecord, 'hash'>, previousHash: string): string {
@@ -46,16 +51,16 @@ export function eventsOf(record: LogRecord): StreamEvent[] {
   return JSON.parse(record.events) as StreamEvent[];
 }
 
-/** A cache of a stream's state. One of another format is passed over. */
+/** A cache of a stream's state. A snapshot in another format is ignored. */
 export interface Snapshot {
   id: string;
   org_id: string;
   format: number;
   version: number;
-  /** Of the record that ends at `version`. */
+  /** The hash of the record that ends at `version`. */
   hash: string;
   state: string;
-  /** Null for a snapshot of 0.1.0, which is passed over because it cannot be checked. */
+  /** Null for a snapshot of 0.1.0, which is ignored because it cannot be checked. */
   checksum: string | null;
 }
 

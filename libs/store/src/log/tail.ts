@@ -9,7 +9,7 @@ export interface PositionedRecord extends LogRecord {
 export interface TailBounds {
   /** A page ends with the record that takes it to this size. */
   pageBytes: number;
-  /** A larger record is given with an empty text for its `events`. */
+  /** A larger record is returned with an empty text for its `events`. */
   recordBytes: number;
 }
 
@@ -41,11 +41,13 @@ const PAGE = `
   ORDER BY page.count`;
 
 /**
- * Reads the whole log in the order of its positions. Positions are drawn before their commit, so 2
- * can be visible before 1. A position is read only when every transaction that was running when it
- * had been drawn has ended. No transaction id is stored, so a dump works on any other server.
+ * Reads the whole log in the order of its positions. A transaction takes its positions before it
+ * commits, so position 2 can be visible before position 1. A position is therefore read only after
+ * all the transactions that were running when it was taken have ended. No transaction id is stored,
+ * so a dump works on any other server.
  *
- * All that it reads is of one epoch. When that ends it throws `EpochChanged` once, and starts anew.
+ * Everything that it reads is from one epoch. When the epoch changes, it throws `EpochChanged` once
+ * and starts again.
  */
 export class LogTail {
   private epoch?: string;
@@ -99,7 +101,10 @@ export class LogTail {
     this.pending = undefined;
   }
 
-  /** Whoever drew a position below a visible one has an id below any that is given out now. */
+  /**
+   * Returns the latest visible position and a new transaction id. Every transaction that took a
+   * lower position has a lower id.
+   */
   private async mark(): Promise<{ position: number; xid: string } | undefined> {
     const [latest] = await this.read<{ position: number; xid: string | null }>(
       `SELECT ${EPOCH} AS epoch, position,
@@ -110,7 +115,7 @@ export class LogTail {
     return latest?.xid ? { position: latest.position, xid: latest.xid } : undefined;
   }
 
-  /** The statement must give at least one row, with the epoch. */
+  /** The statement must return at least one row, with the epoch. */
   private async read<Row>(text: string, values: unknown[]): Promise<Row[]> {
     const rows = await this.sql.query<Row & InEpoch>(text, values);
     const previous = this.epoch;

@@ -8,10 +8,13 @@ const MIGRATION_LOCK = 0x6d696c6c;
 /** Not TypeORM's usual name, which another program in the same database may be using. */
 export const MIGRATIONS_TABLE = 'millrace_migrations';
 
-/** The database answers, and is not one that Millrace can use. The message has the remedy. */
+/** The database is reachable, but Millrace cannot use it. The message says what to do. */
 export class UnusableDatabase extends Error {}
 
-/** All or nothing, and under a lock, since any number of services may start at once. */
+/**
+ * Runs the migrations in one transaction and under a lock, because any number of services may start
+ * at once.
+ */
 export async function migrate(orm: DataSource): Promise<void> {
   await orm.transaction(async (manager) => {
     const connection = (await manager.queryRunner?.connect()) as Connection;

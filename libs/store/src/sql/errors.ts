@@ -1,4 +1,4 @@
-/** A call was given up, or no host could take it. A write may or may not have been committed. */
+/** A call was abandoned, or no host accepted it. A write may or may not have been committed. */
 export class DatabaseUnavailable extends Error {
   /** PostgreSQL's own code for a failed connection. TypeORM copies it to the errors that it wraps. */
   readonly code = '08006';
@@ -20,17 +20,20 @@ export function isOfPastEpoch(error: unknown): boolean {
   return codeOf(error) === '40001';
 }
 
-/** Another writer came first, or in the way. Looking again will show what it did. */
+/**
+ * Another writer committed first, or there was a deadlock. Reading again will show the other's
+ * changes.
+ */
 export function isConflict(error: unknown): boolean {
   return ['23505', '40P01'].includes(codeOf(error));
 }
 
-/** The server refused what the statement holds, and so certainly did not commit it. */
+/** The server rejected the statement's data, so the statement was certainly not committed. */
 export function isRejection(error: unknown): boolean {
   return /^(22|23|40|54)[0-9A-Z]{3}$/.test(codeOf(error));
 }
 
-/** A table, index or function that was to be made exists. */
+/** A table, index or function that was to be created already exists. */
 export function isNameTaken(error: unknown): boolean {
   return ['42P07', '42723'].includes(codeOf(error));
 }
@@ -47,7 +50,10 @@ export function isOutOfConnections(error: unknown): boolean {
   return codeOf(error) === '53300';
 }
 
-/** The server is away, silent, starting, stopping, read-only, or out of resources such as disk. */
+/**
+ * The server is unreachable, silent, starting, stopping, read-only, or out of a resource such as
+ * disk.
+ */
 export function isOutage(error: unknown): boolean {
   if (
     /^(E(?!RR_)[A-Z_]+|(08|53|57|58)[0-9A-Z]{3}|25P0[34]|25006|55000|55P03)$/.test(codeOf(error))

@@ -5,7 +5,9 @@ export interface Sql {
   prepared<Row = never>(text: string, values: unknown[]): Promise<Row[]>;
 }
 
-/** The rows of a stream's waits, whose ids are the stream's, a dot and a number. */
+/**
+ * A SQL condition for a stream's waits. The id of a wait is the stream's id, a dot and a number.
+ */
 export function ofStream(column: string, streamId: string): string {
   return `(${column} > ${streamId} || '.' AND ${column} < ${streamId} || '/')`;
 }

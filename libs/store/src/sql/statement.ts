@@ -41,7 +41,7 @@ export class Statement {
     await sql.prepared(`WITH ${steps.join()} ${last}`, this.values);
   }
 
-  /** Adds a parameter, and gives the SQL that stands for it. */
+  /** Adds a parameter, and returns the SQL that refers to it. */
   array(values: readonly (string | null)[]): string {
     return arrayAt(this.values.push(textArray(values)));
   }

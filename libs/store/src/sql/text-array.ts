@@ -21,8 +21,8 @@ export function textArray(values: readonly (string | null)[]): Buffer {
 }
 
 /**
- * The parameter for such an array, with its length hidden from the planner. If it saw a short one,
- * it would plan a prepared statement anew each time.
+ * The SQL for such an array parameter, with its length hidden from the planner. If the planner saw
+ * a short array, it would plan a prepared statement again on each call.
  */
 export function arrayAt(position: number): string {
   return `(SELECT $${position}::text[])::text[]`;
