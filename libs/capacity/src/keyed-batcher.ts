@@ -120,7 +120,11 @@ export class KeyedBatcher<Item, Answer> {
     try {
       await this.run(batch, {
         postpone: (key, items) => postponed.set(key, items),
-        detach: (key, work) => detached.set(key, work),
+        detach: (key, work) => {
+          // The work may fail while the batch still runs. `finishLater` handles that afterwards.
+          work.catch(() => undefined);
+          detached.set(key, work);
+        },
       });
     } catch (error) {
       postponed.clear();
