@@ -53,7 +53,12 @@ export class Stream<State extends StreamState> {
   ): Stream<State> | undefined {
     if (snapshot.format !== kind.snapshotFormat) return undefined;
     if (snapshot.checksum !== checksumOf(snapshot)) return undefined;
-    const stream = new Stream(kind, kind.parse(snapshot.state));
+    let stream: Stream<State>;
+    try {
+      stream = new Stream(kind, kind.parse(snapshot.state));
+    } catch {
+      return undefined;
+    }
     stream.orgId = snapshot.org_id;
     stream.hash = snapshot.hash;
     stream.snapshotBytes = snapshot.state.length;
