@@ -56,7 +56,7 @@ export class StreamMessageSender implements MessageSender<StreamMessage> {
     const destinations = new Set(messages.map((message) => message.content.to));
     const deliveries = [...destinations].map(async (to) => {
       const selected = messages.filter((message) => message.content.to === to);
-      const answers = await this.routes[to](selected as never);
+      const answers = await this.sendTo(to, selected);
       selected.forEach((message, index) => {
         const answer = answers[index];
         if (answer && !isTransient(answer)) answered.add(message);
@@ -64,6 +64,17 @@ export class StreamMessageSender implements MessageSender<StreamMessage> {
     });
     await Promise.all(deliveries);
     return messages.map((message) => answered.has(message));
+  }
+
+  /** A failure, such as an unknown destination, does not affect the other destinations. */
+  private async sendTo(to: Destination, messages: OutboxMessage<StreamMessage>[]): Answers {
+    try {
+      return await this.routes[to](messages as never);
+    } catch (error) {
+      const log = this.log.child({ to, orderingKey: messages[0]?.orderingKey });
+      logFailure(log, error, 'A delivery failed, and will be tried again');
+      return [];
+    }
   }
 
   /**

@@ -1,5 +1,5 @@
 import { type Batch, KeyedBatcher, memoryLimits, waitAtMost } from '@millrace/capacity';
-import type { Caller, ServiceName } from '@millrace/contracts';
+import { type Caller, isJsonObject, type ServiceName } from '@millrace/contracts';
 import { logFailure, Loop, type Telemetry } from '@millrace/platform';
 import {
   claimDueQueues,
@@ -198,12 +198,23 @@ export class OutboxDispatcher<Content> {
       epoch: row.epoch,
       isRedelivery: row.is_overdue || undefined,
     };
-    try {
-      return { row, orderingKey: row.lane, caller, content: JSON.parse(row.content) as Content };
-    } catch {
-      const place = { orderingKey: row.lane, id: row.id };
-      this.telemetry.log.error(place, 'A row of the outbox is not JSON. Repair or delete it');
-      return undefined;
-    }
+    const content = parseObject(row.content) as Content | undefined;
+    if (content) return { row, orderingKey: row.lane, caller, content };
+
+    const place = { orderingKey: row.lane, id: row.id };
+    this.telemetry.log.error(
+      place,
+      'A row of the outbox is not a JSON object. Repair or delete it',
+    );
+    return undefined;
+  }
+}
+
+function parseObject(text: string): object | undefined {
+  try {
+    const value: unknown = JSON.parse(text);
+    return isJsonObject(value) ? value : undefined;
+  } catch {
+    return undefined;
   }
 }
