@@ -41,7 +41,7 @@ export interface JobSearch {
 const INSTANCE = "split_part(jobs.id, '.', 1)";
 
 const HEAD = `(SELECT hash FROM log WHERE stream_id = ${INSTANCE}
-  ORDER BY first_version DESC LIMIT 1) AS head`;
+  ORDER BY first_version DESC LIMIT 1)`;
 
 /** What a job's row takes in memory, without its details. */
 const ROW_BYTES = 500;
@@ -97,7 +97,7 @@ export async function lockJobs(
        UPDATE jobs SET worker_id = ($6::text[])[${WORKER_INDEX}],
          locked_until = ($7::bigint[])[${WORKER_INDEX}], available_at = ($7::bigint[])[${WORKER_INDEX}]
        WHERE id = ANY ((SELECT ids FROM assigned)::text[])
-       RETURNING jobs.*, ${WORKER_INDEX} AS worker_index, ${HEAD})
+       RETURNING jobs.*, ${WORKER_INDEX} AS worker_index, ${HEAD} AS head)
      SELECT * FROM locked ORDER BY seq ${direction}`,
     values,
   );
@@ -106,10 +106,13 @@ export async function lockJobs(
   return jobsByWorker;
 }
 
+/** The head of a stream in quarantine is left out, so that its cached state is not used unchecked. */
 export async function readLocks(sql: Sql, ids: string[]): Promise<Map<string, Lock & StreamHead>> {
   if (ids.length === 0) return new Map();
   const locks = await sql.prepared<Lock & StreamHead>(
-    `SELECT id, worker_id, locked_until, ${HEAD} FROM jobs WHERE id = ANY (${arrayAt(1)})`,
+    `SELECT id, worker_id, locked_until,
+       CASE WHEN (SELECT true FROM quarantine WHERE id = ${INSTANCE}) IS NULL THEN ${HEAD} END AS head
+     FROM jobs WHERE id = ANY (${arrayAt(1)})`,
     [textArray(ids)],
   );
   return new Map(locks.map((lock) => [lock.id, lock]));
