@@ -30,7 +30,7 @@ export interface Subject<Request, Reply> {
   service: ServiceName;
   name: string;
   schema: z.ZodType<Request>;
-  /** Carries the type alone. */
+  /** Never set. It only carries the type of the reply. */
   reply?: Reply;
 }
 
@@ -83,7 +83,9 @@ const orgs = {
     'orgs.list',
     z.object({ only: z.string().optional(), page: api.page }),
   ).gives<api.List<api.Org>>(),
-  /** `sealed` is the secret in a form that only the same request can open again. */
+  /**
+   * `sealed` is the key's secret, encrypted so that only a repeat of the same request can read it.
+   */
   createKey: subject(
     'identity',
     'keys.create',
@@ -117,7 +119,10 @@ const definitions = {
   getStatistics: subject('instances', 'processes.statistics', byId).gives<api.Statistics>(),
 };
 
-/** How far an export has come. A long history takes several pages, and is `open` between them. */
+/**
+ * How far an export has come. A long history takes several pages, and `open` describes it between
+ * them.
+ */
 const exportPosition = z.object({
   after: z.string().optional(),
   open: z
@@ -187,7 +192,7 @@ const work = {
       lockMs: z.number(),
       selection: jobSelection.optional(),
       withLocals: z.boolean().optional(),
-      /** The caller will ask again, so finding nothing is not yet its answer. */
+      /** The caller will ask again, so an empty result is not stored as its idempotent answer. */
       willWait: z.boolean().optional(),
     }),
   ).gives<LockedJob[]>(),
@@ -208,14 +213,16 @@ const work = {
 const awaitedJobs = jobSelection.omit({ variables: true, newestFirst: true }).extend({
   orgId: z.string(),
   topic: z.string(),
-  /** The poll selects by more than this, so it needs to know when the available jobs change. */
+  /**
+   * The poll has further conditions, so it needs to know when the set of available jobs changes.
+   */
   isPartial: z.boolean().optional(),
 });
 
 export type AwaitedJobs = z.infer<typeof awaitedJobs>;
 
 export interface AvailableJobs {
-  /** The place of the question in the request. */
+  /** The index of the matching entry in the request's `jobs`. */
   index: number;
   /** For a partial selection: changes when the available jobs or their instances do. */
   fingerprint: string;
@@ -232,9 +239,9 @@ const polls = {
 
 const timers = {
   getClock: subject('timers', 'clock.read', inOrg).gives<number>(),
-  /** Sets the time that a sandbox is to reach, and answers with it. */
+  /** Sets the time that a sandbox's clock is to reach, and returns that time. */
   aimClock: subject('timers', 'clock.aim', write.extend({ duration: z.string() })).gives<number>(),
-  /** Works towards that time for a short while. */
+  /** Moves the clock towards that time, and fires the due timers, for a short while. */
   runClock: subject('timers', 'clock.run', inOrg.extend({ until: z.number() })).gives<{
     now: number;
     isSettled: boolean;
@@ -265,7 +272,7 @@ const decisions = {
     'get',
     inOrg.extend({ decision: binding }),
   ).gives<api.DecisionDetail>(),
-  /** An evaluation that fails is an answer too: it is recorded, with its error. */
+  /** A failed evaluation is not a refusal: it is recorded and returned with its error. */
   evaluate: subject(
     'decisions',
     'evaluate',
@@ -318,11 +325,11 @@ export const subjects = {
 
 type Subjects = typeof subjects;
 
-/** What the handler of a subject takes, and what it gives. */
+/** The request and reply types of a subject's handler. */
 export type Request<Name extends keyof Subjects> = z.output<Subjects[Name]['schema']>;
 export type Reply<Name extends keyof Subjects> = Promise<Result<Required<Subjects[Name]>['reply']>>;
 
-/** Told to all after a commit. Losing one costs time and nothing else. */
+/** Published to all processes after a commit. A lost notification only causes a delay. */
 export interface Notification {
   /** Org and topic. */
   jobs?: [string, string][];
