@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { expect, it } from 'vitest';
 import { eventually } from '../support/eventually';
 import * as m from '../support/models';
@@ -37,4 +38,42 @@ it('delivers the outbox messages that share a page with damaged ones', async () 
     expect(left).toEqual([{ lane: 'key1' }, { lane: 'key2' }]);
   });
   expect(await http.get(`/instances/${id}`)).toMatchObject({ state: 'suspended' });
+});
+
+it('delivers a message that was held after its quarantine had ended', async () => {
+  const http = await system.http.sandboxWith(order);
+  const { id } = await http.start('order');
+  await sql(
+    system.databaseUrl,
+    `INSERT INTO outbox (lane, sender, id, org_id, actor, content) VALUES ($1, 'held', 'late', $2, 'test', $3)`,
+    [
+      `held:${id}`,
+      http.org,
+      JSON.stringify({ to: 'instance', instanceId: id, command: { type: 'terminate' } }),
+    ],
+  );
+  await eventually(async () =>
+    expect(await http.get(`/instances/${id}`)).toMatchObject({ state: 'terminated' }),
+  );
+});
+
+it('quarantines only the instance whose stored values PostgreSQL cannot read', async () => {
+  const http = await system.http.sandboxWith(order);
+  const healthy = await http.start('order');
+  const damaged = await http.start('order', { text: randomBytes(10_000).toString('hex') });
+  // A large value lies in a table of chunks, which can be changed only while it counts as a plain one.
+  const [{ chunks }] = await sql(
+    system.databaseUrl,
+    "SELECT reltoastrelid::regclass::text AS chunks FROM pg_class WHERE oid = 'log'::regclass",
+  );
+  const setKind = (kind: string) =>
+    `UPDATE pg_class SET relkind = '${kind}' WHERE oid = '${chunks}'::regclass`;
+  await system.servers[0]!.stop();
+  await sql(system.databaseUrl, `${setKind('r')}; DELETE FROM ${chunks}; ${setKind('t')}`);
+  await system.servers[0]!.start();
+
+  expect(await http.all('/instances')).toMatchObject([
+    healthy,
+    { id: damaged.id, quarantined: true },
+  ]);
 });

@@ -11,4 +11,3 @@ export {
 export { type ClusterState, initialCluster } from './cluster/state';
 export { dueDaysOf, groupOf, type ReadVariable } from './data-view';
 export { EXECUTIONS, readBatch } from './read-batch';
-export { type OldEvent, VersionTable } from './version-table';

@@ -1,5 +1,6 @@
+import { VersionTable } from '@millrace/contracts';
 import { expect, it } from 'vitest';
-import { evolveCluster, initialCluster, VersionTable } from '../src';
+import { evolveCluster, initialCluster } from '../src';
 import { Change } from '../src/cluster/change';
 import { CURRENT_VERSIONS } from '../src/cluster/events';
 import { applyWith, CURRENT_APPLIER } from '../src/cluster/evolve';

@@ -13,3 +13,4 @@ export * from './envelopes';
 export * from './subjects';
 export * from './record-reference';
 export * from './refusals';
+export * from './version-table';

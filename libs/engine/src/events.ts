@@ -4,7 +4,6 @@
  * contains another token or a variable, and is left out for the process itself. A field whose name
  * ends in `At` is a time, and the API shows it as one.
  */
-import type { OldEvent } from '@millrace/batch';
 import type {
   ActivationReason,
   BatchConfiguration,
@@ -13,6 +12,7 @@ import type {
   InstanceCommand,
   Json,
   JsonObject,
+  OldEvent,
   SubscriptionTopic,
   Target,
   Variables,

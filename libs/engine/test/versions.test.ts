@@ -1,4 +1,4 @@
-import { VersionTable } from '@millrace/batch';
+import { VersionTable } from '@millrace/contracts';
 import { expect, it } from 'vitest';
 import { evolve, initialState, toSnapshot } from '../src';
 import { decideIn } from '../src/commands/decide';

@@ -1,9 +1,11 @@
+import type { Refusal } from '@millrace/contracts';
 import { refusalFor, type Telemetry } from '@millrace/platform';
 import {
   type Clocks,
   findOrgOfStream,
   insertQuarantine,
   isConflict,
+  isServerFault,
   type Sql,
 } from '@millrace/store';
 import type { StreamState } from './kinds';
@@ -37,7 +39,7 @@ export class Recovery<State extends StreamState> {
       return queue;
     }
     const refusal = refusalFor(this.telemetry.log.child({ streamId: id }), error);
-    if (refusal.problem.kind !== 'internal') {
+    if (!isDefect(refusal, error)) {
       for (const waiting of queue) waiting.resolve(refusal);
       return [];
     }
@@ -102,9 +104,14 @@ export class Recovery<State extends StreamState> {
   private fail(id: string, queue: OperationQueue<State>, error: unknown): OperationQueue<State> {
     const refusal = refusalFor(this.telemetry.log.child({ streamId: id }), error);
     for (const waiting of queue) {
-      waiting.item.hasFailed = refusal.problem.kind === 'internal';
+      waiting.item.hasFailed = isDefect(refusal, error);
       waiting.resolve(refusal);
     }
     return [];
   }
+}
+
+/** Only a failure that the stream itself has caused counts towards its quarantine. */
+function isDefect({ problem }: Refusal, error: unknown): boolean {
+  return problem.kind === 'internal' && !isServerFault(error);
 }

@@ -1,5 +1,6 @@
 import { memoryLimits, TimeSlice } from '@millrace/capacity';
 import {
+  isCorruption,
   type LogRecord,
   type QuarantineRow,
   readSnapshots,
@@ -87,7 +88,11 @@ export class StreamLoader<State extends StreamState> {
         behind.push({ stream, status });
       }
     }
-    await this.catchUp(behind, loaded);
+    await this.catchUp(behind, loaded).catch((error: unknown) => {
+      if (!isCorruption(error)) throw error;
+      // Loading them one by one finds the stream whose value the database cannot read.
+      for (const { status } of behind) loaded.set(status.id, { is: 'slow' });
+    });
     return loaded;
   }
 
@@ -106,9 +111,10 @@ export class StreamLoader<State extends StreamState> {
     } catch (error) {
       if (!(error instanceof UnreadableStream)) throw error;
       // Pages that were read before and after a failover or a salvage do not fit together. That is
-      // no sign of damage, so the load starts again if the epoch or the head has changed.
-      const { epoch, hash } = await this.statusOf(Stream.empty(this.kind, id));
-      if (epoch === status.epoch && hash === status.hash) throw error;
+      // no sign of damage, so the load starts again. A head that has only moved on changes nothing.
+      const now = await this.statusOf(Stream.empty(this.kind, id));
+      const isSameLog = now.hash === status.hash || now.version > status.version;
+      if (now.epoch === status.epoch && isSameLog) throw error;
       return this.loadAlone(id, ignoresQuarantine);
     }
   }
@@ -186,7 +192,10 @@ export class StreamLoader<State extends StreamState> {
   }
 
   private async loadFromSnapshot(status: StreamStatus): Promise<Stream<State> | undefined> {
-    const [snapshot] = await readSnapshots(this.sql, [status.id]);
+    const [snapshot] = await readSnapshots(this.sql, [status.id]).catch((error: unknown) => {
+      if (isCorruption(error)) return [];
+      throw error;
+    });
     if (!snapshot?.checksum || snapshot.format !== this.kind.snapshotFormat) return undefined;
     const stream = Stream.fromSnapshot(this.kind, snapshot);
     // Another replica may have stored the snapshot after the head was read.
@@ -213,7 +222,14 @@ export class StreamLoader<State extends StreamState> {
     const slice = new TimeSlice();
     while (stream.version < head.version) {
       const span = { id: head.id, after: stream.version, upTo: head.version };
-      const records = await readTailPage(this.sql, span, memoryLimits.page);
+      const records = await readTailPage(this.sql, span, memoryLimits.page).catch(
+        (error: unknown) => {
+          if (!isCorruption(error)) throw error;
+          throw new UnreadableStream(
+            `PostgreSQL cannot read a record after version ${span.after}.`,
+          );
+        },
+      );
       if (records.length === 0) break;
       for (const record of records) {
         stream.replay(record);

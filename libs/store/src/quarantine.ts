@@ -51,13 +51,32 @@ export async function releaseQuarantine(sql: Sql, id: string): Promise<boolean> 
        UPDATE instances SET has_incident =
          EXISTS (SELECT FROM incidents WHERE ${ofStream('incidents.id', '$1')} AND incidents.id <> $2)
        WHERE id = (SELECT id FROM released)),
-     held AS (
-       UPDATE outbox SET sender = $4, stored_at = now(), retry_at = now()
-       WHERE lane = $3 AND sender = '${HELD}')
+     held AS (${releaseHeld('$3', '$4')})
      TABLE released`,
-    [id, quarantineIncidentId(id), heldOrderingKey(id), isClusterId(id) ? 'batching' : 'instances'],
+    [id, quarantineIncidentId(id), heldOrderingKey(id), senderFor(id)],
   );
   return released.length > 0;
+}
+
+/** A message can be held just after its stream was released, by a batch that had read before that. */
+export async function releaseLateHeldMessages(sql: Sql): Promise<void> {
+  const late = await sql.query<{ id: string }>(
+    `SELECT id FROM (SELECT DISTINCT substr(lane, $1) AS id FROM outbox WHERE sender = '${HELD}') AS held
+     WHERE id NOT IN (SELECT id FROM quarantine WHERE cancelled_at IS NULL)`,
+    [heldOrderingKey('').length + 1],
+  );
+  for (const { id } of late) {
+    await sql.query(releaseHeld('$1', '$2'), [heldOrderingKey(id), senderFor(id)]);
+  }
+}
+
+function releaseHeld(orderingKey: string, sender: string): string {
+  return `UPDATE outbox SET sender = ${sender}, stored_at = now(), retry_at = now()
+    WHERE lane = ${orderingKey} AND sender = '${HELD}'`;
+}
+
+function senderFor(streamId: string): string {
+  return isClusterId(streamId) ? 'batching' : 'instances';
 }
 
 export async function findQuarantine(sql: Sql, id: string): Promise<QuarantineRow | undefined> {

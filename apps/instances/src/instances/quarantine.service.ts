@@ -22,6 +22,7 @@ import {
   type InstanceRow,
   markCancelTried,
   type QuarantineRow,
+  releaseLateHeldMessages,
   releaseQuarantine,
   type Sql,
 } from '@millrace/store';
@@ -37,9 +38,10 @@ export class QuarantineService extends Loop {
     private readonly clocks: Clocks,
     telemetry: Telemetry,
   ) {
-    super('Counting quarantined streams', telemetry.log, async () => {
+    super('The check of quarantined streams', telemetry.log, async () => {
       const count = await countQuarantined(database);
       telemetry.quarantinedStreams.set({ service: 'instances' }, count);
+      await releaseLateHeldMessages(database);
       return COUNT_EVERY_MS;
     });
   }

@@ -3,9 +3,9 @@ import type {
   BatchStep,
   Chain,
   MemberResult,
+  OldEvent,
   Variables,
 } from '@millrace/contracts';
-import type { OldEvent } from '../version-table';
 import type { ClusterConfiguration } from './state';
 
 export interface StepRef {

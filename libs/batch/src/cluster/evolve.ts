@@ -1,5 +1,4 @@
-import type { Effect } from '@millrace/contracts';
-import { VersionTable } from '../version-table';
+import { type Effect, VersionTable } from '@millrace/contracts';
 import { effectsOf } from './effects';
 import {
   type ClusterEvent,

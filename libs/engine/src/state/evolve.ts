@@ -1,5 +1,4 @@
-import { VersionTable } from '@millrace/batch';
-import type { Effect, StreamEvent } from '@millrace/contracts';
+import { type Effect, type StreamEvent, VersionTable } from '@millrace/contracts';
 import { CURRENT_VERSIONS, type EventFields, type OldEventFields } from '../events';
 import type { Applier, Appliers, Effects, OldAppliers } from './applier';
 import { dispatchAppliers } from './appliers/dispatch';

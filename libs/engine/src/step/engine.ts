@@ -2,9 +2,8 @@
  * What the lower layers need from the higher ones. They call it through `step.engine`, so that
  * imports point one way. `commands/engine.ts` puts the implementation together.
  */
-import type { VersionTable } from '@millrace/batch';
 import type { CatchingElement, Element } from '@millrace/bpmn';
-import type { JobWait, TaskWait, Variables } from '@millrace/contracts';
+import type { JobWait, TaskWait, Variables, VersionTable } from '@millrace/contracts';
 import type { EventFields } from '../events';
 import type { Applier } from '../state/applier';
 import type { OpenWait, Token } from '../state/state';

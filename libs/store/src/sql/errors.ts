@@ -33,6 +33,16 @@ export function isRejection(error: unknown): boolean {
   return /^(22|23|40|54)[0-9A-Z]{3}$/.test(codeOf(error));
 }
 
+/** The server cannot read a stored value, because its files are damaged. */
+export function isCorruption(error: unknown): boolean {
+  return codeOf(error) === 'XX001';
+}
+
+/** The server failed for a reason that is not in the statement's data, such as a missing permission. */
+export function isServerFault(error: unknown): boolean {
+  return /^[0-9A-Z]{5}$/.test(codeOf(error)) && !isRejection(error);
+}
+
 /** A table, index or function that was to be created already exists. */
 export function isNameTaken(error: unknown): boolean {
   return ['42P07', '42723'].includes(codeOf(error));

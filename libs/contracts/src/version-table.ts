@@ -1,4 +1,4 @@
-import type { StreamEvent } from '@millrace/contracts';
+import type { StreamEvent } from './stream';
 
 /** The union of the events in a map of old shapes by type and version. */
 export type OldEvent<Old> = {
