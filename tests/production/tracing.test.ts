@@ -79,7 +79,11 @@ describe('tracing', () => {
         m.sizeTable(),
         m.straight('order', m.decide('size', 'size'), m.call('child', 'packing')),
         m.straight('packing', m.job('pack'), ...notify, m.throwing('packed', m.signal('packed'))),
-        m.model('shipping', m.line(m.start(m.signal('packed')), m.job('ship'), m.end())),
+        m.model(
+          'labelling',
+          m.line(m.start(m.signal('packed')), m.throwing('tell', m.message('labelled')), m.end()),
+        ),
+        m.model('shipping', m.line(m.start(m.message('labelled')), m.job('ship'), m.end())),
       );
       const worker = new Client({ url: system.url }).work('pack', () => ({ box: 'confidential' }));
       onTestFinished(() => worker.stop());
@@ -114,6 +118,8 @@ describe('tracing', () => {
         ...[command, command, command, command].flat(),
         ...notify.flatMap(() => command),
         'signals.broadcast',
+        ...command,
+        'signals.publish',
         ...command,
       ]);
       const pathToNamed = (name: string) =>

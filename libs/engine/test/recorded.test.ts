@@ -1,19 +1,22 @@
-import { readFileSync } from 'node:fs';
-import { expect, it } from 'vitest';
+import { readdirSync, readFileSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
 import { apply, initialState, visibleVariables } from '../src';
 
 // Users have logs like these. Never record them again: add a file for new versions of events.
-const lines = readFileSync(new URL('recorded/version-1.jsonl', import.meta.url), 'utf8');
-const records = lines
-  .trim()
-  .split('\n')
-  .map((line) => JSON.parse(line));
-const histories = [...new Set(records.map((each) => each.history))];
+const folder = new URL('recorded/', import.meta.url);
 
-it.each(histories)('recorded history %i keeps its effects and variables', (history) => {
-  const state = initialState('i');
-  for (const { event, effects, variables } of records.filter((each) => each.history === history)) {
-    expect(apply(state, event)).toEqual(effects);
-    expect(visibleVariables(state)).toEqual(variables);
-  }
+describe.each(readdirSync(folder))('%s', (file) => {
+  const records = readFileSync(new URL(file, folder), 'utf8')
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
+  const histories = [...new Set(records.map((each) => each.history))];
+
+  it.each(histories)('recorded history %i keeps its effects and variables', (history) => {
+    const state = initialState('i');
+    for (const record of records.filter((each) => each.history === history)) {
+      expect(apply(state, record.event)).toEqual(record.effects);
+      expect(visibleVariables(state)).toEqual(record.variables);
+    }
+  });
 });
