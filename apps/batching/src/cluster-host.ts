@@ -49,14 +49,14 @@ export class ClusterHost extends StreamHost<ClusterState> {
   async execute(envelope: ClusterEnvelope): Promise<Result<CommandReply>> {
     const answer = await this.submit<CommandReply>({
       ...operationFor(envelope),
-      take: (state, context) => this.take(envelope, state, context),
+      run: (state, context) => this.run(envelope, state, context),
     });
     return envelope.command.type === 'arrive' && isQuarantined(answer)
       ? TRY_ANOTHER_CLUSTER
       : answer;
   }
 
-  private async take(
+  private async run(
     { caller, command }: ClusterEnvelope,
     state: ClusterState,
     context: Context,

@@ -12,4 +12,3 @@ export { type ClusterState, initialCluster } from './cluster/state';
 export { dueDaysOf, groupOf, type ReadVariable } from './data-view';
 export { approachSearchOf, CLUSTER_CLOSED, isClusterClosed, placementOf } from './placement';
 export { EXECUTIONS, readBatch } from './read-batch';
-export { type OldEvent, VersionTable } from './version-table';

@@ -1,16 +1,25 @@
-import { KeyedBatcher } from './keyed-batcher';
+import { KeyedBatcher, type Waiting } from './keyed-batcher';
 
-/** Concurrent look-ups with one key share a query, which begins after each of them was asked. */
-export function sharedLookup<Question, Answer>(
-  look: (question: Question) => Promise<Answer>,
-): (key: string, question: Question) => Promise<Answer> {
+/**
+ * Concurrent look-ups with one key share a query. It starts after all of them were made, so none
+ * gets a stale answer.
+ */
+export function sharedLookup<Request, Answer>(
+  lookUp: (request: Request) => Promise<Answer>,
+): (key: string, request: Request) => Promise<Answer> {
+  async function answerAll(callers: Waiting<Request, Answer>[]): Promise<void> {
+    if (!callers[0]) return;
+    try {
+      const answer = await lookUp(callers[0].item);
+      for (const caller of callers) caller.resolve(answer);
+    } catch (error) {
+      for (const caller of callers) caller.reject(error);
+    }
+  }
+
   const options = { concurrency: 4, maxItems: Infinity };
-  const batcher = new KeyedBatcher<Question, Answer>(options, async (batch) => {
-    const lookups = [...batch.values()].map(async (askers) => {
-      const answer = askers[0] && (await look(askers[0].item));
-      for (const asker of askers) asker.resolve(answer as Answer);
-    });
-    await Promise.all(lookups);
+  const batcher = new KeyedBatcher<Request, Answer>(options, async (batch) => {
+    await Promise.all([...batch.values()].map(answerAll));
   });
-  return (key, question) => batcher.add(key, question);
+  return (key, request) => batcher.add(key, request);
 }

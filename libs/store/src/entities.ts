@@ -7,7 +7,10 @@ export interface Entity<Row> extends Table<Row> {
   schema: EntitySchema<Row>;
 }
 
-function entity<Row extends Listed>(name: string, columns: Table<Row>['columns']): Entity<Row> {
+function entity<Row extends { id: string }>(
+  name: string,
+  columns: Table<Row>['columns'],
+): Entity<Row> {
   const options = Object.entries(columns).map(([column, type]) => [
     column,
     { type, primary: column === 'id' },
@@ -24,7 +27,7 @@ export interface Listed {
 
 export interface OrgRow extends Listed {
   name: string;
-  /** Only a sandbox has one. */
+  /** The time at which a sandbox's clock started. Null for an org that runs in real time. */
   clock_start: number | null;
 }
 
@@ -78,10 +81,13 @@ export interface WaitRow extends Listed {
 export interface JobRow extends WaitRow {
   topic: string;
   retries: number;
-  /** JSON: `headers` and `errorMessage`. Free text may hold what a text column cannot. */
+  /**
+   * JSON: `headers` and `errorMessage`. As JSON, they may hold characters that a text column
+   * cannot.
+   */
   details: string | null;
   member_ids: string[] | null;
-  /** When a worker may next have it: after a back-off, or when a lock runs out. */
+  /** When the job can next be activated: after a back-off, or when its lock expires. */
   available_at: number;
   failed_at: number | null;
   worker_id: string | null;
@@ -137,6 +143,20 @@ export interface EvaluationRow extends Listed {
   shared_variables: string | null;
   /** The memory that the record takes with its shared variables. Null in records of 0.1.0. */
   bytes: number | null;
+}
+
+/** A stream in quarantine. No work is done for it, and the messages for it are held. */
+export interface QuarantineRow {
+  id: string;
+  org_id: string;
+  /** Its log cannot be replayed, or work on it has failed or crashed the process several times. */
+  code: 'HISTORY_UNREADABLE' | 'PROCESSING_FAILED';
+  message: string;
+  since: number;
+  is_cancel_tried: boolean;
+  /** Set if the stream was cancelled without an event. Its log is then closed, and it has no waits. */
+  cancelled_at: number | null;
+  cancelled_by: string | null;
 }
 
 const listed = { id: 'text', seq: 'bigint' } as const;
@@ -223,5 +243,15 @@ export const entities = {
     record: 'text',
     shared_variables: 'text',
     bytes: 'integer',
+  }),
+  quarantine: entity<QuarantineRow>('quarantine', {
+    id: 'text',
+    org_id: 'text',
+    code: 'text',
+    message: 'text',
+    since: 'bigint',
+    is_cancel_tried: 'boolean',
+    cancelled_at: 'bigint',
+    cancelled_by: 'text',
   }),
 };

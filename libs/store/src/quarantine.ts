@@ -1,20 +1,9 @@
 import { isClusterId, quarantineIncidentId } from '@millrace/contracts';
+import { IsNull } from 'typeorm';
+import type { Database } from './database';
+import { entities, type QuarantineRow } from './entities';
 import { HELD, heldOrderingKey } from './outbox';
 import { ofStream, type Sql } from './sql/sql';
-
-/** A stream that is set aside. Nothing is done for it, and what is sent to it is held. */
-export interface QuarantineRow {
-  id: string;
-  org_id: string;
-  /** Its log cannot be replayed; or work on it has failed or ended the process several times. */
-  code: 'HISTORY_UNREADABLE' | 'PROCESSING_FAILED';
-  message: string;
-  since: number;
-  is_cancel_tried: boolean;
-  /** Set if it was cancelled without an event. Its log is then closed, and it waits for nothing. */
-  cancelled_at: number | null;
-  cancelled_by: string | null;
-}
 
 export type NewQuarantine = Pick<QuarantineRow, 'id' | 'org_id' | 'code' | 'message' | 'since'>;
 
@@ -24,8 +13,8 @@ export function notQuarantined(column: string): string {
 }
 
 /**
- * Sets a stream aside, and gives it an incident that is in no log. A cluster takes no more members.
- * Says whether the stream was not in quarantine before.
+ * Quarantines a stream, and gives it an incident that is not in the log. A cluster is closed to new
+ * members. Returns false if the stream was already in quarantine.
  */
 export async function insertQuarantine(sql: Sql, entry: NewQuarantine): Promise<boolean> {
   const { id, org_id, code, message, since } = entry;
@@ -50,8 +39,8 @@ export async function insertQuarantine(sql: Sql, entry: NewQuarantine): Promise<
 }
 
 /**
- * Takes a stream back into service, and sends what was held for it. One that was cancelled stays
- * closed. Says whether the stream was in quarantine.
+ * Ends a stream's quarantine, and releases the messages that were held for it. A cancelled stream
+ * stays closed. Returns whether the stream was released.
  */
 export async function releaseQuarantine(sql: Sql, id: string): Promise<boolean> {
   const released = await sql.query(
@@ -62,13 +51,32 @@ export async function releaseQuarantine(sql: Sql, id: string): Promise<boolean> 
        UPDATE instances SET has_incident =
          EXISTS (SELECT FROM incidents WHERE ${ofStream('incidents.id', '$1')} AND incidents.id <> $2)
        WHERE id = (SELECT id FROM released)),
-     held AS (
-       UPDATE outbox SET sender = $4, stored_at = now(), retry_at = now()
-       WHERE lane = $3 AND sender = '${HELD}')
+     held AS (${releaseHeld('$3', '$4')})
      TABLE released`,
-    [id, quarantineIncidentId(id), heldOrderingKey(id), isClusterId(id) ? 'batching' : 'instances'],
+    [id, quarantineIncidentId(id), heldOrderingKey(id), senderFor(id)],
   );
   return released.length > 0;
+}
+
+/** A message can be held just after its stream was released, by a batch that had read before that. */
+export async function releaseLateHeldMessages(sql: Sql): Promise<void> {
+  const late = await sql.query<{ id: string }>(
+    `SELECT id FROM (SELECT DISTINCT substr(lane, $1) AS id FROM outbox WHERE sender = '${HELD}') AS held
+     WHERE id NOT IN (SELECT id FROM quarantine WHERE cancelled_at IS NULL)`,
+    [heldOrderingKey('').length + 1],
+  );
+  for (const { id } of late) {
+    await sql.query(releaseHeld('$1', '$2'), [heldOrderingKey(id), senderFor(id)]);
+  }
+}
+
+function releaseHeld(orderingKey: string, sender: string): string {
+  return `UPDATE outbox SET sender = ${sender}, stored_at = now(), retry_at = now()
+    WHERE lane = ${orderingKey} AND sender = '${HELD}'`;
+}
+
+function senderFor(streamId: string): string {
+  return isClusterId(streamId) ? 'batching' : 'instances';
 }
 
 export async function findQuarantine(sql: Sql, id: string): Promise<QuarantineRow | undefined> {
@@ -76,7 +84,7 @@ export async function findQuarantine(sql: Sql, id: string): Promise<QuarantineRo
   return found;
 }
 
-/** From whichever row is left. Undefined for a stream that does not exist. */
+/** Reads the org from whichever of the stream's rows still exists. Undefined if there is none. */
 export async function findOrgOfStream(sql: Sql, id: string): Promise<string | undefined> {
   const [found] = await sql.query<{ org_id: string | null }>(
     `SELECT coalesce((SELECT org_id FROM instances WHERE id = $1),
@@ -87,7 +95,7 @@ export async function findOrgOfStream(sql: Sql, id: string): Promise<string | un
   return found?.org_id ?? undefined;
 }
 
-/** Says whether the stream's history is sound, and this is the first try to cancel it. */
+/** Returns true if the stream's history is readable and this is the first attempt to cancel it. */
 export async function markCancelTried(sql: Sql, id: string): Promise<boolean> {
   const marked = await sql.query(
     `UPDATE quarantine SET is_cancel_tried = true
@@ -97,9 +105,9 @@ export async function markCancelTried(sql: Sql, id: string): Promise<boolean> {
   return marked.length > 0;
 }
 
-/** Without those that were cancelled. */
-export async function countQuarantined(sql: Sql): Promise<number> {
-  const text = 'SELECT count(*) AS total FROM quarantine WHERE cancelled_at IS NULL';
-  const [row] = await sql.query<{ total: number }>(text);
-  return row?.total ?? 0;
+/** Does not count the streams that were cancelled in quarantine. */
+export function countQuarantined(database: Database): Promise<number> {
+  return database.withRepository(entities.quarantine, (streams) =>
+    streams.countBy({ cancelled_at: IsNull() }),
+  );
 }

@@ -90,7 +90,7 @@ export class CommandsService {
         // The definition must still exist when the instance is stored.
         caller: process?.ok ? { ...caller, epoch: caller.epoch ?? process.value.epoch } : caller,
         ignoresQuarantine,
-        take: (state, context) => handler.take(state, context),
+        run: (state, context) => handler.run(state, context),
       });
     const answer = await submit(false);
     if (command.type !== 'cancel' || !isQuarantined(answer)) return answer;

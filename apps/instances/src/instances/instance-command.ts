@@ -56,7 +56,7 @@ export class InstanceCommand {
     this.models = new OperationModels(services.catalog);
   }
 
-  async take(state: InstanceState, context: Context): Promise<OperationResult<StoredAnswer>> {
+  async run(state: InstanceState, context: Context): Promise<OperationResult<StoredAnswer>> {
     const { command, show } = this.envelope;
     if (command.type !== 'startProcess' && state.version === 0) return missing(this.envelope);
     const model = command.type === 'startProcess' ? undefined : await this.models.of(state);

@@ -107,7 +107,7 @@ export class QueriesService {
       head,
       caller: { orgId, actor: 'reader' },
       whyUnwanted,
-      take: (state) => whyUnwanted() ?? readState(request, state, models, budget),
+      run: (state) => whyUnwanted() ?? readState(request, state, models, budget),
     });
     if (!isQuarantined(answer) || waitId !== undefined) return answer;
     const described = await this.quarantine.describe(orgId, streamId);

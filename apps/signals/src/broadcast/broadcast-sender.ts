@@ -49,18 +49,18 @@ export class BroadcastSender implements MessageSender<BroadcastRecipient> {
       batch.forEach(({ message }, index) => {
         const answer = answers[index];
         if (answer && !isTransient(answer)) delivered.add(message);
-        else blocked.add(message.lane);
+        else blocked.add(message.orderingKey);
       });
       batch = [];
       bytes = 0;
     };
 
     for (const message of messages) {
-      const loaded = blocked.has(message.lane)
+      const loaded = blocked.has(message.orderingKey)
         ? undefined
         : await this.load(message.content.noticeId);
       if (!loaded) {
-        blocked.add(message.lane);
+        blocked.add(message.orderingKey);
         continue;
       }
       batch.push({ message, envelope: envelopeFor(message, loaded) });

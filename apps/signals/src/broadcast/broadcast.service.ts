@@ -67,10 +67,10 @@ export class BroadcastService implements OnApplicationBootstrap, OnModuleDestroy
   /** Waiting instances go first: a record's change may end one, which allows a new one to start. */
   private async deliverFirst(
     orgId: string,
-    { subscriberLanes, startLanes }: QueuedBroadcast,
+    { subscriberKeys, startKeys }: QueuedBroadcast,
   ): Promise<void> {
-    for (const lanes of [subscriberLanes, startLanes]) {
-      await this.dispatcher.flush(lanes.map((lane) => ({ lane, orgId })));
+    for (const keys of [subscriberKeys, startKeys]) {
+      await this.dispatcher.flush(keys.map((orderingKey) => ({ orderingKey, orgId })));
     }
   }
 }
