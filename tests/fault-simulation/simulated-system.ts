@@ -14,7 +14,7 @@ import { Database } from '@millrace/store';
 import { TimersModule } from '@millrace/timers';
 import { addCrashPoints, type Crashable } from './crash-points';
 import type { FaultPlan } from './fault-plan';
-import { FaultyWire } from './faulty-wire';
+import { FaultyTransport } from './faulty-transport';
 
 const REPLICAS = 3;
 const GATEWAYS = 2;
@@ -37,7 +37,7 @@ class Replica implements Crashable {
   hasCrashed = false;
   private signalCrash?: () => void;
 
-  constructor(private readonly transport: FaultyWire) {}
+  constructor(private readonly transport: FaultyTransport) {}
 
   crash(): void {
     this.hasCrashed = true;
@@ -105,7 +105,7 @@ export class SimulatedSystem {
 
   private async keepReplicaRunning(onStarted: () => void): Promise<void> {
     while (!this.isStopping) {
-      const replica = new Replica(new FaultyWire(this.shared, this.plan));
+      const replica = new Replica(new FaultyTransport(this.shared, this.plan));
       this.replicas.add(replica);
       await replica.run(this.databaseUrl, this.plan, onStarted);
       this.replicas.delete(replica);
@@ -113,7 +113,7 @@ export class SimulatedSystem {
   }
 
   private async addGateway(): Promise<void> {
-    const bus = new Bus(new FaultyWire(this.shared, this.plan));
+    const bus = new Bus(new FaultyTransport(this.shared, this.plan));
     const port = await freePort();
     const settings = Object.assign(new GatewaySettings(), {
       port,

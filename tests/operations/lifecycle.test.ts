@@ -193,7 +193,7 @@ describe.runIf(natsProgram)('with servers that come and go', () => {
     );
   });
 
-  it('passes over a hint or a heartbeat that it cannot read', async () => {
+  it('ignores a notification or a heartbeat that it cannot read', async () => {
     const system = await startSystem({ transport: 'nats' });
     onTestFinished(() => system.stop());
     const stranger = await connect({ servers: system.natsUrl });

@@ -20,7 +20,7 @@
  * Batches do not nest, and the steps of a called process are not part of its caller's batch.
  */
 import { z } from 'zod';
-import type { Chain } from './instance-commands';
+import type { Causation } from './instance-commands';
 import { storedVariables, workCommand } from './work-commands';
 
 /** Timeouts are ISO 8601 durations, counted from the first arrival. */
@@ -79,7 +79,7 @@ const memberId = z.string();
  * `batchLeave` carry the chain of the request that caused them, if there was one. So an endless
  * loop through a batch that never waits is stopped like any other.
  */
-const chain = z.custom<Chain>().optional();
+const chain = z.custom<Causation>().optional();
 
 /**
  * A token has entered the batch activity, whose boundary events are armed. It waits there, and

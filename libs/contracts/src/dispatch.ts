@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import type { ClusterRequest } from './cluster';
 import {
-  type Beginning,
-  type Chain,
-  chain,
+  causation,
+  type Causation,
   type InstanceCommand,
+  type StartParameters,
   target,
 } from './instance-commands';
 import { isJsonObject, type Variables } from './json';
@@ -21,7 +21,7 @@ export const broadcast = z.discriminatedUnion('topic', [
     thrownBy: z.string().optional(),
     /** The thrower's target, for a name that begins with `@`. */
     target: target.optional(),
-    chain: chain.optional(),
+    chain: causation.optional(),
   }),
   z.object({
     topic: z.literal('record'),
@@ -48,7 +48,7 @@ export const message = z.object({
   ttl: z.string().optional(),
   /** The sender's own id for the message, by which a duplicate is recognised. */
   messageId: z.string().optional(),
-  chain: chain.optional(),
+  chain: causation.optional(),
 });
 
 /** Which version of a process or decision is meant. By default the latest. */
@@ -89,7 +89,7 @@ export type Dispatch =
       sharedFields?: SharedVariables;
       sharedVariables?: SharedVariables;
     }
-  | { to: 'process'; instanceId: string; process: Binding; beginning: Beginning }
+  | { to: 'process'; instanceId: string; process: Binding; beginning: StartParameters }
   | { to: 'everyone'; notice: Broadcast }
   | { to: 'correlation'; message: Message }
   | {
@@ -99,7 +99,7 @@ export type Dispatch =
       decision: DecisionBinding;
       variables: Variables;
       sharedVariables?: SharedVariables;
-      chain?: Chain;
+      chain?: Causation;
     }
   | { to: 'batching'; request: ClusterRequest };
 

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Instance } from './api';
 import { clusterCommand } from './cluster';
 import { binding } from './dispatch';
-import { beginning, instanceCommand, migration } from './instance-commands';
+import { instanceCommand, migration, startParameters } from './instance-commands';
 import type { Variables } from './json';
 
 /** On whose behalf a service is called. */
@@ -38,7 +38,7 @@ export const instanceEnvelope = z.object({
     z.object({
       type: z.literal('startProcess'),
       process: z.union([z.object({ definitionId: z.string() }), binding]),
-      beginning,
+      beginning: startParameters,
     }),
     z.object({ type: z.literal('migrate'), migration, dryRun: z.boolean() }),
   ]),

@@ -7,7 +7,7 @@ import { storedVariables, workCommand } from './work-commands';
  * The causes of a command, back to the last input from outside. Everything that instances send
  * carries them, so that a storm of signals or an endless recursion can be stopped.
  */
-export const chain = z.object({
+export const causation = z.object({
   /** How often each sending element occurs among the causes. */
   trail: z.record(z.string(), z.number()),
   /** The product of the fan-outs on the way. */
@@ -22,7 +22,7 @@ export const chain = z.object({
 export const target = z.object({ type: z.string(), id: z.string() });
 
 /** The start parameters of an instance, apart from its definition. */
-export const beginning = z.object({
+export const startParameters = z.object({
   /** By default the plain start event. For a trigger, the id that `startTriggers` gives. */
   startEventId: z.string().optional(),
   variables: storedVariables.optional(),
@@ -31,7 +31,7 @@ export const beginning = z.object({
   target: target.optional(),
   /** For a conditional start on records: what happened to the target. */
   change: z.enum(['created', 'updated']).optional(),
-  chain: chain.optional(),
+  chain: causation.optional(),
 });
 
 /** A wait of the instance that threw an escalation, which holds its token until it is answered. */
@@ -51,7 +51,7 @@ const callCommands = [
     written: storedVariables.optional(),
     errorCode: z.string().optional(),
     errorMessage: z.string().optional(),
-    chain: chain.optional(),
+    chain: causation.optional(),
   }),
   /** A child in quarantine was cancelled. Its state cannot be read, so the call's id is not known. */
   z.object({ type: z.literal('childDiscarded'), childId: z.string() }),
@@ -63,13 +63,13 @@ const callCommands = [
     origin: escalationOrigin,
     /** The variables that the child has written so far. */
     written: storedVariables.optional(),
-    chain: chain.optional(),
+    chain: causation.optional(),
   }),
   /** No caller was interrupted by the escalation, so its token goes on. */
   z.object({
     type: z.literal('escalationAnswered'),
     origin: escalationOrigin,
-    chain: chain.optional(),
+    chain: causation.optional(),
   }),
   /** The call activity was interrupted. */
   z.object({ type: z.literal('terminate') }),
@@ -79,7 +79,7 @@ export const instanceCommand = z.discriminatedUnion('type', [
   ...workCommand.options,
   ...callCommands,
   ...memberCommand.options,
-  beginning.extend({ type: z.literal('start'), definitionId: z.string() }),
+  startParameters.extend({ type: z.literal('start'), definitionId: z.string() }),
   z.object({ type: z.literal('setVariables'), variables: storedVariables }),
   z.object({ type: z.literal('resolveIncident'), id: z.string() }),
   z.object({ type: z.literal('cancel') }),
@@ -97,7 +97,7 @@ export const instanceCommand = z.discriminatedUnion('type', [
     type: z.literal('deliver'),
     subscriptionIds: z.array(z.string()),
     variables: storedVariables.optional(),
-    chain: chain.optional(),
+    chain: causation.optional(),
   }),
   z.object({
     type: z.literal('decisionEvaluated'),
@@ -108,7 +108,7 @@ export const instanceCommand = z.discriminatedUnion('type', [
     /** The name of a table's only output, which Camunda 7's result mappers put in each row. */
     outputName: z.string().optional(),
     error: z.string().optional(),
-    chain: chain.optional(),
+    chain: causation.optional(),
   }),
 ]);
 
@@ -118,7 +118,7 @@ export const migration = z.object({
   mapping: z.record(z.string(), z.string()),
 });
 
-export type Chain = z.infer<typeof chain>;
-export type Beginning = z.infer<typeof beginning>;
+export type Causation = z.infer<typeof causation>;
+export type StartParameters = z.infer<typeof startParameters>;
 export type InstanceCommand = z.infer<typeof instanceCommand>;
 export type Migration = z.infer<typeof migration>;

@@ -1,9 +1,9 @@
 import {
-  type Beginning,
   type Broadcast,
-  type Chain,
+  type Causation,
   type InstanceCommand,
   type Json,
+  type StartParameters,
   streamOf,
 } from '@millrace/contracts';
 import type { Selector, StartSelector } from './selector';
@@ -76,7 +76,7 @@ export function broadcastStartParameters(
   broadcast: Broadcast,
   recipients: number,
   startEventId: string,
-): Beginning {
+): StartParameters {
   return {
     startEventId,
     variables: broadcast.variables,
@@ -86,7 +86,7 @@ export function broadcastStartParameters(
   };
 }
 
-function causationOf(broadcast: Broadcast, recipients: number): Chain | undefined {
+function causationOf(broadcast: Broadcast, recipients: number): Causation | undefined {
   if (broadcast.topic !== 'signal' || !broadcast.chain) return undefined;
   return widen(broadcast.chain, recipients);
 }
@@ -95,7 +95,7 @@ function causationOf(broadcast: Broadcast, recipients: number): Chain | undefine
  * Multiplies the spread by the fan-out, but only if the chain of causes has passed an element
  * twice. A single broadcast to many instances is not a runaway loop.
  */
-export function widen(chain: Chain, fanOut: number): Chain {
+export function widen(chain: Causation, fanOut: number): Causation {
   const repeats = Object.values(chain.trail).some((count) => count > 1);
   return repeats ? { ...chain, spread: chain.spread * Math.max(fanOut, 1) } : chain;
 }

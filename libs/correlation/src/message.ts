@@ -1,9 +1,9 @@
 import {
-  type Beginning,
   type InstanceCommand,
   type Message,
   ok,
   type Result,
+  type StartParameters,
 } from '@millrace/contracts';
 import { addDuration, parseDuration } from '@millrace/schedule';
 import type { Selector, StartSelector } from './selector';
@@ -62,7 +62,7 @@ export function messageDelivery(message: Message, subscriptionId: string): Insta
 }
 
 /** The key becomes the business key, so that later messages with it find the new instance. */
-export function messageStartParameters(message: Message, startEventId: string): Beginning {
+export function messageStartParameters(message: Message, startEventId: string): StartParameters {
   const { variables, chain } = message;
   return { startEventId, variables, businessKey: message.key || undefined, chain };
 }

@@ -1,7 +1,7 @@
 import {
-  type Beginning,
   ok,
   type Result,
+  type StartParameters,
   type Target,
   targetHasInstance,
 } from '@millrace/contracts';
@@ -15,7 +15,7 @@ export interface TargetClaim {
   target: Target;
 }
 
-export type StartCommand = Beginning & { type: 'start'; definitionId: string };
+export type StartCommand = StartParameters & { type: 'start'; definitionId: string };
 
 /** What an instance holds from its start until it ends. Undefined if it has no target. */
 export function targetClaimOf(processKey: string, target?: Target | null): TargetClaim | undefined {
@@ -25,7 +25,7 @@ export function targetClaimOf(processKey: string, target?: Target | null): Targe
 /** `heldClaim` is the claim of the new instance, if an active instance holds it already. */
 export function toStartCommand(
   definitionId: string,
-  parameters: Beginning,
+  parameters: StartParameters,
   heldClaim: TargetClaim | undefined,
 ): Result<StartCommand> {
   if (heldClaim) return targetHasInstance(heldClaim.processKey, heldClaim.target);

@@ -8,7 +8,7 @@ import type {
   ActivationReason,
   BatchConfiguration,
   BatchStep,
-  Chain,
+  Causation,
   InstanceCommand,
   Json,
   JsonObject,
@@ -50,7 +50,7 @@ interface ListenerPosition extends TokenPosition {
 }
 
 interface Ending {
-  chain?: Chain;
+  chain?: Causation;
 }
 
 interface Member {
@@ -101,7 +101,12 @@ export interface TokenEventFields {
   ElementInterrupted: TokenPosition;
   /** A token has reached a multi-instance or looping activity. It contains the iterations. */
   LoopEntered: Entry;
-  LoopPlanned: TokenPosition & { total: number; items?: Json[]; collects?: true; chain?: Chain };
+  LoopPlanned: TokenPosition & {
+    total: number;
+    items?: Json[];
+    collects?: true;
+    chain?: Causation;
+  };
   LoopCompleted: Exit;
   /** The token waits for others at a join, or at an activity with a start quantity. */
   TokenHeld: TokenPosition;
@@ -150,7 +155,7 @@ export interface WaitEventFields {
     /** For a repeating timer: its schedule, and the time at which the schedule started. */
     cycle?: Schedule;
     setAt?: number;
-    chain?: Chain;
+    chain?: Causation;
   };
   TimerFired: { elementId: string; timerId: string };
   SubscriptionOpened: ListenerPosition & {
@@ -176,13 +181,13 @@ export interface WaitEventFields {
 }
 
 export interface DispatchEventFields {
-  SignalThrown: { elementId: string; name: string; variables?: Variables; chain: Chain };
+  SignalThrown: { elementId: string; name: string; variables?: Variables; chain: Causation };
   MessagePublished: {
     elementId: string;
     name: string;
     key?: string;
     variables?: Variables;
-    chain?: Chain;
+    chain?: Causation;
   };
   ProcessCalled: TokenPosition & {
     callId: string;
@@ -194,7 +199,7 @@ export interface DispatchEventFields {
     /** Whether the child gets every variable that the token sees. It always gets `variables`. */
     passesAll: boolean;
     variables?: Variables;
-    chain: Chain;
+    chain: Causation;
     /**
      * The causation's `spread` before this call, if above 1. It is restored when the child ends.
      */
@@ -212,16 +217,16 @@ export interface DispatchEventFields {
     token?: number;
     origin: string;
     code?: string;
-    chain?: Chain;
+    chain?: Causation;
   };
-  EscalationAnswered: { elementId: string; origin: string; chain?: Chain };
+  EscalationAnswered: { elementId: string; origin: string; chain?: Causation };
   /** The decision gets every variable that the token sees. */
   DecisionRequested: TokenPosition & {
     requestId: string;
     decisionKey: string;
     decisionVersion?: number;
     deployedWith?: string;
-    chain: Chain;
+    chain: Causation;
   };
   DecisionEvaluated: { elementId: string; requestId: string; evaluationId?: string };
 }
@@ -233,14 +238,14 @@ export interface BatchEventFields {
     batch: BatchConfiguration;
     dueDays?: number;
     step?: BatchStep;
-    chain: Chain;
+    chain: Causation;
   };
   BatchJoined: Member & { clusterId: string };
   BatchReleased: Member & { clusterId: string; reason: ActivationReason; turn: number };
   BatchStepReached: Member & { token: number; step: BatchStep };
   BatchStepEnded: Member & { stepId: string; turn: number };
   BatchRested: Member & { turn: number };
-  BatchFinished: Member & { chain?: Chain };
+  BatchFinished: Member & { chain?: Causation };
   BatchLeft: Member;
 }
 
@@ -274,7 +279,7 @@ export interface WorkEventFields {
     moves?: QueueChange<TokenMove>;
     joins?: QueueChange<number>;
     payloads?: Variables[];
-    chain?: Chain;
+    chain?: Causation;
     loops?: LoopCounts;
     endsSlice?: true;
   };

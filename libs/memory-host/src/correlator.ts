@@ -1,10 +1,10 @@
 import {
-  type Beginning,
+  type Broadcast,
   type Json,
   type Message,
-  type Broadcast,
   ok,
   type Result,
+  type StartParameters,
   streamOf,
 } from '@millrace/contracts';
 import * as rules from '@millrace/correlation';
@@ -111,7 +111,10 @@ export class Correlator {
     return outcome.ok && outcome.value.events.length > 0;
   }
 
-  private start({ definitionId }: rules.StartEventRef, parameters: Beginning): Result<string> {
+  private start(
+    { definitionId }: rules.StartEventRef,
+    parameters: StartParameters,
+  ): Result<string> {
     return this.parts.instances.start(this.parts.repository.definition(definitionId), parameters);
   }
 

@@ -1,11 +1,11 @@
 import type { Process } from '@millrace/bpmn';
 import {
-  type Beginning,
   type InstanceCommand,
   notFound,
   ok,
   type Outcome,
   type Result,
+  type StartParameters,
 } from '@millrace/contracts';
 import { type TargetClaim, targetClaimOf, toStartCommand } from '@millrace/correlation';
 import { decide, initialState, type InstanceState } from '@millrace/engine';
@@ -25,7 +25,7 @@ export class Instances {
   constructor(private readonly host: HostContext) {}
 
   /** Gives the instance's id. */
-  start(definition: Definition<Process>, parameters: Beginning, id?: string): Result<string> {
+  start(definition: Definition<Process>, parameters: StartParameters, id?: string): Result<string> {
     const claim = targetClaimOf(definition.key, parameters.target);
     const isHeld = claim && this.heldTargets.has(keyOf(claim));
     const command = toStartCommand(definition.id, parameters, isHeld ? claim : undefined);

@@ -1,6 +1,5 @@
 import type { ClusterState } from '@millrace/batch';
 import {
-  type Beginning,
   type Binding,
   type Broadcast,
   type ClusterCommand,
@@ -10,6 +9,7 @@ import {
   type Outcome,
   type Resource,
   type Result,
+  type StartParameters,
   type StreamEvent,
   type Wait,
   type WorkCommand,
@@ -76,7 +76,7 @@ export class MemoryHost {
   }
 
   /** Gives the instance's id. */
-  start(binding: Binding, parameters: Beginning = {}): Result<string> {
+  start(binding: Binding, parameters: StartParameters = {}): Result<string> {
     return this.act(({ repository, instances }) => {
       const definition = repository.process(binding);
       return definition.ok ? instances.start(definition.value, parameters) : definition;

@@ -1,7 +1,7 @@
 import {
   type ActivationReason,
   type ActivationRule,
-  type Chain,
+  type Causation,
   type ClusterCommand,
   type Refusal,
   refuse,
@@ -58,7 +58,7 @@ export function dropTimeout(change: Change): void {
   if (timeout) change.emit({ type: 'TimeoutCleared', timerId: timeout.id });
 }
 
-function activate(change: Change, reason: ActivationReason, chain?: Chain): void {
+function activate(change: Change, reason: ActivationReason, chain?: Causation): void {
   const memberIds = [...change.state.members.keys()];
   dropTimeout(change);
   change.emit({ type: 'ClusterActivated', reason });

@@ -1,7 +1,7 @@
 import type {
   ActivationReason,
   BatchStep,
-  Chain,
+  Causation,
   MemberResult,
   OldEvent,
   Variables,
@@ -37,11 +37,11 @@ export type ClusterEventData =
   | { type: 'ClusterStarted' }
   | { type: 'ClusterTerminated' }
   | { type: 'MemberJoined'; memberId: string; dueDays?: number; step?: BatchStep }
-  | { type: 'MembersReleased'; memberIds: string[]; reason: ActivationReason; chain?: Chain }
+  | { type: 'MembersReleased'; memberIds: string[]; reason: ActivationReason; chain?: Causation }
   | { type: 'MemberRested'; memberId: string }
   | { type: 'MemberThrough'; memberId: string }
   | { type: 'MemberLeft'; memberId: string }
-  | { type: 'MembersDismissed'; memberIds: string[]; chain?: Chain }
+  | { type: 'MembersDismissed'; memberIds: string[]; chain?: Causation }
   | { type: 'StepReached'; memberId: string; step: BatchStep }
   | ({ type: 'StepWithdrawn'; workId?: string } & StepRef)
   | { type: 'WorkOpened'; workId: string; elementId: string; steps: StepRef[] }

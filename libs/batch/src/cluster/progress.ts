@@ -1,4 +1,4 @@
-import type { Chain, ClusterRequest } from '@millrace/contracts';
+import type { Causation, ClusterRequest } from '@millrace/contracts';
 import { dropTimeout } from './activation';
 import type { Change } from './change';
 import { configurationOf, type Member, type Work } from './state';
@@ -57,7 +57,7 @@ function leaveWork(change: Change, work: Work, memberId: string, stepId: string)
 }
 
 /** Members leave together, except from a case-based batch task. An empty cluster ends. */
-function finish(change: Change, chain?: Chain): undefined {
+function finish(change: Change, chain?: Causation): undefined {
   const { members, through } = change.state;
   const { activity, execution } = configurationOf(change.state).batch;
   const leaveSingly = activity === 'task' && execution === 'caseBased';

@@ -1,5 +1,5 @@
 import type {
-  Chain,
+  Causation,
   IncidentWait,
   InstanceCommand,
   InstanceStatus,
@@ -42,7 +42,7 @@ export interface LoopProgress {
   total?: number;
   items?: Json[];
   outputs?: Json[];
-  chain?: Chain;
+  chain?: Causation;
 }
 
 /** The fields of a token that a snapshot stores unchanged. */
@@ -111,7 +111,7 @@ export type WaitState = {
   | Own<JobWait>
   | Own<TaskWait>
   | Own<SubscriptionWait>
-  | (Own<TimerWait> & { cycle?: Schedule; setAt?: number; chain?: Chain })
+  | (Own<TimerWait> & { cycle?: Schedule; setAt?: number; chain?: Causation })
   | (Own<IncidentWait> & { stage: Stage; result?: Variables })
   | (Inner<'condition'> & { holds: boolean })
   | (Inner<'call'> & { childId: string; passed?: Variables; spread?: number })
@@ -128,7 +128,7 @@ export interface PostponedWork {
   moves: TokenMove[];
   joins: number[];
   payloads: Variables[];
-  chain?: Chain;
+  chain?: Causation;
   loops?: {
     steps: number;
     credit: number;
@@ -182,7 +182,7 @@ export interface State extends InstanceData {
 
 type DeepReadonly<T> = Json extends T
   ? T
-  : T extends InstanceCommand | Schedule | Chain | TokenMove | [string, number]
+  : T extends InstanceCommand | Schedule | Causation | TokenMove | [string, number]
     ? T
     : T extends Map<infer Key, infer Value>
       ? ReadonlyMap<Key, DeepReadonly<Value>>

@@ -3,7 +3,7 @@
  * loops through other streams.
  */
 import type { Element } from '@millrace/bpmn';
-import type { Chain } from '@millrace/contracts';
+import type { Causation } from '@millrace/contracts';
 import { widen } from '@millrace/correlation';
 import type { Token } from '../state/state';
 import { IncidentCause } from './incident-cause';
@@ -40,7 +40,7 @@ function runaway(elementId: string): IncidentCause {
 }
 
 /** The causation of something that a token sends, and that will move this or another instance. */
-export function extendCausation(step: Step, token: Token, elementId = token.elementId): Chain {
+export function extendCausation(step: Step, token: Token, elementId = token.elementId): Causation {
   const { parent } = token;
   checkCausation(
     step,
@@ -68,14 +68,14 @@ function sends(element: Element): boolean {
   return throws || element.contents.elements.some(sends);
 }
 
-function withElement(step: Step, elementId: string): Chain {
+function withElement(step: Step, elementId: string): Causation {
   const key = trailKeyOf(step, elementId);
   const trail = step.causation?.trail ?? {};
   return { spread: 1, ...step.causation, trail: { ...trail, [key]: (trail[key] ?? 0) + 1 } };
 }
 
 /** Like `extendCausation`, for something that can start instances and can therefore multiply. */
-export function branchCausation(step: Step, token: Token): Chain {
+export function branchCausation(step: Step, token: Token): Causation {
   const chain = extendCausation(step, token);
   step.guard.chargeForDispatch();
   step.sent.push({ token, chain });
@@ -83,7 +83,7 @@ export function branchCausation(step: Step, token: Token): Chain {
 }
 
 /** Like `branchCausation`, for a signal or a message. */
-export function broadcastCausation(step: Step, token: Token): Chain {
+export function broadcastCausation(step: Step, token: Token): Causation {
   const { trail = {}, spread = 1 } = step.causation ?? {};
   const earlier = trail[trailKeyOf(step, token.elementId)] ?? 0;
   if (earlier > 1 && spread > MAX_BROADCAST_SPREAD) throw runaway(token.elementId);

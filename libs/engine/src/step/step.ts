@@ -1,6 +1,6 @@
 import type { Contents, Element, Process } from '@millrace/bpmn';
 import {
-  type Chain,
+  type Causation,
   type Context,
   type Dispatch,
   type Effect,
@@ -24,9 +24,9 @@ export class Step {
   readonly budget = new Budget();
   guard = new LoopGuard();
   /** The chain of causes that leads from the last external input to this command. */
-  causation: Chain | undefined;
+  causation: Causation | undefined;
   /** The causations of the signals, messages and calls that this command sends. */
-  readonly sent: { token: Token; chain: Chain }[] = [];
+  readonly sent: { token: Token; chain: Causation }[] = [];
   readonly agenda: Agenda;
   /** False for a command that comes between two slices: it only adds to the agenda. */
   worksOnAgenda: boolean;

@@ -12,7 +12,7 @@ const GIVE_UP_MS = 50;
 const REPLICA_ID = /\.[0-9a-f]{12}$/;
 
 /** One process's connection to a shared in-process bus, with the faults of the plan. */
-export class FaultyWire implements Transport {
+export class FaultyTransport implements Transport {
   isConnected = true;
   private readonly subscriptions: (() => Promise<void>)[] = [];
   /** Fail the requests that this process is working on. */
