@@ -13,7 +13,6 @@ export async function buildClient(out) {
   await build({
     ...workspace,
     input: join(source, 'index.ts'),
-    external: ['lossless-json'],
     output: { file: join(out, 'client.js'), format: 'esm' },
   });
   const shapes = await declareShapes();
@@ -29,6 +28,6 @@ export async function buildClient(out) {
 function declare(file) {
   const { code, errors } = isolatedDeclarationSync(file, readFileSync(file, 'utf8'));
   if (errors.length > 0) throw new Error(`${file}: ${errors[0].message}\n${errors[0].codeframe}`);
-  // Node's module resolution wants extensions.
+  // Node's module resolution needs file extensions.
   return code.replace(/from "(\.[^"]+)"/g, 'from "$1.js"');
 }

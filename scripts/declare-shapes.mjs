@@ -4,7 +4,8 @@ import { build } from 'rolldown';
 import { workspace } from './bundle.mjs';
 import { root } from './ready.mjs';
 
-// What is sent takes all that a caller may hold. An interface fits a record of `any` alone.
+// Input types also accept read-only arrays and explicit undefined. Their records are of `any`, because
+// a caller's interface is not assignable to a record of `unknown`.
 const FORMS = {
   input: { list: 'ReadonlyArray', anything: 'any', absent: ' | undefined' },
   output: { list: 'Array', anything: 'unknown', absent: '' },

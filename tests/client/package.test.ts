@@ -8,12 +8,10 @@ import { buildClient } from '../../scripts/build-client.mjs';
 const root = resolve(import.meta.dirname, '../..');
 const project = mkdtempSync(join(tmpdir(), 'millrace-client-'));
 
-// A project that has the SDK and its one dependency: no zod, no server, no types of Node.
+// A project that has only the SDK: no zod, no server, no types of Node.
 beforeAll(async () => {
   await buildClient(join(project, 'node_modules/millrace/dist'));
   cpSync(join(root, 'package.json'), join(project, 'node_modules/millrace/package.json'));
-  const dependency = 'node_modules/lossless-json';
-  cpSync(join(root, dependency), join(project, dependency), { recursive: true });
 });
 afterAll(() => rmSync(project, { recursive: true }));
 

@@ -1,11 +1,11 @@
 export class GatewaySettings {
   host = '127.0.0.1';
   port = 8080;
-  /** With it every caller needs a key. Without it only this machine is served. */
+  /** If it is set, every caller needs a key. Otherwise only this machine is served. */
   adminKey?: string;
-  /** Addresses or domains whose mail triggers nothing. */
+  /** The addresses or domains whose mail is ignored. */
   internalSenders: string[] = [];
-  /** Requests open at once, long polls among them. Past it, the answer is 429. */
+  /** How many requests may be open at once, long polls included. Further ones get a 429. */
   maxOpenRequests = 10_000;
   /** How long a client may read nothing of a response before its connection is closed. */
   clientIdleMs = 15_000;

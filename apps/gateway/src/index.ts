@@ -1,3 +1,3 @@
 export { GatewaySettings } from './gateway-settings';
 export { startGateway } from './start-gateway';
-export { isLoopback } from './access/loopback';
+export { isLoopback } from './http/loopback';

@@ -6,21 +6,22 @@ import { isTracing } from '@millrace/tracing';
 import { NestFactory } from '@nestjs/core';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import type { FastifyReply } from 'fastify';
-import { Gate } from './access/gate';
 import type { GatewaySettings } from './gateway-settings';
 import { GatewayModule } from './gateway.module';
 import { HttpAdapter } from './http/adapter';
+import { Admission } from './http/admission';
 import { watchIdleConnections } from './http/idle-connections';
 import { problemOf, sendProblem } from './http/problems';
-import { RequestBodies } from './http/request-bodies';
+import { readBodiesAsBytes } from './http/request-bodies';
 import { Responses } from './http/responses';
 import { traceRequests } from './http/trace-requests';
-import { LongPolls } from './polls/long-polls';
+import { Operations } from './operations/operations';
+import { serveRestApi } from './rest/routes';
 import { serveAssets } from './site/assets';
 
 const REQUEST_ID = /^[\w.:-]{1,100}$/;
 
-/** The gateway holds no state and has no database: all that it knows, it asks over the bus. */
+/** The gateway has no state and no database. It gets all its data from the services over the bus. */
 export async function startGateway(
   bus: Bus,
   telemetry: Telemetry,
@@ -41,21 +42,23 @@ export async function startGateway(
   const options = { logger: false, bodyParser: false, abortOnError: false } as const;
   const app = await NestFactory.create<NestFastifyApplication>(module, adapter, options);
 
+  const operations = new Operations(bus, settings);
+  const responses = new Responses(settings);
   const fastify = adapter.getInstance();
   fastify.setReplySerializer((payload) => stringifyJson(payload));
   if (isTracing()) traceRequests(fastify);
-  app.get(Gate).watch(fastify);
-  app.get(RequestBodies).attach(fastify);
-  app.get(Responses).attach(fastify);
+  new Admission(operations, settings, telemetry).attach(fastify);
+  readBodiesAsBytes(fastify);
+  responses.attach(fastify);
+  serveRestApi(fastify, responses, telemetry.log);
   await serveAssets(fastify, settings.assets);
 
   const closeIdleConnections = watchIdleConnections(fastify.server);
   await app.listen(settings.port, settings.host);
   return {
     close: async () => {
-      app.get(Gate).close();
-      app.get(LongPolls).close();
-      // A kept-alive connection would otherwise stay open after its last answer.
+      operations.close();
+      // A kept-alive connection would otherwise stay open after its last response.
       const sweep = setInterval(closeIdleConnections, 50);
       await app.close().finally(() => clearInterval(sweep));
     },

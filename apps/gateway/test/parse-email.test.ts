@@ -1,6 +1,6 @@
 import { limits, recordReference, relatedKey, replyKey } from '@millrace/contracts';
 import { expect, it } from 'vitest';
-import { parseEmail } from '../src/emails/parse-email';
+import { parseEmail } from '../src/operations/parse-email';
 
 const FROM = 'From: customer@example.org';
 
@@ -38,7 +38,7 @@ it('decodes a multipart mail in Latin-1', async () => {
   });
 });
 
-it('answers every mail of its thread, and is related to the record that our mail named', async () => {
+it('treats a mail as a reply to each mail of its thread, and relates it to the record in our mail', async () => {
   const record = { type: 'sales/lead', id: 'Ä <1>.@' };
   const references = `References: <${recordReference(record)}>\r\n <first@example.com>`;
   const lines = [FROM, references, 'In-Reply-To: <second@example.com>', '', 'Yes'];
@@ -68,7 +68,7 @@ it('marks an out-of-office notice', async () => {
   expect(value.variables.email.automatic).toBe(true);
 });
 
-it('cuts a long mail to fit in a variable, and says so', async () => {
+it('truncates a long mail to fit in a variable, and marks it as truncated', async () => {
   const { value } = await parse([FROM, '', `${'x'.repeat(998)}\r\n`.repeat(5000)]);
   expect(value.variables.email.truncated).toBe(true);
   expect(JSON.stringify(value).length).toBeLessThan(limits.variablesBytes);

@@ -13,13 +13,16 @@ const large = Buffer.alloc(Math.floor(memoryLimits.httpResponses / 3));
 async function serve(clientIdleMs: number) {
   const responses = new Responses(Object.assign(new GatewaySettings(), { clientIdleMs }));
   const app = fastify({ forceCloseConnections: true });
+  app.addHook('onRequest', async (request) => {
+    request.active = { chargedOrg: request.query.org_id ?? 'default' };
+  });
   responses.attach(app);
   const answered: Socket[] = [];
   app.post('/whole', (request, reply) => {
     answered.push(request.socket);
     reply.send(large);
   });
-  app.post('/pieces', async (request, reply) => {
+  app.post('/chunks', async (request, reply) => {
     answered.push(request.socket);
     reply.hijack();
     while (!request.socket.destroyed) await responses.write(reply, large);
@@ -27,7 +30,7 @@ async function serve(clientIdleMs: number) {
   await app.listen({ host: '127.0.0.1', port: 0 });
   onTestFinished(() => app.close());
 
-  /** Gives the server's end of a connection whose client never reads. */
+  /** Returns the server's end of a connection whose client never reads. */
   return async (path: string) => {
     const client = connect((app.server.address() as AddressInfo).port, '127.0.0.1').pause();
     onTestFinished(() => void client.destroy());
@@ -38,7 +41,7 @@ async function serve(clientIdleMs: number) {
   };
 }
 
-it.each(['/whole', '/pieces'])(
+it.each(['/whole', '/chunks'])(
   'closes the connection of a client that does not read %s',
   async (path) => {
     const socket = await (await serve(100))(path);
@@ -47,11 +50,11 @@ it.each(['/whole', '/pieces'])(
   },
 );
 
-it("gives up an org's oldest unread answers to its writes, to make room for new ones", async () => {
-  const ask = await serve(600_000);
-  const ofOtherOrg = await ask('/whole?org_id=other');
+it("abandons an org's oldest unread responses to writes, to make room for new ones", async () => {
+  const request = await serve(600_000);
+  const ofOtherOrg = await request('/whole?org_id=other');
   const sockets = [];
-  for (let count = 0; count < 7; count++) sockets.push(await ask('/whole'));
+  for (let count = 0; count < 7; count++) sockets.push(await request('/whole'));
 
   expect(sockets.map(({ destroyed }) => destroyed)).toEqual([true, true, ...Array(5).fill(false)]);
   expect(ofOtherOrg.destroyed).toBe(false);

@@ -16,7 +16,7 @@ export class ApiError extends Error {
   readonly title: string;
   /** What is wrong in a model or a request, and where. */
   readonly errors: Fault[];
-  /** After a status of 500 or more a write may have taken effect: repeat it under this key. */
+  /** After a status of 500 or more a write may have taken effect: repeat it with this key. */
   readonly idempotencyKey: string | undefined;
 
   constructor(problem: Problem, idempotencyKey?: string) {
@@ -29,7 +29,7 @@ export class ApiError extends Error {
   }
 }
 
-/** No answer came. A write may have taken effect: repeat it with the same `idempotencyKey`. */
+/** No response arrived. A write may have taken effect: repeat it with the same `idempotencyKey`. */
 export class ConnectionError extends Error {
   override readonly name: string = 'ConnectionError';
   readonly idempotencyKey: string | undefined;
@@ -40,11 +40,13 @@ export class ConnectionError extends Error {
   }
 }
 
-const BUSY = new Set([429, 502, 503, 504]);
+const TRANSIENT_STATUSES = new Set([429, 502, 503, 504]);
 
 /** Whether the same call may succeed later. */
-export function isPassing(error: unknown): boolean {
-  return error instanceof ApiError ? BUSY.has(error.status) : error instanceof ConnectionError;
+export function isTransient(error: unknown): boolean {
+  return error instanceof ApiError
+    ? TRANSIENT_STATUSES.has(error.status)
+    : error instanceof ConnectionError;
 }
 
 /** Node's fetch says only "fetch failed", and keeps the reason in `cause`. */
@@ -54,8 +56,8 @@ function rootCause(error: unknown): string {
   return 'code' in error && typeof error.code === 'string' ? error.code : error.message;
 }
 
-/** For an answer that Millrace would not give: a proxy's, or another program's on that port. */
-export function unexpectedAnswer(url: string, response: Response): Problem {
+/** For a response that is not from Millrace, such as one from a proxy or another program on that port. */
+export function unexpectedResponse(url: string, response: Response): Problem {
   const location = response.headers.get('location');
   const how = location ? `and points to ${location}` : 'but not as Millrace does';
   return {

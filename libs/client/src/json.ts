@@ -1,12 +1,18 @@
-import { isNumber, isSafeNumber } from 'lossless-json';
-import { randomId } from './random-id';
+import {
+  fitsDouble,
+  isJsonNumber,
+  type LongNumbers,
+  parseExact,
+  RawNumber,
+  stringifyExact,
+} from '@millrace/json';
 
 /** A number that a JavaScript number would round. It is sent back with every digit. */
 export class ExactNumber {
   readonly digits: string;
 
   constructor(digits: string) {
-    if (!isNumber(digits)) throw new TypeError(`"${digits}" is not a JSON number.`);
+    if (!isJsonNumber(digits)) throw new TypeError(`"${digits}" is not a JSON number.`);
     this.digits = digits;
   }
 
@@ -14,7 +20,7 @@ export class ExactNumber {
     return this.digits;
   }
 
-  /** Without it `+` would join text and `<` compare it. A whole number stays whole. */
+  /** Makes `+` and `<` work on the number and not on its text. An integer becomes a `bigint`. */
   valueOf(): bigint | number {
     return /^-?\d+$/.test(this.digits) ? BigInt(this.digits) : Number(this.digits);
   }
@@ -24,30 +30,17 @@ export class ExactNumber {
   }
 }
 
-// The native parser and writer do the work. They are faster than lossless-json's, and keep a key
-// named `__proto__`. A long number passes through them as a string with a mark that no data holds.
-const MARK = randomId();
-const MARKED = new RegExp(`"${MARK}([^"]+)"`, 'g');
-const MAY_ROUND = /(?:^|[:,[])\s*-?(?:[\d.]{16}|[\d.]+[eE])/;
-const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
-const OPAQUE_TYPES = [Map, Set, Promise];
+const LONG_NUMBERS: LongNumbers = {
+  mayOccur: /(?:^|[:,[])\s*-?(?:[\d.]{16}|[\d.]+[eE])/,
+  isLong: (numeral) => !fitsDouble(numeral),
+  wrap: (numeral) => new ExactNumber(numeral),
+};
 
-function survives(numeral: string): boolean {
-  return String(Number(numeral)) === numeral || isSafeNumber(numeral);
-}
+const OPAQUE_TYPES = [Map, Set, Promise];
 
 /** `JSON.parse`, but a number that would be rounded becomes an `ExactNumber`. */
 export function parseJson(text: string): unknown {
-  const plain: unknown = JSON.parse(text);
-  if (!MAY_ROUND.test(text)) return plain;
-  const marked = text.replace(STRING_OR_NUMBER, (token) =>
-    token.startsWith('"') || survives(token) ? token : `"${MARK}${token}"`,
-  );
-  return JSON.parse(marked, (_key, value: unknown) =>
-    typeof value === 'string' && value.startsWith(MARK)
-      ? new ExactNumber(value.slice(MARK.length))
-      : value,
-  );
+  return parseExact(text, LONG_NUMBERS);
 }
 
 /** Names a value that `JSON.stringify` would turn into null or `{}`. */
@@ -59,15 +52,16 @@ function describeLoss(value: unknown): string | undefined {
   return type && `a ${type.name}`;
 }
 
-function markNumbers(this: Record<string, unknown>, key: string, value: unknown): unknown {
-  if (typeof value === 'bigint' || this[key] instanceof ExactNumber) return `${MARK}${value}`;
-  // `value` is what `toJSON` gave, which is null for an invalid date.
-  const loss = describeLoss(value ?? this[key]);
+function keepExact(holder: Record<string, unknown>, key: string, value: unknown): unknown {
+  if (typeof value === 'bigint' || holder[key] instanceof ExactNumber)
+    return new RawNumber(String(value));
+  // `value` is the result of `toJSON`, which is null for an invalid date.
+  const loss = describeLoss(value ?? holder[key]);
   if (loss) throw new TypeError(`"${key}" is ${loss}, which JSON cannot hold.`);
   return value;
 }
 
 /** `JSON.stringify`, but a `bigint` or an `ExactNumber` is written as a number. */
 export function stringifyJson(value: unknown, indent?: number): string {
-  return JSON.stringify(value, markNumbers, indent).replace(MARKED, '$1');
+  return stringifyExact(value, keepExact, indent);
 }

@@ -12,7 +12,7 @@ export function pause(ms: number, signal?: AbortSignal): Promise<void> {
   });
 }
 
-/** Doubles from 0.1 s to 5 s, with jitter so that clients do not come back all at once. */
+/** Doubles from 0.1 s to 5 s, with jitter so that clients do not all retry at once. */
 export function backoffMs(attempt: number): number {
   return Math.min(100 * 2 ** attempt, 5000) * (0.75 + Math.random() / 2);
 }

@@ -1,4 +1,4 @@
-/** Not `crypto.randomUUID`, which browsers withhold from pages served over plain HTTP. */
+/** Avoids `crypto.randomUUID`, which browsers do not offer to pages served over plain HTTP. */
 export function randomId(): string {
   let id = '';
   for (const word of crypto.getRandomValues(new Uint32Array(4))) {

@@ -35,7 +35,7 @@ export class Routes {
     this.transport = new Transport(options);
   }
 
-  /** Who the key is. */
+  /** The identity and role of the key. */
   getIdentity(options?: CallOptions): Promise<Answer<'getIdentity'>> {
     return this.get('/me', {}, options);
   }
@@ -55,7 +55,7 @@ export class Routes {
     return this.get('/clock', {}, options);
   }
 
-  /** Move a sandbox's clock, and wait until nothing is in flight. */
+  /** Move a sandbox's clock, and wait until the org is idle. */
   advanceClock(body: Body<'advanceClock'>, options?: CallOptions): Promise<Answer<'advanceClock'>> {
     return this.post('/clock/advance', body, options);
   }
@@ -80,7 +80,7 @@ export class Routes {
     if (resources.every(isText)) return this.post('/deployments', { resources }, options);
     const form = new FormData();
     for (const { name, content } of resources) {
-      // Text goes as UTF-8. A byte-order mark says so, whatever its XML declaration names.
+      // Text is sent as UTF-8. The byte-order mark overrides any other encoding in the XML declaration.
       const marked = typeof content === 'string' ? `\uFEFF${content}` : content;
       form.append('resource', blobOf(marked), name);
     }
@@ -162,7 +162,7 @@ export class Routes {
     return this.post(`/instances/${segment(id)}/resume`, {}, options);
   }
 
-  /** Move an instance to another version, or show what that would give. */
+  /** Move an instance to another version, or preview the result. */
   migrateInstance(
     id: string,
     body: Body<'migrateInstance'>,
@@ -187,12 +187,12 @@ export class Routes {
     return this.list('/tasks', query, options);
   }
 
-  /** An open user task, with the variables that it sees. */
+  /** An open user task, with the variables in its scope. */
   getTask(id: string, options?: CallOptions): Promise<Answer<'getTask'>> {
     return this.get(`/tasks/${segment(id)}`, {}, options);
   }
 
-  /** Claim a task; a null assignee gives it back. */
+  /** Claim a task; a null assignee releases it. */
   claimTask(id: string, body: Body<'claimTask'>, options?: CallOptions): Promise<void> {
     return this.post(`/tasks/${segment(id)}/claim`, body, options);
   }
@@ -207,7 +207,7 @@ export class Routes {
     return this.list('/jobs', query, options);
   }
 
-  /** Lock jobs of a topic, waiting for some if asked. */
+  /** Lock jobs of a topic, and optionally wait for some. */
   activateJobs(body: Body<'activateJobs'>, options?: CallOptions): Promise<Answer<'activateJobs'>> {
     return this.post('/jobs/activate', body, options);
   }
@@ -222,7 +222,7 @@ export class Routes {
     return this.post(`/jobs/${segment(id)}/complete`, body, options);
   }
 
-  /** Fail a job; with no retries left it is an incident. */
+  /** Fail a job; with no retries left, this raises an incident. */
   failJob(id: string, body: Body<'failJob'> = {}, options?: CallOptions): Promise<void> {
     return this.post(`/jobs/${segment(id)}/fail`, body, options);
   }
@@ -232,7 +232,7 @@ export class Routes {
     return this.post(`/jobs/${segment(id)}/error`, body, options);
   }
 
-  /** Hold a job for lock_ms from now. */
+  /** Lock a job for lock_ms from now. */
   extendLock(id: string, body: Body<'extendLock'>, options?: CallOptions): Promise<void> {
     return this.post(`/jobs/${segment(id)}/extend`, body, options);
   }
@@ -242,12 +242,12 @@ export class Routes {
     return this.list('/incidents', query, options);
   }
 
-  /** Try again what failed. */
+  /** Resolve an incident by retrying the step that failed. */
   resolveIncident(id: string, options?: CallOptions): Promise<void> {
     return this.post(`/incidents/${segment(id)}/resolve`, {}, options);
   }
 
-  /** Send a signal to all who wait for it. */
+  /** Send a signal to everything that waits for it. */
   broadcastSignal(
     body: Body<'broadcastSignal'>,
     options?: CallOptions,
@@ -268,7 +268,7 @@ export class Routes {
     return this.post('/records', body, options);
   }
 
-  /** Hand in a received mail. */
+  /** Submit a received mail. */
   receiveEmail(
     message: Resource['content'],
     query?: Query<'receiveEmail'>,

@@ -1,4 +1,4 @@
-import { ApiError, ConnectionError, isPassing, type Problem, unexpectedAnswer } from './errors';
+import { ApiError, ConnectionError, isTransient, type Problem, unexpectedResponse } from './errors';
 import { parseJson, stringifyJson } from './json';
 import { backoffMs, pause } from './pause';
 import { randomId } from './random-id';
@@ -11,7 +11,7 @@ export interface ClientOptions {
   key?: string | undefined;
   /** By default `MILLRACE_ORG`, else the key's org, else `default`. */
   org?: string | undefined;
-  /** How often a call is repeated after a network fault or a busy server. By default 5. */
+  /** How many times a call is retried after a network failure or a busy server. By default 5. */
   retries?: number | undefined;
   fetch?: ((url: string, init: RequestInit) => Promise<Response>) | undefined;
 }
@@ -32,14 +32,14 @@ export interface Call extends CallOptions {
   body?: object;
 }
 
-const LONGEST_RETRY_AFTER_MS = 60_000;
+const MAX_RETRY_AFTER_MS = 60_000;
 
 const host = globalThis as {
   process?: { env?: Record<string, string | undefined> };
   location?: { origin: string };
 };
 
-/** Sends calls, and repeats those that are worth repeating. */
+/** Sends calls, and retries them after transient failures. */
 export class Transport {
   readonly url: string;
   readonly org: string | undefined;
@@ -68,12 +68,12 @@ export class Transport {
       const text = await response.text();
       if (response.status === 204) return undefined as Value;
       const value = tryParse(text);
-      if (value === undefined) throw new ApiError(unexpectedAnswer(this.url, response));
+      if (value === undefined) throw new ApiError(unexpectedResponse(this.url, response));
       return value as Value;
     });
   }
 
-  /** `read` is part of the attempt, so that an answer that breaks off is asked for again. */
+  /** `read` is part of the attempt, so that a response that is cut off is requested again. */
   async send<Value>(call: Call, read: (response: Response) => Promise<Value>): Promise<Value> {
     const { signal } = call;
     const key = call.method === 'POST' ? call.idempotencyKey || randomId() : undefined;
@@ -87,7 +87,7 @@ export class Transport {
         const response = await this.fetch(address, init);
         if (response.ok) return await read(response);
         const refusal = new ApiError(await this.problem(response), key);
-        if (isLast || !isPassing(refusal)) throw refusal;
+        if (isLast || !isTransient(refusal)) throw refusal;
         waitMs = retryAfterMs(response);
       } catch (error) {
         if (error instanceof ApiError) throw error;
@@ -112,7 +112,7 @@ export class Transport {
     const headers = { ...this.headers };
     if (key !== undefined) headers['idempotency-key'] = headerValue('idempotencyKey', key);
     if (traceparent) headers.traceparent = headerValue('traceparent', traceparent);
-    // A redirect that is followed turns a write into a read, whose answer looks like success.
+    // Following a redirect would turn a POST into a GET, whose response would look like success.
     const init: RequestInit = { method, headers, signal, redirect: 'manual' };
     if (body === undefined) return init;
     if (body instanceof FormData || body instanceof Blob) return { ...init, body };
@@ -123,13 +123,13 @@ export class Transport {
   private async problem(response: Response): Promise<Problem> {
     const problem = tryParse(await response.text()) as Partial<Problem> | null | undefined;
     if (typeof problem?.code !== 'string' || typeof problem.detail !== 'string') {
-      return unexpectedAnswer(this.url, response);
+      return unexpectedResponse(this.url, response);
     }
     return { ...(problem as Problem), status: response.status };
   }
 }
 
-/** What `fetch` throws for a bad header cannot be told from a network fault. */
+/** Checked here, because the error of `fetch` for an invalid header looks like a network failure. */
 function headerValue(option: string, value: string): string {
   if (/^[\x20-\x7E\xA0-\xFF]*$/.test(value)) return value;
   throw new TypeError(`The ${option} has a character that no HTTP header can hold. Use ASCII.`);
@@ -146,5 +146,5 @@ function tryParse(text: string): unknown {
 function retryAfterMs(response: Response): number | undefined {
   const header = response.headers.get('retry-after') ?? '';
   const ms = /^\d+$/.test(header) ? Number(header) * 1000 : Date.parse(header) - Date.now();
-  return ms >= 0 ? Math.min(ms, LONGEST_RETRY_AFTER_MS) : undefined;
+  return ms >= 0 ? Math.min(ms, MAX_RETRY_AFTER_MS) : undefined;
 }

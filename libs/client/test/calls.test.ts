@@ -4,7 +4,7 @@ import { api } from '@millrace/contracts';
 import { expect, it, onTestFinished } from 'vitest';
 import { ApiError, Client, ConnectionError } from '../src';
 
-/** A server that gives the replies in turn, and the last one from then on. */
+/** A server that sends the replies in order, and then repeats the last one. */
 async function serve(...replies) {
   const requests = [];
   const server = createServer(async (request, response) => {
@@ -39,7 +39,7 @@ it.each(Object.entries(api.routes))('%s calls its route', async (name, route) =>
   expect('idempotency-key' in headers).toBe(method === 'POST');
 });
 
-it('repeats a write under one key after a network fault, a 429 and a 503', async () => {
+it('retries a write with the same key after a network fault, a 429 and a 503', async () => {
   const soon = { 'retry-after': '0' };
   const busy = [problem(429, 'BUSY', soon), problem(503, 'DOWN', soon)];
   const { url, requests } = await serve(hangUp, ...busy, json(201, { id: 'one' }));
@@ -58,7 +58,7 @@ it('waits as Retry-After says, unless it is aborted', async () => {
   expect(requests.length).toBeLessThan(2);
 });
 
-it('does not repeat what was refused', async () => {
+it('does not retry a refused call', async () => {
   const { url, requests } = await serve(problem(409, 'ENDED'));
   const error = await new Client({ url }).cancelInstance('i').catch((thrown) => thrown);
   expect(error).toBeInstanceOf(ApiError);
@@ -69,7 +69,7 @@ it('does not repeat what was refused', async () => {
 it.each([
   ['no answer', hangUp, ConnectionError],
   ['a 503', problem(503, 'DOWN'), ApiError],
-])('gives up on %s with the key under which to repeat the write', async (_, reply, type) => {
+])('gives up on %s, and reports the key for repeating the write', async (_, reply, type) => {
   const { url, requests } = await serve(reply);
   const error = await new Client({ url, retries: 1 }).cancelInstance('i').catch((thrown) => thrown);
   expect(error).toBeInstanceOf(type);
@@ -77,7 +77,7 @@ it.each([
   expect(error.idempotencyKey).toBe(requests[0].headers['idempotency-key']);
 });
 
-it.each([200, 404])('says so when another program answers with %i', async (status) => {
+it.each([200, 404])('reports that another program responded with %i', async (status) => {
   const { url } = await serve((response) => response.writeHead(status).end('<html>'));
   await expect(new Client({ url }).getClock()).rejects.toMatchObject({
     code: 'UNEXPECTED_ANSWER',
@@ -102,7 +102,7 @@ it('refuses a bad setting at once, and not as a network fault', async () => {
   expect(requests).toEqual([]);
 });
 
-it('gives a listing that is a whole promise, and leaves null out of its query', async () => {
+it('returns a listing that has all the methods of a promise, and leaves null out of its query', async () => {
   const { url, requests } = await serve(problem(403, 'FORBIDDEN'));
   const listing = new Client({ url, org: '' }).listTasks({ cursor: null });
   expect(await listing.catch(({ code }) => code)).toBe('FORBIDDEN');

@@ -40,7 +40,7 @@ it('writes a bigint as a number, and refuses what JSON would lose', () => {
   expect(() => new ExactNumber('1,"admin":true')).toThrow('not a JSON number');
 });
 
-it('calculates with a long number as a number, and never rounds a whole one unasked', () => {
+it('calculates with a long number as a number, and never rounds an integer implicitly', () => {
   const [third, more, id] = parseJson(
     '[3.33333333333333333333,10.33333333333333333333,9007199254740993]',
   );

@@ -1,61 +1,53 @@
-import { only, readInstances } from '@millrace/bus';
-import { type Caller, type Refusal, refuse, subjects, type WorkCommand } from '@millrace/contracts';
+import { type Refusal, refuse } from '@millrace/contracts';
 import { applyDecorators, Get, HttpCode, Param, Post, Req, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { Callers } from '../access/callers';
-import { jobOrder } from '../api/jobs.controller';
-import { Requires } from '../http/call';
-import { Refused, unwrap } from '../http/problems';
-import { readBody } from '../http/read-request';
-import { Services } from '../services';
+import { Requires } from '../http/role-guard';
+import {
+  changeJobLock,
+  fetchJobs,
+  type JobCommand,
+  type LockChange,
+  readJobVariables,
+  reportJob,
+} from '../operations/handlers/jobs';
+import { Refused } from '../operations/refusals';
+import { orgOf, readBody, runOperation } from './call-operation';
 import { joinError } from './external-task';
 import { asFile, type StoredFile } from './files';
-import { CamundaController, Name, orgInPath, sendJsonBytes } from './protocol';
-import { readLastingVariables, readVariables } from './read-variables';
+import { toJobFetch } from './job-fetch';
+import { CamundaController, IdParam, sendJsonBytes } from './protocol';
+import { readPersistentVariables, readVariables } from './read-variables';
 import * as requests from './requests';
-import { TaskFetcher } from './task-fetcher';
 
-interface Lock {
-  id: string;
-  mode: 'take' | 'extend' | 'release';
-  workerId?: string;
-  lockMs: number;
-}
-
-/** What Camunda 7's workers call. An external task is a job. */
+/** The routes that Camunda 7's workers call. An external task is a job. */
 @CamundaController()
 export class ExternalTasksController {
-  constructor(
-    private readonly services: Services,
-    private readonly callers: Callers,
-    private readonly fetcher: TaskFetcher,
-  ) {}
-
   @Post('external-task/fetchAndLock')
   @Requires('worker')
   async fetchAndLock(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
-    const body = readBody(request, requests.fetchAndLock);
-    sendJsonBytes(reply, await this.fetcher.fetch(await this.caller(request), body, request));
+    const fetch = toJobFetch(readBody(request, requests.fetchAndLock), orgOf(request));
+    const tasks = await runOperation(request, fetchJobs, fetch);
+    sendJsonBytes(reply, Buffer.from(`[${tasks.join()}]`));
   }
 
   @TaskAction('complete')
-  complete(@Req() request: FastifyRequest, @Name('id') id: string): Promise<void> {
+  complete(@Req() request: FastifyRequest, @IdParam('id') id: string): Promise<void> {
     const body = readBody(request, requests.complete);
-    const { lasting, transient } = readVariables(body.variables);
+    const { persistent, transient } = readVariables(body.variables);
     const local = readVariables(body.localVariables);
-    const localVariables = { ...transient, ...local.lasting, ...local.transient };
-    return this.send(request, body.workerId, {
+    const localVariables = { ...transient, ...local.persistent, ...local.transient };
+    return report(request, body.workerId, {
       type: 'completeJob',
       id,
-      variables: lasting,
+      variables: persistent,
       localVariables,
     });
   }
 
   @TaskAction('failure')
-  failure(@Req() request: FastifyRequest, @Name('id') id: string): Promise<void> {
+  failure(@Req() request: FastifyRequest, @IdParam('id') id: string): Promise<void> {
     const body = readBody(request, requests.failure);
-    return this.send(request, body.workerId, {
+    return report(request, body.workerId, {
       type: 'failJob',
       id,
       retries: body.retries ?? 0,
@@ -65,89 +57,77 @@ export class ExternalTasksController {
   }
 
   @TaskAction('bpmnError')
-  bpmnError(@Req() request: FastifyRequest, @Name('id') id: string): Promise<void> {
+  bpmnError(@Req() request: FastifyRequest, @IdParam('id') id: string): Promise<void> {
     const body = readBody(request, requests.bpmnError);
-    return this.send(request, body.workerId, {
+    return report(request, body.workerId, {
       type: 'throwError',
       id,
       code: body.errorCode,
       errorMessage: body.errorMessage ?? undefined,
-      variables: readLastingVariables(body.variables),
+      variables: readPersistentVariables(body.variables),
     });
   }
 
   @TaskAction('extendLock')
-  extendLock(@Req() request: FastifyRequest, @Name('id') id: string): Promise<void> {
+  extendLock(@Req() request: FastifyRequest, @IdParam('id') id: string): Promise<void> {
     const { workerId, newDuration } = readBody(request, requests.extendLock);
-    return this.changeLock(request, { id, mode: 'extend', workerId, lockMs: newDuration });
+    return changeLock(request, { id, mode: 'extend', workerId, lockMs: newDuration });
   }
 
   @TaskAction('lock')
-  lock(@Req() request: FastifyRequest, @Name('id') id: string): Promise<void> {
+  lock(@Req() request: FastifyRequest, @IdParam('id') id: string): Promise<void> {
     const { workerId, lockDuration } = readBody(request, requests.lock);
-    return this.changeLock(request, { id, mode: 'take', workerId, lockMs: lockDuration });
+    return changeLock(request, { id, mode: 'take', workerId, lockMs: lockDuration });
   }
 
   @TaskAction('unlock')
-  unlock(@Req() request: FastifyRequest, @Name('id') id: string): Promise<void> {
-    return this.changeLock(request, { id, mode: 'release', lockMs: 0 });
+  unlock(@Req() request: FastifyRequest, @IdParam('id') id: string): Promise<void> {
+    return changeLock(request, { id, mode: 'release', lockMs: 0 });
   }
 
-  /** The client names only the instance, so a file is sought in it and then in its jobs' scopes. */
+  /** The client names only the instance, so this searches its variables and then those of its jobs. */
   @Get('execution/:id/localVariables/:name/data')
   @Requires('viewer')
   async file(
     @Req() request: FastifyRequest,
     @Res() reply: FastifyReply,
-    @Name('id') streamId: string,
+    @IdParam('id') id: string,
     @Param('name') name: string,
   ): Promise<void> {
-    const { orgId } = await this.caller(request);
-    const instance = await this.services.readInstance(orgId, streamId);
-    const file = asFile(instance.variables[name]) ?? (await this.localFile(orgId, streamId, name));
+    const instance = await request.active.call('getInstance', { id, orgId: orgOf(request) });
+    const file = asFile(instance.variables[name]) ?? (await findLocalFile(request, id, name));
     if (!file) {
       throw new Refused(refuse('notFound', 'FILE_NOT_FOUND', `There is no file "${name}".`));
     }
-    // Never its own type: the client would parse JSON, and a browser would run HTML.
+    // The file's own type is not used: the client would parse JSON, and a browser would run HTML.
     reply.type('application/octet-stream').send(Buffer.from(file.base64, 'base64'));
   }
+}
 
-  private async localFile(
-    orgId: string,
-    streamId: string,
-    name: string,
-  ): Promise<StoredFile | undefined> {
-    const filter = { instance_id: streamId, limit: 100, order: 'asc' } as const;
-    const { items } = await this.services.ask(subjects.listJobs, { orgId, filter });
-    let found: StoredFile | undefined;
-    // One scope at a time, since each may be as large as the instance.
-    for (const { id } of items) {
-      const reading = only(
-        await readInstances(this.services.bus, [{ orgId, streamId, waitId: id }]),
-      );
-      if (!reading.ok && reading.problem.kind === 'notFound') continue;
-      const file = asFile(unwrap(reading).scope?.variables[name]);
-      if (file && found && file.base64 !== found.base64) throw new Refused(ambiguousFile(name));
-      found ??= file;
-    }
-    return found;
+async function findLocalFile(
+  request: FastifyRequest,
+  instanceId: string,
+  name: string,
+): Promise<StoredFile | undefined> {
+  const query = { instance_id: instanceId, limit: 100 };
+  const jobs = await request.active.call('listJobs', { query, orgId: orgOf(request) });
+  let found: StoredFile | undefined;
+  // One job at a time, because the variables of each may be as large as the instance.
+  for (const { id: jobId } of jobs.items) {
+    const variables = await runOperation(request, readJobVariables, { instanceId, jobId });
+    const file = asFile(variables?.[name]);
+    if (file && found && file.base64 !== found.base64) throw new Refused(ambiguousFile(name));
+    found ??= file;
   }
+  return found;
+}
 
-  private async caller(request: FastifyRequest): Promise<Caller> {
-    return unwrap(await this.callers.of(request, orgInPath(request)));
-  }
+function report(request: FastifyRequest, workerId: string, command: JobCommand): Promise<void> {
+  return runOperation(request, reportJob, { workerId, command });
+}
 
-  private async send(
-    request: FastifyRequest,
-    workerId: string,
-    command: WorkCommand,
-  ): Promise<void> {
-    await this.services.order(jobOrder(await this.caller(request), workerId, command));
-  }
-
-  private async changeLock(request: FastifyRequest, lock: Lock): Promise<void> {
-    await this.services.ask(subjects.lockJob, { caller: await this.caller(request), ...lock });
-  }
+async function changeLock(request: FastifyRequest, change: LockChange): Promise<void> {
+  await runOperation(request, changeJobLock, change);
 }
 
 function ambiguousFile(name: string): Refusal {

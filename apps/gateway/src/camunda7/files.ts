@@ -1,6 +1,6 @@
 import { z } from 'zod';
 
-/** How a variable of Camunda's type File is stored: as a context, which FEEL can read too. */
+/** A variable of Camunda's type File is stored as a context, so that FEEL can read it too. */
 const storedFile = z.strictObject({
   type: z.literal('File'),
   filename: z.string(),

@@ -1,29 +1,22 @@
-import { type api, type Binding, refuse, subjects, type Variables } from '@millrace/contracts';
-import { newId } from '@millrace/platform';
+import { type api, refuse, type Variables } from '@millrace/contracts';
 import { Get, Post, Query, Req, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { Callers } from '../access/callers';
-import { Requires } from '../http/call';
-import { Refused, unwrap } from '../http/problems';
-import { readBody, readForm } from '../http/read-request';
-import { decodeFiles } from '../http/resources';
-import { Services } from '../services';
-import { CamundaController, Name, orgInPath, sendJson, tenantOf } from './protocol';
-import { readLastingVariables } from './read-variables';
+import { idempotencyKeyOf, readForm, takeBytes } from '../http/read-request';
+import { Requires } from '../http/role-guard';
+import { type Start, startProcess } from '../operations/handlers/starts';
+import { Refused, unwrap } from '../operations/refusals';
+import { idempotencyScopeOf, orgOf, readBody, runOperation } from './call-operation';
+import { CamundaController, IdParam, sendJson, tenantOf } from './protocol';
+import { readPersistentVariables } from './read-variables';
 import * as requests from './requests';
-import { showVariables } from './show-variables';
+import { toVariablesResponse } from './variable-responses';
 
 /** The last free release of Camunda 7, whose routes these follow. */
 const CAMUNDA_VERSION = '7.24.0';
 
-/** What the deploy and start buttons of Camunda Modeler call. */
+/** The routes that the deploy and start buttons of Camunda Modeler call. */
 @CamundaController()
 export class ModelerController {
-  constructor(
-    private readonly services: Services,
-    private readonly callers: Callers,
-  ) {}
-
   @Get('deployment')
   @Requires('viewer')
   checkConnection(@Res() reply: FastifyReply, @Query('maxResults') maxResults?: string): void {
@@ -43,19 +36,23 @@ export class ModelerController {
   @Post('deployment/create')
   @Requires('operator')
   async deploy(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
-    const { fields, files } = unwrap(await readForm(request));
-    const org = fields['tenant-id'] || orgInPath(request);
-    const caller = unwrap(await this.callers.of(request, org, files));
-    const resources = unwrap(decodeFiles(files));
-    const deployment = await this.services.ask(subjects.deploy, { caller, resources });
-    const tenantId = tenantOf(caller.orgId);
+    const form = await readForm(takeBytes(request), request.headers['content-type']);
+    const { fields, files } = unwrap(form);
+    const orgId = orgOf(request, fields['tenant-id']);
+    const deployment = await request.active.call('deploy', {
+      files,
+      orgId,
+      idempotencyKey: idempotencyKeyOf(request),
+      idempotencyScope: idempotencyScopeOf(request),
+    });
+    const tenantId = tenantOf(orgId);
     sendJson(reply, {
       id: deployment.id,
       name: fields['deployment-name'] ?? null,
       source: fields['deployment-source'] ?? null,
       tenantId,
-      deployedProcessDefinitions: byId(deployment.processes, tenantId),
-      deployedDecisionDefinitions: byId(deployment.decisions, tenantId),
+      deployedProcessDefinitions: toDefinitionsResponse(deployment.processes, tenantId),
+      deployedDecisionDefinitions: toDefinitionsResponse(deployment.decisions, tenantId),
       warnings: deployment.warnings,
     });
   }
@@ -65,7 +62,7 @@ export class ModelerController {
   async startById(
     @Req() request: FastifyRequest,
     @Res() reply: FastifyReply,
-    @Name('id') definitionId: string,
+    @IdParam('id') definitionId: string,
   ): Promise<void> {
     sendJson(reply, await this.start(request, { definitionId }));
   }
@@ -75,38 +72,33 @@ export class ModelerController {
   async startByKey(
     @Req() request: FastifyRequest,
     @Res() reply: FastifyReply,
-    @Name('key') key: string,
+    @IdParam('key') key: string,
   ): Promise<void> {
     sendJson(reply, await this.start(request, { key }));
   }
 
-  private async start(
-    request: FastifyRequest,
-    process: Binding | { definitionId: string },
-  ): Promise<object> {
+  private async start(request: FastifyRequest, process: Start['process']): Promise<object> {
     const body = readBody(request, requests.start);
-    const caller = unwrap(await this.callers.of(request, orgInPath(request)));
-    const beginning = {
-      variables: readLastingVariables(body.variables),
-      businessKey: body.businessKey || undefined,
-    };
-    const command = { type: 'startProcess', process, beginning } as const;
-    const instance = await this.services.orderAndShow({ caller, streamId: newId(), command });
+    const instance = await runOperation(request, startProcess, {
+      process,
+      variables: readPersistentVariables(body.variables),
+      businessKey: body.businessKey ?? undefined,
+    });
     return {
       id: instance.id,
       definitionId: instance.definition_id,
       businessKey: instance.business_key,
-      tenantId: tenantOf(caller.orgId),
+      tenantId: tenantOf(orgOf(request)),
       ended: instance.ended_at !== null,
       suspended: false,
       variables: body.withVariablesInReturn
-        ? showVariables(instance.variables as Variables)
+        ? toVariablesResponse(instance.variables as Variables)
         : undefined,
     };
   }
 }
 
-function byId(definitions: api.Definition[], tenantId: string | null): object {
+function toDefinitionsResponse(definitions: api.Definition[], tenantId: string | null): object {
   const entries = definitions.map(({ id, key, name, version, resource, ...rest }) => [
     id,
     {

@@ -9,29 +9,25 @@ import {
   type ExceptionFilter,
   UseFilters,
 } from '@nestjs/common';
-import type { FastifyReply, FastifyRequest } from 'fastify';
-import { detailsOf, problemOf } from '../http/problems';
-import { readId } from '../http/read-request';
+import type { FastifyReply } from 'fastify';
+import { problemOf } from '../http/problems';
+import { toProblemResponse } from '../operations/problem-response';
+import { validateId } from '../operations/validate';
 
 export function sendJson(reply: FastifyReply, value: unknown, status = 200): void {
   sendJsonBytes(reply, Buffer.from(stringifyJson(value)), status);
 }
 
-/** As bytes, to which Fastify adds no charset: with one, Camunda's client does not parse. */
+/** Sends a buffer, because Fastify adds a charset for a string, and Camunda's client then does not parse it. */
 export function sendJsonBytes(reply: FastifyReply, json: Buffer, status = 200): void {
   reply.status(status).type('application/json').send(json);
 }
 
 /** A parameter of the path that is an id or a key. */
-export const Name = createParamDecorator((parameter: string, context): string => {
+export const IdParam = createParamDecorator((parameter: string, context): string => {
   const { params } = context.switchToHttp().getRequest<{ params: Record<string, string> }>();
-  return readId(params[parameter] ?? '');
+  return validateId(params[parameter] ?? '');
 });
-
-/** Camunda addresses a named engine as `/engine/NAME`. Here that names an org. */
-export function orgInPath(request: FastifyRequest): string | undefined {
-  return (request.params as { org?: string }).org;
-}
 
 export function tenantOf(orgId: string): string | null {
   return orgId === 'default' ? null : orgId;
@@ -44,9 +40,9 @@ class CamundaErrorFilter implements ExceptionFilter {
   catch(error: unknown, host: ArgumentsHost): void {
     const reply = host.switchToHttp().getResponse<FastifyReply>();
     const log = this.telemetry.log.child({ requestId: reply.request.id });
-    const { status, code, detail } = detailsOf(problemOf(error, log));
+    const { status, code, detail } = toProblemResponse(problemOf(error, log));
     if (status === 429 || status === 503) reply.header('retry-after', '1');
-    // Camunda answers 400 to the wrong worker, and to a model at fault.
+    // Camunda answers 400 if another worker holds the task, or if a model is invalid.
     sendJson(
       reply,
       { type: code, message: detail },

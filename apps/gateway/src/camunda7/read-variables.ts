@@ -1,9 +1,9 @@
 import { refuse, type Variables } from '@millrace/contracts';
 import { LongNumber, parseJson } from '@millrace/feel';
 import { z } from 'zod';
-import { refuseIfTooManyValues } from '../http/parsed-size';
-import { Refused, unwrap } from '../http/problems';
-import { importVariables } from '../http/variables';
+import { refuseIfTooManyValues } from '../operations/limits/parsed-size';
+import { Refused, unwrap } from '../operations/refusals';
+import { importVariables } from '../operations/variables';
 import type { StoredFile } from './files';
 
 const typedValue = z.object({
@@ -24,7 +24,7 @@ const typedValue = z.object({
 type TypedValue = z.infer<typeof typedValue>;
 type ValueInfo = NonNullable<TypedValue['valueInfo']>;
 
-/** Gives plain JSON, or undefined if the value is not of the type. */
+/** Returns plain JSON, or undefined if the value is not of the type. */
 type Reader = (value: unknown, info: ValueInfo) => unknown;
 
 const DATE = /^(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?)(?:Z|([+-]\d\d):?(\d\d))$/;
@@ -93,8 +93,8 @@ const READERS = new Map<string, Reader>([
 
 type Given = Record<string, unknown> | null | undefined;
 
-/** Camunda's `{name: {type, value, valueInfo}}`, in the stored form. */
-export function readVariables(given: Given): { lasting: Variables; transient: Variables } {
+/** Converts Camunda's `{name: {type, value, valueInfo}}` to the stored form. */
+export function readVariables(given: Given): { persistent: Variables; transient: Variables } {
   const entries = Object.entries(given ?? {}).map(([name, entry]) => {
     const typed = typedValue.safeParse(entry).data;
     if (typed && (typed.value !== undefined || typed.type)) return [name, typed] as const;
@@ -103,19 +103,19 @@ export function readVariables(given: Given): { lasting: Variables; transient: Va
   const tooLarge = refuseIfTooManyValues(entries.flatMap(([, typed]) => jsonTextIn(typed) ?? []));
   if (tooLarge) throw new Refused(tooLarge);
 
-  const lasting: [string, unknown][] = [];
+  const persistent: [string, unknown][] = [];
   const transient: [string, unknown][] = [];
   for (const [name, typed] of entries) {
-    (typed.valueInfo?.transient ? transient : lasting).push([name, readValue(name, typed)]);
+    (typed.valueInfo?.transient ? transient : persistent).push([name, readValue(name, typed)]);
   }
-  return { lasting: store(lasting), transient: store(transient) };
+  return { persistent: store(persistent), transient: store(transient) };
 }
 
-/** For a request that has no place for a transient variable. */
-export function readLastingVariables(given: Given): Variables {
-  const { lasting, transient } = readVariables(given);
+/** For a request that does not support transient variables. */
+export function readPersistentVariables(given: Given): Variables {
+  const { persistent, transient } = readVariables(given);
   const [name] = Object.keys(transient);
-  if (name === undefined) return lasting;
+  if (name === undefined) return persistent;
   return invalid(name, 'Only the completion of a task can carry a transient variable.');
 }
 

@@ -1,12 +1,12 @@
-/** Camunda ignores fields that it does not know, and its clients send null for those left out. */
+/** Camunda ignores fields that it does not know, and its clients send null for omitted fields. */
 import { api } from '@millrace/contracts';
 import { z } from 'zod';
 
 const { name, milliseconds, values } = api;
 const duration = milliseconds.min(1);
 
-/** Each is a query when a poll begins. */
-const MOST_TOPICS = 200;
+/** Each topic costs a database query when a poll begins. */
+const MAX_TOPICS = 200;
 
 const topic = z.object({
   topicName: name,
@@ -32,7 +32,7 @@ export const fetchAndLock = z.object({
   sorting: z
     .array(z.object({ sortBy: z.literal('createTime'), sortOrder: z.enum(['asc', 'desc']) }))
     .nullish(),
-  topics: z.array(topic).max(MOST_TOPICS).nullish(),
+  topics: z.array(topic).max(MAX_TOPICS).nullish(),
 });
 
 export const complete = z.object({

@@ -2,8 +2,8 @@ import type { Server } from 'node:http';
 import type { Socket } from 'node:net';
 
 /**
- * Gives a function that closes the connections without a request. Node does not count one as idle
- * before its first request, and `fetch` leaves such a connection open after an aborted long poll.
+ * Returns a function that closes the connections that have no request. Node does not count a connection
+ * as idle before its first request, and `fetch` leaves such a one open after an aborted long poll.
  */
 export function watchIdleConnections(server: Server): () => void {
   const sockets = new Set<Socket>();

@@ -1,74 +1,16 @@
-import { STATUS_CODES } from 'node:http';
-import {
-  type api,
-  limits,
-  type Problem,
-  type ProblemKind,
-  type Refusal,
-  refuse,
-  type Result,
-  toFaultResponse,
-} from '@millrace/contracts';
+import { type Problem, type Refusal, refuse } from '@millrace/contracts';
 import { refusalFor, Telemetry } from '@millrace/platform';
 import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import type { Logger } from 'pino';
-
-const STATUS: Record<ProblemKind, number> = {
-  malformed: 400,
-  unauthenticated: 401,
-  forbidden: 403,
-  notFound: 404,
-  conflict: 409,
-  tooLarge: 413,
-  unprocessable: 422,
-  overloaded: 429,
-  internal: 500,
-  unavailable: 503,
-};
-
-/** Carries a refusal out of a handler, to become its answer. */
-export class Refused extends Error {
-  constructor(readonly refusal: Refusal) {
-    super(refusal.problem.message);
-  }
-}
-
-export function invalidRequest(message: string): Refusal {
-  return refuse('malformed', 'INVALID_REQUEST', message);
-}
-
-export function requestTooLarge(): Refusal {
-  const message = `A request may hold ${limits.requestBytes / 2 ** 20} MiB. Send less at once.`;
-  return refuse('tooLarge', 'REQUEST_TOO_LARGE', message);
-}
-
-export function tooMuchData(): Refusal {
-  const message = 'This server holds all the data that it has memory for. Try again shortly.';
-  return refuse('overloaded', 'OVERLOADED', message);
-}
-
-export function unwrap<T>(result: Result<T>): T {
-  if (!result.ok) throw new Refused(result);
-  return result.value;
-}
-
-export function detailsOf({ kind, code, message, faults }: Problem): api.ProblemDetails {
-  const status = STATUS[kind];
-  return {
-    status,
-    code,
-    title: STATUS_CODES[status] ?? 'Error',
-    detail: message,
-    errors: faults?.map(toFaultResponse),
-  };
-}
+import { toProblemResponse } from '../operations/problem-response';
+import { invalidRequest, Refused } from '../operations/refusals';
 
 export function problemOf(error: unknown, log: Logger): Problem {
   return (error instanceof Refused ? error.refusal : translate(error, log)).problem;
 }
 
-/** Fastify and Nest refuse some requests themselves, each in a form of its own. */
+/** Fastify and Nest refuse some requests themselves, each with its own type of error. */
 function translate(error: unknown, log: Logger): Refusal {
   const { message, statusCode = 500 } = error as Error & { statusCode?: number };
   const status = error instanceof HttpException ? error.getStatus() : statusCode;
@@ -78,24 +20,28 @@ function translate(error: unknown, log: Logger): Refusal {
   return status >= 400 && status < 500 ? invalidRequest(message) : refusalFor(log, error);
 }
 
-export function sendProblem(reply: FastifyReply, problem: Problem): void {
-  reply.send(problemBody(reply, problem));
+export function sendError(reply: FastifyReply, error: unknown, log: Logger): void {
+  sendProblem(reply, problemOf(error, log.child({ requestId: reply.request.id })));
 }
 
-/** Sets the status and the headers for a problem, and gives its body. */
-export function problemBody(reply: FastifyReply, problem: Problem): Buffer {
-  const details = detailsOf(problem);
+export function sendProblem(reply: FastifyReply, problem: Problem): void {
+  reply.send(prepareProblem(reply, problem));
+}
+
+/** Sets the status and the headers for a problem, and returns the body. */
+export function prepareProblem(reply: FastifyReply, problem: Problem): Buffer {
+  const details = toProblemResponse(problem);
   if (problem.kind === 'overloaded' || problem.kind === 'unavailable') {
     reply.header('retry-after', '1');
   }
   if (problem.kind === 'unauthenticated') reply.header('www-authenticate', 'Bearer');
-  // Camunda 7's tools read these two.
+  // Camunda 7's tools read these two fields.
   const extra = reply.request.url.startsWith('/engine-rest') && {
     type: details.code,
     message: details.detail,
   };
   reply.status(details.status).type('application/problem+json');
-  // As bytes, to which Fastify adds no charset.
+  // Fastify would add a charset to the content type of a string, but not of a buffer.
   return Buffer.from(JSON.stringify({ ...details, ...extra }));
 }
 
@@ -104,7 +50,6 @@ export class ProblemFilter implements ExceptionFilter {
   constructor(private readonly telemetry: Telemetry) {}
 
   catch(error: unknown, host: ArgumentsHost): void {
-    const reply = host.switchToHttp().getResponse<FastifyReply>();
-    sendProblem(reply, problemOf(error, this.telemetry.log.child({ requestId: reply.request.id })));
+    sendError(host.switchToHttp().getResponse<FastifyReply>(), error, this.telemetry.log);
   }
 }

@@ -1,17 +1,16 @@
 import { finished, PassThrough } from 'node:stream';
 import { FairBudget, memoryLimits, type Release } from '@millrace/capacity';
-import { Injectable } from '@nestjs/common';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { chargedOrgOf } from '../access/charged-org';
-import { GatewaySettings } from '../gateway-settings';
-import { problemBody, tooMuchData } from './problems';
+import type { GatewaySettings } from '../gateway-settings';
+import { outOfMemory } from '../operations/refusals';
+import { prepareProblem } from './problems';
 
-/** A shorter response fits the buffer of its socket in the operating system. */
+/** A shorter response is not counted, because it fits the operating system's socket buffer. */
 const COUNTED_FROM = 16 * 1024;
-/** The slowest reading that is waited for. */
+/** A client that reads more slowly than this is disconnected. */
 const SLOWEST_BYTES_PER_MS = 32;
-/** Answers to writes cannot be refused. Past this, connections are closed to make room for them. */
-const MOST_UNREAD_BYTES = 2 * memoryLimits.httpResponses;
+/** Responses to writes cannot be refused. Above this, connections are closed to make room for them. */
+const MAX_UNREAD_BYTES = 2 * memoryLimits.httpResponses;
 
 interface Unread {
   orgId: string;
@@ -20,7 +19,6 @@ interface Unread {
 }
 
 /** Bounds the responses that clients have not read yet, in bytes and in time. */
-@Injectable()
 export class Responses {
   private readonly budget = new FairBudget(memoryLimits.httpResponses);
   /** Oldest first. */
@@ -35,48 +33,48 @@ export class Responses {
   }
 
   /**
-   * Writes one piece of a response that its handler streams, and waits until the client has taken
-   * it. `reserved` is from `tryReserve`; without it the piece is sent whether there is room or not.
+   * Writes one chunk of a streamed response, and waits until the client has read it. `reserved`
+   * comes from `tryReserve`. Without it, the chunk is sent even if the budget has no room.
    */
   async write(reply: FastifyReply, bytes: Buffer, reserved?: Release): Promise<void> {
     await new Promise<void>((resolve) => {
-      const release = this.follow(reply, bytes.length, reserved, resolve);
+      const release = this.track(reply, bytes.length, reserved, resolve);
       reply.raw.write(bytes, release);
     });
-    // The time until the next piece is the server's own.
+    // The client is not idle while the server prepares the next chunk.
     reply.request.socket.setTimeout(0);
   }
 
   tryReserve(request: FastifyRequest, bytes: number): Release | undefined {
-    return this.budget.tryReserve(chargedOrgOf(request), bytes);
+    return this.budget.tryReserve(request.active.chargedOrg, bytes);
   }
 
   private prepare(request: FastifyRequest, reply: FastifyReply, payload: unknown): unknown {
     if (typeof payload !== 'string' && !Buffer.isBuffer(payload)) {
-      // A file of the console, which is read from the disk as the client takes it.
+      // A file of the console, which is read from the disk as the client receives it.
       if (payload) request.socket.setTimeout(this.settings.clientIdleMs);
       return payload;
     }
     if (isStillSending(request)) return this.whileDiscardingBody(reply, Buffer.from(payload));
     if (payload.length < COUNTED_FROM) return payload;
 
-    // A buffer lies outside the heap.
+    // A buffer, unlike a string, is stored outside the heap.
     const bytes = typeof payload === 'string' ? Buffer.from(payload) : payload;
     const reserved = this.tryReserve(request, bytes.length);
-    if (!reserved && request.method === 'GET') return problemBody(reply, tooMuchData().problem);
-    this.follow(reply, bytes.length, reserved);
+    if (!reserved && request.method === 'GET') return prepareProblem(reply, outOfMemory().problem);
+    this.track(reply, bytes.length, reserved);
     return bytes;
   }
 
-  /** Counts the bytes until the result is called, the response ends or the client is given up. */
-  private follow(
+  /** Counts the bytes until the returned function is called, the response ends or the connection closes. */
+  private track(
     reply: FastifyReply,
     bytes: number,
     reserved: Release | undefined,
     onEnd?: () => void,
   ): Release {
     const { socket } = reply.request;
-    const orgId = chargedOrgOf(reply.request);
+    const orgId = reply.request.active.chargedOrg;
     if (!reserved) this.makeRoom(orgId, bytes);
     const release = reserved ?? this.budget.reserveAnyway(orgId, bytes);
     const end = (): void => {
@@ -98,15 +96,15 @@ export class Responses {
     const deadline = setTimeout(entry.abandon, 2 * clientIdleMs + bytes / SLOWEST_BYTES_PER_MS);
     this.unread.add(entry);
     reply.raw.once('finish', end);
-    // The server closes a socket that times out. Any progress in writing restarts that time.
+    // The server closes a socket that times out. Any progress in writing restarts the timeout.
     socket.once('close', end).setTimeout(clientIdleMs);
     if (socket.destroyed) end();
     return end;
   }
 
-  /** Gives up the oldest responses, beginning with those of the org that needs the room. */
+  /** Abandons the oldest responses, beginning with those of the org that needs the room. */
   private makeRoom(orgId: string, bytes: number): void {
-    const hasRoom = (): boolean => this.budget.reserved + bytes <= MOST_UNREAD_BYTES;
+    const hasRoom = (): boolean => this.budget.reserved + bytes <= MAX_UNREAD_BYTES;
     if (hasRoom()) return;
     const all = [...this.unread];
     for (const entry of [...all.filter((each) => each.orgId === orgId), ...all]) {

@@ -1,13 +1,20 @@
 import { requestContext, startSpan } from '@millrace/tracing';
 import type { FastifyInstance } from 'fastify';
 
-/** Probes, metrics and the console's files are left out. */
+declare module 'fastify' {
+  interface FastifyRequest {
+    /** The context of the request's span, if tracing is on. */
+    traceparent?: string;
+  }
+}
+
+/** Probes, metrics and the console's files are not traced. */
 const TRACED_ROUTES = /^\/(api|engine-rest)\//;
 
 /** Gives each request to the API a span, which continues the trace of its `traceparent` header. */
 export function traceRequests(fastify: FastifyInstance): void {
   fastify.addHook('onRequest', (request, reply, done) => {
-    // The route's pattern and not the URL, which may hold users' data.
+    // The span has the route's pattern, because the URL may hold users' data.
     const route = request.routeOptions.url ?? '';
     if (!TRACED_ROUTES.test(route)) return done();
     const span = startSpan(`${request.method} ${route}`, {

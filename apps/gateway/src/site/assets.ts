@@ -13,7 +13,7 @@ const POLICY = [
   "frame-ancestors 'none'",
 ].join('; ');
 
-/** The console at `/`, and the files of the page at `/docs`. They hold no data, and need no key. */
+/** Serves the console at `/`, and the files of `/docs`. They hold no data, and need no key. */
 export async function serveAssets(fastify: FastifyInstance, folder: string): Promise<void> {
   await fastify.register(async (files) => {
     files.addHook(

@@ -1,23 +1,33 @@
 import { STATUS_CODES } from 'node:http';
-import { api } from '@millrace/contracts';
+import { api, isJsonObject } from '@millrace/contracts';
 import { z } from 'zod';
 
 type JsonSchema = z.core.JSONSchema.JSONSchema;
 
 const FILE = { type: 'string', format: 'binary' };
-const FORM = { type: 'object', properties: { files: { type: 'array', items: FILE } } };
 const TEXT = { type: 'string' };
+const FORM = {
+  type: 'object',
+  properties: { files: { type: 'array', items: FILE, description: 'The BPMN and DMN files.' } },
+};
+const IDEMPOTENCY_KEY = {
+  name: 'Idempotency-Key',
+  in: 'header',
+  description: 'For seven days, a repeat with this key gets the first response and has no effect.',
+  schema: TEXT,
+};
 
-/** The OpenAPI document, from the schemas that validate the requests. */
+/** Builds the OpenAPI document from the schemas that validate the requests. */
 export function describeApi(version: string): object {
   const schemas: Record<string, unknown> = {};
-  // As input, answers too: so they are open to the fields that later versions add.
+  // Responses are converted as input too, so that their schemas allow fields that are added later.
   const convert = (schema: z.ZodType): JsonSchema => {
     const converted = JSON.stringify(
       z.toJSONSchema(schema, { io: 'input', unrepresentable: 'any' }),
     );
     const moved = JSON.parse(
       converted.replaceAll('#/$defs/', '#/components/schemas/'),
+      (_key, value: unknown) => withUntypedDescriptions(value),
     ) as JsonSchema;
     const { $schema, $defs, id, ...rest } = moved;
     Object.assign(schemas, $defs);
@@ -31,7 +41,7 @@ export function describeApi(version: string): object {
   const paths: Record<string, Record<string, object>> = {};
   for (const [operationId, route] of Object.entries<api.Route>(api.routes)) {
     const path = api.API_PREFIX + route.path.replace(/:(\w+)/, '{$1}');
-    const answer = route.answer && {
+    const content = route.answer && {
       [route.produces ?? 'application/json']: { schema: convert(route.answer) },
     };
     (paths[path] ??= {})[route.method.toLowerCase()] = {
@@ -42,7 +52,7 @@ export function describeApi(version: string): object {
       parameters: parametersOf(route, route.query && convert(route.query)),
       requestBody: bodyOf(route, route.body && convert(route.body)),
       responses: {
-        [route.status]: { description: STATUS_CODES[route.status], content: answer },
+        [route.status]: { description: STATUS_CODES[route.status], content },
         default: { $ref: '#/components/responses/Problem' },
       },
     };
@@ -60,13 +70,28 @@ export function describeApi(version: string): object {
   };
 }
 
+/** Moves the descriptions that an object schema holds for its untyped fields onto those fields. */
+function withUntypedDescriptions(value: unknown): unknown {
+  if (!isJsonObject(value) || !(api.UNTYPED_DESCRIPTIONS in value)) return value;
+  const { [api.UNTYPED_DESCRIPTIONS]: descriptions, ...schema } = value as JsonSchema;
+  const fields = Object.entries(descriptions as Record<string, string>).map(
+    ([name, description]) => [name, { description }],
+  );
+  return { ...schema, properties: { ...schema.properties, ...Object.fromEntries(fields) } };
+}
+
 function parametersOf(route: api.Route, query?: JsonSchema): object[] {
-  const inPath = /:(\w+)/.exec(route.path)?.[1];
-  const inQuery = Object.entries({ ...query?.properties, org_id: TEXT });
+  const inPath = api.pathParameterOf(route);
+  const inQuery = { ...query?.properties, org_id: { ...TEXT, description: api.ORG_ID_TEXT } };
   return [
-    ...(inPath ? [{ name: inPath, in: 'path', required: true, schema: TEXT }] : []),
-    ...inQuery.map(([name, schema]) => ({ name, in: 'query', schema })),
-    ...(route.method === 'POST' ? [{ name: 'Idempotency-Key', in: 'header', schema: TEXT }] : []),
+    ...(inPath ? [{ ...inPath, in: 'path', required: true, schema: TEXT }] : []),
+    ...Object.entries(inQuery).map(([name, { description, ...schema }]) => ({
+      name,
+      in: 'query',
+      description,
+      schema,
+    })),
+    ...(route.method === 'POST' ? [IDEMPOTENCY_KEY] : []),
   ];
 }
 

@@ -3,8 +3,8 @@ import { refuse } from '@millrace/contracts';
 import { findGatewayReadiness, Telemetry } from '@millrace/platform';
 import { Controller, Get, Header, Query } from '@nestjs/common';
 import { GatewaySettings } from '../gateway-settings';
-import { Requires } from '../http/call';
-import { Refused } from '../http/problems';
+import { Requires } from '../http/role-guard';
+import { Refused } from '../operations/refusals';
 import { describeApi } from './openapi';
 
 const DOCS_PAGE = `<!doctype html>
@@ -17,7 +17,7 @@ const DOCS_PAGE = `<!doctype html>
   <script>SwaggerUIBundle({ url: 'openapi.json', dom_id: '#api', validatorUrl: null });</script>
 </html>`;
 
-/** What lies outside the API: health, metrics, and the API's description. */
+/** The routes outside the API: health, metrics, and the API's description. */
 @Controller()
 export class SiteController {
   private description?: object;
@@ -35,7 +35,7 @@ export class SiteController {
 
   /**
    * Stuck background work does not take a gateway out of its load balancer: all gateways would
-   * leave at once, while they can still serve. A monitor adds `?strict` to get a 503 for it.
+   * leave at once, although they can still serve. A monitor adds `?strict` to get a 503 for it.
    */
   @Get('/health/ready')
   async ready(@Query('strict') strict?: string): Promise<object> {

@@ -3,7 +3,7 @@ import type { ActivatedJob, Body, Variables } from '../types';
 export type WorkerJob<Input = Variables> = Omit<ActivatedJob, 'variables'> & { variables: Input };
 
 export interface JobContext {
-  /** Aborted once the worker finds that the job is no longer its own: the result will be refused. */
+  /** Aborted when the worker finds that it has lost the job's lock. The result will be refused. */
   readonly signal: AbortSignal;
 }
 
@@ -13,13 +13,13 @@ export type JobHandler<Input = Variables> = (
   context: JobContext,
 ) => Returned | PromiseLike<Returned>;
 
-// Not any `object`, which a promise of anything is too.
+// Excludes promises, because a promise of any type would otherwise match `object`.
 // eslint-disable-next-line @typescript-eslint/no-invalid-void-type -- a handler may return nothing
 type Returned = (object & { then?: never }) | Variables | null | undefined | void;
 
 export type JobResultFields = Pick<Body<'completeJob'>, 'variables' | 'members' | 'records'>;
 
-/** More than variables: a result for each member of a batch, or the records of a timer start. */
+/** A result with more than variables: one for each member of a batch, or the records of a timer start. */
 export class JobResult {
   readonly fields: JobResultFields;
 
@@ -42,13 +42,13 @@ export class BpmnError extends Error {
 }
 
 export interface RetryOptions {
-  /** How many tries are left. By default one fewer than before; 0 makes an incident. */
+  /** How many attempts are left. By default one fewer than before. 0 raises an incident. */
   retries?: number | undefined;
-  /** The rest before the next try. By default the worker's. */
+  /** The delay before the next attempt. By default the worker's `backoffMs`. */
   backoffMs?: number | undefined;
 }
 
-/** Thrown by a handler that wants to say whether and when the job is tried again. */
+/** Thrown by a handler to control whether and when the job is tried again. */
 export class JobFailure extends Error {
   override readonly name: string = 'JobFailure';
   readonly retry: RetryOptions;

@@ -7,7 +7,7 @@ export interface Lease {
   lost: AbortController;
 }
 
-/** Keeps the locks of the jobs in hand alive, with one timer for all of them. */
+/** Renews the locks of the jobs that a worker holds, with one timer for all of them. */
 export class Leases {
   private readonly held = new Set<Lease>();
   private readonly timer: ReturnType<typeof setInterval>;

@@ -1,14 +1,14 @@
 import type { Routes } from '../routes';
 import type { ActivatedJob, Variables } from '../types';
-import { Completions, isFaultOfResult } from './completions';
+import { Completions, isInvalidResult } from './completions';
 import { BpmnError, JobFailure, JobResult, type JobResultFields } from './handler';
-import type { Persistence } from './persistence';
+import type { Retrier } from './retrier';
 
 export type Outcome = { returned: unknown } | { thrown: unknown };
 
-const LONGEST_MESSAGE = 4000;
-const MOST_RETRIES = 1_000_000;
-const LONGEST_BACKOFF_MS = 365 * 24 * 3_600_000;
+const MAX_MESSAGE_LENGTH = 4000;
+const MAX_RETRIES = 1_000_000;
+const MAX_BACKOFF_MS = 365 * 24 * 3_600_000;
 
 /** Tells the server how jobs ended. */
 export class Reporter {
@@ -16,11 +16,11 @@ export class Reporter {
 
   constructor(
     private readonly routes: Routes,
-    private readonly persistence: Persistence,
+    private readonly retrier: Retrier,
     private readonly workerId: string,
     private readonly backoffMs: number,
   ) {
-    this.completions = new Completions(routes, persistence, workerId);
+    this.completions = new Completions(routes, retrier, workerId);
   }
 
   async report(job: ActivatedJob, outcome: Outcome): Promise<void> {
@@ -31,8 +31,8 @@ export class Reporter {
       if ('thrown' in outcome) await this.throwError(job, outcome.thrown as BpmnError);
       else await this.complete(job, outcome.returned);
     } catch (error) {
-      if (!isFaultOfResult(error)) throw error;
-      // The work is done, so another try would do it twice only to be refused again.
+      if (!isInvalidResult(error)) throw error;
+      // The work is done, so a retry would only repeat it and be refused again.
       const message = `The worker's result was refused: ${messageOf(error)}`;
       await this.fail(job, new JobFailure(message, { retries: 0 }));
       throw error;
@@ -50,9 +50,7 @@ export class Reporter {
       error_message: error.message ? messageOf(error) : undefined,
       variables: error.variables,
     };
-    return this.persistence.send((key) =>
-      this.routes.throwError(id, body, { ...key, traceparent }),
-    );
+    return this.retrier.send((key) => this.routes.throwError(id, body, { ...key, traceparent }));
   }
 
   private fail({ id, traceparent }: ActivatedJob, error: unknown): Promise<void> {
@@ -60,10 +58,10 @@ export class Reporter {
     const body = {
       worker_id: this.workerId,
       error_message: messageOf(error),
-      retries: within(retry.retries, MOST_RETRIES),
-      backoff_ms: within(retry.backoffMs, LONGEST_BACKOFF_MS) ?? this.backoffMs,
+      retries: clamp(retry.retries, MAX_RETRIES),
+      backoff_ms: clamp(retry.backoffMs, MAX_BACKOFF_MS) ?? this.backoffMs,
     };
-    return this.persistence.send((key) => this.routes.failJob(id, body, { ...key, traceparent }));
+    return this.retrier.send((key) => this.routes.failJob(id, body, { ...key, traceparent }));
   }
 }
 
@@ -72,24 +70,24 @@ function fieldsOf(returned: unknown): JobResultFields {
   return { variables: returned as Variables | undefined };
 }
 
-/** Such figures are often worked out. If the server refused one, the job would never fail. */
-function within(value: number | undefined, most: number): number | undefined {
+/** Handlers often compute these values. If the server refused one, the failure would not be recorded. */
+function clamp(value: number | undefined, max: number): number | undefined {
   if (value === undefined || Number.isNaN(value)) return undefined;
-  return Math.min(Math.max(Math.round(value), 0), most);
+  return Math.min(Math.max(Math.round(value), 0), max);
 }
 
 function messageOf(thrown: unknown): string {
-  return describe(thrown).slice(0, LONGEST_MESSAGE);
+  return describe(thrown).slice(0, MAX_MESSAGE_LENGTH);
 }
 
 function describe(thrown: unknown): string {
-  // Node's sockets fail with one of these, without a message, where a name has several addresses.
+  // Node's sockets throw this error, without a message, if a host name has several addresses.
   if (thrown instanceof AggregateError && !thrown.message) {
     return thrown.errors.map(describe).join('; ');
   }
   if (thrown instanceof Error) return thrown.message || thrown.name;
   if (typeof thrown !== 'object') return String(thrown);
-  // Not the whole object, which may hold a request and its secrets.
+  // Only these fields are used, because the object may hold a request and its secrets.
   const { message, code } = { ...thrown } as Record<string, unknown>;
   return String(message ?? code ?? 'The handler threw something that is not an Error.');
 }

@@ -3,10 +3,10 @@ import { randomId } from '../random-id';
 import type { Routes } from '../routes';
 import type { ActivatedJob } from '../types';
 import { wholeNumber } from '../whole-number';
-import { MOST_ITEMS } from './completions';
+import { MAX_ITEMS } from './completions';
 import { BpmnError, type JobHandler } from './handler';
 import { type Lease, Leases } from './leases';
-import { Persistence } from './persistence';
+import { Retrier } from './retrier';
 import { type Outcome, Reporter } from './reporter';
 
 export interface WorkerOptions {
@@ -16,15 +16,15 @@ export interface WorkerOptions {
   lockMs?: number | undefined;
   /** How long one poll waits for jobs. By default 20 s. */
   waitMs?: number | undefined;
-  /** How long a failed job rests before its next try. By default 1 s. */
+  /** How long a failed job waits before its next attempt. By default 1 s. */
   backoffMs?: number | undefined;
   /** Must differ between workers. By default a random one. */
   workerId?: string | undefined;
-  /** Hears of failed handlers and calls. The worker goes on. By default it writes to the console. */
+  /** Called when a handler or a call fails. The worker continues. By default it logs to the console. */
   onError?: ((error: unknown, job?: ActivatedJob) => void) | undefined;
 }
 
-/** A poll this young may be about to bring jobs. Cut off, it would leave them locked. */
+/** A poll younger than this may be about to return jobs. Aborting it would leave them locked. */
 const POLL_GRACE_MS = 400;
 
 export class Worker {
@@ -52,19 +52,19 @@ export class Worker {
     this.waitMs = wholeNumber('waitMs', options.waitMs ?? 20_000, 1);
     this.reporter = new Reporter(
       routes,
-      new Persistence(this.lockMs, this.stopping.signal),
+      new Retrier(this.lockMs, this.stopping.signal),
       this.id,
       wholeNumber('backoffMs', options.backoffMs ?? 1000, 0),
     );
     this.leases = new Leases(
       this.lockMs,
       (job) => routes.extendLock(job.id, { worker_id: this.id, lock_ms: this.lockMs }),
-      (error, job) => this.tell(error, job),
+      (error, job) => this.notifyError(error, job),
     );
     this.ended = this.run();
   }
 
-  /** Takes no more jobs, and resolves when those in hand are done and reported. */
+  /** Takes no more jobs, and resolves when its current jobs are done and reported. */
   async stop(): Promise<void> {
     this.stopping.abort();
     this.wake?.();
@@ -79,26 +79,26 @@ export class Worker {
     const { signal } = this.stopping;
     let failures = 0;
     while (!signal.aborted) {
-      // New jobs are fetched while results are on their way, but results must not pile up.
+      // New jobs are fetched while results are being sent, but results must not pile up.
       const { concurrency } = this;
       const room = Math.min(concurrency - this.running, 2 * concurrency - this.leases.size);
       if (room <= 0) {
-        await this.change();
-        // Lets handlers that end together free their places, so that one poll fills them all.
+        await this.nextChange();
+        // Lets handlers that finish together free their slots, so that one poll fills them all.
         await pause(0);
         continue;
       }
       try {
-        const jobs = await this.activate(Math.min(room, MOST_ITEMS));
+        const jobs = await this.activate(Math.min(room, MAX_ITEMS));
         failures = 0;
         for (const job of jobs) void this.perform(this.leases.hold(job));
       } catch (error) {
         if (signal.aborted) break;
-        this.tell(error);
+        this.notifyError(error);
         await pause(backoffMs(++failures), signal);
       }
     }
-    while (this.leases.size > 0) await this.change();
+    while (this.leases.size > 0) await this.nextChange();
     this.leases.stop();
   }
 
@@ -124,21 +124,23 @@ export class Worker {
       outcome = { returned: await this.handler(job, lease.lost) };
     } catch (thrown) {
       outcome = { thrown };
-      if (!(thrown instanceof BpmnError)) this.tell(thrown, job);
+      if (!(thrown instanceof BpmnError)) this.notifyError(thrown, job);
     }
     this.running--;
     this.wake?.();
 
-    await this.reporter.report(job, outcome).catch((error: unknown) => this.tell(error, job));
+    await this.reporter
+      .report(job, outcome)
+      .catch((error: unknown) => this.notifyError(error, job));
     this.leases.release(lease);
     this.wake?.();
   }
 
-  private change(): Promise<void> {
+  private nextChange(): Promise<void> {
     return new Promise((resolve) => (this.wake = resolve));
   }
 
-  private tell(error: unknown, job?: ActivatedJob): void {
+  private notifyError(error: unknown, job?: ActivatedJob): void {
     const { onError } = this.options;
     if (!onError) return this.log(error, job);
     // A listener that throws must not keep the job from being reported.

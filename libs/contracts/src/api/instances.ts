@@ -13,6 +13,7 @@ import {
   variablesIn,
   versionInQuery,
 } from './common';
+import { timeText, variablesText } from './descriptions';
 
 export const instanceState = z.enum([
   'active',
@@ -24,49 +25,88 @@ export const instanceState = z.enum([
 ]);
 
 const token = z.object({
-  id: z.string(),
-  element_id: z.string(),
-  since: time,
-  /** Why it waits, as a sentence. */
-  reason: z.string(),
-  child_id: z.string().optional(),
-  batch_id: z.string().optional(),
+  id: z.string().describe('The id of the token, which is unique in its instance.'),
+  element_id: z.string().describe('The element that the token is at.'),
+  since: time.describe(timeText('When the token reached the element.')),
+  reason: z.string().describe('Why the token waits, as a sentence.'),
+  child_id: z.string().optional().describe('At a call activity, the id of the called instance.'),
+  batch_id: z.string().optional().describe('At a batch activity, the id of the cluster.'),
 });
 
 export const instance = z
   .object({
-    id: z.string(),
-    process_key: z.string(),
-    definition_id: z.string(),
-    state: instanceState,
-    business_key: z.string().nullable(),
-    parent_id: z.string().nullable(),
-    target: z.object({ type: z.string(), id: z.string() }).nullable(),
-    variables: values,
-    waiting_at: z.array(z.string()),
-    tokens: z.array(token),
-    incidents: z.array(
-      z.object({ id: z.string(), element_id: z.string(), code: z.string(), message: z.string() }),
+    id: z.string().describe('The id of the instance.'),
+    process_key: z.string().describe('The key of its process.'),
+    definition_id: z.string().describe('The id of the process version that it runs.'),
+    state: instanceState.describe(
+      '`active` and `suspended` instances are running. The others have ended.',
     ),
-    /** Set if its history is set aside. It is then shown without variables and tokens. */
-    quarantined: z.boolean().optional(),
-    version: z.number(),
-    started_at: time,
-    ended_at: time.nullable(),
+    business_key: z
+      .string()
+      .nullable()
+      .describe('The business key that it was started with, if any.'),
+    parent_id: z
+      .string()
+      .nullable()
+      .describe('The instance whose call activity started it, if any.'),
+    target: z
+      .object({
+        type: z.string().describe('The type of the record.'),
+        id: z.string().describe('The id of the record.'),
+      })
+      .nullable()
+      .describe('The record that it was started for, if any.'),
+    variables: values.describe('The process variables.'),
+    waiting_at: z.array(z.string()).describe('The ids of the elements at which it waits.'),
+    tokens: z.array(token).describe('Its tokens. At most 100,000 are listed.'),
+    incidents: z
+      .array(
+        z.object({
+          id: z.string().describe('The id of the incident.'),
+          element_id: z.string().describe('The element at which it occurred.'),
+          code: z.string().describe('A stable code for its cause.'),
+          message: z.string().describe('What went wrong, and what to do.'),
+        }),
+      )
+      .describe('Its open incidents.'),
+    quarantined: z
+      .boolean()
+      .optional()
+      .describe(
+        'True if the instance is in quarantine. It is then shown without variables and tokens.',
+      ),
+    version: z.number().describe('The version of its last event.'),
+    started_at: time.describe(timeText('When it started.')),
+    ended_at: time.nullable().describe(timeText('When it ended, or null while it runs.')),
   })
   .meta({ id: 'Instance' });
 
 const start = {
-  process_key: name.optional(),
-  definition_id: name.optional(),
-  variables: variablesIn.nullish(),
-  business_key: key.nullish(),
+  process_key: name
+    .optional()
+    .describe('The process to start, in its latest version. Give this or `definition_id`.'),
+  definition_id: name
+    .optional()
+    .describe('The process version to start. It takes precedence over `process_key`.'),
+  variables: variablesIn.nullish().describe(variablesText('The initial process variables.')),
+  business_key: key
+    .nullish()
+    .describe(
+      'Your own key for the instance. It need not be unique. A number is converted to text.',
+    ),
 };
 
 export const startItem = body(start);
-export const startInstance = body({ ...start, wait_ms: milliseconds.optional() });
+export const startInstance = body({
+  ...start,
+  wait_ms: milliseconds
+    .optional()
+    .describe(
+      'How long to wait for the instance to end before responding. The wait is at most 30 minutes.',
+    ),
+});
 
-/** An item is checked by itself, so that a bad one does not stop the others. */
+/** Each item is validated separately, so that an invalid one does not stop the others. */
 export function bulkItems<Item>(
   item: z.ZodType<unknown, Item>,
 ): z.ZodArray<z.ZodType<unknown, Item>> {
@@ -75,72 +115,102 @@ export function bulkItems<Item>(
   return z.array(z.custom<Item>().meta(shape)).max(limits.bulkItems);
 }
 
-export const startInstances = body({ items: bulkItems(startItem) });
+export const startInstances = body({
+  items: bulkItems(startItem).describe(
+    'The instances to start. Each one succeeds or fails separately.',
+  ),
+});
 
-/** A started item is its instance with the status 201; a refused one is its problem. */
 export const startResults = z.object({
-  items: z.array(z.union([instance.extend({ status: z.literal(201) }), problemDetails])),
+  items: z
+    .array(
+      z.union([
+        instance.extend({ status: z.literal(201).describe('The instance was started.') }),
+        problemDetails,
+      ]),
+    )
+    .describe(
+      'For each item of the request, in order: the instance, or the problem that refused it.',
+    ),
 });
 
 export const instanceFilter = page.extend({
-  process_key: name.optional(),
-  definition_id: name.optional(),
-  state: instanceState.optional(),
-  business_key: name.optional(),
-  parent_id: name.optional(),
-  has_incident: flag.optional(),
+  process_key: name.optional().describe('Only the instances of this process, in any version.'),
+  definition_id: name.optional().describe('Only the instances of this process version.'),
+  state: instanceState.optional().describe('Only the instances in this state.'),
+  business_key: name.optional().describe('Only the instances with this business key.'),
+  parent_id: name.optional().describe('Only the instances that this instance called.'),
+  has_incident: flag
+    .optional()
+    .describe('Only the instances that have an open incident (true), or that have none (false).'),
 });
 
 export const moment = z.object({
-  at_version: versionInQuery.optional(),
-  at: time.optional(),
+  at_version: versionInQuery
+    .optional()
+    .describe(
+      'Show the instance as it was after the event with this version. Not together with `at`.',
+    ),
+  at: time.optional().describe(timeText('Show the instance as it was at this time.')),
 });
 
 export const historyEvent = z
   .object({
-    version: z.number(),
-    type: z.string(),
-    type_version: z.number(),
-    at: time,
-    element_id: z.string().optional(),
-    /** Who or what caused it. */
-    actor: z.string(),
-    request_id: z.string().nullable(),
-    data: values,
+    version: z.number().describe('The position of the event in its history, counted from 1.'),
+    type: z.string().describe('The type of the event.'),
+    type_version: z.number().describe('The version of the format of `data` for this type.'),
+    at: time.describe(timeText('When it happened.')),
+    element_id: z.string().optional().describe('The element that it concerns, if any.'),
+    actor: z.string().describe('Who or what caused it, such as `key:ID/worker:ID` or `timer`.'),
+    request_id: z
+      .string()
+      .nullable()
+      .describe('The `X-Request-Id` of the request that caused it, if any.'),
+    data: values.describe('The fields of the event, which depend on its type.'),
   })
   .meta({ id: 'Event' });
 
-export const setVariables = body({ variables: variablesIn });
+export const setVariables = body({
+  variables: variablesIn.describe(
+    variablesText('The variables to set. The others stay as they are.'),
+  ),
+});
 
 export const migrateInstance = body({
-  definition_id: name,
-  mapping: z.record(name, name).optional(),
-  dry_run: z.boolean().optional(),
+  definition_id: name.describe('The process version to move to.'),
+  mapping: z
+    .record(name, name)
+    .optional()
+    .describe('The new ids of renamed elements, by their old ids.'),
+  dry_run: z
+    .boolean()
+    .optional()
+    .describe('If true, nothing changes, and the response shows the instance as it would be.'),
 });
 
 export const exportFilter = z.object({
-  process_key: name.optional(),
-  definition_id: name.optional(),
-  instance_id: name.optional(),
-  state: instanceState.optional(),
+  process_key: name.optional().describe('Only the instances of this process, in any version.'),
+  definition_id: name.optional().describe('Only the instances of this process version.'),
+  instance_id: name.optional().describe('Only this instance.'),
+  state: instanceState.optional().describe('Only the instances in this state.'),
 });
 
 export const incident = z
   .object({
-    id: z.string(),
-    instance_id: z.string(),
-    definition_id: z.string(),
-    element_id: z.string(),
-    code: z.string(),
-    message: z.string(),
-    created_at: time,
+    id: z.string().describe('The id of the incident.'),
+    instance_id: z.string().describe('The instance that has it.'),
+    definition_id: z.string().describe('The process version of that instance.'),
+    element_id: z.string().describe('The element at which it occurred.'),
+    code: z.string().describe('A stable code for its cause.'),
+    message: z.string().describe('What went wrong, and what to do.'),
+    created_at: time.describe(timeText('When it occurred.')),
   })
   .meta({ id: 'Incident' });
 
 export const waitFilter = page.extend({
-  instance_id: name.optional(),
-  definition_id: name.optional(),
-  element_id: name.optional(),
+  instance_id: name.optional().describe('Only those of this instance.'),
+  definition_id: name.optional().describe('Only those of this process version.'),
+  element_id: name.optional().describe('Only those at this element.'),
 });
 
 export type Instance = z.infer<typeof instance>;

@@ -10,148 +10,261 @@ import {
   values,
   variablesIn,
 } from './common';
+import { timeText, variablesText } from './descriptions';
 import { bulkItems, waitFilter } from './instances';
 
 const work = {
-  id: z.string(),
-  /** For a cluster's work: the member asked for, else the first. */
-  instance_id: z.string(),
-  definition_id: z.string(),
-  process_key: z.string(),
-  element_id: z.string(),
-  headers: values,
-  created_at: time,
+  id: z.string().describe('The id of the job or task.'),
+  instance_id: z
+    .string()
+    .describe(
+      "Its instance. For a cluster's work: the member named in the query, or else the first member.",
+    ),
+  definition_id: z.string().describe('The process version of that instance.'),
+  process_key: z.string().describe('The key of the process.'),
+  element_id: z.string().describe('The element that created it.'),
+  headers: values.describe('The task headers and extension properties of the element.'),
+  created_at: time.describe(timeText('When it was created.')),
 };
 
-/** Shared work has `members`; one member's turn has `position` (from 1) and `size`. */
 const batch = z.object({
-  id: z.string(),
-  members: z.array(z.object({ instance_id: z.string(), variables: values.optional() })).optional(),
-  position: z.number().optional(),
-  size: z.number().optional(),
+  id: z.string().describe('The id of the cluster.'),
+  members: z
+    .array(
+      z.object({
+        instance_id: z.string().describe('The id of the member.'),
+        variables: values
+          .optional()
+          .describe("The member's variables. Lists of jobs and tasks leave them out."),
+      }),
+    )
+    .optional()
+    .describe('The members that share this work, in a parallel batch.'),
+  position: z
+    .number()
+    .optional()
+    .describe('In a sequential batch, the position of this member, counted from 1.'),
+  size: z.number().optional().describe('In a sequential batch, the number of members.'),
 });
 
 export const task = z
   .object({
     ...work,
-    name: z.string().nullable(),
-    assignee: z.string().nullable(),
-    candidate_groups: z.array(z.string()),
-    candidate_users: z.array(z.string()),
-    batch: batch.optional(),
+    name: z.string().nullable().describe('The name of the task in the model, if it has one.'),
+    assignee: z.string().nullable().describe('Who the task is assigned to, if anyone.'),
+    candidate_groups: z
+      .array(z.string())
+      .describe('The groups that the model names as candidates.'),
+    candidate_users: z.array(z.string()).describe('The users that the model names as candidates.'),
+    batch: batch
+      .optional()
+      .describe('Present if the task belongs to a cluster of a batch activity.'),
   })
   .meta({ id: 'Task' });
 
-export const taskDetail = task.extend({ variables: values });
+export const taskDetail = task.extend({
+  variables: values.describe('The variables that the task sees.'),
+});
 
 export const taskFilter = waitFilter.extend({
-  assignee: name.optional(),
-  candidate_group: name.optional(),
+  assignee: name.optional().describe('Only the tasks assigned to this user.'),
+  candidate_group: name.optional().describe('Only the tasks that have this candidate group.'),
 });
 
 export const job = z
   .object({
     ...work,
-    topic: z.string(),
-    retries: z.number(),
-    error_message: z.string().nullable(),
-    failed_at: time.nullable(),
-    worker_id: z.string().nullable(),
-    locked_until: time.nullable(),
-    batch: batch.optional(),
+    topic: z.string().describe('The topic by which workers request it.'),
+    retries: z.number().describe('The number of attempts left.'),
+    error_message: z.string().nullable().describe('The message of its last failure, if any.'),
+    failed_at: time.nullable().describe(timeText('When it last failed, or null if it has not.')),
+    worker_id: z.string().nullable().describe('The worker that locked it, if any.'),
+    locked_until: time
+      .nullable()
+      .describe(timeText("When that worker's lock expires, or null if there is no lock.")),
+    batch: batch
+      .optional()
+      .describe('Present if the job belongs to a cluster of a batch activity.'),
   })
   .meta({ id: 'Job' });
 
 export const activatedJob = job.extend({
-  business_key: z.string().nullable(),
-  variables: values,
+  business_key: z.string().nullable().describe('The business key of its instance, if any.'),
+  variables: values.describe('The variables that the job sees.'),
   traceparent: z
     .string()
     .optional()
-    .meta({ description: 'The W3C trace context of the work that created the job, if traced' }),
+    .describe('The W3C trace context of the work that created the job, if that was traced.'),
 });
 
-export const jobFilter = waitFilter.extend({ topic: name.optional() });
+export const jobFilter = waitFilter.extend({
+  topic: name.optional().describe('Only the jobs of this topic.'),
+});
 
 export const activateJobs = body({
-  worker_id: name,
-  topic: name,
-  max_jobs: z.number().int().min(1).max(limits.bulkItems).default(10),
-  lock_ms: milliseconds.min(1).default(60_000),
-  wait_ms: milliseconds.default(0),
+  worker_id: name.describe('The name of the worker. It must differ between workers.'),
+  topic: name.describe('The topic of the jobs to lock.'),
+  max_jobs: z
+    .number()
+    .int()
+    .min(1)
+    .max(limits.bulkItems)
+    .default(10)
+    .describe('The maximum number of jobs. A response with large variables has fewer.'),
+  lock_ms: milliseconds
+    .min(1)
+    .default(60_000)
+    .describe('How long the jobs stay locked for this worker.'),
+  wait_ms: milliseconds
+    .default(0)
+    .describe('How long to wait if no job is available. The wait is at most 30 minutes.'),
 });
 
 const memberError = z.union([
   name,
-  z.object({ code: name, message: z.string().optional(), error_message: z.string().optional() }),
+  z.object({
+    code: name.describe('The code of the BPMN error.'),
+    message: z.string().optional().describe('The message of the error.'),
+    error_message: z
+      .string()
+      .optional()
+      .describe('Another name for `message`, which takes precedence.'),
+  }),
 ]);
 
 export const memberIn = z.strictObject({
-  instance_id: name,
-  variables: variablesIn.nullish(),
-  error: memberError.nullish(),
+  instance_id: name.describe('The id of the member.'),
+  variables: variablesIn
+    .nullish()
+    .describe(variablesText('Variables for this member alone, which override the shared ones.')),
+  error: memberError
+    .nullish()
+    .describe('A BPMN error in this member alone: its code, or an object.'),
 });
 
-const result = { variables: variablesIn.nullish(), members: z.array(memberIn).optional() };
-const worker = { worker_id: name.optional() };
+const result = {
+  variables: variablesIn.nullish().describe(variablesText('The variables of the result.')),
+  members: z
+    .array(memberIn)
+    .optional()
+    .describe('For work that a cluster shares, the results of individual members.'),
+};
+const worker = {
+  worker_id: name
+    .optional()
+    .describe(
+      'The worker that makes this call. The call is refused if another worker holds the lock.',
+    ),
+};
 
-/** `records` answers the job of a timer start event that starts one instance for each record. */
-const jobResult = { ...result, records: z.array(values).optional() };
+const jobResult = {
+  ...result,
+  records: z
+    .array(values)
+    .optional()
+    .describe(
+      'For the job of a timer start event: the records, each with an `id`, to start an instance for.',
+    ),
+};
 
 export const completeJob = body({ ...worker, ...jobResult });
 export const completionItem = z.strictObject({
-  id: name,
+  id: name.describe('The id of the job.'),
   ...jobResult,
   traceparent: z
     .string()
     .optional()
-    .meta({ description: "The trace that this item continues, in place of the request's" }),
+    .describe("The W3C trace context that this item continues, in place of the request's."),
 });
-export const completeJobs = body({ ...worker, items: bulkItems(completionItem) });
-
-/** A completed item has the status 204; a refused one is its problem. */
-export const completionResults = z.object({
-  items: z.array(
-    z.union([
-      z.object({ id: z.string(), status: z.literal(204) }),
-      problemDetails.extend({ id: z.string().optional() }),
-    ]),
+export const completeJobs = body({
+  ...worker,
+  items: bulkItems(completionItem).describe(
+    'The jobs to complete. Each one succeeds or fails separately.',
   ),
+});
+
+export const completionResults = z.object({
+  items: z
+    .array(
+      z.union([
+        z.object({
+          id: z.string().describe('The id of the job.'),
+          status: z.literal(204).describe('The job was completed.'),
+        }),
+        problemDetails.extend({
+          id: z
+            .string()
+            .optional()
+            .describe('The id of the job, unless the item itself was invalid.'),
+        }),
+      ]),
+    )
+    .describe(
+      'For each item of the request, in order: a confirmation, or the problem that refused it.',
+    ),
 });
 
 export const failJob = body({
   ...worker,
-  retries: z.number().int().min(0).max(1_000_000).optional(),
-  error_message: z.string().optional(),
-  backoff_ms: milliseconds.optional(),
+  retries: z
+    .number()
+    .int()
+    .min(0)
+    .max(1_000_000)
+    .optional()
+    .describe(
+      'The number of attempts left. By default one fewer than before. 0 raises an incident.',
+    ),
+  error_message: z.string().optional().describe('Why the job failed.'),
+  backoff_ms: milliseconds
+    .optional()
+    .describe('How long to wait before the job is available again.'),
 });
 
 export const throwError = body({
   ...worker,
-  code: name,
-  error_message: z.string().optional(),
-  variables: variablesIn.nullish(),
+  code: name.describe('The code of the BPMN error, by which an error event catches it.'),
+  error_message: z.string().optional().describe('The message of the error.'),
+  variables: variablesIn.nullish().describe(variablesText('The variables of the error.')),
 });
 
-export const extendLock = body({ ...worker, lock_ms: milliseconds.min(1) });
-export const claimTask = body({ assignee: name.nullable() });
+export const extendLock = body({
+  ...worker,
+  lock_ms: milliseconds.min(1).describe('How long the job stays locked, counted from now.'),
+});
+export const claimTask = body({
+  assignee: name.nullable().describe('Who takes the task. Null removes the assignee.'),
+});
 export const completeTask = body(result);
 
 export const cluster = z
   .object({
-    id: z.string(),
-    definition_id: z.string(),
-    element_id: z.string(),
-    state: z.enum(['init', 'ready', 'maxloaded', 'running', 'terminated']),
-    size: z.number(),
-    instance_ids: z.array(z.string()),
-    activates_at: time.nullable(),
+    id: z.string().describe('The id of the cluster.'),
+    definition_id: z.string().describe('The process version of its members.'),
+    element_id: z.string().describe('The batch activity.'),
+    state: z
+      .enum(['init', 'ready', 'maxloaded', 'running', 'terminated'])
+      .describe(
+        '`init` gathers members, `ready` is activated, `maxloaded` is full, `running` has begun its work, and `terminated` has ended.',
+      ),
+    size: z.number().describe('The number of members.'),
+    instance_ids: z.array(z.string()).describe('The ids of the members.'),
+    activates_at: time
+      .nullable()
+      .describe(timeText('When its activation rule will activate it, or null if no time is set.')),
   })
   .meta({ id: 'Batch' });
 
 export const clusterFilter = page.extend({
-  element_id: name.optional(),
-  state: z.string().toLowerCase().pipe(cluster.shape.state).optional(),
+  element_id: name.optional().describe('Only the clusters of this batch activity.'),
+  state: z
+    .string()
+    .toLowerCase()
+    .pipe(cluster.shape.state)
+    .optional()
+    .describe(
+      'Only the clusters in this state: `init`, `ready`, `maxloaded` or `running`, in any letter case.',
+    ),
 });
 
 export type Task = z.infer<typeof task>;

@@ -14,7 +14,7 @@ const MAX_DEPTH = 100;
 const TOO_DEEP = `is nested more than ${MAX_DEPTH} levels deep. Flatten it.`;
 const NO_VARIABLES = new Map<string, Value>();
 
-/** Compiling costs far more than a step, and one document may hold many literals. */
+/** Compiling is charged to the step budget, because one document may hold many literals. */
 const STEPS_PER_CHARACTER = 20;
 const STEPS_PER_LITERAL = 200;
 

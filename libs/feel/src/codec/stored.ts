@@ -65,7 +65,7 @@ export function toJson(value: Value): Json {
   return isTemporal(value) ? encodeTemporal(value) : formatValue(value);
 }
 
-/** Whether the value comes back the same from `toJson`: it holds no range and no function. */
+/** Whether `toJson` stores the value without loss, which it does unless it holds a range or a function. */
 export function isStorable(value: Value): boolean {
   if (isList(value)) return value.every(isStorable);
   if (isContext(value)) return [...value.values()].every(isStorable);

@@ -29,7 +29,7 @@ export function escapeObject(object: JsonObject): JsonObject {
   return tagOf(object) ? { $object: object } : object;
 }
 
-/** Assigns, except that `__proto__` becomes an ordinary entry. */
+/** Sets an entry. Unlike an assignment, it treats `__proto__` as an ordinary key. */
 export function setEntry<T = Json>(object: Record<string, T>, key: string, value: T): void {
   if (key !== '__proto__') object[key] = value;
   else {

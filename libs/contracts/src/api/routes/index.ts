@@ -6,6 +6,7 @@ import { processRoutes } from './processes';
 import { signalRoutes } from './signals';
 import { workRoutes } from './work';
 
+export { pathParameterOf } from './path-parameters';
 export type { Route } from './route';
 
 export const API_PREFIX = '/api/v1';

@@ -1,7 +1,27 @@
 import { z } from 'zod';
 import { emptyBody, listOf, page } from '../common';
 import * as instances from '../instances';
-import type { Route } from './route';
+import type { Route, SimpleCommand } from './route';
+
+interface CommandRoute extends Route {
+  command: SimpleCommand;
+  body: typeof emptyBody;
+  answer: typeof instances.instance;
+}
+
+/** `POST /instances/:id/COMMAND`, for a command without fields. The gateway needs no code for it. */
+function commandRoute(command: SimpleCommand, summary: string): CommandRoute {
+  return {
+    summary,
+    method: 'POST',
+    path: `/instances/:id/${command}`,
+    role: 'operator',
+    command,
+    body: emptyBody,
+    status: 200,
+    answer: instances.instance,
+  };
+}
 
 export const instanceRoutes = {
   startInstance: {
@@ -58,35 +78,11 @@ export const instanceRoutes = {
     status: 200,
     answer: instances.instance,
   },
-  cancelInstance: {
-    summary: 'Cancel an instance',
-    method: 'POST',
-    path: '/instances/:id/cancel',
-    role: 'operator',
-    body: emptyBody,
-    status: 200,
-    answer: instances.instance,
-  },
-  suspendInstance: {
-    summary: 'Suspend an instance',
-    method: 'POST',
-    path: '/instances/:id/suspend',
-    role: 'operator',
-    body: emptyBody,
-    status: 200,
-    answer: instances.instance,
-  },
-  resumeInstance: {
-    summary: 'Resume a suspended instance',
-    method: 'POST',
-    path: '/instances/:id/resume',
-    role: 'operator',
-    body: emptyBody,
-    status: 200,
-    answer: instances.instance,
-  },
+  cancelInstance: commandRoute('cancel', 'Cancel an instance'),
+  suspendInstance: commandRoute('suspend', 'Suspend an instance'),
+  resumeInstance: commandRoute('resume', 'Resume a suspended instance'),
   migrateInstance: {
-    summary: 'Move an instance to another version, or show what that would give',
+    summary: 'Move an instance to another version, or preview the result',
     method: 'POST',
     path: '/instances/:id/migrate',
     role: 'operator',
@@ -114,7 +110,7 @@ export const instanceRoutes = {
     answer: listOf(instances.incident),
   },
   resolveIncident: {
-    summary: 'Try again what failed',
+    summary: 'Resolve an incident by retrying the step that failed',
     method: 'POST',
     path: '/incidents/:id/resolve',
     role: 'operator',

@@ -4,7 +4,7 @@ import type { Route } from './route';
 
 export const orgRoutes = {
   getIdentity: {
-    summary: 'Who the key is',
+    summary: 'The identity and role of the key',
     method: 'GET',
     path: '/me',
     role: 'viewer',
@@ -38,7 +38,7 @@ export const orgRoutes = {
     answer: orgs.clock,
   },
   advanceClock: {
-    summary: "Move a sandbox's clock, and wait until nothing is in flight",
+    summary: "Move a sandbox's clock, and wait until the org is idle",
     method: 'POST',
     path: '/clock/advance',
     role: 'operator',

@@ -3,7 +3,7 @@ import type { Route } from './route';
 
 export const signalRoutes = {
   broadcastSignal: {
-    summary: 'Send a signal to all who wait for it',
+    summary: 'Send a signal to everything that waits for it',
     method: 'POST',
     path: '/signals/broadcast',
     role: 'operator',
@@ -30,7 +30,7 @@ export const signalRoutes = {
     answer: signals.broadcast,
   },
   receiveEmail: {
-    summary: 'Hand in a received mail',
+    summary: 'Submit a received mail',
     method: 'POST',
     path: '/emails',
     role: 'operator',

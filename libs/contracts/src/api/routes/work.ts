@@ -14,7 +14,7 @@ export const workRoutes = {
     answer: listOf(work.task),
   },
   getTask: {
-    summary: 'An open user task, with the variables that it sees',
+    summary: 'An open user task, with the variables in its scope',
     method: 'GET',
     path: '/tasks/:id',
     role: 'viewer',
@@ -22,7 +22,7 @@ export const workRoutes = {
     answer: work.taskDetail,
   },
   claimTask: {
-    summary: 'Claim a task; a null assignee gives it back',
+    summary: 'Claim a task; a null assignee releases it',
     method: 'POST',
     path: '/tasks/:id/claim',
     role: 'worker',
@@ -47,13 +47,15 @@ export const workRoutes = {
     answer: listOf(work.job),
   },
   activateJobs: {
-    summary: 'Lock jobs of a topic, waiting for some if asked',
+    summary: 'Lock jobs of a topic, and optionally wait for some',
     method: 'POST',
     path: '/jobs/activate',
     role: 'worker',
     body: work.activateJobs,
     status: 200,
-    answer: z.object({ items: z.array(work.activatedJob) }),
+    answer: z.object({
+      items: z.array(work.activatedJob).describe('The jobs that are now locked for the worker.'),
+    }),
   },
   completeJobs: {
     summary: 'Complete many jobs',
@@ -73,7 +75,7 @@ export const workRoutes = {
     status: 204,
   },
   failJob: {
-    summary: 'Fail a job; with no retries left it is an incident',
+    summary: 'Fail a job; with no retries left, this raises an incident',
     method: 'POST',
     path: '/jobs/:id/fail',
     role: 'worker',
@@ -89,7 +91,7 @@ export const workRoutes = {
     status: 204,
   },
   extendLock: {
-    summary: 'Hold a job for lock_ms from now',
+    summary: 'Lock a job for lock_ms from now',
     method: 'POST',
     path: '/jobs/:id/extend',
     role: 'worker',

@@ -1,0 +1,83 @@
+import {
+  api,
+  type InstanceEnvelope,
+  isClusterId,
+  notFound,
+  quarantineIncidentId,
+  streamOf,
+  subjects,
+} from '@millrace/contracts';
+import type { Context, Dependencies, Handlers, RouteName } from '../operation';
+import { invalidRequest, Refused, unwrap } from '../refusals';
+import { readTime } from '../time';
+import { importVariables } from '../variables';
+
+export const instanceHandlers = {
+  listInstances: ({ orgId, query }, { services }) =>
+    services.call(subjects.listInstances, { orgId, filter: query }),
+
+  getInstance: ({ orgId, id, query }, { services }) => {
+    if (query.at_version === undefined && query.at === undefined) {
+      return services.readInstance(orgId, instanceId(id));
+    }
+    if (query.at_version !== undefined && query.at !== undefined) {
+      throw new Refused(invalidRequest('Give at_version or at, but not both.'));
+    }
+    const moment = { version: query.at_version, at: readTime('at', query.at) };
+    return services.call(subjects.replayInstance, { orgId, id, ...moment });
+  },
+
+  listEvents: ({ orgId, id, query }, { services }) =>
+    services.call(subjects.listEvents, { orgId, id: instanceId(id), page: query }),
+
+  setVariables: (call, dependencies) => {
+    const variables = unwrap(importVariables(call.body.variables)) ?? {};
+    return sendToInstance(call, dependencies, { type: 'setVariables', variables });
+  },
+
+  migrateInstance: (call, dependencies) => {
+    const { definition_id: definitionId, mapping = {}, dry_run: dryRun = false } = call.body;
+    const migration = { definitionId, mapping };
+    return sendToInstance(call, dependencies, { type: 'migrate', migration, dryRun });
+  },
+
+  listIncidents: ({ orgId, query }, { services }) =>
+    services.call(subjects.listIncidents, { orgId, filter: query }),
+
+  resolveIncident: ({ caller, id }, { services }) => {
+    if (id === quarantineIncidentId(streamOf(id))) {
+      return services.call(subjects.releaseQuarantine, { caller, id });
+    }
+    const streamId = instanceId(streamOf(id));
+    return services.send({ caller, streamId, command: { type: 'resolveIncident', id } });
+  },
+} satisfies Partial<Handlers>;
+
+type InstanceCall = Context & { id: string };
+
+type CommandRouteName = {
+  [Name in RouteName]: api.Routes[Name] extends { command: string } ? Name : never;
+}[RouteName];
+
+/** A route that names a `command` needs no handler of its own. */
+export const instanceCommandHandlers = Object.fromEntries(
+  Object.entries<api.Route>(api.routes).flatMap(([name, { command }]) => {
+    if (!command) return [];
+    const handler = (call: InstanceCall, dependencies: Dependencies): Promise<api.Instance> =>
+      sendToInstance(call, dependencies, { type: command });
+    return [[name, handler]];
+  }),
+) as Record<CommandRouteName, Handlers['cancelInstance']>;
+
+function sendToInstance(
+  { caller, id }: InstanceCall,
+  { services }: Dependencies,
+  command: InstanceEnvelope['command'],
+): Promise<api.Instance> {
+  return services.sendAndRead({ caller, streamId: instanceId(id), command });
+}
+
+function instanceId(id: string): string {
+  if (isClusterId(id)) throw new Refused(notFound('instance', id));
+  return id;
+}

@@ -1,0 +1,102 @@
+import {
+  isName,
+  type Broadcast,
+  ok,
+  referencedRecord,
+  refuse,
+  relatedKey,
+  replyKey,
+  type Result,
+  type Variables,
+} from '@millrace/contracts';
+import PostalMime, { type Address, type Email, type Mailbox } from 'postal-mime';
+
+export interface EmailOptions {
+  /** Addresses, or domains with or without a leading `@`. */
+  internalSenders: readonly string[];
+  /** The record that the mail is about, if the caller knows it. */
+  record?: { type: string; id: string };
+}
+
+// Together these keep the variable `email` under the limit on variables, whatever the mail holds.
+const MAX_TEXT_LENGTH = 200_000;
+const MAX_FIELD_LENGTH = 998;
+const MAX_ENTRIES = 50;
+
+/** Turns a received mail into a broadcast, or into undefined if its sender is internal. */
+export async function parseEmail(
+  bytes: Uint8Array,
+  { internalSenders, record }: EmailOptions,
+): Promise<Result<Broadcast | undefined>> {
+  const mail = await PostalMime.parse(bytes).catch((error: Error) => error);
+  if (mail instanceof Error) {
+    return refuse('malformed', 'INVALID_EMAIL', `The mail cannot be read: ${mail.message}.`);
+  }
+  const [sender] = mailboxes(mail.from && [mail.from]);
+  if (!sender?.address.includes('@')) {
+    const message = 'The mail has no From address. Send the whole message, with its headers.';
+    return refuse('malformed', 'INVALID_EMAIL', message);
+  }
+  if (isInternal(sender.address, internalSenders)) return ok(undefined);
+
+  const thread = [...messageIds(mail.references), ...messageIds(mail.inReplyTo)];
+  const records = record ? [record] : thread.flatMap((id) => referencedRecord(id) ?? []);
+  const replies = thread.filter((id) => isName(id) && !referencedRecord(id));
+  const keys = new Set([...replies.map(replyKey), ...records.map(relatedKey)]);
+  return ok({
+    topic: 'email',
+    keys: [...keys],
+    variables: { email: toEmailVariable(mail, sender) },
+  });
+}
+
+function isInternal(address: string, internalSenders: readonly string[]): boolean {
+  const sender = address.toLowerCase();
+  const domain = sender.slice(sender.lastIndexOf('@') + 1);
+  return internalSenders.some((entry) =>
+    [sender, domain, `@${domain}`].includes(entry.trim().toLowerCase()),
+  );
+}
+
+/** Keeps only the first and the last ids of a long thread, as mail programs do. */
+function messageIds(header = ''): string[] {
+  const bracketed = Array.from(header.matchAll(/<([^<>\s]+)>/g), ([, id = '']) => id);
+  const ids = bracketed.length > 0 ? bracketed : header.split(/\s+/).filter(Boolean);
+  ids.splice(MAX_ENTRIES, ids.length - 2 * MAX_ENTRIES);
+  return ids;
+}
+
+function mailboxes(addresses: Address[] = []): Mailbox[] {
+  return addresses.flatMap((each) => each.group ?? [each]).slice(0, MAX_ENTRIES);
+}
+
+function toEmailVariable(mail: Email, sender: Mailbox): Variables {
+  const field = (text?: string | null): string | null => text?.slice(0, MAX_FIELD_LENGTH) ?? null;
+  const { text, html } = mail;
+  return {
+    messageId: field(messageIds(mail.messageId)[0]),
+    inReplyTo: field(messageIds(mail.inReplyTo)[0]),
+    from: field(sender.address),
+    fromName: field(sender.name),
+    to: mailboxes(mail.to).map(({ address }) => field(address)),
+    cc: mailboxes(mail.cc).map(({ address }) => field(address)),
+    subject: field(mail.subject ?? ''),
+    date: field(mail.date),
+    body: (text ?? html ?? '').slice(0, MAX_TEXT_LENGTH),
+    html: html?.slice(0, MAX_TEXT_LENGTH) ?? null,
+    truncated: Math.max(text?.length ?? 0, html?.length ?? 0) > MAX_TEXT_LENGTH,
+    automatic: mail.headers.some(marksAutomatic),
+    attachments: mail.attachments.slice(0, MAX_ENTRIES).map(({ filename, mimeType, content }) => ({
+      name: field(filename),
+      type: field(mimeType),
+      size: typeof content === 'string' ? content.length : content.byteLength,
+    })),
+  };
+}
+
+/** Recognises the header of RFC 3834, and the older ones that out-of-office programs use. */
+function marksAutomatic({ key, value }: Email['headers'][number]): boolean {
+  if (key === 'auto-submitted') return !/^no\b/i.test(value);
+  if (key === 'precedence') return /^(auto_reply|bulk|junk)\b/i.test(value);
+  return key === 'x-autoreply' || key === 'x-autorespond';
+}

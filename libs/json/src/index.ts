@@ -1,0 +1,3 @@
+export { fitsDouble, isJsonNumber } from './numbers';
+export { type LongNumbers, parseExact } from './parse';
+export { RawNumber, type Replacer, stringifyExact } from './stringify';
