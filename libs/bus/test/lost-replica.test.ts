@@ -7,23 +7,23 @@ afterEach(() => void vi.useRealTimers());
 
 /** A replica that is working on one call, and no longer takes others. */
 async function replicaWithOpenCall(end: 'killed' | 'leaving') {
-  const wire = new MemoryTransport();
-  const [caller, service] = [new Bus(wire), new Bus(wire)];
+  const transport = new MemoryTransport();
+  const [caller, service] = [new Bus(transport), new Bus(transport)];
   let answer: (text: string) => void;
-  const unsubscribe = wire.respond(
-    `${subjects.getOrg.name}.${service.replicas.ownId}`,
+  const unsubscribe = transport.respond(
+    `${subjects.getTask.name}.${service.replicas.ownId}`,
     () => new Promise((resolve) => (answer = resolve)),
   );
   service.replicas.join('instances');
   service.replicas.join('timers');
   await vi.advanceTimersByTimeAsync(0);
-  const call = () => caller.call(subjects.getOrg, { orgId: 'default' });
+  const call = () => caller.call(subjects.getTask, { orgId: 'default', id: '1' });
   const onAnswer = vi.fn();
   void call().then(onAnswer);
   if (end === 'leaving') service.replicas.leave('instances');
   await unsubscribe();
-  // It announces itself no more.
-  wire.publish = () => undefined;
+  // The replica sends no more heartbeats.
+  transport.publish = () => undefined;
   return { caller, call, onAnswer, answer: answer! };
 }
 
@@ -53,11 +53,11 @@ it('waits for a replica that has said that it is leaving', async () => {
 
 it('asks for a replica that it has given up before it tries the queue group', async () => {
   vi.useRealTimers();
-  const wire = new MemoryTransport();
-  const [caller, service] = [new Bus(wire), new Bus(wire)];
-  wire.respond(subjects.getOrg.name, async () => '{"ok":true,"value":"group"}');
-  wire.respond(
-    `${subjects.getOrg.name}.${service.replicas.ownId}`,
+  const transport = new MemoryTransport();
+  const [caller, service] = [new Bus(transport), new Bus(transport)];
+  transport.respond(subjects.getTask.name, async () => '{"ok":true,"value":"group"}');
+  transport.respond(
+    `${subjects.getTask.name}.${service.replicas.ownId}`,
     async () => '{"ok":true,"value":"replica"}',
   );
   service.replicas.join('instances');
@@ -66,7 +66,7 @@ it('asks for a replica that it has given up before it tries the queue group', as
   await vi.waitFor(() => expect(caller.replicas.of('instances')).toHaveLength(1));
   caller.replicas.markUnreachable(caller.replicas.of('instances')[0]);
 
-  const answer = await caller.call(subjects.getOrg, { orgId: 'default' });
+  const answer = await caller.call(subjects.getTask, { orgId: 'default', id: '1' });
   expect(answer).toEqual({ ok: true, value: 'replica' });
   await caller.close();
 });

@@ -5,7 +5,9 @@ import type { Sql } from './sql/sql';
 import { Statement } from './sql/statement';
 import { findStartEvents, SELECTED } from './subscriptions';
 
-/** The content of a broadcast's parcel. The notice itself is stored once, for all of them. */
+/**
+ * The content of one recipient's outbox message. The broadcast itself is stored once, in `notices`.
+ */
 export type BroadcastRecipient =
   | { to: 'subscriber'; noticeId: string; instanceId: string; subscriptionIds: string[] }
   | ({ to: 'startEvent'; noticeId: string } & StartEventRef);
@@ -18,21 +20,24 @@ export interface StoredBroadcast {
 
 export interface QueuedBroadcast {
   recipients: number;
-  /** Those of the first subscribers, up to the number asked for. */
-  subscriberLanes: string[];
-  startLanes: string[];
+  /** The ordering keys of the first subscribers, up to `maxKeys`. */
+  subscriberKeys: string[];
+  startKeys: string[];
 }
 
-/** Fixes the recipients and queues a parcel for each. The subscriptions never leave the database. */
+/**
+ * Determines the recipients, and queues an outbox message for each. The subscriptions are copied
+ * inside the database.
+ */
 export async function insertBroadcast(
   sql: Sql,
   { orgId, actor, requestId, traceparent }: Caller,
-  notice: { id: string; content: Broadcast; audience: Audience },
-  maxLanes: number,
+  broadcast: { id: string; content: Broadcast; audience: Audience },
+  maxKeys: number,
 ): Promise<QueuedBroadcast> {
-  const { id, audience } = notice;
+  const { id, audience } = broadcast;
   const { topic, name, keys } = audience.waiting ?? {};
-  const [waiting] = await sql.query<{ total: number; lanes: string[] | null }>(
+  const [waiting] = await sql.query<{ total: number; keys: string[] | null }>(
     `WITH queued AS (
        INSERT INTO outbox (lane, sender, id, org_id, actor, request_id, retry_at, traceparent, content)
        SELECT 'to:' || instance_id, 'signals', $6 || ':' || instance_id, $1, $7, $8, now(), $10,
@@ -42,7 +47,7 @@ export async function insertBroadcast(
          FROM subscriptions WHERE ${SELECTED}) AS waiting
        WHERE instance_id <> $5 GROUP BY instance_id ORDER BY min(seq)
        RETURNING lane)
-     SELECT count(*) AS total, (array_agg(lane))[1:$9] AS lanes FROM queued`,
+     SELECT count(*) AS total, (array_agg(lane))[1:$9] AS keys FROM queued`,
     [
       orgId,
       topic,
@@ -52,13 +57,13 @@ export async function insertBroadcast(
       id,
       actor,
       requestId,
-      maxLanes,
+      maxKeys,
       traceparent,
     ],
   );
 
   const starts = audience.starts ? await findStartEvents(sql, orgId, audience.starts) : [];
-  const parcels = starts.map((start, index) => ({
+  const messages = starts.map((start, index) => ({
     lane: `start:${start.definitionId}`,
     sender: 'signals' as const,
     id: `${id}:${index}`,
@@ -72,20 +77,20 @@ export async function insertBroadcast(
       ...start,
     } satisfies BroadcastRecipient),
   }));
-  await new Statement().insert(outbox, parcels).run(sql);
+  await new Statement().insert(outbox, messages).run(sql);
 
   const recipients = (waiting?.total ?? 0) + starts.length;
   if (recipients > 0) {
-    const content = JSON.stringify(notice.content);
+    const content = JSON.stringify(broadcast.content);
     await sql.query('INSERT INTO notices VALUES ($1, $2, $3)', [id, recipients, content]);
   }
-  const startLanes = parcels.map((parcel) => parcel.lane);
-  return { recipients, subscriberLanes: waiting?.lanes ?? [], startLanes };
+  const startKeys = messages.map((message) => message.lane);
+  return { recipients, subscriberKeys: waiting?.keys ?? [], startKeys };
 }
 
 export async function findBroadcast(sql: Sql, id: string): Promise<StoredBroadcast | undefined> {
-  const [notice] = await sql.query<StoredBroadcast>('SELECT * FROM notices WHERE id = $1', [id]);
-  return notice;
+  const [broadcast] = await sql.query<StoredBroadcast>('SELECT * FROM notices WHERE id = $1', [id]);
+  return broadcast;
 }
 
 export async function deleteDeliveredBroadcasts(sql: Sql): Promise<void> {
@@ -95,7 +100,7 @@ export async function deleteDeliveredBroadcasts(sql: Sql): Promise<void> {
   );
 }
 
-/** Keeps a record's data, and gives what it was before. */
+/** Stores a record's data, and returns its previous data. */
 export async function swapRecord(
   sql: Sql,
   orgId: string,

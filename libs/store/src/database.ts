@@ -1,6 +1,6 @@
 import pg from 'pg';
 import type { Logger } from 'pino';
-import { DataSource } from 'typeorm';
+import { DataSource, type FindOptionsWhere, type ObjectLiteral, type Repository } from 'typeorm';
 import type { Connection } from './connection/connection';
 import { Connections } from './connection/connections';
 import { HealthCheck } from './connection/health-check';
@@ -9,16 +9,19 @@ import {
   DEFAULT_DATABASE_TIMEOUT_MS,
   MAINTENANCE_STATEMENT_MS,
 } from './connection/settings';
-import { entities } from './entities';
+import { entities, type Entity } from './entities';
 import { migrations } from './migrations';
 import { migrate, MIGRATIONS_TABLE, UnusableDatabase } from './migrations/migrate';
 import { DatabaseUnavailable, isOutage, reasonOf } from './sql/errors';
 import type { Sql } from './sql/sql';
 
-/** A commit's text depends on the tables that it touches, and each costs the server memory. */
+/**
+ * A commit's SQL text depends on the tables that it touches, and each prepared text uses memory on
+ * the server.
+ */
 const MAX_PREPARED = 100;
 
-/** A frozen client loses its locks. */
+/** The timeout releases the locks of a client that freezes inside a transaction. */
 const BEGIN = "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '10s'";
 
 export interface DatabaseSettings {
@@ -28,11 +31,14 @@ export interface DatabaseSettings {
   timeoutMs?: number;
 }
 
-/** One pool. TypeORM uses it for migrations and lists, and the hot paths use it directly. */
+/**
+ * One connection pool. TypeORM uses it for migrations, lists and simple look-ups, and the hot paths
+ * use it directly.
+ */
 export class Database implements Sql {
   private readonly pool: pg.Pool;
   private readonly health: HealthCheck;
-  /** By text. */
+  /** The names of the prepared statements, by their text. */
   private readonly statementNames = new Map<string, string>();
 
   private constructor(
@@ -82,7 +88,9 @@ export class Database implements Sql {
     return this.withConnection((connection) => this.sqlOn(connection).prepared(text, values));
   }
 
-  /** A `begin` of the caller's own is for maintenance, whose statements may take hours. */
+  /**
+   * Pass a custom `begin` only for maintenance: the transaction's statements may then take hours.
+   */
   transaction<T>(work: (sql: Sql) => Promise<T>, begin: string = BEGIN): Promise<T> {
     return this.withConnection(async (connection) => {
       if (begin !== BEGIN) connection.statementMs = MAINTENANCE_STATEMENT_MS;
@@ -98,6 +106,32 @@ export class Database implements Sql {
     });
   }
 
+  /**
+   * Runs queries through TypeORM, outside any transaction. They use the same pooled connections as
+   * `query`, so they have the same deadlines, and `bigint` columns are read as numbers.
+   */
+  async withRepository<Row extends ObjectLiteral, T>(
+    entity: Entity<Row>,
+    work: (repository: Repository<Row>) => Promise<T>,
+  ): Promise<T> {
+    const runner = this.orm.createQueryRunner();
+    try {
+      await runner.connect().catch(throwAsOutage);
+      return await work(runner.manager.getRepository(entity.schema));
+    } finally {
+      await runner.release();
+    }
+  }
+
+  /** The row that has these values, if there is one. */
+  async findOneBy<Row extends ObjectLiteral>(
+    entity: Entity<Row>,
+    where: FindOptionsWhere<Row>,
+  ): Promise<Row | undefined> {
+    const row = await this.withRepository(entity, (rows) => rows.findOneBy(where));
+    return row ?? undefined;
+  }
+
   /** Says in a sentence why the database cannot take writes now. Undefined if it can. */
   findProblem(): Promise<string | undefined> {
     return this.health.findProblem();
@@ -108,10 +142,7 @@ export class Database implements Sql {
   }
 
   private async withConnection<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
-    const client = await this.pool.connect().catch((error: unknown) => {
-      // Whatever keeps a running service from connecting is an outage, such as a dropped database.
-      throw isOutage(error) ? error : new DatabaseUnavailable(reasonOf(error), { cause: error });
-    });
+    const client = await this.pool.connect().catch(throwAsOutage);
     try {
       return await work(client as unknown as Connection);
     } finally {
@@ -145,4 +176,9 @@ export class Database implements Sql {
       );
     }
   }
+}
+
+/** Any reason why a running service cannot connect, such as a dropped database, is an outage. */
+function throwAsOutage(error: unknown): never {
+  throw isOutage(error) ? error : new DatabaseUnavailable(reasonOf(error), { cause: error });
 }

@@ -5,12 +5,12 @@ import type { Sql } from './sql/sql';
 import type { Table } from './sql/statement';
 import { textArray } from './sql/text-array';
 
-/** Something to send. Its row stays until the receiver has committed. */
+/** An outbox message. Its row stays until the receiver has committed. */
 export interface OutboxRow {
-  /** The parcels of a lane are delivered in order. A stream's lane is its id. */
+  /** The ordering key: messages with the same key are delivered in order. A stream uses its id. */
   lane: string;
   sender: ServiceName | typeof HELD;
-  /** By this the receiver knows a repeat. */
+  /** The receiver recognises a duplicate by this id. */
   id: string;
   org_id: string;
   actor: string;
@@ -20,7 +20,9 @@ export interface OutboxRow {
   content: string;
 }
 
-/** The sender of the parcels that wait for a stream in quarantine. No relay delivers them. */
+/**
+ * The `sender` of the messages that wait for a stream in quarantine. No dispatcher delivers them.
+ */
 export const HELD = 'held';
 
 export function heldOrderingKey(streamId: string): string {
@@ -33,8 +35,9 @@ export interface StoredOutboxRow extends OutboxRow, InEpoch {
   is_overdue: boolean;
 }
 
+/** The messages that have one ordering key. */
 export interface OutboxQueue {
-  lane: string;
+  orderingKey: string;
   orgId: string;
 }
 
@@ -52,18 +55,18 @@ export const outbox: Table<OutboxRow> = {
   },
 };
 
-const MIN_PARCELS_PER_LANE = 8;
+const MIN_MESSAGES_PER_KEY = 8;
 
 /**
- * The first parcels of these lanes, in each lane's order, and the lanes that hold more. The lanes
- * share the page evenly, so a long one keeps no other out.
+ * Reads the first messages of each ordering key, in order. `unfinished` has the keys with more
+ * messages. The keys share the page evenly, so a long queue does not crowd out the others.
  */
 export async function readOutboxPage(
   sql: Sql,
-  lanes: string[],
-  page: { parcels: number; bytes: number },
-): Promise<{ parcels: StoredOutboxRow[]; unfinished: Set<string> }> {
-  const perLane = Math.max(Math.floor(page.parcels / lanes.length), MIN_PARCELS_PER_LANE);
+  orderingKeys: string[],
+  page: { messages: number; bytes: number },
+): Promise<{ messages: StoredOutboxRow[]; unfinished: Set<string> }> {
+  const perKey = Math.max(Math.floor(page.messages / orderingKeys.length), MIN_MESSAGES_PER_KEY);
   const rows = await sql.prepared<StoredOutboxRow | { lane: string; content: null }>(
     `SELECT seq, lane, sender, id, org_id, actor, request_id, traceparent, ${EPOCH} AS epoch,
        stored_at < now() - interval '${OVERDUE_MS} milliseconds' AS is_overdue,
@@ -76,36 +79,41 @@ export async function readOutboxPage(
            WHERE lane = wanted.lane AND sender <> '${HELD}' ORDER BY seq LIMIT $2 + 1) AS first
          ) AS page) AS measured
      ORDER BY seq`,
-    [textArray(lanes), perLane, Math.floor(page.bytes)],
+    [textArray(orderingKeys), perKey, Math.floor(page.bytes)],
   );
-  const parcels: StoredOutboxRow[] = [];
+  const messages: StoredOutboxRow[] = [];
   const unfinished = new Set<string>();
   for (const row of rows) {
     if (row.content === null) unfinished.add(row.lane);
-    else parcels.push(row);
+    else messages.push(row);
   }
-  return { parcels, unfinished };
+  return { messages, unfinished };
 }
 
 /**
- * For parcels that one `readParcels` gave. In a later epoch they stay: the database may have lost
- * their receivers' commits, and may have given their `seq` to other parcels.
+ * Deletes messages that one call of `readOutboxPage` returned. In a later epoch they stay, because
+ * the database may have lost their receivers' commits, and may have given their `seq` to other
+ * messages.
  */
-export async function deleteFromOutbox(sql: Sql, parcels: StoredOutboxRow[]): Promise<void> {
-  if (!parcels[0]) return;
-  // No two parcels share a `seq`. The sum keeps it a filter, so the index is entered once a lane.
+export async function deleteFromOutbox(sql: Sql, messages: StoredOutboxRow[]): Promise<void> {
+  if (!messages[0]) return;
+  // `seq` is unique. Adding 0 keeps it out of the index condition, so the index is searched once
+  // for each key.
   await sql.query(
     `DELETE FROM outbox
      WHERE lane = ANY ($1::text[]) AND seq + 0 = ANY ($2::bigint[]) AND ${EPOCH} = $3`,
     [
-      textArray([...new Set(parcels.map((parcel) => parcel.lane))]),
-      parcels.map((parcel) => parcel.seq),
-      parcels[0].epoch,
+      textArray([...new Set(messages.map((message) => message.lane))]),
+      messages.map((message) => message.seq),
+      messages[0].epoch,
     ],
   );
 }
 
-/** Lanes whose parcels are due or overdue. For a while no other sweep is given the same ones. */
+/**
+ * Returns the queues whose messages are due. For three seconds, no other sweep gets the same
+ * messages.
+ */
 export function claimDueQueues(
   sql: Sql,
   sender: ServiceName,
@@ -115,7 +123,7 @@ export function claimDueQueues(
     `UPDATE outbox SET retry_at = now() + interval '3 seconds'
      WHERE ctid = ANY (ARRAY(SELECT ctid FROM outbox WHERE sender = $1 AND retry_at <= now()
        ORDER BY retry_at LIMIT $2 FOR UPDATE SKIP LOCKED))
-     RETURNING lane, org_id AS "orgId"`,
+     RETURNING lane AS "orderingKey", org_id AS "orgId"`,
     [sender, limit],
   );
 }
@@ -123,12 +131,12 @@ export function claimDueQueues(
 export async function measureOutbox(
   sql: Sql,
   sender: ServiceName,
-): Promise<{ parcels: number; lagSeconds: number }> {
-  const [row] = await sql.query<{ parcels: number; lagSeconds: number }>(
-    `SELECT count(*) AS parcels,
+): Promise<{ messages: number; lagSeconds: number }> {
+  const [row] = await sql.query<{ messages: number; lagSeconds: number }>(
+    `SELECT count(*) AS messages,
        coalesce(extract(epoch FROM now() - min(stored_at)), 0) AS "lagSeconds"
      FROM outbox WHERE sender = $1`,
     [sender],
   );
-  return row ?? { parcels: 0, lagSeconds: 0 };
+  return row ?? { messages: 0, lagSeconds: 0 };
 }

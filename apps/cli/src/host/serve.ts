@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Bus } from '@millrace/bus';
-import { type ServiceName, serviceNames } from '@millrace/contracts';
+import { type ServiceName, serviceNames, servicesWithInstances } from '@millrace/contracts';
 import {
   type Platform,
   type Running,
@@ -22,8 +22,10 @@ import { type Part, parts } from './parts';
 import { serveProbes } from './probes';
 import { welcome } from './welcome';
 
-/** A process loads the code of its own services alone. */
+/** Imported lazily, so that a process loads only the services that it runs. */
 const modules: Record<ServiceName, () => Promise<Type>> = {
+  identity: async () => (await import('@millrace/identity')).IdentityModule,
+  history: async () => (await import('@millrace/history')).HistoryModule,
   instances: async () => (await import('@millrace/instances')).InstancesModule,
   decisions: async () => (await import('@millrace/decisions')).DecisionsModule,
   batching: async () => (await import('@millrace/batching')).BatchingModule,
@@ -32,12 +34,13 @@ const modules: Record<ServiceName, () => Promise<Type>> = {
 };
 
 export async function runServe(chosen: Part[], options: HostOptions): Promise<void> {
-  const runs = (part: Part): boolean => chosen.length === 0 || chosen.includes(part);
+  const wanted = chosen.includes('instances') ? [...chosen, ...servicesWithInstances] : chosen;
+  const runs = (part: Part): boolean => wanted.length === 0 || wanted.includes(part);
   const services = parts.filter((part): part is ServiceName => part in modules && runs(part));
   const needsOthers = runs('gateway') ? !runs('instances') : services.length > 0;
   if (needsOthers && !options.nats) {
     throw new UsageError(
-      'Services in separate processes meet on NATS. Give --nats, or name none to run them all.',
+      'Services in separate processes communicate over NATS. Give --nats, or name none to run them all.',
     );
   }
   if (runs('gateway')) await checkExposure(options.host);
@@ -123,7 +126,10 @@ async function startGateway(
   return gateway.startGateway(bus, telemetry, settings);
 }
 
-/** Unless they are named, they run only if they have settings, so that their jobs wait for one that has. */
+/**
+ * Connectors that are not named run only if they are configured, so that their jobs wait for a
+ * process in which they are.
+ */
 async function startConnectors(
   ownUrl: string | undefined,
   isNamed: boolean,

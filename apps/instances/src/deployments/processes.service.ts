@@ -1,5 +1,5 @@
 import { only } from '@millrace/bus';
-import { findDefinitions, toDefinitionResponse } from '@millrace/catalog';
+import { findDefinitions, ProcessCatalog, toDefinitionResponse } from '@millrace/catalog';
 import { type api, ok, type Result } from '@millrace/contracts';
 import { isoTime } from '@millrace/platform';
 import {
@@ -14,7 +14,6 @@ import {
   sumOf,
 } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
-import { ProcessCatalog } from './process-catalog';
 
 @Injectable()
 export class ProcessesService {
@@ -29,12 +28,15 @@ export class ProcessesService {
   ): Promise<Result<api.List<api.ProcessDefinition>>> {
     const page = await findDefinitions(this.database, orgId, 'process', filter);
     if (!page.ok) return page;
-    return ok({ ...page.value, items: await this.show(orgId, page.value.items, filter.latest) });
+    return ok({
+      ...page.value,
+      items: await this.toResponses(orgId, page.value.items, filter.latest),
+    });
   }
 
   async get(orgId: string, idOrKey: string): Promise<Result<api.ProcessDefinition>> {
     const definition = await this.find(orgId, idOrKey);
-    return definition.ok ? ok(only(await this.show(orgId, [definition.value]))) : definition;
+    return definition.ok ? ok(only(await this.toResponses(orgId, [definition.value]))) : definition;
   }
 
   async xml(orgId: string, idOrKey: string): Promise<Result<string>> {
@@ -80,7 +82,7 @@ export class ProcessesService {
     return found.ok ? ok(found.value.definition) : found;
   }
 
-  private async show(
+  private async toResponses(
     orgId: string,
     rows: DefinitionRow[],
     countsAllVersions = false,

@@ -1,4 +1,4 @@
-import { UnusableDefinition } from '@millrace/catalog';
+import { ProcessCatalog, UnusableDefinition } from '@millrace/catalog';
 import { type api, isClusterId, notFound, ok, refuse, type Result } from '@millrace/contracts';
 import { toEventResponses } from '@millrace/event-store';
 import {
@@ -11,7 +11,6 @@ import {
   type VersionRange,
 } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
-import { ProcessCatalog } from '../deployments/process-catalog';
 import { toInstanceResponse } from './instance-response';
 import { historyUnreadable, replayToVersion } from './replay-to-version';
 
@@ -42,7 +41,7 @@ export class HistoryService {
       : { id, from: Math.max(first - page.limit + 1, 1), to: first, beginAt: 'to' };
 
     const parts = await readParts(this.database, range);
-    const items = parts.flatMap((part) => showIfReadable(part, range));
+    const items = parts.flatMap((part) => toResponsesIfReadable(part, range));
     if (!isForwards) items.reverse();
     const last = isForwards
       ? Math.min(parts.at(-1)?.last_version ?? total, range.to)
@@ -51,7 +50,7 @@ export class HistoryService {
     return ok({ items, total, next_cursor: isEnd ? null : String(last) });
   }
 
-  /** The instance as it was, from the log alone. */
+  /** The instance at an earlier version or time, rebuilt from the log alone. */
   async replay(
     orgId: string,
     id: string,
@@ -80,7 +79,7 @@ export class HistoryService {
   }
 }
 
-function showIfReadable(part: RecordPart, { from, to }: VersionRange): api.HistoryEvent[] {
+function toResponsesIfReadable(part: RecordPart, { from, to }: VersionRange): api.HistoryEvent[] {
   try {
     return toEventResponses(part, from, to).filter(({ type }) => typeof type === 'string');
   } catch {

@@ -1,0 +1,129 @@
+import { type PositionedRecord, reasonOf } from '@millrace/store';
+import {
+  type JetStreamManager,
+  type NatsConnection,
+  NatsError,
+  type StoredMsg,
+  type StreamConfig,
+} from 'nats';
+import type { Logger } from 'pino';
+import { type MessageHead, toMessages } from './feed-message';
+import { addReplicas, createStream, lacksReplicas, STREAM, SUBJECTS } from './stream-setup';
+
+/** The deadline of each call. */
+const CALLS = { timeout: 5000 };
+const ADD_REPLICAS_EVERY_MS = 30_000;
+const DEFAULT_MAX_PAYLOAD = 1024 * 1024;
+/** For a message's headers, and the fields beside its records. */
+const HEADROOM_BYTES = 1024;
+const NOT_FOUND = '404';
+
+/**
+ * How far the log has been published. It is read from the stream itself, so a lost stream is
+ * refilled.
+ */
+export interface Checkpoint {
+  sequence: number;
+  position: number;
+  hash?: string;
+}
+
+/** The JetStream stream that holds the public feed. */
+export class FeedStream {
+  private config?: StreamConfig;
+  private nextReplicaAttemptAt = 0;
+
+  constructor(
+    private readonly connection: NatsConnection,
+    private readonly log: Logger,
+  ) {}
+
+  /** Whether the stream has been reached since this process started. */
+  get wasOpened(): boolean {
+    return this.config !== undefined;
+  }
+
+  /**
+   * The bytes available for records in one message. The stream must be able to keep its last
+   * message, which holds the checkpoint.
+   */
+  get maxRecordBytes(): number {
+    const { max_msg_size = 0, max_bytes = 0 } = this.config ?? {};
+    const maxPayload = this.connection.info?.max_payload ?? DEFAULT_MAX_PAYLOAD;
+    const limits = [maxPayload, max_msg_size, Math.floor(max_bytes / 8)];
+    return Math.min(...limits.filter((limit) => limit > 0)) - HEADROOM_BYTES;
+  }
+
+  /** Undefined if the stream's last message was not written by the feed. */
+  async open(): Promise<Checkpoint | undefined> {
+    const manager = await this.connection.jetstreamManager(CALLS);
+    const isCluster = this.connection.info?.cluster !== undefined;
+    const { config, state } = await manager.streams.info(STREAM).catch((error: unknown) => {
+      if (!isNotFound(error)) throw error;
+      return createStream(manager, isCluster);
+    });
+    this.config = config;
+    if (isCluster) await this.replicate(manager, config);
+    if (state.messages === 0) return { sequence: state.last_seq, position: 0 };
+
+    const last = await manager.streams
+      .getMessage(STREAM, { seq: state.last_seq })
+      .catch((error: unknown) => {
+        // Somebody has deleted the last message.
+        if (!isNotFound(error)) throw error;
+        return manager.streams.getMessage(STREAM, { last_by_subj: `${SUBJECTS}.*` });
+      });
+    const head = headOf(last);
+    return head && { sequence: state.last_seq, position: head.position, hash: head.hash };
+  }
+
+  /** Empties the stream, and returns the checkpoint from which to refill it. */
+  async purge(): Promise<Checkpoint> {
+    const { streams } = await this.connection.jetstreamManager(CALLS);
+    await streams.purge(STREAM);
+    const { state } = await streams.info(STREAM);
+    // Not the last sequence: if another publisher has begun since, our first message must fail.
+    return { sequence: state.messages > 0 ? state.first_seq - 1 : state.last_seq, position: 0 };
+  }
+
+  /**
+   * JetStream accepts a message only directly after the expected sequence number. Of two concurrent
+   * publishers one therefore fails and reads the checkpoint again, and no record is published twice
+   * or out of order.
+   */
+  async publish(from: Checkpoint, records: PositionedRecord[]): Promise<Checkpoint> {
+    const client = this.connection.jetstream(CALLS);
+    let checkpoint = from;
+    for (const { head, body } of toMessages(records, this.maxRecordBytes, this.log)) {
+      const expect = { lastSequence: checkpoint.sequence };
+      const { seq } = await client.publish(`${SUBJECTS}.${head.org_id}`, body, { expect });
+      checkpoint = { sequence: seq, position: head.position, hash: head.hash };
+    }
+    return checkpoint;
+  }
+
+  /** The feed works without more replicas, so a refusal does not stop it. */
+  private async replicate(manager: JetStreamManager, config: StreamConfig): Promise<void> {
+    if (!lacksReplicas(config) || Date.now() < this.nextReplicaAttemptAt) return;
+    const isFirstAttempt = this.nextReplicaAttemptAt === 0;
+    this.nextReplicaAttemptAt = Date.now() + ADD_REPLICAS_EVERY_MS;
+    await addReplicas(manager, config).catch((error: unknown) => {
+      if (!isFirstAttempt) return;
+      const details = { replicas: config.num_replicas, reason: reasonOf(error) };
+      this.log.warn(details, 'The event feed cannot get three replicas yet');
+    });
+  }
+}
+
+function isNotFound(error: unknown): boolean {
+  return error instanceof NatsError && error.code === NOT_FOUND;
+}
+
+function headOf(message: StoredMsg): MessageHead | undefined {
+  try {
+    const head = message.json<MessageHead>();
+    return Number.isSafeInteger(head.position) && typeof head.hash === 'string' ? head : undefined;
+  } catch {
+    return undefined;
+  }
+}
