@@ -55,6 +55,8 @@ export const instanceHandlers = {
 
 type InstanceCall = Context & { id: string };
 
+type CommandHandler = (call: InstanceCall, dependencies: Dependencies) => Promise<api.Instance>;
+
 type CommandRouteName = {
   [Name in RouteName]: api.Routes[Name] extends { command: string } ? Name : never;
 }[RouteName];
@@ -63,11 +65,11 @@ type CommandRouteName = {
 export const instanceCommandHandlers = Object.fromEntries(
   Object.entries<api.Route>(api.routes).flatMap(([name, { command }]) => {
     if (!command) return [];
-    const handler = (call: InstanceCall, dependencies: Dependencies): Promise<api.Instance> =>
+    const handler: CommandHandler = (call, dependencies) =>
       sendToInstance(call, dependencies, { type: command });
     return [[name, handler]];
   }),
-) as Record<CommandRouteName, Handlers['cancelInstance']>;
+) as Record<CommandRouteName, CommandHandler>;
 
 function sendToInstance(
   { caller, id }: InstanceCall,

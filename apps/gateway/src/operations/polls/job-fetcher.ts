@@ -59,8 +59,12 @@ export class JobFetcher {
     }
     // A fetch makes several activations, and one idempotency key cannot cover them all.
     const worker = asWorker({ ...caller, once: undefined }, fetch.workerId);
-    const activate = (due: TopicFetch[]): Promise<string[]> => this.collect(worker, fetch, due);
-    return this.polls.waitForJobs({ request, waitMs, interests, activate });
+    return this.polls.waitForJobs({
+      request,
+      waitMs,
+      interests,
+      activate: (due) => this.collect(worker, fetch, due),
+    });
   }
 
   /** Activates one topic after another, until it has enough jobs or enough bytes. */
