@@ -56,7 +56,10 @@ function rootCause(error: unknown): string {
   return 'code' in error && typeof error.code === 'string' ? error.code : error.message;
 }
 
-/** For a response that is not from Millrace, such as one from a proxy or another program on that port. */
+/**
+ * For a response that is not from Millrace, such as one from a proxy or another program on that
+ * port.
+ */
 export function unexpectedResponse(url: string, response: Response): Problem {
   const location = response.headers.get('location');
   const how = location ? `and points to ${location}` : 'but not as Millrace does';

@@ -53,8 +53,9 @@ function describeLoss(value: unknown): string | undefined {
 }
 
 function keepExact(holder: Record<string, unknown>, key: string, value: unknown): unknown {
-  if (typeof value === 'bigint' || holder[key] instanceof ExactNumber)
+  if (typeof value === 'bigint' || holder[key] instanceof ExactNumber) {
     return new RawNumber(String(value));
+  }
   // `value` is the result of `toJSON`, which is null for an invalid date.
   const loss = describeLoss(value ?? holder[key]);
   if (loss) throw new TypeError(`"${key}" is ${loss}, which JSON cannot hold.`);

@@ -5,8 +5,8 @@ type Sent<Route, Part extends keyof api.Route> =
   Route extends Record<Part, infer Schema> ? z.input<Schema> : never;
 
 /**
- * The request and response types of each route. In the package, scripts/declare-shapes.mjs writes these types out
- * in full, so this file must export nothing else.
+ * The request and response types of each route. In the package, scripts/declare-shapes.mjs writes
+ * these types out in full, so this file must export nothing else.
  */
 export type Shapes = {
   [Name in keyof api.Routes]: {

@@ -18,7 +18,10 @@ export function sendJson(reply: FastifyReply, value: unknown, status = 200): voi
   sendJsonBytes(reply, Buffer.from(stringifyJson(value)), status);
 }
 
-/** Sends a buffer, because Fastify adds a charset for a string, and Camunda's client then does not parse it. */
+/**
+ * Sends a buffer, because Fastify adds a charset for a string, and Camunda's client then does not
+ * parse it.
+ */
 export function sendJsonBytes(reply: FastifyReply, json: Buffer, status = 200): void {
   reply.status(status).type('application/json').send(json);
 }

@@ -9,7 +9,9 @@ import { prepareProblem } from './problems';
 const COUNTED_FROM = 16 * 1024;
 /** A client that reads more slowly than this is disconnected. */
 const SLOWEST_BYTES_PER_MS = 32;
-/** Responses to writes cannot be refused. Above this, connections are closed to make room for them. */
+/**
+ * Responses to writes cannot be refused. Above this, connections are closed to make room for them.
+ */
 const MAX_UNREAD_BYTES = 2 * memoryLimits.httpResponses;
 
 interface Unread {
@@ -66,7 +68,10 @@ export class Responses {
     return bytes;
   }
 
-  /** Counts the bytes until the returned function is called, the response ends or the connection closes. */
+  /**
+   * Counts the bytes until the returned function is called, the response ends or the connection
+   * closes.
+   */
   private track(
     reply: FastifyReply,
     bytes: number,

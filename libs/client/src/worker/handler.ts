@@ -19,7 +19,10 @@ type Returned = (object & { then?: never }) | Variables | null | undefined | voi
 
 export type JobResultFields = Pick<Body<'completeJob'>, 'variables' | 'members' | 'records'>;
 
-/** A result with more than variables: one for each member of a batch, or the records of a timer start. */
+/**
+ * A result with more than variables: one for each member of a batch, or the records of a timer
+ * start.
+ */
 export class JobResult {
   readonly fields: JobResultFields;
 

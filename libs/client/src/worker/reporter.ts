@@ -70,7 +70,10 @@ function fieldsOf(returned: unknown): JobResultFields {
   return { variables: returned as Variables | undefined };
 }
 
-/** Handlers often compute these values. If the server refused one, the failure would not be recorded. */
+/**
+ * Handlers often compute these values. If the server refused one, the failure would not be
+ * recorded.
+ */
 function clamp(value: number | undefined, max: number): number | undefined {
   if (value === undefined || Number.isNaN(value)) return undefined;
   return Math.min(Math.max(Math.round(value), 0), max);
