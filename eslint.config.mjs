@@ -117,6 +117,12 @@ export default tseslint.config(
   },
   noImportCycles,
   engineLayers,
+  banImports('apps/gateway/src/operations/**', [
+    {
+      regex: '^(@?fastify|@nestjs/|(node:)?(https?|http2|net)$)|/(http|rest|camunda\\d|site)/',
+      message: 'Operations must not depend on a protocol.',
+    },
+  ]),
   boundaries('{apps,libs}/**/*.{ts,tsx}'),
   // The command hosts the other apps, and reads the package's version.
   boundaries('apps/cli/src/**', [...HOSTED.map((app) => `@millrace/${app}`), '/package.json$']),
