@@ -91,9 +91,9 @@ export class StreamMessageSender implements MessageSender<StreamMessage> {
       if (isShared && bytes > memoryLimits.page / 2) stopped.add(orderingKey);
       if (stopped.has(orderingKey)) continue;
       const filled = isShared ? await this.fill(message) : { value: content.command, bytes: 0 };
-      if (filled)
+      if (filled) {
         envelopes.set(message, { caller, streamId: content.instanceId, command: filled.value });
-      else stopped.add(orderingKey);
+      } else stopped.add(orderingKey);
       bytes += filled?.bytes ?? 0;
     }
     const answers = (await sendCommands(this.bus, [...envelopes.values()])).values();

@@ -125,8 +125,9 @@ export class MemoryHost {
   private runUntil(until: number): void {
     const { state } = this;
     for (;;) {
-      for (let deliver = state.deliveries.take(); deliver; deliver = state.deliveries.take())
+      for (let deliver = state.deliveries.take(); deliver; deliver = state.deliveries.take()) {
         deliver();
+      }
       const timer = state.timers.takeDue(until);
       if (!timer) break;
       state.now = Math.max(state.now, timer.dueAt);

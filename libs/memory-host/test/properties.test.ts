@@ -126,8 +126,9 @@ function runModel(seed: number): void {
 
   deliveries.delaysMessages = false;
   host.advanceTo(host.now);
-  for (let round = 0; round < 1000 && activeInstances(host).length > 0; round++)
+  for (let round = 0; round < 1000 && activeInstances(host).length > 0; round++) {
     completeWaits(host);
+  }
 
   const stuck = activeInstances(host).map(
     ({ definition, state }) => describeInstance(definition.model, state).tokens,

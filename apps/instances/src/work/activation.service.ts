@@ -126,9 +126,9 @@ export class ActivationService {
         continue;
       }
       unsent.push(row);
-      if (work.ok || isMissing(work) || work.problem.kind === 'internal')
+      if (work.ok || isMissing(work) || work.problem.kind === 'internal') {
         result.unsuitable.push(row.id);
-      else result.refusal ??= work;
+      } else result.refusal ??= work;
     }
     await releaseLocks(this.database, unsent);
     return result;

@@ -162,8 +162,9 @@ export class Correlator {
     destination: Destination,
   ): Promise<Result<CommandReply> | undefined> {
     const release = await this.contents.reserve(row.bytes, WAIT_FOR_ROOM_MS);
-    if (!release)
+    if (!release) {
       return refuse('overloaded', 'OVERLOADED', 'Too many large messages are under way.');
+    }
     try {
       const content = row.content ?? (await readContent(this.database, row));
       if (content === undefined) return undefined;

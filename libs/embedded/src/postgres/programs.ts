@@ -39,8 +39,9 @@ export async function initialise(
   mkdirSync(staging, { recursive: true, mode: 0o700 });
   writeFileSync(join(temporary, 'password'), password, { mode: 0o600 });
   if (process.getuid?.() === 0) {
-    for (const path of [temporary, staging, join(temporary, 'password')])
+    for (const path of [temporary, staging, join(temporary, 'password')]) {
       chownSync(path, NOBODY, NOBODY);
+    }
   }
   const { program, dataPath, options } = postgresCommand('initdb', staging);
   const args = [
