@@ -3,7 +3,7 @@ import { expect, it } from 'vitest';
 import { KeyedBatcher } from '../src';
 
 /** The item `a1x` has the group `a` and the key `a1`. Unless `handle` returns true, it is its own answer. */
-function batcherWith(options, handle = (_key, _items, _control): unknown => false) {
+function batcherWith(options, handle: (key, items, control) => unknown = () => false) {
   const batches: string[][] = [];
   const batcher = new KeyedBatcher<string, string>(
     { concurrency: 1, maxItems: 100, groupOf: (item) => item[0], ...options },

@@ -19,7 +19,7 @@ export const broadcast = z.discriminatedUnion('topic', [
     variables: storedVariables.optional(),
     /** The throwing instance, whose own catch events have already received the signal. */
     thrownBy: z.string().optional(),
-    /** The thrower's target, for a name that begins with `@`. */
+    /** The target record of the throwing instance. Used if the signal's name begins with `@`. */
     target: target.optional(),
     chain: causation.optional(),
   }),
@@ -27,14 +27,14 @@ export const broadcast = z.discriminatedUnion('topic', [
     topic: z.literal('record'),
     target,
     change: z.enum(['created', 'updated']),
-    /** `record` and `previous`. */
+    /** Contains the variables `record` and `previous`. */
     variables: storedVariables,
   }),
   z.object({
     topic: z.literal('email'),
     /** The subscription keys that this mail satisfies. */
     keys: z.array(z.string()),
-    /** `email`. */
+    /** Contains the variable `email`. */
     variables: storedVariables,
   }),
 ]);

@@ -280,7 +280,7 @@ const decisions = {
       write.extend({
         decision: decisionBinding,
         variables: storedVariables,
-        /** Stored by the instance in `origin`. The answer's `variables` leaves them out. */
+        /** Hashes of large variables that the `origin` instance has stored. The reply omits them. */
         sharedVariables: sharedVariables.optional(),
         origin: z.object({ instanceId: z.string(), elementId: z.string() }).optional(),
       }),

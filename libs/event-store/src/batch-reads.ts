@@ -20,7 +20,7 @@ export interface BatchReads {
 
 /**
  * Reads what a batch needs, and loads its streams at the same time. The jobs' locks are read before
- * the streams, because their rows include the streams' heads.
+ * the streams, because the lock rows include the stream heads, which loading uses.
  */
 export async function readForBatch<Streams>(
   sql: Sql,

@@ -27,7 +27,7 @@ export function processingFailed(id: string): Cause {
   return {
     code: 'PROCESSING_FAILED',
     message:
-      `Work on ${id} has failed or ended its process repeatedly, so it is set aside. ` +
+      `Work on ${id} has repeatedly failed or crashed the server, so it is quarantined. ` +
       "The server's log has the cause; often the heap is too small. Resolve this incident to try " +
       'again, or cancel the instance.',
   };
@@ -37,7 +37,7 @@ export function processingFailed(id: string): Cause {
 export const START_FAILED = refuse(
   'unprocessable',
   'PROCESSING_FAILED',
-  "This start has failed or ended its process repeatedly. The server's log has the cause.",
+  "This start has repeatedly failed or crashed the server. The server's log has the cause.",
 );
 
 export function refusalInQuarantine({ message, cancelled_at }: QuarantineRow): Refusal {

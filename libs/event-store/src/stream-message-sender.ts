@@ -78,7 +78,7 @@ export class StreamMessageSender implements MessageSender<StreamMessage> {
   }
 
   /**
-   * Shared values are filled in up to a limit in bytes. Past it, a message that needs them is left
+   * Loads shared values into the commands, up to a byte limit. A later message that needs them is left
    * for the next delivery, and so are the later messages with its ordering key.
    */
   private async command(messages: MessagesTo<'instance'>): Answers {

@@ -1,7 +1,7 @@
 import type { Sql } from './sql/sql';
 import type { Table } from './sql/statement';
 
-/** A large value that a stream stores once, however many decision requests and records name it. */
+/** A large value that a stream stores only once, even if many messages and records refer to it. */
 export interface SharedValueRow {
   stream_id: string;
   /** The SHA-256 of `content`, in base64url. */

@@ -25,7 +25,7 @@ export async function checkExposure(host: string): Promise<void> {
   const { isLoopback } = await import('@millrace/gateway');
   if (isLoopback(host) || adminKey()) return;
   throw new UsageError(
-    `--host ${host} would let anyone in. Set MILLRACE_ADMIN_KEY to a long random secret.`,
+    `--host ${host} would allow access without a key. Set MILLRACE_ADMIN_KEY to a long random secret.`,
   );
 }
 

@@ -39,7 +39,7 @@ export class DecisionVersions {
     return names;
   }
 
-  /** 0.1.0 stored no names. They are stored now, for the other decisions of the file too. */
+  /** 0.1.0 stored no variable names. This computes and stores them for all decisions of the file. */
   private async compute(id: string): Promise<string[] | undefined> {
     const definition = await findDefinition(this.sql, id);
     if (!definition) return undefined;

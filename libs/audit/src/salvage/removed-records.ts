@@ -7,7 +7,7 @@ export interface RemovedRecords {
   count: number;
   /** The ids of the first elements that they completed. */
   completed: string[];
-  /** The ids of the first elements at which they took a signal, a message or a mail. */
+  /** The ids of the first elements at which they received a signal, a message or a mail. */
   triggered: string[];
 }
 

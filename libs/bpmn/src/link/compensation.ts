@@ -16,7 +16,10 @@ export function* linkCompensation(
     event: UnlinkedElement,
   ): void => {
     if (activity.compensationHandler?.kind === handler.kind) {
-      report.fault(event, `"${activity.id}" already has such a compensation handler. Keep one.`);
+      report.fault(
+        event,
+        `"${activity.id}" already has a compensation handler of this kind. Keep one.`,
+      );
     }
     activity.compensationHandler = handler;
   };

@@ -64,7 +64,7 @@ export function validateEvent(event: Element, process: Process, report: Report):
       `Besides messages and signals, an event can throw only one trigger. ${remedy}`,
     );
   } else if ('job' in event && event.job && triggers.length > 0) {
-    const remedy = 'Throw the rest from an event of its own.';
+    const remedy = 'Throw the other triggers from a separate event.';
     report.fault(
       event,
       `An event whose message is sent by a worker cannot throw anything else. ${remedy}`,
@@ -134,7 +134,10 @@ function validateVisible(
   const levels = [event.parent];
   if (event.parent?.kind === 'eventSubProcess') levels.push(event.parent.parent);
   if (activity && isActivity(activity) && levels.includes(activity.parent)) return;
-  report.fault(event, `"${id}" cannot be compensated from here. Name an activity of this level.`);
+  report.fault(
+    event,
+    `"${id}" cannot be compensated from here. Name an activity in the same process or sub-process as this event.`,
+  );
 }
 
 /** No instance exists before the start, so the start's expressions must not depend on one. */

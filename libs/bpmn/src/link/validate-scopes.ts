@@ -19,7 +19,10 @@ export function validateContents({ elements }: Contents, report: Report): void {
 
 export function validateSubProcess(scope: Element, report: Report): void {
   if (scope.parent && 'instantiates' in scope && scope.instantiates && isStart(scope)) {
-    report.fault(scope, 'Only a process can be instantiated. Give the sub-process a start event.');
+    report.fault(
+      scope,
+      'This element starts a new instance, which is not allowed inside a sub-process. Give the sub-process a start event.',
+    );
   }
   if (!isScope(scope)) return;
   validateContents(scope.contents, report);

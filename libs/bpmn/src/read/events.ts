@@ -63,7 +63,7 @@ function readRecords(reader: Reader, triggers: Trigger[]): RecordStart | undefin
   if (topic) reader.checkName('millrace:recordsTopic', constant(topic));
   if (triggers.length !== 1 || triggers[0]?.type !== (topic ? 'timer' : 'conditional')) {
     reader.fault(
-      'Records start a process at a conditional start event, or at a timer start event that has ' +
+      'A record can start a process only at a conditional start event, or at a timer start event that has ' +
         'millrace:recordsTopic. Make this event one of those.',
     );
   }

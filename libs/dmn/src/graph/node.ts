@@ -23,7 +23,7 @@ export interface GraphNode extends Owner {
   requires: readonly GraphNode[];
   /** The parameters of a knowledge model or a service. */
   parameters: readonly TypedName[];
-  /** Of a service: the nodes whose values are its arguments, and whose logic it does not run. */
+  /** A decision service's input nodes. Their values are arguments, so their logic is not run. */
   provided: readonly GraphNode[];
   behaviour?: Behaviour;
   /** Why it cannot be evaluated. */

@@ -149,7 +149,7 @@ export interface InstanceData {
   caller: { instanceId: string; callId: string } | null;
   target: Target | null;
   startEventId: string | null;
-  /** The index of the start event's definition that occurred. */
+  /** The index of the event definition that triggered the start event. */
   startTrigger: number;
   /** Whether this stream only lists the records for a timer start event, and is not an instance. */
   listsRecords: boolean;

@@ -12,7 +12,7 @@ export type Code = (scope: Scope, evaluation: Evaluation) => Value;
 export interface Compiler {
   /** Whether the caller has listed the names in scope. */
   readonly hasDeclarations: boolean;
-  /** How many nodes have been compiled. The difference across a body is its cost in steps. */
+  /** How many nodes have been compiled. The increase while a body is compiled is that body's cost in steps. */
   readonly size: number;
   readonly unknownFunctions: Set<string>;
   /** How often `?` has been read. */

@@ -10,7 +10,7 @@ export type Instruction =
   /** Tries the next instruction and then the target, or the other way round if lazy. */
   | { op: 'fork'; target: number; lazy: boolean }
   | { op: 'jump'; target: number }
-  /** Its own instructions follow it, and the target is the first after them. */
+  /** The lookahead's body comes next. `target` is the first instruction after the body. */
   | { op: 'lookahead'; target: number; negated: boolean }
   | { op: 'match' };
 

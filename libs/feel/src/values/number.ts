@@ -18,7 +18,7 @@ export type FeelNumber = number | Decimal;
 /** Input may have more digits than arithmetic keeps, but not so many that reading them is slow. */
 const MAX_DIGITS = 1000;
 
-/** Every decimal of up to 15 digits survives a trip through a double. */
+/** Every decimal of up to 15 digits converts to a double and back without loss. */
 const EXACT_BELOW = 1e15;
 
 const NUMERAL = /^[+-]?(\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;

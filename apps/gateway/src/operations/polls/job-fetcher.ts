@@ -38,7 +38,7 @@ export interface JobFetch {
 
 /** Runs long polls that cover several topics. */
 export class JobFetcher {
-  /** Limits the jobs that fetches hold while they request those of further topics. */
+  /** Limits the bytes of jobs that are held in memory while more topics are being activated. */
   private readonly collected = new ByteBudget(memoryLimits.smallCache);
 
   constructor(
