@@ -17,6 +17,8 @@ export async function takeBaseBackup(url: string, data: string, target: string):
   for (const folder of [target, wal]) await mkdir(folder, { mode: 0o700 }).then(() => own(folder));
 
   const client = new pg.Client({ connectionString: url });
+  // A lost connection also fails the query. Without a listener, the event would be an uncaught error.
+  client.on('error', () => undefined);
   await client.connect();
   try {
     const one = async (text: string) => (await client.query(text)).rows[0];

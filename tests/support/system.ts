@@ -45,6 +45,8 @@ export function scratchFolder(): string {
 
 export async function sql(databaseUrl: string, text: string, values?: unknown[]) {
   const client = new pg.Client({ connectionString: databaseUrl });
+  // A lost connection also fails the query. Without a listener, the event would be an uncaught error.
+  client.on('error', () => undefined);
   await client.connect();
   try {
     return (await client.query(text, values)).rows;
