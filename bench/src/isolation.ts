@@ -56,7 +56,7 @@ async function measure(deployment: Deployment): Promise<void> {
   const scan = m.script('scan', 'below', 'count(numbers[item &lt; n])');
   await api.deploy(
     m.straight('fan', m.job('work', m.forEach())),
-    m.straight('scan', m.containing(scan, m.forEach('below').replace('"item"', '"n"'))),
+    m.straight('scanning', m.containing(scan, m.forEach('below').replace('"item"', '"n"'))),
   );
   const idleMs = await medianMs(200, () => otherStart(api));
   console.log(`A start on an idle server: median ${idleMs.toFixed(1)} ms`);
@@ -77,7 +77,7 @@ async function measure(deployment: Deployment): Promise<void> {
 
   await beside(deployment, idleMs, 'A script scans 50,000 numbers for each of them', async () => {
     const variables = { items: numbers(50_000), numbers: numbers(50_000) };
-    const [started] = await Promise.all([start('scan', variables), sleep(SCAN_SECONDS * 1000)]);
+    const [started] = await Promise.all([start('scanning', variables), sleep(SCAN_SECONDS * 1000)]);
     await api.post(`/instances/${started.id}/cancel`);
   });
 }
