@@ -28,6 +28,7 @@ export async function sendCommands(
     bus.callEach(subjects.executeInCluster, forClusters, byStream),
     bus.callEach(subjects.execute, forInstances, byStream),
   ]);
+  if (forClusters.length === 0) return fromInstances;
   return envelopes.flatMap((envelope) =>
     (isClusterId(envelope.streamId) ? fromClusters : fromInstances).splice(0, 1),
   );

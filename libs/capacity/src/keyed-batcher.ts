@@ -86,7 +86,9 @@ export class KeyedBatcher<Item, Answer> {
   }
 
   private makeReady(key: string, group: string): void {
-    this.ready.set(group, (this.ready.get(group) ?? new Set<string>()).add(key));
+    const keys = this.ready.get(group);
+    if (keys) keys.add(key);
+    else this.ready.set(group, new Set([key]));
   }
 
   private startWorker(): void {

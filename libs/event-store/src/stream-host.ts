@@ -46,7 +46,8 @@ export class StreamHost<State extends StreamState>
   private readonly batcher = new KeyedBatcher<QueuedOperation<State>, Result<unknown>>(
     {
       ...BATCHING,
-      groupOf: ({ operation }) => `${operation.caller.orgId} ${operation.isBackground ?? false}`,
+      groupOf: ({ operation }) =>
+        operation.isBackground ? `${operation.caller.orgId} background` : operation.caller.orgId,
     },
     (batch, control) => this.runBatch(batch, control),
   );

@@ -77,11 +77,12 @@ export class UnitOfWork<State extends StreamState> {
     queue: OperationQueue<State>,
     slice: TimeSlice,
   ): Promise<Decided<State> | Failed<State>> {
-    const split = (count: number): Decided<State> => ({
+    const split = (count: number, waitsFor?: Promise<unknown>): Decided<State> => ({
       id: this.stream.state.id,
       unit: this,
       attempted: queue.slice(0, count),
       rest: queue.slice(count),
+      waitsFor,
     });
     let count = 0;
     let waitsFor: Promise<unknown> | undefined;
@@ -99,7 +100,7 @@ export class UnitOfWork<State extends StreamState> {
     } catch (error) {
       return { ...split(count), error };
     }
-    return { ...split(count), waitsFor };
+    return split(count, waitsFor);
   }
 
   private async add(operation: StreamOperation<State>): Promise<NotReady | undefined> {

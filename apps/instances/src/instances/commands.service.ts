@@ -2,12 +2,14 @@ import type { Process } from '@millrace/bpmn';
 import { type Deployed, ProcessCatalog, UnusableDefinition } from '@millrace/catalog';
 import {
   type CommandReply,
+  type Context,
   type InstanceEnvelope,
   ok,
   type Refusal,
   refuse,
   type Result,
 } from '@millrace/contracts';
+import type { InstanceState } from '@millrace/engine';
 import { isQuarantined, operationFor } from '@millrace/event-store';
 import { refusalFor, Telemetry } from '@millrace/platform';
 import { Database, type InEpoch } from '@millrace/store';
@@ -84,17 +86,18 @@ export class CommandsService {
   ): Promise<Result<StoredAnswer>> {
     const { caller, command } = envelope;
     const handler = new InstanceCommand(envelope, process, budget, this.services);
-    const submit = (ignoresQuarantine: boolean): Promise<Result<StoredAnswer>> =>
-      this.host.submit<StoredAnswer>({
-        ...operationFor(envelope),
-        // The definition must still exist when the instance is stored.
-        caller: process?.ok ? { ...caller, epoch: caller.epoch ?? process.value.epoch } : caller,
-        ignoresQuarantine,
-        run: (state, context) => handler.run(state, context),
-      });
-    const answer = await submit(false);
+    const operation = Object.assign(operationFor(envelope), {
+      run: (state: InstanceState, context: Context) => handler.run(state, context),
+    });
+    // The definition must still exist when the instance is stored.
+    if (process?.ok && !caller.epoch)
+      operation.caller = Object.assign({}, caller, { epoch: process.value.epoch });
+
+    const answer = await this.host.submit(operation);
     if (command.type !== 'cancel' || !isQuarantined(answer)) return answer;
-    return this.quarantine.cancel(envelope, () => submit(true));
+    return this.quarantine.cancel(envelope, () =>
+      this.host.submit({ ...operation, ignoresQuarantine: true }),
+    );
   }
 
   /** Answers a retried request whose answer was too large to store, by replaying the instance. */

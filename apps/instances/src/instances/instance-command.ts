@@ -73,16 +73,16 @@ export class InstanceCommand {
     const changed = after === state && outcome.events.length > 0;
     const summary = { changed, isBusy: (changed && !wasBusy && isBusy(state)) || undefined };
     const stored = changed ? await this.toStore(state.id, outcome) : {};
-    if (!show) return ok({ ...stored, answer: summary });
+    if (!show) return ok({ answer: summary, ...stored });
 
     const bytes = sizeOfInstanceResponse(after);
     this.budget.add(bytes - bytesBefore);
     const isInLog = after === state && bytes > MAX_STORED_BYTES;
     const shownAt = { id: state.id, version: state.version, bytes };
     return ok({
-      ...stored,
-      answer: { ...summary, instance: toInstanceResponse(decided.value.model, after) },
+      answer: { instance: toInstanceResponse(decided.value.model, after), ...summary },
       storedAnswer: isInLog ? { ...summary, shownAt } : undefined,
+      ...stored,
     });
   }
 

@@ -136,16 +136,16 @@ export class ActivationService {
 
   private async toLockedJob(row: LockedRow, work: Described): Promise<LockedJob> {
     const { definition } = await this.catalog.get(row.definition_id);
-    return {
-      ...toJobResponse(row, {
-        processKey: definition.key,
-        instanceId: work.instanceId,
-        batch: work.batch,
-      }),
+    const job = toJobResponse(row, {
+      processKey: definition.key,
+      instanceId: work.instanceId,
+      batch: work.batch,
+    });
+    return Object.assign(job, {
       business_key: work.businessKey,
       variables: work.variables,
       local_variables: work.localVariables,
       traceparent: (row as Traced).traceparent ?? undefined,
-    };
+    });
   }
 }

@@ -65,11 +65,11 @@ export class WorkDescriber {
       const own = answers.slice(next, (next += work.value.members.length));
       for (const [position, { instanceId }] of work.value.members.entries()) {
         const answer = own[position];
-        if (answer?.ok && answer.value.scope) present.push({ ...answer.value.scope, instanceId });
+        if (answer?.ok && answer.value.scope) present.push({ instanceId, ...answer.value.scope });
         else if (answer && !answer.ok && !isMissing(answer)) return answer;
       }
       return present[0]
-        ? ok({ ...present[0], batch: batchOf(work.value, present) })
+        ? ok({ batch: batchOf(work.value, present), ...present[0] })
         : notFound('job', id);
     });
   }

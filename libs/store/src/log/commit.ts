@@ -27,7 +27,9 @@ export interface StreamChange {
   epochs: string[];
 }
 
-const log: Table<LogRecord> = {
+type LogRow = LogRecord & { bytes: number };
+
+const log: Table<LogRow> = {
   name: 'log',
   columns: {
     stream_id: 'text',
@@ -40,6 +42,7 @@ const log: Table<LogRecord> = {
     request_id: 'text',
     hash: 'text',
     events: 'json',
+    bytes: 'integer',
   },
 };
 
@@ -72,11 +75,11 @@ const REPLACE_SNAPSHOT = `${MOVE_HEAD}, format = excluded.format, hash = exclude
  */
 export async function commit(sql: Sql, changes: readonly StreamChange[]): Promise<void> {
   const projection = new Projection();
-  const records: LogRecord[] = [];
+  const records: LogRow[] = [];
   const heads: { id: string; version: number }[] = [];
   for (const { appends } of changes) {
     for (const { record, effects, failedJobId, traceparent } of appends) {
-      records.push(record);
+      records.push({ bytes: Buffer.byteLength(record.events), ...record });
       projection.add(record, effects, failedJobId, traceparent);
     }
     const last = appends.at(-1)?.record;

@@ -185,8 +185,8 @@ export class Projection {
     switch (wait.kind) {
       case 'job': {
         const { headers, errorMessage } = wait;
+        // `base` comes last, because V8 is very slow to add fields after a leading spread.
         return this.put('jobs', {
-          ...base,
           topic: wait.topic,
           retries: wait.retries,
           details: headers || errorMessage ? JSON.stringify({ headers, errorMessage }) : null,
@@ -195,32 +195,33 @@ export class Projection {
           failed_at: hasFailed ? record.at : (earlier?.failed_at ?? null),
           worker_id: null,
           locked_until: null,
+          ...base,
         });
       }
       case 'task': {
         const { name, candidateUsers, headers } = wait;
         return this.put('tasks', {
-          ...base,
           assignee: wait.assignee,
           candidate_groups: wait.candidateGroups,
           details: JSON.stringify({ name, candidateUsers, headers }),
           member_ids: wait.instanceIds ?? null,
+          ...base,
         });
       }
       case 'timer':
-        return this.put('timers', { ...base, due_at: wait.dueAt });
+        return this.put('timers', { due_at: wait.dueAt, ...base });
       case 'subscription':
         return this.put('subscriptions', {
-          ...base,
           topic: wait.topic,
           name: wait.name,
           key: wait.key,
+          ...base,
         });
       case 'incident':
         return this.put('incidents', {
-          ...base,
           code: wait.code,
           message: JSON.stringify(wait.message),
+          ...base,
         });
     }
   }
