@@ -92,7 +92,7 @@ export class Catalog<Model> {
     const query = { orgId, id };
     const found = await this.lookUpId(JSON.stringify(query), query);
     if (!found) return definitionNotFound(this.kind, { definitionId: id });
-    return ok({ ...(await this.get(id)), epoch: found.epoch });
+    return ok({ epoch: found.epoch, ...(await this.get(id)) });
   }
 
   /**
@@ -102,7 +102,7 @@ export class Catalog<Model> {
     const query = { orgId, binding };
     const found = await this.lookUpKey(JSON.stringify(query), query);
     if (!found) return definitionNotFound(this.kind, binding);
-    return ok({ ...(await this.get(found.id)), epoch: found.epoch });
+    return ok({ epoch: found.epoch, ...(await this.get(found.id)) });
   }
 
   /** A refusal is cached too, without its list of faults, so that the work is not repeated. */
