@@ -90,8 +90,9 @@ export class CommandsService {
       run: (state: InstanceState, context: Context) => handler.run(state, context),
     });
     // The definition must still exist when the instance is stored.
-    if (process?.ok && !caller.epoch)
+    if (process?.ok && !caller.epoch) {
       operation.caller = Object.assign({}, caller, { epoch: process.value.epoch });
+    }
 
     const answer = await this.host.submit(operation);
     if (command.type !== 'cancel' || !isQuarantined(answer)) return answer;
