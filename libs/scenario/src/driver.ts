@@ -7,6 +7,9 @@ import {
 } from '@millrace/contracts';
 import type { StepOf, Values } from './format';
 
+/** The commands for a whole instance that have no fields. */
+export type ControlCommand = 'cancel' | 'suspend' | 'resume';
+
 /** A step could not be done, or the system refused it. */
 export class StepFailure extends Error {
   constructor(readonly lines: string[]) {
@@ -85,7 +88,7 @@ export interface Driver {
   setVariables(instanceId: string, variables: Values): MaybePromise<void>;
   resolve(incidentId: string): MaybePromise<void>;
   release(clusterId: string): MaybePromise<void>;
-  control(instanceId: string, action: 'cancel' | 'suspend' | 'resume'): MaybePromise<void>;
+  control(instanceId: string, action: ControlCommand): MaybePromise<void>;
   advance(duration: string): MaybePromise<void>;
 
   instances(): MaybePromise<InstanceRef[]>;

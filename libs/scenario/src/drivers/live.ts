@@ -2,6 +2,7 @@ import { ApiError, type Client, parseJson, stringifyJson } from '@millrace/clien
 import { linesOf, ok, type Problem, refuse, type Resource, type Result } from '@millrace/contracts';
 import * as feel from '@millrace/feel';
 import {
+  type ControlCommand,
   type ClusterView,
   type Completion,
   type Deployed,
@@ -111,7 +112,7 @@ class LiveDriver implements Driver {
     return this.settle(this.client.releaseBatch(clusterId));
   }
 
-  async control(instanceId: string, action: 'cancel' | 'suspend' | 'resume'): Promise<void> {
+  async control(instanceId: string, action: ControlCommand): Promise<void> {
     await this.settle(this.client[`${action}Instance`](instanceId));
   }
 

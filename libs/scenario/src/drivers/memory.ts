@@ -3,6 +3,7 @@ import { describeInstance } from '@millrace/engine';
 import { MemoryHost } from '@millrace/memory-host';
 import { addDuration, parseDuration, parseInstant } from '@millrace/schedule';
 import {
+  type ControlCommand,
   type ClusterView,
   type Completion,
   type Deployed,
@@ -94,7 +95,7 @@ class MemoryDriver implements Driver {
     unwrap(this.runtime.commandCluster(clusterId, { type: 'release' }));
   }
 
-  control(instanceId: string, type: 'cancel' | 'suspend' | 'resume'): void {
+  control(instanceId: string, type: ControlCommand): void {
     unwrap(this.runtime.command(instanceId, { type }));
   }
 
