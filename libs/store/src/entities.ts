@@ -137,7 +137,7 @@ export interface EvaluationRow extends Listed {
   org_id: string;
   decision_key: string;
   instance_id: string | null;
-  /** JSON, as the API shows it, but without the shared variables. */
+  /** The evaluation as the API's JSON, without the variables that are in `shared_values`. */
   record: string;
   /** JSON: the hash of each variable that is in `shared_values`. */
   shared_variables: string | null;

@@ -86,6 +86,7 @@ export class CommandsService {
   ): Promise<Result<StoredAnswer>> {
     const { caller, command } = envelope;
     const handler = new InstanceCommand(envelope, process, budget, this.services);
+    // This runs for every command, and V8 is very slow to add fields after a spread.
     const operation = Object.assign(operationFor(envelope), {
       run: (state: InstanceState, context: Context) => handler.run(state, context),
     });

@@ -141,6 +141,7 @@ export class ActivationService {
       instanceId: work.instanceId,
       batch: work.batch,
     });
+    // This runs for every job, and V8 is very slow to add fields after a spread.
     return Object.assign(job, {
       business_key: work.businessKey,
       variables: work.variables,

@@ -1,7 +1,7 @@
 /** Indexes of members in order of arrival, so that no command has to scan a whole cluster. */
 import type { ClusterState, Member } from './state';
 
-/** The number of queued members that arrived before this one, which need not be in the queue. */
+/** Counts the queued members that arrived before this one. It need not be queued itself. */
 export function rankIn(queue: readonly Member[], { arrival }: Member): number {
   let [low, high] = [0, queue.length];
   while (low < high) {

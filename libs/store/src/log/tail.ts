@@ -7,7 +7,7 @@ export interface PositionedRecord extends LogRecord {
 }
 
 export interface TailBounds {
-  /** A page ends with the record that takes it to this size. */
+  /** Records are added to a page until it has reached this size, so the last may exceed it. */
   pageBytes: number;
   /** A larger record is returned with an empty text for its `events`. */
   recordBytes: number;
