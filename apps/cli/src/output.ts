@@ -1,4 +1,5 @@
 import { stringifyJson } from '@millrace/client';
+import { abbreviate } from '@millrace/text';
 
 type Cell = string | number | null | undefined;
 
@@ -24,7 +25,7 @@ function printable(text: string): string {
 }
 
 export function shorten(text: string, length: number): string {
-  return text.length > length ? `${text.slice(0, length - 1)}…` : text;
+  return text.length > length ? abbreviate(text, length - 1) : text;
 }
 
 export function counted(count: number, noun: string): string {

@@ -7,6 +7,7 @@ import {
   refuse,
   type Result,
 } from '@millrace/contracts';
+import { truncate } from '@millrace/text';
 import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex, utf8ToBytes } from '@noble/hashes/utils.js';
 
@@ -44,7 +45,7 @@ export function dueDaysOf(
     'unprocessable',
     'INVALID_DUE_DATE',
     `The batch rule takes its due date from "${rule.variable}", which is ` +
-      `${JSON.stringify(days).slice(0, 80)}. Set it to a whole number of days.`,
+      `${truncate(JSON.stringify(days), 80)}. Set it to a whole number of days.`,
   );
 }
 

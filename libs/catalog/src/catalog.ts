@@ -9,6 +9,7 @@ import {
   type InEpoch,
   type Sql,
 } from '@millrace/store';
+import { truncate } from '@millrace/text';
 import { LRUCache } from 'lru-cache';
 import type { Sized } from './compilation';
 import { type Compile, compileStored, UnusableDefinition } from './stored-models';
@@ -110,7 +111,7 @@ export class Catalog<Model> {
     const file = await compileStored(this.sql, definition, this.compile);
     if (file.ok) return file;
     const { kind, code, message } = file.problem;
-    return refuse(kind, code, message.slice(0, MAX_REASON_LENGTH));
+    return refuse(kind, code, truncate(message, MAX_REASON_LENGTH));
   }
 }
 

@@ -1,5 +1,6 @@
 import { type ChildProcess, spawn, type SpawnOptions } from 'node:child_process';
 import { readFileSync } from 'node:fs';
+import { keepEnd } from '@millrace/text';
 
 /**
  * A background shell reads a pipe from this process, and interrupts the server when the pipe
@@ -28,10 +29,9 @@ export class SupervisedProcess {
       process.platform === 'win32'
         ? spawn(program, args, common)
         : spawn('/bin/sh', ['-c', WATCHED, 'sh', program, ...args], { ...common, detached: true });
-    this.child.stderr?.on(
-      'data',
-      (chunk) => (this.output = (this.output + chunk).slice(-KEPT_OUTPUT)),
-    );
+    this.child.stderr
+      ?.setEncoding('utf8')
+      .on('data', (chunk) => (this.output = keepEnd(this.output + chunk, KEPT_OUTPUT)));
     this.exited = new Promise<void>((resolve) => {
       this.child.once('exit', () => resolve());
       this.child.once('error', (error) => {

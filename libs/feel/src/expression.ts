@@ -1,4 +1,5 @@
 import { ok, refuse, type Result } from '@millrace/contracts';
+import { abbreviate } from '@millrace/text';
 import type { CompileOptions, Expression, StaticTests, UnaryTests } from './api';
 import { builtIns } from './builtins';
 import { ClosureCompiler } from './compile/compiler';
@@ -17,7 +18,7 @@ const QUOTED_LENGTH = 120;
 
 function quote(source: string): string {
   const line = source.trim().replace(/\s+/g, ' ');
-  return `\`${line.length > QUOTED_LENGTH ? `${line.slice(0, QUOTED_LENGTH)}…` : line}\``;
+  return `\`${abbreviate(line, QUOTED_LENGTH)}\``;
 }
 
 function refuseSyntax(source: string, { message, offset }: FeelSyntaxError): Result<never> {

@@ -1,3 +1,4 @@
+import { abbreviate } from '@millrace/text';
 import type { ProcessCoverage } from './coverage';
 import type { Difference } from './expect';
 import type { ScenarioResult } from './run';
@@ -21,7 +22,7 @@ function formatDifference({ key, expected, actual }: Difference): string[] {
 
 function shorten(text: string): string {
   if (text.length <= LONGEST_VALUE) return text;
-  return `${text.slice(0, LONGEST_VALUE)}… (${text.length} characters)`;
+  return `${abbreviate(text, LONGEST_VALUE)} (${text.length} characters)`;
 }
 
 /** Empty if nothing was deployed. */

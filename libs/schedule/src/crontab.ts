@@ -1,4 +1,5 @@
 import { ok, type Result } from '@millrace/contracts';
+import { truncate } from '@millrace/text';
 import { CronExpressionParser } from 'cron-parser';
 import { IANAZone } from 'luxon';
 import { invalid, UNKNOWN_ZONE } from './refusal';
@@ -41,7 +42,7 @@ export function parseCrontab(text: string): Result<Crontab> {
     CronExpressionParser.parse(expression, { currentDate: new Date(0), tz: 'UTC' }).next();
   } catch (error) {
     const reason = error instanceof Error ? error.message : String(error);
-    const cause = reason.includes('loop limit') ? 'it never comes due' : reason.slice(0, 120);
+    const cause = reason.includes('loop limit') ? 'it never comes due' : truncate(reason, 120);
     const remedy = 'Check its fields: minute, hour, day of the month, month and weekday.';
     return invalid(CODE, text, `is not a valid crontab (${cause}). ${remedy}`);
   }

@@ -1,4 +1,5 @@
 import { refuse, type Refusal } from '@millrace/contracts';
+import { abbreviate } from '@millrace/text';
 
 const SHOWN_LENGTH = 80;
 
@@ -6,6 +7,6 @@ export const UNKNOWN_ZONE = 'names an unknown time zone. Use a name such as Euro
 
 /** `problem` continues the sentence after the quoted text, and ends with the remedy. */
 export function invalid(code: string, text: string, problem: string): Refusal {
-  const shown = text.length > SHOWN_LENGTH ? `${text.slice(0, SHOWN_LENGTH)}…` : text;
+  const shown = abbreviate(text, SHOWN_LENGTH);
   return refuse('unprocessable', code, `"${shown}" ${problem}`);
 }

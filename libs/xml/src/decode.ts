@@ -1,11 +1,9 @@
 import { type Fault, faultsOf, ok, type Resource, type Result } from '@millrace/contracts';
+import { keepEnd, repairWindows1252 } from '@millrace/text';
 import { unreadable } from './refusal';
 
 const CODE = 'UNREADABLE_ENCODING';
 const SAVE_AS_UTF8 = 'Save the file as UTF-8.';
-
-// Bytes 0x80 to 0x9F. Some releases of Node read them as Latin-1's control characters.
-const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’“”•–—˜™š›œ\x9DžŸ';
 
 /**
  * A byte-order mark or the zero bytes of UTF-16 decide the encoding first, then an XML declaration.
@@ -75,7 +73,7 @@ function decodeAsDeclared(resource: string, bytes: Uint8Array, label: string): R
 
   const text = decodeStrictly(resource, bytes, encoding, SAVE_AS_UTF8);
   if (!text.ok || encoding !== 'windows-1252') return text;
-  return ok(text.value.replace(/[\x80-\x9F]/g, (c) => WINDOWS_1252.charAt(c.charCodeAt(0) - 0x80)));
+  return ok(repairWindows1252(text.value));
 }
 
 function detectEncoding([first, second, third]: Uint8Array): string | undefined {
@@ -108,7 +106,7 @@ function decodeStrictly(
   const text = tryDecoding(bytes, encoding);
   if (text !== undefined) return ok(text);
   const before = readablePrefix(bytes, encoding);
-  const context = /[^\r\n]*$/.exec(before.slice(-24))?.[0].trimStart();
+  const context = /[^\r\n]*$/.exec(keepEnd(before, 24))?.[0].trimStart();
   const place = context ? ` after "${context}"` : '';
   const message = `The bytes${place} are not valid ${encoding.toUpperCase()}. ${remedy}`;
   return unreadable(CODE, resource, lastLineOf(before), message);

@@ -1,3 +1,5 @@
+import { keepEnd } from '@millrace/text';
+
 const UNITS: [name: string, ms: number][] = [
   ['d', 86_400_000],
   ['h', 3_600_000],
@@ -43,7 +45,7 @@ export function formatTime(time: number | string): string {
 
 /** The end of an id, since ids made at one time begin alike. */
 export function shortId(id: string): string {
-  return id.length > 12 ? id.slice(-8) : id;
+  return id.length > 12 ? keepEnd(id, 8) : id;
 }
 
 /** `JobCreated` or `due_at` as "Job created" or "Due at". */

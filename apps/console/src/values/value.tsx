@@ -1,4 +1,5 @@
 import { stringifyJson } from '@millrace/client';
+import { abbreviate } from '@millrace/text';
 import { type ReactNode, useMemo, useState } from 'react';
 import { kindOf } from './entries';
 
@@ -14,7 +15,7 @@ export function Value({ value = null }: { value: unknown }): ReactNode {
   }
   return (
     <details className={`value is-${kind}`} onToggle={(event) => setOpen(event.currentTarget.open)}>
-      <summary>{isOpen ? kind : `${line.slice(0, SHORT)}…`}</summary>
+      <summary>{isOpen ? kind : abbreviate(line, SHORT)}</summary>
       {isOpen && <pre>{stringifyJson(value, 2)}</pre>}
     </details>
   );

@@ -1,4 +1,5 @@
 import { isName, limits, type Result } from '@millrace/contracts';
+import { abbreviate } from '@millrace/text';
 import {
   attribute,
   child,
@@ -176,7 +177,7 @@ export class Reader {
 
 function shortened(source: string): string {
   const line = source.trim().replace(/\s+/g, ' ');
-  return line.length > 80 ? `${line.slice(0, 80)}…` : line;
+  return abbreviate(line, 80);
 }
 
 /** Replaces a missing or invalid expression, so that reading continues and finds other faults. */

@@ -1,3 +1,4 @@
+import { truncate } from '@millrace/text';
 import type { Routes } from '../routes';
 import type { ActivatedJob, Variables } from '../types';
 import { Completions, isInvalidResult } from './completions';
@@ -80,7 +81,7 @@ function clamp(value: number | undefined, max: number): number | undefined {
 }
 
 function messageOf(thrown: unknown): string {
-  return describe(thrown).slice(0, MAX_MESSAGE_LENGTH);
+  return truncate(describe(thrown), MAX_MESSAGE_LENGTH);
 }
 
 function describe(thrown: unknown): string {

@@ -6,6 +6,7 @@ import {
   type Trigger,
 } from '@millrace/bpmn';
 import type { Schedule } from '@millrace/schedule';
+import { truncate } from '@millrace/text';
 import { evaluateName } from '../step/evaluate';
 import { IncidentCause } from '../step/incident-cause';
 import { scheduleOf } from '../triggers/timer';
@@ -51,7 +52,7 @@ function startTriggerOf(
     case 'message':
       return { elementId, topic: trigger.type, name: evaluateName(trigger.name, scope) };
     case 'timer': {
-      const name = trigger.value.text.slice(0, 100);
+      const name = truncate(trigger.value.text, 100);
       return { elementId, topic: 'timer', name, schedule: scheduleOf(trigger, scope) };
     }
     default: {

@@ -1,4 +1,5 @@
 import type { Variables } from '@millrace/contracts';
+import { abbreviate } from '@millrace/text';
 import type { Stage } from '../events';
 import type { OpenWait, Token } from '../state/state';
 import type { IncidentCause } from '../step/incident-cause';
@@ -42,7 +43,7 @@ export function isBlockedByIncident(token: Token): boolean {
 
 /** Makes a message safe to store. Messages quote users' values, and hosts use text columns. */
 export function printable(text: string): string {
-  const short = text.length > MAX_MESSAGE ? `${text.slice(0, MAX_MESSAGE)}…` : text;
+  const short = abbreviate(text, MAX_MESSAGE);
   // eslint-disable-next-line no-control-regex
   return short.replace(/[\u0000\p{Surrogate}]/gu, '\uFFFD');
 }

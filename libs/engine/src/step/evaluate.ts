@@ -2,6 +2,7 @@
 import { type Expression, type ExpressionScope, OF_INSTANCE, textOf } from '@millrace/bpmn';
 import { isName, type Json, limits, sizeOf, type Variables } from '@millrace/contracts';
 import { stringifyJson } from '@millrace/feel';
+import { abbreviate } from '@millrace/text';
 import { instanceCount } from '../state/instance-counts';
 import { lookUpVariable } from '../state/scopes';
 import type { Token } from '../state/state';
@@ -115,7 +116,7 @@ const SHOWN_CHARACTERS = 80;
 
 export function unsuitable(expression: Expression, value: Json, wanted: string): IncidentCause {
   const text = stringifyJson(value);
-  const shown = text.length > SHOWN_CHARACTERS ? `${text.slice(0, SHOWN_CHARACTERS)}…` : text;
+  const shown = abbreviate(text, SHOWN_CHARACTERS);
   return new IncidentCause(
     'UNSUITABLE_VALUE',
     `"${expression.text}" gives ${shown}, but must give ${wanted}. ${FIX_AND_RESOLVE}`,

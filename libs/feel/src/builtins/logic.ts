@@ -1,3 +1,4 @@
+import { truncate } from '@millrace/text';
 import { isSame } from '../operators/comparison';
 import { FeelDateTime, FeelTime } from '../temporal';
 import { isContext, isList, type Value } from '../values/value';
@@ -40,7 +41,7 @@ export const logicFunctions = [
     overload(
       [anything('value'), anything('condition'), optional(string('cause'))],
       ([value, condition, cause = 'an assertion does not hold'], evaluation) =>
-        condition === true ? value : evaluation.fail(cause.slice(0, 500)),
+        condition === true ? value : evaluation.fail(truncate(cause, 500)),
     ),
   ),
 ];

@@ -1,4 +1,5 @@
 import { ok, refuse, type Json, type JsonObject, type Result } from '@millrace/contracts';
+import { truncate } from '@millrace/text';
 import { builtIns } from '../builtins';
 import { Evaluation } from '../evaluation';
 import { compileExpression } from '../expression';
@@ -107,7 +108,7 @@ function describePath(path: readonly (string | number)[]): string {
   const steps = path
     .slice(0, 8)
     .map((step) => (typeof step === 'number' ? `[${step}]` : `.${step}`));
-  return `The value at "${steps.join('').replace(/^\./, '').slice(0, 200)}"`;
+  return `The value at "${truncate(steps.join('').replace(/^\./, ''), 200)}"`;
 }
 
 /** Converts a user's data to the stored form. The result shares no objects with the input. */

@@ -1,3 +1,5 @@
+import { truncate } from '@millrace/text';
+
 export interface Token {
   kind: 'word' | 'number' | 'string' | 'quoted' | 'symbol';
   text: string;
@@ -50,7 +52,7 @@ export function tokenize(text: string): Token[] {
 export function unexpectedAt(source: string, offset: number): FeelSyntaxError {
   const token = tokenize(source).find(({ to }) => to > offset);
   if (!token) return new FeelSyntaxError('it ends too soon', source.trimEnd().length);
-  return new FeelSyntaxError(`"${token.text.slice(0, 40)}" is unexpected`, token.from);
+  return new FeelSyntaxError(`"${truncate(token.text, 40)}" is unexpected`, token.from);
 }
 
 const ESCAPE = /\\(?:u([\da-fA-F]{4})|U([\da-fA-F]{6})|(["'\\nrt]))/g;

@@ -1,4 +1,5 @@
 import type { parser } from '@bpmn-io/lezer-feel';
+import { truncate } from '@millrace/text';
 import { parseTemporal } from '../temporal';
 import { parseNumber } from '../values/number';
 import type { FeelType } from '../values/type';
@@ -151,7 +152,7 @@ export class TreeReader {
     const text = this.text(literal);
     const value = parseTemporal(unquote(text));
     if (value) return { type: 'literal', value };
-    return { type: 'invalid', reason: `@${text.slice(0, 80)} is not a date, time or duration` };
+    return { type: 'invalid', reason: `@${truncate(text, 80)} is not a date, time or duration` };
   }
 
   private range(node: SyntaxNode): Node {

@@ -1,3 +1,4 @@
+import { abbreviate, truncate } from '@millrace/text';
 import { isTemporal } from '../temporal';
 import { formatNumber, isNumber } from './number';
 import { entriesOf, FeelFunction, FeelRange, isList, type Value } from './value';
@@ -5,7 +6,7 @@ import { entriesOf, FeelFunction, FeelRange, isList, type Value } from './value'
 const DESCRIPTION_LENGTH = 80;
 
 function formatKey(whole: string, limit: number): string {
-  const name = whole.slice(0, limit + 1);
+  const name = truncate(whole, limit + 1);
   return /^[\p{L}_][\p{L}\d_]*$/u.test(name) ? name : JSON.stringify(name);
 }
 
@@ -25,7 +26,7 @@ function join<T>(
 
 function format(value: Value, limit: number): string {
   if (value === null || typeof value === 'boolean') return String(value);
-  if (typeof value === 'string') return JSON.stringify(value.slice(0, limit));
+  if (typeof value === 'string') return JSON.stringify(abbreviate(value, limit));
   if (isNumber(value)) return formatNumber(value);
   if (isTemporal(value)) return `@"${value}"`;
   if (isList(value)) return `[${join(value, limit, format)}]`;
@@ -49,6 +50,5 @@ export function formatValue(value: Value): string {
 
 /** The value as FEEL text, cut short enough for a message. */
 export function describeValue(value: Value): string {
-  const text = format(value, DESCRIPTION_LENGTH);
-  return text.length > DESCRIPTION_LENGTH ? `${text.slice(0, DESCRIPTION_LENGTH)}…` : text;
+  return abbreviate(format(value, DESCRIPTION_LENGTH), DESCRIPTION_LENGTH);
 }

@@ -1,3 +1,4 @@
+import { truncate } from '@millrace/text';
 import { type FormatTime, timeFormatter } from '@millrace/xes';
 import type { Plan, ProcessPlan } from '../plan/plan';
 import type { Measurements } from '../results/measurements';
@@ -69,7 +70,7 @@ export class RunFiles implements Observer {
    * Sanitises the name, so that an id from a model cannot change the folder or overwrite a file.
    */
   private open(stem: string, ending: string): Sink {
-    const safe = stem.replace(/[\\/:*?"<>|\p{Cc}]/gu, '_').slice(0, 120);
+    const safe = truncate(stem.replace(/[\\/:*?"<>|\p{Cc}]/gu, '_'), 120);
     let name = safe + ending;
     for (let count = 2; this.names.has(name.toLowerCase()); count++) {
       name = `${safe}-${count}${ending}`;

@@ -1,3 +1,4 @@
+import { truncate } from '@millrace/text';
 import { FixedOffsetZone, IANAZone, type Zone } from 'luxon';
 import { type Findings, listOf, type Place } from '../findings';
 
@@ -39,7 +40,7 @@ export class Value {
   }
 
   reject(remedy: string): undefined {
-    const found = this.text === '' ? 'missing' : `"${this.text.slice(0, 80)}"`;
+    const found = this.text === '' ? 'missing' : `"${truncate(this.text, 80)}"`;
     return this.findings.fault(this.place, `${this.name} is ${found}. ${remedy}`);
   }
 

@@ -1,3 +1,4 @@
+import { truncate } from '@millrace/text';
 import { hashOf, type LogRecord } from './record';
 
 /** Why a record cannot follow the one that ends at `version`, if it cannot. */
@@ -20,7 +21,7 @@ export function describeMissing(after: number, upTo: number): string {
 
 export function describeUnreadable(record: LogRecord, error: unknown): string {
   const reason = error instanceof Error ? error.message : String(error);
-  return `The record at version ${record.first_version} cannot be replayed: ${reason.slice(0, 500)}`;
+  return `The record at version ${record.first_version} cannot be replayed: ${truncate(reason, 500)}`;
 }
 
 export function describeMissingDefinition(id: string): string {

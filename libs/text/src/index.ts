@@ -1,0 +1,2 @@
+export { abbreviate, keepEnd, truncate } from './truncate';
+export { repairWindows1252 } from './windows-1252';
