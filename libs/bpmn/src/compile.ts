@@ -1,4 +1,5 @@
 import {
+  type Dialect,
   type Fault,
   formatFault,
   mapInSteps,
@@ -7,7 +8,9 @@ import {
   type Result,
   runSteps,
   type Steps,
+  type Warning,
 } from '@millrace/contracts';
+import { chooseDialect, type DialectOptions } from '@millrace/dialects';
 import { parseXmlInSteps } from '@millrace/xml';
 import { link } from './link/link';
 import { Report } from './link/report';
@@ -17,7 +20,7 @@ import type { Process } from './model/process';
 import { isBpmn } from './read/namespaces';
 import { readProcesses } from './read/process';
 
-export interface CompileOptions {
+export interface CompileOptions extends DialectOptions {
   /** Compiles every process of the file, whatever its `isExecutable` says. */
   acceptNonExecutable?: boolean;
   /**
@@ -29,7 +32,8 @@ export interface CompileOptions {
 
 export interface Compiled {
   processes: Process[];
-  warnings: Fault[];
+  dialect: Dialect;
+  warnings: Warning[];
 }
 
 export function compileProcesses(
@@ -48,17 +52,21 @@ export function* compileProcessesInSteps(
   const root = yield* parseXmlInSteps(resource, text);
   if (!root.ok) return root;
 
-  const report = new Report(resource);
+  const chosen = chooseDialect(resource, root.value, options);
+  if (!chosen.ok) return chosen;
+  const { dialect } = chosen.value;
+
+  const report = new Report(resource, chosen.value);
   if (!isBpmn(root.value)) {
     report.fault(root.value, 'This is not a BPMN 2.0 file. Save the model as BPMN 2.0 XML.');
-    return toResult([], report);
+    return toResult([], dialect, report);
   }
-  const described = withoutEmptyPools(yield* readProcesses(root.value));
+  const described = withoutEmptyPools(yield* readProcesses(root.value, chosen.value));
   if (described.length === 0) report.fault(root.value, 'The file has no process. Add one.');
 
-  const chosen = options.acceptNonExecutable ? described : executableOnes(described, report);
+  const wanted = options.acceptNonExecutable ? described : executableOnes(described, report);
   const keys = new Set<string>();
-  const processes = yield* mapInSteps(chosen, function* (each) {
+  const processes = yield* mapInSteps(wanted, function* (each) {
     const description = options.rewrite?.(each) ?? each;
     if (keys.has(description.id)) {
       report.fault(description, 'Another process has this id. Give each its own.');
@@ -68,7 +76,7 @@ export function* compileProcessesInSteps(
     yield* validate(process, description, report);
     return process;
   });
-  return toResult(processes, report);
+  return toResult(processes, dialect, report);
 }
 
 /** Modelers write an empty process for a collapsed pool. */
@@ -93,9 +101,10 @@ function executableOnes(processes: ProcessDescription[], report: Report): Proces
   return chosen;
 }
 
-function toResult(processes: Process[], report: Report): Result<Compiled> {
+function toResult(processes: Process[], dialect: Dialect, report: Report): Result<Compiled> {
   const byLine = (a: Fault, b: Fault): number => (a.line ?? 0) - (b.line ?? 0);
   const faults = report.faults.toSorted(byLine);
-  if (faults.length === 0) return ok({ processes, warnings: report.warnings.toSorted(byLine) });
+  if (faults.length === 0)
+    return ok({ processes, dialect, warnings: report.warnings.toSorted(byLine) });
   return refuse('unprocessable', 'INVALID_MODEL', faults.map(formatFault).join('\n'), faults);
 }

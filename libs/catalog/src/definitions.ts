@@ -18,6 +18,7 @@ export function toDefinitionResponse(row: Omit<DefinitionRow, 'seq'>): api.Defin
     name,
     version_tag,
     resource,
+    dialect: row.dialect,
     deployment_id,
     deployed_at: isoTime(row.deployed_at),
   };

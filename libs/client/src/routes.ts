@@ -76,15 +76,20 @@ export class Routes {
   }
 
   /** Deploy BPMN and DMN files, all or none. */
-  deploy(resources: readonly Resource[], options?: CallOptions): Promise<Deployment> {
-    if (resources.every(isText)) return this.post('/deployments', { resources }, options);
+  deploy(
+    resources: readonly Resource[],
+    options: CallOptions & Query<'deploy'> = {},
+  ): Promise<Deployment> {
+    const { dialect, ...rest } = options;
+    const call = { ...rest, method: 'POST', path: '/deployments', query: { dialect } } as const;
+    if (resources.every(isText)) return this.transport.json({ ...call, body: { resources } });
     const form = new FormData();
     for (const { name, content } of resources) {
       // Text is sent as UTF-8. The byte-order mark overrides any other encoding in the XML declaration.
       const marked = typeof content === 'string' ? `\uFEFF${content}` : content;
       form.append('resource', blobOf(marked), name);
     }
-    return this.post('/deployments', form, options);
+    return this.transport.json({ ...call, body: form });
   }
 
   /** Process definitions. */

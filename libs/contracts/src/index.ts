@@ -1,6 +1,7 @@
 export * from './json';
 export * from './problem';
 export * from './cluster';
+export * from './dialect';
 export * from './dispatch';
 export * from './instance-commands';
 export * from './limits';

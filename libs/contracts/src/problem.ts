@@ -1,7 +1,11 @@
+import type { Dialect } from './dialect';
+
 /** A user's file, as text. */
 export interface Resource {
   name: string;
   text: string;
+  /** Set once the file is deployed. It is then always compiled in this dialect. */
+  dialect?: Dialect;
 }
 
 /** Something that is wrong in a file, and where. The message ends with the remedy. */
@@ -10,6 +14,22 @@ export interface Fault {
   line?: number;
   elementId?: string;
   message: string;
+}
+
+/**
+ * - `worker`: it runs once a worker serves the topic.
+ * - `ignored`: something that affects behaviour in the file's own engine has no effect here.
+ * - `differs`: the file's own engine has another rule for it than the chosen dialect.
+ * - `advice`: probably a mistake in the model, in any engine.
+ */
+export const warningKinds = ['worker', 'ignored', 'differs', 'advice'] as const;
+export type WarningKind = (typeof warningKinds)[number];
+
+/** Something that the user should know about a file, and that does not prevent its deployment. */
+export interface Warning extends Fault {
+  kind: WarningKind;
+  /** The topic that needs a worker, for the kind `worker`. */
+  topic?: string;
 }
 
 /** The kinds of refusal. The gateway gives each its HTTP status. */

@@ -1,6 +1,6 @@
-import type { ApiFault } from './api';
+import type { ApiFault, ApiWarning } from './api';
 import type { Binding } from './dispatch';
-import { type Fault, formatFault, type Refusal, refuse } from './problem';
+import { type Fault, type Warning, formatFault, type Refusal, refuse } from './problem';
 import type { Target } from './stream';
 
 /** Something that belongs to another org gets the same answer as something that does not exist. */
@@ -52,4 +52,8 @@ export function invalidModel(faults: Fault[]): Refusal {
 
 export function toFaultResponse({ resource, elementId, line, message }: Fault): ApiFault {
   return { resource, element_id: elementId, line, message };
+}
+
+export function toWarningResponse(warning: Warning): ApiWarning {
+  return { kind: warning.kind, topic: warning.topic, ...toFaultResponse(warning) };
 }

@@ -107,7 +107,10 @@ const definitions = {
   deploy: subject(
     'instances',
     'deploy',
-    write.extend({ resources: z.array(z.object({ name: z.string(), text: z.string() })) }),
+    write.extend({
+      resources: z.array(z.object({ name: z.string(), text: z.string() })),
+      ...api.deploymentOptions.shape,
+    }),
   ).gives<api.Deployment>(),
   listProcesses: subject(
     'instances',

@@ -46,6 +46,7 @@ export function candidatesOf({ processes, decisions }: Models): Candidate[] {
 /**
  * The digest tells whether a candidate has changed since its latest version. Digests are stored, so
  * the method must never change: it hashes the text of the candidate's files, without their names.
+ * It adds each file's dialect, except `millrace`, which is what files of 0.1.0 have.
  */
 export function digesterFor(resources: readonly Resource[]): Digester {
   return runSteps(digesterInSteps(resources));
@@ -53,7 +54,10 @@ export function digesterFor(resources: readonly Resource[]): Digester {
 
 export function* digesterInSteps(resources: readonly Resource[]): Steps<Digester> {
   const digests = new Map<string, string>();
-  for (const { name, text } of resources) digests.set(name, yield* digestOf(text));
+  for (const { name, text, dialect = 'millrace' } of resources) {
+    const digest = yield* digestOf(text);
+    digests.set(name, dialect === 'millrace' ? digest : `${digest} ${dialect}`);
+  }
   return ({ resource, imports }) =>
     runSteps(digestOf([resource, ...imports].map((name) => digests.get(name)).join()));
 }

@@ -1,5 +1,6 @@
 import { compileProcessesInSteps, isBpmn } from '@millrace/bpmn';
 import {
+  type Dialect,
   type Fault,
   faultsOf,
   invalidModel,
@@ -10,24 +11,32 @@ import {
   type Result,
   runSteps,
   type Steps,
+  type Warning,
 } from '@millrace/contracts';
+import type { DialectOptions } from '@millrace/dialects';
 import { compileDecisionsInSteps, isDmn } from '@millrace/dmn';
 import { parseXmlInSteps } from '@millrace/xml';
 import { type Candidate, candidatesOf, type Models } from './candidates';
 
 export interface CompiledDeployment extends Models {
-  warnings: Fault[];
+  /** The files, each with the dialect that was chosen for it. */
+  resources: Resource[];
+  warnings: Warning[];
 }
 
 /**
  * Compiles BPMN and DMN files that are deployed together. A refusal lists the faults of all files.
  */
-export function compileDeployment(resources: readonly Resource[]): Result<CompiledDeployment> {
-  return runSteps(compileDeploymentInSteps(resources));
+export function compileDeployment(
+  resources: readonly Resource[],
+  options: DialectOptions = {},
+): Result<CompiledDeployment> {
+  return runSteps(compileDeploymentInSteps(resources, options));
 }
 
 export function* compileDeploymentInSteps(
   resources: readonly Resource[],
+  options: DialectOptions = {},
 ): Steps<Result<CompiledDeployment>> {
   const faults = repeatedNames(resources);
   const keep = <T>(result: Result<T>, resource: string): T | undefined => {
@@ -37,22 +46,28 @@ export function* compileDeploymentInSteps(
   };
 
   const processes: CompiledDeployment['processes'] = [];
-  const warnings: Fault[][] = [];
+  const warnings: Warning[][] = [];
+  const dialects = new Map<string, Dialect>();
   const dmn: Resource[] = [];
   for (const { name, text } of resources) {
     const kind = keep(yield* kindOf(name, text), name);
     if (kind === 'dmn') dmn.push({ name, text });
     const compiled =
-      kind === 'bpmn' ? keep(yield* compileProcessesInSteps(name, text), name) : undefined;
+      kind === 'bpmn' ? keep(yield* compileProcessesInSteps(name, text, options), name) : undefined;
     for (const process of compiled?.processes ?? []) processes.push({ resource: name, process });
     warnings.push(compiled?.warnings ?? []);
+    if (compiled) dialects.set(name, compiled.dialect);
   }
-  const compiled = dmn[0] && keep(yield* compileDecisionsInSteps(dmn), dmn[0].name);
+  const compiled = dmn[0] && keep(yield* compileDecisionsInSteps(dmn, options), dmn[0].name);
   const decisions = compiled?.decisions ?? [];
   warnings.push(compiled?.warnings ?? []);
+  for (const [name, dialect] of compiled?.dialects ?? []) dialects.set(name, dialect);
 
   for (const fault of unusableKeys(candidatesOf({ processes, decisions }))) faults.push(fault);
-  if (faults.length === 0) return ok({ processes, decisions, warnings: warnings.flat() });
+  if (faults.length === 0) {
+    const files = resources.map(({ name, text }) => ({ name, text, dialect: dialects.get(name) }));
+    return ok({ processes, decisions, resources: files, warnings: warnings.flat() });
+  }
 
   const order = new Map(resources.map(({ name }, index) => [name, index]));
   faults.sort((a, b) => (order.get(a.resource) ?? 0) - (order.get(b.resource) ?? 0));

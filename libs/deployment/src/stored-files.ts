@@ -4,7 +4,9 @@ import { compileDecisionsInSteps, type Decision } from '@millrace/dmn';
 
 /** The processes of the first file, by key. */
 export function* processesOfFile([file]: readonly Resource[]): Steps<Result<Map<string, Process>>> {
-  const compiled = yield* compileProcessesInSteps(file?.name ?? '', file?.text ?? '');
+  const compiled = yield* compileProcessesInSteps(file?.name ?? '', file?.text ?? '', {
+    dialect: file?.dialect,
+  });
   if (!compiled.ok) return compiled;
   return ok(new Map(compiled.value.processes.map((process) => [process.key, process])));
 }

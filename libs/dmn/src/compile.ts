@@ -4,11 +4,14 @@ import {
   refuse,
   runSteps,
   type Steps,
+  type Dialect,
   type Fault,
   type Refusal,
   type Result,
   mapInSteps,
+  type Warning,
 } from '@millrace/contracts';
+import type { DialectOptions } from '@millrace/dialects';
 import { toDecision, type Decision } from './decision';
 import { compileNode } from './graph/behaviours';
 import { declareNodes, type GraphNode } from './graph/node';
@@ -22,10 +25,12 @@ const BYTES_PER_IMPORT = 8;
 export interface CompiledDecisions {
   /** In the order of the resources, and of each file. */
   decisions: Decision[];
-  warnings: Fault[];
+  /** By the name of the resource. */
+  dialects: ReadonlyMap<string, Dialect>;
+  warnings: Warning[];
 }
 
-export interface CompileDecisionsOptions {
+export interface CompileDecisionsOptions extends DialectOptions {
   /**
    * Reports the faults of readable files as warnings. A faulty decision then fails when it is
    * evaluated, and the others work. Use it to try models, never to deploy them.
@@ -45,7 +50,7 @@ export function* compileDecisionsInSteps(
   resources: readonly DmnResource[],
   options: CompileDecisionsOptions = {},
 ): Steps<Result<CompiledDecisions>> {
-  const read = yield* mapInSteps(resources, readModel);
+  const read = yield* mapInSteps(resources, (each) => readModel(each, options));
   const unreadable = read.flatMap((each) => (each.ok ? [] : (each.problem.faults ?? [])));
   const models = read.flatMap((each) => (each.ok ? [each.value] : []));
 
@@ -70,7 +75,11 @@ export function* compileDecisionsInSteps(
   }
   return ok({
     decisions,
-    warnings: [...faults, ...models.flatMap(({ report }) => byLine(report.warnings))],
+    dialects: new Map(models.map(({ resource, report }) => [resource, report.chosen.dialect])),
+    warnings: [
+      ...faults.map((fault): Warning => ({ kind: 'advice', ...fault })),
+      ...models.flatMap(({ report }) => byLine(report.warnings)),
+    ],
   });
 }
 
@@ -85,7 +94,7 @@ function checkKeys(nodes: readonly GraphNode[]): void {
   }
 }
 
-function byLine(faults: readonly Fault[]): Fault[] {
+function byLine<T extends Fault>(faults: readonly T[]): T[] {
   return faults.toSorted((a, b) => (a.line ?? 0) - (b.line ?? 0));
 }
 

@@ -1,23 +1,31 @@
-import type { Fault } from '@millrace/contracts';
+import type { Fault, Warning, WarningKind } from '@millrace/contracts';
+import { type ChosenDialect, describeDifference, type RuleName } from '@millrace/dialects';
 import { attribute, type XmlElement } from '@millrace/xml';
 
 /** Collects the faults and warnings of one file, so that all are reported together. */
 export class Report {
   readonly faults: Fault[] = [];
-  readonly warnings: Fault[] = [];
+  readonly warnings: Warning[] = [];
   private nearestIds?: Map<XmlElement, string | undefined>;
 
   constructor(
     private readonly resource: string,
     private readonly root: XmlElement,
+    readonly chosen: ChosenDialect,
   ) {}
 
   fault(element: XmlElement, message: string): void {
     this.faults.push(this.locate(element, message));
   }
 
-  warn(element: XmlElement, message: string): void {
-    this.warnings.push(this.locate(element, message));
+  warn(element: XmlElement, message: string, kind: WarningKind = 'advice'): void {
+    this.warnings.push({ kind, ...this.locate(element, message) });
+  }
+
+  /** Says that the rule affects this element. Warns only if the file was made for another value. */
+  differs(element: XmlElement, rule: RuleName): void {
+    const message = describeDifference(rule, this.chosen);
+    if (message) this.warn(element, message, 'differs');
   }
 
   locate(element: XmlElement, message: string): Fault {

@@ -16,6 +16,7 @@ import {
 } from '@millrace/contracts';
 import type { MessageOutcome } from '@millrace/correlation';
 import { type CompiledDeployment, compileDeployment } from '@millrace/deployment';
+import type { DialectOptions } from '@millrace/dialects';
 import { HostState } from './host-state';
 import type { Instance } from './instances';
 import type { MemoryHostOptions } from './options';
@@ -61,13 +62,16 @@ export class MemoryHost {
     return this.state.histories.get(streamId) ?? [];
   }
 
-  deploy(resources: readonly Resource[]): Result<Deployment> {
-    const compiled = compileDeployment(resources);
-    return compiled.ok ? ok(this.install(compiled.value, resources)) : compiled;
+  deploy(resources: readonly Resource[], options?: DialectOptions): Result<Deployment> {
+    const compiled = compileDeployment(resources, options);
+    return compiled.ok ? ok(this.install(compiled.value, compiled.value.resources)) : compiled;
   }
 
   /** Deploys compiled models. Without `resources`, every model gets a new version. */
-  install(compiled: CompiledDeployment, resources?: readonly Resource[]): Deployment {
+  install(
+    compiled: Omit<CompiledDeployment, 'resources'>,
+    resources?: readonly Resource[],
+  ): Deployment {
     return this.act(({ repository, startEvents, now }) => {
       const { deployment, newProcesses } = repository.add(compiled, resources);
       for (const definition of newProcesses) startEvents.replace(definition, now);

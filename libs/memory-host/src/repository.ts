@@ -1,5 +1,5 @@
 import type { Process } from '@millrace/bpmn';
-import type { Binding, Fault, Resource, Result } from '@millrace/contracts';
+import type { Binding, Resource, Result, Warning } from '@millrace/contracts';
 import { candidatesOf, type CompiledDeployment, digesterFor } from '@millrace/deployment';
 import type { Decision } from '@millrace/dmn';
 import { type Definition, Versions } from './versions';
@@ -7,7 +7,7 @@ import { type Definition, Versions } from './versions';
 export interface Deployment {
   processes: Definition<Process>[];
   decisions: Definition<Decision>[];
-  warnings: Fault[];
+  warnings: Warning[];
 }
 
 /** Everything that was deployed. */
@@ -25,7 +25,7 @@ export class Repository {
 
   /** If the source `resources` are given, an unchanged model keeps its version. */
   add(
-    compiled: CompiledDeployment,
+    compiled: Omit<CompiledDeployment, 'resources'>,
     resources?: readonly Resource[],
   ): { deployment: Deployment; newProcesses: Definition<Process>[] } {
     const digestOf = resources && digesterFor(resources);

@@ -1,5 +1,6 @@
 import 'reflect-metadata';
 import { Bus, BusServer } from '@millrace/bus';
+import type { DialectChoice } from '@millrace/contracts';
 import { caller, type Refusal, type Result, type ServiceName } from '@millrace/contracts';
 import { Clocks, Database } from '@millrace/store';
 import {
@@ -21,6 +22,8 @@ export class Settings {
   maxInFlight = 2000;
   /** Whether the log is published to JetStream. */
   feed = true;
+  /** The dialect of files for which neither the deployment nor the file chooses one. */
+  defaultDialect?: DialectChoice;
 }
 
 /** What the services of one process share. */

@@ -1,5 +1,6 @@
 import {
   type ClusterStatus,
+  type DialectChoice,
   type InstanceStatus,
   linesOf,
   type Resource,
@@ -76,7 +77,7 @@ type MaybePromise<T> = T | Promise<T>;
  * input or time, and throws a `StepFailure` if it is refused. Lists are oldest first.
  */
 export interface Driver {
-  deploy(resources: Resource[]): MaybePromise<Result<Deployed[]>>;
+  deploy(resources: Resource[], dialect?: DialectChoice): MaybePromise<Result<Deployed[]>>;
   /** Returns the instance's id. */
   start(step: StepOf<'start'>): MaybePromise<string>;
   complete(work: WorkRef, completion: Completion): MaybePromise<void>;

@@ -1,4 +1,4 @@
-import { isName, limits } from '@millrace/contracts';
+import { type DialectChoice, dialectChoices, isName, limits } from '@millrace/contracts';
 import { importJson, LongNumber } from '@millrace/feel';
 import { parseDuration, parseInstant } from '@millrace/schedule';
 import { z } from 'zod';
@@ -122,6 +122,7 @@ export const outline = z.strictObject({
   name: z.string().nullish(),
   why: z.string().nullish(),
   resources: paths,
+  dialect: z.enum(dialectChoices).optional(),
   now: parsedBy(parseInstant).default('2030-01-07T09:00:00Z'),
   steps: z.array(z.unknown()).min(1).optional(),
   rejected: z.string().min(1).optional(),
@@ -141,6 +142,8 @@ export interface Scenario {
   name: string;
   /** Relative to the file. */
   resources: string[];
+  /** Applies to every deployment of the scenario. */
+  dialect?: DialectChoice;
   now: string;
   steps: Step[];
   /** Text that the refusal of the deployment must contain. */

@@ -31,8 +31,8 @@ export function parseScenario(file: string, text: string): Result<Scenario> {
     return step ? [{ ...step, line: lineOf(['steps', index]) }] : [];
   });
   if (!head || faults.length > 0) return invalid(faults);
-  const { name, resources, now, rejected } = head;
-  return ok({ file, name: name || file, resources, now, rejected, steps: parsed });
+  const { name, resources, dialect, now, rejected } = head;
+  return ok({ file, name: name || file, resources, dialect, now, rejected, steps: parsed });
 }
 
 function parseStep(

@@ -102,7 +102,7 @@ class Run {
       const path = isAbsolute(name) ? name : join(dirname(this.scenario.file), relative);
       files.push({ name, path, text: unwrap(await readText(path)) });
     }
-    const deployed = await this.driver.deploy(files);
+    const deployed = await this.driver.deploy(files, this.scenario.dialect);
     if (deployed.ok) for (const file of files) this.registerModels(file, deployed.value);
     return deployed;
   }
@@ -111,7 +111,7 @@ class Run {
     file: { name: string; path: string; text: string },
     deployed: Deployed[],
   ): void {
-    const compiled = compileProcesses(file.name, file.text);
+    const compiled = compileProcesses(file.name, file.text, { dialect: this.scenario.dialect });
     for (const { key, elements } of compiled.ok ? compiled.value.processes : []) {
       const id = deployed.find((each) => each.key === key)?.id;
       if (id === undefined) continue;

@@ -1,4 +1,4 @@
-import type { Binding, Resource } from '@millrace/contracts';
+import type { Binding, Dialect, Resource } from '@millrace/contracts';
 import { type DefinitionRow, entities } from './entities';
 import { EPOCH, type InEpoch } from './epoch';
 import type { Sql } from './sql/sql';
@@ -37,10 +37,11 @@ export interface NewDeployment {
   triggers: TriggerRow[];
 }
 
-const resources: Table<{ deployment_id: string; name: string; content: string }> = {
-  name: 'resources',
-  columns: { deployment_id: 'text', name: 'text', content: 'text' },
-};
+const resources: Table<{ deployment_id: string; name: string; content: string; dialect: Dialect }> =
+  {
+    name: 'resources',
+    columns: { deployment_id: 'text', name: 'text', content: 'text', dialect: 'text' },
+  };
 
 const { seq, ...definitionColumns } = entities.definitions.columns;
 const definitions: Table<NewDefinition> = { name: 'definitions', columns: definitionColumns };
@@ -84,10 +85,11 @@ export async function insertDeployment(sql: Sql, deployment: NewDeployment): Pro
      INSERT INTO deployments VALUES ($1, $2, $3, $4, $5)`,
     [id, orgId, at, actor, JSON.stringify(definitionIds), supersededIds],
   );
-  const files = deployment.resources.map(({ name, text }) => ({
+  const files = deployment.resources.map(({ name, text, dialect = 'millrace' }) => ({
     deployment_id: id,
     name,
     content: text,
+    dialect,
   }));
   await new Statement()
     .insert(resources, files)
@@ -165,7 +167,8 @@ export async function measureResources(sql: Sql, definition: DefinitionRow): Pro
 /** The definition's own file first, then those that it imports. */
 export function readResources(sql: Sql, definition: DefinitionRow): Promise<Resource[]> {
   return sql.query(
-    `SELECT name, content AS text FROM resources WHERE deployment_id = $1 AND name = ANY ($2)
+    `SELECT name, content AS text, dialect FROM resources
+     WHERE deployment_id = $1 AND name = ANY ($2)
      ORDER BY array_position($2, name)`,
     [definition.deployment_id, [definition.resource, ...definition.imports]],
   );

@@ -1,4 +1,10 @@
-import type { api, ClusterStatus, InstanceStatus, SubscriptionTopic } from '@millrace/contracts';
+import type {
+  Dialect,
+  api,
+  ClusterStatus,
+  InstanceStatus,
+  SubscriptionTopic,
+} from '@millrace/contracts';
 import { EntitySchema } from 'typeorm';
 import type { Table } from './sql/statement';
 
@@ -50,6 +56,7 @@ export interface DefinitionRow extends Listed {
   deployment_id: string;
   deployed_at: number;
   resource: string;
+  dialect: Dialect;
   /** The other resources of its deployment that it needs. */
   imports: string[];
   digest: string;
@@ -184,6 +191,7 @@ export const entities = {
     deployment_id: 'text',
     deployed_at: 'bigint',
     resource: 'text',
+    dialect: 'text',
     imports: 'jsonb',
     digest: 'text',
     variable_names: 'jsonb',

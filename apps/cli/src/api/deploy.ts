@@ -1,10 +1,15 @@
 import { basename } from 'node:path';
+import type { DialectChoice } from '@millrace/contracts';
 import { describeFault, withClient } from './connection';
 import { readModels } from '../read-models';
 import type { ServerOptions } from './options';
 import { printJson, printTable } from '../output';
 
-export async function runDeploy(paths: string[], options: ServerOptions): Promise<void> {
+export interface DeployOptions extends ServerOptions {
+  dialect?: DialectChoice;
+}
+
+export async function runDeploy(paths: string[], options: DeployOptions): Promise<void> {
   const files = await readModels(paths);
   // Uses base names, so a file has the same resource name from any working directory.
   const areDistinct = new Set(files.map(({ name }) => basename(name))).size === files.length;
@@ -14,7 +19,7 @@ export async function runDeploy(paths: string[], options: ServerOptions): Promis
   }));
 
   await withClient(options, async (client) => {
-    const deployment = await client.deploy(resources);
+    const deployment = await client.deploy(resources, { dialect: options.dialect });
     if (options.json) return printJson(deployment);
     for (const warning of deployment.warnings) console.error(`warning: ${describeFault(warning)}`);
     const { processes, decisions } = deployment;

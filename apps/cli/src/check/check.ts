@@ -1,4 +1,12 @@
-import { type Fault, faultsOf, formatFault, toFaultResponse } from '@millrace/contracts';
+import {
+  type DialectChoice,
+  type Fault,
+  faultsOf,
+  formatFault,
+  toFaultResponse,
+  toWarningResponse,
+  type Warning,
+} from '@millrace/contracts';
 import { compileDeployment } from '@millrace/deployment';
 import { analyseTables } from '@millrace/dmn';
 import { decodeEach } from '@millrace/xml';
@@ -7,6 +15,7 @@ import { counted, printJson, printTable } from '../output';
 import { type ModelFile, readModels } from '../read-models';
 
 export interface CheckOptions {
+  dialect?: DialectChoice;
   json?: boolean;
 }
 
@@ -14,11 +23,11 @@ interface Findings {
   processes: { key: string; resource: string }[];
   decisions: { key: string; resource: string }[];
   errors: Fault[];
-  warnings: Fault[];
+  warnings: Warning[];
 }
 
 export async function runCheck(paths: string[], options: CheckOptions): Promise<void> {
-  const findings = examine(await readModels(paths));
+  const findings = examine(await readModels(paths), options.dialect);
   const { errors, warnings, processes, decisions } = findings;
   if (options.json) {
     printJson({
@@ -26,7 +35,7 @@ export async function runCheck(paths: string[], options: CheckOptions): Promise<
       processes,
       decisions,
       errors: errors.map(toFaultResponse),
-      warnings: warnings.map(toFaultResponse),
+      warnings: warnings.map(toWarningResponse),
     });
   } else {
     for (const fault of errors) console.log(`error: ${formatFault(fault)}`);
@@ -41,9 +50,9 @@ export async function runCheck(paths: string[], options: CheckOptions): Promise<
   }
 }
 
-function examine(files: ModelFile[]): Findings {
+function examine(files: ModelFile[], dialect?: DialectChoice): Findings {
   const { resources, faults: errors } = decodeEach(files);
-  const compiled = compileDeployment(resources);
+  const compiled = compileDeployment(resources, { dialect });
   if (!compiled.ok || errors.length > 0) {
     const more = compiled.ok ? [] : faultsOf(compiled.problem, '');
     return { processes: [], decisions: [], errors: [...errors, ...more], warnings: [] };

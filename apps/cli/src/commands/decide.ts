@@ -1,5 +1,6 @@
 import { Option, type Command } from 'commander';
 import type { DecideOptions } from '../decide/decide';
+import { dialectOption } from '../dialect-option';
 
 export function decide(program: Command): void {
   program
@@ -9,6 +10,7 @@ export function decide(program: Command): void {
     .option('--decision <name>', 'id or name of a decision, decision service or knowledge model')
     .option('--input <json>', 'the variables as a JSON object, or @FILE to read them from a file')
     .option('--now <instant>', 'the time that now() and today() use, such as 2030-06-01T09:00:00Z')
+    .addOption(dialectOption())
     .option('--json', 'print the matched rules beside the result')
     .addOption(
       new Option(

@@ -1,5 +1,5 @@
-import { formatFault, type Result } from '@millrace/contracts';
-import { compileDecisions, type Decision } from '@millrace/dmn';
+import { type DialectChoice, formatFault, type Result } from '@millrace/contracts';
+import { compileDecisions, type CompileDecisionsOptions, type Decision } from '@millrace/dmn';
 import { stringifyJson } from '@millrace/feel';
 import { parseInstant } from '@millrace/schedule';
 import { UsageError } from '../failure';
@@ -10,6 +10,7 @@ import { chooseDecision, readObject, readVariables, toDecisionResponse } from '.
 
 export interface DecideOptions {
   decision?: string;
+  dialect?: DialectChoice;
   input?: string;
   now?: string;
   json?: boolean;
@@ -21,7 +22,10 @@ export async function runDecide(files: string[], options: DecideOptions): Promis
     options.now === undefined ? undefined : unwrapFlag('--now', parseInstant(options.now));
   const clock = (): number => fixedNow ?? Date.now();
   // Every request line must get a response, so one faulty decision must not stop the others.
-  const decisions = await loadDecisions(files, options.jsonl ?? false);
+  const decisions = await loadDecisions(files, {
+    tolerateFaults: options.jsonl,
+    dialect: options.dialect,
+  });
   if (options.jsonl) return answerLines(decisions, { ...options, clock });
 
   const decision = unwrapFlag('--decision', chooseDecision(decisions, options.decision));
@@ -31,11 +35,14 @@ export async function runDecide(files: string[], options: DecideOptions): Promis
   console.log(stringifyJson(options.json ? toDecisionResponse(outcome) : outcome.result));
 }
 
-async function loadDecisions(files: string[], tolerateFaults: boolean): Promise<Decision[]> {
+async function loadDecisions(
+  files: string[],
+  options: CompileDecisionsOptions,
+): Promise<Decision[]> {
   const resources = await Promise.all(
     [...new Set(files)].map(async (name) => ({ name, text: await readText(name) })),
   );
-  const { decisions, warnings } = orFail(compileDecisions(resources, { tolerateFaults }));
+  const { decisions, warnings } = orFail(compileDecisions(resources, options));
   for (const warning of warnings) console.error(`warning: ${formatFault(warning)}`);
   return decisions;
 }

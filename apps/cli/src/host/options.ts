@@ -1,5 +1,7 @@
+import type { DialectChoice } from '@millrace/contracts';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { positiveInteger } from '../arguments';
+import { dialectOption } from '../dialect-option';
 
 export interface StoreOptions {
   data: string;
@@ -20,6 +22,7 @@ export interface HostOptions extends StoreOptions {
   maxInFlight: number;
   feed: boolean;
   logLevel: string;
+  dialect?: DialectChoice;
   internalSenders?: string;
   examples?: string;
 }
@@ -73,6 +76,7 @@ export function withHostOptions(command: Command): Command {
         .default(2000)
         .argParser(positiveInteger),
     )
+    .addOption(dialectOption('the dialect of deployments that choose none (default: millrace)'))
     .addOption(setting('--no-feed', 'do not publish events to JetStream'))
     .addOption(
       setting('--internal-senders <list>', 'addresses or domains whose mail triggers nothing'),

@@ -99,6 +99,7 @@ async function startServices(
   const settings = Object.assign(new Settings(), {
     maxInFlight: options.maxInFlight,
     feed: options.feed,
+    defaultDialect: options.dialect,
   });
   const platform = { bus, database, telemetry, settings };
   for (const name of services) {

@@ -1,4 +1,5 @@
 import { type api, refuse, type Variables } from '@millrace/contracts';
+import { Telemetry } from '@millrace/platform';
 import { Get, Post, Query, Req, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { idempotencyKeyOf, readForm, takeBytes } from '../http/read-request';
@@ -14,9 +15,14 @@ import { toVariablesResponse } from './variable-responses';
 /** The last free release of Camunda 7, whose routes these follow. */
 const CAMUNDA_VERSION = '7.24.0';
 
+const MAX_WARNINGS_LOGGED = 100;
+const MAX_LOGGED_LENGTH = 1000;
+
 /** The routes that the deploy and start buttons of Camunda Modeler call. */
 @CamundaController()
 export class ModelerController {
+  constructor(private readonly telemetry: Telemetry) {}
+
   @Get('deployment')
   @Requires('viewer')
   checkConnection(@Res() reply: FastifyReply, @Query('maxResults') maxResults?: string): void {
@@ -45,6 +51,7 @@ export class ModelerController {
       idempotencyKey: idempotencyKeyOf(request),
       idempotencyScope: idempotencyScopeOf(request),
     });
+    this.logWarnings(orgId, deployment);
     const tenantId = tenantOf(orgId);
     sendJson(reply, {
       id: deployment.id,
@@ -75,6 +82,17 @@ export class ModelerController {
     @IdParam('key') key: string,
   ): Promise<void> {
     sendJson(reply, await this.start(request, { key }));
+  }
+
+  /** Camunda's clients do not show the warnings in the response. */
+  private logWarnings(orgId: string, { id, warnings }: api.Deployment): void {
+    const log = this.telemetry.log.child({ orgId, deploymentId: id });
+    for (const { message, ...place } of warnings.slice(0, MAX_WARNINGS_LOGGED)) {
+      log.warn(place, message.slice(0, MAX_LOGGED_LENGTH));
+    }
+    const more = warnings.length - MAX_WARNINGS_LOGGED;
+    if (more > 0)
+      log.warn({ more }, 'The deployment has more warnings. `millrace check` lists all');
   }
 
   private async start(request: FastifyRequest, process: Start['process']): Promise<object> {

@@ -12,8 +12,8 @@ export class DeploymentsController {
   ) {}
 
   @Handles(subjects.deploy)
-  deploy({ caller, resources }: Request<'deploy'>): Reply<'deploy'> {
-    return this.deployments.deploy(caller, resources);
+  deploy({ caller, resources, dialect }: Request<'deploy'>): Reply<'deploy'> {
+    return this.deployments.deploy(caller, resources, dialect);
   }
 
   @Handles(subjects.listProcesses)

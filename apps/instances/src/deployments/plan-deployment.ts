@@ -1,6 +1,5 @@
 import type { Process } from '@millrace/bpmn';
 import { TimeSlice } from '@millrace/capacity';
-import type { Resource } from '@millrace/contracts';
 import { planStartTriggers, planVersion } from '@millrace/deployment';
 import { newId } from '@millrace/platform';
 import type { DefinitionRow, NewDefinition, NewDeployment, TriggerRow } from '@millrace/store';
@@ -15,8 +14,7 @@ export interface Plan {
 /** Builds the rows of a deployment from the versioning rules in libs/deployment. */
 export async function planDeployment(
   head: Pick<NewDeployment, 'id' | 'orgId' | 'at' | 'actor'>,
-  resources: Resource[],
-  { candidates, variableNames }: CheckedDeployment,
+  { candidates, resources, variableNames }: CheckedDeployment,
   latest: DefinitionRow[],
 ): Promise<Plan> {
   const added: NewDefinition[] = [];
@@ -24,6 +22,7 @@ export async function planDeployment(
   const triggers: TriggerRow[] = [];
   const definitions: NewDefinition[] = [];
   const latestByKey = new Map(latest.map((each) => [`${each.kind} ${each.key}`, each]));
+  const dialects = new Map(resources.map(({ name, dialect }) => [name, dialect]));
   const slice = new TimeSlice();
   for (const candidate of candidates) {
     await slice.yieldIfOver();
@@ -41,6 +40,7 @@ export async function planDeployment(
       name: model.name ?? null,
       version_tag: process?.versionTag ?? null,
       resource,
+      dialect: dialects.get(resource) ?? 'millrace',
       imports: [...imports],
       digest,
       variable_names: process ? null : (variableNames.get(key) ?? null),

@@ -1,5 +1,6 @@
 /** Turns ids into references. What cannot be linked is reported and left out. */
 import { isName, limits, type Steps } from '@millrace/contracts';
+import { rulesOf } from '@millrace/dialects';
 import { isActivity } from '../kinds';
 import type { Described, ProcessDescription } from '../model/description';
 import type { Flow, Process } from '../model/process';
@@ -68,6 +69,7 @@ export function* link(description: ProcessDescription, report: Report): Steps<Pr
     key: description.id,
     name: description.name,
     versionTag: description.versionTag,
+    rules: rulesOf(report.chosen.dialect),
     elements,
     flows,
     contents,

@@ -1,5 +1,5 @@
 /** A process as it was read: plain objects that refer to each other by id, not yet validated. */
-import type { BatchConfiguration } from '@millrace/contracts';
+import type { BatchConfiguration, WarningKind } from '@millrace/contracts';
 import type { Expression } from '../expressions/expression';
 import type { Details } from '../kinds';
 import type { Loop } from './loop';
@@ -9,6 +9,9 @@ export interface Finding {
   readonly severity: 'fault' | 'warning';
   readonly line: number;
   readonly message: string;
+  /** For a warning. By default `advice`. */
+  readonly kind?: WarningKind;
+  readonly topic?: string;
 }
 
 export interface Described {

@@ -1,4 +1,5 @@
 /** A process that is checked and linked. It never changes, so any number of instances share it. */
+import type { Rules } from '@millrace/dialects';
 import type { Expression } from '../expressions/expression';
 import type { Common, ElementKind, Specific } from './description';
 
@@ -51,6 +52,8 @@ export interface Process {
   readonly key: string;
   readonly name: string | null;
   readonly versionTag: string | null;
+  /** The rules of the dialect that it was deployed in. */
+  readonly rules: Rules;
   /** The elements of all nesting levels, in document order. */
   readonly elements: ReadonlyMap<string, Element>;
   readonly flows: ReadonlyMap<string, Flow>;

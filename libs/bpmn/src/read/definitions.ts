@@ -1,21 +1,28 @@
 import type { Steps } from '@millrace/contracts';
+import { type ChosenDialect, type Rules, rulesOf } from '@millrace/dialects';
 import { attribute, type XmlElement } from '@millrace/xml';
 import { ExpressionCompiler } from './expression-compiler';
 import { BPMN } from './namespaces';
 
 /** What the elements of one file share. */
 export class Definitions {
+  readonly rules: Rules;
+  /** Whether the file declares Camunda 7 as its platform, which the rules `byFile` go by. */
   readonly isForCamunda7: boolean;
   readonly expressions = new ExpressionCompiler();
   private readonly byId = new Map<string, XmlElement>();
 
-  private constructor(root: XmlElement) {
+  private constructor(
+    root: XmlElement,
+    readonly chosen: ChosenDialect,
+  ) {
+    this.rules = rulesOf(chosen.dialect);
     const platform = root.attributes.find((each) => each.name === 'executionPlatform');
     this.isForCamunda7 = platform?.value.trim() === 'Camunda Platform';
   }
 
-  static *of(root: XmlElement): Steps<Definitions> {
-    const definitions = new Definitions(root);
+  static *of(root: XmlElement, chosen: ChosenDialect): Steps<Definitions> {
+    const definitions = new Definitions(root, chosen);
     yield* definitions.index(root);
     return definitions;
   }

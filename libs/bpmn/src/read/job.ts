@@ -45,7 +45,8 @@ function readDelegate(reader: Reader, holder: XmlElement): Expression | undefine
   const delegate = className ?? bean ?? call;
   if (delegate === undefined) return undefined;
   const topic = className ?? /^[$#]\{\s*([\w.]+)\s*\}$/.exec(bean ?? '')?.[1] ?? reader.id;
-  reader.warn(
+  reader.needsWorker(
+    topic,
     `The Java delegate "${delegate}" cannot run here, and becomes a job. ` +
       `Run a worker on the topic "${topic}".`,
     holder,

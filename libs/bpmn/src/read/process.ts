@@ -1,4 +1,5 @@
 import { mapInSteps, type Steps } from '@millrace/contracts';
+import type { ChosenDialect } from '@millrace/dialects';
 import { children, type XmlElement } from '@millrace/xml';
 import { isScope } from '../kinds';
 import type {
@@ -24,8 +25,11 @@ interface Parts {
   associations: AssociationDescription[];
 }
 
-export function* readProcesses(root: XmlElement): Steps<ProcessDescription[]> {
-  const definitions = yield* Definitions.of(root);
+export function* readProcesses(
+  root: XmlElement,
+  chosen: ChosenDialect,
+): Steps<ProcessDescription[]> {
+  const definitions = yield* Definitions.of(root, chosen);
   const readers = children(root, 'process', BPMN).map((xml) => new Reader(xml, definitions));
   // A process without `isExecutable` is executable, unless another in the file is marked as such.
   const isMarked = readers.some((each) => /^(true|1)$/i.test(each.attribute('isExecutable') ?? ''));

@@ -1,5 +1,6 @@
 import { isName, limits, type Result } from '@millrace/contracts';
 import { abbreviate } from '@millrace/text';
+import { describeDifference, type RuleName, type Rules } from '@millrace/dialects';
 import {
   attribute,
   child,
@@ -31,6 +32,10 @@ export class Reader {
     return attribute(this.xml, 'id')?.trim() ?? '';
   }
 
+  get rules(): Rules {
+    return this.definitions.rules;
+  }
+
   described(): Described {
     const name = attribute(this.xml, 'name') || null;
     return { id: this.id, name, line: this.xml.line, findings: this.findings };
@@ -40,8 +45,26 @@ export class Reader {
     this.findings.push({ severity: 'fault', line: at.line, message });
   }
 
+  /** Advice about something that is probably a mistake in any engine. */
   warn(message: string, at = this.xml): void {
     this.findings.push({ severity: 'warning', line: at.line, message });
+  }
+
+  /** Warns about something that affects behaviour in the file's own engine, but not here. */
+  ignores(message: string, at = this.xml): void {
+    this.findings.push({ severity: 'warning', kind: 'ignored', line: at.line, message });
+  }
+
+  /** Warns about something that runs only once a worker serves `topic`. */
+  needsWorker(topic: string, message: string, at = this.xml): void {
+    this.findings.push({ severity: 'warning', kind: 'worker', topic, line: at.line, message });
+  }
+
+  /** Says that the rule affects this element. Warns only if the file was made for another value. */
+  differs(rule: RuleName, at = this.xml): void {
+    const message = describeDifference(rule, this.definitions.chosen);
+    if (!message || this.findings.some((each) => each.message === message)) return;
+    this.findings.push({ severity: 'warning', kind: 'differs', line: at.line, message });
   }
 
   /** A plain attribute. Modelers save a cleared field as empty text, which counts as absent. */

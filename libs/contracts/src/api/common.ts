@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { isJsonObject } from '../json';
 import { isName, limits } from '../limits';
+import { warningKinds } from '../problem';
 import { describeUntyped, ORG_ID_TEXT } from './descriptions';
 
 const UNUSABLE = `must be at most ${limits.nameLength} characters of well-formed text without NUL`;
@@ -100,6 +101,17 @@ export const fault = z.object({
   message: z.string().describe('What is wrong, and how to correct it.'),
 });
 
+export const warning = fault.extend({
+  kind: z
+    .enum(warningKinds)
+    .optional()
+    .describe(
+      '`worker`: a topic needs a worker. `ignored`: a setting has no effect here. ' +
+        "`differs`: the file's own engine has another rule than this dialect. `advice`: a likely mistake.",
+    ),
+  topic: z.string().optional().describe('The topic that needs a worker, for the kind `worker`.'),
+});
+
 export const problemDetails = z
   .object({
     status: z.number().describe('The HTTP status.'),
@@ -111,4 +123,5 @@ export const problemDetails = z
   .meta({ id: 'Problem' });
 
 export type ApiFault = z.infer<typeof fault>;
+export type ApiWarning = z.infer<typeof warning>;
 export type ProblemDetails = z.infer<typeof problemDetails>;

@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import { dialectChoices, dialects } from '../dialect';
 import {
   body,
-  fault,
   flag,
   name,
   page,
@@ -10,6 +10,7 @@ import {
   variablesIn,
   version,
   versionInQuery,
+  warning,
 } from './common';
 import { describeUntyped, timeText, variablesText } from './descriptions';
 
@@ -25,6 +26,16 @@ export const createDeployment = body({
     .describe('The BPMN and DMN files.'),
 });
 
+export const deploymentOptions = z.object({
+  dialect: z
+    .enum(dialectChoices)
+    .optional()
+    .describe(
+      "Whose rules the models follow. `auto` goes by each file's origin. " +
+        "By default a file's `millrace:dialect`, or else the server's default.",
+    ),
+});
+
 export const definition = z
   .object({
     id: z.string().describe('The id of this version.'),
@@ -35,6 +46,7 @@ export const definition = z
     name: z.string().nullable().describe('The name in the model, if it has one.'),
     version_tag: z.string().nullable().describe('The version tag in the model, if it has one.'),
     resource: z.string().describe('The name of the file that contains it.'),
+    dialect: z.enum(dialects).describe('Whose rules this version follows.'),
     deployment_id: z.string().describe('The deployment that created this version.'),
     deployed_at: time.describe(timeText('When this version was deployed.')),
   })
@@ -48,7 +60,7 @@ export const deployment = z.object({
   decisions: z
     .array(definition)
     .describe('The decisions in the files. Those of an unchanged file keep their version.'),
-  warnings: z.array(fault).describe('Problems in the models that do not prevent the deployment.'),
+  warnings: z.array(warning).describe('Problems in the models that do not prevent the deployment.'),
 });
 
 export const definitionFilter = page.extend({

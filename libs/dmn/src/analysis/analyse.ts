@@ -1,4 +1,4 @@
-import type { Fault } from '@millrace/contracts';
+import type { Warning } from '@millrace/contracts';
 import { describeValue, equals, Evaluation } from '@millrace/feel';
 import type { XmlElement } from '@millrace/xml';
 import { nodeOf, type Decision } from '../decision';
@@ -17,8 +17,8 @@ type Warn = (element: XmlElement, message: string) => void;
  * Warns about overlapping rules in UNIQUE and ANY tables, and about gaps in UNIQUE tables. It
  * reports only what can be proved from entries made of literals and ranges, each with an example.
  */
-export function analyseTables(decisions: readonly Decision[]): Fault[] {
-  const warnings: Fault[] = [];
+export function analyseTables(decisions: readonly Decision[]): Warning[] {
+  const warnings: Warning[] = [];
   const subjects = decisions
     .flatMap((decision) => nodeOf(decision) ?? [])
     .flatMap((node) => node.tables.map((table) => ({ node, table })))
@@ -27,7 +27,8 @@ export function analyseTables(decisions: readonly Decision[]): Fault[] {
 
   for (const { node, table } of subjects) {
     const warn: Warn = (element, message) => {
-      warnings.push(node.model.report.locate(element, `${node.label}: ${message}`));
+      const fault = node.model.report.locate(element, `${node.label}: ${message}`);
+      warnings.push({ kind: 'advice', ...fault });
     };
     const budget = new Evaluation({ now: 0, maxSteps });
     if (budget.attempt(() => analyse(node, table, budget, warn)).ok) continue;

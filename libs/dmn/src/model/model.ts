@@ -1,13 +1,11 @@
-import { ok, refuse, type Result, type Steps } from '@millrace/contracts';
+import { ok, refuse, type Resource, type Result, type Steps } from '@millrace/contracts';
+import { chooseDialect, type DialectOptions, type Rules, rulesOf } from '@millrace/dialects';
 import type { FeelType } from '@millrace/feel';
 import { descendants, parseXmlInSteps, type XmlElement } from '@millrace/xml';
 import { Report } from '../report';
 import { trimmedAttribute } from './xml';
 
-export interface DmnResource {
-  name: string;
-  text: string;
-}
+export type DmnResource = Resource;
 
 /** `camunda` is Camunda 8, and any Camunda Modeler file that does not name its platform. */
 export type Dialect = 'standard' | 'camunda' | 'camunda7';
@@ -23,6 +21,8 @@ export interface Model {
   readonly resource: string;
   readonly root: XmlElement;
   readonly namespace: string;
+  /** The rules of the dialect that it was deployed in. */
+  readonly rules: Rules;
   readonly dialect: Dialect;
   readonly declaresCamundaPlatform: boolean;
   /** Names of entries and columns that the FEEL parser would split unless they are declared. */
@@ -49,11 +49,16 @@ export function isDmn(root: XmlElement): boolean {
   return root.name === 'definitions' && DMN_NAMESPACE.test(root.namespace);
 }
 
-export function* readModel({ name: resource, text }: DmnResource): Steps<Result<Model>> {
+export function* readModel(
+  { name: resource, text, dialect }: DmnResource,
+  options: DialectOptions,
+): Steps<Result<Model>> {
   const parsed = yield* parseXmlInSteps(resource, text);
   if (!parsed.ok) return parsed;
   const root = parsed.value;
-  const report = new Report(resource, root);
+  const chosen = chooseDialect(resource, root, dialect ? { dialect } : options);
+  if (!chosen.ok) return chosen;
+  const report = new Report(resource, root, chosen.value);
   if (!isDmn(root)) {
     const message =
       `This is not DMN: its root is <${root.name}> in the namespace "${root.namespace}". ` +
@@ -65,6 +70,7 @@ export function* readModel({ name: resource, text }: DmnResource): Steps<Result<
     resource,
     root,
     namespace: trimmedAttribute(root, 'namespace') ?? '',
+    rules: rulesOf(chosen.value.dialect),
     dialect: dialectOf(root, platform),
     declaresCamundaPlatform: platform.startsWith('Camunda'),
     namesToDeclare: namesToDeclareIn(root),

@@ -1,5 +1,13 @@
 import { ApiError, type Client, parseJson, stringifyJson } from '@millrace/client';
-import { linesOf, ok, type Problem, refuse, type Resource, type Result } from '@millrace/contracts';
+import {
+  linesOf,
+  ok,
+  type Problem,
+  refuse,
+  type DialectChoice,
+  type Resource,
+  type Result,
+} from '@millrace/contracts';
 import * as feel from '@millrace/feel';
 import {
   type ControlCommand,
@@ -29,10 +37,10 @@ export function live(client: Client): OpenDriver {
 class LiveDriver implements Driver {
   constructor(private readonly client: Client) {}
 
-  async deploy(resources: Resource[]): Promise<Result<Deployed[]>> {
+  async deploy(resources: Resource[], dialect?: DialectChoice): Promise<Result<Deployed[]>> {
     try {
       const files = resources.map(({ name, text }) => ({ name, content: text }));
-      const { processes } = await this.client.deploy(files);
+      const { processes } = await this.client.deploy(files, { dialect });
       await this.advance('PT0S');
       return ok(processes);
     } catch (error) {

@@ -1,4 +1,4 @@
-import { ok, type Resource, type Result, streamOf } from '@millrace/contracts';
+import { ok, type DialectChoice, type Resource, type Result, streamOf } from '@millrace/contracts';
 import { describeInstance } from '@millrace/engine';
 import { MemoryHost } from '@millrace/memory-host';
 import { addDuration, parseDuration, parseInstant } from '@millrace/schedule';
@@ -26,8 +26,8 @@ export const inMemory: OpenDriver = (now) =>
 class MemoryDriver implements Driver {
   constructor(private readonly runtime: MemoryHost) {}
 
-  deploy(resources: Resource[]): Result<Deployed[]> {
-    const deployed = this.runtime.deploy(resources);
+  deploy(resources: Resource[], dialect?: DialectChoice): Result<Deployed[]> {
+    const deployed = this.runtime.deploy(resources, { dialect });
     return deployed.ok ? ok(deployed.value.processes) : deployed;
   }
 

@@ -3,6 +3,7 @@ import { GuardedLog1797811200000 } from './1797811200000-guarded-log';
 import { SharedValues1797814800000 } from './1797814800000-shared-values';
 import { TraceContext1797822000000 } from './1797822000000-trace-context';
 import { Salvage1797825600000 } from './1797825600000-salvage';
+import { Dialects1797829200000 } from './1797829200000-dialects';
 
 /** A released migration is never edited. A change is a new one at the end. */
 export const migrations = [
@@ -11,4 +12,5 @@ export const migrations = [
   SharedValues1797814800000,
   TraceContext1797822000000,
   Salvage1797825600000,
+  Dialects1797829200000,
 ];

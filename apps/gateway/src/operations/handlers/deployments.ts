@@ -7,11 +7,16 @@ import { decodeFiles } from '../resources';
 const OTHER_ENCODING = /^(<\?xml[^>]*encoding\s*=\s*["'])(?!utf-8["'])[^"']*/i;
 
 export const deploymentHandlers = {
-  deploy: ({ caller, body, files }, { services }) => {
+  deploy: ({ caller, body, query: { dialect }, files }, { services }) => {
     const resources = files
       ? unwrap(decodeFiles(files))
       : body.resources.map(({ name, content }) => ({ name, text: normaliseText(content) }));
-    return services.call(subjects.deploy, { caller, resources });
+    // The same files in another dialect are another request.
+    const once =
+      caller.once && dialect
+        ? { id: caller.once.id, fingerprint: `${caller.once.fingerprint} ${dialect}` }
+        : caller.once;
+    return services.call(subjects.deploy, { caller: { ...caller, once }, resources, dialect });
   },
 
   listProcesses: ({ orgId, query }, { services }) =>

@@ -10,6 +10,7 @@ export const processRoutes = {
     path: '/deployments',
     role: 'operator',
     body: definitions.createDeployment,
+    query: definitions.deploymentOptions,
     consumes: ['multipart/form-data', 'application/xml'],
     status: 201,
     answer: definitions.deployment,
