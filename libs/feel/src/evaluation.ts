@@ -37,6 +37,8 @@ export class Evaluation {
   readonly now: number;
   /** The number of errors, including those whose reasons were not kept. */
   failures = 0;
+  /** How many of them came from a date, time or duration that could not be read or compared. */
+  temporalFailures = 0;
   steps = 0;
   private readonly maxSteps: number;
   private depth = 0;

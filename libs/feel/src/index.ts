@@ -17,6 +17,7 @@ export {
   parseTemporal,
   YearsMonthsDuration,
 } from './temporal';
+export { readDateTime, readTemporal } from './temporal/read';
 export { compare, equals, rangeIncludes } from './values/compare';
 export { coerce, conforms, tryCoerce } from './values/conformance';
 export { describeValue, formatValue } from './values/format';

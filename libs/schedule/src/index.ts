@@ -3,4 +3,5 @@ export { parseInstant } from './instant';
 export { nextOccurrence } from './occurrence';
 export { parseSchedule, type Schedule, type ScheduleKind } from './schedule';
 export { firstStartAt, nextStartAt } from './start-timer';
+export { readTimeText, type TimeText } from './time-text';
 export { instantsShowing } from './wall-clock';

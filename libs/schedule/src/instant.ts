@@ -1,6 +1,7 @@
 import { ok, type Result } from '@millrace/contracts';
 import { DateTime, IANAZone } from 'luxon';
 import { invalid, UNKNOWN_ZONE } from './refusal';
+import { readTimeText } from './time-text';
 import { instantsInZone, offsetAt } from './wall-clock';
 
 export interface ZonedInstant {
@@ -12,10 +13,6 @@ export interface ZonedInstant {
 }
 
 const CODE = 'INVALID_DATE';
-// Databases and people write a space for the T.
-const LOCAL = String.raw`\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:[.,]\d{1,9})?)?`;
-const OFFSET = String.raw`Z|[+-](?:0\d|1[0-8])(?::?[0-5]\d)?`;
-const FORMAT = new RegExp(String.raw`^(${LOCAL})(${OFFSET})?(?:\[([^\]]+)\]|@(\S+))?$`, 'i');
 
 /** Reads an ISO 8601 date and time with an offset, a `[Zone]` or an `@Zone`, as epoch ms. */
 export function parseInstant(text: string): Result<number> {
@@ -24,9 +21,8 @@ export function parseInstant(text: string): Result<number> {
 }
 
 export function parseZonedInstant(text: string): Result<ZonedInstant> {
-  const [, local, offset = '', bracketed, suffixed] = FORMAT.exec(text.trim()) ?? [];
-  const zone = bracketed ?? suffixed;
-  if (local === undefined) {
+  const { date, time, offset = '', zone } = readTimeText(text) ?? {};
+  if (date === undefined || time === undefined) {
     const problem =
       'is not an ISO 8601 date and time. Write it like 2030-06-01T09:00:00Z or 2030-06-01T09:00:00+05:30.';
     return invalid(CODE, text, problem);
@@ -39,8 +35,7 @@ export function parseZonedInstant(text: string): Result<ZonedInstant> {
   }
   if (zone !== undefined && !IANAZone.isValidZone(zone)) return invalid(CODE, text, UNKNOWN_ZONE);
 
-  const iso = (local + offset).toUpperCase().replace(' ', 'T');
-  const parsed = DateTime.fromISO(iso, { zone: 'UTC', setZone: true });
+  const parsed = DateTime.fromISO(`${date}T${time}${offset}`, { zone: 'UTC', setZone: true });
   if (!parsed.isValid) {
     return invalid(CODE, text, 'is not on the calendar. Check the month, the day and the time.');
   }

@@ -1,5 +1,5 @@
 import { refuse, type Variables } from '@millrace/contracts';
-import { LongNumber, parseJson } from '@millrace/feel';
+import { LongNumber, parseJson, readDateTime } from '@millrace/feel';
 import { z } from 'zod';
 import { refuseIfTooManyValues } from '../operations/limits/parsed-size';
 import { Refused, unwrap } from '../operations/refusals';
@@ -27,8 +27,6 @@ type ValueInfo = NonNullable<TypedValue['valueInfo']>;
 /** Returns plain JSON, or undefined if the value is not of the type. */
 type Reader = (value: unknown, info: ValueInfo) => unknown;
 
-const DATE = /^(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?)(?:Z|([+-]\d\d):?(\d\d))$/;
-
 const text: Reader = (value) => (typeof value === 'object' ? undefined : String(value));
 
 const json: Reader = (value) => {
@@ -55,8 +53,8 @@ const boolean: Reader = (value) => {
 };
 
 const date: Reader = (value) => {
-  const [, local, hours, minutes] = DATE.exec(typeof value === 'string' ? value : '') ?? [];
-  return local && { $feel: `@"${local}${hours ? `${hours}:${minutes}` : 'Z'}"` };
+  const instant = typeof value === 'string' ? readDateTime(value) : null;
+  return instant && instant.offset !== null ? { $feel: `@"${instant}"` } : undefined;
 };
 
 const file: Reader = (base64, info): StoredFile | undefined => {

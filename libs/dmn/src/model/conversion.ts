@@ -6,7 +6,7 @@ import {
   isList,
   isNumber,
   parseNumber,
-  parseTemporal,
+  readTemporal,
   tryCoerce,
   type Evaluation,
   type FeelType,
@@ -54,7 +54,7 @@ function revive(value: Value, declared: FeelType, evaluation: Evaluation): Value
   evaluation.spend(1);
   const type = baseType(declared);
   if (typeof value === 'string' && TEMPORAL_KINDS.has(type.kind)) {
-    return parseTemporal(value) ?? value;
+    return readTemporal(value) ?? value;
   }
   if (type.kind === 'list') {
     if (isList(value)) return value.map((item) => revive(item, type.item, evaluation));

@@ -4,6 +4,7 @@ import {
   describeValue,
   FeelDateTime,
   isList,
+  readDateTime,
   type FeelType,
   type UnaryTests,
   type Value,
@@ -34,7 +35,7 @@ export function readInputs(table: XmlElement, env: CompileEnv): Steps<InputColum
     }
     const declared = typeOf(env.model, source);
     // Camunda 7 calls a date and time a `date`; the column's entries tell which is meant.
-    const mayBeDateTime = dialect !== 'standard' && declared.kind === 'date';
+    const mayBeDateTime = dialect !== 'standard' && /^date/.test(declared.kind);
     const dateTime = mayBeDateTime ? firstDateTimeIn(table, index) : undefined;
     const type: FeelType = dateTime ? { kind: 'date and time' } : declared;
     const listed = yield* optionalTests(dmnChild(element, 'inputValues'), env);
@@ -52,10 +53,10 @@ export function readInputs(table: XmlElement, env: CompileEnv): Steps<InputColum
 
 function firstDateTimeIn(table: XmlElement, column: number): FeelDateTime | undefined {
   for (const rule of dmnChildren(table, 'rule')) {
-    const literal = /"(\d{4}-\d\d-\d\dT[^"]+)"/.exec(
+    const literal = /"(\d{4}-\d\d-\d\d[T ][^"]+)"/.exec(
       textOf(dmnChildren(rule, 'inputEntry')[column]),
     );
-    const dateTime = FeelDateTime.parse(literal?.[1] ?? '');
+    const dateTime = readDateTime(literal?.[1] ?? '');
     if (dateTime) return dateTime;
   }
   return undefined;

@@ -25,10 +25,19 @@ interface Hit {
 
 export function tableLogic(table: Table, matcher: Matcher): Logic {
   return (scope, evaluation) => {
-    const values = table.inputs.map(({ expression, convert }) =>
-      convert(expression.run(scope, evaluation), evaluation, scope),
-    );
-    const rules = matcher.match(values, scope, evaluation);
+    let unreadable: number[] | undefined;
+    const values = table.inputs.map(({ expression, convert }, column) => {
+      const failuresBefore = evaluation.temporalFailures;
+      const value = expression.run(scope, evaluation);
+      const hasFailed = value === null && evaluation.temporalFailures > failuresBefore;
+      if (hasFailed) (unreadable ??= []).push(column);
+      return convert(value, evaluation, scope);
+    });
+    const { rules, undecided } = matcher.match(values, scope, evaluation);
+    if (unreadable ?? undecided) {
+      const columns = [...(undecided ?? []), ...testedFirst(table, unreadable ?? [], rules)];
+      requireExplicitMatch(table, columns, rules, values, evaluation);
+    }
     if (rules.length === 0) return withoutMatch(table, values, scope, evaluation);
 
     const all = rules.map((rule) => ({
@@ -44,6 +53,31 @@ export function tableLogic(table: Table, matcher: Matcher): Logic {
     if (givesList(table)) return evaluation.checkValueSize(hits.map(({ outputs }) => outputs));
     return hits[0]?.outputs ?? null;
   };
+}
+
+function tests(rule: Rule, column: number): boolean {
+  return rule.conditions[column]?.description?.kind !== 'any';
+}
+
+/** The columns that a rule tests. With FIRST, the rules after the matching one do not count. */
+function testedFirst({ rules, hitPolicy }: Table, columns: number[], matched: Rule[]): number[] {
+  const considered = hitPolicy === 'FIRST' ? rules.slice(0, matched[0]?.index) : rules;
+  return columns.filter((column) => considered.some((rule) => tests(rule, column)));
+}
+
+/** A date that could not be used is an error, unless a rule is written for that very value. */
+function requireExplicitMatch(
+  table: Table,
+  columns: number[],
+  matched: Rule[],
+  values: Value[],
+  { reasons }: Evaluation,
+): void {
+  const column = columns.find((each) => !matched.some((rule) => tests(rule, each)));
+  if (column === undefined) return;
+  const cause = `the input "${table.inputs[column]?.label}" cannot be used: ${reasons[0]}.`;
+  const remedy = 'Give it in ISO 8601, with an offset if the rules have one.';
+  throw failure(table, values, 'TYPE_MISMATCH', `${cause} ${remedy}`);
 }
 
 function conclude(

@@ -3,6 +3,7 @@ import { Evaluation, type Scope, type UnaryTests, type Value } from '@millrace/f
 import { bind, EMPTY_SCOPE } from '../run';
 import { boundariesOf, cellOf, isTotallyOrdered } from './partition';
 import type { Rule, Table } from './table';
+import { type Adaptation, adaptationFor } from './temporal-inputs';
 
 /** A bit for each rule. */
 type RuleSet = Int32Array;
@@ -11,14 +12,23 @@ type RuleSet = Int32Array;
 const MAX_CACHED_WORDS = 250_000;
 const BYTES_PER_ENTRY = 32;
 
+export interface Matches {
+  /** The rules whose conditions hold, in the table's order. */
+  rules: Rule[];
+  /** The columns in which a rule failed only because a date could not be read or compared. */
+  undecided?: Set<number>;
+}
+
 /** Caches, for each cell of a column (see `cellOf`), the rules that its constant entries allow. */
 class ColumnIndex {
   private readonly boundaries: readonly Value[];
   private readonly known = new Map<number, RuleSet>();
   private readonly isUsable: boolean;
+  readonly adapt: Adaptation | undefined;
 
   constructor(private readonly entries: readonly UnaryTests[]) {
     const boundaries = boundariesOf(entries);
+    this.adapt = adaptationFor(entries);
     this.boundaries = boundaries ?? [];
     this.isUsable = boundaries !== undefined && isTotallyOrdered(boundaries);
   }
@@ -59,13 +69,14 @@ export class Matcher {
     return new Matcher(table, indexes);
   }
 
-  match(values: readonly Value[], scope: Scope, evaluation: Evaluation): Rule[] {
+  match(inputs: readonly Value[], scope: Scope, evaluation: Evaluation): Matches {
+    const values = inputs.map((value, column) => this.indexes[column]?.adapt?.(value) ?? value);
     const { rules, hitPolicy } = this.table;
     const sets = this.indexes.map((index, column) => index.candidates(values[column] ?? null));
     const words = Math.ceil(rules.length / 32);
     evaluation.spend(words * (sets.length + 1));
 
-    const matched: Rule[] = [];
+    const matched: Matches = { rules: [] };
     for (let word = 0; word < words; word++) {
       let bits = -1;
       for (const set of sets) bits &= set?.[word] ?? -1;
@@ -73,8 +84,8 @@ export class Matcher {
       for (; bits !== 0; bits &= bits - 1) {
         const rule = rules[word * 32 + 31 - Math.clz32(bits & -bits)];
         if (!rule) break;
-        if (!this.passesUnindexedEntries(rule, sets, values, scope, evaluation)) continue;
-        matched.push(rule);
+        if (!this.passesUnindexedEntries(rule, sets, values, scope, evaluation, matched)) continue;
+        matched.rules.push(rule);
         if (hitPolicy === 'FIRST') return matched;
       }
     }
@@ -87,13 +98,24 @@ export class Matcher {
     values: readonly Value[],
     scope: Scope,
     evaluation: Evaluation,
+    matches: Matches,
   ): boolean {
     evaluation.spend(1);
-    return rule.conditions.every((condition, column) => {
+    let undecided: number | undefined;
+    const passesOthers = rule.conditions.every((condition, column) => {
       if (condition.description && sets[column]) return true;
       const value = values[column] ?? null;
       const variable = this.table.inputs[column]?.variable;
-      return condition.test(value, variable ? bind(scope, variable, value) : scope, evaluation);
+      const failuresBefore = evaluation.temporalFailures;
+      if (condition.test(value, variable ? bind(scope, variable, value) : scope, evaluation)) {
+        return true;
+      }
+      if (evaluation.temporalFailures === failuresBefore) return false;
+      undecided ??= column;
+      return true;
     });
+    if (!passesOthers || undecided === undefined) return passesOthers;
+    (matches.undecided ??= new Set()).add(undecided);
+    return false;
   }
 }

@@ -9,6 +9,7 @@ import {
   YearsMonthsDuration,
 } from '../temporal';
 import { daysInMonth, equivalentDay, isZoneName } from '../temporal/calendar';
+import { hasOffsetAndZone, readDate, readDateTime, readTime } from '../temporal/read';
 import { parseOffset } from '../temporal/time';
 import { toDecimal, toDouble, type FeelNumber } from '../values/number';
 import type { FeelFunction, Value } from '../values/value';
@@ -38,24 +39,30 @@ function chargeForZone(text: string, evaluation: Evaluation): void {
   if (/[@[]/.test(text)) evaluation.spend(COST.zone);
 }
 
-function toDate(from: Value): BuiltInResult {
-  return typeof from === 'string' ? (FeelDate.parse(from) ?? undefined) : dateOf(from);
+function unreadable(evaluation: Evaluation): undefined {
+  evaluation.temporalFailures++;
+  return undefined;
+}
+
+function toDate(from: Value, evaluation: Evaluation): BuiltInResult {
+  return (typeof from === 'string' ? readDate(from) : dateOf(from)) ?? unreadable(evaluation);
 }
 
 function toTime(from: Value, evaluation: Evaluation): BuiltInResult {
   if (from instanceof FeelDateTime) return from.time;
   if (from instanceof FeelDate) return new FeelTime(0, 0);
-  if (typeof from !== 'string') return from instanceof FeelTime ? from : undefined;
+  if (typeof from !== 'string') return from instanceof FeelTime ? from : unreadable(evaluation);
   chargeForZone(from, evaluation);
-  return FeelTime.parse(from) ?? undefined;
+  return readTime(from) ?? unreadable(evaluation);
 }
 
 function toDateTime(from: Value, evaluation: Evaluation): BuiltInResult {
   if (from instanceof FeelDate) return FeelDateTime.startOf(from, 0);
-  if (typeof from !== 'string') return from instanceof FeelDateTime ? from : undefined;
+  if (typeof from !== 'string') return from instanceof FeelDateTime ? from : unreadable(evaluation);
   chargeForZone(from, evaluation);
-  const date = FeelDate.parse(from);
-  return date ? FeelDateTime.startOf(date, null) : (FeelDateTime.parse(from) ?? undefined);
+  const date = readDate(from);
+  if (date) return FeelDateTime.startOf(date, null);
+  return (hasOffsetAndZone(from) ? null : readDateTime(from)) ?? unreadable(evaluation);
 }
 
 function timeOf(
@@ -119,7 +126,7 @@ function clock(name: string, read: (now: FeelDateTime) => Value): FeelFunction {
 export const temporalFunctions = [
   builtIn(
     'date',
-    overload([nonNull('from')], ([from]) => toDate(single(from))),
+    overload([nonNull('from')], ([from], evaluation) => toDate(single(from), evaluation)),
     overload(
       [number('year'), number('month'), number('day')],
       ([year, month, day]) =>
@@ -153,7 +160,10 @@ export const temporalFunctions = [
   ),
   builtIn(
     'duration',
-    overload([string('from')], ([from]) => parseDuration(from) ?? undefined),
+    overload(
+      [string('from')],
+      ([from], evaluation) => parseDuration(from) ?? unreadable(evaluation),
+    ),
   ),
   builtIn(
     'years and months duration',

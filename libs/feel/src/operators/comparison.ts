@@ -1,4 +1,5 @@
 import type { Evaluation } from '../evaluation';
+import { isTemporal } from '../temporal';
 import { compare, equals, rangeIncludes } from '../values/compare';
 import { describeValue } from '../values/format';
 import { weigh } from '../values/size';
@@ -12,6 +13,8 @@ type Comparison = (a: Value, b: Value, evaluation: Evaluation) => Truth;
 /** Comparing with null is not an error, because an unset variable is null. */
 function incomparable(a: Value, b: Value, evaluation: Evaluation): null {
   if (a === null || b === null) return null;
+  const other = b instanceof FeelRange ? (b.start ?? b.end) : b;
+  if (isTemporal(a) || isTemporal(other)) evaluation.temporalFailures++;
   return evaluation.fail(`${describeValue(a)} cannot be compared with ${describeValue(b)}`);
 }
 

@@ -2,15 +2,14 @@ import type { Temporal } from '../values/value';
 import { FeelDate } from './date';
 import { FeelDateTime } from './date-time';
 import { DaysTimeDuration, parseDuration, YearsMonthsDuration } from './duration';
+import { hasOffsetAndZone, readTemporal } from './read';
 import { FeelTime } from './time';
 
 export { DaysTimeDuration, FeelDate, FeelDateTime, FeelTime, parseDuration, YearsMonthsDuration };
 
 /** Reads the text of an `@"…"` literal, whose shape tells its type. */
 export function parseTemporal(text: string): Temporal | null {
-  return (
-    FeelDate.parse(text) ?? FeelTime.parse(text) ?? FeelDateTime.parse(text) ?? parseDuration(text)
-  );
+  return hasOffsetAndZone(text) ? null : readTemporal(text);
 }
 
 export function isTemporal(value: unknown): value is Temporal {
