@@ -70,6 +70,7 @@ const ENGINE_LAYERS = [
   'triggers',
   'elements',
   'batch',
+  'modification',
   'commands',
   'migration',
   'queries',

@@ -25,6 +25,8 @@ export const target = z.object({ type: z.string(), id: z.string() });
 export const startParameters = z.object({
   /** By default the plain start event. For a trigger, the id that `startTriggers` gives. */
   startEventId: z.string().optional(),
+  /** The elements at which to start, instead of a start event. */
+  startAt: z.array(z.string()).min(1).optional(),
   variables: storedVariables.optional(),
   businessKey: z.string().optional(),
   parent: z.object({ instanceId: z.string(), callId: z.string() }).optional(),
@@ -75,12 +77,39 @@ const callCommands = [
   z.object({ type: z.literal('terminate') }),
 ] as const;
 
+const activation = z.object({
+  elementId: z.string(),
+  /** Local variables of the new token. */
+  variables: storedVariables.optional(),
+  /** The token of a sub-process or multi-instance activity in which the element starts. */
+  scope: z.number().optional(),
+});
+
+/** Ends tokens and creates others, all or nothing. */
+const modification = z.object({
+  terminate: z.array(
+    z.union([z.object({ elementId: z.string() }), z.object({ token: z.number() })]),
+  ),
+  activate: z.array(activation),
+  /** Process variables, which are set first. */
+  variables: storedVariables.optional(),
+  reason: z.string().optional(),
+});
+
 export const instanceCommand = z.discriminatedUnion('type', [
   ...workCommand.options,
   ...callCommands,
   ...memberCommand.options,
   startParameters.extend({ type: z.literal('start'), definitionId: z.string() }),
-  z.object({ type: z.literal('setVariables'), variables: storedVariables }),
+  /** With `token` or `elementId`, the variables are local to that scope. */
+  z.object({
+    type: z.literal('setVariables'),
+    variables: storedVariables,
+    token: z.number().optional(),
+    elementId: z.string().optional(),
+  }),
+  modification.extend({ type: z.literal('modify') }),
+  z.object({ type: z.literal('rescheduleTimer'), id: z.string(), dueAt: z.number() }),
   z.object({ type: z.literal('resolveIncident'), id: z.string() }),
   z.object({ type: z.literal('cancel') }),
   z.object({ type: z.literal('suspend') }),
@@ -116,8 +145,12 @@ export const instanceCommand = z.discriminatedUnion('type', [
 export const migration = z.object({
   definitionId: z.string(),
   mapping: z.record(z.string(), z.string()),
+  /** Whether the running timers start again from now, as the new definition describes them. */
+  resetTimers: z.boolean().optional(),
 });
 
+export type Activation = z.infer<typeof activation>;
+export type Modification = z.infer<typeof modification>;
 export type Causation = z.infer<typeof causation>;
 export type StartParameters = z.infer<typeof startParameters>;
 export type InstanceCommand = z.infer<typeof instanceCommand>;

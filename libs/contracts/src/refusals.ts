@@ -5,10 +5,10 @@ import type { Target } from './stream';
 
 /** Something that belongs to another org gets the same answer as something that does not exist. */
 export function notFound(
-  what: 'instance' | 'job' | 'task' | 'incident' | 'batch' | 'key' | 'evaluation',
+  what: 'instance' | 'job' | 'task' | 'incident' | 'timer' | 'batch' | 'key' | 'evaluation',
   id: string,
 ): Refusal {
-  const which = ['job', 'task', 'incident'].includes(what) ? `open ${what}` : what;
+  const which = ['job', 'task', 'incident', 'timer'].includes(what) ? `open ${what}` : what;
   return refuse(
     'notFound',
     `${what.toUpperCase()}_NOT_FOUND`,

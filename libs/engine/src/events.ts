@@ -18,10 +18,24 @@ import type {
   Variables,
 } from '@millrace/contracts';
 import type { Schedule } from '@millrace/schedule';
+import type { RepairEventFields } from './repair-events';
 
-/** The stage that a token has reached at its element. After an incident, it continues there. */
+/**
+ * The stage that a token has reached at its element. After an incident, it continues there. A scope
+ * that is created around an activated element begins at `attach` and `open`, which only listen.
+ */
 export type Stage =
-  'enter' | 'caught' | 'prepare' | 'listen' | 'perform' | 'watch' | 'advance' | 'finish' | 'leave';
+  | 'enter'
+  | 'caught'
+  | 'prepare'
+  | 'listen'
+  | 'attach'
+  | 'open'
+  | 'perform'
+  | 'watch'
+  | 'advance'
+  | 'finish'
+  | 'leave';
 
 interface TokenPosition {
   elementId: string;
@@ -173,7 +187,8 @@ export interface WaitEventFields {
     incidentId: string;
     code: string;
     message: string;
-    stage: Stage;
+    /** At `return`, the result is that of a called instance, and has yet to be mapped. */
+    stage: Stage | 'return';
     /** The result of the element's work, kept for the retry. */
     result?: Variables;
   };
@@ -292,6 +307,7 @@ export type EventFields = InstanceEventFields &
   WaitEventFields &
   DispatchEventFields &
   BatchEventFields &
+  RepairEventFields &
   WorkEventFields;
 
 /** An event without its version and time. Undefined fields are left out of the stored event. */
@@ -363,6 +379,15 @@ export const CURRENT_VERSIONS = {
   BatchLeft: 1,
   WorkPostponed: 1,
   WorkFinished: 1,
+  VariablesCorrected: 1,
+  InstanceModified: 1,
+  IterationAdded: 1,
+  ScopeReopened: 1,
+  TimerRescheduled: 1,
+  TokenMoved: 1,
+  ScopeDissolved: 1,
+  InstanceRestarted: 1,
+  TokenRestored: 1,
 } as const;
 
 /**

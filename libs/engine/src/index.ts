@@ -10,6 +10,7 @@ export {
   type TokenDescription,
 } from './queries/describe';
 export { localVariables, visibleVariables } from './queries/variables';
+export { warningsOfModification } from './queries/warnings';
 export { apply, evolve } from './state/evolve';
 export { sizeOfState } from './state/sizes';
 export {

@@ -15,7 +15,8 @@ import {
   internalCommand,
   workCommand,
 } from './handler';
-import { cancel, resume, setVariables, suspend } from './operations';
+import { cancel, resume, suspend } from './operations';
+import { modify, rescheduleTimer, setVariables } from './repairs';
 import { start } from './start';
 import { deliverCommand, waitCommand } from './waits';
 import {
@@ -34,6 +35,8 @@ const HANDLERS: { readonly [Type in InstanceCommand['type']]: CommandHandler<Com
   start: { handle: start },
   cancel: { handle: cancel },
   setVariables: instanceCommand(setVariables),
+  modify: instanceCommand(modify),
+  rescheduleTimer: instanceCommand(rescheduleTimer),
   suspend: instanceCommand(suspend),
   resume: instanceCommand((step) => resume(step, applyDeferred)),
 

@@ -2,13 +2,10 @@
 import { type InstanceCommand, type Refusal, refuse } from '@millrace/contracts';
 import { interruptChildren } from '../lifecycle/interruption';
 import { runAgenda } from '../lifecycle/run-agenda';
-import { ownValue } from '../state/scopes';
-import { sizeOfVariable, sizeOfVariables, sum } from '../state/sizes';
 import type { Step } from '../step/step';
-import { declare } from '../step/variables';
 import { checkConditionsOf } from '../triggers/condition';
-import type { Apply, CommandOf } from './handler';
-import { whyNotRunning, whySuspended, whyTooLarge } from './refusals';
+import type { Apply } from './handler';
+import { whyNotRunning, whySuspended } from './refusals';
 
 /** An instance that has reached the history limit can still be cancelled. */
 export function cancel(step: Step): Refusal | undefined {
@@ -17,20 +14,6 @@ export function cancel(step: Step): Refusal | undefined {
   interruptChildren(step, step.state.root);
   step.emit({ type: 'InstanceCancelled' });
   return undefined;
-}
-
-/** Allowed while suspended, as the usual way to repair an instance. Conditions see it on resume. */
-export function setVariables(
-  step: Step,
-  { variables }: CommandOf<'setVariables'>,
-): Refusal | undefined {
-  const { root } = step.state;
-  const replaced = sum(Object.keys(variables), (name) =>
-    sizeOfVariable(name, ownValue(root, name)),
-  );
-  const refusal = whyTooLarge(step.state, sizeOfVariables(variables) - replaced);
-  if (!refusal) declare(step, root, variables);
-  return refusal;
 }
 
 export function suspend(step: Step): Refusal | undefined {

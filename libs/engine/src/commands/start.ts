@@ -5,6 +5,7 @@ import {
 } from '@millrace/bpmn';
 import { type InstanceCommand, type Refusal, refuse } from '@millrace/contracts';
 import { run } from '../lifecycle/run';
+import { applyStartAt, planStartAt } from '../modification/modify';
 import { holdsIfSet, scopeOf } from '../step/evaluate';
 import { IncidentCause } from '../step/incident-cause';
 import type { Step } from '../step/step';
@@ -18,7 +19,9 @@ export function start(step: Step, command: Start): Refusal | undefined {
   if (state.version > 0) {
     return refuse('conflict', 'INSTANCE_EXISTS', `The instance "${state.id}" has already started.`);
   }
-  const event = startEventOf(step, command);
+  const placements = command.startAt && planStartAt(step, command.startAt);
+  if (placements && 'ok' in placements) return placements;
+  const event = placements ? undefined : startEventOf(step, command);
   if (event && 'ok' in event) return event;
 
   const { definitionId, parent, target } = command;
@@ -49,7 +52,8 @@ export function start(step: Step, command: Start): Refusal | undefined {
       ...subject,
     });
   }
-  run(step, state.root, 'perform');
+  if (placements) applyStartAt(step, placements);
+  else run(step, state.root, 'perform');
   return undefined;
 }
 

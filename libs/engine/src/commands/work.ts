@@ -72,5 +72,5 @@ export function resolveIncident(step: Step, incident: OpenWait<'incident'>): und
   const token = step.token(incident.token);
   const { elementId, id: incidentId, stage, result } = incident;
   step.emit({ type: 'IncidentResolved', elementId, incidentId });
-  run(step, token, stage, result);
+  run(step, token, stage === 'return' ? 'perform' : stage, result);
 }

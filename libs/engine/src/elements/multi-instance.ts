@@ -114,6 +114,15 @@ export function leaveInnerInstance(
 }
 
 function startInstance(loop: MultiInstance, step: Step, body: Token, item: Json | undefined): void {
+  startIteration(step, body, innerVariablesOf(loop, body, item));
+}
+
+/** The local variables with which the next inner instance begins. */
+export function innerVariablesOf(
+  loop: MultiInstance,
+  body: Token,
+  item: Json | undefined,
+): Variables {
   const { elementVariable, output, firstCounter } = loop;
   // Each inner instance has its own output variable, so that they do not overwrite each other.
   const own = output?.variable;
@@ -123,11 +132,7 @@ function startInstance(loop: MultiInstance, step: Step, body: Token, item: Json 
       ? { loopCounter }
       : { loopCounter, [elementVariable]: item };
   const isOwnSet = own === undefined || Object.hasOwn(variables, own);
-  startIteration(
-    step,
-    body,
-    isOwnSet ? variables : { [own]: lookUpVariable(body, own) ?? null, ...variables },
-  );
+  return isOwnSet ? variables : { [own]: lookUpVariable(body, own) ?? null, ...variables };
 }
 
 /** The counts that change once one more instance has completed. */

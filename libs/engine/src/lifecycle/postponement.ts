@@ -41,3 +41,10 @@ export function postponeRest(step: Step): void {
     });
   }
 }
+
+/** A suspended instance runs nothing, so the work that a repair adds waits until it is resumed. */
+export function postponeWhileSuspended(step: Step): void {
+  if (step.state.status !== 'suspended') return;
+  const changes = step.agenda.changes();
+  if (changes.moves) step.emit({ type: 'WorkPostponed', ...changes });
+}

@@ -6,6 +6,7 @@ import { IncidentCause } from '../step/incident-cause';
 import type { Step } from '../step/step';
 import { declare } from '../step/variables';
 import { advance, caught, enter, listen, perform, prepare } from './arrival';
+import { attach, open } from './created-scopes';
 import { finish, leave } from './departure';
 import { raiseIncident } from './incidents';
 
@@ -19,6 +20,10 @@ function runStage(step: Step, token: Token, stage: Stage, result: Variables | un
       return prepare(step, token);
     case 'listen':
       return listen(step, token);
+    case 'attach':
+      return attach(step, token);
+    case 'open':
+      return open(step, token);
     case 'perform':
       return perform(step, token);
     case 'watch':

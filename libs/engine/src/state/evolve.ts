@@ -3,6 +3,7 @@ import { CURRENT_VERSIONS, type EventFields, type OldEventFields } from '../even
 import type { Applier, Appliers, Effects, OldAppliers } from './applier';
 import { dispatchAppliers } from './appliers/dispatch';
 import { instanceAppliers } from './appliers/instance';
+import { repairAppliers } from './appliers/repair';
 import { tokenAppliers } from './appliers/token';
 import { waitAppliers } from './appliers/wait';
 import { workAppliers } from './appliers/work';
@@ -16,6 +17,7 @@ export const CURRENT_APPLIERS: Appliers<EventFields> = {
   ...dispatchAppliers,
   ...batchAppliers,
   ...workAppliers,
+  ...repairAppliers,
 };
 
 /** When a type gets a new version, its released applier moves here unchanged. */

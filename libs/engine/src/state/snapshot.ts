@@ -89,6 +89,7 @@ function store(token: TokenState): StoredToken & Record<keyof StoredToken, unkno
     chosen: token.chosen,
     completions: token.completions,
     undo: token.undo,
+    corrected: token.corrected,
     given: token.given,
     scope: token.parent?.id,
     isHeld: isHeld(token) || undefined,

@@ -62,6 +62,8 @@ export interface TokenData {
   chosen?: string[];
   completions?: Completion[];
   undo?: Undo[];
+  /** The variables that an operator has set here, each with the `lastWait` of that moment. */
+  corrected?: [name: string, lastWait: number][];
 }
 
 /** The process, each sub-process and each loop is a token too, so that tokens form a tree. */
@@ -101,6 +103,14 @@ interface Inner<Kind> {
   elementId: string;
 }
 
+interface TimerDetails {
+  cycle?: Schedule;
+  setAt?: number;
+  chain?: Causation;
+  /** For a timer that was rescheduled: the due time that the model gave it. */
+  plannedAt?: number;
+}
+
 export type WaitState = {
   token: number;
   /** The index of the event definition that it waits for. */
@@ -111,8 +121,8 @@ export type WaitState = {
   | Own<JobWait>
   | Own<TaskWait>
   | Own<SubscriptionWait>
-  | (Own<TimerWait> & { cycle?: Schedule; setAt?: number; chain?: Causation })
-  | (Own<IncidentWait> & { stage: Stage; result?: Variables })
+  | (Own<TimerWait> & TimerDetails)
+  | (Own<IncidentWait> & { stage: Stage | 'return'; result?: Variables })
   | (Inner<'condition'> & { holds: boolean })
   | (Inner<'call'> & { childId: string; passed?: Variables; spread?: number })
   | Inner<'decision'>
@@ -259,6 +269,7 @@ export function newToken(
     chosen: undefined,
     completions: undefined,
     undo: undefined,
+    corrected: undefined,
     parent: undefined,
     variables: undefined,
     given: undefined,

@@ -20,6 +20,16 @@ export function declare(step: Step, scope: Token, variables: Variables, elementI
   if (scope.watchers?.size) step.changes.push({ scope, names: Object.keys(variables) });
 }
 
+/** Sets an operator's variables in exactly this scope, and notes them for the open incidents. */
+export function correct(step: Step, scope: Token, variables: Variables): void {
+  const isLocal = scope.role !== 'process';
+  const elementId = isLocal ? scope.elementId : undefined;
+  declare(step, scope, variables, elementId);
+  const names = Object.keys(variables);
+  if (names.length === 0 || (!isLocal && step.state.incidents === 0)) return;
+  step.emit({ type: 'VariablesCorrected', elementId, scope: scopeNumber(scope), names });
+}
+
 /** Writes each variable to the nearest scope that declares its name, or else to the process. */
 export function write(step: Step, from: Token, variables: Variables, elementId?: string): void {
   let rest = variables;

@@ -44,11 +44,12 @@ export function timerFor(
 }
 
 export function fireTimer(step: Step, timer: OpenWait<'timer'>): void {
-  const { id, elementId, token, trigger, cycle, setAt = 0 } = timer;
+  const { id, elementId, token, trigger, cycle, setAt = 0, plannedAt = 0 } = timer;
   step.causation = timer.chain;
   step.emit({ type: 'TimerFired', elementId, timerId: id });
-  const dueAt =
-    cycle && repeats(eventOf(step, timer)) ? nextOccurrence(cycle, setAt, step.now) : null;
+  // An occurrence that was rescheduled to an earlier time does not come again at its planned time.
+  const after = Math.max(step.now, plannedAt);
+  const dueAt = cycle && repeats(eventOf(step, timer)) ? nextOccurrence(cycle, setAt, after) : null;
   if (dueAt !== null) {
     const timerId = step.nextWaitId();
     step.emit({ type: 'TimerSet', elementId, token, trigger, timerId, dueAt, cycle, setAt });
