@@ -26,6 +26,8 @@ describe('with an admin key', () => {
   const bodies: Record<string, object> = {
     setVariables: { variables: {} },
     migrateInstance: { definition_id: 'x' },
+    modifyInstance: { activate: [{ element_id: 'work' }] },
+    rescheduleTimer: { due_at: '2031-01-01T00:00:00Z' },
     claimTask: { assignee: 'a' },
     throwError: { code: 'E' },
     extendLock: { lock_ms: 1 },
@@ -51,7 +53,13 @@ describe('with an admin key', () => {
     home = await system.http.sandbox();
     for (const role of api.roles) keys[role] = (await home.post('/keys', { role })).key;
     const batch = m.job('ship', m.batched(5, 'name="thresholdRule" threshold="5" timeout="PT1H"'));
-    const elements = [m.job('work'), m.userTask('approve'), m.decide('kind', 'size'), batch];
+    const elements = [
+      m.job('work'),
+      m.userTask('approve'),
+      m.decide('kind', 'size'),
+      batch,
+      m.catching('nap', m.timer('Duration', 'P1Y')),
+    ];
     await home.deploy(m.sizeTable(), ...elements.map((element, n) => m.straight(`p${n}`, element)));
     for (const n of elements.keys()) await home.start(`p${n}`, { amount: 5000 });
     await home.advance();
@@ -62,6 +70,7 @@ describe('with an admin key', () => {
       'tasks',
       'jobs',
       'incidents',
+      'timers',
       'evaluations',
       'batches',
     ]) {
@@ -121,7 +130,7 @@ describe('with an admin key', () => {
         .status,
     ).toBe(404);
     expect(await stranger.count(`/jobs?instance_id=${ids.instances}`)).toBe(0);
-    expect(await home.count('/instances?state=active')).toBe(4);
+    expect(await home.count('/instances?state=active')).toBe(5);
   });
 
   it.each([

@@ -39,6 +39,7 @@ const everything = m.model(
     m.userTask('approve'),
     m.decide('kind', 'size'),
     m.catching('hear', m.signal('a')),
+    m.catching('nap', m.timer('Duration', 'P1Y')),
     batch,
   ].map(
     (element, index) =>
@@ -54,6 +55,8 @@ const BODIES: Record<string, object> = {
   startInstances: { items: [{ process_key: 'quick' }] },
   setVariables: { variables: {} },
   migrateInstance: { definition_id: 'x' },
+  modifyInstance: { activate: [{ element_id: 'work' }] },
+  rescheduleTimer: { due_at: '2031-01-01T00:00:00Z' },
   claimTask: { assignee: 'a' },
   activateJobs: { worker_id: 'w', topic: 'work', max_jobs: 1 },
   completeJobs: { items: [] },

@@ -3,9 +3,10 @@ import { ClockController } from './clock.controller';
 import { RealTimeScheduler } from './real-time-scheduler';
 import { SandboxClock } from './sandbox-clock';
 import { TimerFirer } from './timer-firer';
+import { TimerListController } from './timer-list.controller';
 
 @Module({
-  controllers: [ClockController],
+  controllers: [ClockController, TimerListController],
   providers: [TimerFirer, RealTimeScheduler, SandboxClock],
 })
 export class TimersModule {}

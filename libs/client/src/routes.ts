@@ -17,6 +17,8 @@ import type {
   Query,
   Resource,
   Task,
+  Timer,
+  Token,
 } from './types';
 
 const segment = encodeURIComponent;
@@ -147,7 +149,7 @@ export class Routes {
     return this.list(`/instances/${segment(id)}/events`, query, options);
   }
 
-  /** Set process variables. */
+  /** Set process variables, or the local variables of a token. */
   setVariables(id: string, body: Body<'setVariables'>, options?: CallOptions): Promise<Instance> {
     return this.post(`/instances/${segment(id)}/variables`, body, options);
   }
@@ -174,6 +176,30 @@ export class Routes {
     options?: CallOptions,
   ): Promise<Instance> {
     return this.post(`/instances/${segment(id)}/migrate`, body, options);
+  }
+
+  /** An instance's tokens, with their scopes and local variables. */
+  listTokens(id: string, query?: Query<'listTokens'>, options?: CallOptions): Listing<Token> {
+    return this.list(`/instances/${segment(id)}/tokens`, query, options);
+  }
+
+  /** End tokens and start others, all or nothing, or preview the result. */
+  modifyInstance(
+    id: string,
+    body: Body<'modifyInstance'>,
+    options?: CallOptions,
+  ): Promise<Instance> {
+    return this.post(`/instances/${segment(id)}/modify`, body, options);
+  }
+
+  /** The timers that instances wait for. */
+  listTimers(query?: Query<'listTimers'>, options?: CallOptions): Listing<Timer> {
+    return this.list('/timers', query, options);
+  }
+
+  /** Change when a timer fires. */
+  rescheduleTimer(id: string, body: Body<'rescheduleTimer'>, options?: CallOptions): Promise<void> {
+    return this.post(`/timers/${segment(id)}/reschedule`, body, options);
   }
 
   /** Histories as an XES log, streamed because it can be long. */

@@ -34,4 +34,6 @@ export type Instance = Answer<'getInstance'>;
 export type Job = Answer<'listJobs'>['items'][number];
 export type Org = Answer<'createOrg'>;
 export type ProcessDefinition = Answer<'getProcess'>;
+export type Timer = Answer<'listTimers'>['items'][number];
+export type Token = Answer<'listTokens'>['items'][number];
 export type Task = Answer<'listTasks'>['items'][number];

@@ -1,9 +1,10 @@
 import { z } from 'zod';
-import type { Instance } from './api';
+import type { Instance, List, TokenDetail } from './api';
 import { clusterCommand } from './cluster';
 import { binding } from './dispatch';
 import { instanceCommand, migration, startParameters } from './instance-commands';
 import type { Variables } from './json';
+import type { Fault } from './problem';
 
 /** On whose behalf a service is called. */
 export const caller = z.object({
@@ -44,6 +45,8 @@ export const instanceEnvelope = z.object({
   ]),
   /** Whether the answer should include the instance. */
   show: z.boolean().optional(),
+  /** The command is decided on a copy of the instance, and nothing is stored. */
+  dryRun: z.boolean().optional(),
 });
 
 export const clusterEnvelope = z.object({
@@ -70,6 +73,10 @@ export const readRequest = z.object({
   /** Asks only whether the instance is busy. */
   busyOnly: z.boolean().optional(),
   withLocals: z.boolean().optional(),
+  /** Asks for a page of the instance's tokens instead. */
+  tokens: z
+    .object({ elementId: z.string().optional(), after: z.number(), limit: z.number() })
+    .optional(),
 });
 
 export type Caller = z.infer<typeof caller>;
@@ -91,6 +98,8 @@ export interface CommandReply {
   instance?: Instance;
   /** The command has begun work that goes on in slices. */
   isBusy?: boolean;
+  /** For a migration or a modification. */
+  warnings?: Fault[];
   /** For `takeJob` and `describeWork`. */
   work?: BatchWork;
 }
@@ -104,6 +113,7 @@ export interface WorkScope {
 export interface ReadReply {
   instance?: Instance;
   scope?: WorkScope;
+  tokens?: List<TokenDetail>;
   /** Whether the instance is between two slices of work. */
   isBusy?: boolean;
 }

@@ -241,6 +241,9 @@ const polls = {
 };
 
 const timers = {
+  listTimers: subject('timers', 'list', inOrg.extend({ filter: api.waitFilter })).gives<
+    api.List<api.Timer>
+  >(),
   getClock: subject('timers', 'clock.read', inOrg).gives<number>(),
   /** Sets the time that a sandbox's clock is to reach, and returns that time. */
   aimClock: subject('timers', 'clock.aim', write.extend({ duration: z.string() })).gives<number>(),

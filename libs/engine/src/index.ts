@@ -9,6 +9,7 @@ export {
   type InstanceDescription,
   type TokenDescription,
 } from './queries/describe';
+export { listTokens, type TokenQuery } from './queries/tokens';
 export { localVariables, visibleVariables } from './queries/variables';
 export { warningsOfModification } from './queries/warnings';
 export { apply, evolve } from './state/evolve';

@@ -3,6 +3,7 @@ import type { Deployed, ProcessCatalog } from '@millrace/catalog';
 import {
   type CommandReply,
   type Context,
+  type Fault,
   type InstanceEnvelope,
   notFound,
   ok,
@@ -11,7 +12,14 @@ import {
   type Result,
 } from '@millrace/contracts';
 import { targetClaimOf, toStartCommand } from '@millrace/correlation';
-import { copyState, decide, decideMigration, type InstanceState, isBusy } from '@millrace/engine';
+import {
+  copyState,
+  decide,
+  decideMigration,
+  type InstanceState,
+  isBusy,
+  warningsOfModification,
+} from '@millrace/engine';
 import { NotReady, type OperationOutcome, type OperationResult } from '@millrace/event-store';
 import { hasActiveInstance, type Sql } from '@millrace/store';
 import type { DecisionRequests } from '../decisions/decision-requests';
@@ -37,6 +45,7 @@ type Start = Extract<InstanceEnvelope['command'], { type: 'startProcess' }>;
 
 interface Decision {
   outcome: Outcome;
+  warnings?: Fault[];
   /** The process and the state afterwards. For a dry run, the state is a copy. */
   model: Process;
   state: InstanceState;
@@ -69,9 +78,13 @@ export class InstanceCommand {
     const decided = await this.decide(model, state, context);
     if (!decided.ok) return decided;
 
-    const { outcome, state: after } = decided.value;
+    const { outcome, state: after, warnings } = decided.value;
     const changed = after === state && outcome.events.length > 0;
-    const summary = { changed, isBusy: (changed && !wasBusy && isBusy(state)) || undefined };
+    const summary = {
+      changed,
+      isBusy: (changed && !wasBusy && isBusy(state)) || undefined,
+      warnings,
+    };
     const stored = changed ? await this.toStore(state.id, outcome) : {};
     if (!show) return ok({ answer: summary, ...stored });
 
@@ -115,7 +128,11 @@ export class InstanceCommand {
       );
     }
     if (!model) throw new Error('A command came without its process');
-    return decision(model, state, decide(model, state, command, context));
+    const target = envelope.dryRun ? copyState(state) : state;
+    const decided = decide(model, target, command, context);
+    if (!decided.ok || command.type !== 'modify') return decision(model, target, decided);
+    const warnings = warningsOfModification(model, target, decided.value.events);
+    return ok({ outcome: decided.value, model, state: target, warnings });
   }
 
   private async start(
@@ -139,13 +156,15 @@ export class InstanceCommand {
 function decision(
   model: Process,
   state: InstanceState,
-  decided: Result<Outcome>,
+  decided: Result<Outcome & { warnings?: Fault[] }>,
 ): Result<Decision> {
-  return decided.ok ? ok({ outcome: decided.value, model, state }) : decided;
+  if (!decided.ok) return decided;
+  return ok({ outcome: decided.value, model, state, warnings: decided.value.warnings });
 }
 
 function missing({ command, streamId }: InstanceEnvelope): Refusal {
   if (!('id' in command)) return notFound('instance', streamId);
+  if (command.type === 'rescheduleTimer') return notFound('timer', command.id);
   if (command.type === 'resolveIncident') return notFound('incident', command.id);
   return notFound(command.type.endsWith('Task') ? 'task' : 'job', command.id);
 }

@@ -35,6 +35,7 @@ import { InstanceHost } from './instance-host';
 import { sizeOfInstanceResponse, toInstanceResponse } from './instance-response';
 import { OperationModels } from './operation-models';
 import { QuarantineService } from './quarantine.service';
+import { toTokenList } from './token-responses';
 
 const ANSWER_FULL = refuse('tooLarge', 'ANSWER_FULL', 'Ask for fewer at once.');
 
@@ -109,20 +110,24 @@ export class QueriesService {
       whyUnwanted,
       run: (state) => whyUnwanted() ?? readState(request, state, models, budget),
     });
-    if (!isQuarantined(answer) || waitId !== undefined) return answer;
+    if (!isQuarantined(answer) || waitId !== undefined || request.tokens) return answer;
     const described = await this.quarantine.describe(orgId, streamId);
     return described.ok ? ok({ instance: described.value }) : described;
   }
 }
 
 async function readState(
-  { streamId, waitId, withLocals, busyOnly }: ReadRequest,
+  { streamId, waitId, withLocals, busyOnly, tokens }: ReadRequest,
   state: InstanceState,
   models: OperationModels,
   budget: AnswerBudget,
 ): Promise<OperationResult<ReadReply>> {
   if (state.version === 0) return notFound('instance', streamId);
   if (busyOnly) return ok({ answer: { isBusy: isBusy(state) } });
+  if (tokens) {
+    const list = toTokenList(state, tokens);
+    return budget.reserve(sizeOf(list)) ?? ok({ answer: { tokens: list } });
+  }
   if (waitId === undefined) {
     const model = await models.of(state);
     if (model instanceof NotReady) return model;

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { limits } from '../limits';
 import {
   body,
+  fault,
   flag,
   key,
   milliseconds,
@@ -23,6 +24,21 @@ export const instanceState = z.enum([
   'cancelled',
   'failed',
 ]);
+
+/** The most elements or tokens that one list of a request may name. */
+export const MAX_INSTRUCTIONS = 100;
+
+/** Responses give a token's id as text, and events give it as a number. Both are accepted. */
+export const tokenId = z.union(
+  [
+    z.number().int().min(0),
+    z
+      .string()
+      .regex(/^\d{1,10}$/)
+      .transform(Number),
+  ],
+  'must be the id of a token',
+);
 
 const token = z.object({
   id: z.string().describe('The id of the token, which is unique in its instance.'),
@@ -75,6 +91,12 @@ export const instance = z
       .describe(
         'True if the instance is in quarantine. It is then shown without variables and tokens.',
       ),
+    warnings: z
+      .array(fault)
+      .optional()
+      .describe(
+        'After a migration or a modification: what was not applied, or may keep it from completing.',
+      ),
     version: z.number().describe('The version of its last event.'),
     started_at: time.describe(timeText('When it started.')),
     ended_at: time.nullable().describe(timeText('When it ended, or null while it runs.')),
@@ -94,6 +116,21 @@ const start = {
     .describe(
       'Your own key for the instance. It need not be unique. A number is converted to text.',
     ),
+  start_at: z
+    .array(name)
+    .min(1)
+    .max(MAX_INSTRUCTIONS)
+    .nullish()
+    .describe('The elements at which to start, instead of the start event.'),
+  target: z
+    .strictObject({
+      type: name.describe('The type of the record.'),
+      id: z
+        .union([name, z.number().transform(String)])
+        .describe('The id of the record. A number is converted to text.'),
+    })
+    .nullish()
+    .describe('The record to run for. A process has one running instance for each record.'),
 };
 
 export const startItem = body(start);
@@ -174,6 +211,12 @@ export const setVariables = body({
   variables: variablesIn.describe(
     variablesText('The variables to set. The others stay as they are.'),
   ),
+  element_id: name
+    .optional()
+    .describe(
+      'Sets local variables of the token at this element, which must be the only one there.',
+    ),
+  token: tokenId.optional().describe('Sets local variables of this token.'),
 });
 
 export const migrateInstance = body({
@@ -182,6 +225,10 @@ export const migrateInstance = body({
     .record(name, name)
     .optional()
     .describe('The new ids of renamed elements, by their old ids.'),
+  reset_timers: z
+    .boolean()
+    .optional()
+    .describe('If true, the running timers start again from now, as the new version defines them.'),
   dry_run: z
     .boolean()
     .optional()

@@ -37,10 +37,12 @@ export function modify(step: Step, command: CommandOf<'modify'>): Refusal | unde
 /** A timer that has fired while the instance was suspended is no longer open. */
 export function rescheduleTimer(
   step: Step,
-  { id, dueAt }: CommandOf<'rescheduleTimer'>,
+  { id, dueAt: wanted }: CommandOf<'rescheduleTimer'>,
 ): Refusal | undefined {
   const timer = step.state.waits.get(id);
   if (timer?.kind !== 'timer' || timer.isWithheld) return notFound('timer', id);
+  // A time in the past would count as a timer that the service has failed to fire.
+  const dueAt = Math.max(wanted, step.now);
   step.emit({ type: 'TimerRescheduled', elementId: timer.elementId, timerId: id, dueAt });
   return undefined;
 }

@@ -7,6 +7,7 @@ import { instanceCommandHandlers, instanceHandlers } from './instances';
 import { jobHandlers } from './jobs';
 import { keyHandlers } from './keys';
 import { orgHandlers } from './orgs';
+import { repairHandlers } from './repairs';
 import { signalHandlers } from './signals';
 import { startHandlers } from './starts';
 import { taskHandlers } from './tasks';
@@ -19,6 +20,7 @@ export const handlers: Handlers = {
   ...startHandlers,
   ...instanceHandlers,
   ...instanceCommandHandlers,
+  ...repairHandlers,
   ...exportHandlers,
   ...taskHandlers,
   ...jobHandlers,

@@ -8,9 +8,9 @@ import {
   subjects,
 } from '@millrace/contracts';
 import type { Context, Dependencies, Handlers, RouteName } from '../operation';
-import { invalidRequest, Refused, unwrap } from '../refusals';
+import { invalidRequest, Refused } from '../refusals';
 import { readTime } from '../time';
-import { importVariables } from '../variables';
+import { readSetVariables } from './repair-commands';
 
 export const instanceHandlers = {
   listInstances: ({ orgId, query }, { services }) =>
@@ -30,16 +30,8 @@ export const instanceHandlers = {
   listEvents: ({ orgId, id, query }, { services }) =>
     services.call(subjects.listEvents, { orgId, id: instanceId(id), page: query }),
 
-  setVariables: (call, dependencies) => {
-    const variables = unwrap(importVariables(call.body.variables)) ?? {};
-    return sendToInstance(call, dependencies, { type: 'setVariables', variables });
-  },
-
-  migrateInstance: (call, dependencies) => {
-    const { definition_id: definitionId, mapping = {}, dry_run: dryRun = false } = call.body;
-    const migration = { definitionId, mapping };
-    return sendToInstance(call, dependencies, { type: 'migrate', migration, dryRun });
-  },
+  setVariables: (call, dependencies) =>
+    sendToInstance(call, dependencies, readSetVariables(call.body)),
 
   listIncidents: ({ orgId, query }, { services }) =>
     services.call(subjects.listIncidents, { orgId, filter: query }),
@@ -79,7 +71,7 @@ function sendToInstance(
   return services.sendAndRead({ caller, streamId: instanceId(id), command });
 }
 
-function instanceId(id: string): string {
+export function instanceId(id: string): string {
   if (isClusterId(id)) throw new Refused(notFound('instance', id));
   return id;
 }

@@ -5,6 +5,7 @@ import {
   type CommandReply,
   type InstanceEnvelope,
   type Result,
+  type Target,
   type Variables,
 } from '@millrace/contracts';
 import { newId } from '@millrace/platform';
@@ -21,6 +22,8 @@ export interface Start {
   /** In the stored form, as `importVariables` returns them. */
   variables?: Variables;
   businessKey?: string;
+  startAt?: string[];
+  target?: Target;
 }
 
 type ItemResponse = Output<'startInstances'>['items'][number];
@@ -58,12 +61,19 @@ function readStart({ orgId }: Caller, item: z.output<typeof api.startItem>): Sta
     throw new Refused(invalidRequest('Give org_id once, next to items and not inside an item.'));
   }
   const variables = unwrap(importVariables(item.variables));
-  return { process, variables, businessKey: item.business_key ?? undefined };
+  return {
+    process,
+    variables,
+    businessKey: item.business_key ?? undefined,
+    startAt: item.start_at ?? undefined,
+    target: item.target ?? undefined,
+  };
 }
 
 /** The id is created here, so that the start goes to the replica that will own the instance. */
 function startEnvelope(caller: Caller, start: Start): InstanceEnvelope {
-  const parameters = { variables: start.variables, businessKey: start.businessKey || undefined };
+  const { variables, startAt, target } = start;
+  const parameters = { variables, businessKey: start.businessKey || undefined, startAt, target };
   return {
     caller,
     streamId: newId(),

@@ -3,6 +3,7 @@ import { decisionRoutes } from './decisions';
 import { instanceRoutes } from './instances';
 import { orgRoutes } from './orgs';
 import { processRoutes } from './processes';
+import { repairRoutes } from './repairs';
 import { signalRoutes } from './signals';
 import { workRoutes } from './work';
 
@@ -16,6 +17,7 @@ export const routes = {
   ...orgRoutes,
   ...processRoutes,
   ...instanceRoutes,
+  ...repairRoutes,
   ...workRoutes,
   ...signalRoutes,
   ...decisionRoutes,

@@ -70,7 +70,7 @@ export const instanceRoutes = {
     answer: listOf(instances.historyEvent),
   },
   setVariables: {
-    summary: 'Set process variables',
+    summary: 'Set process variables, or the local variables of a token',
     method: 'POST',
     path: '/instances/:id/variables',
     role: 'operator',

@@ -11,6 +11,7 @@ const DESCRIPTIONS: Record<string, string> = {
   keys: 'The id of the key, and not its secret.',
   processes: 'The id of a process version, or a process key for its latest version.',
   tasks: 'The id of the user task.',
+  timers: 'The id of the timer.',
 };
 
 /** A path has at most one parameter. */

@@ -1,0 +1,42 @@
+import { listOf } from '../common';
+import { instance, waitFilter } from '../instances';
+import * as repairs from '../repairs';
+import type { Route } from './route';
+
+export const repairRoutes = {
+  listTokens: {
+    summary: "An instance's tokens, with their scopes and local variables",
+    method: 'GET',
+    path: '/instances/:id/tokens',
+    role: 'viewer',
+    query: repairs.tokenFilter,
+    status: 200,
+    answer: listOf(repairs.tokenDetail),
+  },
+  modifyInstance: {
+    summary: 'End tokens and start others, all or nothing, or preview the result',
+    method: 'POST',
+    path: '/instances/:id/modify',
+    role: 'operator',
+    body: repairs.modifyInstance,
+    status: 200,
+    answer: instance,
+  },
+  listTimers: {
+    summary: 'The timers that instances wait for',
+    method: 'GET',
+    path: '/timers',
+    role: 'viewer',
+    query: waitFilter,
+    status: 200,
+    answer: listOf(repairs.timer),
+  },
+  rescheduleTimer: {
+    summary: 'Change when a timer fires',
+    method: 'POST',
+    path: '/timers/:id/reschedule',
+    role: 'operator',
+    body: repairs.rescheduleTimer,
+    status: 204,
+  },
+} as const satisfies Record<string, Route>;

@@ -1,0 +1,243 @@
+import { api } from '@millrace/contracts';
+import { describe, expect, it } from 'vitest';
+import { times } from '../support/eventually';
+import * as m from '../support/models';
+import { useSharedSystem } from '../support/shared-system';
+
+const system = useSharedSystem();
+
+const three = m.straight('three', m.job('a'), m.job('b'), m.job('c'));
+const sub = (id, ...elements) =>
+  `<subProcess id="${id}">${m.line(m.start('', `${id}_start`), ...elements)}</subProcess>`;
+const each = m.straight(
+  'each',
+  m.containing(sub('line', m.job('pick'), m.job('pack')), m.forEach('item')),
+  m.job('ship'),
+);
+const move = (from, to) => ({ terminate: [{ element_id: from }], activate: [{ element_id: to }] });
+const openJobs = async (http) => (await http.all('/jobs')).map((job) => job.element_id).sort();
+
+describe('modify', () => {
+  it('moves a token, and records who did it and why', async () => {
+    const http = await system.http.sandboxWith(three);
+    const { id, version } = await http.start('three');
+    const body = { ...move('a', 'c'), variables: { skipped: true }, reason: 'Done by hand' };
+
+    const preview = await http.post(`/instances/${id}/modify`, { ...body, dry_run: true });
+    expect(preview).toMatchObject({
+      waiting_at: ['c'],
+      variables: { skipped: true },
+      warnings: [],
+    });
+    expect(await http.get(`/instances/${id}`)).toMatchObject({ version, waiting_at: ['a'] });
+    expect(await openJobs(http)).toEqual(['a']);
+
+    expect(api.instance.parse(await http.post(`/instances/${id}/modify`, body))).toEqual(preview);
+    expect(await openJobs(http)).toEqual(['c']);
+    const events = await http.all(`/instances/${id}/events`);
+    expect(events[version]).toMatchObject({
+      type: 'InstanceModified',
+      actor: expect.stringMatching(/^(admin|anonymous)$/),
+      data: { reason: 'Done by hand', activate: ['c'] },
+    });
+  });
+
+  it('changes nothing if any part is refused, and lists every reason', async () => {
+    const http = await system.http.sandboxWith(three);
+    const before = await http.start('three');
+    const { status, body } = await http.send('POST', `/instances/${before.id}/modify`, {
+      terminate: [{ element_id: 'a' }, { element_id: 'b' }, { token: '99' }],
+      activate: [{ element_id: 'c' }, { element_id: 'nowhere' }],
+      variables: { x: 1 },
+    });
+    expect([status, body.code, body.errors.length]).toEqual([409, 'MODIFICATION_REFUSED', 3]);
+    expect(await http.get(`/instances/${before.id}`)).toEqual(before);
+  });
+
+  it.each([
+    ['nothing', {}],
+    ['an element and a token in one item', { terminate: [{ element_id: 'a', token: 1 }] }],
+    ['a token that is no number', { terminate: [{ token: 'a' }] }],
+    ['a misspelt field', { activate: [{ element_id: 'a', vars: {} }] }],
+    ['too many items', { activate: times(101, () => ({ element_id: 'a' })) }],
+  ])('answers 400 to %s', async (_, body) => {
+    const http = await system.http.sandboxWith(three);
+    const { id } = await http.start('three');
+    expect((await http.send('POST', `/instances/${id}/modify`, body)).status).toBe(400);
+  });
+
+  it('takes effect once for a repeated request', async () => {
+    const http = await system.http.sandboxWith(three);
+    const { id } = await http.start('three');
+    const body = { activate: [{ element_id: 'b' }] };
+    const send = () =>
+      http.send('POST', `/instances/${id}/modify`, body, { 'idempotency-key': 'k' });
+    expect((await send()).body).toEqual((await send()).body);
+    expect(await openJobs(http)).toEqual(['a', 'b']);
+  });
+
+  it('ends the called instance of a terminated call, and does not let it end by itself', async () => {
+    const http = await system.http.sandboxWith(
+      three,
+      m.straight('caller', m.call('call', 'three'), m.job('after')),
+    );
+    const { id } = await http.start('caller');
+    await http.advance();
+    const [child] = await http.all(`/instances?parent_id=${id}`);
+    const emptied = { terminate: [{ element_id: 'a' }] };
+    const refusal = await http.send('POST', `/instances/${child.id}/modify`, emptied);
+    expect([refusal.status, refusal.body.detail]).toEqual([409, expect.stringContaining(id)]);
+
+    await http.post(`/instances/${id}/modify`, move('call', 'after'));
+    await http.advance();
+    expect((await http.get(`/instances/${child.id}`)).state).toBe('terminated');
+    expect(await openJobs(http)).toEqual(['after']);
+  });
+
+  it('takes a member out of its batch, and the others go on without it', async () => {
+    const batch = m.job('bake', m.batched(2, 'name="thresholdRule" threshold="2" timeout="PT1H"'));
+    const http = await system.http.sandboxWith(m.straight('oven', batch, m.job('sell')));
+    const leaver = await http.start('oven', { group: 1 });
+    await http.advance();
+    await http.post(`/instances/${leaver.id}/modify`, move('bake', 'sell'));
+    await http.advance();
+    const others = [await http.start('oven', { group: 1 }), await http.start('oven', { group: 1 })];
+    await http.advance();
+
+    const [job] = await http.activate('bake', 'w');
+    expect(job.batch.members.map((member) => member.instance_id)).toEqual(
+      others.map(({ id }) => id),
+    );
+    await http.post(`/jobs/${job.id}/complete`, { worker_id: 'w' });
+    await http.advance();
+    expect(await openJobs(http)).toEqual(['sell', 'sell', 'sell']);
+  });
+
+  it('moves the token in each of thousands of inner instances, in slices', async () => {
+    const http = await system.http.sandboxWith(each);
+    const { id } = await http.start('each', { items: times(3000, (n) => n) });
+    await http.post(`/instances/${id}/modify`, move('pick', 'pack'));
+    expect([await http.count('/jobs?topic=pick'), await http.count('/jobs?topic=pack')]).toEqual([
+      0, 3000,
+    ]);
+  });
+});
+
+describe('tokens and local variables', () => {
+  it('lists the tokens in pages, with their scopes and local variables', async () => {
+    const http = await system.http.sandboxWith(each);
+    const { id } = await http.start('each', { items: ['x', 'y'] });
+    const all = await http.all(`/instances/${id}/tokens`);
+    const [body, first] = all.map((token) => api.tokenDetail.parse(token));
+    expect(all.map((token) => token.element_id)).toEqual(['line', 'line', 'line', 'pick', 'pick']);
+    expect(body).toMatchObject({ kind: 'loop', scope: null, index: null, variables: {} });
+    expect(first).toMatchObject({ scope: body.id, index: 0, variables: { item: 'x' } });
+
+    const path = `/instances/${id}/tokens?element_id=line&limit=2`;
+    const page = await http.get(path);
+    expect(page).toMatchObject({ total: 3, items: all.slice(0, 2) });
+    expect(await http.get(`${path}&cursor=${page.next_cursor}`)).toEqual({
+      items: [all[2]],
+      total: 3,
+      next_cursor: null,
+    });
+    expect((await http.send('GET', `${path}&cursor=x`)).status).toBe(400);
+  });
+
+  it('sets the variables of one token, which only its own job sees', async () => {
+    const http = await system.http.sandboxWith(each);
+    const { id } = await http.start('each', { items: ['x', 'y'] });
+    const [, , second] = await http.all(`/instances/${id}/tokens`);
+    const set = (body) =>
+      http.send('POST', `/instances/${id}/variables`, { variables: { item: 'z' }, ...body });
+
+    expect((await set({ token: second.id })).body.variables).toEqual({ items: ['x', 'y'] });
+    const jobs = await http.activate('pick', 'w');
+    expect(jobs.map((job) => job.variables.item)).toEqual(['x', 'z']);
+
+    const refusals = [
+      await set({ element_id: 'pick' }),
+      await set({ element_id: 'ship' }),
+      await set({ token: 99 }),
+      await set({ token: second.id, element_id: 'line' }),
+    ];
+    expect(refusals.map(({ status, body }) => `${status} ${body.code}`)).toEqual([
+      '409 AMBIGUOUS_ELEMENT',
+      '404 TOKEN_NOT_FOUND',
+      '404 TOKEN_NOT_FOUND',
+      '400 INVALID_REQUEST',
+    ]);
+  });
+});
+
+describe('starting', () => {
+  it('starts at the given elements, and stores nothing if one is wrong', async () => {
+    const http = await system.http.sandboxWith(three);
+    const refused = await http.send('POST', '/instances', {
+      process_key: 'three',
+      start_at: ['b', 'start'],
+    });
+    expect([refused.status, refused.body.code]).toEqual([422, 'INVALID_START_AT']);
+    expect(await http.count('/instances')).toBe(0);
+    expect((await http.start('three', {}, { start_at: ['b', 'c'] })).waiting_at).toEqual([
+      'b',
+      'c',
+    ]);
+  });
+
+  it('starts one instance for a target, which follows its record', async () => {
+    const http = await system.http.sandboxWith(three);
+    const body = { process_key: 'three', target: { type: 'Order', id: 7 } };
+    const { id, target } = await http.post('/instances', body);
+    expect(target).toEqual({ type: 'Order', id: '7' });
+    expect((await http.send('POST', '/instances', body)).body.code).toBe('TARGET_HAS_INSTANCE');
+    await http.post('/records', { type: 'Order', id: '7', change: 'updated', data: { n: 1 } });
+    await http.advance();
+    expect((await http.get(`/instances/${id}`)).variables.record).toMatchObject({ n: 1 });
+  });
+});
+
+describe('timers', () => {
+  const sleeper = m.straight(
+    'sleeper',
+    m.catching('nap', m.timer('Duration', 'PT1H')),
+    m.job('up'),
+  );
+
+  it('lists timers, and fires a rescheduled one at its new time only', async () => {
+    const http = await system.http.sandboxWith(sleeper);
+    const [late, early] = [await http.start('sleeper'), await http.start('sleeper')];
+    const timerOf = async ({ id }) => (await http.get(`/timers?instance_id=${id}`)).items[0];
+    expect(api.timer.parse(await timerOf(late))).toMatchObject({
+      instance_id: late.id,
+      element_id: 'nap',
+      due_at: '2030-01-07T10:00:00.000Z',
+    });
+    const reschedule = async (instance, due_at) =>
+      http.send('POST', `/timers/${(await timerOf(instance)).id}/reschedule`, { due_at });
+    expect((await reschedule(late, 'soon')).status).toBe(400);
+    expect((await reschedule(late, '2030-01-07T12:00:00Z')).status).toBe(204);
+    await reschedule(early, '2001-01-01T00:00:00Z');
+    const awake = async (duration) => {
+      await http.advance(duration);
+      return (await http.all('/jobs')).map((job) => job.instance_id);
+    };
+
+    expect(await awake('PT0S')).toEqual([early.id]);
+    expect(await awake('PT2H')).toEqual([early.id]);
+    expect(await awake('PT1H')).toEqual([early.id, late.id]);
+    expect(await http.count('/timers')).toBe(0);
+  });
+
+  it("does not find another org's timer", async () => {
+    const http = await system.http.sandboxWith(sleeper);
+    await http.start('sleeper');
+    const [{ id }] = await http.all('/timers');
+    const other = await system.http.sandbox();
+    const body = { due_at: '2030-01-07T09:00:00Z' };
+    expect(await other.count('/timers')).toBe(0);
+    expect((await other.send('POST', `/timers/${id}/reschedule`, body)).body.code).toBe(
+      'TIMER_NOT_FOUND',
+    );
+  });
+});
