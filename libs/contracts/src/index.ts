@@ -15,3 +15,4 @@ export * from './subjects';
 export * from './record-reference';
 export * from './refusals';
 export * from './version-table';
+export * from './scripts';

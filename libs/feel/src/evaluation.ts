@@ -5,6 +5,8 @@ import type { Value } from './values/value';
 export interface Environment {
   /** The time for `now()` and `today()`: milliseconds since the epoch, read in UTC. */
   now: number;
+  /** Gives numbers from 0 to below 1, for `uuid()` and `random number()`. */
+  random?: () => number;
   /** Overrides the default step budget. */
   maxSteps?: number;
   /** Receives the step count of each expression that is evaluated with its own budget. */
@@ -35,6 +37,7 @@ export class BudgetExceeded extends Error {}
  */
 export class Evaluation {
   readonly now: number;
+  readonly random: Environment['random'];
   /** The number of errors, including those whose reasons were not kept. */
   failures = 0;
   /** How many of them came from a date, time or duration that could not be read or compared. */
@@ -46,6 +49,7 @@ export class Evaluation {
 
   constructor(environment: Environment) {
     this.now = environment.now;
+    this.random = environment.random;
     this.maxSteps = environment.maxSteps ?? limits.steps;
   }
 
