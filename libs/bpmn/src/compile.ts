@@ -12,6 +12,7 @@ import {
 } from '@millrace/contracts';
 import { chooseDialect, type DialectOptions } from '@millrace/dialects';
 import { parseXmlInSteps } from '@millrace/xml';
+import { reportDifferences } from './link/differences';
 import { link } from './link/link';
 import { Report } from './link/report';
 import { validate } from './link/validate';
@@ -74,6 +75,7 @@ export function* compileProcessesInSteps(
     keys.add(description.id);
     const process = yield* link(description, report);
     yield* validate(process, description, report);
+    yield* reportDifferences(process, report);
     return process;
   });
   return toResult(processes, dialect, report);

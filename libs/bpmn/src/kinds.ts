@@ -36,7 +36,12 @@ interface Throwing {
 
 /** What each kind of element has beyond `Common`. */
 export interface Details {
-  startEvent: Catching & { readonly interrupts: boolean; readonly records?: RecordStart };
+  startEvent: Catching & {
+    readonly interrupts: boolean;
+    readonly records?: RecordStart;
+    /** The variable that gets the name of whoever starts the instance. */
+    readonly initiator?: string;
+  };
   intermediateCatchEvent: Catching;
   boundaryEvent: Catching & { readonly interrupts: boolean; readonly hostId: string };
   intermediateThrowEvent: Throwing;

@@ -29,6 +29,8 @@ export const startParameters = z.object({
   startAt: z.array(z.string()).min(1).optional(),
   variables: storedVariables.optional(),
   businessKey: z.string().optional(),
+  /** Who asked for the start, for a process that keeps that in a variable. */
+  initiator: z.string().optional(),
   parent: z.object({ instanceId: z.string(), callId: z.string() }).optional(),
   target: target.optional(),
   /** For a conditional start on records: what happened to the target. */
@@ -36,8 +38,8 @@ export const startParameters = z.object({
   chain: causation.optional(),
 });
 
-/** A wait of the instance that threw an escalation, which holds its token until it is answered. */
-const escalationOrigin = z.string();
+/** A wait of the instance that threw something, which holds its token until it is answered. */
+const origin = z.string();
 
 /**
  * The commands between a calling instance and the instance that it called. They are never refused.
@@ -62,7 +64,7 @@ const callCommands = [
     type: z.literal('childEscalated'),
     callId: z.string(),
     code: z.string().optional(),
-    origin: escalationOrigin,
+    origin,
     /** The variables that the child has written so far. */
     written: storedVariables.optional(),
     chain: causation.optional(),
@@ -70,9 +72,22 @@ const callCommands = [
   /** No caller was interrupted by the escalation, so its token goes on. */
   z.object({
     type: z.literal('escalationAnswered'),
-    origin: escalationOrigin,
+    origin,
     chain: causation.optional(),
   }),
+  /** An error that the child does not catch. Unlike a child that has failed, it is still running. */
+  z.object({
+    type: z.literal('childThrewError'),
+    callId: z.string(),
+    origin,
+    code: z.string().optional(),
+    message: z.string().optional(),
+    variables: storedVariables.optional(),
+    written: storedVariables.optional(),
+    chain: causation.optional(),
+  }),
+  /** No caller catches the error, so the rule of the instance that threw it applies. */
+  z.object({ type: z.literal('errorNotCaught'), origin, chain: causation.optional() }),
   /** The call activity was interrupted. */
   z.object({ type: z.literal('terminate') }),
 ] as const;

@@ -13,15 +13,23 @@ const CAMUNDA_7_TOOL = /camunda|operaton|cib ?seven|activiti|flowable/i;
 
 /** Most files do not name their platform, so weaker signs are tried in turn. */
 export function originOf(root: XmlElement): Dialect {
-  const platform = root.attributes.find(({ name }) => name === 'executionPlatform')?.value;
   return (
-    ofTool(platform) ??
+    ofTool(platformOf(root)) ??
     ofExtensions(root) ??
     ofNamespaces([...root.prefixes.declared.values()]) ??
     ofTool(attribute(root, 'exporter')) ??
     ofNamespaces([attribute(root, 'targetNamespace') ?? attribute(root, 'namespace') ?? '']) ??
     'millrace'
   );
+}
+
+/** False for a file that only borrows an engine's extensions, as a handwritten one may. */
+export function namesItsTool(root: XmlElement): boolean {
+  return (ofTool(platformOf(root)) ?? ofTool(attribute(root, 'exporter'))) !== undefined;
+}
+
+function platformOf(root: XmlElement): string | undefined {
+  return root.attributes.find(({ name }) => name === 'executionPlatform')?.value;
 }
 
 function ofTool(name = ''): Dialect | undefined {

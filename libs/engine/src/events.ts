@@ -235,6 +235,18 @@ export interface DispatchEventFields {
     chain?: Causation;
   };
   EscalationAnswered: { elementId: string; origin: string; chain?: Causation };
+  /** Asks the caller whether it catches an error. `token` is as in `EscalationPassedUp`. */
+  ErrorPassedUp: {
+    elementId: string;
+    token?: number;
+    origin: string;
+    code?: string;
+    message?: string;
+    variables?: Variables;
+    chain?: Causation;
+  };
+  /** Tells the instance that threw an error that none of its callers catches it. */
+  ErrorDeclined: { elementId: string; origin: string; chain?: Causation };
   /** The decision gets every variable that the token sees. */
   DecisionRequested: TokenPosition & {
     requestId: string;
@@ -271,7 +283,7 @@ export type UrgentWork =
   /** The token of a parallel multi-instance activity that has more inner instances to start. */
   | { fanOut: number }
   /** A condition to check, or a subscription to deliver to with the variables at `payload`. */
-  | { waitId: string; payload?: number };
+  | { waitId: string; payload?: number; firesAgain?: true };
 
 /** `done` items are removed from the front of a queue, and `added` are appended to it. */
 export interface QueueChange<Item> {
@@ -367,6 +379,8 @@ export const CURRENT_VERSIONS = {
   CallEnded: 1,
   EscalationPassedUp: 1,
   EscalationAnswered: 1,
+  ErrorPassedUp: 1,
+  ErrorDeclined: 1,
   DecisionRequested: 1,
   DecisionEvaluated: 1,
   BatchArrived: 1,

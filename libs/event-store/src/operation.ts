@@ -56,6 +56,8 @@ const DELIVERIES: ReadonlySet<CommandEnvelope['command']['type']> = new Set([
   'childEnded',
   'childDiscarded',
   'childEscalated',
+  'childThrewError',
+  'errorNotCaught',
   'callRefused',
   'escalationAnswered',
   'batchJoined',

@@ -87,6 +87,7 @@ function notesOnWaits({ id, replay }: SalvagePlan): Note[] {
     [...state.waits.values()].filter((wait) => wait.kind === kind).map((wait) => wait.elementId);
   const unanswered = [
     ...elementsOf('escalation'),
+    ...elementsOf('error'),
     ...Array.from(state.members.values(), (token) => token.elementId),
   ];
   return [

@@ -70,11 +70,25 @@ export function* link(description: ProcessDescription, report: Report): Steps<Pr
     name: description.name,
     versionTag: description.versionTag,
     rules: rulesOf(report.chosen.dialect),
+    ...startVariablesOf(description),
     elements,
     flows,
     contents,
     triggeredStarts: triggeredStartsOf(contents.elements),
     batchActivities: [...elements.values()].filter((each) => each.batch),
+  };
+}
+
+function startVariablesOf({
+  initialVariables = {},
+  elements,
+}: ProcessDescription): Pick<Process, 'initialVariables' | 'initiator'> {
+  const [initiator] = elements.flatMap(
+    (each) => (each.kind === 'startEvent' && each.initiator) || [],
+  );
+  return {
+    initialVariables: Object.keys(initialVariables).length > 0 ? initialVariables : undefined,
+    initiator,
   };
 }
 
@@ -105,7 +119,13 @@ function linkDefaultFlow(element: UnlinkedElement, report: Report): void {
 function linkHost(element: UnlinkedElement, elements: ElementsById, report: Report): void {
   if (element.kind !== 'boundaryEvent') return;
   const host = elements.get(element.hostId);
-  if (!host || !isActivity(host) || host.kind === 'eventSubProcess') {
+  if (host?.kind === 'eventSubProcess') {
+    report.fault(
+      element,
+      `"${host.id}" is an event sub-process, which cannot have a boundary event. ` +
+        'Put its contents in a sub-process inside it, and attach the event to that.',
+    );
+  } else if (!host || !isActivity(host)) {
     report.fault(element, 'The boundary event is not attached to an activity. Attach it to one.');
   } else if (host.parent !== element.parent) {
     report.fault(element, `The boundary event is not at the level of "${host.id}". Move it there.`);

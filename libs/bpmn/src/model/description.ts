@@ -1,5 +1,5 @@
 /** A process as it was read: plain objects that refer to each other by id, not yet validated. */
-import type { BatchConfiguration, WarningKind } from '@millrace/contracts';
+import type { BatchConfiguration, Variables, WarningKind } from '@millrace/contracts';
 import type { Expression } from '../expressions/expression';
 import type { Details } from '../kinds';
 import type { Loop } from './loop';
@@ -103,6 +103,7 @@ export interface AssociationDescription {
 export interface ProcessDescription extends Described {
   readonly isExecutable: boolean;
   readonly versionTag: string | null;
+  readonly initialVariables?: Variables;
   /** The elements of all nesting levels, in document order. */
   readonly elements: readonly ElementDescription[];
   readonly flows: readonly FlowDescription[];

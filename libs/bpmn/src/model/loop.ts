@@ -21,6 +21,8 @@ export interface MultiInstance {
   readonly source: Expression;
   readonly gives: 'collection' | 'cardinality';
   readonly elementVariable?: string;
+  /** Gets the position of each inner instance, counted from 0. */
+  readonly indexVariable?: string;
   /** The `loopCounter` of the first instance: Camunda 7 counts from 0, everyone else from 1. */
   readonly firstCounter: number;
   readonly output?: {

@@ -1,4 +1,5 @@
 /** A process that is checked and linked. It never changes, so any number of instances share it. */
+import type { Variables } from '@millrace/contracts';
 import type { Rules } from '@millrace/dialects';
 import type { Expression } from '../expressions/expression';
 import type { Common, ElementKind, Specific } from './description';
@@ -54,6 +55,10 @@ export interface Process {
   readonly versionTag: string | null;
   /** The rules of the dialect that it was deployed in. */
   readonly rules: Rules;
+  /** The variables that an instance has unless its start gives them. Undefined if there are none. */
+  readonly initialVariables?: Variables;
+  /** The variable that gets the name of whoever starts an instance. */
+  readonly initiator?: string;
   /** The elements of all nesting levels, in document order. */
   readonly elements: ReadonlyMap<string, Element>;
   readonly flows: ReadonlyMap<string, Flow>;

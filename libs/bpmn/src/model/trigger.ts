@@ -26,6 +26,8 @@ export interface ConditionalTrigger {
   readonly condition: Expression;
   /** The variables whose change triggers a new check. By default, all that the condition reads. */
   readonly watches?: readonly string[];
+  /** The kinds of change that trigger a new check. By default, all. */
+  readonly changes?: readonly ('create' | 'update')[];
 }
 
 export interface EmailTrigger {

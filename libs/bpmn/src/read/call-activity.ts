@@ -1,4 +1,4 @@
-import type { XmlElement } from '@millrace/xml';
+import { parseBoolean, type XmlElement } from '@millrace/xml';
 import type { Expression } from '../expressions/expression';
 import type { Specific, Transfer } from '../model/description';
 import { localId } from './definitions';
@@ -53,8 +53,20 @@ function readTransfer(
   zeebeFlag: string,
 ): Transfer {
   const { all, mappings } = readTransfers(reader, direction, reader.xml);
-  if (zeebe) return { all: reader.flag(zeebeFlag, true, zeebe), mappings };
-  return { all: all || mappings.length === 0, mappings };
+  if (zeebe) {
+    const propagates = reader.flag(zeebeFlag, true, zeebe);
+    // In Camunda 8 a child gets the inputs of the call activity, which are its local variables.
+    const passesInputs = direction === 'in' && mappings.length === 0;
+    return { all: propagates || (passesInputs && 'local'), mappings };
+  }
+  if (direction === 'in' && inheritsVariables(reader)) return { all: true, mappings };
+  if (all || mappings.length > 0) return { all, mappings };
+  reader.differs('callWithoutMappings');
+  return { all: reader.rules.callWithoutMappings === 'all', mappings };
+}
+
+function inheritsVariables(reader: Reader): boolean {
+  return parseBoolean(reader.vendorAttribute('camunda', 'inheritVariables') ?? '') === true;
 }
 
 function readBusinessKey(reader: Reader): Expression | undefined {

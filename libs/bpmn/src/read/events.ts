@@ -13,6 +13,7 @@ export function readStartEvent(reader: Reader): Specific {
     ...catching,
     interrupts: reader.flag('isInterrupting', true),
     records: readRecords(reader, catching.triggers),
+    initiator: reader.vendorAttribute('camunda', 'initiator'),
   };
 }
 

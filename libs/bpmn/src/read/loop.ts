@@ -60,11 +60,18 @@ function readMultiInstance(reader: Reader, xml: XmlElement): MultiInstance {
       setting('inputElement') ??
       reader.vendorAttribute('camunda', 'elementVariable', xml) ??
       itemName(reader, xml, 'inputDataItem'),
-    firstCounter: reader.definitions.isForCamunda7 || camunda !== undefined ? 0 : 1,
+    indexVariable: reader.vendorAttribute('camunda', 'elementIndexVariable', xml),
+    firstCounter: readFirstCounter(reader, camunda !== undefined),
     output: readOutput(reader, xml, setting('outputCollection'), setting('outputElement')),
     completionCondition: reader.formulaIn(reader.child('completionCondition', xml)),
     events: readEvents(reader, xml),
   };
+}
+
+function readFirstCounter(reader: Reader, hasCamundaCollection: boolean): number {
+  const { rules, definitions } = reader;
+  if (rules.loopCounterStart !== 'byFile') return rules.loopCounterStart === 'zero' ? 0 : 1;
+  return definitions.isForCamunda7 || hasCamundaCollection ? 0 : 1;
 }
 
 function itemName(reader: Reader, xml: XmlElement, tag: string): string | undefined {

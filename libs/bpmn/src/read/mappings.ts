@@ -4,6 +4,7 @@ import { combine, constant, type Expression, variable } from '../expressions/exp
 import { withEntry } from '../expressions/values';
 import type { Common, Mapping, Transfer } from '../model/description';
 import { readDataAssociations } from './data';
+import { readInitialValues } from './data-objects';
 import { invalidExpression, type Reader } from './reader';
 
 export function readMappings(reader: Reader): Pick<Common, 'inputs' | 'outputs' | 'mergesResult'> {
@@ -14,6 +15,7 @@ export function readMappings(reader: Reader): Pick<Common, 'inputs' | 'outputs' 
     .flatMap((definition) => readPayload(reader, definition));
   return {
     inputs: [
+      ...readDataObjects(reader),
       ...readDataAssociations(reader, 'dataInputAssociation'),
       ...readZeebe(reader, 'input'),
       ...readParameters(reader, 'inputParameter'),
@@ -26,6 +28,12 @@ export function readMappings(reader: Reader): Pick<Common, 'inputs' | 'outputs' 
     ],
     mergesResult: zeebeOutputs.length === 0,
   };
+}
+
+/** A data object with an initial value is a local variable of its sub-process. */
+function readDataObjects(reader: Reader): Mapping[] {
+  const values = Object.entries(readInitialValues(reader));
+  return values.map(([name, value]) => ({ target: [name], source: constant(value) }));
 }
 
 /** Camunda 7's `camunda:in` and `camunda:out`. */

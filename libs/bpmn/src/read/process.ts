@@ -8,6 +8,7 @@ import type {
   FlowDescription,
   ProcessDescription,
 } from '../model/description';
+import { readInitialValues } from './data-objects';
 import { Definitions, localId } from './definitions';
 import { readElement } from './element';
 import { reportUnhandledExtensions } from './extensions';
@@ -44,8 +45,9 @@ export function* readProcesses(
     yield* readContents(reader, null, parts);
     const isExecutable = reader.flag('isExecutable', !isMarked);
     const versionTag = readVersionTag(reader);
+    const initialVariables = readInitialValues(reader);
     reportUnhandledExtensions(reader);
-    return { ...reader.described(), isExecutable, versionTag, ...parts };
+    return { ...reader.described(), isExecutable, versionTag, initialVariables, ...parts };
   });
 }
 

@@ -1,7 +1,13 @@
 import type { XmlElement } from '@millrace/xml';
 import { constant, type Expression } from '../expressions/expression';
 import { withPlaceholders } from '../expressions/placeholders';
-import type { CodedTrigger, EmailTrigger, MessageTrigger, Trigger } from '../model/trigger';
+import type {
+  CodedTrigger,
+  ConditionalTrigger,
+  EmailTrigger,
+  MessageTrigger,
+  Trigger,
+} from '../model/trigger';
 import { localId } from './definitions';
 import { BPMN } from './namespaces';
 import { invalidExpression, type Reader } from './reader';
@@ -42,6 +48,7 @@ export function readTrigger(reader: Reader, definition: XmlElement): Trigger | u
         type: 'conditional',
         condition: readCondition(reader, definition),
         watches: readWatched(reader, definition),
+        changes: readChanges(reader, definition),
       };
     case 'errorEventDefinition':
       return readCoded(reader, definition, 'error');
@@ -144,9 +151,38 @@ function readWatched(reader: Reader, definition: XmlElement): string[] | undefin
   return name === undefined ? undefined : [name];
 }
 
+/** Variables are never deleted, so the event `delete` never occurs. */
+function readChanges(reader: Reader, definition: XmlElement): ConditionalTrigger['changes'] {
+  const listed = reader.vendorAttribute('camunda', 'variableEvents', definition)?.split(/[\s,]+/);
+  if (!listed) return undefined;
+  if (reader.rules.conditionalEventRepeats !== 'atEachChange') {
+    reader.differs('conditionalEventRepeats');
+    return undefined;
+  }
+  if (listed.includes('delete')) {
+    reader.ignores(
+      'The variable event "delete" never occurs, because a removed variable is set to null. ' +
+        'Wait for "update", and test for null.',
+      definition,
+    );
+  }
+  return (['create', 'update'] as const).filter((change) => listed.includes(change));
+}
+
 function readCoded(reader: Reader, definition: XmlElement, type: CodedTrigger['type']): Trigger {
-  const root = referred(reader, reader.attribute(`${type}Ref`, definition), definition);
-  const code = reader.text(root && reader.attribute(`${type}Code`, root));
+  const reference = reader.attribute(`${type}Ref`, definition);
+  const isCode = type === 'error' && reference !== undefined && !reader.definitions.find(reference);
+  if (isCode) {
+    reader.warn(
+      `Nothing in the file has the id "${reference}", so that is taken as the error code. ` +
+        'Correct the reference if it should name an error.',
+      definition,
+    );
+  }
+  const root = isCode ? undefined : referred(reader, reference, definition);
+  const code = isCode
+    ? constant(reference)
+    : reader.text(root && reader.attribute(`${type}Code`, root));
   const usual = root && reader.vendorAttribute('camunda', 'errorMessage', root);
   const message = reader.vendorAttribute('camunda', 'errorMessage', definition) ?? usual;
   return {

@@ -22,9 +22,10 @@ export function childDiscarded(step: Step, { childId }: CommandOf<'childDiscarde
 }
 
 export function terminateForCaller(step: Step): void {
-  // An end event counts as completed even if its escalation is what ends the instance.
+  // An end event counts as completed even if what it throws is what ends the instance.
   for (const wait of [...step.state.waits.values()]) {
-    const isAtEnd = wait.kind === 'escalation' && step.elementOf(wait).kind === 'endEvent';
+    const isThrow = wait.kind === 'escalation' || wait.kind === 'error';
+    const isAtEnd = isThrow && step.elementOf(wait).kind === 'endEvent';
     if (isAtEnd) complete(step, step.token(wait.token));
   }
   interruptChildren(step, step.state.root);

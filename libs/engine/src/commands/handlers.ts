@@ -1,10 +1,15 @@
 import type { InstanceCommand } from '@millrace/contracts';
 import { applyMemberCommand, deferMemberCommand } from '../batch/commands';
 import { handleDecisionResult } from '../elements/business-rule-task';
-import { escalateFromCall, handleCallRefused } from '../elements/call-activity';
+import {
+  escalateFromCall,
+  handleCallRefused,
+  handleErrorFromCall,
+} from '../elements/call-activity';
 import { continueWork } from '../lifecycle/postponement';
 import { complete } from '../lifecycle/run';
 import type { Step } from '../step/step';
+import { handleErrorNotCaught } from '../triggers/error';
 import { fireTimer } from '../triggers/timer';
 import { childDiscarded, childEnded, terminateForCaller } from './calls';
 import {
@@ -55,6 +60,8 @@ const HANDLERS: { readonly [Type in InstanceCommand['type']]: CommandHandler<Com
   childEnded,
   childDiscarded: internalCommand(childDiscarded),
   childEscalated: waitCommand('call', (command) => command.callId, escalateFromCall),
+  childThrewError: waitCommand('call', (command) => command.callId, handleErrorFromCall),
+  errorNotCaught: waitCommand('error', (command) => command.origin, handleErrorNotCaught),
   callRefused: waitCommand(
     'call',
     (command) => command.callId,

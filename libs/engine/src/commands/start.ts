@@ -2,8 +2,9 @@ import {
   type CatchingElement,
   type ConditionalTrigger,
   instantiatingTriggersOf,
+  type Process,
 } from '@millrace/bpmn';
-import { type InstanceCommand, type Refusal, refuse } from '@millrace/contracts';
+import { type InstanceCommand, type Refusal, refuse, type Variables } from '@millrace/contracts';
 import { run } from '../lifecycle/run';
 import { applyStartAt, planStartAt } from '../modification/modify';
 import { holdsIfSet, scopeOf } from '../step/evaluate';
@@ -36,7 +37,7 @@ export function start(step: Step, command: Start): Refusal | undefined {
       startEventId: event?.id,
       trigger: (event && occurredTrigger(event, command)) || undefined,
       businessKey: command.businessKey,
-      variables: unlessEmpty(command.variables),
+      variables: unlessEmpty(firstVariablesOf(process, command)),
       parentId: parent?.instanceId,
       callId: parent?.callId,
       target,
@@ -55,6 +56,15 @@ export function start(step: Step, command: Start): Refusal | undefined {
   if (placements) applyStartAt(step, placements);
   else run(step, state.root, 'perform');
   return undefined;
+}
+
+function firstVariablesOf(
+  { initialVariables, initiator }: Process,
+  command: Start,
+): Variables | undefined {
+  if (!initialVariables && initiator === undefined) return command.variables;
+  const starter = initiator !== undefined && { [initiator]: command.initiator ?? null };
+  return { ...initialVariables, ...starter, ...command.variables };
 }
 
 /** Returns undefined for the none start event, which has no trigger. */

@@ -7,8 +7,8 @@ import { branchCausation, narrowCausation } from '../step/causation';
 import { evaluateName, scopeOf } from '../step/evaluate';
 import { IncidentCause } from '../step/incident-cause';
 import type { Step } from '../step/step';
-import { unlessEmpty } from '../step/variables';
-import { throwError } from '../triggers/error';
+import { unlessEmpty, write } from '../step/variables';
+import { catchError, throwError } from '../triggers/error';
 import { catchEscalation } from '../triggers/escalation';
 import { findHandler } from '../triggers/handlers';
 import { returnedOnThrow, variablesForChild, variablesFromChild } from './call-variables';
@@ -92,9 +92,34 @@ export function escalateFromCall(
   const { elementId } = call;
   const chain = step.causation;
   const handler = findHandler(step, call, 'escalation', code);
+  if (!handler && step.process.rules.outputsAtUncaughtEscalation === 'applied') {
+    write(step, call, returnedOnThrow(step, wait, written) ?? {}, elementId);
+  }
   if (handler) catchEscalation(step, handler, code, returnedOnThrow(step, wait, written));
   else if (step.state.caller) {
     return step.emit({ type: 'EscalationPassedUp', elementId, origin, code, chain });
   }
   if (step.isAlive(call)) step.emit({ type: 'EscalationAnswered', elementId, origin, chain });
+}
+
+/** Handles an error from a called instance that goes on if no caller catches the error. */
+export function handleErrorFromCall(
+  step: Step,
+  wait: OpenWait<'call'>,
+  command: Extract<InstanceCommand, { type: 'childThrewError' }>,
+): void {
+  const { code, message, origin, written } = command;
+  const { elementId } = wait;
+  const chain = step.causation;
+  const handler = findHandler(step, step.token(wait.token), 'error', code);
+  if (!handler && !step.state.caller) {
+    return step.emit({ type: 'ErrorDeclined', elementId, origin, chain });
+  }
+  const variables = unlessEmpty({ ...returnedOnThrow(step, wait, written), ...command.variables });
+  if (!handler) {
+    return step.emit({ type: 'ErrorPassedUp', elementId, origin, code, message, variables, chain });
+  }
+  narrowCausation(step, elementId, wait.spread ?? 1);
+  step.emit({ type: 'ErrorThrown', elementId, code, message });
+  catchError(step, handler, { code, message, variables });
 }

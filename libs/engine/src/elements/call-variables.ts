@@ -23,9 +23,7 @@ export function variablesForChild(
   { all, mappings }: Transfer,
 ): Variables {
   const mapped = applyMappings(step, mappings, scopeOf(step, token));
-  // In Camunda 8 a child gets the inputs of the call activity, which are its local variables.
-  const passesLocals = all === 'local' || (!all && mappings.length === 0);
-  return passesLocals ? { ...localsOf(token), ...mapped } : mapped;
+  return all === 'local' ? { ...localsOf(token), ...mapped } : mapped;
 }
 
 export function variablesFromChild(

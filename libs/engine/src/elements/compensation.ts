@@ -15,7 +15,7 @@ export function throwCompensation(step: Step, token: Token, trigger: Compensatio
   startCompensation(step, token.elementId, holder, visible, trigger.activityId);
 }
 
-/** The handlers run one at a time, inside a new token in `holder`. */
+/** The handlers run inside a new token in `holder`. */
 export function startCompensation(
   step: Step,
   elementId: string,
@@ -31,13 +31,17 @@ export function startCompensation(
 }
 
 export function advanceCompensation(step: Step, token: Token): Next {
-  if (token.children?.size) return undefined;
-  const next = token.undo?.at(-1);
-  if (next) {
+  const startsTogether = step.process.rules.compensationOrder === 'together';
+  for (let next; (next = token.undo?.at(-1));) {
+    if (token.children?.size && !startsTogether) break;
+    if (token.children?.size && step.budget.isSpent) {
+      step.schedule(token, 'advance');
+      break;
+    }
     const handler = step.elementOf({ elementId: next.handlerId });
     sendToken(step, token, handler, { compensates: next.activityId });
-    return undefined;
   }
+  if (token.children?.size) return undefined;
   const holder = step.parentOf(token);
   step.emit({ type: 'CompensationFinished', elementId: token.elementId, token: token.id });
   if (holder.elementId === token.elementId) complete(step, holder);

@@ -123,7 +123,7 @@ export function innerVariablesOf(
   body: Token,
   item: Json | undefined,
 ): Variables {
-  const { elementVariable, output, firstCounter } = loop;
+  const { elementVariable, indexVariable, output, firstCounter } = loop;
   // Each inner instance has its own output variable, so that they do not overwrite each other.
   const own = output?.variable;
   const loopCounter = (body.loop?.started ?? 0) + firstCounter;
@@ -131,6 +131,7 @@ export function innerVariablesOf(
     elementVariable === undefined || item === undefined
       ? { loopCounter }
       : { loopCounter, [elementVariable]: item };
+  if (indexVariable !== undefined) variables[indexVariable] = loopCounter - firstCounter;
   const isOwnSet = own === undefined || Object.hasOwn(variables, own);
   return isOwnSet ? variables : { [own]: lookUpVariable(body, own) ?? null, ...variables };
 }

@@ -15,7 +15,7 @@ import { broadcastCausation, extendCausation } from '../step/causation';
 import { evaluate, evaluateName, scopeOf } from '../step/evaluate';
 import type { Step } from '../step/step';
 import { unlessEmpty } from '../step/variables';
-import { type BpmnError, throwError } from '../triggers/error';
+import { type BpmnError, outlivesError, throwError } from '../triggers/error';
 import { catchEscalation } from '../triggers/escalation';
 import { findHandler } from '../triggers/handlers';
 import { correlationKey, deliverOwnSignal } from '../triggers/subscription';
@@ -86,7 +86,8 @@ function actionOf(
   switch (trigger?.type) {
     case 'error': {
       const error = { ...evaluateCoded(trigger, scope), variables };
-      return { run: () => throwError(step, token, error) };
+      const holdsToken = outlivesError(step, token, error.code);
+      return { holdsToken, run: () => throwError(step, token, error) };
     }
     case 'escalation':
       return escalation(step, token, evaluateCoded(trigger, scope).code);

@@ -64,7 +64,7 @@ function doUrgentWork(step: Step, work: UrgentWork): void {
     return;
   }
   const wait = step.state.waits.get(work.waitId);
-  if (wait?.kind === 'condition') step.engine.triggers.checkCondition(step, wait);
+  if (wait?.kind === 'condition') step.engine.triggers.checkCondition(step, wait, work.firesAgain);
   if (wait?.kind === 'subscription') {
     const variables = work.payload === undefined ? undefined : step.agenda.payload(work.payload);
     step.engine.triggers.deliver(step, wait, variables);

@@ -62,6 +62,8 @@ function awaitedBy(process: Process, wait: OpenWait): string {
       return 'its decision';
     case 'escalation':
       return 'the calling instance to take its escalation';
+    case 'error':
+      return 'the calling instance to catch its error';
     case 'step':
       return 'its batch to do this step';
     case 'incident':

@@ -127,6 +127,7 @@ export type WaitState = {
   | (Inner<'call'> & { childId: string; passed?: Variables; spread?: number })
   | Inner<'decision'>
   | Inner<'escalation'>
+  | (Inner<'error'> & { code?: string })
   | Inner<'step'>
 );
 

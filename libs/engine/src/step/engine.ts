@@ -30,7 +30,7 @@ export interface Engine {
     listenFor(step: Step, owner: Token, events: readonly CatchingElement[]): void;
     watch: TokenStage;
     checkChangedConditions(step: Step): void;
-    checkCondition(step: Step, wait: OpenWait): void;
+    checkCondition(step: Step, wait: OpenWait, firesAgain?: true): void;
     deliver(step: Step, wait: OpenWait<'subscription'>, variables?: Variables): void;
   };
   readonly batch: BatchHooks;

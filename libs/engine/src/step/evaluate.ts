@@ -23,7 +23,11 @@ export function scopeOf(step: Step, token: Token | undefined, extra?: Variables)
   };
 }
 
-function read({ transientLocals, state }: Step, token: Token, name: string): Json | undefined {
+function read(
+  { transientLocals, state, process }: Step,
+  token: Token,
+  name: string,
+): Json | undefined {
   if (transientLocals?.token === token && Object.hasOwn(transientLocals.variables, name)) {
     return transientLocals.variables[name];
   }
@@ -31,7 +35,7 @@ function read({ transientLocals, state }: Step, token: Token, name: string): Jso
   if (value !== undefined) return value;
   if (name === OF_INSTANCE.businessKey) return state.businessKey;
   if (name === OF_INSTANCE.targetId) return state.target?.id;
-  return name === OF_INSTANCE.id ? state.id : instanceCount(token, name);
+  return name === OF_INSTANCE.id ? state.id : instanceCount(token, name, process.rules);
 }
 
 export function evaluate(expression: Expression, scope: ExpressionScope): Json {

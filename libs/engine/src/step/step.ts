@@ -18,6 +18,13 @@ import { Budget } from './budget';
 import type { Engine } from './engine';
 import { LoopGuard } from './loop-guard';
 
+export interface VariableChange {
+  scope: Token;
+  names: readonly string[];
+  /** Those of the names that the scope did not have before. */
+  created?: readonly string[];
+}
+
 /** The handling of one command: what it may read, what it has decided, and what is still to do. */
 export class Step {
   readonly events: InstanceEvent[] = [];
@@ -33,7 +40,7 @@ export class Step {
   /** Whether this command does only a part of a larger piece of work. */
   isSlice = false;
   /** Variable changes that the waiting conditions have not been checked against yet. */
-  readonly changes: { scope: Token; names: readonly string[] }[] = [];
+  readonly changes: VariableChange[] = [];
   /** Local variables that came with the result of a token's work. They are not in the log. */
   transientLocals: { token: Token; variables: Variables } | undefined;
   /** Scopes whose joins must be checked again, because a token has moved while others wait. */

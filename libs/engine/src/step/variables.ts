@@ -16,8 +16,12 @@ export function unlessEmpty(variables: Variables | undefined): Variables | undef
 /** Sets variables in exactly this scope. `elementId` is the element that set them. */
 export function declare(step: Step, scope: Token, variables: Variables, elementId?: string): void {
   if (isEmpty(variables)) return;
+  if (scope.watchers?.size) {
+    const names = Object.keys(variables);
+    const created = names.filter((name) => ownValue(scope, name) === undefined);
+    step.changes.push({ scope, names, created });
+  }
   step.emit({ type: 'VariablesSet', elementId, scope: scopeNumber(scope), variables });
-  if (scope.watchers?.size) step.changes.push({ scope, names: Object.keys(variables) });
 }
 
 /** Sets an operator's variables in exactly this scope, and notes them for the open incidents. */

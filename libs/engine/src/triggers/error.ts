@@ -1,6 +1,14 @@
 import type { Variables } from '@millrace/contracts';
-import { interruptChildren } from '../lifecycle/interruption';
-import type { Token } from '../state/state';
+import { raiseIncident } from '../lifecycle/incidents';
+import {
+  closeInnerWaits,
+  closeWait,
+  interrupt,
+  interruptChildren,
+} from '../lifecycle/interruption';
+import { complete } from '../lifecycle/run';
+import type { OpenWait, Token } from '../state/state';
+import { IncidentCause } from '../step/incident-cause';
 import type { Step } from '../step/step';
 import { unlessEmpty, write } from '../step/variables';
 import { fire } from './fire';
@@ -19,14 +27,59 @@ export function throwError(step: Step, thrower: Token, error: BpmnError): void {
   step.emit({ type: 'ErrorThrown', elementId: thrower.elementId, code, message });
 
   const handler = findHandler(step, thrower, 'error', code);
-  if (!handler) {
+  if (handler) return catchError(step, handler, error);
+  if (step.process.rules.uncaughtError === 'failsInstance') {
     interruptChildren(step, step.state.root);
     return step.emit({ type: 'InstanceFailed', code, message, variables, chain: step.causation });
   }
+  if (!step.state.caller) return leaveUncaught(step, thrower, code);
+
+  // The instance goes on unless a caller catches the error, so the token waits for the answer.
+  closeInnerWaits(step, thrower);
+  step.emit({
+    type: 'ErrorPassedUp',
+    elementId: thrower.elementId,
+    token: thrower.id,
+    origin: step.nextWaitId(),
+    code,
+    message,
+    variables,
+    chain: step.causation,
+  });
+}
+
+/** Whether the token is still needed after it has thrown this error. */
+export function outlivesError(step: Step, thrower: Token, code: string | undefined): boolean {
+  const failsInstance = step.process.rules.uncaughtError === 'failsInstance';
+  return !failsInstance && !findHandler(step, thrower, 'error', code);
+}
+
+export function handleErrorNotCaught(step: Step, wait: OpenWait<'error'>): void {
+  closeWait(step, wait);
+  leaveUncaught(step, step.token(wait.token), wait.code);
+}
+
+function leaveUncaught(step: Step, thrower: Token, code: string | undefined): void {
+  if (step.process.rules.uncaughtError === 'endsBranch') return endBranch(step, thrower);
+  closeInnerWaits(step, thrower);
+  const message =
+    `Nothing catches the error ${code === undefined ? 'without a code' : `"${code}"`}. ` +
+    'Resolve this incident to run the element again, if need be in a version that catches the error.';
+  raiseIncident(step, thrower, 'perform', new IncidentCause('UNCAUGHT_ERROR', message));
+}
+
+function endBranch(step: Step, token: Token): void {
+  if (step.elementOf(token).kind === 'endEvent') return complete(step, token);
+  interrupt(step, token);
+  step.schedule(step.parentOf(token), 'advance');
+}
+
+export function catchError(step: Step, handler: Handler, error: BpmnError): void {
+  const { code, message } = error;
   step.emit({ type: 'ErrorCaught', elementId: handler.event.id, code, message });
   const caught = { caughtErrorCode: code ?? null, caughtErrorMessage: message ?? null };
   writeCaughtVariables(step, handler, error, caught);
-  fire(step, handler.owner, handler.event, variables);
+  fire(step, handler.owner, handler.event, unlessEmpty(error.variables));
 }
 
 /** Writes the caught code and message to the scope in which the handler's path runs. */

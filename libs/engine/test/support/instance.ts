@@ -110,7 +110,7 @@ export class Instance {
   }
 
   migrate(body, mapping = {}) {
-    const to = model(body);
+    const to = typeof body === 'string' ? model(body) : body;
     const problem = this.take((context) =>
       decideMigration(this.process, to, this.state, { definitionId: 'd2', mapping }, context),
     );

@@ -22,11 +22,14 @@ export function definitions(body, others = '') {
     <process id="p" isExecutable="true">${body}</process></definitions>`;
 }
 
-export function model(body, others = '') {
-  const compiled = compileProcesses('test.bpmn', definitions(body, others));
+export function model(body, others = '', dialect?) {
+  const compiled = compileProcesses('test.bpmn', definitions(body, others), { dialect });
   if (!compiled.ok) throw new Error(compiled.problem.message);
   return compiled.value.processes.find((each) => each.key === 'p')!;
 }
+
+export const camunda7 = (body) => model(body, '', 'camunda7');
+export const camunda8 = (body) => model(body, '', 'camunda8');
 
 /** `flows('a b c', 'b d')` joins a to b to c, and b to d. The flow from a to b is `a_b`. */
 export function flows(...paths) {

@@ -3,7 +3,7 @@ import type { Bus } from '@millrace/bus';
 import { type api, ok, refuse, type Result, subjects } from '@millrace/contracts';
 import { LRUCache } from 'lru-cache';
 
-const ANONYMOUS: api.Identity = { actor: 'anonymous', role: 'admin', org_id: null };
+export const ANONYMOUS: api.Identity = { actor: 'anonymous', role: 'admin', org_id: null };
 const ADMIN: api.Identity = { actor: 'admin', role: 'admin', org_id: null };
 
 /** A key is long and random, so a fast hash protects it as well as a slow one would. */

@@ -11,6 +11,7 @@ import {
 import { newId } from '@millrace/platform';
 import type { z } from 'zod';
 import { forItem } from '../access/callers';
+import { ANONYMOUS } from '../access/identities';
 import type { Handlers, Operation, Output } from '../operation';
 import { toProblemResponse } from '../problem-response';
 import { invalidRequest, Refused, unwrap } from '../refusals';
@@ -73,7 +74,9 @@ function readStart({ orgId }: Caller, item: z.output<typeof api.startItem>): Sta
 /** The id is created here, so that the start goes to the replica that will own the instance. */
 function startEnvelope(caller: Caller, start: Start): InstanceEnvelope {
   const { variables, startAt, target } = start;
-  const parameters = { variables, businessKey: start.businessKey || undefined, startAt, target };
+  const businessKey = start.businessKey || undefined;
+  const initiator = caller.actor === ANONYMOUS.actor ? undefined : caller.actor;
+  const parameters = { variables, businessKey, startAt, target, initiator };
   return {
     caller,
     streamId: newId(),

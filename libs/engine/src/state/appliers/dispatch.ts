@@ -54,6 +54,21 @@ export const dispatchAppliers: Appliers<DispatchEventFields> = {
     send(effects, { to: 'instance', instanceId: streamOf(origin), command });
   },
 
+  ErrorPassedUp(state, { token, elementId, origin, code, message, variables, chain }, effects) {
+    if (token !== undefined) {
+      openWait(state, { kind: 'error', id: origin, token, elementId, code }, effects);
+    }
+    const { instanceId, callId } = required(state.caller, 'caller');
+    const error = { code, message, variables, written: writtenBy(state) };
+    const command = { type: 'childThrewError', callId, origin, chain, ...error } as const;
+    send(effects, { to: 'instance', instanceId, command });
+  },
+
+  ErrorDeclined(_, { origin, chain }, effects) {
+    const command = { type: 'errorNotCaught', origin, chain } as const;
+    send(effects, { to: 'instance', instanceId: streamOf(origin), command });
+  },
+
   DecisionRequested(state, event, effects) {
     const { requestId, token, elementId, decisionKey, decisionVersion, deployedWith, chain } =
       event;
