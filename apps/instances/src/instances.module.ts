@@ -15,6 +15,7 @@ import { PingController } from './ping.controller';
 import { PollsController } from './polls/polls.controller';
 import { ActivationService } from './work/activation.service';
 import { JobLocker } from './work/job-locker';
+import { LocksService } from './work/locks.service';
 import { WorkController } from './work/work.controller';
 import { WorkDescriber } from './work/work-describer';
 import { WorkLists } from './work/work-lists';
@@ -41,6 +42,7 @@ import { WorkLists } from './work/work-lists';
     WorkLists,
     JobLocker,
     ActivationService,
+    LocksService,
     Housekeeping,
   ],
 })

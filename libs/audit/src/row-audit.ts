@@ -4,7 +4,7 @@ import { streamOf } from '@millrace/contracts';
 import {
   type IdRange,
   type Listed,
-  LOCK_COLUMNS,
+  UNAUDITED_JOB_COLUMNS,
   projectedTables,
   type ProjectedTable,
   Projection,
@@ -102,5 +102,5 @@ function describeDifference(stored: object, expected?: object): string | undefin
 function agrees(column: string, stored: unknown, expected: unknown): boolean {
   // A quarantine closes a cluster to new members without an event, and it stays closed afterwards.
   if (column === 'is_open' && stored === false) return true;
-  return LOCK_COLUMNS.includes(column) || isDeepStrictEqual(stored, expected);
+  return UNAUDITED_JOB_COLUMNS.includes(column) || isDeepStrictEqual(stored, expected);
 }

@@ -268,6 +268,16 @@ export class Routes {
     return this.post(`/jobs/${segment(id)}/extend`, body, options);
   }
 
+  /** Give locked jobs back without working on them. */
+  releaseJobs(body: Body<'releaseJobs'>, options?: CallOptions): Promise<void> {
+    return this.post('/jobs/release', body, options);
+  }
+
+  /** After a job stream has broken, release the jobs that did not reach the worker. */
+  endJobStream(id: string, body: Body<'endJobStream'>, options?: CallOptions): Promise<void> {
+    return this.post(`/job-streams/${segment(id)}/end`, body, options);
+  }
+
   /** Open incidents. */
   listIncidents(query?: Query<'listIncidents'>, options?: CallOptions): Listing<Incident> {
     return this.list('/incidents', query, options);

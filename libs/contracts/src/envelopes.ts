@@ -45,6 +45,8 @@ export const instanceEnvelope = z.object({
   ]),
   /** Whether the answer should include the instance. */
   show: z.boolean().optional(),
+  /** For a start: the gateway that waits for the instance's end, and is sent the instance then. */
+  awaitedBy: z.string().optional(),
   /** The command is decided on a copy of the instance, and nothing is stored. */
   dryRun: z.boolean().optional(),
 });

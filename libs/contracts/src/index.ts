@@ -4,6 +4,7 @@ export * from './cluster';
 export * from './dialect';
 export * from './dispatch';
 export * from './instance-commands';
+export * from './job-streams';
 export * from './limits';
 export * from './steps';
 export * from './size';

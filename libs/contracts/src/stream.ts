@@ -88,6 +88,12 @@ export interface JobWait extends WaitBase {
   instanceIds?: string[];
 }
 
+/** A job with a higher priority is handed out first. Only a number in the header counts. */
+export function priorityOf({ headers }: JobWait): number {
+  const priority = headers?.priority;
+  return Number.isSafeInteger(priority) ? (priority as number) : 0;
+}
+
 export interface TaskWait extends WaitBase {
   kind: 'task';
   name: string | null;

@@ -195,6 +195,9 @@ const work = {
       lockMs: z.number(),
       selection: jobSelection.optional(),
       withLocals: z.boolean().optional(),
+      ignoresPriority: z.boolean().optional(),
+      /** The job stream that the jobs will be sent on. */
+      jobStreamId: z.string().optional(),
       /** The caller will ask again, so an empty result is not stored as its idempotent answer. */
       willWait: z.boolean().optional(),
     }),
@@ -208,6 +211,28 @@ const work = {
       mode: z.enum(['take', 'extend', 'release']),
       workerId: z.string().optional(),
       lockMs: z.number(),
+    }),
+  ).gives<null>(),
+  releaseJobs: subject(
+    'instances',
+    'jobs.release',
+    inOrg.extend({
+      workerId: z.string(),
+      jobStreamId: z.string().optional(),
+      ids: z.array(z.string()),
+    }),
+  ).gives<null>(),
+  /** Ends the locks that were taken through a job stream. Without `handOver`, its worker is gone. */
+  endJobStream: subject(
+    'instances',
+    'jobs.streams.end',
+    inOrg.extend({
+      jobStreamId: z.string(),
+      workerId: z.string(),
+      topic: z.string(),
+      handOver: z
+        .object({ keptIds: z.array(z.string()), nextStreamId: z.string().optional() })
+        .optional(),
     }),
   ).gives<null>(),
 };

@@ -30,6 +30,14 @@ export class Telemetry {
   readonly events = this.counter('events_total', 'Events that were stored in the log');
   readonly conflicts = this.counter('conflicts_total', 'Commands decided again after a conflict');
   readonly deliveries = this.counter('deliveries_total', 'Outbox messages that were delivered');
+  readonly pushedJobs = this.counter(
+    'jobs_pushed_total',
+    'Jobs that were locked by the commit that created them',
+  );
+  readonly expiredLocks = this.counter(
+    'job_locks_expired_total',
+    'Jobs that were handed out again because their lock had expired',
+  );
   readonly outboxMessages = this.gauge(
     'outbox_parcels',
     'Outbox messages that wait to be delivered',

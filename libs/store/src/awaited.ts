@@ -1,4 +1,5 @@
 import type { AvailableJobs, AwaitedJobs } from '@millrace/contracts';
+import { prioritiesOf } from './job-priorities';
 import { notQuarantined } from './quarantine';
 import { ofStream, type Sql } from './sql/sql';
 
@@ -17,10 +18,11 @@ const IS_AVAILABLE = `jobs.available_at <= wanted.now
       AND (wanted."processKeys" IS NULL OR key = ANY (wanted."processKeys"))
       AND (wanted."versionTag" IS NULL OR version_tag = wanted."versionTag")))`;
 
-const OF_TOPIC = `SELECT id FROM jobs
-  WHERE wanted."businessKey" IS NULL AND org_id = wanted."orgId" AND topic = wanted.topic
-    AND ${IS_AVAILABLE}
-  ORDER BY available_at, seq LIMIT wanted.depth`;
+const OF_TOPIC = `SELECT id FROM ${prioritiesOf('wanted."orgId"', 'wanted.topic')}, LATERAL (
+    SELECT id FROM jobs
+    WHERE org_id = wanted."orgId" AND topic = wanted.topic AND priority = level AND ${IS_AVAILABLE}
+    ORDER BY available_at, seq LIMIT wanted.depth) AS of_priority
+  WHERE wanted."businessKey" IS NULL LIMIT wanted.depth`;
 
 /**
  * Finds the instance first and then its jobs, so that polls for many keys do not each read the

@@ -99,6 +99,11 @@ export interface JobRow extends WaitRow {
   failed_at: number | null;
   worker_id: string | null;
   locked_until: number | null;
+  /** The job stream through which the lock was taken, if any. */
+  job_stream_id: string | null;
+  /** How often the job was locked again because its lock had expired. */
+  expired_locks: number;
+  priority: number;
 }
 
 export interface TaskRow extends WaitRow {
@@ -219,6 +224,9 @@ export const entities = {
     failed_at: 'bigint',
     worker_id: 'text',
     locked_until: 'bigint',
+    job_stream_id: 'text',
+    expired_locks: 'integer',
+    priority: 'bigint',
   }),
   tasks: entity<TaskRow>('tasks', {
     ...wait,

@@ -13,6 +13,7 @@ export * from './entities';
 export * from './epoch';
 export * from './evaluations';
 export * from './instances';
+export * from './job-stream-locks';
 export * from './jobs';
 export * from './log/commit';
 export * from './log/damage';

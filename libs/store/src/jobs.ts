@@ -2,6 +2,7 @@ import { memoryLimits } from '@millrace/capacity';
 import type { JobSelection } from '@millrace/contracts';
 import type { Database } from './database';
 import { entities, type JobRow, type TaskRow } from './entities';
+import { prioritiesOf } from './job-priorities';
 import { notQuarantined } from './quarantine';
 import type { Sql } from './sql/sql';
 import { arrayAt, textArray } from './sql/text-array';
@@ -21,12 +22,16 @@ export interface StreamHead {
   head?: string | null;
 }
 
-export type LockedRow = JobRow & StreamHead;
+export interface LockedRow extends JobRow, StreamHead {
+  /** This lock has replaced one that had expired. */
+  had_expired?: boolean | null;
+}
 
 export interface WorkerRequest {
   workerId: string;
   lockMs: number;
   maxJobs: number;
+  jobStreamId?: string;
 }
 
 export interface JobSearch {
@@ -34,6 +39,7 @@ export interface JobSearch {
   topic: string;
   now: number;
   selection?: JobSelection;
+  ignoresPriority?: boolean;
   /** Jobs that were already examined and did not match. */
   exceptIds?: string[];
 }
@@ -53,16 +59,21 @@ const ROW_BYTES = 500;
 const WORKER_INDEX = '((SELECT workers FROM assigned) -> jobs.id)::integer';
 
 const SELECTED = `
-  AND id <> ALL ($8)
-  AND ($9::text IS NULL OR EXISTS (SELECT FROM instances
-    WHERE instances.id = ${INSTANCE} AND business_key = $9))
-  AND ($10::text[] IS NULL OR definition_id = ANY ($10))
+  AND id <> ALL ($9)
+  AND ($10::text IS NULL OR EXISTS (SELECT FROM instances
+    WHERE instances.id = ${INSTANCE} AND business_key = $10))
+  AND ($11::text[] IS NULL OR definition_id = ANY ($11))
   AND EXISTS (SELECT FROM definitions WHERE definitions.id = jobs.definition_id
-    AND ($11::text[] IS NULL OR key = ANY ($11)) AND ($12::text IS NULL OR version_tag = $12))`;
+    AND ($12::text[] IS NULL OR key = ANY ($12)) AND ($13::text IS NULL OR version_tag = $13))`;
+
+/** A released job goes back to its place in the queue. */
+export const UNLOCK =
+  'worker_id = NULL, locked_until = NULL, job_stream_id = NULL, available_at = created_at';
 
 /**
- * Locks the jobs that have been available longest, and assigns them to the workers in order. It
- * skips the jobs of suspended and quarantined instances, and stops at one page of bytes.
+ * Locks the jobs of the highest priority that have been available longest, and assigns them to the
+ * workers in order. It skips the jobs of suspended and quarantined instances, and stops at one page
+ * of bytes.
  */
 export async function lockJobs(
   sql: Sql,
@@ -74,31 +85,41 @@ export async function lockJobs(
   const firstPositions = workers.map(({ maxJobs }) => (total += maxJobs) - maxJobs + 1);
   const workerIds = workers.map(({ workerId }) => workerId);
   const ends = workers.map(({ lockMs }) => now + lockMs);
-  const values: unknown[] = [orgId, topic, now, total, firstPositions, workerIds, ends];
+  const streamIds = workers.map(({ jobStreamId }) => jobStreamId ?? null);
+  const values: unknown[] = [orgId, topic, now, total, firstPositions, workerIds, ends, streamIds];
   if (selection) {
     const { businessKey, definitionIds, processKeys, versionTag } = selection;
     values.push(exceptIds, businessKey, definitionIds, processKeys, versionTag);
   }
   const direction = selection?.newestFirst ? 'DESC' : 'ASC';
+  const byTime = `available_at ${direction}, seq ${direction}`;
   const rows = await sql.prepared<LockedRow & { worker_index: number }>(
     `WITH free AS MATERIALIZED (
-       SELECT id, ${ROW_BYTES} + coalesce(octet_length(details), 0) AS bytes
-       FROM jobs WHERE org_id = $1 AND topic = $2 AND available_at <= $3
-         AND ${notQuarantined('jobs.id')}
-         AND ${INSTANCE} NOT IN (SELECT id FROM instances WHERE state = 'suspended' AND org_id = $1)
-         ${selection ? SELECTED : ''}
-       ORDER BY available_at ${direction}, seq ${direction} LIMIT $4 FOR UPDATE SKIP LOCKED),
+       SELECT id, bytes, had_expired FROM ${prioritiesOf('$1', '$2')}, LATERAL (
+         SELECT id, available_at, seq, worker_id IS NOT NULL AS had_expired,
+           ${ROW_BYTES} + coalesce(octet_length(details), 0) AS bytes
+         FROM jobs WHERE org_id = $1 AND topic = $2 AND priority = level AND available_at <= $3
+           AND ${notQuarantined('jobs.id')}
+           AND ${INSTANCE} NOT IN (SELECT id FROM instances WHERE state = 'suspended' AND org_id = $1)
+           ${selection ? SELECTED : ''}
+         ORDER BY ${byTime} LIMIT $4 FOR UPDATE SKIP LOCKED) AS of_priority
+       ${search.ignoresPriority ? `ORDER BY ${byTime}` : ''} LIMIT $4),
      assigned AS (
-       SELECT array_agg(id) AS ids, jsonb_object_agg(id, width_bucket(place, $5::bigint[])) AS workers
-       FROM (SELECT id, row_number() OVER earlier AS place, sum(bytes) OVER earlier - bytes AS before
+       SELECT array_agg(id) AS ids, jsonb_object_agg(id, width_bucket(place, $5::bigint[])) AS workers,
+         array_agg(id) FILTER (WHERE had_expired) AS expired_ids
+       FROM (SELECT id, had_expired, row_number() OVER earlier AS place,
+           sum(bytes) OVER earlier - bytes AS before
          FROM free WINDOW earlier AS (ROWS UNBOUNDED PRECEDING)) AS numbered
        WHERE before < ${memoryLimits.page}),
      locked AS (
        UPDATE jobs SET worker_id = ($6::text[])[${WORKER_INDEX}],
-         locked_until = ($7::bigint[])[${WORKER_INDEX}], available_at = ($7::bigint[])[${WORKER_INDEX}]
+         locked_until = ($7::bigint[])[${WORKER_INDEX}], available_at = ($7::bigint[])[${WORKER_INDEX}],
+         job_stream_id = ($8::text[])[${WORKER_INDEX}],
+         expired_locks = expired_locks + (worker_id IS NOT NULL)::integer
        WHERE id = ANY ((SELECT ids FROM assigned)::text[])
-       RETURNING jobs.*, ${WORKER_INDEX} AS worker_index, ${HEAD} AS head)
-     SELECT * FROM locked ORDER BY seq ${direction}`,
+       RETURNING jobs.*, ${WORKER_INDEX} AS worker_index, ${HEAD} AS head,
+         id = ANY ((SELECT expired_ids FROM assigned)::text[]) AS had_expired)
+     SELECT * FROM locked ORDER BY ${search.ignoresPriority ? '' : 'priority DESC,'} seq ${direction}`,
     values,
   );
   const jobsByWorker = workers.map((): LockedRow[] => []);
@@ -130,9 +151,13 @@ export async function holdJob(sql: Sql, orgId: string, id: string): Promise<JobR
   return job;
 }
 
+/** A lock that passes to another worker has expired, since a valid one cannot be taken. */
 export async function setLock(sql: Sql, lock: Lock): Promise<void> {
   await sql.query(
-    'UPDATE jobs SET worker_id = $2, locked_until = $3, available_at = $3 WHERE id = $1',
+    `UPDATE jobs SET worker_id = $2, locked_until = $3, available_at = $3,
+       job_stream_id = CASE WHEN worker_id = $2 THEN job_stream_id END,
+       expired_locks = expired_locks + coalesce(worker_id <> $2, false)::integer
+     WHERE id = $1`,
     [lock.id, lock.worker_id, lock.locked_until],
   );
 }
@@ -141,7 +166,7 @@ export async function setLock(sql: Sql, lock: Lock): Promise<void> {
 export async function releaseLocks(sql: Sql, locks: Lock[]): Promise<void> {
   if (locks.length === 0) return;
   await sql.query(
-    `UPDATE jobs SET worker_id = NULL, locked_until = NULL, available_at = created_at
+    `UPDATE jobs SET ${UNLOCK}
      FROM unnest($1::text[], $2::bigint[]) AS held (id, until)
      WHERE jobs.id = held.id AND jobs.locked_until = held.until`,
     [locks.map((lock) => lock.id), locks.map((lock) => lock.locked_until)],

@@ -23,6 +23,7 @@ export function toJobFetch(body: FetchAndLock, orgId: string): JobFetch {
       selection: selectionOf(topic, body),
       lockMs: topic.lockDuration ?? DEFAULT_LOCK_MS,
       withLocals: topic.localVariables ?? undefined,
+      ignoresPriority: !body.usePriority,
       serialize: (job) => stringifyJson(toExternalTaskResponse(job, topic, orgId)),
     })),
     retained: body,

@@ -27,6 +27,7 @@ const topic = z.object({
 
 export const fetchAndLock = z.object({
   workerId: name,
+  usePriority: z.boolean().nullish(),
   maxTasks: z.number().int().min(0).default(10),
   asyncResponseTimeout: milliseconds.nullish(),
   sorting: z

@@ -1,32 +1,18 @@
 import { isDeepStrictEqual } from 'node:util';
-import { Bus } from '@millrace/bus';
 import { ProcessCatalog } from '@millrace/catalog';
 import {
   type LockedJob,
   notFound,
   ok,
   type Refusal,
-  refuse,
   type Reply,
-  type Request,
   type Variables,
 } from '@millrace/contracts';
-import { refuseIfHeld } from '@millrace/event-store';
-import { once } from '@millrace/outbox';
-import {
-  Clocks,
-  Database,
-  deleteIdempotencyRecord,
-  holdJob,
-  type LockedRow,
-  releaseLocks,
-  setLock,
-  type Traced,
-} from '@millrace/store';
+import { Database, deleteIdempotencyRecord, type LockedRow, releaseLocks } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 import { type Activation, JobLocker } from './job-locker';
 import { type Described, isMissing, WorkDescriber } from './work-describer';
-import { toJobResponse } from './work-responses';
+import { toLockedJob } from './work-responses';
 
 /** The most jobs that an activation skips because they do not match or cannot be read. */
 const MAX_SKIPPED = 1000;
@@ -48,11 +34,9 @@ function hasVariables({ variables }: Described, wanted: Variables = {}): boolean
 export class ActivationService {
   constructor(
     private readonly database: Database,
-    private readonly clocks: Clocks,
     private readonly catalog: ProcessCatalog,
     private readonly locker: JobLocker,
     private readonly describer: WorkDescriber,
-    private readonly bus: Bus,
   ) {}
 
   /**
@@ -77,36 +61,6 @@ export class ActivationService {
       skipped.push(...unsuitable);
     } while (skipped.length < MAX_SKIPPED);
     return ok([]);
-  }
-
-  async changeLock({ caller, id, mode, workerId, lockMs }: Request<'lockJob'>): Reply<'lockJob'> {
-    let released: LockedRow | undefined;
-    const answer = await once(this.database, caller, async (sql) => {
-      const job = await holdJob(sql, caller.orgId, id);
-      if (!job) return notFound('job', id);
-      if (mode === 'release') {
-        await releaseLocks(sql, [(released = job)]);
-        return ok(null);
-      }
-      const now = await this.clocks.now(caller.orgId, sql);
-      const held = refuseIfHeld(job, workerId, now);
-      if (held) return held;
-      if (mode === 'extend' && (job.locked_until ?? 0) <= now) {
-        return refuse(
-          'conflict',
-          'LOCK_EXPIRED',
-          `Nobody holds job ${id} any longer. Activate it again.`,
-        );
-      }
-      await setLock(sql, {
-        id,
-        worker_id: workerId ?? job.worker_id ?? caller.actor,
-        locked_until: now + lockMs,
-      });
-      return ok(null);
-    });
-    if (released) this.bus.notify({ jobs: [[caller.orgId, released.topic]] });
-    return answer;
   }
 
   /** Adds the variables to the jobs, and unlocks the jobs that the worker will not get. */
@@ -136,17 +90,7 @@ export class ActivationService {
 
   private async toLockedJob(row: LockedRow, work: Described): Promise<LockedJob> {
     const { definition } = await this.catalog.get(row.definition_id);
-    const job = toJobResponse(row, {
-      processKey: definition.key,
-      instanceId: work.instanceId,
-      batch: work.batch,
-    });
-    // This runs for every job, and V8 is very slow to add fields after a spread.
-    return Object.assign(job, {
-      business_key: work.businessKey,
-      variables: work.variables,
-      local_variables: work.localVariables,
-      traceparent: (row as Traced).traceparent ?? undefined,
-    });
+    const { instanceId, batch } = work;
+    return toLockedJob(row, { processKey: definition.key, instanceId, batch }, work);
   }
 }

@@ -3,6 +3,7 @@ import { only } from '@millrace/bus';
 import { KeyedBatcher, type Waiting } from '@millrace/capacity';
 import { ok, refuse, type Request, type Result } from '@millrace/contracts';
 import { onceEach } from '@millrace/outbox';
+import { Telemetry } from '@millrace/platform';
 import {
   Clocks,
   Database,
@@ -30,12 +31,18 @@ export class JobLocker {
   constructor(
     private readonly database: Database,
     private readonly clocks: Clocks,
+    private readonly telemetry: Telemetry,
   ) {}
 
   /** A retried request gets the jobs of its first answer that the worker still holds. */
   lock(request: Activation): Promise<Result<LockedRow[]>> {
     return this.batcher.add(
-      JSON.stringify([request.caller.orgId, request.topic, request.selection]),
+      JSON.stringify([
+        request.caller.orgId,
+        request.topic,
+        request.selection,
+        request.ignoresPriority,
+      ]),
       request,
     );
   }
@@ -60,9 +67,13 @@ export class JobLocker {
     requests: Activation[],
     exceptIds?: string[],
   ): Promise<LockedRow[][]> {
-    const { caller, topic, selection } = only(requests);
+    const { caller, topic, selection, ignoresPriority } = only(requests);
     const now = await this.clocks.now(caller.orgId, sql);
-    return lockJobs(sql, { orgId: caller.orgId, topic, now, selection, exceptIds }, requests);
+    const search = { orgId: caller.orgId, topic, now, selection, ignoresPriority, exceptIds };
+    const rows = await lockJobs(sql, search, requests);
+    const expired = rows.flat().filter((row) => row.had_expired).length;
+    this.telemetry.expiredLocks.inc({ service: 'instances' }, expired);
+    return rows;
   }
 
   private async lockIdempotently(requests: Activation[]): Promise<Result<LockedRow[]>[]> {

@@ -1,6 +1,13 @@
-import { type api, type JobWait, streamOf, type TaskWait } from '@millrace/contracts';
+import {
+  type api,
+  type JobWait,
+  type LockedJob,
+  streamOf,
+  type TaskWait,
+  type WorkScope,
+} from '@millrace/contracts';
 import { isoTime } from '@millrace/platform';
-import type { IncidentRow, JobRow, TaskRow } from '@millrace/store';
+import type { IncidentRow, JobRow, TaskRow, Traced } from '@millrace/store';
 
 /** The fields of a response that are not in the row. */
 export interface WorkContext {
@@ -28,9 +35,24 @@ export function toJobResponse(row: JobRow, context: WorkContext): api.Job {
     failed_at: isoTime(row.failed_at),
     worker_id: row.worker_id,
     locked_until: isoTime(row.locked_until),
+    expired_locks: row.expired_locks,
     created_at: isoTime(row.created_at),
     batch: context.batch,
   };
+}
+
+export function toLockedJob(
+  row: JobRow & Traced,
+  context: WorkContext,
+  scope: WorkScope,
+): LockedJob {
+  // This runs for every job, and V8 is very slow to add fields after a spread.
+  return Object.assign(toJobResponse(row, context), {
+    business_key: scope.businessKey,
+    variables: scope.variables,
+    local_variables: scope.localVariables,
+    traceparent: row.traceparent ?? undefined,
+  });
 }
 
 export function toTaskResponse(row: TaskRow, context: WorkContext): api.Task {

@@ -2,6 +2,7 @@ import { Handles } from '@millrace/bus';
 import { type Reply, type Request, subjects } from '@millrace/contracts';
 import { Controller } from '@nestjs/common';
 import { ActivationService } from './activation.service';
+import { LocksService } from './locks.service';
 import { WorkLists } from './work-lists';
 
 @Controller()
@@ -9,6 +10,7 @@ export class WorkController {
   constructor(
     private readonly lists: WorkLists,
     private readonly activation: ActivationService,
+    private readonly locks: LocksService,
   ) {}
 
   @Handles(subjects.activateJobs)
@@ -18,7 +20,17 @@ export class WorkController {
 
   @Handles(subjects.lockJob)
   lockJob(request: Request<'lockJob'>): Reply<'lockJob'> {
-    return this.activation.changeLock(request);
+    return this.locks.change(request);
+  }
+
+  @Handles(subjects.releaseJobs)
+  releaseJobs(request: Request<'releaseJobs'>): Reply<'releaseJobs'> {
+    return this.locks.release(request);
+  }
+
+  @Handles(subjects.endJobStream)
+  endJobStream(request: Request<'endJobStream'>): Reply<'endJobStream'> {
+    return this.locks.endStream(request);
   }
 
   @Handles(subjects.listJobs)

@@ -82,6 +82,11 @@ export const job = z
     locked_until: time
       .nullable()
       .describe(timeText("When that worker's lock expires, or null if there is no lock.")),
+    expired_locks: z
+      .number()
+      .describe(
+        'How often it was handed out again because its lock had expired. A rising count means that its workers crash or hang.',
+      ),
     batch: batch
       .optional()
       .describe('Present if the job belongs to a cluster of a batch activity.'),
@@ -118,6 +123,31 @@ export const activateJobs = body({
   wait_ms: milliseconds
     .default(0)
     .describe('How long to wait if no job is available. The wait is at most 30 minutes.'),
+});
+
+const streamWorker = activateJobs.pick({ org_id: true, worker_id: true, topic: true });
+
+export const openJobStream = streamWorker.extend({
+  id: name.describe('A random id for the stream, which the worker chooses.'),
+  lock_ms: activateJobs.shape.lock_ms,
+});
+
+export const endJobStream = streamWorker.extend({
+  keep: z
+    .array(name)
+    .default([])
+    .describe(
+      'The jobs that the worker still works on. The others that were locked through the stream are released.',
+    ),
+  next_id: name.optional().describe("The worker's next stream, to which the kept jobs pass."),
+});
+
+export const releaseJobs = body({
+  worker_id: name.describe('The worker that holds the jobs.'),
+  ids: z
+    .array(name)
+    .max(limits.bulkItems)
+    .describe('The ids of the jobs. Those that the worker does not hold are ignored.'),
 });
 
 const memberError = z.union([

@@ -1,10 +1,11 @@
 import type { Effect } from '@millrace/contracts';
+import type { JobRow } from '../entities';
 import { type IdempotencyRecord, idempotencyRecords } from '../idempotency-records';
 import { outbox, type OutboxRow } from '../outbox';
 import { KEEP_SHARED_VALUE, type SharedValueRow, sharedValues } from '../shared-values';
 import type { Sql } from '../sql/sql';
 import { Statement, type Table } from '../sql/statement';
-import { Projection } from './projection';
+import { type NewLock, Projection } from './projection';
 import type { LogRecord, Snapshot } from './record';
 
 export interface Append {
@@ -25,6 +26,14 @@ export interface StreamChange {
   snapshot?: Snapshot;
   /** The epochs of the reads that these commands depend on. */
   epochs: string[];
+  locks?: NewLock[];
+  /** Reports on jobs that were accepted without reading the job's lock. The commit checks them. */
+  uncheckedClaims?: Claim[];
+}
+
+interface Claim {
+  id: string;
+  workerId?: string;
 }
 
 type LogRow = LogRecord & { bytes: number };
@@ -71,16 +80,24 @@ const REPLACE_SNAPSHOT = `${MOVE_HEAD}, format = excluded.format, hash = exclude
 /**
  * Stores the changes of many streams in one statement. The statement fails with a conflict if a
  * record does not continue its stream's stored head, or if an idempotency record already exists.
- * That is what keeps two writers of one stream apart.
+ * That is what keeps two writers of one stream apart. Returns the jobs that it has locked, by id.
  */
-export async function commit(sql: Sql, changes: readonly StreamChange[]): Promise<void> {
+export async function commit(
+  sql: Sql,
+  changes: readonly StreamChange[],
+): Promise<Map<string, JobRow>> {
+  const lockedJobs = new Map<string, JobRow>();
   const projection = new Projection();
   const records: LogRow[] = [];
   const heads: { id: string; version: number }[] = [];
-  for (const { appends } of changes) {
+  for (const { appends, locks = [] } of changes) {
     for (const { record, effects, failedJobId, traceparent } of appends) {
       records.push({ bytes: Buffer.byteLength(record.events), ...record });
       projection.add(record, effects, failedJobId, traceparent);
+    }
+    for (const lock of locks) {
+      const row = projection.lock(lock);
+      if (row) lockedJobs.set(row.id, row);
     }
     const last = appends.at(-1)?.record;
     if (last) heads.push({ id: last.stream_id, version: last.last_version });
@@ -111,5 +128,22 @@ export async function commit(sql: Sql, changes: readonly StreamChange[]): Promis
     .insert(log, records);
   const epochs = statement.array([...new Set(changes.flatMap((change) => change.epochs))]);
   // The transaction gets its id before it takes a log position, which `LogTail` relies on.
-  await statement.run(sql, `SELECT pg_current_xact_id(), require_epoch(${epochs})`);
+  const checks = ['pg_current_xact_id()', `require_epoch(${epochs})`];
+  const claims = changes.flatMap((change) => change.uncheckedClaims ?? []);
+  if (claims.length > 0) checks.push(checkClaims(statement, claims));
+  await statement.run(sql, `SELECT ${checks.join()}`);
+  return lockedJobs;
+}
+
+/**
+ * This is stricter than `refuseIfHeld`, which also lets an expired lock pass. After a refusal the
+ * lock is read, and that function decides.
+ */
+function checkClaims(statement: Statement, claims: Claim[]): string {
+  const ids = statement.array(claims.map(({ id }) => id));
+  const workerIds = statement.array(claims.map(({ workerId }) => workerId ?? ''));
+  return `(SELECT refuse_claim(claim.id)
+    FROM unnest(${ids}, ${workerIds}) AS claim (id, worker_id)
+    WHERE (SELECT worker_id FROM jobs WHERE id = claim.id) <> claim.worker_id
+      OR (SELECT true FROM quarantine WHERE id = split_part(claim.id, '.', 1)) LIMIT 1)`;
 }

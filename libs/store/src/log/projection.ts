@@ -1,9 +1,10 @@
-import type {
-  ClusterSummary,
-  Effect,
-  ElementCount,
-  InstanceSummary,
-  Wait,
+import {
+  type ClusterSummary,
+  type Effect,
+  type ElementCount,
+  type InstanceSummary,
+  priorityOf,
+  type Wait,
 } from '@millrace/contracts';
 import { entities, type JobRow, type Listed, type WaitRow } from '../entities';
 import type { Statement, Table } from '../sql/statement';
@@ -50,7 +51,18 @@ const ADD_COUNTS = `ON CONFLICT (definition_id, element_id, slot) DO UPDATE SET
   duration_ms = element_counts.duration_ms + excluded.duration_ms`;
 
 /** Workers' locks are not events, so these columns cannot be derived from the log. */
-export const LOCK_COLUMNS = ['available_at', 'failed_at', 'worker_id', 'locked_until'];
+const LOCK_COLUMNS = ['available_at', 'failed_at', 'worker_id', 'locked_until', 'job_stream_id'];
+
+/** An audit does not compare these. The jobs that 0.1.0 stored have no priority. */
+export const UNAUDITED_JOB_COLUMNS = [...LOCK_COLUMNS, 'expired_locks', 'priority'];
+
+/** A lock that is taken by the commit that creates the job. */
+export interface NewLock {
+  jobId: string;
+  workerId: string;
+  until: number;
+  jobStreamId: string;
+}
 
 /** The trace that a job's worker continues. It is in no event, so an audit does not compare it. */
 export interface Traced {
@@ -63,7 +75,7 @@ const tracedJobs: Table<JobRow & Traced> = {
 };
 
 /** A replaced row keeps its place in the lists. */
-const KEPT_COLUMNS = ['id', 'seq', 'created_at'];
+const KEPT_COLUMNS = ['id', 'seq', 'created_at', 'expired_locks'];
 
 function replacement({ name, columns }: { name: string; columns: object }): string {
   const changed = Object.keys(columns).filter((column) => !KEPT_COLUMNS.includes(column));
@@ -159,6 +171,17 @@ export class Projection {
     row.duration_ms += durationMs;
   }
 
+  /** Returns the job's row, or undefined if the job is not among these changes. */
+  lock({ jobId, workerId, until, jobStreamId }: NewLock): JobRow | undefined {
+    const job = this.earlier<JobRow>('jobs', jobId);
+    if (!job) return undefined;
+    job.worker_id = workerId;
+    job.locked_until = until;
+    job.available_at = until;
+    job.job_stream_id = jobStreamId;
+    return job;
+  }
+
   private trace(jobId: string, traceparent: string): void {
     const job = this.earlier<JobRow & Traced>('jobs', jobId);
     if (job) job.traceparent = traceparent;
@@ -195,6 +218,9 @@ export class Projection {
           failed_at: hasFailed ? record.at : (earlier?.failed_at ?? null),
           worker_id: null,
           locked_until: null,
+          job_stream_id: null,
+          expired_locks: 0,
+          priority: priorityOf(wait),
           ...base,
         });
       }

@@ -4,6 +4,7 @@ import { SharedValues1797814800000 } from './1797814800000-shared-values';
 import { TraceContext1797822000000 } from './1797822000000-trace-context';
 import { Salvage1797825600000 } from './1797825600000-salvage';
 import { Dialects1797829200000 } from './1797829200000-dialects';
+import { JobStreams1797832800000 } from './1797832800000-job-streams';
 
 /** A released migration is never edited. A change is a new one at the end. */
 export const migrations = [
@@ -13,4 +14,5 @@ export const migrations = [
   TraceContext1797822000000,
   Salvage1797825600000,
   Dialects1797829200000,
+  JobStreams1797832800000,
 ];

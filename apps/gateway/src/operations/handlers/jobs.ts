@@ -77,6 +77,18 @@ export const jobHandlers = {
     const { worker_id: workerId, lock_ms: lockMs } = body;
     return services.call(subjects.lockJob, { caller, id, mode: 'take', workerId, lockMs });
   },
+
+  releaseJobs: ({ orgId, body }, { services }) =>
+    services.call(subjects.releaseJobs, { orgId, workerId: body.worker_id, ids: body.ids }),
+
+  endJobStream: ({ orgId, id, body }, { services }) =>
+    services.call(subjects.endJobStream, {
+      orgId,
+      jobStreamId: id,
+      workerId: body.worker_id,
+      topic: body.topic,
+      handOver: { keptIds: body.keep, nextStreamId: body.next_id },
+    }),
 } satisfies Partial<Handlers>;
 
 /** Locks jobs of several topics in one long poll, and returns each job as JSON text. */

@@ -23,6 +23,7 @@ export interface TopicFetch {
   selection?: JobSelection;
   lockMs: number;
   withLocals?: boolean;
+  ignoresPriority?: boolean;
   /** Jobs are kept as JSON text, which takes less memory than their objects. */
   serialize(job: LockedJob): string;
 }
@@ -96,10 +97,10 @@ export class JobFetcher {
   private async activate(
     caller: Caller,
     workerId: string,
-    { topic, selection, lockMs, withLocals, serialize }: TopicFetch,
+    { serialize, ...wanted }: TopicFetch,
     maxJobs: number,
   ): Promise<Result<string[]>> {
-    const activation = { caller, workerId, topic, maxJobs, lockMs, selection, withLocals };
+    const activation = { caller, workerId, maxJobs, ...wanted };
     const jobs = await this.bus.call(subjects.activateJobs, activation);
     return jobs.ok ? ok(jobs.value.map(serialize)) : jobs;
   }

@@ -7,6 +7,7 @@ const DESCRIPTIONS: Record<string, string> = {
   evaluations: 'The id of the evaluation.',
   incidents: 'The id of the incident.',
   instances: 'The id of the instance.',
+  'job-streams': 'The id that the worker gave the stream.',
   jobs: 'The id of the job.',
   keys: 'The id of the key, and not its secret.',
   processes: 'The id of a process version, or a process key for its latest version.',

@@ -98,4 +98,20 @@ export const workRoutes = {
     body: work.extendLock,
     status: 204,
   },
+  releaseJobs: {
+    summary: 'Give locked jobs back without working on them',
+    method: 'POST',
+    path: '/jobs/release',
+    role: 'worker',
+    body: work.releaseJobs,
+    status: 204,
+  },
+  endJobStream: {
+    summary: 'After a job stream has broken, release the jobs that did not reach the worker',
+    method: 'POST',
+    path: '/job-streams/:id/end',
+    role: 'worker',
+    body: work.endJobStream,
+    status: 204,
+  },
 } as const satisfies Record<string, Route>;
