@@ -10,7 +10,7 @@ import { lookUpVariable } from '../state/scopes';
 import type { Token } from '../state/state';
 import { extendCausation } from '../step/causation';
 import type { BatchHooks } from '../step/engine';
-import { IncidentCause } from '../step/incident-cause';
+import { IncidentCause, withAdvice } from '../step/incident-cause';
 import type { Step } from '../step/step';
 import { updateApproaches } from './approach';
 
@@ -28,7 +28,7 @@ function arriveAtBatch(element: Element, step: Step, token: Token): boolean {
   if (!batch || token.member) return false;
   const read = (name: string): Json | undefined => lookUpVariable(token, name);
   const dueDays = dueDaysOf(batch, read);
-  if (!dueDays.ok) throw new IncidentCause(dueDays.problem.code, dueDays.problem.message);
+  if (!dueDays.ok) throw new IncidentCause('INVALID_DUE_DATE', withAdvice(dueDays.problem.message));
   step.emit({
     type: 'BatchArrived',
     elementId: element.id,

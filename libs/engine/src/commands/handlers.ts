@@ -22,16 +22,10 @@ import {
 } from './handler';
 import { cancel, resume, suspend } from './operations';
 import { modify, rescheduleTimer, setVariables } from './repairs';
+import { resolveIncident } from './resolve-incident';
 import { start } from './start';
 import { deliverCommand, waitCommand } from './waits';
-import {
-  claimTask,
-  completeJob,
-  completeTask,
-  failJob,
-  resolveIncident,
-  throwJobError,
-} from './work';
+import { claimTask, completeJob, completeTask, failJob, throwJobError } from './work';
 
 const memberCommand = deferrableCommand(applyMemberCommand, deferMemberCommand);
 

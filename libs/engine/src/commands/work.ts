@@ -1,8 +1,7 @@
-/** Handles the commands of workers and people for a job, a user task or an incident. */
+/** Handles the commands of workers and people for a job or a user task. */
 import { type Refusal, refuse } from '@millrace/contracts';
 import { finishWork, outOfRetries } from '../elements/work';
 import { printable, raiseIncident } from '../lifecycle/incidents';
-import { run } from '../lifecycle/run';
 import type { OpenWait } from '../state/state';
 import type { Step } from '../step/step';
 import { throwError } from '../triggers/error';
@@ -66,11 +65,4 @@ export function claimTask(
   }
   step.emit({ type: 'TaskAssigned', elementId: task.elementId, taskId: task.id, assignee });
   return undefined;
-}
-
-export function resolveIncident(step: Step, incident: OpenWait<'incident'>): undefined {
-  const token = step.token(incident.token);
-  const { elementId, id: incidentId, stage, result } = incident;
-  step.emit({ type: 'IncidentResolved', elementId, incidentId });
-  run(step, token, stage === 'return' ? 'perform' : stage, result);
 }

@@ -6,7 +6,7 @@ import type { OpenWait } from '../state/state';
 import type { Behaviour } from '../step/behaviour';
 import { extendCausation } from '../step/causation';
 import { scopeOf } from '../step/evaluate';
-import { FIX_AND_RESOLVE, IncidentCause } from '../step/incident-cause';
+import { IncidentCause, withAdvice } from '../step/incident-cause';
 import type { Step } from '../step/step';
 import { bind } from './reference';
 
@@ -45,7 +45,7 @@ export function handleDecisionResult(
 }
 
 function failed(reason: string): IncidentCause {
-  return new IncidentCause('DECISION_FAILED', `The decision failed. ${reason} ${FIX_AND_RESOLVE}`);
+  return new IncidentCause('DECISION_FAILED', withAdvice(`The decision failed. ${reason}`));
 }
 
 /**

@@ -1,6 +1,6 @@
-import type { InstanceCommand } from '@millrace/contracts';
+import type { InstanceCommand, Variables } from '@millrace/contracts';
 import { raiseIncident } from '../lifecycle/incidents';
-import { attempt, completeWith } from '../lifecycle/run';
+import { completeWith } from '../lifecycle/run';
 import type { OpenWait, Token } from '../state/state';
 import type { Behaviour } from '../step/behaviour';
 import { branchCausation, narrowCausation } from '../step/causation';
@@ -51,17 +51,24 @@ export function handleChildEnded(step: Step, call: OpenWait<'call'>, ending: Chi
     const variables = { ...returnedOnThrow(step, call, ending.written), ...ending.variables };
     return throwError(step, token, { code, message, variables });
   }
-  attempt(step, token, 'perform', () => {
-    if (ending.status === 'cancelled') {
-      const message = `The called instance ${call.childId} was cancelled.`;
-      throw new IncidentCause(
-        'CALL_CANCELLED',
-        `${message} Resolve this incident to call it again.`,
-      );
-    }
-    const { result, locals } = variablesFromChild(step, call, ending.variables);
+  if (ending.status === 'cancelled') {
+    const message =
+      `The called instance ${call.childId} was cancelled. ` +
+      'Resolve this incident to call it again.';
+    return raiseIncident(step, token, 'perform', new IncidentCause('CALL_CANCELLED', message));
+  }
+  returnFromCall(step, token, { ...call.passed, ...ending.variables });
+}
+
+/** If a mapping fails, the incident keeps the child's variables, so that it is not called again. */
+export function returnFromCall(step: Step, token: Token, ofChild: Variables): void {
+  try {
+    const { result, locals } = variablesFromChild(step, token, ofChild);
     completeWith(step, token, result, unlessEmpty(locals));
-  });
+  } catch (error) {
+    if (!(error instanceof IncidentCause)) throw error;
+    raiseIncident(step, token, 'return', error, ofChild);
+  }
 }
 
 export function handleCallRefused(step: Step, call: OpenWait<'call'>, reason: string): void {

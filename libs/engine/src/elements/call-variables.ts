@@ -26,16 +26,12 @@ export function variablesForChild(
   return all === 'local' ? { ...localsOf(token), ...mapped } : mapped;
 }
 
-export function variablesFromChild(
-  step: Step,
-  wait: OpenWait<'call'>,
-  written?: Variables,
-): Returned {
-  const call = step.elementOf(wait) as Call;
+/** `ofChild` are the variables that were passed to the child, and those that it has written. */
+export function variablesFromChild(step: Step, token: Token, ofChild: Variables): Returned {
+  const call = step.elementOf(token) as Call;
   const { all, mappings } = call.returns;
-  const ofChild = { ...wait.passed, ...written };
   // A child that got all variables has those that this token sees, plus those that it wrote.
-  const visibleFrom = call.passes.all === true ? step.token(wait.token) : undefined;
+  const visibleFrom = call.passes.all === true ? token : undefined;
   const [locals, mapped] = partition(
     applyMappings(step, mappings, scopeOf(step, visibleFrom, ofChild)),
     (name) => mappings.some(({ target, isLocal }) => isLocal && target[0] === name),
@@ -55,7 +51,7 @@ export function returnedOnThrow(
 ): Variables | undefined {
   if (!(step.elementOf(wait) as Call).returnsOnThrow) return undefined;
   try {
-    return variablesFromChild(step, wait, written).result;
+    return variablesFromChild(step, step.token(wait.token), { ...wait.passed, ...written }).result;
   } catch (error) {
     if (!(error instanceof IncidentCause)) throw error;
     // The child ended before it set what a mapping needs. The handler must still run.

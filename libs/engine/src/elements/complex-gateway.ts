@@ -66,10 +66,11 @@ function reset(gateway: Element, step: Step, scope: Token, taken: readonly strin
   const asking = gateway.outgoing.filter((flow) =>
     flow.condition?.names.includes('waitingForStart'),
   );
-  let flows: Flow[] = [];
+  let flows: Flow[] | undefined;
   attempt(step, scope, 'watch', () => {
     flows = asking.filter((flow) => flow.condition && holds(flow.condition, variables));
   });
+  if (!flows) return false;
   const absorbed = oldestOfEach(arrivals, taken).map((token) => token.id);
   step.emit({
     type: 'ComplexGatewayReset',

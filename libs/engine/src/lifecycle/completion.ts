@@ -24,6 +24,9 @@ export function compensationOf(element: Element, token: Token): Compensable | un
 /** The variables that distinguish one iteration from the others. */
 export function loopVariablesOf({ loop }: Element, token: Token): Variables {
   if (!loop) return {};
-  const names = loop.type === 'multiInstance' ? [loop.elementVariable, loop.output?.variable] : [];
+  const names =
+    loop.type === 'multiInstance'
+      ? [loop.elementVariable, loop.indexVariable, loop.output?.variable]
+      : [];
   return partition(localsOf(token), (name) => name === 'loopCounter' || names.includes(name))[0];
 }

@@ -84,6 +84,6 @@ export function noFlowMatched({ id }: Element): IncidentCause {
   return new IncidentCause(
     'NO_FLOW_MATCHED',
     `"${id}" has no default flow and none of its conditions is true. ` +
-      'Correct the variables and resolve this incident, or deploy a version with a default flow.',
+      'Correct the variables, or migrate to a version with a default flow. Then resolve this incident.',
   );
 }

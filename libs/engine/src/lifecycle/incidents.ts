@@ -8,11 +8,12 @@ import { unlessEmpty } from '../step/variables';
 import { closeInnerWaits } from './interruption';
 
 const MAX_MESSAGE = 4000;
+const STAGES_WITH_RESULT: readonly string[] = ['caught', 'return', 'finish'];
 
 export function raiseIncident(
   step: Step,
   token: Token,
-  stage: Stage,
+  stage: Stage | 'return',
   { code, message, elementId }: IncidentCause,
   result?: Variables,
 ): void {
@@ -28,7 +29,7 @@ export function raiseIncident(
     code,
     message: printable(message),
     stage,
-    result: stage === 'finish' || stage === 'caught' ? unlessEmpty(result) : undefined,
+    result: STAGES_WITH_RESULT.includes(stage) ? unlessEmpty(result) : undefined,
   });
 }
 

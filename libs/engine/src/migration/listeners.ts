@@ -65,7 +65,7 @@ function listenedFor(process: Process, token: Token, elementId: string): Catchin
     token.role === 'loop' ||
     token.stopped ||
     isWaitingForCluster(token) ||
-    stuckAt('perform', 'finish', 'leave')
+    stuckAt('perform', 'return', 'finish', 'leave')
   ) {
     return [...boundary];
   }

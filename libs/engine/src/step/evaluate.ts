@@ -7,7 +7,13 @@ import { instanceCount } from '../state/instance-counts';
 import { lookUpVariable } from '../state/scopes';
 import type { Token } from '../state/state';
 import { requireRoom } from './capacity';
-import { FIX_AND_RESOLVE, IncidentCause } from './incident-cause';
+import {
+  FIX_AND_RESOLVE,
+  IncidentCause,
+  MIGRATE_AND_RESOLVE,
+  withAdvice,
+  withoutRemedy,
+} from './incident-cause';
 import type { Step } from './step';
 
 /** The variables that a token sees. Those in `extra` take precedence. */
@@ -112,8 +118,14 @@ export function evaluateList(expression: Expression, scope: ExpressionScope): Js
 }
 
 export function failure(expression: Expression, reason: string): IncidentCause {
-  const message = `"${expression.text}" cannot be evaluated. ${reason} ${FIX_AND_RESOLVE}`;
-  return new IncidentCause('EXPRESSION_FAILED', message);
+  const found = `"${expression.text}" cannot be evaluated. ${reason}`;
+  return new IncidentCause('EXPRESSION_FAILED', adviseOn(expression, found));
+}
+
+/** No variable can correct a constant. */
+function adviseOn({ constant }: Expression, found: string): string {
+  if (constant === undefined) return withAdvice(found);
+  return `${withoutRemedy(found)} ${MIGRATE_AND_RESOLVE}`;
 }
 
 const SHOWN_CHARACTERS = 80;
@@ -123,6 +135,6 @@ export function unsuitable(expression: Expression, value: Json, wanted: string):
   const shown = abbreviate(text, SHOWN_CHARACTERS);
   return new IncidentCause(
     'UNSUITABLE_VALUE',
-    `"${expression.text}" gives ${shown}, but must give ${wanted}. ${FIX_AND_RESOLVE}`,
+    adviseOn(expression, `"${expression.text}" gives ${shown}, but must give ${wanted}.`),
   );
 }

@@ -2,6 +2,7 @@ import type { ConditionalTrigger, Element } from '@millrace/bpmn';
 import { closeWait } from '../lifecycle/interruption';
 import { attempt } from '../lifecycle/run';
 import type { OpenWait, Token } from '../state/state';
+import { serialOf } from '../state/wait-ids';
 import { holdsIfSet, scopeOf } from '../step/evaluate';
 import { IncidentCause } from '../step/incident-cause';
 import type { Step, VariableChange } from '../step/step';
@@ -22,8 +23,7 @@ export function checkChangedConditions(step: Step): void {
     }
   }
   // Oldest first, whatever the order of the index.
-  const serial = ({ id }: OpenWait): number => Number(id.slice(id.lastIndexOf('.') + 1));
-  for (const wait of [...concerned].sort((a, b) => serial(a) - serial(b))) {
+  for (const wait of [...concerned].sort((a, b) => serialOf(a.id) - serialOf(b.id))) {
     checkCondition(step, wait, firesAtEachChange(step, step.elementOf(wait)) || undefined);
   }
 }

@@ -76,7 +76,10 @@ function emailKey(step: Step, owner: Token, trigger: EmailTrigger): string {
   const key =
     trigger.replyTo === undefined ? keyOfTarget(step) : keyOfReply(owner, trigger.replyTo);
   if (isName(key)) return key;
-  throw new IncidentCause('UNSUITABLE_VALUE', 'The id that the e-mail must refer to is too long.');
+  throw new IncidentCause(
+    'UNSUITABLE_VALUE',
+    'The id that the e-mail must refer to is too long. Modify the instance to go on at another element, or cancel it.',
+  );
 }
 
 function keyOfTarget({ state }: Step): string {
@@ -84,7 +87,7 @@ function keyOfTarget({ state }: Step): string {
   throw new IncidentCause(
     'NO_TARGET',
     'The e-mail must be related to the target record, but no record started this instance. ' +
-      'Move it to a version without relatedTo, or cancel it.',
+      'Migrate it to a version without relatedTo and resolve this incident, or cancel it.',
   );
 }
 
@@ -96,7 +99,7 @@ function keyOfReply(owner: Token, senderId: string): string {
   throw new IncidentCause(
     'NO_EMAIL_SENT',
     `No job of "${senderId}" has returned an emailMessageId, so no reply can be recognised. ` +
-      'Resolve this incident once one has.',
+      `Resolve this incident once one has, or modify the instance to run "${senderId}" again.`,
   );
 }
 
