@@ -25,4 +25,14 @@ export class SignalsController {
   subscribed(subscriptions: Request<'subscribed'>): Reply<'subscribed'> {
     return this.messages.offerBuffer(subscriptions);
   }
+
+  @Handles(subjects.returnMessage)
+  returnMessage({ caller, returned }: Request<'returnMessage'>): Reply<'returnMessage'> {
+    return this.messages.takeBack(caller, returned);
+  }
+
+  @Handles(subjects.keyReleased)
+  keyReleased(holder: Request<'keyReleased'>): Reply<'keyReleased'> {
+    return this.messages.offerQueued(holder);
+  }
 }

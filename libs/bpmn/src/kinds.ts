@@ -39,6 +39,7 @@ export interface Details {
   startEvent: Catching & {
     readonly interrupts: boolean;
     readonly records?: RecordStart;
+    readonly isOnePerKey?: boolean;
     /** The variable that gets the name of whoever starts the instance. */
     readonly initiator?: string;
   };

@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import type { ClusterRequest } from './cluster';
 import {
-  causation,
   type Causation,
+  causation,
   type InstanceCommand,
+  messageReceipt,
   type StartParameters,
   target,
 } from './instance-commands';
@@ -39,7 +40,7 @@ export const broadcast = z.discriminatedUnion('topic', [
   }),
 ]);
 
-/** A message. It is delivered to one instance. */
+/** A message. It is delivered to one instance, or to one of each process. */
 export const message = z.object({
   name: z.string(),
   key: z.string().optional(),
@@ -49,6 +50,14 @@ export const message = z.object({
   /** The sender's own id for the message, by which a duplicate is recognised. */
   messageId: z.string().optional(),
   chain: causation.optional(),
+});
+
+/** A message that a suspended instance has held, and whose subscription has closed. */
+export const returnedMessage = z.object({
+  receipt: messageReceipt,
+  message,
+  /** The subscription closed while the instance was being resumed. */
+  isResumed: z.boolean(),
 });
 
 /** Which version of a process or decision is meant. By default the latest. */
@@ -77,6 +86,7 @@ export const sharedVariables = z.custom<SharedVariables>(
 export type DecisionBinding = z.infer<typeof decisionBinding>;
 export type Broadcast = z.infer<typeof broadcast>;
 export type Message = z.infer<typeof message>;
+export type ReturnedMessage = z.infer<typeof returnedMessage>;
 export type Binding = z.infer<typeof binding>;
 
 /** What a stream sends. Each dispatch arrives once, and those of one stream arrive in order. */
@@ -92,6 +102,9 @@ export type Dispatch =
   | { to: 'process'; instanceId: string; process: Binding; beginning: StartParameters }
   | { to: 'everyone'; notice: Broadcast }
   | { to: 'correlation'; message: Message }
+  | { to: 'messageReturn'; returned: ReturnedMessage }
+  /** The only instance that a process allows for this key has ended. */
+  | { to: 'keyRelease'; processKey: string; key: string }
   | {
       to: 'decision';
       requestId: string;

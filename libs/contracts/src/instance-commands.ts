@@ -19,6 +19,9 @@ export const causation = z.object({
   widths: z.record(z.string(), z.number()).optional(),
 });
 
+/** Identifies one delivery of a published message, so that the receiver can give it back. */
+export const messageReceipt = z.object({ id: z.string(), group: z.string() });
+
 export const target = z.object({ type: z.string(), id: z.string() });
 
 /** The start parameters of an instance, apart from its definition. */
@@ -140,6 +143,7 @@ export const instanceCommand = z.discriminatedUnion('type', [
   z.object({
     type: z.literal('deliver'),
     subscriptionIds: z.array(z.string()),
+    receipt: messageReceipt.optional(),
     variables: storedVariables.optional(),
     chain: causation.optional(),
   }),
@@ -167,6 +171,7 @@ export const migration = z.object({
 export type Activation = z.infer<typeof activation>;
 export type Modification = z.infer<typeof modification>;
 export type Causation = z.infer<typeof causation>;
+export type MessageReceipt = z.infer<typeof messageReceipt>;
 export type StartParameters = z.infer<typeof startParameters>;
 export type InstanceCommand = z.infer<typeof instanceCommand>;
 export type Migration = z.infer<typeof migration>;

@@ -117,10 +117,11 @@ export interface TimerWait extends WaitBase {
  * | `signal`   | the signal's          | empty                                        |
  * | `message`  | the message's         | the correlation key, or empty                |
  * | `record`   | the target's type     | the target's id                              |
+ * | `key`      | the process's key     | the business key that the instance holds     |
  * | `email`    | empty                 | empty, or one of `replyKey` and `relatedKey` |
  * | `approach` | a batch activity's id | the group that the instance would join there |
  */
-export type SubscriptionTopic = 'signal' | 'message' | 'record' | 'email' | 'approach';
+export type SubscriptionTopic = 'signal' | 'message' | 'record' | 'key' | 'email' | 'approach';
 
 export interface SubscriptionWait extends WaitBase {
   kind: 'subscription';

@@ -1,7 +1,14 @@
 import { z } from 'zod';
 import * as api from './api';
 import { clusterRequest } from './cluster';
-import { binding, broadcast, decisionBinding, message, sharedVariables } from './dispatch';
+import {
+  binding,
+  broadcast,
+  decisionBinding,
+  message,
+  returnedMessage,
+  sharedVariables,
+} from './dispatch';
 import {
   caller,
   clusterEnvelope,
@@ -291,6 +298,17 @@ const signals = {
     'signals',
     'subscribed',
     z.array(inOrg.extend({ name: z.string(), key: z.string() })),
+  ).gives<null>(),
+  returnMessage: subject(
+    'signals',
+    'return',
+    write.extend({ returned: returnedMessage }),
+  ).gives<null>(),
+  /** An instance has ended, for which messages with its key may have waited. */
+  keyReleased: subject(
+    'signals',
+    'released',
+    inOrg.extend({ processKey: z.string(), key: z.string() }),
   ).gives<null>(),
 };
 

@@ -1,14 +1,31 @@
 import {
   type InstanceCommand,
   type Message,
+  type MessageReceipt,
   ok,
   type Result,
   type StartParameters,
+  streamOf,
+  waitId,
 } from '@millrace/contracts';
+import type { Rules } from '@millrace/dialects';
 import { addDuration, parseDuration } from '@millrace/schedule';
 import type { Selector, StartSelector } from './selector';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
+
+/**
+ * A message reaches at most one instance in each recipient group. A process is a group of its own,
+ * named by its key, or belongs to this one.
+ */
+export const SHARED_GROUP = '';
+
+/** The waits of one token are opened together, so their serials are this close to each other. */
+const RIVAL_DISTANCE = 50;
+
+export function recipientGroupOf({ key, rules }: { key: string; rules: Rules }): string {
+  return rules.messageRecipients === 'onePerProcess' ? key : SHARED_GROUP;
+}
 
 export interface Lifetime {
   /** The message can be taken from the buffer before this time. */
@@ -30,11 +47,14 @@ export function hasExpired(expiresAt: number, now: number): boolean {
 }
 
 /**
- * `rememberedUntil` is that of the earlier message with the same name and id, if there is one.
- * `insertMessage` in libs/store makes the same comparison in SQL.
+ * Whether an earlier message with the same name and id makes a new one a duplicate. One that has
+ * reached nobody does so only while it still can. `insertMessage` in libs/store does the same in SQL.
  */
-export function isDuplicate(rememberedUntil: number | undefined, now: number): boolean {
-  return rememberedUntil !== undefined && now < rememberedUntil;
+export function causesDuplicate(
+  earlier: Lifetime & { served: readonly string[] },
+  now: number,
+): boolean {
+  return now < (earlier.served.length > 0 ? earlier.rememberedUntil : earlier.expiresAt);
 }
 
 /** A message without a key matches by name alone. */
@@ -56,9 +76,38 @@ export function bufferedKeysFor(subscriptionKey: string): string[] {
   return ['', subscriptionKey];
 }
 
-export function messageDelivery(message: Message, subscriptionId: string): InstanceCommand {
-  const { variables, chain } = message;
-  return { type: 'deliver', subscriptionIds: [subscriptionId], variables, chain };
+/**
+ * The ids that a subscription and its rivals can have: the other events of an event-based gateway,
+ * or the boundary events of a receive task. An earlier message for one of them is delivered first.
+ * They are not looked up by instance, because an instance can have 100,000 subscriptions.
+ */
+export function rivalIdsOf(subscriptionId: string): string[] {
+  const instanceId = streamOf(subscriptionId);
+  const serial = Number(subscriptionId.slice(instanceId.length + 1));
+  const first = Math.max(serial - RIVAL_DISTANCE, 1);
+  const length = serial + RIVAL_DISTANCE - first + 1;
+  return Array.from({ length }, (_, index) => waitId(instanceId, first + index));
+}
+
+export function messageDelivery(
+  { variables, chain }: Message,
+  subscriptionId: string,
+  receipt: MessageReceipt,
+): InstanceCommand {
+  return { type: 'deliver', subscriptionIds: [subscriptionId], variables, chain, receipt };
+}
+
+/**
+ * Whether a message that an instance has given back looks for another receiver. If the instance
+ * did so on resuming, the message has waited for that, and gets one more attempt even if it has
+ * expired.
+ */
+export function isRoutedAgain(
+  { isResumed }: { isResumed: boolean },
+  expiresAt: number,
+  now: number,
+): boolean {
+  return isResumed || !hasExpired(expiresAt, now);
 }
 
 /** The key becomes the business key, so that later messages with it find the new instance. */

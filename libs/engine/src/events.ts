@@ -12,6 +12,7 @@ import type {
   InstanceCommand,
   Json,
   JsonObject,
+  MessageReceipt,
   OldEvent,
   SubscriptionTopic,
   Target,
@@ -88,6 +89,18 @@ export interface InstanceEventFields {
   InstanceSuspended: object;
   /** `withheld` lists the waits that the command has consumed, although it is not applied yet. */
   CommandDeferred: { command: InstanceCommand; withheld?: string[] };
+  /**
+   * A message has come while the instance is suspended. It is received on resuming, or given back
+   * if its subscription closes first. With `staysOpen`, the subscription accepts further messages.
+   */
+  MessageHeld: {
+    elementId: string;
+    subscriptionId: string;
+    receipt: MessageReceipt;
+    variables?: Variables;
+    chain?: Causation;
+    staysOpen?: true;
+  };
   InstanceResumed: object;
   InstanceCompleted: Ending;
   InstanceTerminated: Ending & { byCaller?: true };
@@ -332,6 +345,7 @@ export const CURRENT_VERSIONS = {
   InstanceStarted: 1,
   InstanceSuspended: 1,
   CommandDeferred: 1,
+  MessageHeld: 1,
   InstanceResumed: 1,
   InstanceCompleted: 1,
   InstanceTerminated: 1,

@@ -23,6 +23,8 @@ type Destination = StreamMessage['to'];
 type MessagesTo<To extends Destination> = OutboxMessage<Extract<StreamMessage, { to: To }>>[];
 type Answers = Promise<Result<unknown>[]>;
 
+const SENT_SINGLY: readonly Destination[] = ['everyone', 'correlation', 'messageReturn'];
+
 const NOT_SENT = refuse('overloaded', 'OVERLOADED', 'The message will be delivered later.');
 
 /** Delivers the outbox messages of instances and clusters to the services that receive them. */
@@ -33,6 +35,8 @@ export class StreamMessageSender implements MessageSender<StreamMessage> {
     decision: async (messages) => this.reply(messages, await this.evaluate(messages)),
     everyone: (messages) => this.broadcast(messages),
     correlation: (messages) => this.publish(messages),
+    messageReturn: (messages) => this.returnMessage(messages),
+    keyRelease: (messages) => this.releaseKey(messages),
     buffer: (messages) => this.checkMessageBuffer(messages),
     batching: (messages) => this.askCluster(messages),
   };
@@ -44,7 +48,7 @@ export class StreamMessageSender implements MessageSender<StreamMessage> {
   ) {}
 
   groupOf(content: StreamMessage): string | undefined {
-    if (content.to === 'everyone' || content.to === 'correlation') return undefined;
+    if (SENT_SINGLY.includes(content.to)) return undefined;
     // Arrivals form a group of their own, so that a member has joined its cluster before its next
     // requests are sent.
     if (content.to === 'batching' && content.request.type === 'arrive') return 'arrival';
@@ -188,6 +192,20 @@ export class StreamMessageSender implements MessageSender<StreamMessage> {
   private publish(messages: MessagesTo<'correlation'>): Answers {
     const calls = messages.map(({ caller, content: { message } }) =>
       this.bus.call(subjects.publish, { caller, message }, addressOf(message)),
+    );
+    return Promise.all(calls);
+  }
+
+  private returnMessage(messages: MessagesTo<'messageReturn'>): Answers {
+    const calls = messages.map(({ caller, content: { returned } }) =>
+      this.bus.call(subjects.returnMessage, { caller, returned }, addressOf(returned.message)),
+    );
+    return Promise.all(calls);
+  }
+
+  private releaseKey(messages: MessagesTo<'keyRelease'>): Answers {
+    const calls = messages.map(({ caller: { orgId }, content: { processKey, key } }) =>
+      this.bus.call(subjects.keyReleased, { orgId, processKey, key }),
     );
     return Promise.all(calls);
   }

@@ -10,12 +10,13 @@ import {
   type WorkCommand,
 } from '@millrace/contracts';
 import { followUp } from '@millrace/engine';
+import { Broadcaster } from './broadcaster';
 import { Clusters } from './clusters';
-import { Correlator } from './correlator';
 import { answerDecision } from './decisions';
 import { type DeliveryQueue, FifoDeliveryQueue } from './delivery-queue';
 import type { HostContext } from './host-context';
 import { Instances } from './instances';
+import { MessageRouter } from './message-router';
 import type { MemoryHostOptions } from './options';
 import { Repository } from './repository';
 import { StartEvents } from './start-events';
@@ -38,7 +39,8 @@ export class HostState implements HostContext {
   readonly startEvents = new StartEvents(this, ({ definitionId, elementId }) => {
     this.instances.start(this.repository.definition(definitionId), { startEventId: elementId });
   });
-  readonly correlator = new Correlator(this);
+  readonly broadcaster = new Broadcaster(this);
+  readonly messages = new MessageRouter(this);
   private serial = 0;
 
   constructor(private readonly options: MemoryHostOptions) {
@@ -90,7 +92,7 @@ export class HostState implements HostContext {
     } else if (wait.kind === 'subscription') {
       this.subscriptions.add(wait);
       if (wait.topic !== 'message') return;
-      this.deliveries.add(streamId, () => this.correlator.offerBuffered(wait, this.now));
+      this.deliveries.add(streamId, () => this.messages.offerBuffered(wait));
     }
   }
 
@@ -119,9 +121,15 @@ export class HostState implements HostContext {
       case 'decision':
         return answerDecision(this.repository, dispatch, this.now);
       case 'correlation':
-        return this.correlator.publish(dispatch.message, this.now);
+        return this.messages.publish(dispatch.message);
+      case 'messageReturn':
+        this.messages.takeBack(dispatch.returned);
+        return undefined;
+      case 'keyRelease':
+        this.messages.offerQueued(dispatch.processKey, dispatch.key);
+        return undefined;
       case 'everyone':
-        this.correlator.broadcast(dispatch.notice);
+        this.broadcaster.broadcast(dispatch.notice);
         return undefined;
       case 'batching':
         this.clusters.dispatch(dispatch.request);

@@ -102,11 +102,11 @@ export class MemoryHost {
 
   /** A signal, a record's change or an e-mail. Gives the number of recipients. */
   broadcast(broadcast: Broadcast): number {
-    return this.act(({ correlator }) => correlator.broadcast(broadcast));
+    return this.act(({ broadcaster }) => broadcaster.broadcast(broadcast));
   }
 
   publish(message: Message): Result<MessageOutcome> {
-    return this.act(({ correlator, now }) => correlator.publish(message, now));
+    return this.act(({ messages }) => messages.publish(message));
   }
 
   /** Advances the clock. Timers that become due fire in order, each at its own due time. */

@@ -1,40 +1,52 @@
 import type { Message } from '@millrace/contracts';
-import { bufferedKeysFor, hasExpired, isDuplicate } from '@millrace/correlation';
+import { hasExpired, type Lifetime, type PendingMessage } from '@millrace/correlation';
 
-export interface Buffered {
+export interface PublishedMessage extends PendingMessage, Lifetime {
+  /** The order of publication. */
+  serial: number;
   message: Message;
-  expiresAt: number;
 }
 
-/** The messages that wait for a subscription, and the message ids that detect duplicates. */
+/** The messages that wait for a receiver, by name and key, oldest first. */
 export class MessageBuffer {
-  private readonly byName = new Map<string, Set<Buffered>>();
-  private readonly remembered = new Map<string, number>();
+  private readonly byAddress = new Map<string, PublishedMessage[]>();
 
-  /** Remembers the message's id, and says whether it was known already. */
-  isRepeat({ name, messageId }: Message, now: number, rememberedUntil: number): boolean {
-    if (messageId === undefined) return false;
-    const id = JSON.stringify([name, messageId]);
-    if (isDuplicate(this.remembered.get(id), now)) return true;
-    this.remembered.set(id, rememberedUntil);
-    return false;
+  get isEmpty(): boolean {
+    return this.byAddress.size === 0;
   }
 
-  add(buffered: Buffered): void {
-    const { name } = buffered.message;
-    this.byName.set(name, (this.byName.get(name) ?? new Set<Buffered>()).add(buffered));
+  add(published: PublishedMessage): void {
+    const address = addressOf(published.message);
+    const queue = this.byAddress.get(address) ?? [];
+    // A message that was given back returns to its place.
+    queue.splice(queue.findLastIndex(({ serial }) => serial < published.serial) + 1, 0, published);
+    this.byAddress.set(address, queue);
   }
 
-  remove(buffered: Buffered): void {
-    this.byName.get(buffered.message.name)?.delete(buffered);
+  remove(published: PublishedMessage): void {
+    const address = addressOf(published.message);
+    const queue = this.byAddress.get(address) ?? [];
+    const index = queue.indexOf(published);
+    if (index >= 0) queue.splice(index, 1);
+    if (queue.length === 0) this.byAddress.delete(address);
   }
 
-  oldestFor({ name, key = '' }: Pick<Message, 'name' | 'key'>, now: number): Buffered | undefined {
-    const keys = bufferedKeysFor(key);
-    for (const buffered of this.byName.get(name) ?? []) {
-      if (hasExpired(buffered.expiresAt, now)) this.remove(buffered);
-      else if (keys.includes(buffered.message.key ?? '')) return buffered;
-    }
-    return undefined;
+  /** The oldest unexpired message at any of the addresses that passes the test. */
+  oldest(
+    addresses: Pick<Message, 'name' | 'key'>[],
+    now: number,
+    test: (published: PublishedMessage) => boolean,
+  ): PublishedMessage | undefined {
+    const firsts = addresses.flatMap((address) => {
+      const queue = this.byAddress.get(addressOf(address)) ?? [];
+      while (queue[0] && hasExpired(queue[0].expiresAt, now)) this.remove(queue[0]);
+      return queue.find((each) => !hasExpired(each.expiresAt, now) && test(each)) ?? [];
+    });
+    return firsts.sort((a, b) => a.serial - b.serial)[0];
   }
+}
+
+/** NUL is a safe separator, because no name may contain it. */
+function addressOf({ name, key = '' }: Pick<Message, 'name' | 'key'>): string {
+  return `${name}\0${key}`;
 }

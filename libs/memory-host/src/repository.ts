@@ -1,5 +1,6 @@
 import type { Process } from '@millrace/bpmn';
 import type { Binding, Resource, Result, Warning } from '@millrace/contracts';
+import { recipientGroupOf, SHARED_GROUP } from '@millrace/correlation';
 import { candidatesOf, type CompiledDeployment, digesterFor } from '@millrace/deployment';
 import type { Decision } from '@millrace/dmn';
 import { type Definition, Versions } from './versions';
@@ -12,6 +13,8 @@ export interface Deployment {
 
 /** Everything that was deployed. */
 export class Repository {
+  /** Whether any process is a recipient group of its own. */
+  hasRecipientGroups = false;
   private readonly processes: Versions<Process>;
   private readonly decisions: Versions<Decision>;
   /** Each process definition, with the ids of all definitions in the deployment that created it. */
@@ -39,6 +42,9 @@ export class Repository {
     const ids = new Set([...processes, ...decisions].map(({ id }) => id));
     const newProcesses = processes.filter(({ id }) => !this.byId.has(id));
     for (const definition of newProcesses) this.byId.set(definition.id, { definition, ids });
+    this.hasRecipientGroups ||= processes.some(
+      ({ model }) => recipientGroupOf(model) !== SHARED_GROUP,
+    );
     return { deployment: { processes, decisions, warnings: compiled.warnings }, newProcesses };
   }
 

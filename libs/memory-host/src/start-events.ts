@@ -39,6 +39,11 @@ export class StartEvents {
     );
   }
 
+  messageNamesOf(processKey: string): string[] {
+    const events = this.latest.get(processKey) ?? [];
+    return events.filter(({ topic }) => topic === 'message').map(({ name }) => name);
+  }
+
   private setTimer(event: StartEvent, dueAt: number | null): void {
     const { id, schedule, deployedAt } = event;
     if (!schedule || dueAt === null) return;

@@ -22,6 +22,8 @@ export interface TriggerRow {
   schedule: string | null;
   set_at: number;
   first_due_at: number | null;
+  /** For a message: whether the process allows only one active instance for its key. */
+  is_one_per_key: boolean;
 }
 
 export interface NewDeployment {
@@ -58,6 +60,7 @@ const triggers: Table<TriggerRow> = {
     schedule: 'text',
     set_at: 'bigint',
     first_due_at: 'bigint',
+    is_one_per_key: 'boolean',
   },
 };
 

@@ -23,6 +23,7 @@ export async function discardInstance(
   );
   if (closed.length === 0) return false;
 
+  const dispatches = await cancellationMessages(sql, id);
   for (const table of WAIT_TABLES) {
     await sql.query(`DELETE FROM ${table} WHERE ${ofStream('id', '$1')}`, [id]);
   }
@@ -36,7 +37,7 @@ export async function discardInstance(
      WHERE id = $1`,
     [id, at],
   );
-  const messages = (await cancellationMessages(sql, id)).map((dispatch, index): OutboxRow => ({
+  const messages = dispatches.map((dispatch, index): OutboxRow => ({
     lane: id,
     sender: 'instances',
     id: `${quarantineIncidentId(id)}:${index}`,
@@ -63,7 +64,13 @@ async function cancellationMessages(sql: Sql, id: string): Promise<Dispatch[]> {
     'SELECT id FROM instances WHERE parent_id = $1 AND ended_at IS NULL',
   );
   const members = await idsOf(`SELECT id FROM cluster_members WHERE ${ofStream('id', '$1')}`);
+  const keys = await sql.query<{ processKey: string; key: string }>(
+    `SELECT name AS "processKey", key FROM subscriptions
+     WHERE ${ofStream('id', '$1')} AND topic = 'key'`,
+    [id],
+  );
   return [
+    ...keys.map((held): Dispatch => ({ to: 'keyRelease', ...held })),
     ...members.map((memberId): Dispatch => ({
       to: 'batching',
       request: { type: 'left', memberId },

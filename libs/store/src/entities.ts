@@ -60,6 +60,8 @@ export interface DefinitionRow extends Listed {
   /** The other resources of its deployment that it needs. */
   imports: string[];
   digest: string;
+  /** The process's recipient group for messages. */
+  message_group: string;
   /** The variables that a decision may read. Null until they have been computed. */
   variable_names: string[] | null;
 }
@@ -199,6 +201,7 @@ export const entities = {
     dialect: 'text',
     imports: 'jsonb',
     digest: 'text',
+    message_group: 'text',
     variable_names: 'jsonb',
   }),
   instances: entity<InstanceRow>('instances', {

@@ -22,6 +22,7 @@ export * from './log/projection';
 export * from './log/read';
 export * from './log/record';
 export * from './log/tail';
+export * from './message-routing';
 export * from './messages';
 export { migrations } from './migrations';
 export { UnusableDatabase } from './migrations/migrate';

@@ -1,4 +1,4 @@
-import type { MessageOutcome } from '@millrace/correlation';
+import type { GroupProgress, MessageOutcome } from '@millrace/correlation';
 import { OVERDUE_MS } from './attempts';
 import { EPOCH, type InEpoch } from './epoch';
 import { RETENTION } from './idempotency-records';
@@ -7,11 +7,11 @@ import type { Sql } from './sql/sql';
 /**
  * A `new` message has not been routed yet. A `sending` message has a destination, which is stored
  * before the first attempt so that a retry goes to the same place. A `buffered` message waits for a
- * subscription.
+ * receiver.
  */
 export type MessageStage = 'new' | 'sending' | 'buffered' | 'done';
 
-export interface MessageProgress {
+export interface MessageProgress extends GroupProgress {
   stage: MessageStage;
   /** JSON. */
   destination: string | null;
@@ -46,22 +46,17 @@ export interface MessageRow extends MessageProgress, InEpoch {
 
 export type NewMessage = Omit<
   MessageRow,
-  'seq' | 'step' | 'destination' | 'bytes' | 'is_overdue' | 'epoch'
+  'seq' | 'step' | 'destination' | 'bytes' | 'is_overdue' | 'epoch' | keyof GroupProgress
 > & { content: string };
 
 const MAX_INLINE_BYTES = 16 * 1024;
 
-const COLUMNS = `id, seq, org_id, name, key, sender_id, fingerprint, actor, request_id, published_at,
-  expires_at, remembered_until, stage, step, destination, outcome, traceparent, ${EPOCH} AS epoch,
+export const MESSAGE_COLUMNS = `id, seq, org_id, name, key, sender_id, fingerprint, actor, request_id, published_at,
+  expires_at, remembered_until, stage, step, destination, outcome, served, queued, traceparent,
+  ${EPOCH} AS epoch,
   CASE WHEN octet_length(content) <= ${MAX_INLINE_BYTES} THEN content END AS content,
   octet_length(content) AS bytes,
   changed_at < now() - interval '${OVERDUE_MS} milliseconds' AS is_overdue`;
-
-export interface MessageAddress {
-  orgId: string;
-  name: string;
-  keys: string[];
-}
 
 /**
  * Returns undefined if the message's id or its `sender_id` is taken. `epochs` are those that the
@@ -73,25 +68,28 @@ export async function insertMessage(
   epochs: string[],
 ): Promise<MessageRow | undefined> {
   if (message.sender_id !== null) {
+    // The earlier message is also finished, so that a replica with a slower clock cannot deliver it.
     await sql.query(
-      `UPDATE messages SET sender_id = NULL
-       WHERE org_id = $1 AND name = $2 AND sender_id = $3 AND remembered_until <= $4`,
+      `UPDATE messages SET sender_id = NULL, stage = 'done', step = step + 1, content = ''
+       WHERE org_id = $1 AND name = $2 AND sender_id = $3 AND stage IN ('buffered', 'done')
+         AND CASE WHEN served = '{}' THEN expires_at ELSE remembered_until END <= $4`,
       [message.org_id, message.name, message.sender_id, message.published_at],
     );
   }
   const columns = Object.keys(message);
   const [inserted] = await sql.query<MessageRow>(
     `INSERT INTO messages (${columns.join()}) VALUES (${columns.map((_, at) => `$${at + 1}`).join()})
-     ON CONFLICT DO NOTHING RETURNING ${COLUMNS}, require_epoch($${columns.length + 1})`,
+     ON CONFLICT DO NOTHING RETURNING ${MESSAGE_COLUMNS}, require_epoch($${columns.length + 1})`,
     [...Object.values(message), epochs],
   );
   return inserted;
 }
 
 export async function findMessage(sql: Sql, id: string): Promise<MessageRow | undefined> {
-  const [message] = await sql.query<MessageRow>(`SELECT ${COLUMNS} FROM messages WHERE id = $1`, [
-    id,
-  ]);
+  const [message] = await sql.query<MessageRow>(
+    `SELECT ${MESSAGE_COLUMNS} FROM messages WHERE id = $1`,
+    [id],
+  );
   return message;
 }
 
@@ -109,67 +107,35 @@ export async function readContent(sql: Sql, { id, step }: MessageRow): Promise<s
 export async function advanceMessage(
   sql: Sql,
   message: MessageRow,
-  { stage, destination, outcome }: MessageProgress,
+  { stage, destination, outcome, served, queued }: MessageProgress,
 ): Promise<MessageRow | undefined> {
   const [changed] = await sql.query<MessageRow>(
     `UPDATE messages SET step = step + 1, changed_at = now(), stage = $3, destination = $4,
+       served = $7, queued = $8,
        outcome = coalesce(outcome, $5), content = CASE WHEN $3 = 'done' THEN '' ELSE content END
-     WHERE id = $1 AND step = $2 AND ${EPOCH} = $6 RETURNING ${COLUMNS}`,
-    [message.id, message.step, stage, destination, outcome, message.epoch],
+     WHERE id = $1 AND step = $2 AND ${EPOCH} = $6 RETURNING ${MESSAGE_COLUMNS}`,
+    [message.id, message.step, stage, destination, outcome, message.epoch, served, queued],
   );
   return changed ?? findMessage(sql, message.id);
 }
 
-export async function findOldestOpen(
-  sql: Sql,
-  { orgId, name, keys }: MessageAddress,
-  now: number,
-): Promise<MessageRow | undefined> {
-  const [message] = await sql.query<MessageRow>(
-    `SELECT oldest.* FROM unnest($3::text[]) AS wanted (key), LATERAL (
-       SELECT ${COLUMNS} FROM messages WHERE org_id = $1 AND name = $2 AND key = wanted.key
-         AND stage <> 'done' AND (stage <> 'buffered' OR expires_at > $4)
-       ORDER BY seq LIMIT 1) AS oldest
-     ORDER BY seq LIMIT 1`,
-    [orgId, name, keys, now],
-  );
-  return message;
-}
-
 /**
- * Until the transaction ends, no other message with this key can be routed to start the definition.
+ * Undoes the delivery to a group. With `content`, the message is routed again. Returns false if
+ * the message has changed since its row was read.
  */
-export async function lockStarts(sql: Sql, definitionId: string, key: string): Promise<void> {
-  await sql.query('SELECT pg_advisory_xact_lock(hashtext($1), hashtext($2))', [definitionId, key]);
-}
-
-/**
- * Finds a message that is being sent to an instance, and has the same key and one of these names.
- */
-export async function findSending(
+export async function undoDelivery(
   sql: Sql,
-  { org_id, key }: MessageRow,
-  names: string[],
-): Promise<MessageRow | undefined> {
-  const [message] = await sql.query<MessageRow>(
-    `SELECT ${COLUMNS} FROM messages WHERE org_id = $1 AND name = ANY ($2) AND key = $3
-       AND stage = 'sending' LIMIT 1`,
-    [org_id, names, key],
+  { id, step }: MessageRow,
+  group: string,
+  content: string | undefined,
+): Promise<boolean> {
+  const changed = await sql.query(
+    `UPDATE messages SET step = step + 1, changed_at = now(), served = array_remove(served, $3),
+       stage = CASE WHEN $4::text IS NULL THEN stage ELSE 'new' END, content = coalesce($4, content)
+     WHERE id = $1 AND step = $2 RETURNING 1`,
+    [id, step, group, content],
   );
-  return message;
-}
-
-/** Returns the addresses that have an open message. Most have none, and need no further query. */
-export async function withOpenMessages(
-  sql: Sql,
-  addresses: MessageAddress[],
-): Promise<MessageAddress[]> {
-  return sql.query(
-    `SELECT DISTINCT * FROM json_to_recordset($1) AS wanted ("orgId" text, name text, keys text[])
-     WHERE (SELECT true FROM messages WHERE org_id = wanted."orgId" AND name = wanted.name
-       AND key = ANY (wanted.keys) AND stage <> 'done' LIMIT 1)`,
-    [JSON.stringify(addresses)],
-  );
+  return changed.length > 0;
 }
 
 /** Messages that a replica began to deliver and did not finish. */
@@ -179,7 +145,7 @@ export function findStrandedMessages(
   limit: number,
 ): Promise<MessageRow[]> {
   return sql.query(
-    `SELECT ${COLUMNS} FROM messages WHERE stage IN ('new', 'sending')
+    `SELECT ${MESSAGE_COLUMNS} FROM messages WHERE stage IN ('new', 'sending')
        AND changed_at < now() - interval '2 seconds' AND seq > $1 ORDER BY seq LIMIT $2`,
     [afterSeq, limit],
   );

@@ -1,25 +1,10 @@
-import type { Selector, StartEventRef, StartSelector } from '@millrace/correlation';
+import type { StartEventRef, StartSelector } from '@millrace/correlation';
 import { notQuarantined } from './quarantine';
 import type { Sql } from './sql/sql';
 
 /** The subscriptions of the org `$1` that the selector in `$2` to `$4` selects. */
 export const SELECTED = `org_id = $1 AND topic = $2 AND name = $3
   AND ($4::text[] IS NULL OR key = ANY ($4))`;
-
-/** Finds the matching subscription that has waited longest. */
-export async function findSubscription(
-  sql: Sql,
-  orgId: string,
-  { topic, name, keys }: Selector,
-  exceptIds: string[],
-): Promise<string | undefined> {
-  const [found] = await sql.query<{ id: string }>(
-    `SELECT id FROM subscriptions WHERE ${SELECTED} AND id <> ALL ($5)
-       AND ${notQuarantined('subscriptions.id')} ORDER BY seq LIMIT 1`,
-    [orgId, topic, name, keys, exceptIds],
-  );
-  return found?.id;
-}
 
 /** Returns the start events in the order of their deployment. */
 export function findStartEvents(
@@ -32,21 +17,6 @@ export function findStartEvents(
      WHERE org_id = $1 AND topic = $2 AND name = $3 ORDER BY seq`,
     [orgId, topic, name],
   );
-}
-
-/** The other messages that start this definition. */
-export async function findOtherStartMessages(
-  sql: Sql,
-  orgId: string,
-  definitionId: string,
-  name: string,
-): Promise<string[]> {
-  const others = await sql.query<{ name: string }>(
-    `SELECT name FROM start_triggers
-     WHERE org_id = $1 AND topic = 'message' AND definition_id = $2 AND name <> $3`,
-    [orgId, definitionId, name],
-  );
-  return others.map((other) => other.name);
 }
 
 /** Whether an instance other than this one can still arrive in a batch activity's group. */

@@ -1,5 +1,6 @@
 import type { Process } from '@millrace/bpmn';
 import { TimeSlice } from '@millrace/capacity';
+import { recipientGroupOf, SHARED_GROUP } from '@millrace/correlation';
 import { planStartTriggers, planVersion } from '@millrace/deployment';
 import { newId } from '@millrace/platform';
 import type { DefinitionRow, NewDefinition, NewDeployment, TriggerRow } from '@millrace/store';
@@ -43,6 +44,7 @@ export async function planDeployment(
       dialect: dialects.get(resource) ?? 'millrace',
       imports: [...imports],
       digest,
+      message_group: process ? recipientGroupOf(process) : SHARED_GROUP,
       variable_names: process ? null : (variableNames.get(key) ?? null),
       org_id: head.orgId,
       version: plan.version,
@@ -79,5 +81,6 @@ function triggersOf(process: Process, { id, org_id, deployed_at }: NewDefinition
     schedule: trigger.schedule ? JSON.stringify(trigger.schedule) : null,
     set_at: deployed_at,
     first_due_at: trigger.firstDueAt,
+    is_one_per_key: process.isOnePerKey,
   }));
 }

@@ -10,15 +10,16 @@ import {
   streamOf,
 } from '@millrace/contracts';
 import {
+  afterDelivery,
   type Destination as RouteDestination,
-  hasExpiredInBuffer,
-  mayStartProcess,
+  destinationId,
   messageDelivery,
   messageStartParameters,
   receiversOf,
-  resultOfDelivery,
+  rivalIdsOf,
+  type Route,
   routeMessage,
-  startsOf,
+  SHARED_GROUP,
 } from '@millrace/correlation';
 import { isTransient } from '@millrace/outbox';
 import { newId } from '@millrace/platform';
@@ -26,11 +27,12 @@ import {
   advanceMessage,
   Clocks,
   Database,
+  findCandidates,
+  findEarlierFor,
   findMessage,
-  findOtherStartMessages,
+  findQueued,
   findSending,
-  findStartEvents,
-  findSubscription,
+  findStartMessages,
   lockStarts,
   type MessageProgress,
   type MessageRow,
@@ -39,8 +41,17 @@ import {
 } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 
-type Destination = RouteDestination & { instanceId: string };
-type Start = Extract<Destination, { outcome: 'started' }>;
+/** It is stored as JSON. Releases before recipient groups stored neither `group` nor `from`. */
+type Destination = RouteDestination & { instanceId: string; from?: 'new' | 'buffered' };
+type Start = Extract<Route, { outcome: 'started' }>;
+
+/** What one call of `settle` has already tried. */
+interface Attempts {
+  /** The destinations that refused the message. */
+  skipped: string[];
+  /** The earlier messages that it has let go first. */
+  yieldedTo: Set<string>;
+}
 
 const WAIT_FOR_ROOM_MS = 10_000;
 
@@ -64,13 +75,13 @@ export class Correlator {
     private readonly bus: Bus,
   ) {}
 
-  /** Continues until the message is done, or is buffered with no subscription to receive it. */
+  /** Continues until the message is done, or is buffered with nobody to receive it. */
   async settle(first: MessageRow): Promise<Result<MessageRow>> {
-    const skipped: string[] = [];
+    const attempts: Attempts = { skipped: [], yieldedTo: new Set() };
     let row = first;
     while (row.stage !== 'done') {
       const next =
-        row.stage === 'sending' ? await this.send(row, skipped) : await this.route(row, skipped);
+        row.stage === 'sending' ? await this.send(row, attempts) : await this.route(row, attempts);
       if (!next.ok) return next;
       if (!next.value) break;
       row = next.value;
@@ -80,78 +91,98 @@ export class Correlator {
 
   /**
    * A message is stored before it looks for a subscription, and a subscription before it looks for
-   * a message. So whichever commits first, one finds the other.
+   * a message. So whichever commits first, one finds the other. A message that has to wait for
+   * another is returned unchanged, and is then routed again.
    */
-  private async route(row: MessageRow, skipped: string[]): Promise<Result<MessageRow | undefined>> {
-    const message = addressOnly(row);
-    const pending = { expiresAt: row.expires_at, isBuffered: row.stage === 'buffered' };
+  private async route(
+    row: MessageRow,
+    attempts: Attempts,
+  ): Promise<Result<MessageRow | undefined>> {
     const now = await this.clocks.now(row.org_id);
-    if (hasExpiredInBuffer(pending, now)) return this.advance(row, done(null));
-
-    const subscriptionId = await findSubscription(
-      this.database,
-      row.org_id,
-      receiversOf(message),
-      skipped,
-    );
-    const startEvents = mayStartProcess(pending, subscriptionId)
-      ? await findStartEvents(this.database, row.org_id, startsOf(message))
-      : [];
-    const route = routeMessage(pending, { subscriptionId, startEvents }, now);
-    switch (route.outcome) {
-      case 'correlated':
-        return this.advance(row, sending({ ...route, instanceId: streamOf(route.subscriptionId) }));
-      case 'started':
-        return this.prepareStart(row, { ...route, instanceId: newId() }, skipped);
-      case 'buffered':
-        if (pending.isBuffered) return ok(undefined);
-        return this.advance(row, { stage: 'buffered', destination: null, outcome: 'buffered' });
-      case 'dropped':
-        return this.advance(row, done('dropped'));
+    const route = await findRoute(this.database, row, attempts, now);
+    const { outcome, queued } = route;
+    if (outcome === 'buffered' || outcome === 'dropped') {
+      const stage = outcome === 'buffered' ? 'buffered' : 'done';
+      if (stage === row.stage && queued.length === row.queued.length) return ok(undefined);
+      return this.advance(row, { stage, destination: null, outcome, served: row.served, queued });
     }
+
+    const earlier = await this.findRival(row, route, now);
+    if (earlier && earlier.seq < row.seq && !attempts.yieldedTo.has(earlier.id)) {
+      attempts.yieldedTo.add(earlier.id);
+      return this.yieldTo(earlier, row);
+    }
+    if (outcome === 'started') return this.prepareStart(row, route, attempts, now);
+    return this.advance(row, sending(row, route, streamOf(route.subscriptionId)));
   }
 
-  /**
-   * Different messages with the same key that could each start a process are handled one at a time,
-   * because the instance that the first one starts may subscribe to the others. A message that has
-   * to wait is returned unchanged, and is then routed again.
-   */
-  private async prepareStart(
+  /** The oldest message that competes for the destination. */
+  private async findRival(
     row: MessageRow,
-    destination: Start,
-    skipped: string[],
-  ): Promise<Result<MessageRow>> {
-    const { definitionId } = destination.start;
-    const others = await findOtherStartMessages(this.database, row.org_id, definitionId, row.name);
-    if (others.length === 0) return this.advance(row, sending(destination));
+    to: RouteDestination,
+    now: number,
+  ): Promise<MessageRow | undefined> {
+    if (to.outcome === 'correlated') {
+      const rivals = { ids: rivalIdsOf(to.subscriptionId), group: to.group };
+      return findEarlierFor(this.database, row, rivals, now);
+    }
+    const { isExclusive, processKey } = to.start;
+    if (!isExclusive) return undefined;
+    return findQueued(this.database, { orgId: row.org_id, processKey, key: row.key }, now);
+  }
 
-    const attempt = await this.database.transaction(async (sql) => {
-      await lockStarts(sql, definitionId, row.key);
-      // The order of these checks matters: a competing message is done only after the subscriptions
-      // of its instance are stored.
-      const competing = await findSending(sql, row, others);
-      if (competing) return { competing };
-      const receivers = receiversOf(addressOnly(row));
-      if (await findSubscription(sql, row.org_id, receivers, skipped)) return { next: ok(row) };
-      return { next: await this.advance(row, sending(destination), sql) };
-    });
-    if (attempt.next) return attempt.next;
-    const settled = await this.settle(attempt.competing);
+  private async yieldTo(other: MessageRow, row: MessageRow): Promise<Result<MessageRow>> {
+    const settled = await this.settle(other);
     return settled.ok ? ok(row) : settled;
   }
 
-  private async send(row: MessageRow, skipped: string[]): Promise<Result<MessageRow>> {
+  /**
+   * Messages with the same key that could each start the process are handled one at a time, if the
+   * instance that the first one starts may hold the key or subscribe to the others.
+   */
+  private async prepareStart(
+    row: MessageRow,
+    route: Start,
+    attempts: Attempts,
+    now: number,
+  ): Promise<Result<MessageRow>> {
+    const { definitionId, processKey, isExclusive } = route.start;
+    const all = await findStartMessages(this.database, row.org_id, definitionId);
+    const names = all.filter((name) => isExclusive || name !== row.name);
+    if (names.length === 0) return this.advance(row, sending(row, route, newId()));
+
+    const attempt = await this.database.transaction(async (sql) => {
+      await lockStarts(sql, row, processKey);
+      // The order of these checks matters: a competing message stops sending only after the
+      // subscriptions of its instance are stored.
+      const competing = await findSending(sql, row, names);
+      if (competing) return { competing };
+      const current = await findRoute(sql, row, attempts, now);
+      const isSame = current.outcome === 'started' && current.start.definitionId === definitionId;
+      if (!isSame) return { next: ok(row) };
+      return { next: await this.advance(row, sending(row, current, newId()), sql) };
+    });
+    return attempt.next ?? this.yieldTo(attempt.competing, row);
+  }
+
+  private async send(row: MessageRow, { skipped }: Attempts): Promise<Result<MessageRow>> {
     const destination = JSON.parse(row.destination ?? '') as Destination;
+    destination.group ??= SHARED_GROUP;
     const answer = await this.deliver(row, destination);
     if (!answer) return rowOrLost(await findMessage(this.database, row.id));
     if (!answer.ok && isTransient(answer)) return answer;
-    const result = resultOfDelivery(destination, answer.ok && answer.value.changed);
-    if ('outcome' in result) return this.advance(row, done(result.outcome));
 
-    // The subscription was closed after it was looked up.
-    skipped.push(result.skipSubscription);
-    const stage = row.outcome ? 'buffered' : 'new';
-    return this.advance(row, { stage, destination: null, outcome: null });
+    const stage = destination.from ?? (row.outcome ? 'buffered' : 'new');
+    if (!answer.ok || !answer.value.changed) {
+      // The subscription was closed after it was looked up, or the start was refused.
+      skipped.push(destinationId(destination));
+      const { served, queued } = row;
+      return this.advance(row, { stage, destination: null, outcome: null, served, queued });
+    }
+    const { isUsedUp, ...groups } = afterDelivery(row, destination.group);
+    const { outcome } = destination;
+    const next = isUsedUp ? 'done' : stage;
+    return this.advance(row, { stage: next, destination: null, outcome, ...groups });
   }
 
   /**
@@ -190,17 +221,24 @@ function rowOrLost(row: MessageRow | undefined): Result<MessageRow> {
   return row ? ok(row) : MESSAGE_LOST;
 }
 
-/** Routing needs no variables. */
-function addressOnly({ name, key }: MessageRow): Message {
-  return { name, key };
+async function findRoute(
+  sql: Sql,
+  { org_id, name, key, expires_at, stage, served, queued }: MessageRow,
+  { skipped }: Attempts,
+  now: number,
+): Promise<Route> {
+  const pending = { expiresAt: expires_at, isBuffered: stage === 'buffered', served, queued };
+  const found = await findCandidates(sql, org_id, receiversOf({ name, key }), skipped);
+  return routeMessage(pending, found, now);
 }
 
-function done(outcome: MessageProgress['outcome']): MessageProgress {
-  return { stage: 'done', destination: null, outcome };
-}
-
-function sending(destination: Destination): MessageProgress {
-  return { stage: 'sending', destination: JSON.stringify(destination), outcome: null };
+function sending(
+  { stage, served }: MessageRow,
+  { queued, ...to }: Route & RouteDestination,
+  instanceId: string,
+): MessageProgress {
+  const destination = JSON.stringify({ instanceId, from: stage, ...to });
+  return { stage: 'sending', destination, outcome: null, served, queued };
 }
 
 function envelopeFor(
@@ -219,7 +257,9 @@ function envelopeFor(
   };
   const streamId = destination.instanceId;
   if (destination.outcome === 'correlated') {
-    return { caller, streamId, command: messageDelivery(message, destination.subscriptionId) };
+    const receipt = { id: row.id, group: destination.group };
+    const command = messageDelivery(message, destination.subscriptionId, receipt);
+    return { caller, streamId, command };
   }
   const { definitionId, elementId } = destination.start;
   const beginning = messageStartParameters(message, elementId);

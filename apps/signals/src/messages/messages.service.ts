@@ -9,21 +9,25 @@ import {
   type Reply,
   type Request,
   type Result,
+  type ReturnedMessage,
 } from '@millrace/contracts';
-import { bufferedKeysFor, type Lifetime, lifetimeOf } from '@millrace/correlation';
-import { keyReused } from '@millrace/outbox';
+import { bufferedKeysFor, isRoutedAgain, type Lifetime, lifetimeOf } from '@millrace/correlation';
+import { keyReused, once } from '@millrace/outbox';
 import { Loop, newId, Telemetry } from '@millrace/platform';
 import {
   Clocks,
   Database,
   epochsOf,
+  findCandidates,
   findMessage,
   findOldestOpen,
+  findQueued,
   findStrandedMessages,
   insertMessage,
   type MessageAddress,
   type MessageRow,
   type NewMessage,
+  undoDelivery,
   withOpenMessages,
 } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
@@ -38,6 +42,8 @@ const NOT_YET_DELIVERED = refuse(
   'The message is stored and will be delivered, but its receiver cannot be reached yet. ' +
     'Try again with the same Idempotency-Key to learn its outcome.',
 );
+
+const MESSAGE_BUSY = refuse('unavailable', 'REQUEST_IN_PROGRESS', 'The message is being routed.');
 
 /**
  * Publishes messages. Its background loop finishes those that a crashed replica left unfinished.
@@ -84,8 +90,11 @@ export class MessagesService extends Loop {
       const row = await this.store(rowFor(caller, message, now, lifetime.value), caller);
       if (row.fingerprint !== (caller.once?.fingerprint ?? null)) return keyReused();
       if (row.outcome) return ok({ id: row.id, outcome: row.outcome });
-      // Older messages go first, even to a subscription that has not been offered the buffer yet.
-      const older = await this.drain(address, row.id);
+      // An unfinished older message may start the instance that this one is meant for.
+      const older = await this.drain(caller.orgId, async (time) => {
+        const oldest = await findOldestOpen(this.database, address, time);
+        return oldest && oldest.seq < row.seq && oldest.stage !== 'buffered' ? oldest : undefined;
+      });
       const settled = older.ok ? await this.correlator.settle(row) : older;
       if (settled.ok) return ok({ id: row.id, outcome: settled.value.outcome ?? 'dropped' });
       return settled === MESSAGE_LOST ? settled : NOT_YET_DELIVERED;
@@ -100,9 +109,38 @@ export class MessagesService extends Loop {
     }));
     const addresses = await withOpenMessages(this.database, wanted);
     const drained = await Promise.all(
-      addresses.map((address) => this.serialize(address, () => this.drain(address))),
+      addresses.map((address) => this.serialize(address, () => this.offer(address))),
     );
     return drained.find((result) => !result.ok) ?? ok(null);
+  }
+
+  /** Routes the messages that waited for the instance with this key to end. */
+  async offerQueued(holder: Request<'keyReleased'>): Reply<'keyReleased'> {
+    return this.drain(holder.orgId, (now) => findQueued(this.database, holder, now));
+  }
+
+  /** Takes back a message that a suspended instance has held and will not use. */
+  async takeBack(caller: Caller, returned: ReturnedMessage): Reply<'returnMessage'> {
+    const { receipt, message, isResumed } = returned;
+    const row = await findMessage(this.database, receipt.id);
+    if (row?.org_id !== caller.orgId) {
+      // A message is forgotten only after it has expired.
+      const published = isResumed ? await this.publish(caller, message) : ok(null);
+      return published.ok ? ok(null) : published;
+    }
+    // Its delivery to that instance may not have been recorded yet.
+    const settled = await this.correlator.settle(row);
+    if (!settled.ok) return settled;
+    const now = await this.clocks.now(caller.orgId);
+    const content = isRoutedAgain(returned, row.expires_at, now)
+      ? JSON.stringify({ ...message, key: row.key || undefined })
+      : undefined;
+    const undone = await once(this.database, caller, async (sql) =>
+      (await undoDelivery(sql, settled.value, receipt.group, content)) ? ok(null) : MESSAGE_BUSY,
+    );
+    const reopened = undone.ok && (await findMessage(this.database, row.id));
+    const routed = reopened ? await this.correlator.settle(reopened) : undone;
+    return routed.ok ? ok(null) : routed;
   }
 
   private serialize<T>(address: MessageAddress, work: () => Promise<T>): Promise<T> {
@@ -130,20 +168,30 @@ export class MessagesService extends Loop {
     return row;
   }
 
-  /**
-   * Routes the unfinished messages of an address, oldest first, until one finds no subscription.
-   */
-  private async drain(address: MessageAddress, untilId?: string): Promise<Result<null>> {
+  /** Routes the buffered messages for the subscriptions at an address, oldest first. */
+  private offer(address: MessageAddress): Promise<Result<null>> {
+    const { orgId, name, keys } = address;
+    // The subscriptions' own key is the last.
+    const waiting = { topic: 'message', name, keys: keys.slice(-1) } as const;
+    return this.drain(orgId, async (now) => {
+      const { subscribers } = await findCandidates(this.database, orgId, waiting, []);
+      const groups = subscribers.map(({ group }) => group);
+      return groups.length > 0 ? findOldestOpen(this.database, address, now, groups) : undefined;
+    });
+  }
+
+  /** Settles one message after another, until none is left or one stays where it is. */
+  private async drain(
+    orgId: string,
+    findNext: (now: number) => Promise<MessageRow | undefined>,
+  ): Promise<Result<null>> {
+    let lastId: string | undefined;
     for (;;) {
-      const oldest = await findOldestOpen(
-        this.database,
-        address,
-        await this.clocks.now(address.orgId),
-      );
-      if (!oldest || oldest.id === untilId) return ok(null);
-      const settled = await this.correlator.settle(oldest);
+      const next = await findNext(await this.clocks.now(orgId));
+      if (!next || next.id === lastId) return ok(null);
+      const settled = await this.correlator.settle(next);
       if (!settled.ok) return settled;
-      if (settled.value.stage === 'buffered') return ok(null);
+      lastId = next.id;
     }
   }
 

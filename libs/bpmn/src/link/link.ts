@@ -6,7 +6,7 @@ import type { Described, ProcessDescription } from '../model/description';
 import type { Flow, Process } from '../model/process';
 import { linkCompensation } from './compensation';
 import type { Report } from './report';
-import { entriesOf, triggeredStartsOf } from './starts';
+import { entriesOf, isOnePerKey, triggeredStartsOf } from './starts';
 import {
   emptyContents,
   toUnlinked,
@@ -65,16 +65,19 @@ export function* link(description: ProcessDescription, report: Report): Steps<Pr
     if (element.contents.elements.length > 0) finish(element.contents);
   }
 
+  const rules = rulesOf(report.chosen.dialect);
+  const triggeredStarts = triggeredStartsOf(contents.elements);
   return {
     key: description.id,
     name: description.name,
     versionTag: description.versionTag,
-    rules: rulesOf(report.chosen.dialect),
+    isOnePerKey: isOnePerKey(description, triggeredStarts, rules),
+    rules,
     ...startVariablesOf(description),
     elements,
     flows,
     contents,
-    triggeredStarts: triggeredStartsOf(contents.elements),
+    triggeredStarts,
     batchActivities: [...elements.values()].filter((each) => each.batch),
   };
 }

@@ -1,3 +1,5 @@
+import type { Rules } from '@millrace/dialects';
+import type { ProcessDescription } from '../model/description';
 import type { CatchingElement, Element } from '../model/process';
 import type { Trigger } from '../model/trigger';
 import { hasTrigger } from './unlinked';
@@ -19,6 +21,20 @@ export function triggeredStartsOf(elements: readonly Element[]): CatchingElement
     )
     .filter((each) => 'needsAll' in each)
     .filter((each) => each.triggers.length > 0);
+}
+
+/** The attribute on the process, or else on a message start event, overrides the dialect's rule. */
+export function isOnePerKey(
+  process: ProcessDescription,
+  triggeredStarts: readonly CatchingElement[],
+  rules: Rules,
+): boolean {
+  const starts = triggeredStarts.filter((each) => hasTrigger(each, 'message'));
+  if (starts.length === 0) return false;
+  const [onEvent] = starts.flatMap((each) =>
+    'isOnePerKey' in each ? (each.isOnePerKey ?? []) : [],
+  );
+  return process.isOnePerKey ?? onEvent ?? rules.messageStartWithActiveKey === 'waits';
 }
 
 export function isStart(element: Element): boolean {

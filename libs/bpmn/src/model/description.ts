@@ -103,6 +103,8 @@ export interface AssociationDescription {
 export interface ProcessDescription extends Described {
   readonly isExecutable: boolean;
   readonly versionTag: string | null;
+  /** `millrace:oneInstancePerKey`, if the model sets it. */
+  readonly isOnePerKey?: boolean;
   readonly initialVariables?: Variables;
   /** The elements of all nesting levels, in document order. */
   readonly elements: readonly ElementDescription[];

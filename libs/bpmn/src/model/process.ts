@@ -53,6 +53,8 @@ export interface Process {
   readonly key: string;
   readonly name: string | null;
   readonly versionTag: string | null;
+  /** Whether a message starts no instance while another with the message's key is active. */
+  readonly isOnePerKey: boolean;
   /** The rules of the dialect that it was deployed in. */
   readonly rules: Rules;
   /** The variables that an instance has unless its start gives them. Undefined if there are none. */

@@ -3,6 +3,7 @@ import type { RecordStart, Specific } from '../model/description';
 import type { Trigger } from '../model/trigger';
 import { localId } from './definitions';
 import { readJob } from './job';
+import { readOnePerKey } from './one-per-key';
 import type { Reader } from './reader';
 import { definitionsOf, readEmail, readTrigger } from './triggers';
 
@@ -13,6 +14,7 @@ export function readStartEvent(reader: Reader): Specific {
     ...catching,
     interrupts: reader.flag('isInterrupting', true),
     records: readRecords(reader, catching.triggers),
+    isOnePerKey: readOnePerKey(reader),
     initiator: reader.vendorAttribute('camunda', 'initiator'),
   };
 }

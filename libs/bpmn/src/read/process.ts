@@ -13,6 +13,7 @@ import { Definitions, localId } from './definitions';
 import { readElement } from './element';
 import { reportUnhandledExtensions } from './extensions';
 import { BPMN } from './namespaces';
+import { readOnePerKey } from './one-per-key';
 import { Reader } from './reader';
 
 const BYTES_PER_PROCESS = 1500;
@@ -45,9 +46,17 @@ export function* readProcesses(
     yield* readContents(reader, null, parts);
     const isExecutable = reader.flag('isExecutable', !isMarked);
     const versionTag = readVersionTag(reader);
+    const isOnePerKey = readOnePerKey(reader);
     const initialVariables = readInitialValues(reader);
     reportUnhandledExtensions(reader);
-    return { ...reader.described(), isExecutable, versionTag, initialVariables, ...parts };
+    return {
+      ...reader.described(),
+      isExecutable,
+      versionTag,
+      isOnePerKey,
+      initialVariables,
+      ...parts,
+    };
   });
 }
 

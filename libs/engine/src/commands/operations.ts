@@ -49,13 +49,16 @@ export function recheckConditionsAndJoins(step: Step): void {
   }
 }
 
-/** Publishes a deferred message again if an earlier deferred command closed its subscription. */
+/**
+ * Publishes a deferred message again if an earlier deferred command closed its subscription. This
+ * is for messages that 0.1.0 deferred. One with a receipt is given back when its subscription closes.
+ */
 function republishIfUnsubscribed(
   step: Step,
   command: InstanceCommand,
   before: Step['state']['waits'],
 ): void {
-  if (command.type !== 'deliver') return;
+  if (command.type !== 'deliver' || command.receipt) return;
   for (const id of command.subscriptionIds) {
     const wait = before.get(id);
     if (wait?.kind !== 'subscription' || wait.topic !== 'message') continue;

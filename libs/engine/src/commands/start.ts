@@ -4,7 +4,13 @@ import {
   instantiatingTriggersOf,
   type Process,
 } from '@millrace/bpmn';
-import { type InstanceCommand, type Refusal, refuse, type Variables } from '@millrace/contracts';
+import {
+  type InstanceCommand,
+  type Refusal,
+  refuse,
+  type SubscriptionWait,
+  type Variables,
+} from '@millrace/contracts';
 import { run } from '../lifecycle/run';
 import { applyStartAt, planStartAt } from '../modification/modify';
 import { holdsIfSet, scopeOf } from '../step/evaluate';
@@ -43,15 +49,10 @@ export function start(step: Step, command: Start): Refusal | undefined {
       target,
     });
   }
-  if (target) {
-    const subject = { topic: 'record', name: target.type, key: target.id } as const;
-    const place = { elementId: process.key, token: state.root.id };
-    step.emit({
-      type: 'SubscriptionOpened',
-      ...place,
-      subscriptionId: step.nextWaitId(),
-      ...subject,
-    });
+  if (target) subscribe(step, { topic: 'record', name: target.type, key: target.id });
+  // A called instance only inherits its business key.
+  if (process.isOnePerKey && command.businessKey && !parent) {
+    subscribe(step, { topic: 'key', name: process.key, key: command.businessKey });
   }
   if (placements) applyStartAt(step, placements);
   else run(step, state.root, 'perform');
@@ -65,6 +66,17 @@ function firstVariablesOf(
   if (!initialVariables && initiator === undefined) return command.variables;
   const starter = initiator !== undefined && { [initiator]: command.initiator ?? null };
   return { ...initialVariables, ...starter, ...command.variables };
+}
+
+/** Opens a subscription that lasts as long as the instance. */
+function subscribe(step: Step, subject: Pick<SubscriptionWait, 'topic' | 'name' | 'key'>): void {
+  step.emit({
+    type: 'SubscriptionOpened',
+    elementId: step.process.key,
+    token: step.state.root.id,
+    subscriptionId: step.nextWaitId(),
+    ...subject,
+  });
 }
 
 /** Returns undefined for the none start event, which has no trigger. */
@@ -92,12 +104,19 @@ function startEventOf(step: Step, command: Start): CatchingElement | Refusal | u
       whyConditionUnmet(step, first, command)
     );
   }
+  const [only, ...others] = triggeredStarts;
+  if (only && others.length === 0 && canStartWithoutTrigger(only)) return only;
   const message = `The process "${key}" has no plain start event.`;
   return refuse(
     'unprocessable',
     'NO_PLAIN_START',
     `${message} Send one of its start triggers, or add a plain start event.`,
   );
+}
+
+function canStartWithoutTrigger(event: CatchingElement): boolean {
+  if (event.kind !== 'startEvent' || event.records || event.needsAll) return false;
+  return event.triggers.every(({ type }) => type === 'message' || type === 'timer');
 }
 
 /** For a parallel multiple event: the index of the trigger that the command reports. */

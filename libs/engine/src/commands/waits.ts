@@ -1,5 +1,5 @@
 /** Handlers for internal commands that name open waits. Waits that have closed are skipped. */
-import type { InstanceCommand } from '@millrace/contracts';
+import type { InstanceCommand, MessageReceipt } from '@millrace/contracts';
 import type { OpenWait } from '../state/state';
 import type { Step } from '../step/step';
 import { eventOf, repeats } from '../triggers/fire';
@@ -24,8 +24,32 @@ export function waitCommand<Kind extends OpenWait['kind'], Command extends Insta
 export const deliverCommand = deferrableCommand<CommandOf<'deliver'>>(
   (step, command) =>
     deliverToEach(step, dueWaits(step, command.subscriptionIds), command.variables),
-  (step, command) => defer(step, command, command.subscriptionIds),
+  (step, command) => {
+    const { subscriptionIds, receipt } = command;
+    if (receipt) holdMessage(step, command, receipt);
+    else defer(step, command, subscriptionIds);
+  },
 );
+
+function holdMessage(
+  step: Step,
+  { subscriptionIds, variables, chain }: CommandOf<'deliver'>,
+  receipt: MessageReceipt,
+): void {
+  const [wait] = dueWaits(step, subscriptionIds);
+  if (!wait || wait.isWithheld) return;
+  const { elementId, id: subscriptionId } = wait;
+  const staysOpen = !isUsedUp(step, wait) || undefined;
+  step.emit({
+    type: 'MessageHeld',
+    elementId,
+    subscriptionId,
+    receipt,
+    variables,
+    chain,
+    staysOpen,
+  });
+}
 
 /** Undefined if the wait has closed, or is a timer that is not due yet. */
 function dueWait({ state, now }: Step, id: string): OpenWait | undefined {

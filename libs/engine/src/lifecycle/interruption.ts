@@ -28,11 +28,11 @@ export function closeWait(step: Step, wait: OpenWait): void {
   step.emit({ type: 'WaitClosed', elementId: wait.elementId, waitId: wait.id });
 }
 
-/** Closes the waits of a token's own work. Waits for boundary events and the target record stay. */
+/** Closes the waits of a token's own work. Those of boundary events and of the instance stay. */
 export function closeInnerWaits(step: Step, token: Token): void {
   for (const wait of token.waits ?? []) {
-    const isForTarget = wait.kind === 'subscription' && wait.topic === 'record';
+    const isForInstance = wait.kind === 'subscription' && ['record', 'key'].includes(wait.topic);
     const isAttached = step.process.elements.get(wait.elementId)?.kind === 'boundaryEvent';
-    if (!isForTarget && !isAttached) closeWait(step, wait);
+    if (!isForInstance && !isAttached) closeWait(step, wait);
   }
 }

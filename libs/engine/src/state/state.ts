@@ -5,6 +5,7 @@ import type {
   InstanceStatus,
   JobWait,
   Json,
+  MessageReceipt,
   SubscriptionWait,
   Target,
   TaskWait,
@@ -111,6 +112,13 @@ interface TimerDetails {
   plannedAt?: number;
 }
 
+/** A message that a subscription has accepted while its instance is suspended. */
+export interface HeldMessage {
+  receipt: MessageReceipt;
+  variables?: Variables;
+  chain?: Causation;
+}
+
 export type WaitState = {
   token: number;
   /** The index of the event definition that it waits for. */
@@ -120,7 +128,7 @@ export type WaitState = {
 } & (
   | Own<JobWait>
   | Own<TaskWait>
-  | Own<SubscriptionWait>
+  | (Own<SubscriptionWait> & { messages?: HeldMessage[] })
   | (Own<TimerWait> & TimerDetails)
   | (Own<IncidentWait> & { stage: Stage | 'return'; result?: Variables })
   | (Inner<'condition'> & { holds: boolean })

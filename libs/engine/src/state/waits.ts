@@ -52,13 +52,28 @@ export function endWait(state: State, wait: WaitState, effects: Effects): void {
   if (wait.kind === 'incident' && state.incidents === 0) publishSummary(state, effects);
 }
 
-/** Cancels a wait, and notifies the called instance or cluster that was working on it. */
+/** Cancels a wait, notifies whoever was working on it, and gives back what it holds. */
 export function closeWait(state: State, wait: WaitState, effects: Effects): void {
   endWait(state, wait, effects);
   if (wait.kind === 'call') {
     send(effects, { to: 'instance', instanceId: wait.childId, command: { type: 'terminate' } });
   } else if (wait.kind === 'step') {
     onStepCancelled(ownerOf(state, wait), wait.id, effects);
+  } else if (wait.kind === 'subscription') {
+    giveBack(state, wait, effects);
+  }
+}
+
+function giveBack(
+  state: State,
+  { topic, name, key, messages = [] }: Extract<WaitState, { kind: 'subscription' }>,
+  effects: Effects,
+): void {
+  if (topic === 'key') send(effects, { to: 'keyRelease', processKey: name, key });
+  const isResumed = state.status === 'active';
+  for (const { receipt, variables, chain } of messages) {
+    const message = { name, key: key || undefined, variables, chain };
+    send(effects, { to: 'messageReturn', returned: { receipt, message, isResumed } });
   }
 }
 

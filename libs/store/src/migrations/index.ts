@@ -5,6 +5,7 @@ import { TraceContext1797822000000 } from './1797822000000-trace-context';
 import { Salvage1797825600000 } from './1797825600000-salvage';
 import { Dialects1797829200000 } from './1797829200000-dialects';
 import { JobStreams1797832800000 } from './1797832800000-job-streams';
+import { RecipientGroups1797836400000 } from './1797836400000-recipient-groups';
 
 /** A released migration is never edited. A change is a new one at the end. */
 export const migrations = [
@@ -15,4 +16,5 @@ export const migrations = [
   Salvage1797825600000,
   Dialects1797829200000,
   JobStreams1797832800000,
+  RecipientGroups1797836400000,
 ];

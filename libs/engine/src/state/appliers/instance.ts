@@ -39,6 +39,22 @@ export const instanceAppliers: Appliers<InstanceEventFields> = {
     }
   },
 
+  MessageHeld(state, { subscriptionId, receipt, variables, chain, staysOpen }, effects) {
+    const message = { receipt, ...(variables && { variables }), ...(chain && { chain }) };
+    const command: InstanceCommand = {
+      type: 'deliver',
+      subscriptionIds: [subscriptionId],
+      ...message,
+    };
+    state.deferred.push(command);
+    state.heldBytes += sizeOf(command);
+    const wait = waitOf(state, subscriptionId, 'subscription');
+    (wait.messages ??= []).push(message);
+    if (staysOpen) return;
+    unpublishWait(wait, effects);
+    wait.isWithheld = true;
+  },
+
   InstanceResumed(state, _, effects) {
     state.status = 'active';
     dropDeferred(state);

@@ -44,7 +44,9 @@ export const waitAppliers: Appliers<WaitEventFields> = {
   },
 
   SubscriptionTriggered(state, { subscriptionId, staysOpen }, effects) {
-    if (!staysOpen) endWait(state, waitOf(state, subscriptionId), effects);
+    const wait = waitOf(state, subscriptionId, 'subscription');
+    wait.messages?.shift();
+    if (!staysOpen) endWait(state, wait, effects);
   },
 
   ConditionWatched(state, { conditionId: id, token, elementId, trigger, holds = false }, effects) {
