@@ -58,7 +58,8 @@ describe('a message', () => {
   it('is a duplicate while its id is remembered', () => {
     const host = deployed(content);
     const publish = () => value(host.publish({ name: 'paid', messageId: '7' }));
-    expect([publish(), publish()]).toEqual(['dropped', 'duplicate']);
+    host.start({ key: 'order' });
+    expect([publish(), publish()]).toEqual(['correlated', 'duplicate']);
     host.advanceTo(START + 24 * HOUR);
     expect(publish()).toBe('dropped');
   });
