@@ -28,7 +28,6 @@ it('keeps a timer counting, closes the waits of removed events and opens those o
 it.each([
   ['a missing element', line(job('b')), {}, 'does not have'],
   ['another kind', line(user('a')), {}, 'userTask'],
-  ['another level', line(`<subProcess id="s">${job('a')}</subProcess>`), {}, 'another sub-process'],
   ['a new loop', line(job('a', forEach('inputCollection="=[1]"'))), {}, 'different loop settings'],
   ['a misspelt mapping', line(job('a')), { x: 'a' }, 'no "x"'],
   [

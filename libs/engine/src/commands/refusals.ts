@@ -41,6 +41,8 @@ export function whyOverloaded(state: InstanceState, command: InstanceCommand): R
 export function whyBusy(state: InstanceState): Refusal | undefined {
   if (!state.postponed) return undefined;
   const message =
-    'The instance is still running a large piece of work. Try again when it has finished.';
+    state.status === 'suspended'
+      ? 'The instance has tokens that are about to move. Resume it first.'
+      : 'The instance is still running a large piece of work. Try again when it has finished.';
   return refuse('conflict', 'INSTANCE_BUSY', message);
 }

@@ -1,61 +1,96 @@
+/** Finds everything that prevents an instance from continuing in another process definition. */
 import type { Element, Process } from '@millrace/bpmn';
-import type { Fault } from '@millrace/contracts';
-import { renaming } from '../state/migrate';
+import type { Faults } from '../modification/faults';
 import { isHeld } from '../state/scopes';
-import type { InstanceState, Token } from '../state/state';
+import type { InstanceState, OpenWait, Token } from '../state/state';
+import type { Step } from '../step/step';
+import type { Versions } from './versions';
 
 type Completions = NonNullable<Token['completions']>;
 type Undos = NonNullable<Token['undo']>;
 
-/** Lists everything that prevents an instance from continuing in another process definition. */
+/** The sub-processes in `dissolved` end, and so need no element in the new version. */
 export function checkMigration(
-  from: Process,
-  to: Process,
+  versions: Versions,
   state: InstanceState,
-  mapping: Record<string, string>,
-): Fault[] {
-  const rename = renaming(mapping);
-  const faults = new Map<string, Fault>();
-  const addFault = (elementId: string, message: string | undefined): void => {
-    if (message) faults.set(message, { resource: to.key, elementId, message });
-  };
-  const has = (process: Process, id: string): boolean =>
-    process.elements.has(id) || process.flows.has(id);
-
-  for (const [source, target] of Object.entries(mapping)) {
-    if (!has(from, source)) addFault(source, `The old version has no "${source}" to map.`);
-    if (!has(to, target)) addFault(source, `The new version has no "${target}" to map to.`);
-  }
+  dissolved: ReadonlySet<number>,
+  faults: Faults,
+): void {
+  checkMapping(versions, faults);
   if (state.listsRecords) {
-    addFault(from.key, 'This stream only lists records, and is not an instance.');
+    faults.add(versions.from.key, 'This stream only lists records, and is not an instance.');
   }
 
   const sources = new Map<string, string>();
   for (const token of state.tokens.values()) {
-    const before = token.role === 'process' ? undefined : from.elements.get(token.elementId);
-    if (before) {
-      const after = to.elements.get(rename(before.id));
-      addFault(before.id, whyNotMovable(token, before, after, rename));
-      const other = sources.get(rename(before.id)) ?? before.id;
-      sources.set(rename(before.id), before.id);
-      if (other !== before.id && token.children?.size) {
-        addFault(
-          before.id,
-          `"${before.id}" and "${other}" are both active, and cannot be mapped to the same element.`,
-        );
-      }
-    }
-    const needed = [
-      ...(token.chosen ?? []),
-      ...(token.fired?.keys() ?? []),
-      ...handlersIn(token.completions, token.undo),
-    ];
-    for (const id of needed) {
-      if (to.elements.get(rename(id))?.kind === from.elements.get(id)?.kind) continue;
-      addFault(id, `"${id}" is still needed, and the new version has no such element. Map it.`);
+    checkNeededElements(versions, token, faults);
+    const before = versions.before(token);
+    if (!before || dissolved.has(token.id)) continue;
+    const { id } = before;
+    faults.add(id, whyNotMovable(token, before, versions.after(token), versions.rename));
+    const other = sources.get(versions.rename(id)) ?? id;
+    sources.set(versions.rename(id), id);
+    if (other !== id && token.children?.size) {
+      faults.add(
+        id,
+        `"${id}" and "${other}" are both active, and cannot be mapped to the same element.`,
+      );
     }
   }
-  return [...faults.values()];
+}
+
+function checkMapping({ from, to, mapping }: Versions, faults: Faults): void {
+  const has = (process: Process, id: string): boolean =>
+    process.elements.has(id) || process.flows.has(id);
+  for (const [source, target] of Object.entries(mapping)) {
+    if (!has(from, source)) faults.add(source, `The old version has no "${source}" to map.`);
+    if (!has(to, target)) faults.add(source, `The new version has no "${target}" to map to.`);
+  }
+}
+
+/** The elements that a scope will still start, reset or compensate with. */
+function checkNeededElements(versions: Versions, token: Token, faults: Faults): void {
+  const inScope = [...(token.chosen ?? []), ...(token.fired?.keys() ?? [])];
+  for (const id of [...inScope, ...handlersIn(token.completions, token.undo)]) {
+    if (versions.successorOf(id)?.kind !== versions.from.elements.get(id)?.kind) {
+      faults.add(id, `"${id}" is still needed, and the new version has no such element. Map it.`);
+    } else if (inScope.includes(id) && !versions.staysIn(token, id)) {
+      faults.add(id, `"${id}" is still needed in its scope. Migrate once that has completed.`);
+    }
+  }
+}
+
+/** A suspended instance has recorded what arrived for its waits, and must not lose it. */
+export function checkOccurredEvents(
+  { deferred }: InstanceState,
+  dropped: readonly OpenWait[],
+  faults: Faults,
+): void {
+  const delivered = new Set(
+    deferred.flatMap((command) => (command.type === 'deliver' ? command.subscriptionIds : [])),
+  );
+  for (const { id, elementId, isWithheld } of dropped) {
+    if (!isWithheld && !delivered.has(id)) continue;
+    faults.add(
+      elementId,
+      `"${elementId}" has occurred, and would be lost. Resume the instance first.`,
+    );
+  }
+}
+
+/** Runs after the migration: a token whose own events have all gone would never move again. */
+export function checkStillWaiting(step: Step, dropped: readonly OpenWait[], faults: Faults): void {
+  const isOwn = (wait: OpenWait): boolean => step.elementOf(wait).kind !== 'boundaryEvent';
+  for (const id of new Set(dropped.map(({ token }) => token))) {
+    const token = step.state.tokens.get(id);
+    if (!token?.parent || token.children?.size || token.member || token.waits?.some(isOwn))
+      continue;
+    const { elementId } = token;
+    faults.add(
+      elementId,
+      `The token at "${elementId}" would have nothing to wait for. Move it first.`,
+    );
+  }
 }
 
 function whyNotMovable(
@@ -68,9 +103,6 @@ function whyNotMovable(
   if (!after) return `A token is at "${id}", which the new version does not have. Map it.`;
   if (after.kind !== before.kind) {
     return `"${id}" is a ${before.kind}, but "${after.id}" is a ${after.kind}. Map it to an element of the same kind.`;
-  }
-  if (after.parentId !== (before.parentId && rename(before.parentId))) {
-    return `"${id}" would move to another sub-process. Migrate once it has completed.`;
   }
   if (loopOf(after) !== loopOf(before)) {
     return `"${id}" would get different loop settings. Migrate once it has completed.`;

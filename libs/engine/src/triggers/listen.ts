@@ -23,13 +23,8 @@ export function listenForRest(
   event: CatchingElement,
   occurred: number,
 ): void {
-  const scope = scopeOf(step, owner);
-  const openers = event.triggers.flatMap((trigger, index) =>
-    index === occurred
-      ? []
-      : (openerFor(step, { owner, event, index }, trigger, scope, false) ?? []),
-  );
-  open(step, openers);
+  const rest = [...event.triggers.keys()].filter((index) => index !== occurred);
+  open(step, openersOfTriggers(step, owner, event, rest));
   checkConditionsOf(step, owner);
 }
 
@@ -51,6 +46,21 @@ export function openersFor(
       throw new IncidentCause(error.code, `At the event "${event.id}": ${error.message}`, event.id);
     }
   });
+}
+
+/** Like `openersFor`, for only the triggers with these indexes. */
+export function openersOfTriggers(
+  step: Step,
+  owner: Token,
+  event: CatchingElement,
+  indexes: readonly number[],
+): WaitOpener[] {
+  const scope = scopeOf(step, owner);
+  return event.triggers.flatMap((trigger, index) =>
+    indexes.includes(index)
+      ? (openerFor(step, { owner, event, index }, trigger, scope, false) ?? [])
+      : [],
+  );
 }
 
 export function open(step: Step, openers: readonly WaitOpener[]): void {

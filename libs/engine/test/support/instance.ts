@@ -30,6 +30,8 @@ export class Instance {
   events = [];
   sent = [];
   effects = [];
+  /** The messages of the last migration's warnings. */
+  warnings = [];
   /** The `continue` that the instance has sent itself, until it is delivered. */
   nextSlice;
   private readonly replayed = initialState('i');
@@ -98,6 +100,18 @@ export class Instance {
     return this.send({ type: 'resolveIncident', id: this.waitAt(elementId, 'incident').id });
   }
 
+  /** Each item is an element's id, or an instruction. */
+  modify(terminate, activate = [], more = {}) {
+    return this.send(modification(terminate, activate, more));
+  }
+
+  /** The numbers of the tokens at an element, at every level. */
+  tokensAt(elementId) {
+    return [...this.state.tokens.values()]
+      .filter((token) => token.elementId === elementId)
+      .map(({ id }) => id);
+  }
+
   deliver(elementId, variables?) {
     const subscriptionIds = [this.waitAt(elementId, 'subscription').id];
     return this.send({ type: 'deliver', subscriptionIds, variables });
@@ -109,10 +123,16 @@ export class Instance {
     return this.send({ type: 'fireTimer', id });
   }
 
-  migrate(body, mapping = {}) {
+  migrate(body, mapping = {}, resetTimers?) {
     const to = typeof body === 'string' ? model(body) : body;
     const problem = this.take((context) =>
-      decideMigration(this.process, to, this.state, { definitionId: 'd2', mapping }, context),
+      decideMigration(
+        this.process,
+        to,
+        this.state,
+        { definitionId: 'd2', mapping, resetTimers },
+        context,
+      ),
     );
     if (!problem) this.process = to;
     return problem;
@@ -136,6 +156,7 @@ export class Instance {
     this.log.push(...events);
     this.events = events;
     this.effects = effects;
+    this.warnings = result.value.warnings?.map(({ message }) => message);
     this.sent = effects.filter((each) => each.type === 'send').map((each) => each.dispatch);
     for (const effect of effects) {
       if (effect.dispatch?.command?.type === 'continue') this.nextSlice = effect.dispatch.command;
@@ -145,6 +166,16 @@ export class Instance {
     if (this.state.endedAt !== null) expect([...this.waits.values()]).toEqual([]);
     return undefined;
   }
+}
+
+export function modification(terminate, activate = [], more = {}) {
+  const instruction = (item) => (typeof item === 'string' ? { elementId: item } : item);
+  return {
+    type: 'modify',
+    terminate: terminate.map(instruction),
+    activate: activate.map(instruction),
+    ...more,
+  };
 }
 
 export function started(body, variables?, beginning = {}) {
