@@ -28,6 +28,8 @@ describe('with an admin key', () => {
     migrateInstance: { definition_id: 'x' },
     modifyInstance: { activate: [{ element_id: 'work' }] },
     rescheduleTimer: { due_at: '2031-01-01T00:00:00Z' },
+    createOperation: { action: 'suspend', filter: { process_key: 'none' } },
+    setRetention: { history: null },
     claimTask: { assignee: 'a' },
     throwError: { code: 'E' },
     extendLock: { lock_ms: 1 },
@@ -46,7 +48,7 @@ describe('with an admin key', () => {
     http.send(
       route.method,
       pathOf(route),
-      route.method === 'POST' ? (bodies[name] ?? {}) : undefined,
+      ['POST', 'PUT'].includes(route.method) ? (bodies[name] ?? {}) : undefined,
     );
 
   beforeAll(async () => {
@@ -63,7 +65,9 @@ describe('with an admin key', () => {
     await home.deploy(m.sizeTable(), ...elements.map((element, n) => m.straight(`p${n}`, element)));
     for (const n of elements.keys()) await home.start(`p${n}`, { amount: 5000 });
     await home.advance();
+    await home.post('/operations', bodies.createOperation);
     for (const list of [
+      'operations',
       'keys',
       'processes',
       'instances',
@@ -93,7 +97,7 @@ describe('with an admin key', () => {
     for (const role of tooLow) {
       expect((await send(home.with({ key: keys[role] }), name, route)).status).toBe(403);
     }
-    if (route.method === 'GET') {
+    if (route.method === 'GET' || name === 'searchInstances') {
       expect(
         (await send(home.with({ key: keys[route.role as api.Role] }), name, route)).status,
       ).toBe(200);

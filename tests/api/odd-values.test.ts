@@ -57,6 +57,8 @@ const BODIES: Record<string, object> = {
   migrateInstance: { definition_id: 'x' },
   modifyInstance: { activate: [{ element_id: 'work' }] },
   rescheduleTimer: { due_at: '2031-01-01T00:00:00Z' },
+  createOperation: { action: 'resume', filter: { process_key: 'none' } },
+  setRetention: { history: null },
   claimTask: { assignee: 'a' },
   activateJobs: { worker_id: 'w', topic: 'work', max_jobs: 1 },
   completeJobs: { items: [] },
@@ -83,6 +85,7 @@ describe('an odd value in any field, parameter or id', () => {
       if (found) return route.path.replace(/:\w+/, found.key ?? found.id);
       await http.start('p', { amount: 5000 });
       await http.post('/keys', { role: 'viewer' });
+      await http.post('/operations', BODIES.createOperation);
       await http.advance();
     }
   }
@@ -111,7 +114,9 @@ describe('an odd value in any field, parameter or id', () => {
 
   function faultOf(route: api.Route, { status, text, body }: Answer): string | undefined {
     if (status >= 500) return text;
-    const schema = status === route.status ? route.answer : api.problemDetails;
+    const schema = [route.status, route.dryRunStatus].includes(status)
+      ? route.answer
+      : api.problemDetails;
     const parsed = schema?.safeParse(body ?? text);
     return parsed?.error && `${status}: ${z.prettifyError(parsed.error)}`;
   }

@@ -12,7 +12,9 @@ const isDescribed = ({ description }) => Boolean(description) && !GENERIC.includ
 function undescribed(node, path = '') {
   if (typeof node !== 'object' || node === null) return [];
   const fields = Object.entries(node.properties ?? {});
-  const parameters = (node.parameters ?? []).map((parameter) => [parameter.name, parameter]);
+  // A body may have a field with this name.
+  const listed = Array.isArray(node.parameters) ? node.parameters : [];
+  const parameters = listed.map((parameter) => [parameter.name, parameter]);
   const own = [...fields, ...parameters].filter(([, field]) => !isDescribed(field));
   return [
     ...own.map(([name]) => `${path}/${name}`),

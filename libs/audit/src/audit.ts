@@ -1,4 +1,10 @@
-import { type Database, findMiscounted, LOCK_MAINTENANCE, type Sql } from '@millrace/store';
+import {
+  type Database,
+  findMiscounted,
+  LOCK_MAINTENANCE,
+  resetReadModels,
+  type Sql,
+} from '@millrace/store';
 import type { Finding, OnFinding } from './findings';
 import { RangeAudit } from './range-audit';
 import { type ReplayedRange, replayLog } from './replay-log';
@@ -25,7 +31,11 @@ export function verify(database: Database, onFinding?: OnFinding): Promise<Audit
 export function rebuild(database: Database, onFinding?: OnFinding): Promise<AuditReport> {
   const begin = `BEGIN; ${LOCK_MAINTENANCE};
     LOCK TABLE log, element_counts, instance_counts, quarantine IN EXCLUSIVE MODE`;
-  return database.transaction((sql) => audit(sql, true, onFinding), begin);
+  return database.transaction(async (sql) => {
+    const report = await audit(sql, true, onFinding);
+    await resetReadModels(sql);
+    return report;
+  }, begin);
 }
 
 /** Returns the ids in order, so the oldest instance comes first. */

@@ -2,3 +2,11 @@ export { type AuditReport, correctStatistics, findDamagedStreams, rebuild, verif
 export type { Finding } from './findings';
 export type { Salvaged } from './salvage/report';
 export { salvage } from './salvage/salvage';
+export { readProofModel, readProofPage, sealProof } from './proof/make-proof';
+export { type VerifiedProof, verifyProof } from './proof/verify-proof';
+export { auditRows } from './row-audit';
+export { CheckpointSigner } from './signing/checkpoint-signer';
+export { restartChain, signReset } from './signing/checkpoints';
+export { readPublicKey, readSigningKey, type SigningKey } from './signing/keys';
+export { type CheckpointReport, verifyCheckpoints } from './signing/verify-checkpoints';
+export { StreamReplay } from './stream-replay';

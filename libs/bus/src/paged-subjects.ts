@@ -22,6 +22,10 @@ const PAGED = new Set<Subject<unknown, unknown>>([
   subjects.getEvaluation,
   subjects.listClusters,
   subjects.getCluster,
+  subjects.listIncidentGroups,
+  subjects.listOperationFailures,
+  subjects.readProofPage,
+  subjects.readProofModel,
 ]);
 
 export function answersWithPage(subject: Subject<unknown, unknown>): boolean {
@@ -30,5 +34,5 @@ export function answersWithPage(subject: Subject<unknown, unknown>): boolean {
 
 /** Whether a request is known to change nothing. */
 export function onlyReads(subject: Subject<unknown, unknown>): boolean {
-  return subject === subjects.read || PAGED.has(subject);
+  return subject === subjects.read || subject === subjects.searchInstances || PAGED.has(subject);
 }

@@ -6,10 +6,15 @@ export function overloaded(service: ServiceName): Refusal {
 }
 
 export function unreachable(service: ServiceName): Refusal {
+  // It is the one service that an installation may leave out.
+  const remedy =
+    service === 'history'
+      ? 'If it is not running, start it with "millrace serve history", or run the server without --no-history.'
+      : 'Try again shortly.';
   return refuse(
     'unavailable',
     'SERVICE_UNAVAILABLE',
-    `The ${service} service cannot be reached, and nothing was done. Try again shortly.`,
+    `The ${service} service cannot be reached, and nothing was done. ${remedy}`,
   );
 }
 

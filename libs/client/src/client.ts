@@ -1,10 +1,10 @@
-import { Routes } from './routes';
+import { HistoryRoutes } from './history-routes';
 import type { ClientOptions } from './transport';
 import type { Variables } from './types';
 import type { JobHandler } from './worker/handler';
 import { Worker, type WorkerOptions } from './worker/worker';
 
-export class Client extends Routes {
+export class Client extends HistoryRoutes {
   private readonly options: ClientOptions;
 
   constructor(options: ClientOptions = {}) {

@@ -1,5 +1,6 @@
 export { Client } from './client';
 export { ApiError, ConnectionError, type Problem } from './errors';
+export type { WaitForOperationOptions } from './history-routes';
 export { ExactNumber, parseJson, stringifyJson } from './json';
 export type { Listing } from './listing';
 export type { CallOptions, ClientOptions } from './transport';

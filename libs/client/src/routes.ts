@@ -21,7 +21,7 @@ import type {
   Token,
 } from './types';
 
-const segment = encodeURIComponent;
+export const segment: (text: string) => string = encodeURIComponent;
 
 const isText = (resource: Resource): boolean => typeof resource.content === 'string';
 
@@ -376,15 +376,15 @@ export class Routes {
     return this.post(`/batches/${segment(id)}/release`, {}, options);
   }
 
-  private get<Value>(path: string, query?: object, options?: CallOptions): Promise<Value> {
+  protected get<Value>(path: string, query?: object, options?: CallOptions): Promise<Value> {
     return this.transport.json({ ...options, method: 'GET', path, query });
   }
 
-  private post<Value>(path: string, body: object, options?: CallOptions): Promise<Value> {
+  protected post<Value>(path: string, body: object, options?: CallOptions): Promise<Value> {
     return this.transport.json({ ...options, method: 'POST', path, body });
   }
 
-  private list<Item>(path: string, query?: object, options?: CallOptions): Listing<Item> {
+  protected list<Item>(path: string, query?: object, options?: CallOptions): Listing<Item> {
     return new Listing((cursor) => this.get(path, cursor ? { ...query, cursor } : query, options));
   }
 }

@@ -47,6 +47,8 @@ export const instanceEnvelope = z.object({
   show: z.boolean().optional(),
   /** For a start: the gateway that waits for the instance's end, and is sent the instance then. */
   awaitedBy: z.string().optional(),
+  /** The command is one of many, which take turns with the org's other commands. */
+  isBackground: z.boolean().optional(),
   /** The command is decided on a copy of the instance, and nothing is stored. */
   dryRun: z.boolean().optional(),
 });

@@ -39,6 +39,7 @@ export type ProblemKind =
   | 'forbidden'
   | 'notFound'
   | 'conflict'
+  | 'gone'
   | 'tooLarge'
   | 'unprocessable'
   | 'overloaded'

@@ -10,55 +10,19 @@ import {
   sharedVariables,
 } from './dispatch';
 import {
-  caller,
   clusterEnvelope,
   type CommandReply,
   instanceEnvelope,
   type ReadReply,
   readRequest,
 } from './envelopes';
+import { historySubjects } from './history-subjects';
 import type { Variables } from './json';
 import type { Result } from './problem';
+import { byId, inOrg, subject, write } from './subject';
 import { storedVariables } from './work-commands';
 
-/** The services that a complete installation starts beside the gateway. */
-export const serviceNames = ['instances', 'timers', 'signals', 'decisions', 'batching'] as const;
-
-/**
- * These were part of the instances service in 0.1.0. Each can run alone, but `serve instances`
- * starts them too, and their subjects still begin with `millrace.instances`.
- */
-export const servicesWithInstances = ['identity', 'history'] as const;
-
-export type ServiceName = (typeof serviceNames)[number] | (typeof servicesWithInstances)[number];
-
-/** A request that a service answers with a `Result<Reply>`. */
-export interface Subject<Request, Reply> {
-  service: ServiceName;
-  name: string;
-  schema: z.ZodType<Request>;
-  /** Never set. It only carries the type of the reply. */
-  reply?: Reply;
-}
-
-interface Declared<Request> {
-  gives<Reply>(): Subject<Request, Reply>;
-}
-
-/** Subjects are constants: users' text travels in the payload. */
-function subject<Request>(
-  service: ServiceName,
-  action: string,
-  schema: z.ZodType<Request>,
-): Declared<Request> {
-  const prefix = servicesWithInstances.some((name) => name === service) ? 'instances' : service;
-  return { gives: () => ({ service, name: `millrace.${prefix}.${action}`, schema }) };
-}
-
 const nothing = z.object({});
-const inOrg = z.object({ orgId: z.string() });
-const byId = inOrg.extend({ id: z.string() });
-const write = z.object({ caller });
 
 /** Narrows the jobs of a topic, as Camunda 7 workers may ask. */
 const jobSelection = z.object({
@@ -370,6 +334,7 @@ export const subjects = {
   ...signals,
   ...decisions,
   ...batching,
+  ...historySubjects,
 };
 
 type Subjects = typeof subjects;
@@ -386,4 +351,6 @@ export interface Notification {
   /** The earliest of the new timers. */
   timerDueAt?: number;
   revokedKey?: string;
+  /** The streams whose values every cache must drop. */
+  erased?: string[];
 }

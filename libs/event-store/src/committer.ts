@@ -21,7 +21,7 @@ export class Committer<State extends StreamState> {
     private readonly bus: Bus,
     private readonly telemetry: Telemetry,
   ) {
-    const sender = new StreamMessageSender(bus, new SharedValueCache(sql), telemetry.log);
+    const sender = new StreamMessageSender(bus, new SharedValueCache(sql, bus), telemetry.log);
     this.dispatcher = new OutboxDispatcher(kind.service, sender, sql, telemetry);
   }
 

@@ -1,4 +1,6 @@
 export { toEventResponses } from './event-responses';
+export { toIncidentResponse } from './incident-response';
+export { toInstancePage } from './instance-page';
 export { clusterStreams, instanceStreams, type StreamKind, type StreamState } from './kinds';
 export {
   NotReady,

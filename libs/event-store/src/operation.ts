@@ -2,6 +2,7 @@ import {
   type Caller,
   type Context,
   type CommandEnvelope,
+  type InstanceEnvelope,
   type Outcome,
   type Refusal,
   refuse,
@@ -37,7 +38,7 @@ export interface StreamOperation<State, Answer = unknown> {
   isNew?: boolean;
   /** The hash of the stream's head, if the sender has just read it. That saves a query. */
   head?: string;
-  /** The operation is a slice of long-running work. It alternates with the org's other commands. */
+  /** The operation is a part of long-running work. It alternates with the org's other commands. */
   isBackground?: boolean;
   /** For a command that another stream has sent: it is held while this stream is in quarantine. */
   delivery?: CommandEnvelope['command'];
@@ -80,7 +81,7 @@ export function operationFor(envelope: CommandEnvelope): Omit<StreamOperation<ne
     caller,
     job: jobClaimOf(envelope),
     isNew: command.type === 'startProcess',
-    isBackground: command.type === 'continue',
+    isBackground: command.type === 'continue' || (envelope as InstanceEnvelope).isBackground,
     delivery: DELIVERIES.has(command.type) ? command : undefined,
   };
 }

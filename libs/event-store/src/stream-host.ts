@@ -64,6 +64,7 @@ export class StreamHost<State extends StreamState>
     this.committer = new Committer(kind, database, this.loader, bus, telemetry);
     this.recovery = new Recovery(database, clocks, telemetry);
     this.guard = new CrashGuard(database);
+    bus.onNotification(({ erased }) => erased?.forEach((id) => this.loader.forget(id)));
   }
 
   onApplicationBootstrap(): void {

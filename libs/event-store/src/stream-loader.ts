@@ -58,6 +58,10 @@ export class StreamLoader<State extends StreamState> {
     this.cache.putBack(stream);
   }
 
+  forget(id: string): void {
+    this.cache.takeOut(id);
+  }
+
   /** Reads at most a page, with a few queries for all the streams together. */
   async loadBatch(heads: KnownHeads): Promise<Map<string, Loaded<State>>> {
     const loaded = new Map<string, Loaded<State>>();

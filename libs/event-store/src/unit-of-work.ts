@@ -181,12 +181,14 @@ export class UnitOfWork<State extends StreamState> {
   }
 
   private answer(
-    { caller }: StreamOperation<State>,
+    { caller, streamId }: StreamOperation<State>,
     answer: Result<unknown>,
     stored = answer,
   ): undefined {
     this.answers.push(answer);
-    const idempotencyRecord = idempotencyRecordFor(caller, stored);
+    // A refusal may quote the stream's values, so it names the stream for an erasure to find it.
+    const named = stored.ok ? stored : { streamId, ...stored };
+    const idempotencyRecord = idempotencyRecordFor(caller, named);
     if (!idempotencyRecord) return;
     this.change.idempotencyRecords.push(idempotencyRecord);
     this.bytes += idempotencyRecord.answer.length;

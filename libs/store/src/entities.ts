@@ -66,6 +66,26 @@ export interface DefinitionRow extends Listed {
   variable_names: string[] | null;
 }
 
+export interface OperationRow extends Listed {
+  org_id: string;
+  action: api.OperationAction;
+  state: api.Operation['state'];
+  actor: string;
+  request_id: string | null;
+  total: number;
+  succeeded: number;
+  failed: number;
+  created_at: number;
+  ended_at: number | null;
+}
+
+/** `id` is the instance's. */
+export interface OperationFailureRow extends Listed {
+  operation_id: string;
+  code: string;
+  message: string;
+}
+
 export interface InstanceRow extends Listed {
   org_id: string;
   definition_id: string;
@@ -262,6 +282,24 @@ export const entities = {
     record: 'text',
     shared_variables: 'text',
     bytes: 'integer',
+  }),
+  operations: entity<OperationRow>('operations', {
+    ...owned,
+    action: 'text',
+    state: 'text',
+    actor: 'text',
+    request_id: 'text',
+    total: 'integer',
+    succeeded: 'integer',
+    failed: 'integer',
+    created_at: 'bigint',
+    ended_at: 'bigint',
+  }),
+  operationFailures: entity<OperationFailureRow>('operation_failures', {
+    ...listed,
+    operation_id: 'text',
+    code: 'text',
+    message: 'text',
   }),
   quarantine: entity<QuarantineRow>('quarantine', {
     id: 'text',

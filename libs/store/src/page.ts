@@ -24,6 +24,11 @@ export function cursorAfter(row: Listed): string {
   return `${row.seq}_${row.id}`;
 }
 
+export function parseCursor(cursor: string): Listed | undefined {
+  const [, seq, id] = CURSOR.exec(cursor) ?? [];
+  return id === undefined ? undefined : { seq: Number(seq), id };
+}
+
 export function badCursor(): Result<never> {
   const message = 'This cursor is not one of this list. Pass the next_cursor of the page before.';
   return refuse('malformed', 'INVALID_CURSOR', message);
@@ -36,18 +41,18 @@ export async function findPage<Row extends Listed>(
   search: Search<Row>,
   page: api.Page,
 ): Promise<Result<api.List<Row>>> {
-  const [, seq, id] = CURSOR.exec(page.cursor ?? '') ?? [];
-  if (page.cursor && !seq) return badCursor();
+  const after = parseCursor(page.cursor ?? '');
+  if (page.cursor && !after) return badCursor();
   const direction = page.order === 'desc' ? 'DESC' : 'ASC';
   const rows = select(database, entity, search)
     .select('row.*')
     .orderBy({ 'row.seq': direction, 'row.id': direction })
     .limit(page.limit + 1);
-  if (seq) {
+  if (after) {
     const beyond = page.order === 'desc' ? '<' : '>';
     rows.andWhere(`(row.seq, row.id) ${beyond} (:afterSeq, :afterId)`, {
-      afterSeq: seq,
-      afterId: id,
+      afterSeq: after.seq,
+      afterId: after.id,
     });
   }
 

@@ -34,7 +34,7 @@ export async function runCluster(options: ClusterOptions): Promise<void> {
     lifetime.atEnd(() => store.stop());
 
     // Settings are passed as environment variables, because every user can read a command line.
-    const { replicas, examples, feed, ...shared } = {
+    const { replicas, examples, feed, history, ...shared } = {
       ...options,
       nats,
       database: store.url,
@@ -42,7 +42,12 @@ export async function runCluster(options: ClusterOptions): Promise<void> {
     };
     const env = {
       ...process.env,
-      ...variablesOf({ ...shared, noFeed: feed ? undefined : 'true', url }),
+      ...variablesOf({
+        ...shared,
+        noFeed: feed ? undefined : 'true',
+        noHistory: history ? undefined : 'true',
+        url,
+      }),
     };
     const start = async (members: Part[], own: object = {}): Promise<void> => {
       const running = members.map((part) => new Member(part, { ...env, ...own }, log));

@@ -21,6 +21,7 @@ export interface HostOptions extends StoreOptions {
   databaseTimeout?: number;
   maxInFlight: number;
   feed: boolean;
+  history: boolean;
   logLevel: string;
   dialect?: DialectChoice;
   internalSenders?: string;
@@ -77,6 +78,7 @@ export function withHostOptions(command: Command): Command {
         .argParser(positiveInteger),
     )
     .addOption(dialectOption('the dialect of deployments that choose none (default: millrace)'))
+    .addOption(setting('--no-history', 'do not start the history service unless it is named'))
     .addOption(setting('--no-feed', 'do not publish events to JetStream'))
     .addOption(
       setting('--internal-senders <list>', 'addresses or domains whose mail triggers nothing'),

@@ -35,7 +35,10 @@ const modules: Record<ServiceName, () => Promise<Type>> = {
 
 export async function runServe(chosen: Part[], options: HostOptions): Promise<void> {
   const wanted = chosen.includes('instances') ? [...chosen, ...servicesWithInstances] : chosen;
-  const runs = (part: Part): boolean => wanted.length === 0 || wanted.includes(part);
+  const isLeftOut = (part: Part): boolean =>
+    part === 'history' && !options.history && !chosen.includes(part);
+  const runs = (part: Part): boolean =>
+    (wanted.length === 0 || wanted.includes(part)) && !isLeftOut(part);
   const services = parts.filter((part): part is ServiceName => part in modules && runs(part));
   const needsOthers = runs('gateway') ? !runs('instances') : services.length > 0;
   if (needsOthers && !options.nats) {
@@ -43,6 +46,7 @@ export async function runServe(chosen: Part[], options: HostOptions): Promise<vo
       'Services in separate processes communicate over NATS. Give --nats, or name none to run them all.',
     );
   }
+  if (runs('history')) (await import('./signing-key')).signingKey();
   if (runs('gateway')) await checkExposure(options.host);
   const wantedPort = options.port ?? (runs('gateway') ? DEFAULT_PORT : undefined);
   const port = wantedPort === undefined ? undefined : await claimPort(options.host, wantedPort);

@@ -60,8 +60,8 @@ export interface Call<Name extends RouteName> extends Context {
   files: UploadedFile[] | undefined;
 }
 
-/** An export is too large for one value, so it is read in chunks. */
-export type Output<Name extends RouteName> = Name extends 'exportXes'
+/** An export or a proof is too large for one value, so it is read in chunks. */
+export type Output<Name extends RouteName> = Name extends 'exportXes' | 'getProof'
   ? AsyncIterable<Buffer>
   : Parsed<Name, 'answer', unknown>;
 

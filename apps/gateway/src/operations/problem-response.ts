@@ -7,6 +7,7 @@ const STATUSES: Record<ProblemKind, { status: number; title: string }> = {
   forbidden: { status: 403, title: 'Forbidden' },
   notFound: { status: 404, title: 'Not Found' },
   conflict: { status: 409, title: 'Conflict' },
+  gone: { status: 410, title: 'Gone' },
   tooLarge: { status: 413, title: 'Payload Too Large' },
   unprocessable: { status: 422, title: 'Unprocessable Entity' },
   overloaded: { status: 429, title: 'Too Many Requests' },

@@ -41,8 +41,13 @@ function send(reply: FastifyReply, route: api.Route, output: unknown): void {
   // A file such as a model is the user's text, so a browser must not run scripts in it.
   if (route.produces) reply.header('content-security-policy', "sandbox; default-src 'none'");
   withContentType(reply, route)
-    .status(route.status)
+    .status(statusOf(route, output))
     .send(route.answer ? output : undefined);
+}
+
+/** The answer to a dry run has no id, because nothing was created. */
+function statusOf({ status, dryRunStatus }: api.Route, output: unknown): number {
+  return dryRunStatus && !(output as { id?: string }).id ? dryRunStatus : status;
 }
 
 function withContentType(reply: FastifyReply, { produces }: api.Route): FastifyReply {

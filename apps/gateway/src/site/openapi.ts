@@ -53,6 +53,7 @@ export function describeApi(version: string): object {
       requestBody: bodyOf(route, route.body && convert(route.body)),
       responses: {
         [route.status]: { description: STATUS_CODES[route.status], content },
+        ...(route.dryRunStatus && { [route.dryRunStatus]: { description: 'A dry run', content } }),
         default: { $ref: '#/components/responses/Problem' },
       },
     };

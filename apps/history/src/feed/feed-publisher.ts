@@ -1,7 +1,16 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Bus, NatsTransport } from '@millrace/bus';
 import { memoryLimits } from '@millrace/capacity';
 import { Loop, Progress, Settings, Telemetry, watchdog } from '@millrace/platform';
-import { Database, EpochChanged, LogTail } from '@millrace/store';
+import {
+  Database,
+  EpochChanged,
+  isAnyInFeed,
+  listErasedInFeed,
+  LogTail,
+  markErasedFromFeed,
+  wasErased,
+} from '@millrace/store';
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 import { explainFailure, isUnanswered } from './feed-failure';
 import { FeedStream, type Checkpoint } from './feed-stream';
@@ -11,6 +20,9 @@ const PAUSE_MS = 200;
 const AFTER_FAILURE_MS = 2000;
 /** The checkpoint is read again this often, in case the stream was deleted or edited. */
 const CHECK_EVERY_MS = 2000;
+
+const MAX_REMOVAL_WAIT_MS = 5000;
+const REMOVAL_POLL_MS = 50;
 
 const NO_JETSTREAM = 'it needs JetStream, which this NATS lacks. --no-feed turns it off';
 const HELD_BACK = 'a writing transaction in the PostgreSQL server is still open';
@@ -32,6 +44,8 @@ export class FeedPublisher implements OnApplicationBootstrap, OnModuleDestroy {
   private loop?: Loop;
   private cursor?: Cursor;
   private lastWarning?: string;
+  /** An erasure is announced, but the announcement may be lost, so this is also checked regularly. */
+  private nextRemovalAt = 0;
 
   constructor(
     private readonly database: Database,
@@ -47,6 +61,9 @@ export class FeedPublisher implements OnApplicationBootstrap, OnModuleDestroy {
     this.loop = new Loop('Publishing to JetStream', this.telemetry.log, () =>
       this.feed(stream).catch((error: unknown) => this.handleFailure(stream, error)),
     );
+    this.bus.onNotification(({ erased }) => {
+      if (erased) this.nextRemovalAt = 0;
+    });
     watchdog.watched.add(this.progress);
     this.setLag(0);
     this.loop.start();
@@ -55,6 +72,19 @@ export class FeedPublisher implements OnApplicationBootstrap, OnModuleDestroy {
   async onModuleDestroy(): Promise<void> {
     watchdog.watched.delete(this.progress);
     await this.loop?.stop();
+  }
+
+  /** False without NATS, without JetStream, and with `--no-feed`. */
+  get isPublishing(): boolean {
+    return this.loop !== undefined && this.lastWarning !== NO_JETSTREAM;
+  }
+
+  /** Waits a few seconds for erased streams to leave the feed. The removal goes on after that. */
+  async waitUntilRemoved(ids: string[]): Promise<void> {
+    const deadline = Date.now() + MAX_REMOVAL_WAIT_MS;
+    while (this.isPublishing && Date.now() < deadline && (await isAnyInFeed(this.database, ids))) {
+      await sleep(REMOVAL_POLL_MS);
+    }
   }
 
   private async feed(stream: FeedStream): Promise<number> {
@@ -66,6 +96,7 @@ export class FeedPublisher implements OnApplicationBootstrap, OnModuleDestroy {
       return PAUSE_MS;
     }
     const cursor = await this.findCursor(stream);
+    const hasMoreToRemove = await this.removeErased(stream, cursor);
     // Publish after the checkpoint that these records were read for, even if a later round has
     // advanced the cursor.
     const { checkpoint } = cursor;
@@ -86,7 +117,36 @@ export class FeedPublisher implements OnApplicationBootstrap, OnModuleDestroy {
       this.progress.expect(HELD_BACK);
       if (watchdog.isStuck(this.progress)) this.warn(HELD_BACK);
     }
-    return cursor.tail.hasMoreAfter(cursor.checkpoint.position) ? 0 : PAUSE_MS;
+    return hasMoreToRemove || cursor.tail.hasMoreAfter(cursor.checkpoint.position) ? 0 : PAUSE_MS;
+  }
+
+  /**
+   * It runs between two publications, so no record that was read before its erasure is published
+   * afterwards. Returns whether more may be left.
+   */
+  private async removeErased(stream: FeedStream, cursor: Cursor): Promise<boolean> {
+    if (Date.now() < this.nextRemovalAt) return false;
+    this.nextRemovalAt = Date.now() + CHECK_EVERY_MS;
+    const erased = await listErasedInFeed(this.database);
+    if (erased.length === 0) return false;
+    this.nextRemovalAt = 0;
+    if (!(await stream.remove(erased.flatMap(({ positions }) => positions)))) {
+      this.telemetry.log.warn(
+        'The event feed has messages of 0.1.0, and is rebuilt for an erasure',
+      );
+      cursor.checkpoint = await stream.purge();
+    }
+    await markErasedFromFeed(this.database, erased);
+    return true;
+  }
+
+  /** An erasure removes or rewrites records, which is no reason to rebuild the feed. */
+  private async matchesLog(
+    { position, hash, record }: Checkpoint,
+    tail: LogTail,
+  ): Promise<boolean> {
+    if ((await tail.hashAt(position)) === hash) return true;
+    return record !== undefined && wasErased(this.database, record.stream_id, record.last_version);
   }
 
   /**
@@ -97,7 +157,7 @@ export class FeedPublisher implements OnApplicationBootstrap, OnModuleDestroy {
     if (this.cursor && Date.now() - this.cursor.checkedAt < CHECK_EVERY_MS) return this.cursor;
     let tail = this.cursor?.tail ?? new LogTail(this.database);
     let checkpoint = await stream.open();
-    if (!checkpoint || (await tail.hashAt(checkpoint.position)) !== checkpoint.hash) {
+    if (!checkpoint || !(await this.matchesLog(checkpoint, tail))) {
       this.telemetry.log.warn('The event feed does not match the log, and is rebuilt');
       tail = new LogTail(this.database);
       checkpoint = await stream.purge();

@@ -1,13 +1,8 @@
 import { type PositionedRecord, reasonOf } from '@millrace/store';
-import {
-  type JetStreamManager,
-  type NatsConnection,
-  NatsError,
-  type StoredMsg,
-  type StreamConfig,
-} from 'nats';
+import { type JetStreamManager, type NatsConnection, NatsError, type StreamConfig } from 'nats';
 import type { Logger } from 'pino';
-import { type MessageHead, toMessages } from './feed-message';
+import { FeedEraser } from './feed-eraser';
+import { readBody, toMessage } from './feed-message';
 import { addReplicas, createStream, lacksReplicas, STREAM, SUBJECTS } from './stream-setup';
 
 /** The deadline of each call. */
@@ -16,6 +11,8 @@ const ADD_REPLICAS_EVERY_MS = 30_000;
 const DEFAULT_MAX_PAYLOAD = 1024 * 1024;
 /** For a message's headers, and the fields beside its records. */
 const HEADROOM_BYTES = 1024;
+/** The messages that are sent before their acknowledgements are awaited. */
+const WINDOW = { messages: 250, characters: 1024 * 1024 };
 const NOT_FOUND = '404';
 
 /**
@@ -26,6 +23,8 @@ export interface Checkpoint {
   sequence: number;
   position: number;
   hash?: string;
+  /** The record at that position. */
+  record?: { stream_id: string; last_version: number };
 }
 
 /** The JetStream stream that holds the public feed. */
@@ -73,8 +72,15 @@ export class FeedStream {
         if (!isNotFound(error)) throw error;
         return manager.streams.getMessage(STREAM, { last_by_subj: `${SUBJECTS}.*` });
       });
-    const head = headOf(last);
-    return head && { sequence: state.last_seq, position: head.position, hash: head.hash };
+    const body = readBody(last);
+    if (!body) return undefined;
+    const { position, hash, records } = body;
+    return { sequence: state.last_seq, position, hash, record: records.at(-1) };
+  }
+
+  /** Deletes the messages of the records at these log positions. False if that is not possible. */
+  async remove(positions: number[]): Promise<boolean> {
+    return new FeedEraser(await this.connection.jetstreamManager(CALLS)).remove(positions);
   }
 
   /** Empties the stream, and returns the checkpoint from which to refill it. */
@@ -94,10 +100,22 @@ export class FeedStream {
   async publish(from: Checkpoint, records: PositionedRecord[]): Promise<Checkpoint> {
     const client = this.connection.jetstream(CALLS);
     let checkpoint = from;
-    for (const { head, body } of toMessages(records, this.maxRecordBytes, this.log)) {
+    let sent: Promise<unknown>[] = [];
+    let characters = 0;
+    for (const [index, record] of records.entries()) {
+      const body = toMessage(record, this.maxRecordBytes, this.log);
       const expect = { lastSequence: checkpoint.sequence };
-      const { seq } = await client.publish(`${SUBJECTS}.${head.org_id}`, body, { expect });
-      checkpoint = { sequence: seq, position: head.position, hash: head.hash };
+      sent.push(client.publish(`${SUBJECTS}.${record.org_id}`, body, { expect }));
+      characters += body.length;
+      const { position, hash, stream_id, last_version } = record;
+      const sequence = checkpoint.sequence + 1;
+      checkpoint = { sequence, position, hash, record: { stream_id, last_version } };
+      // The first message goes alone, so a publisher that is behind stops before it sends more.
+      const isFull = sent.length >= WINDOW.messages || characters >= WINDOW.characters;
+      if (index > 0 && index < records.length - 1 && !isFull) continue;
+      await Promise.all(sent);
+      sent = [];
+      characters = 0;
     }
     return checkpoint;
   }
@@ -117,13 +135,4 @@ export class FeedStream {
 
 function isNotFound(error: unknown): boolean {
   return error instanceof NatsError && error.code === NOT_FOUND;
-}
-
-function headOf(message: StoredMsg): MessageHead | undefined {
-  try {
-    const head = message.json<MessageHead>();
-    return Number.isSafeInteger(head.position) && typeof head.hash === 'string' ? head : undefined;
-  } catch {
-    return undefined;
-  }
 }

@@ -12,7 +12,7 @@ import {
 import type { InstanceState } from '@millrace/engine';
 import { isQuarantined, operationFor } from '@millrace/event-store';
 import { refusalFor, Telemetry } from '@millrace/platform';
-import { Database, type InEpoch } from '@millrace/store';
+import { Database, explainMissing, type InEpoch } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 import { DecisionRequests } from '../decisions/decision-requests';
 import { AnswerBudget } from './answer-budget';
@@ -96,13 +96,16 @@ export class CommandsService {
     }
 
     const answer = await this.host.submit(operation);
+    if (!answer.ok && envelope.show && answer.problem.code === 'INSTANCE_NOT_FOUND') {
+      return explainMissing(this.services.sql, caller.orgId, envelope.streamId, answer);
+    }
     if (command.type !== 'cancel' || !isQuarantined(answer)) return answer;
     return this.quarantine.cancel(envelope, () =>
       this.host.submit({ ...operation, ignoresQuarantine: true }),
     );
   }
 
-  /** Answers a retried request whose answer was too large to store, by replaying the instance. */
+  /** Answers a retried request by replaying the instance. */
   private async rebuildAnswer(
     orgId: string,
     { shownAt, ...answer }: StoredAnswer,

@@ -4,6 +4,7 @@ import { toEventResponses } from '@millrace/event-store';
 import {
   badCursor,
   Database,
+  explainMissing,
   readParts,
   readVersion,
   readVersionBeyond,
@@ -28,7 +29,10 @@ export class HistoryService {
     page: api.Page,
   ): Promise<Result<api.List<api.HistoryEvent>>> {
     const total = await readVersion(this.database, orgId, id);
-    if (total === 0) return notFound(isClusterId(id) ? 'batch' : 'instance', id);
+    if (total === 0) {
+      const missing = notFound(isClusterId(id) ? 'batch' : 'instance', id);
+      return explainMissing(this.database, orgId, id, missing);
+    }
     if (page.cursor && !/^\d{1,10}$/.test(page.cursor)) return badCursor();
 
     const isForwards = page.order === 'asc';
@@ -57,7 +61,7 @@ export class HistoryService {
     moment: { version?: number; at?: number },
   ): Promise<Result<api.Instance>> {
     const latest = isClusterId(id) ? 0 : await readVersion(this.database, orgId, id);
-    if (latest === 0) return notFound('instance', id);
+    if (latest === 0) return explainMissing(this.database, orgId, id, notFound('instance', id));
     const version = moment.version ?? (await readVersion(this.database, orgId, id, moment.at));
     if (version === 0 || version > latest) {
       const message =

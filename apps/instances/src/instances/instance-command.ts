@@ -27,11 +27,11 @@ import type { AnswerBudget } from './answer-budget';
 import { sizeOfInstanceResponse, toInstanceResponse } from './instance-response';
 import { OperationModels } from './operation-models';
 
-/** A larger instance is not stored in the idempotency record, because the log can rebuild it. */
-const MAX_STORED_BYTES = 16 * 1024;
-
 export interface StoredAnswer extends CommandReply {
-  /** Stored in place of `instance`: the version that the first answer contained. */
+  /**
+   * Stored in place of `instance`: the version that the first answer contained. The log can rebuild
+   * it, and an erasure then has no copy of the variables to look for.
+   */
   shownAt?: { id: string; version: number; bytes: number };
 }
 
@@ -90,7 +90,7 @@ export class InstanceCommand {
 
     const bytes = sizeOfInstanceResponse(after);
     this.budget.add(bytes - bytesBefore);
-    const isInLog = after === state && bytes > MAX_STORED_BYTES;
+    const isInLog = after === state;
     const shownAt = { id: state.id, version: state.version, bytes };
     return ok({
       answer: { instance: toInstanceResponse(decided.value.model, after), ...summary },

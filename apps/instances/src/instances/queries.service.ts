@@ -1,4 +1,4 @@
-import { Bus, readInstances } from '@millrace/bus';
+import { Bus } from '@millrace/bus';
 import { memoryLimits } from '@millrace/capacity';
 import { ProcessCatalog } from '@millrace/catalog';
 import {
@@ -19,12 +19,17 @@ import {
   summaryOf,
   visibleVariables,
 } from '@millrace/engine';
-import { isQuarantined, NotReady, type OperationResult } from '@millrace/event-store';
+import {
+  isQuarantined,
+  NotReady,
+  type OperationResult,
+  toInstancePage,
+} from '@millrace/event-store';
 import {
   countInstances,
-  cursorAfter,
   Database,
   entities,
+  explainMissing,
   findPage,
   type InstanceRow,
   sumOf,
@@ -57,22 +62,7 @@ export class QueriesService {
 
   async list(orgId: string, filter: api.InstanceFilter): Promise<Result<api.List<api.Instance>>> {
     const page = await this.find(orgId, filter);
-    if (!page.ok) return page;
-    const rows = page.value.items;
-    const replies = await readInstances(
-      this.bus,
-      rows.map(({ id }, index) => ({ orgId, streamId: id, isOptional: index > 0 })),
-    );
-    const items: api.Instance[] = [];
-    for (const [index, reply] of replies.entries()) {
-      if (reply.ok && reply.value.instance) items.push(reply.value.instance);
-      // A row without a stream is left for the audit to report.
-      if (reply.ok || reply.problem.kind === 'notFound') continue;
-      // If the instances are too large for one answer, the page ends early.
-      const last = ['tooLarge', 'overloaded'].includes(reply.problem.kind) && rows[index - 1];
-      return last ? ok({ ...page.value, items, next_cursor: cursorAfter(last) }) : reply;
-    }
-    return ok({ ...page.value, items });
+    return page.ok ? toInstancePage(this.bus, orgId, page.value) : page;
   }
 
   async find(orgId: string, filter: api.InstanceFilter): Promise<Result<api.List<InstanceRow>>> {
@@ -110,6 +100,9 @@ export class QueriesService {
       whyUnwanted,
       run: (state) => whyUnwanted() ?? readState(request, state, models, budget),
     });
+    if (!answer.ok && answer.problem.code === 'INSTANCE_NOT_FOUND' && waitId === undefined) {
+      return explainMissing(this.database, orgId, streamId, answer);
+    }
     if (!isQuarantined(answer) || waitId !== undefined || request.tokens) return answer;
     const described = await this.quarantine.describe(orgId, streamId);
     return described.ok ? ok({ instance: described.value }) : described;

@@ -1,6 +1,7 @@
 import { only } from '@millrace/bus';
 import { ProcessCatalog } from '@millrace/catalog';
 import { type api, notFound, ok, type Result } from '@millrace/contracts';
+import { toIncidentResponse } from '@millrace/event-store';
 import {
   cursorAfter,
   Database,
@@ -19,12 +20,7 @@ import {
 import { Injectable } from '@nestjs/common';
 import { ListedBatches } from './listed-batches';
 import { WorkDescriber } from './work-describer';
-import {
-  type WorkContext,
-  toIncidentResponse,
-  toJobResponse,
-  toTaskResponse,
-} from './work-responses';
+import { type WorkContext, toJobResponse, toTaskResponse } from './work-responses';
 
 const OF_INSTANCE = ofStream('row.id', 'CAST(:instance AS text)');
 const OF_MEMBER = `(${OF_INSTANCE} OR row.member_ids @> to_jsonb(CAST(:instance AS text)))`;

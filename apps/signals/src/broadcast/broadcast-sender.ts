@@ -28,7 +28,9 @@ export class BroadcastSender implements MessageSender<BroadcastRecipient> {
   constructor(
     private readonly bus: Bus,
     private readonly database: Database,
-  ) {}
+  ) {
+    bus.onNotification(({ erased }) => erased && this.broadcasts.clear());
+  }
 
   groupOf(content: BroadcastRecipient): string {
     return content.to;

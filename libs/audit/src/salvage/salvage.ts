@@ -15,6 +15,7 @@ import {
   LOCK_MAINTENANCE,
   lockCancellation,
   moveOutboxAside,
+  projectAgain,
   rangeOfStream,
   readStreamEnd,
   releaseQuarantine,
@@ -23,6 +24,8 @@ import {
   unguardLog,
 } from '@millrace/store';
 import { auditRows } from '../row-audit';
+import { signReset } from '../signing/checkpoints';
+import type { SigningKey } from '../signing/keys';
 import { planSalvage, type SalvagePlan } from './plan';
 import { reportOf, type Salvaged } from './report';
 import { type EffectPreparer, prepareResending, resend, SALVAGE_ACTOR } from './resend';
@@ -32,6 +35,8 @@ const MAX_ATTEMPTS = 5;
 export interface SalvageOptions {
   decisionRequests: EffectPreparer;
   dryRun?: boolean;
+  /** Without it, the signed checkpoints will report the stream as cut short. */
+  signingKey?: SigningKey;
 }
 
 /**
@@ -56,7 +61,10 @@ export async function salvage(
         async (sql) => {
           const plan = await planSalvage(sql, id);
           if (typeof plan === 'string') return plan;
-          if (!options.dryRun) await executePlan(sql, plan, options);
+          if (options.dryRun) return reportOf(plan);
+          await executePlan(sql, plan, options);
+          await projectAgain(sql, id);
+          if (options.signingKey) await signReset(sql, options.signingKey, [id]);
           return reportOf(plan);
         },
         options.dryRun ? 'BEGIN READ ONLY' : `BEGIN; ${LOCK_MAINTENANCE}`,

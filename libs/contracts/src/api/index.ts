@@ -1,9 +1,13 @@
 export * from './common';
 export * from './definitions';
 export { ORG_ID_TEXT, UNTYPED_DESCRIPTIONS } from './descriptions';
+export * from './erasure';
 export * from './instances';
+export * from './operations';
 export * from './orgs';
 export * from './repairs';
+export * from './proof';
 export * from './routes';
+export * from './search';
 export * from './signals';
 export * from './work';

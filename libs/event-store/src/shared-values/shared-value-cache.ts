@@ -1,3 +1,4 @@
+import { Bus } from '@millrace/bus';
 import { memoryLimits } from '@millrace/capacity';
 import type { Sized } from '@millrace/catalog';
 import type { Json, SharedVariables, Variables } from '@millrace/contracts';
@@ -26,7 +27,12 @@ export class SharedValueCache {
     },
   });
 
-  constructor(private readonly database: Database) {}
+  constructor(
+    private readonly database: Database,
+    bus: Bus,
+  ) {
+    bus.onNotification(({ erased }) => erased && this.forget(new Set(erased)));
+  }
 
   /** Throws `MissingSharedValue` if the stream has not stored one of them. */
   async read(
@@ -44,5 +50,11 @@ export class SharedValueCache {
       bytes += found.bytes;
     }
     return { value: Object.fromEntries(entries), bytes };
+  }
+
+  private forget(streamIds: Set<string>): void {
+    for (const key of [...this.cache.keys()]) {
+      if (streamIds.has((JSON.parse(key) as SharedValueKey).stream_id)) this.cache.delete(key);
+    }
   }
 }

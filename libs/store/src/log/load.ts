@@ -32,7 +32,7 @@ export interface StreamStatus extends Position, InEpoch {
 const MEASURED_RECORDS = 2000;
 
 /** A record of 0.1.0 has no stored size. Text compresses at most about a hundred times. */
-const ESTIMATED_BYTES = `coalesce(bytes, pg_column_size(events)::bigint *
+export const ESTIMATED_BYTES = `coalesce(bytes, pg_column_size(events)::bigint *
   CASE WHEN pg_column_compression(events) IS NULL THEN 1 ELSE 100 END)`;
 
 /**

@@ -6,6 +6,9 @@ import { Salvage1797825600000 } from './1797825600000-salvage';
 import { Dialects1797829200000 } from './1797829200000-dialects';
 import { JobStreams1797832800000 } from './1797832800000-job-streams';
 import { RecipientGroups1797836400000 } from './1797836400000-recipient-groups';
+import { ReadModels1797840000000 } from './1797840000000-read-models';
+import { Operations1797840100000 } from './1797840100000-operations';
+import { Erasure1797840200000 } from './1797840200000-erasure';
 
 /** A released migration is never edited. A change is a new one at the end. */
 export const migrations = [
@@ -17,4 +20,7 @@ export const migrations = [
   Dialects1797829200000,
   JobStreams1797832800000,
   RecipientGroups1797836400000,
+  ReadModels1797840000000,
+  Operations1797840100000,
+  Erasure1797840200000,
 ];

@@ -11,3 +11,9 @@ export interface Sql {
 export function ofStream(column: string, streamId: string): string {
   return `(${column} > ${streamId} || '.' AND ${column} < ${streamId} || '/')`;
 }
+
+/** Only a limited number of statements are prepared. Background work leaves them to the commits. */
+export function unprepared(sql: Sql): Sql {
+  const query: Sql['query'] = (text, values) => sql.query(text, values);
+  return { query, prepared: query };
+}

@@ -1,7 +1,8 @@
 import type { Sql } from './sql';
 import { arrayAt, textArray } from './text-array';
 
-type SqlType = 'text' | 'bigint' | 'integer' | 'numeric' | 'boolean' | 'json' | 'jsonb';
+type SqlType =
+  'text' | 'bigint' | 'integer' | 'integer[]' | 'numeric' | 'boolean' | 'json' | 'jsonb';
 
 export interface Table<Row> {
   name: string;

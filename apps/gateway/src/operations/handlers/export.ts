@@ -1,12 +1,7 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { type ExportPosition, subjects } from '@millrace/contracts';
 import { XES_FOOTER, xesHeader } from '@millrace/xes';
 import type { Handlers } from '../operation';
-import { Refused } from '../refusals';
-
-/** An export that has begun can no longer be refused, so it retries if the service is overloaded. */
-const RETRIES = 10;
-const RETRY_MS = 1000;
+import { retryIfOverloaded } from '../retry-overloaded';
 
 interface Chunk {
   bytes: Buffer;
@@ -31,20 +26,9 @@ export const exportHandlers = {
 /** Reads each chunk only when the consumer has taken the previous one. */
 async function* chunksFrom(chunk: Chunk, read: ReadChunk): AsyncGenerator<Buffer> {
   yield chunk.bytes;
-  while (chunk.next) {
-    chunk = await readWithRetries(read, chunk.next);
+  for (let { next } = chunk; next; { next } = chunk) {
+    const position = next;
+    chunk = await retryIfOverloaded(() => read(position));
     yield chunk.bytes;
-  }
-}
-
-async function readWithRetries(read: ReadChunk, position: ExportPosition): Promise<Chunk> {
-  for (let retry = 0; ; retry++) {
-    try {
-      return await read(position);
-    } catch (error) {
-      const isOverloaded = error instanceof Refused && error.refusal.problem.kind === 'overloaded';
-      if (!isOverloaded || retry === RETRIES) throw error;
-    }
-    await sleep(RETRY_MS);
   }
 }

@@ -1,13 +1,17 @@
 import type { Handlers } from '../operation';
 import { batchHandlers } from './batches';
+import { bulkOperationHandlers } from './bulk-operations';
 import { decisionHandlers } from './decisions';
 import { deploymentHandlers } from './deployments';
+import { erasureHandlers } from './erasure';
 import { exportHandlers } from './export';
 import { instanceCommandHandlers, instanceHandlers } from './instances';
 import { jobHandlers } from './jobs';
 import { keyHandlers } from './keys';
 import { orgHandlers } from './orgs';
 import { repairHandlers } from './repairs';
+import { proofHandlers } from './proof';
+import { searchHandlers } from './search';
 import { signalHandlers } from './signals';
 import { startHandlers } from './starts';
 import { taskHandlers } from './tasks';
@@ -27,4 +31,8 @@ export const handlers: Handlers = {
   ...signalHandlers,
   ...decisionHandlers,
   ...batchHandlers,
+  ...searchHandlers,
+  ...bulkOperationHandlers,
+  ...erasureHandlers,
+  ...proofHandlers,
 };

@@ -1,5 +1,6 @@
 import { batchRoutes } from './batches';
 import { decisionRoutes } from './decisions';
+import { historyRoutes } from './history';
 import { instanceRoutes } from './instances';
 import { orgRoutes } from './orgs';
 import { processRoutes } from './processes';
@@ -22,6 +23,7 @@ export const routes = {
   ...signalRoutes,
   ...decisionRoutes,
   ...batchRoutes,
+  ...historyRoutes,
 };
 
 export type Routes = typeof routes;

@@ -10,6 +10,7 @@ const DESCRIPTIONS: Record<string, string> = {
   'job-streams': 'The id that the worker gave the stream.',
   jobs: 'The id of the job.',
   keys: 'The id of the key, and not its secret.',
+  operations: 'The id of the operation.',
   processes: 'The id of a process version, or a process key for its latest version.',
   tasks: 'The id of the user task.',
   timers: 'The id of the timer.',

@@ -13,7 +13,7 @@ export type SimpleCommand = WithoutFields<InstanceCommand>;
 
 export interface Route {
   summary: string;
-  method: 'GET' | 'POST' | 'DELETE';
+  method: 'GET' | 'POST' | 'PUT' | 'DELETE';
   path: string;
   /** The lowest role that may call it. `root` means that only the admin key may. */
   role: Role | 'root';
@@ -24,7 +24,9 @@ export interface Route {
   consumes?: readonly string[];
   query?: z.ZodObject;
   status: number;
+  /** The status if the body has `dry_run`, where that differs. */
+  dryRunStatus?: number;
   answer?: z.ZodType;
-  /** The media type of the response, if that is not JSON. */
+  /** The media type of the response, if that is not JSON or is streamed. */
   produces?: string;
 }

@@ -1,0 +1,228 @@
+import { memoryLimits, TimeSlice } from '@millrace/capacity';
+import { type Json, limits } from '@millrace/contracts';
+import { type Database, EPOCH, type Sql, Statement, type Table, unprepared } from '@millrace/store';
+import type { Part } from '../fold/entries';
+import type { StreamFold } from '../fold/stream-fold';
+import type { VariableChanges } from '../fold/variable-rows';
+import { toJsonb, withoutUnstorable } from '../jsonb';
+import { elementTerm, termsOf } from '../terms';
+
+/** The row of `history_cursor`, and the epoch in which it was read. */
+export interface Cursor {
+  /** Every record up to this log position is projected, or its stream is pending. */
+  position: number;
+  /** It rises with each write, so only the projector that has seen the last write can write. */
+  revision: number;
+  epoch: string;
+}
+
+/** Another replica, a salvage, a rebuild or a failover has come between a read and its write. */
+export class Superseded extends Error {}
+
+export interface Changes {
+  folds: StreamFold[];
+  /** The streams that have a row already. */
+  stored: ReadonlyMap<string, number>;
+  /** Streams whose full parts are written, although their replay is not finished. */
+  unfinished?: StreamFold[];
+  newlyPending?: { id: string; org_id: string }[];
+  noLongerPending?: string[];
+  position?: number;
+}
+
+/** The values of `json` columns are JSON text, which PostgreSQL converts to `jsonb` if needed. */
+interface StreamRow {
+  id: string;
+  version: number;
+  has_large_variables: boolean;
+  terms: string;
+  variables: string;
+  element_ids: string | null;
+  open_elements: string | null;
+  ended: string;
+}
+
+const streams: Table<StreamRow> = {
+  name: 'history_streams',
+  columns: {
+    id: 'text',
+    version: 'integer',
+    has_large_variables: 'boolean',
+    terms: 'integer[]',
+    variables: 'json',
+    element_ids: 'json',
+    open_elements: 'json',
+    ended: 'json',
+  },
+};
+
+const variables: Table<{ id: string; name: string; value: string }> = {
+  name: 'history_variables',
+  columns: { id: 'text', name: 'text', value: 'json' },
+};
+
+const parts: Table<Part & { id: string }> = {
+  name: 'history_parts',
+  columns: { id: 'text', part: 'integer', ended: 'json' },
+};
+
+const pending: Table<{ id: string; org_id: string }> = {
+  name: 'history_pending',
+  columns: { id: 'text', org_id: 'text' },
+};
+
+const REPLACE_STREAM = `ON CONFLICT (id) DO UPDATE SET ${Object.keys(streams.columns)
+  .slice(1)
+  .map((column) => `${column} = excluded.${column}`)
+  .join()}`;
+const REPLACE_VALUE = 'ON CONFLICT (id, name) DO UPDATE SET value = excluded.value';
+const KEEP = 'ON CONFLICT DO NOTHING';
+
+const NO_VARIABLES: ReadonlyMap<string, Json> = new Map();
+
+/** Writes one batch in one transaction, and advances `cursor`. Returns the erased streams' ids. */
+export async function write(
+  database: Database,
+  cursor: Cursor,
+  changes: Changes,
+): Promise<Set<string>> {
+  const position = Math.max(cursor.position, changes.position ?? 0);
+  const erased = await database.transaction(async (sql) => {
+    // If a crash loses this commit, the cursor goes back with it, and the work is done again.
+    await sql.query('SET LOCAL synchronous_commit = off');
+    const advanced = await sql.query(
+      `UPDATE history_cursor SET revision = revision + 1, position = $1
+       WHERE revision = $2 AND ${EPOCH} = $3 RETURNING 1`,
+      [position, cursor.revision, cursor.epoch],
+    );
+    if (advanced.length === 0) throw new Superseded();
+    const gone = await findErased(sql, changes);
+    await new BatchWriter(unprepared(sql), changes.stored).write(changes, gone);
+    return gone;
+  });
+  cursor.revision++;
+  cursor.position = position;
+  return erased;
+}
+
+/** An erasure may have committed since the records were read. */
+async function findErased(sql: Sql, changes: Changes): Promise<Set<string>> {
+  const { folds, unfinished = [], newlyPending = [] } = changes;
+  const rows = await sql.query<{ id: string }>(
+    'SELECT id FROM erasures WHERE id = ANY ($1) AND NOT is_partial',
+    [[...folds, ...unfinished, ...newlyPending].map(({ id }) => id)],
+  );
+  return new Set(rows.map(({ id }) => id));
+}
+
+/** Collects rows, and sends them whenever they fill half a page. */
+class BatchWriter {
+  /** The streams whose large variables are deleted before the new ones are written. */
+  private cleared: string[] = [];
+  private added: StreamRow[] = [];
+  private replaced: StreamRow[] = [];
+  private values: { id: string; name: string; value: string }[] = [];
+  private parts: (Part & { id: string })[] = [];
+  private bytes = 0;
+
+  constructor(
+    private readonly sql: Sql,
+    private readonly stored: Changes['stored'],
+  ) {}
+
+  async write(changes: Changes, erased: Set<string>): Promise<void> {
+    const isKept = ({ id }: { id: string }): boolean => !erased.has(id);
+    const slice = new TimeSlice();
+    for (const fold of changes.unfinished?.filter(isKept) ?? []) this.addParts(fold);
+    for (const fold of changes.folds.filter(isKept)) {
+      const large = this.addStream(fold);
+      if (large.changed.length + large.removed.length > 0) await this.writeLarge(fold.id, large);
+      if (this.isFull) await this.flush();
+      if (slice.isOver) await slice.yieldIfOver();
+    }
+    await this.flush();
+    await new Statement()
+      .insert(pending, changes.newlyPending?.filter(isKept) ?? [], KEEP)
+      .delete(pending, changes.noLongerPending ?? [])
+      .run(this.sql);
+  }
+
+  private get isFull(): boolean {
+    return this.bytes > memoryLimits.page / 2;
+  }
+
+  private addStream(fold: StreamFold): VariableChanges {
+    const { id, instance, orgId } = fold;
+    const all = instance?.root.variables ?? NO_VARIABLES;
+    const changes = fold.variables.takeChanges(all);
+    const { inline, hasLarge } = changes;
+    const terms = termsOf(orgId, all);
+    const elementIds = elementsWithTokens(fold);
+    for (const elementId of elementIds) terms.push(elementTerm(orgId, elementId));
+    const open = elementIds.length > 0 && fold.elements?.openElements.slice(0, limits.fanOut);
+    const row: StreamRow = {
+      id,
+      version: fold.version,
+      has_large_variables: hasLarge,
+      terms: `{${terms.join()}}`,
+      variables: inline,
+      element_ids: open ? JSON.stringify(elementIds) : null,
+      open_elements: open ? JSON.stringify(open) : null,
+      ended: withoutUnstorable(fold.ended.latest),
+    };
+    const isStored = this.stored.has(id);
+    (isStored ? this.replaced : this.added).push(row);
+    this.bytes += row.terms.length + inline.length + row.ended.length;
+    this.bytes += row.open_elements?.length ?? 0;
+    this.addParts(fold);
+
+    if (changes.replacesAll && isStored) this.cleared.push(id);
+    return changes;
+  }
+
+  private async writeLarge(id: string, { changed, removed }: VariableChanges): Promise<void> {
+    if (removed.length > 0) {
+      const text = 'DELETE FROM history_variables WHERE id = $1 AND name = ANY ($2)';
+      await this.sql.query(text, [id, removed]);
+    }
+    for (const [name, stored] of changed) {
+      const value = toJsonb(stored);
+      this.values.push({ id, name, value });
+      this.bytes += name.length + value.length;
+      if (this.isFull) await this.flush();
+    }
+  }
+
+  private addParts({ id, ended }: StreamFold): void {
+    for (const full of ended.takeFullParts()) {
+      this.parts.push({ id, part: full.part, ended: withoutUnstorable(full.ended) });
+      this.bytes += full.ended.length;
+    }
+  }
+
+  private async flush(): Promise<void> {
+    await new Statement().delete(variables, this.cleared).run(this.sql);
+    // A plain insert costs less, and most streams are written only once.
+    await new Statement()
+      .insert(streams, this.added)
+      .insert(streams, this.replaced, REPLACE_STREAM)
+      .insert(variables, this.values, REPLACE_VALUE)
+      .insert(parts, this.parts, KEEP)
+      .run(this.sql);
+    this.cleared = [];
+    this.added = [];
+    this.replaced = [];
+    this.values = [];
+    this.parts = [];
+    this.bytes = 0;
+  }
+}
+
+function elementsWithTokens({ instance }: StreamFold): string[] {
+  if (!instance || instance.tokens.size === 1) return [];
+  const ids = new Set<string>();
+  for (const { role, elementId } of instance.tokens.values()) {
+    if (role === 'element' || role === 'loop') ids.add(elementId);
+  }
+  return [...ids];
+}
