@@ -5,7 +5,7 @@ export {
   type CompileOptions,
 } from './compile';
 export { constant, type Expression, type ExpressionScope } from './expressions/expression';
-export { translateJuel } from './expressions/juel';
+export type { CodeHost, CodeRequest } from './expressions/code-host';
 export { withPlaceholders } from './expressions/placeholders';
 export { entryOf, textOf, withEntry } from './expressions/values';
 export { type Details, isActivity, isScope } from './kinds';

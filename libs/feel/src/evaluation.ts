@@ -42,6 +42,8 @@ export class Evaluation {
   failures = 0;
   /** How many of them came from a date, time or duration that could not be read or compared. */
   temporalFailures = 0;
+  /** The reason of the first `assert` that did not hold. */
+  failedAssertion?: string;
   steps = 0;
   private readonly maxSteps: number;
   private depth = 0;

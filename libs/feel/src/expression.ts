@@ -60,7 +60,7 @@ function evaluateAlone<T extends Value>(
   const reasons = evaluation.reasons.slice(0, 3).join('; ');
   return refuse(
     'unprocessable',
-    'FEEL_ERROR',
+    evaluation.failedAssertion === undefined ? 'FEEL_ERROR' : 'FEEL_ASSERTION_FAILED',
     `${quote(source)} failed: ${reasons}. Correct the variables or the expression.`,
   );
 }

@@ -2,6 +2,7 @@ export type { CompileOptions, Expression, StaticTest, StaticTests, UnaryTests } 
 export { importJson } from './codec/import';
 export { LongNumber, parseJson } from './codec/parse';
 export { fromJson, isStorable, toJson } from './codec/stored';
+export { temporalsAsText } from './codec/temporal-text';
 export { stringifyJson } from './codec/stringify';
 export { callBuiltIn } from './builtins';
 export { randomFrom } from './builtins/random';

@@ -1,11 +1,24 @@
 import { type Json, ok, refuse, type Result } from '@millrace/contracts';
+import type { Rules } from '@millrace/dialects';
 import { compileExpression, fromJson, isStorable, type Meter, toJson } from '@millrace/feel';
+import type { CodeHost } from './code-host';
 
 export interface ExpressionScope {
   readonly instanceId: string;
   readonly now: number;
   readonly meter?: Meter;
+  readonly random?: () => number;
+  readonly rules?: Rules;
+  readonly host?: CodeHost;
+  /** Makes a variable that is not set an error in JUEL. */
+  readonly requiresVariables?: boolean;
   get(name: string): Json | undefined;
+}
+
+export interface WorkerNeed {
+  readonly topic: string;
+  /** A sentence without its full stop, which says what cannot run. */
+  readonly what: string;
 }
 
 /** Anything that the engine evaluates. A caller that rewrites a process may bring its own. */
@@ -16,6 +29,9 @@ export interface Expression {
   readonly names: readonly string[];
   /** Set when the value is known at deployment. */
   readonly constant?: Json;
+  /** Set if its token may have to wait for the value. */
+  readonly needs?: 'worker' | 'sandbox';
+  readonly workers?: readonly WorkerNeed[];
   evaluate(scope: ExpressionScope): Result<Json>;
 }
 
@@ -38,6 +54,7 @@ export function combine(
   return {
     text,
     names: [...new Set(parts.flatMap((part) => part.names))],
+    needs: parts.find((part) => part.needs === 'worker')?.needs ?? parts.find((part) => part.needs)?.needs,
     evaluate(scope) {
       const values: Json[] = [];
       for (const part of parts) {
@@ -50,8 +67,19 @@ export function combine(
   };
 }
 
-export function compileFeel(source: string, text = source): Result<Expression> {
-  const compiled = compileExpression(source);
+/** Gives the expression's own text where it fails. */
+export function orText(expression: Expression): Expression {
+  return {
+    ...expression,
+    evaluate(scope) {
+      const result = expression.evaluate(scope);
+      return result.ok ? result : ok(expression.text);
+    },
+  };
+}
+
+export function compileFeel(source: string, text = source, rules?: Rules): Result<Expression> {
+  const compiled = compileExpression(source, { variant: rules?.feel });
   if (!compiled.ok) return compiled;
   const feel = compiled.value;
   if (feel.unknownFunctions.length > 0) {

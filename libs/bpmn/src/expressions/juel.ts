@@ -1,178 +1,78 @@
-import { ok, type Result } from '@millrace/contracts';
-import { invalid } from './expression';
-import { OF_INSTANCE } from './instance-names';
-import * as terms from './juel-terms';
-import { JuelError, type JuelToken, tokenize } from './juel-tokens';
+/** Runs JUEL for a process. */
+import { type Json, type JsonObject, limits, ok, refuse, type Result } from '@millrace/contracts';
+import { Evaluation, fromJson, toJson, type Value } from '@millrace/feel';
+import { type BeanCall, type CallSite, type Juel, JuelFailure, type JuelHost } from '@millrace/juel';
+import { abbreviate, keepEnd } from '@millrace/text';
+import { Draft } from './execution-objects';
+import type { Expression, ExpressionScope, WorkerNeed } from './expression';
 
-/** From the loosest binding to the tightest. */
-const LEVELS = [['||'], ['&&'], ['==', '!='], ['<', '>', '<=', '>='], ['+', '-'], ['*', '/', '%']];
-const MAX_NESTING = 50;
+type Work = (draft: Draft, evaluation: Evaluation, host: JuelHost) => Value;
 
-const EXECUTION: ReadonlyMap<string, string> = new Map([
-  ['processInstanceId', OF_INSTANCE.id],
-  ['getProcessInstanceId', OF_INSTANCE.id],
-  ['businessKey', OF_INSTANCE.businessKey],
-  ['getBusinessKey', OF_INSTANCE.businessKey],
-  ['processBusinessKey', OF_INSTANCE.businessKey],
-  ['getProcessBusinessKey', OF_INSTANCE.businessKey],
-]);
+/** Without a `topic`, the job of a bean call has the topic `bean.method`. */
+export function fromJuel(juel: Juel, text: string, topic?: string): Expression {
+  const { names, calls, constant } = juel;
+  const callBean = (call: BeanCall, draft: Draft): Value => {
+    const job = { topic: topic ?? topicOf(call), headers: headersOf(call) };
+    const answer = draft.host.ask({ key: call.source, names, job }, draft.scope);
+    if (answer.ok) return fromJson(answer.value);
+    throw new JuelFailure(answer.problem.message);
+  };
+  return {
+    text,
+    names,
+    constant: constant && toJson(constant.value),
+    needs: calls.length > 0 ? 'worker' : undefined,
+    workers: calls.length > 0 ? calls.map((call) => needOf(call, topic)) : undefined,
+    evaluate: (scope) => run(scope, juel.run, callBean),
+  };
+}
 
-/** Translates the JUEL between `${` and `}` to FEEL. */
-export function translateJuel(body: string): Result<string> {
+/**
+ * The arguments of a call that is a task's whole job. A call inside them is described and not made,
+ * because the task has only one job.
+ */
+export function argumentsOf(juel: Juel, text: string): Expression {
+  const work: Work = (...given) => juel.wholeCall?.args(...given) ?? [];
+  const describe = (call: BeanCall): Value => fromJson(headersOf(call));
+  return { text, names: juel.names, evaluate: (scope) => run(scope, work, describe) };
+}
+
+function run(
+  scope: ExpressionScope,
+  work: Work,
+  callBean: (call: BeanCall, draft: Draft) => Value,
+): Result<Json> {
+  const draft = new Draft(scope);
+  const evaluation = new Evaluation(scope);
+  const host: JuelHost = {
+    requiresVariables: scope.requiresVariables,
+    object: (name) => draft.object(name),
+    callBean: (call) => callBean(call, draft),
+  };
   try {
-    return ok(new Translator(tokenize(body)).whole());
+    const result = evaluation.attempt(() => work(draft, evaluation, host));
+    if (!result.ok) return result;
+    if (draft.changes) draft.host.apply(draft.changes);
+    return ok(toJson(result.value));
   } catch (error) {
-    if (!(error instanceof JuelError)) throw error;
-    return invalid(`This JUEL ${error.message}. Write it in FEEL, or move it to a worker.`);
+    if (!(error instanceof JuelFailure)) throw error;
+    return refuse('unprocessable', 'JUEL_ERROR', `It failed: ${error.message.replace(/\.$/, '')}.`);
+  } finally {
+    scope.meter?.spendSteps(evaluation.steps);
   }
 }
 
-export interface Piece {
-  isJuel: boolean;
-  text: string;
+function topicOf({ bean, method }: Omit<BeanCall, 'args'>): string {
+  const [root] = /^[\p{L}\d_$]+/u.exec(bean ?? '') ?? [];
+  return keepEnd(root ? `${root}.${method}` : method, limits.nameLength);
 }
 
-/** Cuts text into its plain pieces and the bodies of its expressions. */
-export function splitTemplate(text: string): Result<Piece[]> {
-  const pattern = /\\([$#]\{)|[$#]\{((?:[^}"']|"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')*)(\}?)/gs;
-  const pieces: Piece[] = [];
-  let end = 0;
-  for (const match of text.matchAll(pattern)) {
-    const [whole, escaped, body, brace] = match;
-    if (body !== undefined && !brace) return invalid('This JUEL is not closed. End it with "}".');
-    const plain = text.slice(end, match.index) + (escaped ?? '');
-    if (plain) pieces.push({ isJuel: false, text: plain });
-    if (body !== undefined) pieces.push({ isJuel: true, text: body });
-    end = match.index + whole.length;
-  }
-  if (end < text.length) pieces.push({ isJuel: false, text: text.slice(end) });
-  return ok(pieces);
+function headersOf({ source, bean, method, args }: BeanCall): JsonObject {
+  return { expression: `\${${source}}`, bean, method, arguments: toJson(args) };
 }
 
-class Translator {
-  private position = 0;
-  private nesting = 0;
-
-  constructor(private readonly tokens: JuelToken[]) {}
-
-  whole(): string {
-    const term = this.choice();
-    if (this.position < this.tokens.length) this.unexpected();
-    return term;
-  }
-
-  private choice(): string {
-    const test = this.binary(0);
-    if (!this.take('?')) return test;
-    const yes = this.nested(() => this.choice());
-    this.expect(':');
-    return `(if ${test} then ${yes} else ${this.nested(() => this.choice())})`;
-  }
-
-  private binary(level: number): string {
-    const operators = LEVELS[level];
-    if (!operators) return this.unary();
-    let term = this.binary(level + 1);
-    for (let operator; (operator = this.take(...operators));) {
-      term = terms.binaryTerm(operator, term, this.binary(level + 1));
-    }
-    return term;
-  }
-
-  private unary(): string {
-    return this.nested(() => {
-      const operator = this.take('-', '!', 'empty');
-      return operator ? terms.unaryTerm(operator, this.unary()) : this.path();
-    });
-  }
-
-  private path(): string {
-    let term = this.primary();
-    for (let symbol; (symbol = this.take('.', '['));) {
-      if (symbol === '[') {
-        term = terms.indexTerm(term, this.choice());
-        this.expect(']');
-      } else {
-        const name = this.next('name');
-        const isCall = this.take('(');
-        term = isCall
-          ? terms.methodTerm(term, name, this.operands())
-          : terms.propertyTerm(term, name);
-      }
-    }
-    return term;
-  }
-
-  private primary(): string {
-    if (this.take('(')) {
-      const term = this.choice();
-      this.expect(')');
-      return term;
-    }
-    const type = this.tokens[this.position]?.type;
-    if (type === 'number') return terms.numberTerm(this.next(type));
-    if (type === 'string') return terms.stringTerm(this.next(type));
-    const name = this.next('name');
-    if (name === 'true' || name === 'false' || name === 'null') return name;
-    if (name === 'execution' && this.take('.')) return this.execution();
-    if (!this.take('(')) return terms.nameTerm(name);
-    if (name === 'now' && this.take(')')) return 'now()';
-    throw new JuelError(`calls the function "${name}"`);
-  }
-
-  /** Camunda 7's way to read the instance, or a variable that may not be set. */
-  private execution(): string {
-    const member = this.next('name');
-    const known = EXECUTION.get(member);
-    if (known) {
-      if (this.take('(')) this.expect(')');
-      return terms.nameTerm(known);
-    }
-    if (member !== 'getVariable' && member !== 'hasVariable') {
-      throw new JuelError(`uses "execution.${member}", which is part of Camunda's Java API`);
-    }
-    this.expect('(');
-    const term = terms.nameTerm(this.next('string'));
-    this.expect(')');
-    return member === 'getVariable' ? term : `(${term} != null)`;
-  }
-
-  private operands(): string[] {
-    const operands: string[] = [];
-    while (!this.take(')')) {
-      if (operands.length > 0) this.expect(',');
-      operands.push(this.choice());
-    }
-    return operands;
-  }
-
-  private nested(read: () => string): string {
-    if (++this.nesting > MAX_NESTING) throw new JuelError('is nested too deeply');
-    const term = read();
-    this.nesting--;
-    return term;
-  }
-
-  private take(...symbols: string[]): string | undefined {
-    const token = this.tokens[this.position];
-    return token?.type === 'symbol' && symbols.includes(token.text)
-      ? this.next('symbol')
-      : undefined;
-  }
-
-  private expect(symbol: string): void {
-    if (!this.take(symbol)) this.unexpected();
-  }
-
-  private next(type: JuelToken['type']): string {
-    const token = this.tokens[this.position];
-    if (token?.type !== type) return this.unexpected();
-    this.position++;
-    return token.text;
-  }
-
-  private unexpected(): never {
-    const token = this.tokens[this.position];
-    throw new JuelError(token ? `has "${token.text}" in an unexpected place` : 'ends too soon');
-  }
+function needOf(call: CallSite, topic = topicOf(call)): WorkerNeed {
+  const source = abbreviate(call.source, 80);
+  const subject = call.isCertain ? 'The' : `Unless "${call.bean}" is a variable, the`;
+  return { topic, what: `${subject} call ${source} needs Java code` };
 }

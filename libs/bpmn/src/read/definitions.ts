@@ -1,5 +1,6 @@
 import type { Steps } from '@millrace/contracts';
 import { type ChosenDialect, type Rules, rulesOf } from '@millrace/dialects';
+import type { Script } from '@millrace/scripts';
 import { attribute, type XmlElement } from '@millrace/xml';
 import { ExpressionCompiler } from './expression-compiler';
 import { BPMN } from './namespaces';
@@ -9,7 +10,9 @@ export class Definitions {
   readonly rules: Rules;
   /** Whether the file declares Camunda 7 as its platform, which the rules `byFile` go by. */
   readonly isForCamunda7: boolean;
-  readonly expressions = new ExpressionCompiler();
+  readonly expressions: ExpressionCompiler;
+  /** The file's JavaScript, by key. */
+  readonly scripts = new Map<string, Script>();
   private readonly byId = new Map<string, XmlElement>();
 
   private constructor(
@@ -17,6 +20,7 @@ export class Definitions {
     readonly chosen: ChosenDialect,
   ) {
     this.rules = rulesOf(chosen.dialect);
+    this.expressions = new ExpressionCompiler(this.rules);
     const platform = root.attributes.find((each) => each.name === 'executionPlatform');
     this.isForCamunda7 = platform?.value.trim() === 'Camunda Platform';
   }

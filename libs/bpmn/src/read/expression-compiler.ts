@@ -1,9 +1,10 @@
 import { ok, type Result, type Steps } from '@millrace/contracts';
+import type { Rules } from '@millrace/dialects';
 import { compiledSizeOf } from '@millrace/feel';
 import type { XmlElement } from '@millrace/xml';
 import { constant, type Expression } from '../expressions/expression';
 
-type Compile = (source: string) => Result<Expression>;
+type Compile = (source: string, rules: Rules) => Result<Expression>;
 
 /** An element with more characters than this has its expressions compiled in steps. */
 const LARGE_ELEMENT = 8192;
@@ -20,6 +21,8 @@ export class ExpressionCompiler {
   private readonly ready = new Map<Compile, Map<string, Result<Expression>>>();
   private uncountedBytes = 0;
 
+  constructor(private readonly rules: Rules) {}
+
   compile(compile: Compile, source: string): Result<Expression> {
     if (this.wanted) {
       this.wanted.push([compile, source]);
@@ -27,7 +30,7 @@ export class ExpressionCompiler {
     }
     const known = this.ready.get(compile)?.get(source);
     if (known) return known;
-    const result = compile(source);
+    const result = compile(source, this.rules);
     const isPlainText = result.ok && result.value.constant === source;
     this.uncountedBytes += isPlainText ? BYTES_PER_CONSTANT : compiledSizeOf(source);
     return result;

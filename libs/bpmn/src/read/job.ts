@@ -2,6 +2,7 @@ import { children, type XmlElement } from '@millrace/xml';
 import { constant, type Expression } from '../expressions/expression';
 import type { JobDefinition } from '../model/description';
 import type { Reader } from './reader';
+import { readCallHeaders, readResultVariable } from './task-expression';
 
 const DEFAULT_RETRIES = 3;
 
@@ -19,7 +20,12 @@ export function readJob(reader: Reader, holder = reader.xml): JobDefinition | un
   ].find(Boolean);
   const expression = reader.text(topic, holder) ?? readDelegate(reader, holder);
   if (!expression && !definition && type === undefined) return undefined;
-  return jobWithTopic(reader, expression, holder);
+  const job = jobWithTopic(reader, expression, holder);
+  const call = readCallHeaders(reader, holder);
+  if (call.length === 0) return job;
+  // A field or property of the same name was a header first.
+  const headers = new Map([...call, ...job.headers]);
+  return { ...job, headers, resultVariable: readResultVariable(reader, holder) };
 }
 
 /** Without a topic, the element's id is used as the topic. */

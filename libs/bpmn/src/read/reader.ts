@@ -9,12 +9,13 @@ import {
   type XmlAttribute,
   type XmlElement,
 } from '@millrace/xml';
-import type { Expression } from '../expressions/expression';
+import { constant, type Expression, orText } from '../expressions/expression';
 import { compileFormula, compileTemplate, compileText } from '../expressions/source';
 import { textOf } from '../expressions/values';
 import type { Described, Finding } from '../model/description';
 import type { Definitions } from './definitions';
 import { BPMN, type Vendor, vendorOf } from './namespaces';
+import { classify, toExpression } from './scripts';
 
 /** Reads one element, and collects its faults and the extensions that have been handled. */
 export class Reader {
@@ -144,32 +145,30 @@ export class Reader {
     languageAttribute = 'language',
   ): Expression | undefined {
     if (!element) return undefined;
-    const source = element.text.trim() || undefined;
-    const resource = this.vendorAttribute('camunda', 'resource', element);
-    if (resource ?? this.attribute('resource', element)) {
-      this.fault('A script in an external file cannot run. Write it here, in FEEL.', element);
-    }
-    if (source === undefined) return undefined;
     const language = this.attribute(languageAttribute, element);
-    return this.isRunnable(language, source, element)
-      ? this.formula(source, element)
-      : invalidExpression(source);
+    const code = classify(this, language, element.text.trim(), element);
+    return code && toExpression(this, code, element);
   }
 
-  isRunnable(language: string | undefined, source: string, at = this.xml): boolean {
-    if (language === undefined || /feel|juel|\/DMN\//i.test(language)) return true;
-    // Tools write XPath, the standard's default language, whatever language the text is really in.
-    if (
-      /xpath/i.test(language) &&
-      this.definitions.expressions.compile(compileFormula, source).ok
-    ) {
-      return true;
+  /** A name or a key, in which `${` may also be meant as text. */
+  label(source: string, at = this.xml): Expression {
+    const result = this.definitions.expressions.compile(compileTemplate, source);
+    const mayFail = this.rules.failedLabel === 'incident';
+    if (result.ok && mayFail) return this.reportWorkers(result.value, at);
+    if (result.ok && !result.value.needs) return orText(result.value);
+    const reason = result.ok ? 'It calls Java code.' : result.problem.message;
+    this.ignores(`"${shortened(source)}" is kept as text. ${reason}`, at);
+    return constant(source);
+  }
+
+  /** Warns of the jobs that an expression may make. */
+  reportWorkers(expression: Expression, at = this.xml): Expression {
+    for (const { topic, what } of expression.workers ?? []) {
+      const message = `${what}, and becomes a job. Run a worker on the topic "${topic}".`;
+      const isKnown = this.findings.some((each) => each.message === message);
+      if (!isKnown) this.needsWorker(topic, message, at);
     }
-    this.fault(
-      `A script or expression in "${language}" cannot run. Write it in FEEL, or move it to a worker.`,
-      at,
-    );
-    return false;
+    return expression;
   }
 
   /** Validates an expression that must give a name, if its value is known at deployment. */
@@ -184,12 +183,12 @@ export class Reader {
   }
 
   private compiled(
-    compile: (source: string) => Result<Expression>,
+    compile: (source: string, rules: Rules) => Result<Expression>,
     source: string,
     at: XmlElement,
   ): Expression {
     const result = this.definitions.expressions.compile(compile, source);
-    if (result.ok) return result.value;
+    if (result.ok) return this.reportWorkers(result.value, at);
     this.fault(
       `The expression "${shortened(source)}" cannot be used. ${result.problem.message}`,
       at,

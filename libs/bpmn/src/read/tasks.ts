@@ -1,9 +1,12 @@
 import type { XmlElement } from '@millrace/xml';
-import { compileFormula } from '../expressions/source';
+import { constant } from '../expressions/expression';
+import { describeScript, type ForeignScript, jobFor } from '../expressions/scripts';
 import type { ResultShape, Specific } from '../model/description';
 import { jobWithTopic, readJob } from './job';
 import { invalidExpression, type Reader } from './reader';
 import { readReference } from './reference';
+import { classify, toExpression } from './scripts';
+import { readCalculation, readResultVariable } from './task-expression';
 import { readEmail, readMessage } from './triggers';
 
 export function readServiceTask(reader: Reader): Specific {
@@ -12,20 +15,9 @@ export function readServiceTask(reader: Reader): Specific {
   );
 }
 
-const ASSIGNMENT = /^[$#]\{\s*execution\.setVariable\(\s*(["'])([^"'\\]+)\1\s*,(.+)\)\s*\}$/s;
-
-/** Camunda 7's `${a + b}` or `${execution.setVariable('a', 1)}` needs no Java, and so no worker. */
-function readCalculation(reader: Reader): Specific | undefined {
-  const source = reader.vendorAttribute('camunda', 'expression');
-  if (source === undefined) return undefined;
-  const [, , assigned, value] = ASSIGNMENT.exec(source) ?? [];
-  const script = compileFormula(value === undefined ? source : `\${${value}}`);
-  if (!script.ok) return undefined;
-  const resultVariable = assigned ?? readResultVariable(reader);
-  return { kind: 'scriptTask', script: script.value, resultVariable };
-}
-
 export function readSendTask(reader: Reader): Specific {
+  const calculation = readCalculation(reader);
+  if (calculation) return calculation;
   const job =
     readJob(reader) ?? (reader.attribute('messageRef') ? undefined : jobWithTopic(reader));
   if (job) return { kind: 'serviceTask', job };
@@ -52,13 +44,27 @@ export function readScriptTask(reader: Reader, holder = reader.xml): Specific {
     : reader.child('script', holder)?.text.trim();
   const language =
     reader.attribute('scriptFormat', holder) ?? reader.attribute('scriptLanguage', holder);
-  const resultVariable = readResultVariable(reader, zeebe);
-  if (!source) reader.fault('The script task has no script. Write one here, in FEEL.');
-  const script = source && reader.isRunnable(language, source) ? reader.formula(source) : undefined;
-  if (script && resultVariable === undefined) {
+  const resultVariable = resultVariableOf(reader, zeebe);
+  const code = classify(reader, language, source, holder);
+  if (!code) reader.fault('The script task has no script. Write one here, in FEEL or JavaScript.');
+  if (code && 'foreign' in code) return scriptAsJob(reader, code.foreign, resultVariable);
+
+  const script = code && toExpression(reader, code, holder);
+  const hasEffects = script?.needs !== undefined || /\bexecution\./.test(source ?? '');
+  if (script && !hasEffects && resultVariable === undefined) {
     reader.warn('The value of the script is not kept. Name a result variable.');
   }
   return { kind: 'scriptTask', script: script ?? invalidExpression(), resultVariable };
+}
+
+function scriptAsJob(reader: Reader, script: ForeignScript, resultVariable?: string): Specific {
+  const { topic, headers } = jobFor(script);
+  const remedy = `Run a worker on the topic "${topic}".`;
+  reader.needsWorker(topic, `${describeScript(script)}, and becomes a job. ${remedy}`);
+  const job = jobWithTopic(reader, constant(topic));
+  const own = Object.entries(headers).map(([name, value]) => [name, constant(value)] as const);
+  const allHeaders = new Map([...job.headers, ...own]);
+  return { kind: 'serviceTask', job: { ...job, headers: allHeaders, resultVariable } };
 }
 
 export function readBusinessRuleTask(reader: Reader): Specific {
@@ -68,6 +74,8 @@ export function readBusinessRuleTask(reader: Reader): Specific {
     reader.vendorAttribute('camunda', 'decisionRef') ??
     reader.conduit('decisionRef');
   if (key === undefined) {
+    const calculation = readCalculation(reader);
+    if (calculation) return calculation;
     const job = readJob(reader);
     if (!job) {
       reader.warn(
@@ -79,8 +87,9 @@ export function readBusinessRuleTask(reader: Reader): Specific {
   return {
     kind: 'businessRuleTask',
     decision: readReference(reader, key, 'decisionRef', zeebe),
-    resultVariable: readResultVariable(reader, zeebe),
+    resultVariable: resultVariableOf(reader, zeebe),
     shape: readShape(reader),
+    readsRows: mentions(reader.xml, 'decisionResult'),
   };
 }
 
@@ -88,18 +97,21 @@ const SHAPES: ResultShape[] = ['singleEntry', 'singleResult', 'collectEntries', 
 
 function readShape(reader: Reader): ResultShape | undefined {
   const name = reader.vendorAttribute('camunda', 'mapDecisionResult');
-  if (name === undefined) return reader.definitions.isForCamunda7 ? 'resultList' : undefined;
+  if (name === undefined) {
+    const rule = reader.rules.defaultDecisionResult;
+    const givesRows = rule === 'byFile' ? reader.definitions.isForCamunda7 : rule === 'resultList';
+    return givesRows ? 'resultList' : undefined;
+  }
   const shape = SHAPES.find((each) => each === name);
   if (!shape) reader.fault(`mapDecisionResult is "${name}". Use one of ${SHAPES.join(', ')}.`);
   return shape;
 }
 
-function readResultVariable(reader: Reader, zeebe?: XmlElement): string | undefined {
-  return (
-    (zeebe && reader.attribute('resultVariable', zeebe)) ??
-    reader.vendorAttribute('camunda', 'resultVariable') ??
-    reader.vendorAttribute('camunda', 'resultVariableName') ??
-    reader.vendorAttribute('millrace', 'resultVariable') ??
-    reader.conduit('resultVariable')
-  );
+function resultVariableOf(reader: Reader, zeebe?: XmlElement): string | undefined {
+  return (zeebe && reader.attribute('resultVariable', zeebe)) ?? readResultVariable(reader);
+}
+
+function mentions(xml: XmlElement, word: string): boolean {
+  const texts = [xml.text, ...xml.attributes.map(({ value }) => value)];
+  return texts.some((text) => text.includes(word)) || xml.children.some((each) => mentions(each, word));
 }

@@ -1,3 +1,4 @@
+import { hasJuel } from '@millrace/juel';
 import { descendants } from '@millrace/xml';
 import { constant, type Expression } from '../expressions/expression';
 import type { Specific } from '../model/description';
@@ -33,8 +34,10 @@ export function readUserTask(reader: Reader): Specific {
     .filter((each) => !each.startsWith('user('))
     .map((each) => /^group\((.*)\)$/.exec(each)?.[1] ?? each);
   const listed = (names: string[]): Expression => reader.text(names.join(',')) ?? constant('');
+  const name = reader.attribute('name');
   return {
     kind: 'userTask',
+    label: name && hasJuel(name) ? reader.label(name) : undefined,
     assignee: assignee && reader.checkName('assignee', assignee),
     candidateGroups: setting('assignmentDefinition', 'candidateGroups') ?? listed(groups),
     candidateUsers: setting('assignmentDefinition', 'candidateUsers') ?? listed(users),

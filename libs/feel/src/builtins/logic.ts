@@ -1,4 +1,4 @@
-import { truncate } from '@millrace/text';
+import { abbreviate } from '@millrace/text';
 import { isSame } from '../operators/comparison';
 import { FeelDateTime, FeelTime } from '../temporal';
 import { isContext, isList, type Value } from '../values/value';
@@ -40,8 +40,12 @@ export const logicFunctions = [
     'assert',
     overload(
       [anything('value'), anything('condition'), optional(string('cause'))],
-      ([value, condition, cause = 'an assertion does not hold'], evaluation) =>
-        condition === true ? value : evaluation.fail(truncate(cause, 500)),
+      ([value, condition, cause = 'an assertion does not hold'], evaluation) => {
+        if (condition === true) return value;
+        const reason = abbreviate(cause, 500);
+        evaluation.failedAssertion ??= reason;
+        return evaluation.fail(reason);
+      },
     ),
   ),
 ];

@@ -1,0 +1,9 @@
+export {
+  identifiersIn,
+  isJavaScript,
+  javaClassIn,
+  type Script,
+  scriptKey,
+  toScript,
+  variablesFor,
+} from './script';
