@@ -53,6 +53,8 @@ export interface Details {
   sendTask: Throwing;
   receiveTask: Catching & { readonly instantiates: boolean };
   userTask: {
+    /** Set if the name holds JUEL. */
+    readonly label?: Expression;
     readonly assignee?: Expression;
     readonly candidateGroups?: Expression;
     readonly candidateUsers?: Expression;
@@ -63,6 +65,8 @@ export interface Details {
     readonly decision: Reference;
     readonly resultVariable?: string;
     readonly shape?: ResultShape;
+    /** Whether its mappings or listeners read Camunda 7's `decisionResult`. */
+    readonly readsRows?: boolean;
   };
   callActivity: {
     readonly process: Reference;

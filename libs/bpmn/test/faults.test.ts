@@ -14,11 +14,6 @@ const batch = (size) =>
 
 it.each([
   [
-    'a Groovy script',
-    '<scriptTask id="x" scriptFormat="groovy"><script>1</script></scriptTask>',
-    'groovy',
-  ],
-  [
     'a script in a listener',
     `<task id="x">${extensions(`<camunda:executionListener>${script}</camunda:executionListener>`)}</task>`,
     'script task',

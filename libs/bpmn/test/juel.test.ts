@@ -40,15 +40,12 @@ describe('JUEL', () => {
   });
 
   it.each([
-    ['${bean.work(order)}', 'the Java method "work"'],
-    ['${execution.setVariable("a", 1)}', 'execution.setVariable'],
-    ['${dateTime()}', 'the function "dateTime"'],
     ['${a = 1}', 'cannot be read'],
     ['${a b}', '"b"'],
     ['${a +}', 'ends too soon'],
     ['${a', 'not closed'],
     [`\${${'('.repeat(5000)}}`, 'nested too deeply'],
-  ])('refuses what it cannot translate, with the reason (%#)', (text, reason) => {
+  ])('refuses what it cannot read, with the reason (%#)', (text, reason) => {
     expect(compileTemplate(text).problem.message).toContain(reason);
   });
 });

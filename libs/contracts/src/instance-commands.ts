@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { memberCommand } from './cluster';
 import type { Json } from './json';
+import type { ScriptOutcome } from './scripts';
 import { storedVariables, workCommand } from './work-commands';
 
 /**
@@ -135,7 +136,12 @@ export const instanceCommand = z.discriminatedUnion('type', [
   /**
    * An instance sends this to itself, to run the slice of work that follows the version `after`.
    */
-  z.object({ type: z.literal('continue'), after: z.number() }),
+  z.object({
+    type: z.literal('continue'),
+    after: z.number(),
+    /** Added by the host that decides the command, if the instance waits for a script. */
+    script: z.custom<{ waitId: string; outcome?: ScriptOutcome }>().optional(),
+  }),
   /**
    * Delivers a signal, message, record change or e-mail to those of these subscriptions that are
    * still open. An outcome without events means that none of them received it.
@@ -155,6 +161,8 @@ export const instanceCommand = z.discriminatedUnion('type', [
     result: z.custom<Json>().optional(),
     /** The name of a table's only output, which Camunda 7's result mappers put in each row. */
     outputName: z.string().optional(),
+    /** The result is that of one rule or expression, even if it is a list. */
+    isOneHit: z.boolean().optional(),
     error: z.string().optional(),
     chain: causation.optional(),
   }),

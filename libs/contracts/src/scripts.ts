@@ -57,11 +57,12 @@ export interface ScriptResult extends CodeChanges {
   value: Json;
   /** Set if the script threw a BPMN error. */
   bpmnError?: { code: string; message?: string };
-  /** The beginning of what it printed. */
-  printed?: string;
 }
 
-export type ScriptOutcome = ScriptResult | { failure: string };
+export type ScriptOutcome = (ScriptResult | { failure: string }) & {
+  /** The beginning of what it printed. */
+  printed?: string;
+};
 
 /** Runs a script to its end. The pure libraries cannot, so a host gives them this function. */
 export type RunScript = (call: ScriptCall) => ScriptOutcome;

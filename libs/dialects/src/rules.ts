@@ -106,6 +106,24 @@ export const RULES = {
     },
     { millrace: 'byFile', camunda7: 'resultList', camunda8: 'value' },
   ),
+  decisionWithoutResultVariable: rule(
+    'A decision without a result variable',
+    { outputs: 'sets a variable for each output', nothing: 'sets no variable' },
+    { millrace: 'outputs', camunda7: 'nothing', camunda8: 'outputs' },
+  ),
+  taskExpression: rule(
+    "A task's `expression` that calls no bean",
+    {
+      job: 'is a job, unless it is a simple calculation in a service task',
+      engine: 'runs in the engine',
+    },
+    { millrace: 'job', camunda7: 'engine', camunda8: 'engine' },
+  ),
+  failedLabel: rule(
+    "JUEL that fails in a task's name, a map's key or the arguments of a task's bean call",
+    { text: 'stays as it is written', incident: 'is an incident' },
+    { millrace: 'text', camunda7: 'incident', camunda8: 'incident' },
+  ),
   emptyOutputCell: rule(
     'An empty output cell',
     { null: 'is null', omitted: 'is left out of its row' },

@@ -19,6 +19,7 @@ import type {
   Variables,
 } from '@millrace/contracts';
 import type { Schedule } from '@millrace/schedule';
+import type { EvaluationEventFields } from './evaluation-events';
 import type { RepairEventFields } from './repair-events';
 
 /**
@@ -295,7 +296,7 @@ export type TokenMove = readonly [token: number, stage: Stage];
 export type UrgentWork =
   /** The token of a parallel multi-instance activity that has more inner instances to start. */
   | { fanOut: number }
-  /** A condition to check, or a subscription to deliver to with the variables at `payload`. */
+  /** A script to run, a condition to check, or a subscription to deliver to with the variables at `payload`. */
   | { waitId: string; payload?: number; firesAgain?: true };
 
 /** `done` items are removed from the front of a queue, and `added` are appended to it. */
@@ -332,6 +333,7 @@ export type EventFields = InstanceEventFields &
   WaitEventFields &
   DispatchEventFields &
   BatchEventFields &
+  EvaluationEventFields &
   RepairEventFields &
   WorkEventFields;
 
@@ -405,6 +407,9 @@ export const CURRENT_VERSIONS = {
   BatchRested: 1,
   BatchFinished: 1,
   BatchLeft: 1,
+  EvaluationDeferred: 1,
+  EvaluationAnswered: 1,
+  VariablesRemoved: 1,
   WorkPostponed: 1,
   WorkFinished: 1,
   VariablesCorrected: 1,

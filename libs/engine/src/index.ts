@@ -10,6 +10,7 @@ export {
   type TokenDescription,
 } from './queries/describe';
 export { listTokens, type TokenQuery } from './queries/tokens';
+export { type PendingScript, pendingScript } from './queries/scripts';
 export { localVariables, visibleVariables } from './queries/variables';
 export { warningsOfModification } from './queries/warnings';
 export { apply, evolve } from './state/evolve';

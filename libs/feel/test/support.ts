@@ -15,7 +15,7 @@ export function evaluate(text, variables = {}, options = undefined) {
 /** The result as FEEL text, or `error` for a null that has a reason. */
 export function show(text, variables = {}, options = undefined) {
   const result = evaluate(text, variables, options);
-  if (!result.ok && result.problem.code === 'FEEL_ERROR') return 'error';
+  if (!result.ok && result.problem.code.match(/^FEEL_(ERROR|ASSERTION_FAILED)$/)) return 'error';
   return formatValue(unwrap(result));
 }
 

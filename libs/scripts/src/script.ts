@@ -15,8 +15,10 @@ export interface Script {
 }
 
 const WORD = /[\p{L}_$][\p{L}\d_$]*/gu;
-const VARIABLE_CALL = /\b(?:get|has)Variable(?:Local)?(?:Typed)?\b\s*(?:\(\s*(?:"([^"\\]*)"|'([^'\\]*)')\s*[,)])?/g;
-const READS_ANY = /\b(?:get|remove)Variables|\.variables|VariableNames|\b(?:eval|globalThis)\b|\bthis\s*\[/;
+const VARIABLE_CALL =
+  /\b(?:get|has)Variable(?:Local)?(?:Typed)?\b\s*(?:\(\s*(?:"([^"\\]*)"|'([^'\\]*)')\s*[,)])?/g;
+const READS_ANY =
+  /\b(?:get|remove)Variables|\.variables|VariableNames|\b(?:eval|globalThis)\b|\bthis\s*\[/;
 
 /** The sandbox has stand-ins for these. */
 const KNOWN_CLASS =
@@ -39,7 +41,9 @@ export function identifiersIn(source: string): string[] {
 /** The first Java class that the script uses and the sandbox does not have. */
 export function javaClassIn(source: string): string | undefined {
   const code = source.replace(/^\s*\/\/.*/gm, '');
-  const names = [...code.matchAll(JAVA_CLASS)].map(([, typed, qualified]) => typed ?? qualified ?? '');
+  const names = [...code.matchAll(JAVA_CLASS)].map(
+    ([, typed, qualified]) => typed ?? qualified ?? '',
+  );
   return names.find((name) => !KNOWN_CLASS.test(name));
 }
 
@@ -55,7 +59,10 @@ export function toScript(source: string, line: number): Script {
 }
 
 /** The variables that a script names, so that no other is copied into the sandbox. */
-export function variablesFor({ names }: Script, get: (name: string) => Json | undefined): Variables {
+export function variablesFor(
+  { names }: Script,
+  get: (name: string) => Json | undefined,
+): Variables {
   return Object.fromEntries(
     names.flatMap((name) => {
       const value = get(name);

@@ -54,7 +54,9 @@ export function combine(
   return {
     text,
     names: [...new Set(parts.flatMap((part) => part.names))],
-    needs: parts.find((part) => part.needs === 'worker')?.needs ?? parts.find((part) => part.needs)?.needs,
+    needs:
+      parts.find((part) => part.needs === 'worker')?.needs ??
+      parts.find((part) => part.needs)?.needs,
     evaluate(scope) {
       const values: Json[] = [];
       for (const part of parts) {

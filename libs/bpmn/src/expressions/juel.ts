@@ -1,7 +1,13 @@
 /** Runs JUEL for a process. */
 import { type Json, type JsonObject, limits, ok, refuse, type Result } from '@millrace/contracts';
 import { Evaluation, fromJson, toJson, type Value } from '@millrace/feel';
-import { type BeanCall, type CallSite, type Juel, JuelFailure, type JuelHost } from '@millrace/juel';
+import {
+  type BeanCall,
+  type CallSite,
+  type Juel,
+  JuelFailure,
+  type JuelHost,
+} from '@millrace/juel';
 import { abbreviate, keepEnd } from '@millrace/text';
 import { Draft } from './execution-objects';
 import type { Expression, ExpressionScope, WorkerNeed } from './expression';

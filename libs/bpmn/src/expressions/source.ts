@@ -27,7 +27,9 @@ function fromXPath(text: string): string {
 
 /** For a place that holds text, such as a topic, unless it is marked as an expression. */
 export function compileText(source: string, rules?: Rules): Result<Expression> {
-  return source.trimStart().startsWith('=') ? compileFormula(source, rules) : compileTemplate(source);
+  return source.trimStart().startsWith('=')
+    ? compileFormula(source, rules)
+    : compileTemplate(source);
 }
 
 /** Camunda 7's text: a lone `${…}` gives its value, and several pieces are joined as text. */

@@ -71,6 +71,7 @@ export function* link(description: ProcessDescription, report: Report): Steps<Pr
     key: description.id,
     name: description.name,
     versionTag: description.versionTag,
+    scripts: description.scripts,
     isOnePerKey: isOnePerKey(description, triggeredStarts, rules),
     rules,
     ...startVariablesOf(description),

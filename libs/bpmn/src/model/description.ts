@@ -1,5 +1,6 @@
 /** A process as it was read: plain objects that refer to each other by id, not yet validated. */
 import type { BatchConfiguration, Variables, WarningKind } from '@millrace/contracts';
+import type { Script } from '@millrace/scripts';
 import type { Expression } from '../expressions/expression';
 import type { Details } from '../kinds';
 import type { Loop } from './loop';
@@ -55,6 +56,8 @@ export interface JobDefinition {
   readonly topic: Expression;
   readonly retries: Expression;
   readonly headers: Headers;
+  /** For a bean call or a script: the variable that gets the job's `result`. */
+  readonly resultVariable?: string;
 }
 
 /** A process or a decision, and which version of it. */
@@ -103,6 +106,8 @@ export interface AssociationDescription {
 export interface ProcessDescription extends Described {
   readonly isExecutable: boolean;
   readonly versionTag: string | null;
+  /** The JavaScript of its file, by key. */
+  readonly scripts: ReadonlyMap<string, Script>;
   /** `millrace:oneInstancePerKey`, if the model sets it. */
   readonly isOnePerKey?: boolean;
   readonly initialVariables?: Variables;

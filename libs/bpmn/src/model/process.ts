@@ -1,6 +1,7 @@
 /** A process that is checked and linked. It never changes, so any number of instances share it. */
 import type { Variables } from '@millrace/contracts';
 import type { Rules } from '@millrace/dialects';
+import type { Script } from '@millrace/scripts';
 import type { Expression } from '../expressions/expression';
 import type { Common, ElementKind, Specific } from './description';
 
@@ -53,6 +54,8 @@ export interface Process {
   readonly key: string;
   readonly name: string | null;
   readonly versionTag: string | null;
+  /** The JavaScript of its file, by key. */
+  readonly scripts: ReadonlyMap<string, Script>;
   /** Whether a message starts no instance while another with the message's key is active. */
   readonly isOnePerKey: boolean;
   /** The rules of the dialect that it was deployed in. */

@@ -1,7 +1,9 @@
 import { ok } from '@millrace/contracts';
+import { fromJson, toJson } from '@millrace/feel';
+import { hasJuel } from '@millrace/juel';
 import { attribute, children, type XmlElement } from '@millrace/xml';
 import { combine, constant, type Expression, variable } from '../expressions/expression';
-import { withEntry } from '../expressions/values';
+import { textOf } from '../expressions/values';
 import type { Common, Mapping, Transfer } from '../model/description';
 import { readDataAssociations } from './data';
 import { readInitialValues } from './data-objects';
@@ -46,6 +48,9 @@ export function readTransfers(reader: Reader, direction: 'in' | 'out', of: XmlEl
     const target = reader.attribute('target', entry) ?? name;
     const isLocal = reader.flag('local', false, entry);
     const source = name ? variable(name) : juel && reader.template(juel, entry);
+    if (direction === 'out' && source && source.needs) {
+      reader.fault('Java code cannot be called in camunda:out. Use an output parameter.', entry);
+    }
     if (reader.attribute('variables', entry) === 'all') all = isLocal ? 'local' : true;
     else if (target && source) mappings.push({ target: [target], source, isLocal });
     else if (target ?? source) {
@@ -109,15 +114,24 @@ function readStructure(reader: Reader, xml: XmlElement): Expression {
       return combine('a list', items, ok);
     }
     case 'map': {
-      const keys = xml.children.map((entry) => attribute(entry, 'key') ?? '');
+      const keys = xml.children.map((entry) => readKey(reader, entry));
       const entries = xml.children.map((entry) => readValueIn(reader, entry));
-      return combine('a map', entries, (values) =>
-        ok(values.reduce((map, value, index) => withEntry(map, [keys[index] ?? ''], value), {})),
-      );
+      return combine('a map', [...keys, ...entries], (values) => {
+        const names = values.slice(0, keys.length).map((key) => textOf(key) ?? '');
+        const pairs = names.map(
+          (name, index) => [name, fromJson(values[keys.length + index] ?? null)] as const,
+        );
+        return ok(toJson(new Map(pairs)));
+      });
     }
     case 'script':
       return reader.formulaIn(xml, 'scriptFormat') ?? constant(null);
     default:
       return readValueIn(reader, xml);
   }
+}
+
+function readKey(reader: Reader, entry: XmlElement): Expression {
+  const key = attribute(entry, 'key') ?? '';
+  return hasJuel(key) ? reader.label(key, entry) : constant(key);
 }

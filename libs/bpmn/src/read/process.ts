@@ -53,6 +53,7 @@ export function* readProcesses(
       ...reader.described(),
       isExecutable,
       versionTag,
+      scripts: reader.definitions.scripts,
       isOnePerKey,
       initialVariables,
       ...parts,

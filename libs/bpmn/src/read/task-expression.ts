@@ -29,7 +29,9 @@ export function readCalculation(reader: Reader): Specific | undefined {
   if (source === undefined) return undefined;
   const basic = reader.xml.name === 'serviceTask' ? readBasic(reader, source) : undefined;
   const script = basic ? undefined : readInEngine(reader, source);
-  return basic ?? (script && { kind: 'scriptTask', script, resultVariable: readResultVariable(reader) });
+  return (
+    basic ?? (script && { kind: 'scriptTask', script, resultVariable: readResultVariable(reader) })
+  );
 }
 
 /** What runs in the engine in every dialect. */

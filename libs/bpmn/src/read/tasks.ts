@@ -113,5 +113,7 @@ function resultVariableOf(reader: Reader, zeebe?: XmlElement): string | undefine
 
 function mentions(xml: XmlElement, word: string): boolean {
   const texts = [xml.text, ...xml.attributes.map(({ value }) => value)];
-  return texts.some((text) => text.includes(word)) || xml.children.some((each) => mentions(each, word));
+  return (
+    texts.some((text) => text.includes(word)) || xml.children.some((each) => mentions(each, word))
+  );
 }

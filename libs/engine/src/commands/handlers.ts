@@ -12,6 +12,7 @@ import type { Step } from '../step/step';
 import { handleErrorNotCaught } from '../triggers/error';
 import { fireTimer } from '../triggers/timer';
 import { childDiscarded, childEnded, terminateForCaller } from './calls';
+import { answerScript } from './evaluations';
 import {
   type CommandHandler,
   type CommandOf,
@@ -46,7 +47,10 @@ const HANDLERS: { readonly [Type in InstanceCommand['type']]: CommandHandler<Com
   completeTask: workCommand('task', completeTask),
   resolveIncident: workCommand('incident', resolveIncident),
 
-  continue: internalCommand((step, { after }) => continueWork(step, after)),
+  continue: internalCommand((step, { after, script }) => {
+    continueWork(step, after);
+    if (script && step.isSlice) answerScript(step, script.waitId, script.outcome);
+  }),
   deliver: deliverCommand,
   fireTimer: waitCommand('timer', (command) => command.id, fireTimer),
   decisionEvaluated: waitCommand('decision', (command) => command.requestId, handleDecisionResult),

@@ -1,10 +1,13 @@
 /** Handles the commands of workers and people for a job or a user task. */
 import { type Refusal, refuse } from '@millrace/contracts';
 import { finishWork, outOfRetries } from '../elements/work';
+import { evaluationOf } from '../lifecycle/deferral';
 import { printable, raiseIncident } from '../lifecycle/incidents';
+import { closeWait } from '../lifecycle/interruption';
 import type { OpenWait } from '../state/state';
 import type { Step } from '../step/step';
 import { throwError } from '../triggers/error';
+import { answerWithJob } from './evaluations';
 import type { CommandOf } from './handler';
 import { listRecords } from './records';
 
@@ -14,7 +17,9 @@ export function completeJob(
   { variables, localVariables }: CommandOf<'completeJob'>,
 ): Refusal | undefined {
   if (step.state.listsRecords) return listRecords(step, job.elementId, variables);
-  finishWork(step, step.token(job.token), variables, localVariables);
+  const evaluation = evaluationOf(step, job);
+  if (evaluation) answerWithJob(step, evaluation, variables);
+  else finishWork(step, step.token(job.token), variables, localVariables);
   return undefined;
 }
 
@@ -50,7 +55,16 @@ export function failJob(
   const availableAt = retries > 0 && failure.backoffMs ? step.now + failure.backoffMs : undefined;
   step.emit({ type: 'JobFailed', elementId, jobId, retries, errorMessage, availableAt });
   if (retries > 0) return;
-  raiseIncident(step, step.token(job.token), 'perform', outOfRetries(elementId, errorMessage));
+  const evaluation = evaluationOf(step, job);
+  if (evaluation) closeWait(step, evaluation);
+  const cause = outOfRetries(elementId, errorMessage);
+  raiseIncident(
+    step,
+    step.token(job.token),
+    evaluation?.stage ?? 'perform',
+    cause,
+    evaluation?.result,
+  );
 }
 
 export function claimTask(

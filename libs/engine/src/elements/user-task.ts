@@ -1,4 +1,4 @@
-import type { Element, Expression, ExpressionScope } from '@millrace/bpmn';
+import { type Element, type Expression, type ExpressionScope, textOf } from '@millrace/bpmn';
 import { isName, type TaskWait } from '@millrace/contracts';
 import { printable } from '../lifecycle/incidents';
 import type { Token } from '../state/state';
@@ -21,7 +21,7 @@ export function describeTask(
   id: string,
 ): TaskWait {
   const scope = scopeOf(step, token);
-  const { name } = element;
+  const name = element.label ? (textOf(evaluate(element.label, scope)) ?? null) : element.name;
   return {
     kind: 'task',
     id,

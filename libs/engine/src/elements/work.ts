@@ -37,10 +37,19 @@ export function openWork(step: Step, token: Token, work: JobWait | TaskWait): un
 }
 
 export function finishWork(step: Step, token: Token, result?: Variables, locals?: Variables): void {
-  const { id: elementId, awaitsReply } = step.elementOf(token);
+  const element = step.elementOf(token);
+  const { id: elementId, awaitsReply } = element;
   const messageId = awaitsReply && textOf(result?.emailMessageId ?? locals?.emailMessageId);
   if (messageId) step.emit({ type: 'EmailSent', elementId, token: token.id, messageId });
-  completeWith(step, token, result, locals);
+  const name = 'job' in element ? element.job?.resultVariable : undefined;
+  completeWith(step, token, name && result ? withResultAs(step, name, result) : result, locals);
+}
+
+/** The job of a bean call or a script gives its value as `result`. */
+function withResultAs(step: Step, name: string, variables: Variables): Variables {
+  const { result, ...others } = variables;
+  if (result === undefined || Object.hasOwn(others, name)) return variables;
+  return { ...(step.process.rules.taskExpression === 'job' ? variables : others), [name]: result };
 }
 
 export function outOfRetries(elementId: string, errorMessage: string | undefined): IncidentCause {

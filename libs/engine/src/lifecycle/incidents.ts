@@ -37,9 +37,12 @@ export function incidentsOf(token: Token): OpenWait<'incident'>[] {
   return (token.waits ?? []).filter((wait) => wait.kind === 'incident');
 }
 
-/** An incident of a watched condition does not block the token: its own work continues. */
+/**
+ * A token that waits for a script or a call is blocked in the same way. A watched condition does not
+ * block it: its own work continues.
+ */
 export function isBlockedByIncident(token: Token): boolean {
-  return token.waits !== undefined && incidentsOf(token).some((each) => each.stage !== 'watch');
+  return token.waits?.some((wait) => 'stage' in wait && wait.stage !== 'watch') ?? false;
 }
 
 /** Makes a message safe to store. Messages quote users' values, and hosts use text columns. */

@@ -4,6 +4,7 @@ import type { Token } from '../state/state';
 import { recordFanOut } from '../step/causation';
 import { IncidentCause } from '../step/incident-cause';
 import type { Step } from '../step/step';
+import { awaitScript } from './deferral';
 import { raiseIncident } from './incidents';
 import { closeWait } from './interruption';
 import { postponeRest } from './postponement';
@@ -64,6 +65,7 @@ function doUrgentWork(step: Step, work: UrgentWork): void {
     return;
   }
   const wait = step.state.waits.get(work.waitId);
+  if (wait?.kind === 'evaluation') awaitScript(step, wait.id);
   if (wait?.kind === 'condition') step.engine.triggers.checkCondition(step, wait, work.firesAgain);
   if (wait?.kind === 'subscription') {
     const variables = work.payload === undefined ? undefined : step.agenda.payload(work.payload);

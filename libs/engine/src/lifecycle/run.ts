@@ -1,12 +1,15 @@
 import type { Variables } from '@millrace/contracts';
+import type { Retry } from '../evaluation-events';
 import type { Stage } from '../events';
 import type { Token } from '../state/state';
+import { Answers, Deferral } from '../step/answers';
 import type { Next } from '../step/behaviour';
 import { IncidentCause } from '../step/incident-cause';
 import type { Step } from '../step/step';
 import { declare } from '../step/variables';
 import { advance, caught, enter, listen, perform, prepare } from './arrival';
 import { attach, open } from './created-scopes';
+import { defer } from './deferral';
 import { finish, leave } from './departure';
 import { raiseIncident } from './incidents';
 
@@ -38,15 +41,28 @@ function runStage(step: Step, token: Token, stage: Stage, result: Variables | un
 }
 
 /** Takes a token through the stages of its element. The elements after it go on the agenda. */
-export function run(step: Step, token: Token, first: Stage, result?: Variables): void {
+export function run(
+  step: Step,
+  token: Token,
+  first: Stage,
+  result?: Variables,
+  answers = Answers.NONE,
+): void {
+  const outer = step.answers;
   let stage: Next = first;
-  while (stage && step.isAlive(token)) {
-    try {
+  step.answers = answers;
+  try {
+    while (stage && step.isAlive(token)) {
       stage = runStage(step, token, stage, result);
-    } catch (error) {
-      if (!(error instanceof IncidentCause)) throw error;
-      return raiseIncident(step, token, stage as Stage, error, result);
+      step.answers = Answers.NONE;
     }
+  } catch (error) {
+    if (error instanceof Deferral) defer(step, token, error, { stage: stage as Stage, result });
+    else if (error instanceof IncidentCause)
+      raiseIncident(step, token, stage as Stage, error, result);
+    else throw error;
+  } finally {
+    step.answers = outer;
   }
 }
 
@@ -69,12 +85,27 @@ export function completeWith(
   if (step.isAlive(token)) declare(step, token, locals, token.elementId);
 }
 
-/** Runs work outside `run`, such as mapping a child's variables. A failure raises an incident. */
-export function attempt(step: Step, token: Token, stage: Stage, work: () => void): void {
+/**
+ * Runs work outside `run`, such as mapping a child's variables. A failure raises an incident. Only
+ * the check of a `condition` can wait for a script or a worker, because it can be done again.
+ */
+export function attempt(
+  step: Step,
+  token: Token,
+  stage: Stage,
+  work: () => void,
+  check?: { condition: Retry['condition']; answers: Answers },
+): void {
+  const outer = step.answers;
+  step.answers = check?.answers;
   try {
     work();
   } catch (error) {
-    if (!(error instanceof IncidentCause)) throw error;
-    raiseIncident(step, token, stage, error);
+    if (error instanceof Deferral)
+      defer(step, token, error, { stage, condition: check?.condition });
+    else if (error instanceof IncidentCause) raiseIncident(step, token, stage, error);
+    else throw error;
+  } finally {
+    step.answers = outer;
   }
 }

@@ -15,6 +15,7 @@ export function reasonOf(process: Process, token: Token): string {
 
   const awaited = (token.waits ?? [])
     .filter((wait) => process.elements.get(wait.elementId)?.kind !== 'boundaryEvent')
+    .filter((wait) => wait.kind !== 'evaluation' || !wait.jobId)
     .map((wait) => awaitedBy(process, wait));
   if (awaited.length === 0) return 'Is about to move on.';
   const needsAll = element && 'needsAll' in element && element.needsAll;
@@ -58,6 +59,8 @@ function awaitedBy(process: Process, wait: OpenWait): string {
     }
     case 'call':
       return `the called instance ${wait.childId} to end`;
+    case 'evaluation':
+      return 'its script to run';
     case 'decision':
       return 'its decision';
     case 'escalation':

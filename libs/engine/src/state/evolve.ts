@@ -2,6 +2,7 @@ import { type Effect, type StreamEvent, VersionTable } from '@millrace/contracts
 import { CURRENT_VERSIONS, type EventFields, type OldEventFields } from '../events';
 import type { Applier, Appliers, Effects, OldAppliers } from './applier';
 import { dispatchAppliers } from './appliers/dispatch';
+import { evaluationAppliers } from './appliers/evaluation';
 import { instanceAppliers } from './appliers/instance';
 import { repairAppliers } from './appliers/repair';
 import { tokenAppliers } from './appliers/token';
@@ -16,6 +17,7 @@ export const CURRENT_APPLIERS: Appliers<EventFields> = {
   ...waitAppliers,
   ...dispatchAppliers,
   ...batchAppliers,
+  ...evaluationAppliers,
   ...workAppliers,
   ...repairAppliers,
 };

@@ -1,5 +1,6 @@
 /** Counts the bytes of users' data that an instance holds. A snapshot is counted again on loading. */
 import { type Json, sizeOf, type Variables } from '@millrace/contracts';
+import type { PendingEvaluation } from '../evaluation-events';
 import type { Completion, InstanceState, State, TokenState, Undo, WaitState } from './state';
 
 /** Headers up to this size are covered by the fixed size of their token. */
@@ -54,10 +55,16 @@ export function sizeOfHeaders(headers: Variables | undefined): number {
   return Math.max(sizeOfVariables(headers) - FREE_HEADER_BYTES, 0);
 }
 
+export function sizeOfEvaluation({ result, place, answers }: PendingEvaluation): number {
+  return sizeOfVariables(result) + sizeOf(place) + sizeOf(answers);
+}
+
 export function sizeOfWait(wait: WaitState): number {
   switch (wait.kind) {
     case 'incident':
       return sizeOfVariables(wait.result);
+    case 'evaluation':
+      return sizeOfEvaluation(wait);
     case 'call':
       return sizeOfVariables(wait.passed);
     case 'job':

@@ -13,6 +13,7 @@ import type {
   Variables,
 } from '@millrace/contracts';
 import type { Schedule } from '@millrace/schedule';
+import type { PendingEvaluation } from '../evaluation-events';
 import type { Stage, TokenMove, UrgentWork } from '../events';
 import type { Membership } from './batch/membership';
 
@@ -134,6 +135,7 @@ export type WaitState = {
   | (Inner<'condition'> & { holds: boolean })
   | (Inner<'call'> & { childId: string; passed?: Variables; spread?: number })
   | Inner<'decision'>
+  | (Inner<'evaluation'> & PendingEvaluation)
   | Inner<'escalation'>
   | (Inner<'error'> & { code?: string })
   | Inner<'step'>

@@ -29,6 +29,11 @@ export class Budget {
     this.left -= steps;
   }
 
+  /** Ends the slice. */
+  exhaust(): void {
+    this.left = Math.min(this.left, 0);
+  }
+
   spendEvent(): void {
     this.left -= UNITS_PER_EVENT;
   }

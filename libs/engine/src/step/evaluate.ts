@@ -7,6 +7,7 @@ import { instanceCount } from '../state/instance-counts';
 import { lookUpVariable } from '../state/scopes';
 import type { Token } from '../state/state';
 import { requireRoom } from './capacity';
+import { TokenHost } from './code-host';
 import {
   FIX_AND_RESOLVE,
   IncidentCause,
@@ -22,6 +23,9 @@ export function scopeOf(step: Step, token: Token | undefined, extra?: Variables)
     instanceId: step.state.id,
     now: step.now,
     meter: step.budget,
+    random: step.random,
+    rules: step.process.rules,
+    host: token && new TokenHost(step, token),
     get(name) {
       if (extra && Object.hasOwn(extra, name)) return extra[name];
       return token && read(step, token, name);
@@ -45,6 +49,16 @@ function read(
 }
 
 export function evaluate(expression: Expression, scope: ExpressionScope): Json {
+  if (expression.constant !== undefined) return expression.constant;
+  const result = expression.evaluate(scope);
+  if (result.ok) return result.value;
+  const { code, message } = result.problem;
+  if (code === 'FEEL_ERROR' && scope.rules?.failedExpression === 'null') return null;
+  throw failure(expression, message);
+}
+
+/** For a place where null will not do, so that the incident gives the reason for the null. */
+export function evaluateRequired(expression: Expression, scope: ExpressionScope): Json {
   if (expression.constant !== undefined) return expression.constant;
   const result = expression.evaluate(scope);
   if (!result.ok) throw failure(expression, result.problem.message);
@@ -73,10 +87,14 @@ export function evaluateForStorage(
   return value;
 }
 
-/** A null result counts as false. */
+/** Whether null counts as false depends on the dialect. */
 export function holds(condition: Expression, scope: ExpressionScope): boolean {
-  const value = evaluate(condition, scope);
-  if (value === null || typeof value === 'boolean') return value === true;
+  const isStrict = scope.rules?.unsetVariableInCondition === 'incident';
+  const value = evaluateRequired(
+    condition,
+    isStrict ? { requiresVariables: true, ...scope } : scope,
+  );
+  if (typeof value === 'boolean' || (value === null && !isStrict)) return value === true;
   throw unsuitable(condition, value, 'true or false');
 }
 
@@ -85,15 +103,20 @@ export function holdsIfSet(condition: Expression, scope: ExpressionScope): boole
   try {
     return holds(condition, scope);
   } catch (error) {
-    const isEarly = condition.names.some((name) => (scope.get(name) ?? null) === null);
-    if (error instanceof IncidentCause && isEarly) return false;
+    if (!(error instanceof IncidentCause)) throw error;
+    // The names of a script are all its words, so only its error shows that one is not set.
+    const isEarly =
+      condition.needs === 'sandbox'
+        ? error.message.includes('ReferenceError')
+        : condition.names.some((name) => (scope.get(name) ?? null) === null);
+    if (isEarly) return false;
     throw error;
   }
 }
 
 /** Evaluates a name, key or topic. */
 export function evaluateName(expression: Expression, scope: ExpressionScope): string {
-  return nameFrom(expression, evaluate(expression, scope));
+  return nameFrom(expression, evaluateRequired(expression, scope));
 }
 
 export function nameFrom(expression: Expression, value: Json): string {
@@ -103,7 +126,7 @@ export function nameFrom(expression: Expression, value: Json): string {
 }
 
 export function evaluateCount(expression: Expression, scope: ExpressionScope): number {
-  const value = evaluate(expression, scope);
+  const value = evaluateRequired(expression, scope);
   const count = typeof value === 'string' && /^\d+$/.test(value) ? Number(value) : value;
   if (typeof count === 'number' && count >= 0 && count < 2 ** 31 && Number.isInteger(count)) {
     return count;
@@ -112,7 +135,7 @@ export function evaluateCount(expression: Expression, scope: ExpressionScope): n
 }
 
 export function evaluateList(expression: Expression, scope: ExpressionScope): Json[] {
-  const value = evaluate(expression, scope);
+  const value = evaluateRequired(expression, scope);
   if (Array.isArray(value)) return value;
   throw unsuitable(expression, value, 'a list');
 }

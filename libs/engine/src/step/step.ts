@@ -9,10 +9,12 @@ import {
   type Variables,
   waitId,
 } from '@millrace/contracts';
+import { randomFrom } from '@millrace/feel';
 import type { EventData, InstanceEvent, Stage } from '../events';
 import { fold } from '../state/evolve';
 import type { InstanceState, Token } from '../state/state';
 import { Agenda } from './agenda';
+import type { Answers } from './answers';
 import type { Behaviour } from './behaviour';
 import { Budget } from './budget';
 import type { Engine } from './engine';
@@ -47,6 +49,9 @@ export class Step {
   readonly scopesToRecheck = new Set<Token>();
   /** The batch members that may have to tell their cluster that they have stopped moving. */
   readonly membersToReport = new Set<Token>();
+  /** Set while a stage runs that can wait for a script or a worker. */
+  answers: Answers | undefined;
+  readonly random = randomFrom(() => this.context.newId());
   private readonly effects: Effect[] = [];
 
   constructor(

@@ -2,26 +2,14 @@ import { type ExpressionScope, type Mapping, withEntry } from '@millrace/bpmn';
 import type { Json, Variables } from '@millrace/contracts';
 import { hasLocals, ownValue, scopeNumber } from '../state/scopes';
 import type { Token } from '../state/state';
+import { declare, isEmpty } from './declare';
 import { evaluateForStorage } from './evaluate';
 import type { Step } from './step';
 
-export function isEmpty(variables: Variables | undefined): variables is undefined {
-  return variables === undefined || Object.keys(variables).length === 0;
-}
+export { declare, isEmpty };
 
 export function unlessEmpty(variables: Variables | undefined): Variables | undefined {
   return isEmpty(variables) ? undefined : variables;
-}
-
-/** Sets variables in exactly this scope. `elementId` is the element that set them. */
-export function declare(step: Step, scope: Token, variables: Variables, elementId?: string): void {
-  if (isEmpty(variables)) return;
-  if (scope.watchers?.size) {
-    const names = Object.keys(variables);
-    const created = names.filter((name) => ownValue(scope, name) === undefined);
-    step.changes.push({ scope, names, created });
-  }
-  step.emit({ type: 'VariablesSet', elementId, scope: scopeNumber(scope), variables });
 }
 
 /** Sets an operator's variables in exactly this scope, and notes them for the open incidents. */

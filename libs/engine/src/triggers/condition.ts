@@ -3,6 +3,7 @@ import { closeWait } from '../lifecycle/interruption';
 import { attempt } from '../lifecycle/run';
 import type { OpenWait, Token } from '../state/state';
 import { serialOf } from '../state/wait-ids';
+import { Answers } from '../step/answers';
 import { holdsIfSet, scopeOf } from '../step/evaluate';
 import { IncidentCause } from '../step/incident-cause';
 import type { Step, VariableChange } from '../step/step';
@@ -50,17 +51,22 @@ export function checkConditionsOf(step: Step, owner: Token): void {
 }
 
 /** A condition fires when it turns true. With `firesAgain`, it also fires if it is still true. */
-export function checkCondition(step: Step, wait: OpenWait, firesAgain?: true): void {
+export function checkCondition(
+  step: Step,
+  wait: OpenWait,
+  firesAgain?: true,
+  answers = Answers.NONE,
+): void {
   if (wait.kind !== 'condition' || !step.state.waits.has(wait.id)) return;
-  if (step.budget.isSpent)
-    return step.agenda.urgent.add({ waitId: wait.id, ...(firesAgain && { firesAgain }) });
+  const condition = { waitId: wait.id, ...(firesAgain && { firesAgain }) };
+  if (step.budget.isSpent && answers === Answers.NONE) return step.agenda.urgent.add(condition);
   const event = eventOf(step, wait);
   const trigger = event.triggers[wait.trigger ?? 0];
   if (trigger?.type !== 'conditional') return;
 
   const owner = step.token(wait.token);
   let holds: boolean | undefined;
-  attempt(step, owner, 'watch', () => {
+  const check = (): void => {
     try {
       holds = holdsIfSet(trigger.condition, scopeOf(step, owner));
     } catch (error) {
@@ -68,7 +74,8 @@ export function checkCondition(step: Step, wait: OpenWait, firesAgain?: true): v
         ? new IncidentCause(error.code, error.message, event.id)
         : error;
     }
-  });
+  };
+  attempt(step, owner, 'watch', check, { condition, answers });
   if (holds === undefined || (holds === wait.holds && !(holds && firesAgain))) return;
   step.emit({ type: 'ConditionChanged', elementId: event.id, conditionId: wait.id, holds });
   if (!holds) return;

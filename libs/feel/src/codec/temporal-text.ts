@@ -12,6 +12,8 @@ export function temporalsAsText(json: Json): Json {
   const tag = tagOf(json);
   if (tag === '$number' || tag === '$object') return json;
   if (tag) return JSON.parse(stringifyJson(json)) as Json;
-  const entries = Object.entries(json).map(([name, entry]) => [name, temporalsAsText(entry)] as const);
+  const entries = Object.entries(json).map(
+    ([name, entry]) => [name, temporalsAsText(entry)] as const,
+  );
   return entries.some(([name, entry]) => entry !== json[name]) ? Object.fromEntries(entries) : json;
 }
