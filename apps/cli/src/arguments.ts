@@ -11,3 +11,8 @@ export function positiveInteger(text: string): number {
   if (/^[1-9]\d{0,8}$/.test(text)) return Number(text);
   throw new InvalidArgumentError('Give a whole number above 0.');
 }
+
+/** Gathers a flag that is repeated. */
+export function texts(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
+}

@@ -111,4 +111,12 @@ export class HistoryRoutes extends Routes {
   getProof(id: string, options?: CallOptions): Promise<Answer<'getProof'>> {
     return this.get(`/instances/${segment(id)}/proof`, {}, options);
   }
+
+  /** The same file as a stream, for a long history. */
+  downloadProof(id: string, options?: CallOptions): Promise<ReadableStream<Uint8Array>> {
+    return this.transport.send(
+      { ...options, method: 'GET', path: `/instances/${segment(id)}/proof` },
+      async (response) => response.body ?? new Blob([]).stream(),
+    );
+  }
 }

@@ -72,6 +72,14 @@ export class Routes {
     return this.list('/keys', query, options);
   }
 
+  /** The names of the org's keys, for showing who did what. */
+  listKeyNames(
+    query?: Query<'listKeyNames'>,
+    options?: CallOptions,
+  ): Listing<Pick<ApiKey, 'id' | 'name'>> {
+    return this.list('/keys/names', query, options);
+  }
+
   /** Revoke a key. */
   deleteKey(id: string, options?: CallOptions): Promise<void> {
     return this.transport.json({ ...options, method: 'DELETE', path: `/keys/${segment(id)}` });

@@ -1,4 +1,4 @@
-import { type Instance, stringifyJson } from '@millrace/client';
+import { type Instance, type Listing, stringifyJson } from '@millrace/client';
 import { Failure } from '../failure';
 import { withClient } from './connection';
 import type { ServerOptions, VariableOptions } from './options';
@@ -19,7 +19,7 @@ export interface InstancesOptions extends ServerOptions {
 }
 
 const DEFAULT_WAIT_S = 30;
-const LARGEST_PAGE = 1000;
+export const LARGEST_PAGE = 1000;
 
 export async function runStart(process: string, options: StartOptions): Promise<void> {
   const variables = await readVariables(options);
@@ -53,17 +53,24 @@ export function runInstances(id: string | undefined, options: InstancesOptions):
       order: 'desc',
       limit: Math.min(options.limit, LARGEST_PAGE),
     });
-    const { total } = await listing;
-    const items: Instance[] = [];
-    for await (const instance of listing) if (items.push(instance) === options.limit) break;
-
-    if (options.json) return printJson({ items, total });
-    if (total === 0) return console.error('No instances.');
-    printTable([['ID', 'PROCESS', 'STATE', 'KEY', 'STARTED', 'WAITING AT'], ...items.map(toRow)]);
-    if (total > items.length) {
-      console.error(`The newest ${items.length} of ${total}. Raise --limit to see more.`);
-    }
+    await printInstances(listing, options);
   });
+}
+
+export async function printInstances(
+  listing: Listing<Instance>,
+  options: ServerOptions & { limit: number },
+): Promise<void> {
+  const { total } = await listing;
+  const items: Instance[] = [];
+  for await (const instance of listing) if (items.push(instance) === options.limit) break;
+
+  if (options.json) return printJson({ items, total });
+  if (total === 0) return console.error('No instances.');
+  printTable([['ID', 'PROCESS', 'STATE', 'KEY', 'STARTED', 'WAITING AT'], ...items.map(toRow)]);
+  if (total > items.length) {
+    console.error(`The newest ${items.length} of ${total}. Raise --limit to see more.`);
+  }
 }
 
 function toRow(instance: Instance): (string | null)[] {

@@ -25,7 +25,7 @@ function readObject(text: string): Variables {
   throw new UsageError('--variables must be a JSON object, such as {"total": 120}.');
 }
 
-function jsonOrText(text: string): unknown {
+export function jsonOrText(text: string): unknown {
   try {
     return parseJson(text);
   } catch {

@@ -3,11 +3,15 @@ import { check } from './check';
 import { cluster } from './cluster';
 import { decide } from './decide';
 import { deploy } from './deploy';
+import { erase, retention } from './erase';
 import { history } from './history';
 import { instances } from './instances';
 import { message } from './message';
 import { migrate } from './migrate';
+import { operate, operations } from './operations';
+import { proof, verify } from './proof';
 import { replay } from './replay';
+import { incidents, search } from './search';
 import { serve } from './serve';
 import { signal } from './signal';
 import { simulate } from './simulate';
@@ -26,8 +30,16 @@ export const commands: ((program: Command) => void)[] = [
   signal,
   message,
   instances,
+  search,
+  incidents,
   history,
   migrate,
+  operate,
+  operations,
+  erase,
+  retention,
+  proof,
+  verify,
   replay,
   check,
   test,

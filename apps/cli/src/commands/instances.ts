@@ -1,9 +1,8 @@
 import { type Command, Option } from 'commander';
+import { STATES } from '../api/filter-options';
 import type { InstancesOptions } from '../api/instances';
 import { withServerOptions } from '../api/options';
 import { positiveInteger } from '../arguments';
-
-const STATES = ['active', 'suspended', 'completed', 'terminated', 'cancelled', 'failed'];
 
 export function instances(program: Command): void {
   const command = program

@@ -6,6 +6,7 @@ import { Failure } from '../failure';
 import { JsonListPrinter } from '../json-list';
 import { counted } from '../output';
 import { withStore } from './open-store';
+import { signingKey } from './signing-key';
 
 const SALVAGE_TABLE = 'salvaged_log';
 
@@ -35,14 +36,13 @@ async function salvageEach(
   report: (salvaged: Salvaged) => Promise<void> | void,
 ): Promise<{ done: number; failed: number }> {
   const decisionRequests = new DecisionRequests(database);
+  const options = { decisionRequests, dryRun, signingKey: signingKey() };
   const tally = { done: 0, failed: 0 };
   for (const id of ids) {
-    const result = await salvage(database, id, { decisionRequests, dryRun }).catch(
-      (error: unknown) => {
-        console.error(`${id} could not be salvaged: ${reasonOf(error)}`);
-        tally.failed++;
-      },
-    );
+    const result = await salvage(database, id, options).catch((error: unknown) => {
+      console.error(`${id} could not be salvaged: ${reasonOf(error)}`);
+      tally.failed++;
+    });
     if (result === 'unknown') throw new Failure(`This store has no instance or batch ${id}.`);
     if (typeof result !== 'object') continue;
     tally.done++;

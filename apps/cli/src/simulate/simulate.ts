@@ -21,7 +21,7 @@ import { orFail } from '../or-fail';
 import { readText } from '../read-text';
 import { openFolder } from './folder';
 import type { SimulateOptions, Varied } from './options';
-import { ProgressBar } from './progress';
+import { ProgressBar } from '../progress';
 
 interface Outcome {
   json: unknown;

@@ -22,7 +22,10 @@ const PUBLIC_ROUTES = new Set(['/health/live', '/health/ready', '/*']);
 const HEADROOM_FOR_PROBES = 100;
 
 export function isPublicRoute(request: FastifyRequest): boolean {
-  return PUBLIC_ROUTES.has(request.routeOptions.url ?? '');
+  const route = request.routeOptions.url ?? '';
+  // A browser cannot send a key when it opens a page. This one holds no data, and sends the key itself.
+  if (route === '/docs') return request.headers.accept?.includes('text/html') ?? false;
+  return PUBLIC_ROUTES.has(route);
 }
 
 /** Admits or refuses each request before its body is read, and records its duration. */

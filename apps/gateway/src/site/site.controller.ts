@@ -5,17 +5,8 @@ import { Controller, Get, Header, Query } from '@nestjs/common';
 import { GatewaySettings } from '../gateway-settings';
 import { Requires } from '../http/role-guard';
 import { Refused } from '../operations/refusals';
+import { DOCS_PAGE } from './docs-page';
 import { describeApi } from './openapi';
-
-const DOCS_PAGE = `<!doctype html>
-<html lang="en">
-  <meta charset="utf-8" />
-  <title>Millrace API</title>
-  <link rel="stylesheet" href="swagger-ui/swagger-ui.css" />
-  <div id="api"></div>
-  <script src="swagger-ui/swagger-ui-bundle.js"></script>
-  <script>SwaggerUIBundle({ url: 'openapi.json', dom_id: '#api', validatorUrl: null });</script>
-</html>`;
 
 /** The routes outside the API: health, metrics, and the API's description. */
 @Controller()

@@ -29,11 +29,12 @@ export async function readProofPage(
   sql: Sql,
   { orgId, id, after, upTo }: { orgId: string; id: string; after: number; upTo?: number },
 ): Promise<Result<ProofPage>> {
-  if (isClusterId(id) || (await readVersion(sql, orgId, id)) === 0) {
-    return explainMissing(sql, orgId, id, notFound('instance', id));
-  }
+  // The head is read first, so the log cannot be behind it unless records are lost.
   const previous = await readCheckpoint(sql, id, after);
+  const stored = isClusterId(id) ? 0 : await readVersion(sql, orgId, id);
+  if (stored === 0) return explainMissing(sql, orgId, id, notFound('instance', id));
   const version = upTo ?? previous.head;
+  if (stored < version) return unprovable(describeMissing(stored, version));
   const records = await readVersions(sql, id, after + 1, version);
   if (records.length === 0) return unprovable(describeMissing(after, version));
   let reached = after;

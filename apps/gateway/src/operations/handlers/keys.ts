@@ -22,6 +22,11 @@ export const keyHandlers = {
   listKeys: ({ orgId, query }, { services }) =>
     services.call(subjects.listKeys, { orgId, page: query }),
 
+  listKeyNames: async ({ orgId, query }, { services }) => {
+    const keys = await services.call(subjects.listKeys, { orgId, page: query });
+    return { ...keys, items: keys.items.map(({ id, name }) => ({ id, name })) };
+  },
+
   deleteKey: async ({ orgId, id }, { services, identities }) => {
     await services.call(subjects.deleteKey, { orgId, id });
     identities.clearCache();

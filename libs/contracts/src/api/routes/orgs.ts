@@ -64,6 +64,15 @@ export const orgRoutes = {
     status: 200,
     answer: listOf(orgs.apiKey),
   },
+  listKeyNames: {
+    summary: "The names of the org's keys, for showing who did what",
+    method: 'GET',
+    path: '/keys/names',
+    role: 'viewer',
+    query: page,
+    status: 200,
+    answer: listOf(orgs.apiKey.pick({ id: true, name: true })),
+  },
   deleteKey: {
     summary: 'Revoke a key',
     method: 'DELETE',
