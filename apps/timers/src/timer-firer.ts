@@ -28,14 +28,12 @@ export class TimerFirer {
     });
   }
 
-  /**
-   * The idempotency key is the trigger and the due time, so each occurrence starts one instance.
-   */
+  /** The idempotency key is the occurrence, so each one starts one instance. */
   async start(timers: StartTimer[], now: number): Promise<StartTimer[]> {
     const envelopes = timers.map((timer): CommandEnvelope => ({
       caller: {
         ...callerFor(timer, now),
-        once: { id: `${timer.id}:${timer.due_at}` },
+        once: { id: occurrenceIdOf(timer) },
         epoch: timer.epoch,
       },
       streamId: newId(),
@@ -54,6 +52,11 @@ export class TimerFirer {
     }
     return started;
   }
+}
+
+/** A date is the same occurrence in every version of its process. */
+function occurrenceIdOf({ id, org_id, date_id, due_at }: StartTimer): string {
+  return date_id === null ? `${id}:${due_at}` : JSON.stringify(['date', org_id, date_id]);
 }
 
 function callerFor({ org_id, due_at }: DueTimer | StartTimer, now: number): Caller {

@@ -64,6 +64,8 @@ export const returnedMessage = z.object({
 export const binding = z.object({
   key: z.string(),
   version: z.number().optional(),
+  /** The latest version with this tag is meant. */
+  versionTag: z.string().optional(),
   /** The id of another definition. The version that was deployed together with it is meant. */
   deployedWith: z.string().optional(),
 });

@@ -31,7 +31,8 @@ export function definitionNotFound(
 
 function nameOf(wanted: Binding | { definitionId: string }): string {
   if ('definitionId' in wanted) return `with the id "${wanted.definitionId}"`;
-  const { key, version, deployedWith } = wanted;
+  const { key, version, versionTag, deployedWith } = wanted;
+  if (versionTag !== undefined) return `"${key}" with the version tag "${versionTag}"`;
   if (deployedWith !== undefined) return `"${key}" in the deployment of its caller`;
   return version === undefined ? `"${key}"` : `"${key}" of version ${version}`;
 }

@@ -7,6 +7,8 @@ export interface Context {
   /** Milliseconds since the epoch, by the org's clock. All times below are of this kind. */
   now: number;
   newId(): string;
+  /** The zone of timers that name none, in a dialect that allows them. By default UTC. */
+  timeZone?: () => string;
 }
 
 /** A fact in the log of an instance or a cluster. Its other fields are its data. */

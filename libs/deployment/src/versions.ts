@@ -27,16 +27,17 @@ export function planVersion<Latest extends Version>(
  * The latest of a key's `versions`, given oldest first, that the binding allows. `deploymentOf`
  * gives the ids of all definitions, new or unchanged, in the deployment that created a definition.
  *
- * `findBound` in libs/store applies the same two conditions in SQL, so that a start needs one query.
+ * `findBound` in libs/store applies the same conditions in SQL, so that a start needs one query.
  */
-export function selectVersion<Stored extends Version>(
+export function selectVersion<Stored extends Version & { versionTag: string | null }>(
   versions: readonly Stored[],
-  { version, deployedWith }: Binding,
+  { version, versionTag, deployedWith }: Binding,
   deploymentOf: (definitionId: string) => ReadonlySet<string> | undefined,
 ): Stored | undefined {
   return versions.findLast(
     (each) =>
       (version === undefined || each.version === version) &&
+      (versionTag === undefined || each.versionTag === versionTag) &&
       (deployedWith === undefined || deploymentOf(deployedWith)?.has(each.id)),
   );
 }

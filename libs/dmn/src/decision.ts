@@ -10,6 +10,7 @@ import { Frame } from './graph/frame';
 import type { GraphNode } from './graph/node';
 import { variableNamesOf } from './graph/variable-names';
 import { importedModels, importPaths } from './model/imports';
+import { versionTagOf } from './model/version-tag';
 import { listInWords } from './report';
 import { DecisionFailure, Run } from './run';
 
@@ -35,6 +36,7 @@ export interface Decision {
   readonly key: string;
   readonly name: string;
   readonly kind: 'decision' | 'service' | 'knowledgeModel';
+  readonly versionTag: string | null;
   readonly resource: string;
   /** The other resources that its resource imports, directly or indirectly. */
   readonly imports: readonly string[];
@@ -58,6 +60,7 @@ export function toDecision(node: GraphNode): Decision | undefined {
     key,
     name,
     kind,
+    versionTag: versionTagOf(node.element),
     resource: model.resource,
     imports: importedModels(model).map(({ resource }) => resource),
     outputName: singleOutputName(node),

@@ -223,6 +223,7 @@ export interface DispatchEventFields {
     childId: string;
     processKey: string;
     processVersion?: number;
+    versionTag?: string;
     deployedWith?: string;
     businessKey?: string;
     /** Whether the child gets every variable that the token sees. It always gets `variables`. */
@@ -266,6 +267,7 @@ export interface DispatchEventFields {
     requestId: string;
     decisionKey: string;
     decisionVersion?: number;
+    versionTag?: string;
     deployedWith?: string;
     chain: Causation;
   };
@@ -391,13 +393,13 @@ export const CURRENT_VERSIONS = {
   IncidentResolved: 1,
   SignalThrown: 1,
   MessagePublished: 1,
-  ProcessCalled: 1,
+  ProcessCalled: 2,
   CallEnded: 1,
   EscalationPassedUp: 1,
   EscalationAnswered: 1,
   ErrorPassedUp: 1,
   ErrorDeclined: 1,
-  DecisionRequested: 1,
+  DecisionRequested: 2,
   DecisionEvaluated: 1,
   BatchArrived: 1,
   BatchJoined: 1,
@@ -423,11 +425,11 @@ export const CURRENT_VERSIONS = {
   TokenRestored: 1,
 } as const;
 
-/**
- * Released shapes that a later version has replaced, by type and version, for example
- * `{ JobFailed: { 1: { jobId: string } } }`. No type has a second version yet.
- */
-export type OldEventFields = Record<never, never>;
+/** Released shapes that a later version has replaced, by type and version. */
+export interface OldEventFields {
+  ProcessCalled: { 1: Omit<DispatchEventFields['ProcessCalled'], 'versionTag'> };
+  DecisionRequested: { 1: Omit<DispatchEventFields['DecisionRequested'], 'versionTag'> };
+}
 
 type CurrentEvent = {
   [Type in keyof EventFields]: {

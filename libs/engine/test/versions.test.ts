@@ -4,7 +4,7 @@ import { evolve, initialState, toSnapshot } from '../src';
 import { decideIn } from '../src/commands/decide';
 import { ENGINE } from '../src/commands/engine';
 import { CURRENT_VERSIONS } from '../src/events';
-import { CURRENT_APPLIERS, fold } from '../src/state/evolve';
+import { CURRENT_APPLIERS, fold, OLD_APPLIERS } from '../src/state/evolve';
 import { Step } from '../src/step/step';
 import { NOW, started } from './support/instance';
 import { flows } from './support/model';
@@ -20,7 +20,7 @@ const appliers = {
 const laterEvents = new VersionTable(
   { ...CURRENT_VERSIONS, TaskAssigned: 2 },
   (type) => appliers[type],
-  { TaskAssigned: { 1: CURRENT_APPLIERS.TaskAssigned } },
+  { ...OLD_APPLIERS, TaskAssigned: { 1: CURRENT_APPLIERS.TaskAssigned } },
 );
 
 function claimedInVersion1() {

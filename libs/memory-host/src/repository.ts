@@ -1,7 +1,14 @@
 import type { Process } from '@millrace/bpmn';
 import type { Binding, Resource, Result, Warning } from '@millrace/contracts';
 import { recipientGroupOf, SHARED_GROUP } from '@millrace/correlation';
-import { candidatesOf, type CompiledDeployment, digesterFor } from '@millrace/deployment';
+import {
+  type Candidate,
+  candidatesOf,
+  type CompiledDeployment,
+  digesterFor,
+  type Member,
+  planRebinding,
+} from '@millrace/deployment';
 import type { Decision } from '@millrace/dmn';
 import { type Definition, Versions } from './versions';
 
@@ -17,8 +24,11 @@ export class Repository {
   hasRecipientGroups = false;
   private readonly processes: Versions<Process>;
   private readonly decisions: Versions<Decision>;
-  /** Each process definition, with the ids of all definitions in the deployment that created it. */
-  private readonly byId = new Map<string, { definition: Definition<Process>; ids: Set<string> }>();
+  /** Each process definition, with the members of the deployment that created it. */
+  private readonly byId = new Map<
+    string,
+    { definition: Definition<Process>; members: Member[]; ids: Set<string> }
+  >();
 
   constructor(newId: () => string) {
     const deploymentOf = (id: string): Set<string> | undefined => this.byId.get(id)?.ids;
@@ -32,16 +42,29 @@ export class Repository {
     resources?: readonly Resource[],
   ): { deployment: Deployment; newProcesses: Definition<Process>[] } {
     const digestOf = resources && digesterFor(resources);
+    const candidates = candidatesOf(compiled);
+    const digests = new Map(candidates.map((candidate) => [candidate, digestOf?.(candidate)]));
+    const { callers, inherited } = planRebinding(
+      candidates,
+      this.findUnchanged(digests),
+      (id) => this.byId.get(id)?.members ?? [],
+    );
     const processes: Definition<Process>[] = [];
     const decisions: Definition<Decision>[] = [];
-    for (const candidate of candidatesOf(compiled)) {
-      const digest = digestOf?.(candidate);
-      if (candidate.kind === 'process') processes.push(this.processes.add(candidate, digest));
-      else decisions.push(this.decisions.add(candidate, digest));
+    for (const [candidate, digest] of digests) {
+      if (candidate.kind === 'decision') decisions.push(this.decisions.add(candidate, digest));
+      else processes.push(this.processes.add(candidate, digest, callers.has(candidate)));
     }
-    const ids = new Set([...processes, ...decisions].map(({ id }) => id));
+    const members = [
+      ...processes.map(({ id, key }): Member => ({ id, key, kind: 'process' })),
+      ...decisions.map(({ id, key }): Member => ({ id, key, kind: 'decision' })),
+      ...inherited,
+    ];
+    const ids = new Set(members.map(({ id }) => id));
     const newProcesses = processes.filter(({ id }) => !this.byId.has(id));
-    for (const definition of newProcesses) this.byId.set(definition.id, { definition, ids });
+    for (const definition of newProcesses) {
+      this.byId.set(definition.id, { definition, members, ids });
+    }
     this.hasRecipientGroups ||= processes.some(
       ({ model }) => recipientGroupOf(model) !== SHARED_GROUP,
     );
@@ -61,5 +84,15 @@ export class Repository {
 
   decision(binding: Binding): Result<Definition<Decision>> {
     return this.decisions.find(binding);
+  }
+
+  private findUnchanged(digests: Map<Candidate, string | undefined>): Map<Candidate, string> {
+    const unchanged = new Map<Candidate, string>();
+    for (const [candidate, digest] of digests) {
+      const versions = candidate.kind === 'process' ? this.processes : this.decisions;
+      const id = versions.unchangedId(candidate.key, digest);
+      if (id !== undefined) unchanged.set(candidate, id);
+    }
+    return unchanged;
   }
 }

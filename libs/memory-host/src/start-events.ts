@@ -12,6 +12,9 @@ export class StartEvents {
   /** By process key, in order of deployment. */
   private readonly latest = new Map<string, StartEvent[]>();
 
+  /** The ids of the start dates that have fired, in any version. */
+  private readonly firedDates = new Set<string>();
+
   constructor(
     private readonly host: { readonly now: number; readonly timers: TimerQueue },
     private readonly onTimer: (event: StartEventRef) => void,
@@ -45,9 +48,10 @@ export class StartEvents {
   }
 
   private setTimer(event: StartEvent, dueAt: number | null): void {
-    const { id, schedule, deployedAt } = event;
-    if (!schedule || dueAt === null) return;
+    const { id, schedule, deployedAt, dateId } = event;
+    if (!schedule || dueAt === null || (dateId && this.firedDates.has(dateId))) return;
     this.host.timers.set(id, dueAt, () => {
+      if (dateId) this.firedDates.add(dateId);
       this.setTimer(event, nextStartAt({ schedule, deployedAt }, this.host.now));
       this.onTimer(event);
     });

@@ -7,3 +7,4 @@ export { isoTime } from './iso-time';
 export { Loop } from './loop';
 export { type Platform, type Running, Settings, startService } from './platform';
 export { createLog, Telemetry } from './telemetry';
+export { serverTimeZone } from './time-zone';

@@ -20,8 +20,11 @@ export function parseInstant(text: string): Result<number> {
   return instant.ok ? ok(instant.value.at) : instant;
 }
 
-export function parseZonedInstant(text: string): Result<ZonedInstant> {
-  const { date, time, offset = '', zone } = readTimeText(text) ?? {};
+/** With `localZone`, the text may leave out the zone, and the time of day for midnight. */
+export function parseZonedInstant(text: string, localZone?: string): Result<ZonedInstant> {
+  const written = readTimeText(text) ?? {};
+  const { date, time = localZone && '00:00', offset = '' } = written;
+  const zone = written.zone ?? (offset === '' ? localZone : undefined);
   if (date === undefined || time === undefined) {
     const problem =
       'is not an ISO 8601 date and time. Write it like 2030-06-01T09:00:00Z or 2030-06-01T09:00:00+05:30.';

@@ -1,5 +1,6 @@
 import { CronExpressionParser } from 'cron-parser';
 import type { Crontab } from './crontab';
+import { timesAfter } from './crontab-days';
 import { addDuration, addInZone, averageLength, multiply } from './duration';
 import type { Interval, Schedule } from './schedule';
 import { instantsInZone, offsetAt, offsetsAround } from './wall-clock';
@@ -40,18 +41,19 @@ function nextInInterval(interval: Interval, setAt: number, after: number): numbe
 }
 
 /** Searches in wall-clock time, because the library loses days at clock changes if given a zone. */
-function nextInCrontab({ expression, zone }: Crontab, after: number): number | null {
+function nextInCrontab(crontab: Crontab, after: number): number | null {
+  const { expression, zone } = crontab;
+  const isHourly =
+    CronExpressionParser.parse(expression, { currentDate: new Date(0), tz: 'UTC' }).fields.hour
+      .values.length === 24;
   const current = offsetAt(after, zone);
   const nearby = offsetsAround(after, (at) => offsetAt(at, zone));
   const dueTimes: number[] = [];
   // Near a clock change, the next occurrence may have the other offset.
   for (const offset of new Set([current, ...nearby])) {
-    const currentDate = new Date(after + offset);
-    const matches = CronExpressionParser.parse(expression, { currentDate, tz: 'UTC' });
-    const isHourly = matches.fields.hour.values.length === 24;
-    for (const match of matches) {
+    for (const match of timesAfter(crontab, after + offset)) {
       // When clocks go back an hour comes twice, but a time of day is due only once.
-      const instants = instantsInZone(match.getTime(), zone).slice(0, isHourly ? 2 : 1);
+      const instants = instantsInZone(match, zone).slice(0, isHourly ? 2 : 1);
       const due = instants.find((at) => at > after);
       if (due !== undefined) dueTimes.push(due);
       if (due !== undefined || offset !== current) break;

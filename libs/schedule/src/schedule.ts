@@ -1,7 +1,7 @@
 import { ok, type Result } from '@millrace/contracts';
 import { parseCrontab, type Crontab } from './crontab';
 import { averageLength, parseDuration, type Duration } from './duration';
-import { parseInstant, parseZonedInstant, type ZonedInstant } from './instant';
+import { parseZonedInstant, type ZonedInstant } from './instant';
 import { invalid } from './refusal';
 
 /** The three ways in which BPMN defines a timer. */
@@ -22,17 +22,24 @@ export type Schedule =
 
 const CODE = 'INVALID_CYCLE';
 
-export function parseSchedule(kind: ScheduleKind, text: string): Result<Schedule> {
+/** Without `localZone`, a date must name its zone or offset, and a crontab is in UTC. */
+export function parseSchedule(
+  kind: ScheduleKind,
+  text: string,
+  localZone?: string,
+): Result<Schedule> {
   const trimmed = text.trim();
   switch (kind) {
     case 'date': {
-      const at = parseInstant(trimmed);
-      return at.ok ? ok({ kind, at: at.value }) : at;
+      const instant = parseZonedInstant(trimmed, localZone);
+      return instant.ok ? ok({ kind, at: instant.value.at }) : instant;
     }
     case 'duration':
       return parseDelay(trimmed);
     case 'cycle':
-      return /^R/i.test(trimmed) ? parseInterval(trimmed) : parseCrontab(trimmed);
+      return /^R/i.test(trimmed)
+        ? parseInterval(trimmed, localZone)
+        : parseCrontab(trimmed, localZone);
   }
 }
 
@@ -43,7 +50,7 @@ function parseDelay(text: string): Result<Schedule> {
   return duration.ok ? ok({ kind: 'duration', duration: duration.value }) : duration;
 }
 
-function parseInterval(text: string): Result<Interval> {
+function parseInterval(text: string, localZone?: string): Result<Interval> {
   // The start may hold slashes of its own, in the name of a zone.
   const match = /^R(\d*|-1)\/(?:(.+)\/)?(P[^/]*)$/i.exec(text);
   if (!match) {
@@ -61,7 +68,7 @@ function parseInterval(text: string): Result<Interval> {
   if (averageLength(period.value) === 0) {
     return invalid(CODE, text, 'has a period of zero. Use a period of a millisecond or more.');
   }
-  const start = startText === undefined ? ok(null) : parseZonedInstant(startText);
+  const start = startText === undefined ? ok(null) : parseZonedInstant(startText, localZone);
   if (!start.ok) return start;
   return ok({ kind: 'interval', period: period.value, repetitions, start: start.value });
 }

@@ -22,6 +22,8 @@ export interface TriggerRow {
   schedule: string | null;
   set_at: number;
   first_due_at: number | null;
+  /** For a timer with a date: identifies it across the versions of the process. */
+  date_id: string | null;
   /** For a message: whether the process allows only one active instance for its key. */
   is_one_per_key: boolean;
 }
@@ -35,6 +37,8 @@ export interface NewDeployment {
   definitionIds: string[];
   resources: Resource[];
   definitions: NewDefinition[];
+  /** Unchanged definitions whose version tag was not stored yet. */
+  tagged: NewDefinition[];
   supersededIds: string[];
   triggers: TriggerRow[];
 }
@@ -60,6 +64,7 @@ const triggers: Table<TriggerRow> = {
     schedule: 'text',
     set_at: 'bigint',
     first_due_at: 'bigint',
+    date_id: 'text',
     is_one_per_key: 'boolean',
   },
 };
@@ -88,6 +93,12 @@ export async function insertDeployment(sql: Sql, deployment: NewDeployment): Pro
      INSERT INTO deployments VALUES ($1, $2, $3, $4, $5)`,
     [id, orgId, at, actor, JSON.stringify(definitionIds), supersededIds],
   );
+  for (const { id: taggedId, version_tag } of deployment.tagged) {
+    await sql.query('UPDATE definitions SET version_tag = $2 WHERE id = $1', [
+      taggedId,
+      version_tag,
+    ]);
+  }
   const files = deployment.resources.map(({ name, text, dialect = 'millrace' }) => ({
     deployment_id: id,
     name,
@@ -99,6 +110,18 @@ export async function insertDeployment(sql: Sql, deployment: NewDeployment): Pro
     .insert(definitions, deployment.definitions)
     .insert(triggers, deployment.triggers)
     .run(sql);
+}
+
+/** The definitions that a binding to this deployment can select. */
+export function findDeployedWith(
+  sql: Sql,
+  deploymentId: string,
+): Promise<Pick<DefinitionRow, 'id' | 'kind' | 'key'>[]> {
+  return sql.query(
+    `SELECT id, kind, key FROM definitions WHERE id = ANY (ARRAY(
+       SELECT jsonb_array_elements_text(definition_ids) FROM deployments WHERE id = $1))`,
+    [deploymentId],
+  );
 }
 
 export async function findDefinition(sql: Sql, id: string): Promise<DefinitionRow | undefined> {
@@ -132,10 +155,11 @@ export async function findBound(
     `SELECT id, version, variable_names, ${EPOCH} AS epoch
      FROM definitions WHERE org_id = $1 AND kind = $2 AND key = $3
        AND ($4::numeric IS NULL OR version = $4)
+       AND ($6::text IS NULL OR version_tag = $6)
        AND ($5::text IS NULL OR (SELECT definition_ids FROM deployments WHERE id =
          (SELECT deployment_id FROM definitions WHERE id = $5)) ? id)
      ORDER BY version DESC LIMIT 1`,
-    [orgId, kind, binding.key, binding.version, binding.deployedWith],
+    [orgId, kind, binding.key, binding.version, binding.deployedWith, binding.versionTag],
   );
   return found;
 }

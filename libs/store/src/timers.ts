@@ -28,7 +28,9 @@ const IN_SCOPE = '(orgs.id = $1 OR $1 IS NULL AND orgs.clock_start IS NULL)';
 
 const START_TIMERS = `
   SELECT start_triggers.*,
-    CASE WHEN schedules.trigger_id IS NULL THEN first_due_at ELSE schedules.due_at END AS due_at
+    CASE WHEN schedules.trigger_id IS NOT NULL THEN schedules.due_at
+      WHEN date_id IS NULL OR NOT EXISTS (SELECT FROM fired_dates
+        WHERE org_id = start_triggers.org_id AND id = date_id) THEN first_due_at END AS due_at
   FROM start_triggers LEFT JOIN schedules ON schedules.trigger_id = start_triggers.id
   WHERE topic = 'timer'`;
 
@@ -105,11 +107,14 @@ export async function noteFiring(
   timer: StartTimer,
   nextAt: number | null,
 ): Promise<void> {
+  // A date is noted even if a new version has replaced its trigger in the meantime.
   await sql.query(
-    `INSERT INTO schedules SELECT id, $2, $3 FROM start_triggers
+    `WITH dates AS (INSERT INTO fired_dates SELECT $5::text, $6::text
+       WHERE $6::text IS NOT NULL AND ${EPOCH} = $4 ON CONFLICT DO NOTHING)
+     INSERT INTO schedules SELECT id, $2, $3 FROM start_triggers
      WHERE id = $1 AND ${EPOCH} = $4 FOR KEY SHARE
      ON CONFLICT (trigger_id) DO UPDATE SET fired_for = excluded.fired_for, due_at = excluded.due_at
      WHERE schedules.fired_for < excluded.fired_for`,
-    [timer.id, timer.due_at, nextAt, timer.epoch],
+    [timer.id, timer.due_at, nextAt, timer.epoch, timer.org_id, timer.date_id],
   );
 }

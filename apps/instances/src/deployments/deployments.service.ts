@@ -14,6 +14,7 @@ import { newId, Settings } from '@millrace/platform';
 import { Clocks, Database, insertDeployment, lockLatest } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 import { checkDeployment, type CheckedDeployment } from './check-deployment';
+import { findRebinding } from './find-rebinding';
 import { planDeployment } from './plan-deployment';
 
 const MAX_WAIT_MS = 5000;
@@ -47,7 +48,8 @@ export class DeploymentsService {
     const answer = await once(this.database, caller, async (sql) => {
       const latest = await lockLatest(sql, orgId, keys);
       const head = { id: newId(), orgId, actor, at: await this.clocks.now(orgId, sql) };
-      const { deployment, definitions } = await planDeployment(head, checked, latest);
+      const rebinding = await findRebinding(sql, checked, latest);
+      const { deployment, definitions } = await planDeployment(head, checked, latest, rebinding);
       await insertDeployment(sql, deployment);
       hasStartEvents = deployment.triggers.length > 0;
       return ok({

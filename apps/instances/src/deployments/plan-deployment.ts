@@ -1,8 +1,8 @@
 import type { Process } from '@millrace/bpmn';
 import { TimeSlice } from '@millrace/capacity';
 import { recipientGroupOf, SHARED_GROUP } from '@millrace/correlation';
-import { planStartTriggers, planVersion } from '@millrace/deployment';
-import { newId } from '@millrace/platform';
+import { planStartTriggers, planVersion, type Rebinding } from '@millrace/deployment';
+import { newId, serverTimeZone } from '@millrace/platform';
 import type { DefinitionRow, NewDefinition, NewDeployment, TriggerRow } from '@millrace/store';
 import type { CheckedDeployment } from './check-deployment';
 
@@ -17,8 +17,10 @@ export async function planDeployment(
   head: Pick<NewDeployment, 'id' | 'orgId' | 'at' | 'actor'>,
   { candidates, resources, variableNames }: CheckedDeployment,
   latest: DefinitionRow[],
+  { callers, inherited }: Rebinding,
 ): Promise<Plan> {
   const added: NewDefinition[] = [];
+  const tagged: NewDefinition[] = [];
   const supersededIds: string[] = [];
   const triggers: TriggerRow[] = [];
   const definitions: NewDefinition[] = [];
@@ -28,9 +30,13 @@ export async function planDeployment(
   for (const candidate of candidates) {
     await slice.yieldIfOver();
     const { kind, key, resource, imports, model, digest } = candidate;
-    const plan = planVersion(latestByKey.get(`${kind} ${key}`), digest);
+    const comparedDigest = callers.has(candidate) ? undefined : digest;
+    const plan = planVersion(latestByKey.get(`${kind} ${key}`), comparedDigest);
     if (!plan.isNew) {
-      definitions.push(plan.unchanged);
+      // 0.1.0 did not store the tags of decisions.
+      const definition = { ...plan.unchanged, version_tag: model.versionTag };
+      if (model.versionTag !== plan.unchanged.version_tag) tagged.push(definition);
+      definitions.push(definition);
       continue;
     }
     const process = candidate.kind === 'process' ? candidate.model : undefined;
@@ -39,7 +45,7 @@ export async function planDeployment(
       kind,
       key,
       name: model.name ?? null,
-      version_tag: process?.versionTag ?? null,
+      version_tag: model.versionTag,
       resource,
       dialect: dialects.get(resource) ?? 'millrace',
       imports: [...imports],
@@ -61,9 +67,10 @@ export async function planDeployment(
   const needed = new Set(added.flatMap(({ resource, imports }) => [resource, ...imports]));
   const deployment: NewDeployment = {
     ...head,
-    definitionIds: definitions.map(({ id }) => id),
+    definitionIds: [...definitions, ...inherited].map(({ id }) => id),
     resources: resources.filter(({ name }) => needed.has(name)),
     definitions: added,
+    tagged,
     supersededIds,
     triggers,
   };
@@ -71,7 +78,7 @@ export async function planDeployment(
 }
 
 function triggersOf(process: Process, { id, org_id, deployed_at }: NewDefinition): TriggerRow[] {
-  return planStartTriggers(process, deployed_at).map((trigger) => ({
+  return planStartTriggers(process, deployed_at, serverTimeZone).map((trigger) => ({
     id: newId(),
     org_id,
     definition_id: id,
@@ -81,6 +88,7 @@ function triggersOf(process: Process, { id, org_id, deployed_at }: NewDefinition
     schedule: trigger.schedule ? JSON.stringify(trigger.schedule) : null,
     set_at: deployed_at,
     first_due_at: trigger.firstDueAt,
+    date_id: trigger.dateId,
     is_one_per_key: process.isOnePerKey,
   }));
 }

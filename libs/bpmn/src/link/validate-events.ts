@@ -181,7 +181,8 @@ export function validateProcessStart(start: CatchingElement, report: Report): vo
     if (trigger.type === 'message' || trigger.type === 'signal') atDeployment(trigger.name);
     else if (trigger.type === 'timer' && trigger.value.constant === undefined) {
       const text = atDeployment(trigger.value);
-      const schedule = text === undefined ? undefined : parseSchedule(trigger.form, text);
+      const zone = trigger.isInServerZone ? 'UTC' : undefined;
+      const schedule = text === undefined ? undefined : parseSchedule(trigger.form, text, zone);
       if (schedule && !schedule.ok) report.fault(start, schedule.problem.message);
     } else if (trigger.type === 'email' && start.kind !== 'startEvent') {
       report.fault(start, 'An e-mail cannot start a process. Start it with a message.');

@@ -64,6 +64,8 @@ export interface JobDefinition {
 export interface Reference {
   readonly key: Expression;
   readonly version: 'latest' | 'deployment' | Expression;
+  /** With `latest`: the latest version that has this tag. */
+  readonly versionTag?: Expression;
 }
 
 /** The variables that are passed to a called process, or returned from it. */

@@ -19,6 +19,8 @@ export interface TimerTrigger {
   readonly value: Expression;
   /** Set if the value is a literal. */
   readonly schedule?: Schedule;
+  /** A time without a zone is in the server's. `schedule` is then the one for a server in UTC. */
+  readonly isInServerZone?: boolean;
 }
 
 export interface ConditionalTrigger {

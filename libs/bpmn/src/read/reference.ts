@@ -1,4 +1,5 @@
 import type { XmlElement } from '@millrace/xml';
+import { constant } from '../expressions/expression';
 import type { Reference } from '../model/description';
 import { invalidExpression, type Reader } from './reader';
 
@@ -19,11 +20,19 @@ export function readReference(
     'latest';
   if (binding === 'latest' || binding === 'deployment') return { key, version: binding };
 
+  if (binding === 'versionTag') {
+    const tag =
+      (zeebe && reader.attribute('versionTag', zeebe)) ??
+      reader.vendorAttribute('camunda', `${prefix}VersionTag`);
+    const versionTag = reader.checkName('version tag', reader.text(tag) ?? constant(''));
+    return { key, version: 'latest', versionTag };
+  }
+
   const version = reader.formula(reader.vendorAttribute('camunda', `${prefix}Version`));
   if (binding === 'version' && version) return { key, version };
   reader.fault(
     `The binding "${binding}" cannot be used. ` +
-      'Bind to the latest version, to the deployment, or to the number of a version.',
+      'Bind to the latest version, to the deployment, to a version tag, or to the number of a version.',
   );
   return { key, version: 'latest' };
 }

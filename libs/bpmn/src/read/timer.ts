@@ -22,14 +22,27 @@ export function readTimer(reader: Reader, definition: XmlElement): TimerTrigger 
 
   const { xml, form } = given[0];
   const source = xml.text.trim();
-  const isFormula = !parseSchedule(form, source).ok && looksLikeFeel(reader, xml);
+  const isInServerZone =
+    form !== 'duration' && reader.rules.timerDateWithoutOffset === 'serverZone';
+  const zone = isInServerZone ? 'UTC' : undefined;
+  const isFormula = !parseSchedule(form, source, zone).ok && looksLikeFeel(reader, xml);
   const value =
     (isFormula ? reader.formula(source, xml) : reader.text(source, xml)) ?? invalidExpression();
-  if (value.constant === undefined) return { type: 'timer', form, value };
+  if (value.constant === undefined) return { type: 'timer', form, value, isInServerZone };
 
-  const schedule = parseSchedule(form, textOf(value.constant) ?? value.text);
-  if (!schedule.ok) reader.fault(schedule.problem.message, xml);
-  return { type: 'timer', form, value, schedule: schedule.ok ? schedule.value : undefined };
+  const schedule = parseSchedule(form, textOf(value.constant) ?? value.text, zone);
+  if (!schedule.ok) {
+    const needsDialect = !zone && parseSchedule(form, textOf(value.constant) ?? '', 'UTC').ok;
+    const other = needsDialect ? " With --dialect camunda7, it is in the server's zone." : '';
+    reader.fault(schedule.problem.message + other, xml);
+  }
+  return {
+    type: 'timer',
+    form,
+    value,
+    isInServerZone,
+    schedule: schedule.ok ? schedule.value : undefined,
+  };
 }
 
 /** A malformed literal such as `P2H` would be a FEEL name too, so a bare name needs its `=`. */

@@ -5,6 +5,7 @@ import {
   type Process,
   type Trigger,
 } from '@millrace/bpmn';
+import type { Context } from '@millrace/contracts';
 import type { Schedule } from '@millrace/schedule';
 import { truncate } from '@millrace/text';
 import { evaluateName } from '../step/evaluate';
@@ -21,12 +22,16 @@ export interface StartTrigger {
 }
 
 /** What a host must listen for, or schedule, while this is the latest version of its process. */
-export function startTriggers(process: Process, deployedAt: number): StartTrigger[] {
+export function startTriggers(
+  process: Process,
+  deployedAt: number,
+  timeZone?: Context['timeZone'],
+): StartTrigger[] {
   const scope = { instanceId: '', now: deployedAt, get: () => undefined };
   return process.triggeredStarts.flatMap((event) =>
     instantiatingTriggersOf(event).flatMap((trigger) => {
       try {
-        return startTriggerOf(event, trigger, scope) ?? [];
+        return startTriggerOf(event, trigger, scope, timeZone) ?? [];
       } catch (error) {
         // The expression passed validation, so it fails only for this particular deployment time.
         if (error instanceof IncidentCause) return [];
@@ -45,6 +50,7 @@ function startTriggerOf(
   event: CatchingElement,
   trigger: Trigger,
   scope: ExpressionScope,
+  timeZone: Context['timeZone'],
 ): StartTrigger | undefined {
   const elementId = startIdOf(event, trigger);
   switch (trigger.type) {
@@ -53,7 +59,7 @@ function startTriggerOf(
       return { elementId, topic: trigger.type, name: evaluateName(trigger.name, scope) };
     case 'timer': {
       const name = truncate(trigger.value.text, 100);
-      return { elementId, topic: 'timer', name, schedule: scheduleOf(trigger, scope) };
+      return { elementId, topic: 'timer', name, schedule: scheduleOf(trigger, scope, timeZone) };
     }
     default: {
       const records = event.kind === 'startEvent' ? event.records : undefined;

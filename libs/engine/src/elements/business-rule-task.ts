@@ -10,7 +10,7 @@ import { bind } from './reference';
 
 export const businessRuleTask: Behaviour<'businessRuleTask'> = {
   perform({ id, decision }, step, token) {
-    const { key, version, deployedWith } = bind(step, decision, scopeOf(step, token));
+    const { key, version, versionTag, deployedWith } = bind(step, decision, scopeOf(step, token));
     step.emit({
       type: 'DecisionRequested',
       elementId: id,
@@ -18,6 +18,7 @@ export const businessRuleTask: Behaviour<'businessRuleTask'> = {
       requestId: step.nextWaitId(),
       decisionKey: key,
       decisionVersion: version,
+      versionTag,
       deployedWith,
       chain: extendCausation(step, token),
     });

@@ -19,7 +19,7 @@ type ChildEnded = Extract<InstanceCommand, { type: 'childEnded' }>;
 export const callActivity: Behaviour<'callActivity'> = {
   perform({ id, process, passes, businessKey }, step, token) {
     const scope = scopeOf(step, token);
-    const { key, version, deployedWith } = bind(step, process, scope);
+    const { key, version, versionTag, deployedWith } = bind(step, process, scope);
     const variables = variablesForChild(step, token, passes);
     const ownKey = businessKey && evaluateName(businessKey, scope);
     const chain = branchCausation(step, token);
@@ -31,6 +31,7 @@ export const callActivity: Behaviour<'callActivity'> = {
       childId: step.context.newId(),
       processKey: key,
       processVersion: version,
+      versionTag,
       deployedWith,
       businessKey: ownKey ?? step.state.businessKey ?? undefined,
       passesAll: passes.all === true,

@@ -23,7 +23,11 @@ export const CURRENT_APPLIERS: Appliers<EventFields> = {
 };
 
 /** When a type gets a new version, its released applier moves here unchanged. */
-const OLD_APPLIERS: OldAppliers<OldEventFields> = {};
+export const OLD_APPLIERS: OldAppliers<OldEventFields> = {
+  // Version 2 only adds an optional field.
+  ProcessCalled: { 1: dispatchAppliers.ProcessCalled },
+  DecisionRequested: { 1: dispatchAppliers.DecisionRequested },
+};
 
 export const INSTANCE_EVENTS = new VersionTable<keyof EventFields, Applier>(
   CURRENT_VERSIONS,

@@ -1,4 +1,5 @@
 import { type ExpressionScope, textOf, type TimerTrigger } from '@millrace/bpmn';
+import type { Context } from '@millrace/contracts';
 import { nextOccurrence, parseSchedule, type Schedule } from '@millrace/schedule';
 import type { OpenWait } from '../state/state';
 import { extendCausation } from '../step/causation';
@@ -7,12 +8,17 @@ import type { Step } from '../step/step';
 import { eventOf, repeats, triggered } from './fire';
 import { type Listener, listenerFieldsOf, type WaitOpener } from './listener';
 
-export function scheduleOf(trigger: TimerTrigger, scope: ExpressionScope): Schedule {
-  if (trigger.schedule) return trigger.schedule;
+export function scheduleOf(
+  trigger: TimerTrigger,
+  scope: ExpressionScope,
+  timeZone: Context['timeZone'],
+): Schedule {
+  const zone = trigger.isInServerZone ? (timeZone?.() ?? 'UTC') : undefined;
+  if (trigger.schedule && (zone ?? 'UTC') === 'UTC') return trigger.schedule;
   const value = evaluate(trigger.value, scope);
   const text = textOf(value);
   if (text === undefined) throw unsuitable(trigger.value, value, `a ${trigger.form}`);
-  const schedule = parseSchedule(trigger.form, text);
+  const schedule = parseSchedule(trigger.form, text, zone);
   if (!schedule.ok) throw failure(trigger.value, schedule.problem.message);
   return schedule.value;
 }
@@ -24,7 +30,7 @@ export function timerFor(
   scope: ExpressionScope,
 ): WaitOpener | undefined {
   const { event, owner } = listener;
-  const schedule = scheduleOf(trigger, scope);
+  const schedule = scheduleOf(trigger, scope, step.context.timeZone);
   const dueAt = nextOccurrence(schedule, step.now);
   if (dueAt === null) {
     if (event.id !== owner.elementId) return undefined;

@@ -9,6 +9,7 @@ import { RecipientGroups1797836400000 } from './1797836400000-recipient-groups';
 import { ReadModels1797840000000 } from './1797840000000-read-models';
 import { Operations1797840100000 } from './1797840100000-operations';
 import { Erasure1797840200000 } from './1797840200000-erasure';
+import { FiredDates1797843800000 } from './1797843800000-fired-dates';
 
 /** A released migration is never edited. A change is a new one at the end. */
 export const migrations = [
@@ -23,4 +24,5 @@ export const migrations = [
   ReadModels1797840000000,
   Operations1797840100000,
   Erasure1797840200000,
+  FiredDates1797843800000,
 ];

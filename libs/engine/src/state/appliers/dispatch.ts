@@ -30,7 +30,7 @@ export const dispatchAppliers: Appliers<DispatchEventFields> = {
     send(effects, {
       to: 'process',
       instanceId: childId,
-      process: { key, version, deployedWith },
+      process: { key, version, versionTag: event.versionTag, deployedWith },
       beginning: { variables, businessKey, parent: { instanceId: state.id, callId }, chain },
     });
   },
@@ -74,7 +74,8 @@ export const dispatchAppliers: Appliers<DispatchEventFields> = {
       event;
     openWait(state, { kind: 'decision', id: requestId, token, elementId }, effects);
     if (!effects) return;
-    const decision = { key: decisionKey, version: decisionVersion, deployedWith };
+    const { versionTag } = event;
+    const decision = { key: decisionKey, version: decisionVersion, versionTag, deployedWith };
     const variables = visibleTo(tokenOf(state, token));
     send(effects, { to: 'decision', requestId, elementId, decision, variables, chain });
   },
