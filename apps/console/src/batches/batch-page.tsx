@@ -2,7 +2,8 @@ import type { Batch, HistoryEvent } from '@millrace/client';
 import type { ReactNode } from 'react';
 import { useLive } from '../api/queries';
 import { useModel } from '../diagram/use-model';
-import { actorInWords, gistOf, titleOf } from '../history/wording';
+import { Actor } from '../history/actor';
+import { gistOf, titleOf } from '../history/wording';
 import { href } from '../shell/location';
 import { ProcessLink } from '../ui/labels';
 import { LoadedPage } from '../ui/loaded';
@@ -25,7 +26,7 @@ const EVENTS: Column<HistoryEvent>[] = [
       </>
     ),
   },
-  { title: 'Caused by', cell: ({ actor }) => actorInWords(actor) },
+  { title: 'Caused by', cell: ({ actor }) => <Actor actor={actor} /> },
   { title: 'At', cell: ({ at }) => <Time at={at} /> },
 ];
 

@@ -1,6 +1,6 @@
 import { type Evaluation, stringifyJson } from '@millrace/client';
 import type { ReactNode } from 'react';
-import { actorInWords } from '../history/wording';
+import { Actor } from '../history/actor';
 import { hrefWith } from '../shell/location';
 import { formatTime } from '../ui/format';
 import { InstanceLink } from '../ui/labels';
@@ -18,7 +18,7 @@ function matchesOf({ matched_rules, decision_key }: Evaluation): string {
 }
 
 function Cause({ evaluation: { instance_id, actor } }: { evaluation: Evaluation }): ReactNode {
-  return instance_id ? <InstanceLink id={instance_id} /> : actorInWords(actor);
+  return instance_id ? <InstanceLink id={instance_id} /> : <Actor actor={actor} />;
 }
 
 const COLUMNS: Column<Evaluation>[] = [

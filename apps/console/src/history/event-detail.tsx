@@ -5,7 +5,8 @@ import { href } from '../shell/location';
 import { formatTime, shortId, toWords } from '../ui/format';
 import { ElementName, InstanceLink, ProcessLink } from '../ui/labels';
 import { Value } from '../values/value';
-import { actorInWords, titleOf, toneOf } from './wording';
+import { Actor } from './actor';
+import { titleOf, toneOf } from './wording';
 
 /** The engine's bookkeeping, which is shown only in the whole event. */
 const INNER =
@@ -26,7 +27,9 @@ export function EventDetail({ event, definitionId }: EventDetailProps): ReactNod
       </h3>
       <dl className="pairs">
         <dt>Caused by</dt>
-        <dd title={event.actor}>{actorInWords(event.actor)}</dd>
+        <dd title={event.actor}>
+          <Actor actor={event.actor} />
+        </dd>
         {fields.map(([name, value]) => (
           <Fragment key={name}>
             <dt>{toWords(name.replace(/_id$/, ''))}</dt>

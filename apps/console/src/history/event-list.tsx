@@ -3,7 +3,8 @@ import { Fragment, memo, type ReactNode, useEffect, useRef } from 'react';
 import { useModel } from '../diagram/use-model';
 import { formatTime, plural } from '../ui/format';
 import type { Moment } from './use-moment';
-import { actorInWords, beginsCommand, gistOf, titleOf, toneOf } from './wording';
+import { Actor } from './actor';
+import { beginsCommand, gistOf, titleOf, toneOf } from './wording';
 
 /** How many rows are drawn on either side of the current one. */
 const REACH = 100;
@@ -48,7 +49,7 @@ export function EventList({ moment, total, onTravel }: EventListProps): ReactNod
           {beginsCommand(event, events[index - 1]) && (
             <h3>
               <span className="one-line" title={event.actor}>
-                {actorInWords(event.actor)}
+                <Actor actor={event.actor} />
               </span>
               <time dateTime={event.at}>{formatTime(event.at)}</time>
             </h3>

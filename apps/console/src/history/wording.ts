@@ -53,17 +53,22 @@ export function beginsCommand(event: HistoryEvent, previous?: HistoryEvent): boo
   );
 }
 
-/** `key:K/worker:packer` as "Worker packer, with key K". */
-export function actorInWords(actor: string): string {
+type KeyNames = ReadonlyMap<string, string | null>;
+
+/** `key:K/worker:packer` as "Worker packer, by key K". */
+export function actorInWords(actor: string, keyNames?: KeyNames): string {
   const [, first = '', rest] = /^([^/]*)(?:\/(.*))?$/s.exec(actor) ?? [];
-  if (rest === undefined) return partInWords(first);
+  const origin = partInWords(first, keyNames);
+  if (rest === undefined) return origin;
   if (first === 'anonymous') return partInWords(rest);
-  return `${partInWords(rest)}, by ${partInWords(first).replace(/^./, (c) => c.toLowerCase())}`;
+  return `${partInWords(rest)}, by ${origin.replace(/^./, (c) => c.toLowerCase())}`;
 }
 
-function partInWords(part: string): string {
+function partInWords(part: string, keyNames?: KeyNames): string {
   if (part === 'anonymous') return 'API caller';
   const [, kind = '', name] = /^([^:]*)(?::(.*))?$/s.exec(part) ?? [];
   if (name === undefined) return toWords(kind);
+  const keyName = kind === 'key' && keyNames?.get(name);
+  if (keyName) return `Key ${keyName}`;
   return `${toWords(kind)} ${['worker', 'decision'].includes(kind) ? name : shortId(name)}`;
 }

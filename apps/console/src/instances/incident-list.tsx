@@ -2,12 +2,13 @@ import type { Incident } from '@millrace/client';
 import type { ReactNode } from 'react';
 import { usePlace } from '../shell/location';
 import { ActionButton } from '../ui/buttons';
-import { Chip } from '../ui/filters';
+import { Chip, Choice } from '../ui/filters';
 import { ElementName, InstanceLink, ProcessLink } from '../ui/labels';
 import { Empty, Page } from '../ui/page';
 import { PagedTable } from '../ui/paged-table';
 import type { Column } from '../ui/table';
 import { Time } from '../ui/time';
+import { IncidentGroups } from './incident-groups';
 import { isQuarantine } from './quarantine-notice';
 
 export function ResolveButton({ id }: { id: string }): ReactNode {
@@ -76,10 +77,21 @@ export function IncidentList({ definitionId }: { definitionId?: string }): React
 }
 
 export function IncidentsPage(): ReactNode {
+  const isGrouped = usePlace().params.show !== 'each';
   return (
     <Page title="Incidents">
       <div className="card">
-        <IncidentList />
+        <div className="filters">
+          <Choice
+            name="show"
+            label="Show"
+            choices={[
+              ['', 'By cause'],
+              ['each', 'Each incident'],
+            ]}
+          />
+        </div>
+        {isGrouped ? <IncidentGroups /> : <IncidentList />}
       </div>
     </Page>
   );

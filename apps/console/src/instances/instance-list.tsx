@@ -1,19 +1,18 @@
-import type { Instance, Query } from '@millrace/client';
+import type { Instance, SearchFilter } from '@millrace/client';
 import type { ReactNode } from 'react';
 import { useModel } from '../diagram/use-model';
+import { RetentionButton } from '../erasure/retention';
+import { useSelection } from '../operations/selection';
+import { filterOf, findInstances } from '../search/filter';
+import { SearchBar } from '../search/search-bar';
 import { href, usePlace } from '../shell/location';
-import { Chip, Choice, Switch, TextFilter } from '../ui/filters';
-import { shortId, toWords } from '../ui/format';
 import { InstanceLink, ProcessLink } from '../ui/labels';
 import { Empty, Page } from '../ui/page';
 import { PagedTable } from '../ui/paged-table';
+import { Problem } from '../ui/problem';
 import type { Column } from '../ui/table';
 import { Elapsed, Time } from '../ui/time';
 import { InstanceState } from './instance-state';
-
-type Filter = Query<'listInstances'>;
-
-const STATES = ['active', 'suspended', 'completed', 'cancelled', 'terminated', 'failed'] as const;
 
 function WaitingAt({ instance }: { instance: Instance }): ReactNode {
   const model = useModel(instance.definition_id).data;
@@ -42,57 +41,82 @@ export const INSTANCE_COLUMNS: Column<Instance>[] = [
   },
 ];
 
-export function InstanceList({ of }: { of?: Filter }): ReactNode {
+/** `of` is the part of the filter that the page fixes. */
+export function InstanceList({ of }: { of?: SearchFilter }): ReactNode {
   const { params } = usePlace();
-  const chosen: Filter = {
-    state: STATES.find((state) => state === params.state),
-    business_key: params.business_key,
-    parent_id: params.parent_id,
-    has_incident: params.has_incident ? true : undefined,
-  };
-  const filter: Filter = { ...chosen, ...of, order: params.oldest_first ? 'asc' : 'desc' };
-  const isNarrowed = Object.values(chosen).some((value) => value !== undefined);
-
+  let chosen: SearchFilter | Error;
+  try {
+    chosen = filterOf(params);
+  } catch (error) {
+    chosen = error as Error;
+  }
   return (
     <>
-      <div className="filters">
-        <Choice
-          name="state"
-          label="State"
-          choices={[['', 'All'], ...STATES.map((each): [string, string] => [each, toWords(each)])]}
+      <SearchBar />
+      {chosen instanceof Error ? (
+        <div className="pending">
+          <Problem error={chosen} />
+        </div>
+      ) : (
+        <InstanceTable
+          filter={{ ...chosen, ...of }}
+          empty={
+            <NoInstance
+              isNarrowed={Object.keys(chosen).length > 0}
+              isOfProcess={of !== undefined}
+            />
+          }
         />
-        <TextFilter name="business_key" label="Business key" />
-        <Switch name="has_incident" label="With incidents" />
-        <Switch name="oldest_first" label="Oldest first" />
-        <Chip name="parent_id" label={`Called by ${shortId(params.parent_id ?? '')}`} />
-      </div>
+      )}
+    </>
+  );
+}
+
+/** The instances that a filter selects, with the actions on several of them. */
+export function InstanceTable({
+  filter,
+  empty,
+}: {
+  filter: SearchFilter;
+  empty: ReactNode;
+}): ReactNode {
+  const order = usePlace().params.oldest_first ? 'asc' : 'desc';
+  const selection = useSelection(filter);
+  return (
+    <>
+      {selection.bar}
       <PagedTable
-        query={['instances', filter]}
-        load={(client, page) => client.listInstances({ ...filter, ...page })}
-        columns={INSTANCE_COLUMNS}
-        empty={
-          isNarrowed ? (
-            <Empty title="No instance matches">
-              Remove a filter. A business key must match in full.
-            </Empty>
-          ) : (
-            <Empty title="No instance yet">
-              {of ? (
-                'Press “Start an instance”.'
-              ) : (
-                <a href={href(['processes'])}>Choose a process to start.</a>
-              )}
-            </Empty>
-          )
-        }
+        query={['instances', filter, order]}
+        load={(client, page) => findInstances(client, filter, { ...page, order })}
+        columns={[selection.column, ...INSTANCE_COLUMNS]}
+        empty={empty}
       />
     </>
   );
 }
 
+function NoInstance(props: { isNarrowed: boolean; isOfProcess: boolean }): ReactNode {
+  if (props.isNarrowed) {
+    return (
+      <Empty title="No instance matches">
+        Remove a filter. A business key must match in full, and the number 17 is not the text "17".
+      </Empty>
+    );
+  }
+  return (
+    <Empty title="No instance yet">
+      {props.isOfProcess ? (
+        'Press “Start an instance”.'
+      ) : (
+        <a href={href(['processes'])}>Choose a process to start.</a>
+      )}
+    </Empty>
+  );
+}
+
 export function InstancesPage(): ReactNode {
   return (
-    <Page title="Instances">
+    <Page title="Instances" actions={<RetentionButton />}>
       <div className="card">
         <InstanceList />
       </div>

@@ -1,12 +1,13 @@
-import type { Instance } from '@millrace/client';
+import { ApiError, type Instance } from '@millrace/client';
 import type { ReactNode } from 'react';
 import { useLive } from '../api/queries';
+import { RecordActions } from '../erasure/record-actions';
 import { useMoment } from '../history/use-moment';
 import { href, usePlace } from '../shell/location';
 import { plural, shortId } from '../ui/format';
 import { Id, InstanceLink, ProcessLink } from '../ui/labels';
 import { Loaded, LoadedPage } from '../ui/loaded';
-import { Fact, Page } from '../ui/page';
+import { Empty, Fact, Page } from '../ui/page';
 import { Elapsed, Time } from '../ui/time';
 import { InstanceActions } from './instance-actions';
 import { InstanceState, isRunning } from './instance-state';
@@ -15,6 +16,17 @@ import { QuarantinedView, QuarantineActions } from './quarantined-view';
 
 export function InstancePage({ id }: { id: string }): ReactNode {
   const present = useLive(['instance', id], (client) => client.getInstance(id));
+  const { error } = present;
+  // What was loaded before must not stay in view.
+  if (error instanceof ApiError && error.status === 410) {
+    return (
+      <Page title={shortId(id)}>
+        <div className="card">
+          <Empty title="This instance was erased">{error.message}</Empty>
+        </div>
+      </Page>
+    );
+  }
   return (
     <LoadedPage query={present}>
       {(instance) =>
@@ -39,7 +51,12 @@ function InstanceView({ present }: { present: Instance }): ReactNode {
       above={<ProcessLink definitionId={present.definition_id} />}
       tags={<InstanceState instance={present} />}
       facts={<Facts instance={present} />}
-      actions={isRunning(present) && <InstanceActions instance={present} />}
+      actions={
+        <>
+          {isRunning(present) && <InstanceActions instance={present} />}
+          <RecordActions instance={present} />
+        </>
+      }
       isWorkspace
     >
       <Loaded query={moment}>
@@ -56,7 +73,12 @@ function QuarantinedPage({ instance }: { instance: Instance }): ReactNode {
       above={<ProcessLink definitionId={instance.definition_id} />}
       tags={<InstanceState instance={instance} />}
       facts={<Facts instance={instance} />}
-      actions={<QuarantineActions instance={instance} />}
+      actions={
+        <>
+          <QuarantineActions instance={instance} />
+          <RecordActions instance={instance} />
+        </>
+      }
     >
       <QuarantinedView instance={instance} />
     </Page>

@@ -6,7 +6,8 @@ import {
   type List,
 } from '@millrace/client';
 import type { ReactNode } from 'react';
-import { actorInWords, gistOf, titleOf } from '../history/wording';
+import { Actor } from '../history/actor';
+import { gistOf, titleOf } from '../history/wording';
 import { ActionButton } from '../ui/buttons';
 import { formatCount } from '../ui/format';
 import { Empty, Panel } from '../ui/page';
@@ -28,7 +29,7 @@ const COLUMNS: Column<EventRow>[] = [
     kind: 'wide',
     cell: (event) => <div className="one-line">{gistOf(event)}</div>,
   },
-  { title: 'By', cell: ({ actor }) => actorInWords(actor) },
+  { title: 'By', cell: ({ actor }) => <Actor actor={actor} /> },
 ];
 
 export function QuarantineActions({ instance }: { instance: Instance }): ReactNode {

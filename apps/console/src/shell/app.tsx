@@ -1,6 +1,6 @@
 import { ApiError, Client } from '@millrace/client';
 import { QueryClientProvider, useQuery } from '@tanstack/react-query';
-import { type ReactNode, useMemo, useState } from 'react';
+import { type ReactNode, useEffect, useMemo, useState } from 'react';
 import { createCache } from '../api/queries';
 import { type Identity, SessionContext } from '../api/session';
 import { Pending } from '../ui/loaded';
@@ -43,6 +43,12 @@ function SessionProvider({ apiKey: key, org, onKey }: SessionProviderProps): Rea
     queryFn: () => identify(key),
     refetchInterval: ({ state }) => state.data !== null && IDENTIFY_MS,
   });
+
+  // /docs sends its reader here to sign in.
+  const returnsToDocs = usePlace().params.next === 'docs' && Boolean(identity);
+  useEffect(() => {
+    if (returnsToDocs) location.replace('docs');
+  }, [returnsToDocs]);
 
   if (identity === null) return <SignIn isRefused={key !== undefined} onKey={onKey} />;
   if (!identity) {

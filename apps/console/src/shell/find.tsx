@@ -1,9 +1,37 @@
+import { ApiError, type Client } from '@millrace/client';
 import { type ReactNode, useRef, useState } from 'react';
 import { useSession } from '../api/session';
+import { looksLikeCondition } from '../search/query-text';
 import { useKeys } from '../ui/keys';
 import { go, href } from './location';
 
-/** Opens the instance with this id or business key, or lists those that share the key. */
+const PART_OF_ID = /^[\da-f-]{6,35}$/i;
+
+/** The page of the one instance that the text names, or else the list of those that it may mean. */
+async function addressOf(client: Client, text: string): Promise<string> {
+  const [byId, byKey] = await Promise.allSettled([
+    client.getInstance(text),
+    client.listInstances({ business_key: text, limit: 1 }),
+  ]);
+  const isErased =
+    byId.status === 'rejected' && byId.reason instanceof ApiError && byId.reason.status === 410;
+  if (isErased || (byId.status === 'fulfilled' && byId.value.id === text)) {
+    return href(['instances', text]);
+  }
+  let filter: Record<string, string> = { business_key: text };
+  let found = byKey.status === 'fulfilled' ? byKey.value : undefined;
+  if (!found?.total && looksLikeCondition(text)) return href(['instances'], { where: text });
+  if (!found?.total && PART_OF_ID.test(text)) {
+    const byPart = await client
+      .searchInstances({ filter: { id_contains: text }, limit: 1 })
+      .catch(() => undefined);
+    if (byPart?.total !== 0) [filter, found] = [{ id_contains: text }, byPart];
+  }
+  const only = found?.total === 1 && found.items[0];
+  return only ? href(['instances', only.id]) : href(['instances'], filter);
+}
+
+/** Finds instances by id, short id, business key or conditions on their variables. */
 export function Find(): ReactNode {
   const { client } = useSession();
   const input = useRef<HTMLInputElement>(null);
@@ -11,13 +39,7 @@ export function Find(): ReactNode {
   useKeys({ '/': () => input.current?.focus() });
 
   async function find(wanted: string): Promise<void> {
-    const [byId, byKey] = await Promise.allSettled([
-      client.getInstance(wanted),
-      client.listInstances({ business_key: wanted, limit: 1 }),
-    ]);
-    const only = byKey.status === 'fulfilled' && byKey.value.total === 1 && byKey.value.items[0];
-    const found = byId.status === 'fulfilled' && byId.value.id === wanted ? byId.value : only;
-    go(found ? href(['instances', found.id]) : href(['instances'], { business_key: wanted }));
+    go(await addressOf(client, wanted));
     setText('');
     input.current?.blur();
   }
@@ -35,7 +57,7 @@ export function Find(): ReactNode {
         value={text}
         onChange={(event) => setText(event.target.value)}
         aria-label="Find an instance"
-        placeholder="Instance id or business key"
+        placeholder="Id, business key or name=value"
       />
       <kbd aria-hidden>/</kbd>
     </form>

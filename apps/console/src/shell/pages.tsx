@@ -6,6 +6,7 @@ import { DecisionsPage } from '../decisions/decisions-page';
 import { IncidentsPage } from '../instances/incident-list';
 import { InstancesPage } from '../instances/instance-list';
 import { InstancePage } from '../instances/instance-page';
+import { OperationPage, OperationsPage } from '../operations/operations-page';
 import { ProcessPage } from '../processes/process-page';
 import { ProcessesPage } from '../processes/processes-page';
 import { SendPage } from '../signals/send-page';
@@ -28,6 +29,13 @@ export const SECTIONS: Section[] = [
   { path: HOME, label: 'Processes', shortcut: 'p', List: ProcessesPage, Item: ProcessPage },
   { path: 'instances', label: 'Instances', shortcut: 'i', List: InstancesPage, Item: InstancePage },
   { path: 'incidents', label: 'Incidents', shortcut: 'n', List: IncidentsPage },
+  {
+    path: 'operations',
+    label: 'Operations',
+    shortcut: 'o',
+    List: OperationsPage,
+    Item: OperationPage,
+  },
   { path: 'tasks', label: 'Tasks', shortcut: 't', List: TasksPage },
   { path: 'decisions', label: 'Decisions', shortcut: 'd', List: DecisionsPage, Item: DecisionPage },
   { path: 'batches', label: 'Batches', shortcut: 'b', List: BatchesPage, Item: BatchPage },

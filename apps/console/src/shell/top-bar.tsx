@@ -28,6 +28,7 @@ export function TopBar(): ReactNode {
             )}
           </a>
         ))}
+        <a href="docs">API</a>
       </nav>
       <Find />
       <OrgSwitch section={current} />

@@ -15,7 +15,7 @@ export interface TableProps<Row> {
 
 /** A click anywhere in a row follows its `row-link`. */
 function followRow({ target, currentTarget }: MouseEvent): void {
-  const isOwn = target instanceof Element && target.closest('a, button, summary, dialog');
+  const isOwn = target instanceof Element && target.closest('a, button, input, summary, dialog');
   if (isOwn || getSelection()?.isCollapsed === false) return;
   currentTarget.querySelector<HTMLElement>('a.row-link')?.click();
 }
@@ -38,7 +38,7 @@ export function Table<Row extends { id: string }>(props: TableProps<Row>): React
           {rows.map((row) => (
             <tr key={row.id} aria-current={isSelected?.(row) || undefined} onClick={followRow}>
               {columns.map(({ title, kind, cell }) => (
-                <td key={title} className={kind}>
+                <td key={title} className={kind} data-title={title}>
                   {cell(row)}
                 </td>
               ))}
