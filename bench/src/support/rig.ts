@@ -5,7 +5,7 @@ import { serviceNames } from '@millrace/contracts';
 import { freePort, type LocalPostgres, startNats, startPostgres } from '@millrace/embedded';
 import pg from 'pg';
 import { findNats } from '../../../tests/support/nats-source';
-import { Server } from '../../../tests/support/processes';
+import { type Env, Server } from '../../../tests/support/processes';
 import { Api } from './api';
 
 export interface Deployment {
@@ -48,6 +48,7 @@ export class Rig {
   withMillrace<T>(
     replicas: number | 'one process',
     work: (deployment: Deployment) => Promise<T>,
+    settings: Env = {},
   ): Promise<T> {
     return this.withDatabase(async (url) => {
       const port = await freePort();
@@ -55,7 +56,7 @@ export class Rig {
         replicas === 'one process'
           ? undefined
           : await startNats(natsProgram(), mkdtempSync(join(this.folder, 'nats-')));
-      const env = { MILLRACE_DATABASE: url, MILLRACE_NATS: nats?.url };
+      const env = { MILLRACE_DATABASE: url, MILLRACE_NATS: nats?.url, ...settings };
       const servers = new Map(
         layoutOf(replicas, port).map(([name, args]) => [name, new Server(args, env)]),
       );

@@ -18,7 +18,6 @@ import { Eraser } from './eraser';
 
 const PAUSE_MS = 2000;
 const WITHOUT_POLICY_MS = 10_000;
-const HOUSEKEEPING_MS = 30_000;
 /** An org's turn ends after the batch in which this time runs out. */
 const TURN_MS = 500;
 /** Looking for expired instances takes at most this share of the time. */
@@ -35,7 +34,7 @@ interface Sweep {
 export class RetentionService extends Loop {
   private readonly sweeps = new Map<string, Sweep>();
   private readonly nextSweepAt = new Map<string, number>();
-  private nextHousekeepingAt = Date.now() + HOUSEKEEPING_MS;
+  private nextHousekeepingAt = Date.now() + WITHOUT_POLICY_MS;
 
   constructor(
     private readonly database: Database,
@@ -109,6 +108,6 @@ export class RetentionService extends Loop {
     if (Date.now() < this.nextHousekeepingAt || !ownsKey(this.bus, 'tombstones')) return;
     await finishErasures(this.database);
     while (await forgetOldTombstones(this.database, this.feed.isPublishing)) this.noteProgress();
-    this.nextHousekeepingAt = Date.now() + HOUSEKEEPING_MS;
+    this.nextHousekeepingAt = Date.now() + PAUSE_MS;
   }
 }
