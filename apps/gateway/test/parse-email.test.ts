@@ -77,3 +77,61 @@ it('truncates a long mail to fit in a variable, and marks it as truncated', asyn
 it.each(['', 'Just some text', '\0\x01\x02'])('refuses %j', async (text) => {
   expect((await parse([text])).problem).toMatchObject({ kind: 'malformed', code: 'INVALID_EMAIL' });
 });
+
+const emailOf = async (lines) => (await parse(lines, {}, 'latin1')).value.variables.email;
+
+it.each([
+  [[FROM, 'Return-Path: <>'], true],
+  [['From: MAILER-DAEMON'], true],
+  [['From: Mail Delivery System <Mailer-Daemon@example.org>'], true],
+  [['From: <>'], true],
+  [[FROM, 'X-Failed-Recipients: a@example.org'], true],
+  [
+    [FROM, 'Content-Type: Multipart/Report; report-type=disposition-notification; boundary=x'],
+    true,
+  ],
+  [[FROM, 'X-Auto-Response-Suppress: All'], true],
+  [[FROM, 'X-Auto-Response-Suppress: DR, RN, NRN, OOF, AutoReply'], false],
+  [[FROM, 'Auto-Submitted: no', 'Return-Path: <customer@example.org>'], false],
+  [[FROM, 'Disposition-Notification-To: customer@example.org'], false],
+])('a mail with %j is automatic: %s', async (headers, expected) => {
+  expect((await emailOf([...headers, '', 'Text'])).automatic).toBe(expected);
+});
+
+it.each([
+  ['windows-1252', '5 \x80 \x93ok\x94', '5 € “ok”'],
+  ['iso-8859-1', 'it\x92s \xe9', 'it’s é'],
+  ['no-such-charset', '\x80', '€'],
+  ['iso-8859-15', '\xa4', '€'],
+  ['windows-1250', '\x9a\xe8', 'šč'],
+  ['koi8-r', '\xc4\xc1', 'да'],
+  ['shift_jis', '\x82\xa0', 'あ'],
+  ['gb2312', '\xd6\xd0', '中'],
+])('decodes %s in the body and in headers', async (charset, bytes, text) => {
+  const word = `=?${charset}?B?${Buffer.from(bytes, 'latin1').toString('base64')}?=`;
+  const headers = [`From: ${word} <a@example.org>`, `Subject: ${word}`];
+  const email = await emailOf([
+    ...headers,
+    `Content-Type: text/plain; charset=${charset}`,
+    '',
+    bytes,
+  ]);
+  expect([email.body.trim(), email.subject, email.fromName]).toEqual([text, text, text]);
+});
+
+it('cuts a long subject and body between characters', async () => {
+  const text = `x${'😀'.repeat(100_000)}`;
+  const { value } = await parse([FROM, `Subject: ${text.slice(0, 2001)}`, '', text]);
+  const { subject, body } = value.variables.email;
+  expect([subject, body]).toEqual([text.slice(0, 997), text.slice(0, 199_999)]);
+});
+
+it('recognises a mail that is delivered again, but not another with the same id', async () => {
+  const digestOf = async (lines, options?) => (await parse(lines, options)).value.digest;
+  const head = [FROM, 'Message-ID: <one@example.org>', ''];
+  const digest = await digestOf([...head, 'Yes']);
+  expect(await digestOf(['Received: by relay.example.org', ...head, 'Yes', ''])).toBe(digest);
+  expect(await digestOf([...head, 'No'])).not.toBe(digest);
+  expect(await digestOf([...head, 'Yes'], { record: { type: 'a', id: '1' } })).not.toBe(digest);
+  expect(await digestOf([FROM, '', 'Yes'])).toBeUndefined();
+});

@@ -35,6 +35,8 @@ export const broadcast = z.discriminatedUnion('topic', [
     topic: z.literal('email'),
     /** The subscription keys that this mail satisfies. */
     keys: z.array(z.string()),
+    /** The same for every delivery of one mail. Once it has had a recipient, a repeat has none. */
+    digest: z.string().optional(),
     /** Contains the variable `email`. */
     variables: storedVariables,
   }),

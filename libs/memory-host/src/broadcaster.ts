@@ -15,18 +15,23 @@ interface Parts {
 /** Performs the look-ups and deliveries for the rules on broadcasts in libs/correlation. */
 export class Broadcaster {
   private readonly records = new Map<string, Json>();
+  /** The digests of the mails that have had a recipient. */
+  private readonly mails = new Set<string>();
 
   constructor(private readonly parts: Parts) {}
 
   /** Gives the number of recipients. */
   broadcast(reported: Broadcast): number {
     const { instances, startEvents, subscriptions } = this.parts;
+    const digest = reported.topic === 'email' ? reported.digest : undefined;
+    if (digest && this.mails.has(digest)) return 0;
     const broadcast = this.rememberRecord(reported);
     const audience = rules.audienceOf(broadcast);
     const subscriptionIds = audience.waiting ? subscriptions.select(audience.waiting) : [];
     const waiting = rules.groupByRecipient(subscriptionIds, audience);
     const starts = audience.starts ? startEvents.select(audience.starts) : [];
     const recipients = waiting.size + starts.length;
+    if (digest && recipients > 0) this.mails.add(digest);
     // Waiting instances go first: a record's change may end one, which allows a new one to start.
     for (const [instanceId, ids] of waiting) {
       instances.execute(instanceId, rules.deliveryOf(broadcast, recipients, ids));

@@ -39,8 +39,9 @@ export async function sendEmail(job: WorkerJob, smtp: Smtp, client: Client): Pro
   const emailMessageId = `${digest.slice(0, 32)}@${smtp.domain}`;
   const { target } = await client.getInstance(job.instance_id);
   const reference = target && recordReference(target);
-  const references =
-    reference && reference.length <= MAX_REFERENCE_LENGTH ? [`<${reference}>`] : [];
+  const ofRecord = reference && reference.length <= MAX_REFERENCE_LENGTH ? [`<${reference}>`] : [];
+  // Amazon SES replaces the Message-ID. A reply still copies References.
+  const references = [...ofRecord, `<${emailMessageId}>`];
 
   const { rejected = [] } = await smtp.transport
     .sendMail({ ...mail, messageId: `<${emailMessageId}>`, references })

@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import {
   isName,
   type Broadcast,
@@ -9,7 +10,9 @@ import {
   type Result,
   type Variables,
 } from '@millrace/contracts';
+import { repairWindows1252, truncate } from '@millrace/text';
 import PostalMime, { type Address, type Email, type Mailbox } from 'postal-mime';
+import { isAutomatic } from './automatic-email';
 
 export interface EmailOptions {
   /** Addresses, or domains with or without a leading `@`. */
@@ -33,11 +36,12 @@ export async function parseEmail(
     return refuse('malformed', 'INVALID_EMAIL', `The mail cannot be read: ${mail.message}.`);
   }
   const [sender] = mailboxes(mail.from && [mail.from]);
-  if (!sender?.address.includes('@')) {
+  // A bounce often comes from a name without a domain.
+  if (!sender?.address.includes('@') && !isAutomatic(mail)) {
     const message = 'The mail has no From address. Send the whole message, with its headers.';
     return refuse('malformed', 'INVALID_EMAIL', message);
   }
-  if (isInternal(sender.address, internalSenders)) return ok(undefined);
+  if (sender && isInternal(sender.address, internalSenders)) return ok(undefined);
 
   const thread = [...messageIds(mail.references), ...messageIds(mail.inReplyTo)];
   const records = record ? [record] : thread.flatMap((id) => referencedRecord(id) ?? []);
@@ -46,8 +50,26 @@ export async function parseEmail(
   return ok({
     topic: 'email',
     keys: [...keys],
+    digest: digestOf(mail, record),
     variables: { email: toEmailVariable(mail, sender) },
   });
+}
+
+/**
+ * Leaves out the headers that mail servers add on the way. It includes the content, because some
+ * senders use one Message-ID for many mails. Without an id or a date, a mail cannot be recognised.
+ */
+function digestOf(mail: Email, record: EmailOptions['record']): string | undefined {
+  const { messageId, date, from, inReplyTo, subject, text, html } = mail;
+  if (!messageId && !date) return undefined;
+  const content = [text, html].map((body) => body?.replace(/\s+/g, ' ').trim());
+  const parts = [messageId || date, from?.address, inReplyTo, subject, content, record];
+  return hash('sha256', JSON.stringify(parts), 'base64url');
+}
+
+/** Mail has no use for the control characters of Latin-1, so they stand for windows-1252's. */
+function readText(text: string | null | undefined, maxLength: number): string | null {
+  return typeof text === 'string' ? repairWindows1252(truncate(text, maxLength)) : null;
 }
 
 function isInternal(address: string, internalSenders: readonly string[]): boolean {
@@ -70,33 +92,26 @@ function mailboxes(addresses: Address[] = []): Mailbox[] {
   return addresses.flatMap((each) => each.group ?? [each]).slice(0, MAX_ENTRIES);
 }
 
-function toEmailVariable(mail: Email, sender: Mailbox): Variables {
-  const field = (text?: string | null): string | null => text?.slice(0, MAX_FIELD_LENGTH) ?? null;
+function toEmailVariable(mail: Email, sender: Mailbox | undefined): Variables {
+  const field = (text?: string | null): string | null => readText(text, MAX_FIELD_LENGTH);
   const { text, html } = mail;
   return {
     messageId: field(messageIds(mail.messageId)[0]),
     inReplyTo: field(messageIds(mail.inReplyTo)[0]),
-    from: field(sender.address),
-    fromName: field(sender.name),
+    from: field(sender?.address),
+    fromName: field(sender?.name),
     to: mailboxes(mail.to).map(({ address }) => field(address)),
     cc: mailboxes(mail.cc).map(({ address }) => field(address)),
     subject: field(mail.subject ?? ''),
     date: field(mail.date),
-    body: (text ?? html ?? '').slice(0, MAX_TEXT_LENGTH),
-    html: html?.slice(0, MAX_TEXT_LENGTH) ?? null,
+    body: readText(text ?? html ?? '', MAX_TEXT_LENGTH),
+    html: readText(html, MAX_TEXT_LENGTH),
     truncated: Math.max(text?.length ?? 0, html?.length ?? 0) > MAX_TEXT_LENGTH,
-    automatic: mail.headers.some(marksAutomatic),
+    automatic: isAutomatic(mail),
     attachments: mail.attachments.slice(0, MAX_ENTRIES).map(({ filename, mimeType, content }) => ({
       name: field(filename),
       type: field(mimeType),
       size: typeof content === 'string' ? content.length : content.byteLength,
     })),
   };
-}
-
-/** Recognises the header of RFC 3834, and the older ones that out-of-office programs use. */
-function marksAutomatic({ key, value }: Email['headers'][number]): boolean {
-  if (key === 'auto-submitted') return !/^no\b/i.test(value);
-  if (key === 'precedence') return /^(auto_reply|bulk|junk)\b/i.test(value);
-  return key === 'x-autoreply' || key === 'x-autorespond';
 }

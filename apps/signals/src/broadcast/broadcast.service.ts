@@ -6,9 +6,12 @@ import { newId, Telemetry } from '@millrace/platform';
 import {
   type BroadcastRecipient,
   Database,
+  idempotencyRecords,
   insertBroadcast,
   type QueuedBroadcast,
+  readIdempotencyRecords,
   type Sql,
+  Statement,
   swapRecord,
 } from '@millrace/store';
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
@@ -46,7 +49,11 @@ export class BroadcastService implements OnApplicationBootstrap, OnModuleDestroy
   async broadcast(caller: Caller, broadcast: Broadcast): Promise<Result<api.Broadcast>> {
     let queued: QueuedBroadcast | undefined;
     const answer = await once(this.database, caller, async (sql) => {
+      queued = undefined;
       const id = newId();
+      const mailId = mailIdOf(caller, broadcast);
+      if (mailId && (await hasIdempotencyRecord(sql, caller, mailId)))
+        return ok({ id, recipients: 0 });
       const content = await rememberRecord(sql, caller.orgId, broadcast);
       const sender = { ...caller, actor: `${caller.actor}/${broadcast.topic}:${id}` };
       queued = await insertBroadcast(
@@ -55,6 +62,11 @@ export class BroadcastService implements OnApplicationBootstrap, OnModuleDestroy
         { id, content, audience: audienceOf(broadcast) },
         DELIVERED_BEFORE_REPLY,
       );
+      if (mailId && queued.recipients > 0) {
+        // Of two concurrent deliveries, one conflicts here, and finds the record when it is retried.
+        const record = { id: mailId, fingerprint: null, answer: 'null' };
+        await new Statement().insert(idempotencyRecords, [record]).run(sql);
+      }
       return ok({ id, recipients: queued.recipients });
     });
     if (queued) {
@@ -73,6 +85,15 @@ export class BroadcastService implements OnApplicationBootstrap, OnModuleDestroy
       await this.dispatcher.flush(keys.map((orderingKey) => ({ orderingKey, orgId })));
     }
   }
+}
+
+function mailIdOf({ orgId }: Caller, broadcast: Broadcast): string | undefined {
+  const digest = broadcast.topic === 'email' ? broadcast.digest : undefined;
+  return digest && `email:${digest}:${orgId}`;
+}
+
+async function hasIdempotencyRecord(sql: Sql, caller: Caller, id: string): Promise<boolean> {
+  return (await readIdempotencyRecords(sql, [{ ...caller, once: { id } }])).has(id);
 }
 
 async function rememberRecord(sql: Sql, orgId: string, broadcast: Broadcast): Promise<Broadcast> {

@@ -1,0 +1,27 @@
+import type { Email } from 'postal-mime';
+
+const ANY = /^/;
+
+/** The headers by which a program marks its mail, with the values that do so. */
+const MARKS = new Map([
+  // RFC 3834.
+  ['auto-submitted', /^(?!no\b)/i],
+  // Out-of-office programs and bulk senders.
+  ['precedence', /^(auto_reply|bulk|junk)\b/i],
+  ['x-autoreply', ANY],
+  ['x-autorespond', ANY],
+  // Exchange puts other values on people's mail to a distribution list.
+  ['x-auto-response-suppress', /\ball\b/i],
+  // Bounces, delivery receipts and read receipts.
+  ['return-path', /^<\s*>/],
+  ['x-failed-recipients', ANY],
+  ['from', /^<\s*>$|(^|<)mailer-daemon(@|>|\s|$)/i],
+  [
+    'content-type',
+    /^(multipart\/report|message\/(global-)?(delivery-status|disposition-notification))\b/i,
+  ],
+]);
+
+export function isAutomatic({ headers }: Email): boolean {
+  return headers.some(({ key, value }) => MARKS.get(key)?.test(value.trim()));
+}
