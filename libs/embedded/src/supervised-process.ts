@@ -41,6 +41,10 @@ export class SupervisedProcess {
     }).then(() => void (this.hasExited = true));
   }
 
+  get pid(): number | undefined {
+    return this.child.pid;
+  }
+
   async stop(): Promise<void> {
     this.child.kill('SIGINT');
     await this.exited;

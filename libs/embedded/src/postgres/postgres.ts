@@ -1,11 +1,12 @@
 import { randomBytes } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { freePort } from '../ports';
 import { isAlive } from '../supervised-process';
 import { answers, readAccess, urlOf, writeAccess } from './access';
-import { initialise, launch } from './programs';
+import { readServerPid, stopWithPgCtl } from './pg-ctl';
+import { initialise, launch, postgresCommand } from './programs';
 
 const STOP_WITHIN_MS = 30_000;
 
@@ -31,24 +32,30 @@ export async function findRunningPostgres(
 export async function startPostgres(
   folder: string,
   onRestart?: (reason: string) => void,
+  usesPgCtl = process.platform === 'win32',
 ): Promise<LocalPostgres> {
   const data = resolve(folder, 'postgres');
   mkdirSync(folder, { recursive: true, mode: 0o700 });
   const isNew = !existsSync(data);
+  // A server that pg_ctl has started outlives a Millrace that was killed.
+  const owner = readAccess(folder)?.ownerPid;
+  if (usesPgCtl && !isNew && owner && !isAlive(owner)) {
+    await stopWithPgCtl(postgresCommand('pg_ctl', data));
+  }
   if (!isNew) await waitUntilFree(data);
   const password = readAccess(folder)?.password ?? randomBytes(24).toString('hex');
   const access = { ownerPid: process.pid, port: await freePort(), password };
   writeAccess(folder, access);
   if (isNew) await initialise(data, password);
 
-  let server = await launch(data, access);
+  let server = await launch(data, access, usesPgCtl);
   let isStopping = false;
   const supervising = (async () => {
     for (await server.exited; !isStopping; await server.exited) {
       onRestart?.(server.output);
       await sleep(1000);
       server = await waitUntilFree(data)
-        .then(() => launch(data, access))
+        .then(() => launch(data, access, usesPgCtl))
         .catch(() => server);
       if (isStopping) await server.stop();
     }
@@ -57,7 +64,7 @@ export async function startPostgres(
     url: urlOf(access),
     isNew,
     get pid() {
-      return server.child.pid;
+      return server.pid;
     },
     async stop() {
       isStopping = true;
@@ -75,20 +82,11 @@ async function waitUntilFree(data: string): Promise<void> {
   const lock = join(data, 'postmaster.pid');
   const deadline = Date.now() + STOP_WITHIN_MS;
   for (;;) {
-    const pid = parseInt(readIfThere(lock));
+    const pid = readServerPid(data);
     if (!pid || !isAlive(pid, 'postgres')) return rmSync(lock, { force: true });
     if (Date.now() > deadline) {
       throw new Error(`Process ${pid} is running the database in ${data}. Stop it first.`);
     }
     await sleep(50);
-  }
-}
-
-function readIfThere(file: string): string {
-  try {
-    return readFileSync(file, 'utf8');
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return '';
-    throw error;
   }
 }

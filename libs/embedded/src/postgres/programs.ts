@@ -1,4 +1,4 @@
-import { execFile, type SpawnOptions } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { chownSync, mkdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -6,6 +6,12 @@ import { promisify } from 'node:util';
 import { SupervisedProcess } from '../supervised-process';
 import { type Access, answers, urlOf, USER } from './access';
 import { isOpenToAll, postgresBinaries } from './binaries';
+import {
+  explainExitCode,
+  type PostgresCommand,
+  type PostgresServer,
+  startWithPgCtl,
+} from './pg-ctl';
 
 /** PostgreSQL refuses to run as root. */
 const NOBODY = 65534;
@@ -57,21 +63,24 @@ export async function initialise(
     '--locale=C',
     ...moreArgs,
   ];
-  await promisify(execFile)(program, args, options);
+  await promisify(execFile)(program, args, options).catch((error: Error & { code?: unknown }) => {
+    const reason = explainExitCode(error.code);
+    throw reason ? new Error(reason) : error;
+  });
   renameSync(staging, data);
   rmSync(temporary, { recursive: true });
 }
 
-export async function launch(data: string, access: Access): Promise<SupervisedProcess> {
-  const { program, dataPath, options } = postgresCommand('postgres', data);
-  const args = [
-    '-D',
-    dataPath,
-    '-p',
-    String(access.port),
-    ...SETTINGS.flatMap((setting) => ['-c', setting]),
-  ];
-  const server = new SupervisedProcess(program, args, options);
+export async function launch(
+  data: string,
+  access: Access,
+  usesPgCtl: boolean,
+): Promise<PostgresServer> {
+  const args = ['-p', String(access.port), ...SETTINGS.flatMap((setting) => ['-c', setting])];
+  const command = postgresCommand(usesPgCtl ? 'pg_ctl' : 'postgres', data);
+  const server = usesPgCtl
+    ? await startWithPgCtl(command, data, args)
+    : new SupervisedProcess(command.program, ['-D', command.dataPath, ...args], command.options);
   while (!(await answers(urlOf(access)))) {
     if (server.hasExited) throw new Error(`PostgreSQL did not start:\n${server.output.trim()}`);
     if (server.output.includes('password authentication failed')) {
@@ -84,15 +93,13 @@ export async function launch(data: string, access: Access): Promise<SupervisedPr
 }
 
 /** How to run one of PostgreSQL's programs on a data directory, as root too. */
-export function postgresCommand(
-  name: string,
-  data: string,
-): { program: string; dataPath: string; options: SpawnOptions } {
+export function postgresCommand(name: string, data: string): PostgresCommand {
   const isRoot = process.getuid?.() === 0;
   const program = join(postgresBinaries(isRoot), name);
+  const { PATH, SystemRoot, COMSPEC } = process.env;
   const options = {
     cwd: data,
-    env: { PATH: process.env.PATH, SystemRoot: process.env.SystemRoot, LC_ALL: 'C' },
+    env: { PATH, SystemRoot, COMSPEC, LC_ALL: 'C' },
   };
   if (!isRoot) return { program, dataPath: data, options };
   const { uid, gid } = statSync(data);
