@@ -7,10 +7,14 @@ import { canSplit } from './splits';
 /** Reports the faults of the entries that apply, and the entries that would have no effect. */
 export function checkEntries(builder: PlanBuilder): void {
   const { file, findings, process, context } = builder;
+  if (!builder.start && builder.startFields.length > context.settings.draws.length) {
+    const problem = `The inputs of "${process.id}" are drawn at its start event, and it has none.`;
+    builder.skip(context.settings.place, problem, 'Add one.');
+  }
   for (const entry of context.settings.elements.values()) {
     const { id, place } = entry;
     const plan = builder.plans.get(id);
-    if (!plan && !(entry.fields && file.find(id))) {
+    if (!plan && !entry.input && !(entry.fields && file.find(id))) {
       const problem = `The process "${process.id}" has no element "${id}".`;
       builder.skip(place, problem, remedyForUnknown(builder, id));
       continue;

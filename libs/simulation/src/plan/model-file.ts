@@ -58,9 +58,17 @@ export class ModelFile {
       .map((target) => {
         const reference = this.find(target);
         const objectId = reference && attribute(reference, 'dataObjectRef');
-        const name = this.nameOf(target) ?? this.nameOf(objectId ?? '') ?? target;
+        const name = this.dataNameOf(target) ?? target;
         return { name, ids: objectId ? [target, objectId] : [target] };
       });
+  }
+
+  /** The name of a data object, of a reference to one, or of a data input. */
+  dataNameOf(id: string): string | undefined {
+    const reference = this.find(id);
+    return (
+      this.nameOf(id) ?? this.nameOf((reference && attribute(reference, 'dataObjectRef')) ?? '')
+    );
   }
 
   private nameOf(id: string): string | undefined {

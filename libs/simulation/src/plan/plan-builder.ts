@@ -38,6 +38,8 @@ export class PlanBuilder {
   readonly variables: ReadonlySet<string>;
   /** Where instances begin, unless the process has no start event. */
   readonly start?: ElementDescription;
+  /** The variables that are drawn for a new instance. */
+  readonly startFields: readonly Field[];
   private readonly byId: ReadonlyMap<string, ElementDescription>;
 
   constructor(
@@ -52,6 +54,7 @@ export class PlanBuilder {
       starts.find(({ id }) => this.entryOf(id)?.wait) ??
       starts.find((each) => 'triggers' in each && each.triggers.length === 0) ??
       starts[0];
+    this.startFields = [...context.settings.draws, ...this.unwrittenInputs()];
     const fields = process.elements.flatMap((each) => this.fieldsOf(each));
     this.variables = new Set(fields.map(({ name }) => name));
   }
@@ -100,8 +103,18 @@ export class PlanBuilder {
       const fields = ids.map((id) => this.entryOf(id)?.fields).find(Boolean) ?? [];
       return fields.map((field) => ({ ...field, name: `${name}.${field.name}` }));
     });
-    const atStart = element === this.start ? this.context.settings.draws : [];
+    const atStart = element === this.start ? this.startFields : [];
     return [...atStart, ...ofObjects, ...(this.entryOf(element.id)?.draws ?? [])];
+  }
+
+  private unwrittenInputs(): Field[] {
+    const outputs = this.process.elements.flatMap(({ id }) => this.file.outputsOf(id));
+    const written = new Set(outputs.flatMap(({ ids }) => ids));
+    return [...this.context.settings.elements.values()].flatMap(({ id, input, fields = [] }) => {
+      if (!input || written.has(id)) return [];
+      const name = this.file.dataNameOf(id) ?? input.name ?? id;
+      return fields.map((field) => ({ ...field, name: `${name}.${field.name}` }));
+    });
   }
 
   /** Whether the run draws every variable that the expression reads. */

@@ -78,6 +78,8 @@ export interface ElementSettings {
   flows?: Share[];
   /** The fields of a data object. */
   fields?: Field[];
+  /** Set for an input of the process, which is drawn at the start unless an element writes it. */
+  input?: { name: string | undefined };
   /** The variables that are drawn when the element completes. */
   draws?: Field[];
   /** Applies only if the model has no batch configuration. */

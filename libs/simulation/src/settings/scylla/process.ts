@@ -74,8 +74,12 @@ function readerOf(name: string): ((tag: Tag) => Content) | undefined {
     case 'inclusiveGateway':
       return readGateway;
     case 'dataObject':
-    case 'dataInput':
       return readData;
+    case 'dataInput':
+      return (tag) => ({
+        input: { name: tag.attribute('name').given?.required() },
+        ...readData(tag),
+      });
     default:
       return undefined;
   }
