@@ -2,6 +2,7 @@ import type { Evaluation } from '../evaluation';
 import { callFunction } from '../values/function';
 import type { FeelFunction, Value } from '../values/value';
 import { aggregateFunctions } from './aggregates';
+import { calendarFunctions } from './calendar';
 import { contextFunctions } from './contexts';
 import { conversionFunctions } from './conversions';
 import { listFunctions } from './lists';
@@ -16,6 +17,7 @@ import { temporalFunctions } from './temporal';
 export const builtIns: ReadonlyMap<string, FeelFunction> = new Map(
   [
     ...aggregateFunctions,
+    ...calendarFunctions,
     ...contextFunctions,
     ...conversionFunctions,
     ...listFunctions,
