@@ -7,6 +7,7 @@ x-service: &service
   stop_grace_period: 30s
   environment:
     MILLRACE_ADMIN_KEY: &admin-key ${MILLRACE_ADMIN_KEY:?Set it to a long random secret}
+    MILLRACE_METRICS_KEY: &metrics-key ${MILLRACE_METRICS_KEY:-}
     MILLRACE_NATS: &nats nats://millrace:${NATS_PASSWORD:?Set it to random letters and digits}@nats:4222
     MILLRACE_DATABASE: postgres://millrace:${POSTGRES_PASSWORD:?Set it to random letters and digits}@postgres:5432/millrace
   depends_on:
@@ -21,6 +22,7 @@ services:
     command: [serve, gateway]
     environment:
       MILLRACE_ADMIN_KEY: *admin-key
+      MILLRACE_METRICS_KEY: *metrics-key
       MILLRACE_NATS: *nats
     ports: ['127.0.0.1:8080:8080']
 

@@ -20,6 +20,9 @@ spec:
           env:
             - name: MILLRACE_ADMIN_KEY
               valueFrom: { secretKeyRef: { name: millrace, key: MILLRACE_ADMIN_KEY } }
+            - name: MILLRACE_METRICS_KEY
+              valueFrom:
+                { secretKeyRef: { name: millrace, key: MILLRACE_METRICS_KEY, optional: true } }
             - name: MILLRACE_NATS
               valueFrom: { secretKeyRef: { name: millrace, key: MILLRACE_NATS } }
             - name: MILLRACE_DATABASE
@@ -36,3 +39,4 @@ spec:
             readOnlyRootFilesystem: true
             allowPrivilegeEscalation: false
             capabilities: { drop: [ALL] }
+            seccompProfile: { type: RuntimeDefault }

@@ -13,6 +13,7 @@ spec:
       automountServiceAccountToken: false
       # Kubernetes would turn the Service into variables whose names begin with MILLRACE_.
       enableServiceLinks: false
+      terminationGracePeriodSeconds: 35
       containers:
         - name: gateway
           image: millrace
@@ -20,6 +21,9 @@ spec:
           env:
             - name: MILLRACE_ADMIN_KEY
               valueFrom: { secretKeyRef: { name: millrace, key: MILLRACE_ADMIN_KEY } }
+            - name: MILLRACE_METRICS_KEY
+              valueFrom:
+                { secretKeyRef: { name: millrace, key: MILLRACE_METRICS_KEY, optional: true } }
             - name: MILLRACE_NATS
               valueFrom: { secretKeyRef: { name: millrace, key: MILLRACE_NATS } }
           ports: [{ name: http, containerPort: 8080 }]
@@ -27,6 +31,8 @@ spec:
             { httpGet: { path: /health/live, port: http }, periodSeconds: 2, failureThreshold: 60 }
           livenessProbe: { httpGet: { path: /health/live, port: http }, timeoutSeconds: 10 }
           readinessProbe: { httpGet: { path: /health/ready, port: http }, timeoutSeconds: 5 }
+          # Requests still arrive for a moment after a pod has been told to stop.
+          lifecycle: { preStop: { exec: { command: [sleep, '5'] } } }
           resources:
             requests: { cpu: 500m, memory: 256Mi }
           securityContext:
@@ -34,6 +40,7 @@ spec:
             readOnlyRootFilesystem: true
             allowPrivilegeEscalation: false
             capabilities: { drop: [ALL] }
+            seccompProfile: { type: RuntimeDefault }
 ---
 apiVersion: v1
 kind: Service

@@ -13,6 +13,7 @@ import { createDatabase, natsProgram, scratchFolder } from '../support/system';
 
 const SECRETS: Record<string, string> = {
   MILLRACE_ADMIN_KEY: 'admin-secret',
+  MILLRACE_METRICS_KEY: 'metrics-secret',
   NATS_PASSWORD: 'natssecret',
   POSTGRES_PASSWORD: 'pgsecret',
 };
@@ -62,10 +63,13 @@ describe('docker-compose.yml', () => {
     }
     await Promise.all(starts);
 
+    const asMonitor = { headers: { authorization: `Bearer ${SECRETS.MILLRACE_METRICS_KEY}` } };
     for (const url of urls) {
       await eventually(async () => expect((await fetch(`${url}/health/ready`)).status).toBe(200));
       expect((await fetch(`${url}/metrics`)).status).toBe(401);
+      expect((await fetch(`${url}/metrics`, asMonitor)).status).toBe(200);
     }
+    expect((await fetch(`${urls[0]}/api/v1/instances`, asMonitor)).status).toBe(401);
     const { code, stdout } = await millrace(['test', '--url', urls[0]!, 'examples'], {
       MILLRACE_KEY: SECRETS.MILLRACE_ADMIN_KEY,
     });
@@ -89,6 +93,8 @@ describe('the Kubernetes manifests', () => {
   it.each(NAMES)('run %s as Compose does', (name) => {
     const [container] = manifests.find(({ metadata }) => metadata.name === `millrace-${name}`).spec
       .template.spec.containers;
+    expect(container.securityContext.seccompProfile).toEqual({ type: 'RuntimeDefault' });
+    expect('lifecycle' in container).toBe(name === 'gateway');
     expect(container.args).toEqual(compose.services[name].command);
     expect(container.env.map((each: Body) => each.name)).toEqual(
       Object.keys(compose.services[name].environment),

@@ -3,6 +3,8 @@ export class GatewaySettings {
   port = 8080;
   /** If it is set, every caller needs a key. Otherwise only this machine is served. */
   adminKey?: string;
+  /** Opens /metrics and nothing else. */
+  metricsKey?: string;
   /** The addresses or domains whose mail is ignored. */
   internalSenders: string[] = [];
   /** How many requests may be open at once, long polls included. Further ones get a 429. */

@@ -1,3 +1,4 @@
+export { isBearerOf } from './bearer';
 export { CrashGuard } from './crash-guard';
 export { logFailure, refusalFor } from './failures';
 export { answerPing, findGatewayReadiness, findOwnProblems } from './health/readiness';

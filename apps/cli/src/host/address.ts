@@ -5,6 +5,11 @@ export function adminKey(): string | undefined {
   return process.env.MILLRACE_ADMIN_KEY || undefined;
 }
 
+/** Opens /metrics and nothing else, so that a monitoring system needs no admin key. */
+export function metricsKey(): string | undefined {
+  return process.env.MILLRACE_METRICS_KEY || undefined;
+}
+
 /**
  * Checks the port before anything starts, so that a mistake is reported at once. Returns the port.
  */

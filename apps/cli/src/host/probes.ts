@@ -1,19 +1,23 @@
-import { hash, timingSafeEqual } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, type IncomingMessage } from 'node:http';
-import { findOwnProblems, type Platform, type Running } from '@millrace/platform';
+import { findOwnProblems, isBearerOf, type Platform, type Running } from '@millrace/platform';
 
 type Probed = Pick<Platform, 'bus' | 'telemetry'> & Partial<Platform>;
+
+interface ProbeKeys {
+  adminKey?: string;
+  metricsKey?: string;
+}
 
 /** Health and metrics for a process that has no gateway. */
 export async function serveProbes(
   platform: Probed,
   host: string,
   port: number,
-  key?: string,
+  keys: ProbeKeys,
 ): Promise<Running> {
   const server = createServer((request, response) => {
-    void answer(platform, request, key).then(([status, text]) => {
+    void answer(platform, request, keys).then(([status, text]) => {
       response.writeHead(status, { 'content-type': 'text/plain; charset=utf-8' }).end(text);
     });
   });
@@ -29,7 +33,7 @@ export async function serveProbes(
 async function answer(
   { bus, database, telemetry }: Probed,
   request: IncomingMessage,
-  key?: string,
+  { adminKey, metricsKey }: ProbeKeys,
 ): Promise<[number, string]> {
   switch (request.url?.split('?')[0]) {
     case '/health/live':
@@ -39,8 +43,11 @@ async function answer(
       return problems.length === 0 ? [200, 'ready'] : [503, ['not ready', ...problems].join('\n')];
     }
     case '/metrics':
-      if (key && !isBearerOf(key, request)) {
-        return [401, 'Send the admin key as "Authorization: Bearer KEY".'];
+      if (
+        adminKey &&
+        ![adminKey, metricsKey].some((key) => isBearerOf(key, request.headers.authorization))
+      ) {
+        return [401, 'Send the metrics key or the admin key as "Authorization: Bearer KEY".'];
       }
       return [200, await telemetry.registry.metrics()];
     default:
@@ -49,9 +56,4 @@ async function answer(
         'This process has no gateway. It serves /health/live, /health/ready and /metrics.',
       ];
   }
-}
-
-function isBearerOf(key: string, { headers }: IncomingMessage): boolean {
-  const digest = (text = ''): Buffer => hash('sha256', text, 'buffer');
-  return timingSafeEqual(digest(headers.authorization), digest(`Bearer ${key}`));
 }

@@ -13,7 +13,7 @@ import { startTracing } from '@millrace/tracing';
 import type { Type } from '@nestjs/common';
 import manifest from '../../../../package.json' with { type: 'json' };
 import { UsageError } from '../failure';
-import { adminKey, checkExposure, claimPort, urlOf } from './address';
+import { adminKey, checkExposure, claimPort, metricsKey, urlOf } from './address';
 import { openBus, openDatabase } from './connect';
 import { Lifetime } from './lifetime';
 import { locateStore } from './local-store';
@@ -75,7 +75,10 @@ export async function runServe(chosen: Part[], options: HostOptions): Promise<vo
     if (port !== undefined) {
       const server = url
         ? await startGateway(bus, telemetry, options, port)
-        : await serveProbes({ bus, telemetry, ...platform }, options.host, port, adminKey());
+        : await serveProbes({ bus, telemetry, ...platform }, options.host, port, {
+            adminKey: adminKey(),
+            metricsKey: metricsKey(),
+          });
       lifetime.atEnd(() => server.close());
     }
     if (runs('connectors')) await startConnectors(url, chosen.length > 0, telemetry, lifetime);
@@ -124,6 +127,7 @@ async function startGateway(
     host: options.host,
     port,
     adminKey: adminKey(),
+    metricsKey: metricsKey(),
     internalSenders: options.internalSenders?.split(/[\s,]+/).filter(Boolean) ?? [],
     assets: join(import.meta.dirname, 'console'),
     version: manifest.version,

@@ -1,5 +1,5 @@
 import type { Refusal } from '@millrace/contracts';
-import type { Telemetry } from '@millrace/platform';
+import { isBearerOf, type Telemetry } from '@millrace/platform';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { GatewaySettings } from '../gateway-settings';
 import type { ActiveRequest } from '../operations/active-request';
@@ -12,6 +12,8 @@ declare module 'fastify' {
   interface FastifyRequest {
     /** This request in the operations layer. It is admitted, unless the route is public. */
     active: ActiveRequest;
+    /** It asks for /metrics with the metrics key, and so needs no other. */
+    isScrape: boolean;
   }
 }
 
@@ -25,7 +27,7 @@ export function isPublicRoute(request: FastifyRequest): boolean {
   const route = request.routeOptions.url ?? '';
   // A browser cannot send a key when it opens a page. This one holds no data, and sends the key itself.
   if (route === '/docs') return request.headers.accept?.includes('text/html') ?? false;
-  return PUBLIC_ROUTES.has(route);
+  return request.isScrape || PUBLIC_ROUTES.has(route);
 }
 
 /** Admits or refuses each request before its body is read, and records its duration. */
@@ -38,6 +40,7 @@ export class Admission {
 
   attach(fastify: FastifyInstance): void {
     fastify.decorateRequest('active');
+    fastify.decorateRequest('isScrape', false);
     fastify.addHook('onRequest', async (request, reply) => {
       this.open(request, reply);
       const refusal = (await this.admit(request)) ?? this.checkOrigin(request);
@@ -68,6 +71,9 @@ export class Admission {
   }
 
   private admit(request: FastifyRequest): Promise<Refusal | undefined> | Refusal | undefined {
+    if (request.routeOptions.url === '/metrics') {
+      request.isScrape = isBearerOf(this.settings.metricsKey, request.headers.authorization);
+    }
     // An unknown path under /api/ matches `/*`, but only a caller with a key gets the 404 for it.
     if (request.url.startsWith('/api/') || !isPublicRoute(request)) return request.active.admit();
     const route = request.routeOptions.url;
