@@ -46,6 +46,8 @@ export interface ScriptCall {
   /** A decision's script has none. */
   execution?: ExecutionProperties;
   task?: TaskProperties;
+  /** Nothing keeps its value, so a value that cannot be stored is no error. */
+  ignoresValue?: boolean;
   /** What `Date.now()` gives. */
   now: number;
   /** Determines what `Math.random()` gives. */

@@ -1,0 +1,2 @@
+export { ScriptPool } from './pool';
+export { runScript } from './run-sync';

@@ -1,0 +1,43 @@
+import type { ScriptCall, ScriptOutcome } from '@millrace/contracts';
+import { encodeCall } from './codec';
+import { Lane } from './lane';
+import { FULL, QUICK } from './limits';
+import { outcomeOf } from './thread';
+
+const MAX_WAITING_BYTES = 32 * 1024 * 1024;
+const BYTES_PER_CALL = 2000;
+
+/**
+ * Runs a server's scripts. Each is first tried with a small allowance. One that needs more has no
+ * effects to undo, so it starts again on a second thread, where only other slow scripts wait for it.
+ */
+export class ScriptPool {
+  private readonly quick = new Lane(QUICK);
+  private readonly slow = new Lane(FULL);
+  private readonly waitingBytes = { quick: 0, slow: 0 };
+
+  /** Undefined if the script was not run, because there was no room or it is no longer wanted. */
+  async run(
+    orgId: string,
+    call: ScriptCall,
+    isWanted: () => boolean = () => true,
+  ): Promise<ScriptOutcome | undefined> {
+    if (this.waitingBytes.quick > MAX_WAITING_BYTES) return undefined;
+    const job = { input: encodeCall(call), isWanted };
+    const bytes = job.input.length + BYTES_PER_CALL;
+    for (const lane of ['quick', 'slow'] as const) {
+      if (this.waitingBytes[lane] > MAX_WAITING_BYTES) return undefined;
+      this.waitingBytes[lane] += bytes;
+      const reply = await this[lane].run(orgId, call.source, job);
+      this.waitingBytes[lane] -= bytes;
+      const needsMore = reply?.exceeded === 'steps' || reply?.exceeded === 'time';
+      if (lane === 'slow' || !needsMore) return reply && outcomeOf(reply);
+    }
+    return undefined;
+  }
+
+  stop(): void {
+    this.quick.stop();
+    this.slow.stop();
+  }
+}
