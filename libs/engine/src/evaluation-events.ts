@@ -14,6 +14,7 @@ export interface CodePlace {
   /** Variables that the expression sees, and that no token holds. */
   variables?: Variables;
   eventName?: string;
+  ignoresValue?: true;
   task?: TaskProperties;
 }
 

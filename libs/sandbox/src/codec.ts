@@ -55,7 +55,7 @@ export function encodeCall(call: ScriptCall): string {
   });
 }
 
-const name = z.string().refine(isName, 'it is empty, too long or not text');
+const name = z.string().min(1).refine(isName, 'it is too long, or has characters that cannot be stored');
 const printed = z.string().max(10_000).optional();
 
 // A script can replace anything that the output is built with, so nothing in it is trusted.

@@ -52,6 +52,7 @@ function callOf(
     locals: Object.keys(locals).filter((name) => Object.hasOwn(stored, name)),
     execution: describeExecution(process, state, token, place.eventName),
     task: place.task as TaskProperties | undefined,
+    ignoresValue: place.ignoresValue,
     now,
     seed: id,
   };

@@ -9,6 +9,7 @@ import {
   type TaskProperties,
   type Variables,
 } from '@millrace/contracts';
+import type { CodePlace } from '../evaluation-events';
 import { localsOf, lookUpVariable, visibleTo } from '../state/scopes';
 import type { InstanceState, Token } from '../state/state';
 import { Deferral } from './answers';
@@ -40,13 +41,13 @@ export class TokenHost implements CodeHost {
   constructor(
     private readonly step: Step,
     private readonly token: Token,
-    private readonly eventName?: string,
+    private readonly use?: Pick<CodePlace, 'eventName' | 'ignoresValue'>,
     /** It is replaced when the code changes the task. */
     public task?: TaskProperties,
   ) {}
 
   execution(): ExecutionProperties {
-    return describeExecution(this.step.process, this.step.state, this.token, this.eventName);
+    return describeExecution(this.step.process, this.step.state, this.token, this.use?.eventName);
   }
 
   variables(which: 'all' | 'local'): Variables {
@@ -61,7 +62,7 @@ export class TokenHost implements CodeHost {
   }
 
   ask(request: CodeRequest, scope: ExpressionScope): Result<Json> {
-    const { step, token, eventName, task } = this;
+    const { step, token, use, task } = this;
     const { answers } = step;
     const answer = answers?.take(request.key);
     if (answer && 'failure' in answer) return failed(answer.failure);
@@ -74,7 +75,7 @@ export class TokenHost implements CodeHost {
       return failed(`One step of an element can have at most ${MAX_ANSWERS} scripts and calls.`);
     }
     const variables = unstoredVariables(token, request.names, scope);
-    throw new Deferral(request, { scope: token.id, variables, eventName, task }, answers.all);
+    throw new Deferral(request, { scope: token.id, variables, task, ...use }, answers.all);
   }
 }
 

@@ -51,7 +51,7 @@ class SpinNode {
     }
     return steps.reduce(
       (node, [, dotted, quoted, index]) =>
-        index ? node.elements().get(Number(index)) : node.prop(dotted ?? quoted),
+        index ? new SpinNode(node.#array[Number(index)] ?? null) : node.prop(dotted ?? quoted),
       this,
     );
   }
