@@ -7,10 +7,21 @@ import { root } from './ready.mjs';
 const SWAGGER_FILES = ['swagger-ui.css', 'swagger-ui-bundle.js', 'LICENSE', 'NOTICE'];
 
 export function commandOptions(out) {
-  return bundleOptions(
+  const options = bundleOptions(
     { millrace: 'apps/cli/src/main.ts' },
     { dir: out, chunkFileNames: '[name]-[hash].js' },
   );
+  return { ...options, plugins: [copySandboxThread(out)] };
+}
+
+/** The sandbox starts its thread from these files, which lie beside the bundle. */
+function copySandboxThread(out) {
+  return {
+    name: 'copy-sandbox-thread',
+    buildEnd() {
+      cpSync(join(root, 'libs/sandbox/src/thread'), join(out, 'thread'), { recursive: true });
+    },
+  };
 }
 
 export function copySwaggerUi(out) {

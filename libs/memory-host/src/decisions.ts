@@ -1,4 +1,6 @@
 import { type Dispatch, type Json, ok, type Result } from '@millrace/contracts';
+import { randomFrom } from '@millrace/feel';
+import type { HostState } from './host-state';
 import type { Repository } from './repository';
 
 type Request = Extract<Dispatch, { to: 'decision' }>;
@@ -7,12 +9,15 @@ type Request = Extract<Dispatch, { to: 'decision' }>;
 export function answerDecision(
   repository: Repository,
   request: Request,
-  now: number,
-): Result<{ result: Json; outputName?: string }> {
+  host: HostState,
+): Result<{ result: Json; outputName?: string; isOneHit?: boolean }> {
   const definition = repository.decision(request.decision);
   if (!definition.ok) return definition;
   const decision = definition.value.model;
-  const evaluated = decision.evaluate(request.variables, { now });
+  const { now, runScript } = host;
+  const random = randomFrom(() => host.newSeed());
+  const evaluated = decision.evaluate(request.variables, { now, random, runScript });
   if (!evaluated.ok) return evaluated;
-  return ok({ result: evaluated.value.result, outputName: decision.outputName });
+  const { outputName, isOneHit } = decision;
+  return ok({ result: evaluated.value.result, outputName, isOneHit });
 }

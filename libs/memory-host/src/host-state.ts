@@ -8,6 +8,8 @@ import {
   type StreamEvent,
   type Wait,
   type WorkCommand,
+  type RunScript,
+  SCRIPTS_ARE_OFF,
 } from '@millrace/contracts';
 import { followUp } from '@millrace/engine';
 import { Broadcaster } from './broadcaster';
@@ -42,6 +44,7 @@ export class HostState implements HostContext {
   readonly broadcaster = new Broadcaster(this);
   readonly messages = new MessageRouter(this);
   private serial = 0;
+  private seeds = 0;
 
   constructor(private readonly options: MemoryHostOptions) {
     this.now = options.now;
@@ -52,6 +55,13 @@ export class HostState implements HostContext {
   newId(): string {
     return String(++this.serial);
   }
+
+  newSeed(): string {
+    return `${this.options.seed ?? ''} ${++this.seeds}`;
+  }
+
+  readonly runScript: RunScript = (call) =>
+    this.options.runScript?.({ ...call, seed: this.newSeed() }) ?? SCRIPTS_ARE_OFF;
 
   work(command: WorkCommand): Result<Outcome> {
     const id = streamOf(command.id);
@@ -119,7 +129,7 @@ export class HostState implements HostContext {
         return this.instances.start(definition.value, dispatch.beginning, dispatch.instanceId);
       }
       case 'decision':
-        return answerDecision(this.repository, dispatch, this.now);
+        return answerDecision(this.repository, dispatch, this);
       case 'correlation':
         return this.messages.publish(dispatch.message);
       case 'messageReturn':

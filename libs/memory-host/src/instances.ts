@@ -8,7 +8,7 @@ import {
   type StartParameters,
 } from '@millrace/contracts';
 import { type TargetClaim, targetClaimOf, toStartCommand } from '@millrace/correlation';
-import { decide, initialState, type InstanceState } from '@millrace/engine';
+import { decide, initialState, type InstanceState, pendingScript } from '@millrace/engine';
 import type { HostContext } from './host-context';
 import type { Definition } from './versions';
 
@@ -44,9 +44,18 @@ export class Instances {
   execute(id: string, command: InstanceCommand): Result<Outcome> {
     const instance = this.byId.get(id);
     if (!instance) return notFound('instance', id);
-    const outcome = decide(instance.definition.model, instance.state, command, this.host);
+    const outcome = decide(instance.definition.model, instance.state, this.withScript(instance, command), this.host);
     if (outcome.ok && outcome.value.events.length > 0) this.commit(instance, outcome.value);
     return outcome;
+  }
+
+  /** Runs the script that the instance waits for, if the command needs its outcome. */
+  private withScript({ definition, state }: Instance, command: InstanceCommand): InstanceCommand {
+    if (command.type !== 'continue') return command;
+    const pending = pendingScript(definition.model, state, command, this.host.now);
+    if (!pending) return command;
+    const outcome = pending.call && this.host.runScript(pending.call);
+    return { ...command, script: { waitId: pending.waitId, outcome } };
   }
 
   private commit({ definition, state }: Instance, outcome: Outcome): void {

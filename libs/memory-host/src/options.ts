@@ -1,4 +1,4 @@
-import type { Outcome } from '@millrace/contracts';
+import type { Outcome, RunScript } from '@millrace/contracts';
 import type { DeliveryQueue } from './delivery-queue';
 
 export interface MemoryHostOptions {
@@ -13,6 +13,10 @@ export interface MemoryHostOptions {
    * and before its messages are delivered. It may read the host, but must not call its actions.
    */
   listener?(streamId: string, outcome: Outcome): void;
+  /** Without it, JavaScript is an incident. */
+  runScript?: RunScript;
+  /** Determines the random numbers of expressions and scripts. */
+  seed?: string;
   /** Replaces the default queue, to reorder or delay messages as a real bus may. */
   deliveries?: DeliveryQueue;
 }

@@ -1,2 +1,4 @@
 export { ScriptPool } from './pool';
 export { runScript } from './run-sync';
+export { type BackgroundRun, BackgroundRuns, SCRIPT_WAIT_MS } from './background-runs';
+export { withScripts } from './with-scripts';

@@ -1,6 +1,7 @@
 import { ok, type DialectChoice, type Resource, type Result, streamOf } from '@millrace/contracts';
 import { describeInstance } from '@millrace/engine';
 import { MemoryHost } from '@millrace/memory-host';
+import { runScript } from '@millrace/sandbox';
 import { addDuration, parseDuration, parseInstant } from '@millrace/schedule';
 import {
   type ControlCommand,
@@ -21,7 +22,7 @@ import { toApiValues, toStoredValues } from '../values';
 
 /** Each scenario gets a runtime of its own. */
 export const inMemory: OpenDriver = (now) =>
-  new MemoryDriver(new MemoryHost({ now: unwrap(parseInstant(now)) }));
+  new MemoryDriver(new MemoryHost({ now: unwrap(parseInstant(now)), runScript }));
 
 class MemoryDriver implements Driver {
   constructor(private readonly runtime: MemoryHost) {}
