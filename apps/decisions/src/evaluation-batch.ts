@@ -32,16 +32,26 @@ export class EvaluationBatch {
     const answers = new Map<EvaluationRequest, Result<Evaluated>>();
     const timeLimit = new TimeSlice(LONGEST_BATCH_MS);
     const slice = new TimeSlice();
+    const withScripts: Promise<void>[] = [];
     let bytes = 0;
     for (const request of interleaveInstances(this.requests)) {
       const decision = this.decisions.get(bindingOf(request));
       if (!decision) continue;
-      const answer = decision.ok ? await this.evaluate(request, decision.value) : decision;
-      answers.set(request, answer);
-      if (answer.ok) bytes += answer.value.row.record.length;
+      const answered = decision.ok
+        ? this.evaluate(request, decision.value)
+        : Promise.resolve(decision);
+      const kept = answered.then((answer) => {
+        // An evaluation with scripts may end after the batch is full.
+        if (bytes < memoryLimits.page) answers.set(request, answer);
+        if (answer.ok) bytes += answer.value.row.record.length;
+      });
+      // Scripts run in another thread, so the batch waits for them together.
+      if (decision.ok && decision.value.model.hasScripts) withScripts.push(kept);
+      else await kept;
       if (bytes >= memoryLimits.page || timeLimit.isOver) break;
       await slice.yieldIfOver();
     }
+    await Promise.all(withScripts);
     return answers;
   }
 
@@ -59,7 +69,10 @@ export class EvaluationBatch {
   }
 
   private evaluate(request: EvaluationRequest, decision: Resolved): Promise<Result<Evaluated>> {
-    return this.evaluator.evaluate(request, decision).then(ok, (error) => this.refusal(error));
+    return this.evaluator.evaluate(request, decision).then(
+      (evaluated) => (evaluated ? ok(evaluated) : DEFERRED),
+      (error) => this.refusal(error),
+    );
   }
 
   /** Damaged data gets a final refusal, which becomes an incident. Anything else is tried again. */

@@ -7,14 +7,18 @@ import {
   refuse,
   type Request,
   type Result,
+  type RunScript,
   type Variables,
 } from '@millrace/contracts';
 import type { Decision, DecisionResult } from '@millrace/dmn';
 import { SharedValueCache } from '@millrace/event-store';
-import { isoTime, logFailure, newId, Telemetry } from '@millrace/platform';
+import { randomFrom } from '@millrace/feel';
+import { isoTime, logFailure, newId, Settings, Telemetry } from '@millrace/platform';
+import { UnansweredScript } from '@millrace/sandbox';
 import { Clocks, type NewEvaluation } from '@millrace/store';
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { DecisionCatalog } from './decision-catalog';
+import { DecisionScripts } from './decision-scripts';
 
 export type EvaluationRequest = Request<'evaluate'>[number];
 
@@ -30,13 +34,22 @@ export interface Evaluated {
 
 /** Evaluates one request and builds its record. The caller stores the record. */
 @Injectable()
-export class Evaluator {
+export class Evaluator implements OnModuleDestroy {
+  private readonly scripts: DecisionScripts<Result<DecisionResult>>;
+
   constructor(
     private readonly clocks: Clocks,
     private readonly catalog: DecisionCatalog,
     private readonly sharedValues: SharedValueCache,
     private readonly telemetry: Telemetry,
-  ) {}
+    settings: Settings,
+  ) {
+    this.scripts = new DecisionScripts(settings.scripts);
+  }
+
+  onModuleDestroy(): void {
+    this.scripts.stop();
+  }
 
   async resolve({ caller, decision }: EvaluationRequest): Promise<Result<Resolved>> {
     if (decision.wasMissing) return definitionNotFound('decision', decision);
@@ -44,20 +57,32 @@ export class Evaluator {
     return found.ok ? ok({ ...found.value, now: await this.clocks.now(caller.orgId) }) : found;
   }
 
+  /** Undefined if its scripts have not ended yet. */
   async evaluate(
     request: EvaluationRequest,
     { definition, model, now }: Resolved,
-  ): Promise<Evaluated> {
+  ): Promise<Evaluated | undefined> {
     const { caller, origin, sharedVariables } = request;
     const shared =
       sharedVariables &&
       (await this.sharedValues.read(caller.orgId, origin?.instanceId ?? '', sharedVariables));
     // An instance of 0.1.0 sent all its variables. A direct call is recorded as it was made.
     const variables = origin ? variablesReadBy(model, request.variables) : request.variables;
-    const outcome = this.run(model, { ...variables, ...shared?.value }, now);
+    const id = newId();
+    const inputs = { ...variables, ...shared?.value };
+    const evaluate = (runScript?: RunScript): Result<DecisionResult> =>
+      model.evaluate(inputs, { now, random: randomFrom(() => id), runScript });
+    let outcome: Result<DecisionResult> | undefined;
+    if (!model.hasScripts) outcome = this.guarded(model, evaluate);
+    else {
+      const work = (runScript: RunScript): Result<DecisionResult> =>
+        this.guarded(model, () => evaluate(runScript));
+      outcome = await this.scripts.run(caller, origin !== undefined, work);
+    }
+    if (!outcome) return undefined;
     const matchedRules = outcome.ok ? outcome.value.matchedRules : [];
     const evaluation: api.Evaluation = {
-      id: newId(),
+      id,
       decision_key: definition.key,
       version: definition.version,
       at: isoTime(now),
@@ -67,6 +92,8 @@ export class Evaluator {
       variables,
       result: outcome.ok ? outcome.value.result : null,
       output_name: model.outputName,
+      is_one_hit:
+        (model.isOneHit && outcome.ok && Array.isArray(outcome.value.result)) || undefined,
       matched_rules: matchedRules.map(({ ruleId, ...rule }) => ({ ...rule, rule_id: ruleId })),
       error: outcome.ok ? null : outcome.problem.message,
       error_code: outcome.ok ? null : outcome.problem.code,
@@ -85,10 +112,14 @@ export class Evaluator {
   }
 
   /** Evaluation is pure, so an exception would recur at each retry. It is recorded as a failure. */
-  private run(decision: Decision, variables: Variables, now: number): Result<DecisionResult> {
+  private guarded(
+    decision: Decision,
+    evaluate: () => Result<DecisionResult>,
+  ): Result<DecisionResult> {
     try {
-      return decision.evaluate(variables, { now });
+      return evaluate();
     } catch (error) {
+      if (error instanceof UnansweredScript) throw error;
       logFailure(this.telemetry.log, error, 'The evaluation of a decision threw an exception');
       const message = `Millrace failed to evaluate "${decision.name}". Its log has the details.`;
       return refuse('unprocessable', 'DECISION_FAILED', message);

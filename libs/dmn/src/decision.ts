@@ -1,8 +1,10 @@
 import { ok, refuse, type Json, type Result, type Variables } from '@millrace/contracts';
-import { describeValue, fromJson, toJson, type Environment, type Scope } from '@millrace/feel';
+import { describeValue, fromJson, toJson, type Scope } from '@millrace/feel';
+import type { Script } from '@millrace/scripts';
 import {
   describeInputs,
   describeNode,
+  givesOneHit,
   singleOutputName,
   type DecisionDescription,
 } from './describe';
@@ -12,7 +14,7 @@ import { variableNamesOf } from './graph/variable-names';
 import { importedModels, importPaths } from './model/imports';
 import { versionTagOf } from './model/version-tag';
 import { listInWords } from './report';
-import { DecisionFailure, Run } from './run';
+import { type DecisionEnvironment, DecisionFailure, Run } from './run';
 
 export interface MatchedRule {
   /** The key of the decision or knowledge model that holds the table. */
@@ -42,11 +44,17 @@ export interface Decision {
   readonly imports: readonly string[];
   /** The name of a table's only output column, which its result does not show. */
   readonly outputName: string | undefined;
+  /** Whether Camunda 7 would see a list in its result as one value, and not as several rows. */
+  readonly isOneHit: boolean;
+  /** The JavaScript of its file. */
+  readonly scripts: readonly Script[];
+  /** Whether an evaluation may need `runScript`. */
+  readonly hasScripts: boolean;
   /** All the variables that an evaluation may read. `evaluate` sees no others. */
   variableNames(): ReadonlySet<string>;
   describe(): DecisionDescription;
   /** Variables and results are in the stored form. */
-  evaluate(variables: Variables, environment: Environment): Result<DecisionResult>;
+  evaluate(variables: Variables, environment: DecisionEnvironment): Result<DecisionResult>;
 }
 
 const nodes = new WeakMap<Decision, GraphNode>();
@@ -64,6 +72,9 @@ export function toDecision(node: GraphNode): Decision | undefined {
     resource: model.resource,
     imports: importedModels(model).map(({ resource }) => resource),
     outputName: singleOutputName(node),
+    isOneHit: model.rules.defaultDecisionResult === 'resultList' && givesOneHit(node),
+    scripts: model.scripts,
+    hasScripts: [model, ...importedModels(model)].some(({ scripts }) => scripts.length > 0),
     variableNames,
     describe: () => describeNode(node),
     evaluate: (variables, environment) => evaluate(node, variableNames(), variables, environment),
@@ -91,9 +102,9 @@ function evaluate(
   node: GraphNode,
   names: ReadonlySet<string>,
   variables: Variables,
-  environment: Environment,
+  environment: DecisionEnvironment,
 ): Result<DecisionResult> {
-  const run = new Run(environment);
+  const run = new Run(environment, node.model.rules.feel);
   const scope: Scope = {
     get: (name) =>
       names.has(name) && Object.hasOwn(variables, name)
@@ -106,7 +117,8 @@ function evaluate(
       const { code, message } = attempt.problem;
       return refuse('unprocessable', code, `${failedFor(node, scope)}. ${message}`);
     }
-    if (attempt.value.result !== null || run.failures === 0) return ok(attempt.value);
+    const givesNull = node.model.rules.failedExpression === 'null' && !run.failedAssertion;
+    if (givesNull || !run.hasFailedWith(attempt.value.result)) return ok(attempt.value);
     const reasons = run.reasons.slice(0, 3).join('; ');
     const message = `${failedFor(node, scope)}: ${reasons}. Correct the inputs or the model.`;
     return refuse('unprocessable', 'DECISION_FAILED', message);

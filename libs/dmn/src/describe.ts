@@ -3,7 +3,7 @@ import type { XmlElement } from '@millrace/xml';
 import type { GraphNode } from './graph/node';
 import { boxesIn } from './logic/box-names';
 import { dmnChild, dmnChildren, trimmedAttribute, textOf } from './model/xml';
-import type { Aggregation, HitPolicy } from './table/hit-policy';
+import { type Aggregation, givesList, type HitPolicy } from './table/hit-policy';
 import type { Table } from './table/table';
 
 export interface InputDescription {
@@ -39,8 +39,17 @@ function logicOf(node: GraphNode): { box?: XmlElement; table?: Table } {
 }
 
 export function singleOutputName(node: GraphNode): string | undefined {
-  const [only, second] = logicOf(node).table?.outputs ?? [];
+  const { box, table } = logicOf(node);
+  // In Camunda 7 a literal expression gives one row, whose entry has the name of its variable.
+  const givesRows = node.model.rules.defaultDecisionResult === 'resultList';
+  if (givesRows && box?.name === 'literalExpression') return node.variable;
+  const [only, second] = table?.outputs ?? [];
   return (!second && only?.name) || undefined;
+}
+
+export function givesOneHit(node: GraphNode): boolean {
+  const { table } = logicOf(node);
+  return !table || !givesList(table);
 }
 
 export function describeNode(node: GraphNode): DecisionDescription {

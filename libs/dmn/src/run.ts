@@ -1,4 +1,5 @@
-import { Evaluation, type Scope, type Value } from '@millrace/feel';
+import type { RunScript } from '@millrace/contracts';
+import { type Environment, Evaluation, type Scope, type Value } from '@millrace/feel';
 
 /** A compiled boxed expression. */
 export type Logic = (scope: Scope, evaluation: Evaluation) => Value;
@@ -13,9 +14,20 @@ export interface Match {
 /** Charging for each match makes the step budget limit the audit trail too. */
 const STEPS_PER_MATCH = 50;
 
+export interface DecisionEnvironment extends Environment {
+  /** Without it, JavaScript fails the decision. */
+  runScript?: RunScript;
+}
+
 /** One evaluation of a decision, with all that it requires. */
 export class Run extends Evaluation {
   readonly matches: Match[] = [];
+  readonly runScript: RunScript | undefined;
+
+  constructor(environment: DecisionEnvironment, variant: Environment['variant']) {
+    super(environment, variant);
+    this.runScript = environment.runScript;
+  }
 }
 
 export function recordMatch(evaluation: Evaluation, match: Match): void {

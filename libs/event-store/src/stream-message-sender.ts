@@ -149,8 +149,16 @@ export class StreamMessageSender implements MessageSender<StreamMessage> {
     );
     return answers.map((answer) => {
       if (!answer.ok) return answer;
-      const { id: evaluationId, result, output_name: outputName, error } = answer.value;
-      return ok(error === null ? { evaluationId, result, outputName } : { evaluationId, error });
+      const {
+        id: evaluationId,
+        result,
+        output_name: outputName,
+        is_one_hit: isOneHit,
+        error,
+      } = answer.value;
+      return ok(
+        error === null ? { evaluationId, result, outputName, isOneHit } : { evaluationId, error },
+      );
     });
   }
 

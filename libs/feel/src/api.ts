@@ -12,8 +12,8 @@ export interface CompileOptions {
   names?: Iterable<string>;
   /** Named types, for `instance of` and the parameters of functions. */
   types?: ReadonlyMap<string, FeelType>;
-  /** Whose meaning applies where the two differ. By default the standard's. */
-  variant?: 'standard' | 'camunda';
+  /** An `Evaluation` that is given to `run` or `test` must have the same. */
+  variant?: Environment['variant'];
 }
 
 interface Compiled {

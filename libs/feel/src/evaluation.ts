@@ -7,6 +7,8 @@ export interface Environment {
   now: number;
   /** Gives numbers from 0 to below 1, for `uuid()` and `random number()`. */
   random?: () => number;
+  /** Whose meaning applies where the two differ. By default the standard's. */
+  variant?: 'standard' | 'camunda';
   /** Overrides the default step budget. */
   maxSteps?: number;
   /** Receives the step count of each expression that is evaluated with its own budget. */
@@ -37,6 +39,7 @@ export class BudgetExceeded extends Error {}
  */
 export class Evaluation {
   readonly now: number;
+  readonly isCamunda: boolean;
   readonly random: Environment['random'];
   /** The number of errors, including those whose reasons were not kept. */
   failures = 0;
@@ -49,7 +52,8 @@ export class Evaluation {
   private depth = 0;
   private recorded = NO_REASONS;
 
-  constructor(environment: Environment) {
+  constructor(environment: Environment, variant = environment.variant) {
+    this.isCamunda = variant === 'camunda';
     this.now = environment.now;
     this.random = environment.random;
     this.maxSteps = environment.maxSteps ?? limits.steps;
@@ -58,6 +62,14 @@ export class Evaluation {
   /** Why parts of the evaluation gave null: the first few distinct reasons, in order. */
   get reasons(): readonly string[] {
     return this.recorded;
+  }
+
+  /** Whether this result must be reported as an error. In Camunda's FEEL, nothing recovers from `assert`. */
+  hasFailedWith(result: unknown): boolean {
+    return (
+      (result === null && this.failures > 0) ||
+      (this.isCamunda && this.failedAssertion !== undefined)
+    );
   }
 
   /** Records an error, and returns the null that stands for it. */

@@ -8,6 +8,7 @@ import { Evaluation, isStackOverflow, type Environment } from './evaluation';
 import { NameIndex } from './syntax/name-index';
 import type { Vocabulary } from './syntax/names';
 import { parseExpression, parseUnaryTests } from './syntax/parse';
+import { withCamundaSpaces } from './syntax/spellings';
 import { FeelSyntaxError } from './syntax/tokens';
 import { TOO_DEEP } from './syntax/tree';
 import { builtInTypes } from './values/type';
@@ -34,13 +35,18 @@ function refuseSyntax(source: string, { message, offset }: FeelSyntaxError): Res
 
 function compiling<T>(
   source: string,
-  { names, types }: CompileOptions,
+  { names, types, variant }: CompileOptions,
   work: (vocabulary: Vocabulary, compiler: ClosureCompiler) => T,
 ): Result<T> {
   const declared = names && new Set(names);
-  const vocabulary = { names: declared ?? [], builtIns: BUILT_IN_NAMES, types };
+  const vocabulary = {
+    names: declared ?? [],
+    builtIns: BUILT_IN_NAMES,
+    types,
+    reservesKeywords: variant === 'camunda',
+  };
   try {
-    return ok(work(vocabulary, new ClosureCompiler(source.length, declared)));
+    return ok(work(vocabulary, new ClosureCompiler(source.length, declared, variant)));
   } catch (error) {
     if (error instanceof FeelSyntaxError) return refuseSyntax(source, error);
     if (isStackOverflow(error)) return refuseSyntax(source, new FeelSyntaxError(TOO_DEEP, 0));
@@ -48,15 +54,20 @@ function compiling<T>(
   }
 }
 
+function respelled(text: string, variant: Environment['variant']): string {
+  return variant === 'camunda' ? withCamundaSpaces(text) : text;
+}
+
 function evaluateAlone<T extends Value>(
   source: string,
   environment: Environment,
+  variant: Environment['variant'],
   work: (evaluation: Evaluation) => T,
 ): Result<T> {
-  const evaluation = new Evaluation(environment);
+  const evaluation = new Evaluation(environment, variant);
   const result = evaluation.attempt(work);
   environment.meter?.spendSteps(evaluation.steps);
-  if (!result.ok || result.value !== null || evaluation.failures === 0) return result;
+  if (!result.ok || !evaluation.hasFailedWith(result.value)) return result;
   const reasons = evaluation.reasons.slice(0, 3).join('; ');
   return refuse(
     'unprocessable',
@@ -66,8 +77,9 @@ function evaluateAlone<T extends Value>(
 }
 
 export function compileExpression(text: string, options: CompileOptions = {}): Result<Expression> {
+  const { variant } = options;
   return compiling(text, options, (vocabulary, compiler) => {
-    const code = compiler.compile(parseExpression(text, vocabulary));
+    const code = compiler.compile(parseExpression(respelled(text, variant), vocabulary));
     const value = compiler.constantOf(code);
     const cost = compiler.size;
     const run = (scope: Scope, evaluation: Evaluation): Value => {
@@ -81,7 +93,7 @@ export function compileExpression(text: string, options: CompileOptions = {}): R
       constant: value === undefined ? undefined : { value },
       run,
       evaluate: (scope, environment) =>
-        evaluateAlone(text, environment, (evaluation) => run(scope, evaluation)),
+        evaluateAlone(text, environment, variant, (evaluation) => run(scope, evaluation)),
     };
   });
 }
@@ -93,8 +105,9 @@ function describe(negated: boolean, compiled: readonly Test[]): StaticTests | un
 }
 
 export function compileUnaryTests(text: string, options: CompileOptions = {}): Result<UnaryTests> {
+  const { variant } = options;
   return compiling(text, options, (vocabulary, compiler) => {
-    const { negated, tests } = parseUnaryTests(text, vocabulary);
+    const { negated, tests } = parseUnaryTests(respelled(text, variant), vocabulary);
     const compiled = tests.map((node) => compileCellTest(node, compiler));
     const checks = compiled.map((each) => each.check);
     const check = checks.length === 0 ? () => true : combine(checks, true);
@@ -109,7 +122,9 @@ export function compileUnaryTests(text: string, options: CompileOptions = {}): R
         return check(input, scope, evaluation) === !negated;
       },
       evaluate(input, scope, environment) {
-        const truth = evaluateAlone(text, environment, (each) => check(input, scope, each));
+        const truth = evaluateAlone(text, environment, variant, (each) =>
+          check(input, scope, each),
+        );
         return truth.ok ? ok(truth.value === !negated) : truth;
       },
     };

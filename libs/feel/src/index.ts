@@ -70,3 +70,4 @@ export {
   type Temporal,
   type Value,
 } from './values/value';
+export { withDoubleQuotes } from './syntax/spellings';

@@ -1,17 +1,15 @@
 import { type Dispatch, type Json, ok, type Result } from '@millrace/contracts';
 import { randomFrom } from '@millrace/feel';
 import type { HostState } from './host-state';
-import type { Repository } from './repository';
 
 type Request = Extract<Dispatch, { to: 'decision' }>;
 
 /** The engine's `followUp` turns the result into the reply to the business rule task. */
 export function answerDecision(
-  repository: Repository,
   request: Request,
   host: HostState,
 ): Result<{ result: Json; outputName?: string; isOneHit?: boolean }> {
-  const definition = repository.decision(request.decision);
+  const definition = host.repository.decision(request.decision);
   if (!definition.ok) return definition;
   const decision = definition.value.model;
   const { now, runScript } = host;

@@ -129,7 +129,7 @@ export class HostState implements HostContext {
         return this.instances.start(definition.value, dispatch.beginning, dispatch.instanceId);
       }
       case 'decision':
-        return answerDecision(this.repository, dispatch, this);
+        return answerDecision(dispatch, this);
       case 'correlation':
         return this.messages.publish(dispatch.message);
       case 'messageReturn':

@@ -44,7 +44,12 @@ export class Instances {
   execute(id: string, command: InstanceCommand): Result<Outcome> {
     const instance = this.byId.get(id);
     if (!instance) return notFound('instance', id);
-    const outcome = decide(instance.definition.model, instance.state, this.withScript(instance, command), this.host);
+    const outcome = decide(
+      instance.definition.model,
+      instance.state,
+      this.withScript(instance, command),
+      this.host,
+    );
     if (outcome.ok && outcome.value.events.length > 0) this.commit(instance, outcome.value);
     return outcome;
   }

@@ -22,6 +22,8 @@ export class Settings {
   maxInFlight = 2000;
   /** Whether the log is published to JetStream. */
   feed = true;
+  /** Whether models may have JavaScript. */
+  scripts = true;
   /** The dialect of files for which neither the deployment nor the file chooses one. */
   defaultDialect?: DialectChoice;
 }

@@ -31,7 +31,8 @@ function toPlain(value: Value): unknown {
   }
   if (isNumber(value)) return { '\0': ['$number', formatValue(value)] };
   const instant = value instanceof FeelDate ? FeelDateTime.startOf(value, 0) : value;
-  if (instant instanceof FeelDateTime) return { '\0': ['$date', String(value), instant.epochMillis] };
+  if (instant instanceof FeelDateTime)
+    return { '\0': ['$date', String(value), instant.epochMillis] };
   return String(value);
 }
 
@@ -55,7 +56,10 @@ export function encodeCall(call: ScriptCall): string {
   });
 }
 
-const name = z.string().min(1).refine(isName, 'it is too long, or has characters that cannot be stored');
+const name = z
+  .string()
+  .min(1)
+  .refine(isName, 'it is too long, or has characters that cannot be stored');
 const printed = z.string().max(10_000).optional();
 
 // A script can replace anything that the output is built with, so nothing in it is trusted.
@@ -64,7 +68,11 @@ const finished = z.object({
   value: z.unknown().optional(),
   bpmnError: z.object({ code: name, message: z.string().optional() }).optional(),
   variables: z.array(
-    z.object({ name, value: z.unknown().optional(), local: z.enum(['execution', 'task']).optional() }),
+    z.object({
+      name,
+      value: z.unknown().optional(),
+      local: z.enum(['execution', 'task']).optional(),
+    }),
   ),
   task: z
     .object({
@@ -84,7 +92,9 @@ class InvalidOutput extends Error {}
 function stored(plain: unknown, subject: string): Json {
   const json = importJson(plain);
   if (json.ok) return json.value;
-  throw new InvalidOutput(`${subject} cannot be stored. ${json.problem.message.replace(/\.$/, '')}`);
+  throw new InvalidOutput(
+    `${subject} cannot be stored. ${json.problem.message.replace(/\.$/, '')}`,
+  );
 }
 
 function readResult(plain: unknown): ScriptOutcome {

@@ -50,7 +50,12 @@ export class Lane {
   private take(): Waiting | undefined {
     return takeTurn(
       this.byOrg,
-      (bySource) => takeTurn(bySource, (queue) => queue.shift(), (queue) => queue.length === 0),
+      (bySource) =>
+        takeTurn(
+          bySource,
+          (queue) => queue.shift(),
+          (queue) => queue.length === 0,
+        ),
       (bySource) => bySource.size === 0,
     );
   }

@@ -1,4 +1,9 @@
-import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
+import {
+  MessageChannel,
+  type MessagePort,
+  receiveMessageOnPort,
+  Worker,
+} from 'node:worker_threads';
 import { limits, type ScriptOutcome } from '@millrace/contracts';
 import { decodeOutcome, failure } from './codec';
 import { type Allowance, FULL, MEMORY_BYTES } from './limits';

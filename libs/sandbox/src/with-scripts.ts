@@ -1,6 +1,7 @@
 import type { RunScript, ScriptCall, ScriptOutcome } from '@millrace/contracts';
 
-class Unanswered {
+/** The work must let this pass. */
+export class UnansweredScript {
   constructor(readonly call: ScriptCall) {}
 }
 
@@ -18,11 +19,11 @@ export async function withScripts<T>(
     try {
       return work((call) => {
         const outcome = outcomes[used++];
-        if (!outcome) throw new Unanswered(call);
+        if (!outcome) throw new UnansweredScript(call);
         return outcome;
       });
     } catch (error) {
-      if (!(error instanceof Unanswered)) throw error;
+      if (!(error instanceof UnansweredScript)) throw error;
       const outcome = await run(error.call);
       if (!outcome) return undefined;
       outcomes.push(outcome);

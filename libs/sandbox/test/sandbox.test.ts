@@ -11,7 +11,14 @@ const execution = {
   eventName: 'start',
 };
 const NOW = Date.parse('2030-01-07T09:00:00Z');
-const call = (source, variables = {}, more = {}) => ({ source, variables, execution, now: NOW, seed: 's', ...more });
+const call = (source, variables = {}, more = {}) => ({
+  source,
+  variables,
+  execution,
+  now: NOW,
+  seed: 's',
+  ...more,
+});
 const run = (...args: Parameters<typeof call>) => runScript(call(...args));
 
 describe('a script', () => {
@@ -29,10 +36,19 @@ describe('a script', () => {
     ['var twice = n * 2; twice + 1', 5],
     ['let n = 7; n', 7],
     ['var a = 1', null],
-    ['execution.getVariable("n") + execution.getProcessInstanceId() + execution.eventName', '2istart'],
-    ['[execution.getVariable("no"), execution.hasVariable("no"), typeof no]', [null, false, 'undefined']],
+    [
+      'execution.getVariable("n") + execution.getProcessInstanceId() + execution.eventName',
+      '2istart',
+    ],
+    [
+      '[execution.getVariable("no"), execution.hasVariable("no"), typeof no]',
+      [null, false, 'undefined'],
+    ],
     ['[list.size(), list.get(1), list.contains(3), "a".equals("a")]', [2, 2, false, true]],
-    ['[order.getTotal(), order.get("total"), order.lines[0].sku, order.value === undefined]', [5, 5, 'a', true]],
+    [
+      '[order.getTotal(), order.get("total"), order.lines[0].sku, order.value === undefined]',
+      [5, 5, 'a', true],
+    ],
     ['Object.keys(order).concat(JSON.stringify(order.lines))', ['total', 'lines', '[{"sku":"a"}]']],
     ['S(json).prop("price").numberValue() + S(json).prop("tags").elements().length', 8],
     ['order.prop("lines").elements().get(0).prop("sku").stringValue()', 'a'],
@@ -42,8 +58,14 @@ describe('a script', () => {
     ['var L = Java.type("java.util.ArrayList"); var l = new L(); l.add("a"); l', ['a']],
     ['var m = new java.util.HashMap(); m.put("a", 1); m', { a: 1 }],
     ['[Date.now(), new Date()]', [NOW, { $dateTime: '2030-01-07T09:00:00Z' }]],
-    ['[due, due.getUTCHours(), due instanceof Date, long, tagged]', [variables.due, 8, true, variables.long, variables.tagged]],
-    ['[typeof require, typeof process, typeof fetch, typeof setTimeout, typeof std]', Array(5).fill('undefined')],
+    [
+      '[due, due.getUTCHours(), due instanceof Date, long, tagged]',
+      [variables.due, 8, true, variables.long, variables.tagged],
+    ],
+    [
+      '[typeof require, typeof process, typeof fetch, typeof setTimeout, typeof std]',
+      Array(5).fill('undefined'),
+    ],
   ])('%s gives %j', (source, value) => {
     expect(run(source, variables)).toEqual({ value, variables: [], printed: '' });
   });
@@ -122,7 +144,8 @@ describe('a pool', () => {
   it('stops a slow built-in function, and runs other scripts meanwhile', async () => {
     const finished = [];
     const slow = 'var text = "a".repeat(1e6); text.indexOf("a".repeat(5e5) + "b")';
-    const run = (source) => pool.run('a', call(source)).then((each) => finished.push(each.failure ?? each.value));
+    const run = (source) =>
+      pool.run('a', call(source)).then((each) => finished.push(each.failure ?? each.value));
     await Promise.all([run(slow), run('1'), run('2')]);
     expect(finished).toEqual([1, 2, expect.stringContaining('more than 5 seconds')]);
   }, 30_000);

@@ -14,7 +14,12 @@ export interface Script {
   readonly readsAny: boolean;
 }
 
-const WORD = /[\p{L}_$][\p{L}\d_$]*/gu;
+/** A word that is not the name of a member. */
+const WORD = /(?<![\p{L}\d_$]|[^.]\.)[\p{L}_$][\p{L}\d_$]*/gu;
+const NOT_VARIABLES = new Set(
+  `var let const if else for while do return function new typeof true false null undefined
+  Math Date JSON String Number Object Array execution print S`.split(/\s+/),
+);
 const VARIABLE_CALL =
   /\b(?:get|has)Variable(?:Local)?(?:Typed)?\b\s*(?:\(\s*(?:"([^"\\]*)"|'([^'\\]*)')\s*[,)])?/g;
 const READS_ANY =
@@ -35,7 +40,7 @@ export function scriptKey(source: string): string {
 }
 
 export function identifiersIn(source: string): string[] {
-  return [...new Set(source.match(WORD))];
+  return [...new Set(source.match(WORD))].filter((word) => !NOT_VARIABLES.has(word));
 }
 
 /** The first Java class that the script uses and the sandbox does not have. */

@@ -1,6 +1,7 @@
 import { type DialectChoice, formatFault, type Result } from '@millrace/contracts';
 import { compileDecisions, type CompileDecisionsOptions, type Decision } from '@millrace/dmn';
 import { stringifyJson } from '@millrace/feel';
+import { runScript } from '@millrace/sandbox';
 import { parseInstant } from '@millrace/schedule';
 import { UsageError } from '../failure';
 import { orFail } from '../or-fail';
@@ -31,7 +32,9 @@ export async function runDecide(files: string[], options: DecideOptions): Promis
   const decision = unwrapFlag('--decision', chooseDecision(decisions, options.decision));
   const text = await readInline(options.input ?? '{}');
   const variables = unwrapFlag('--input', readVariables(unwrapFlag('--input', readObject(text))));
-  const outcome = orFail(decision.evaluate(variables, { now: clock() }));
+  const outcome = orFail(
+    decision.evaluate(variables, { now: clock(), random: Math.random, runScript }),
+  );
   console.log(stringifyJson(options.json ? toDecisionResponse(outcome) : outcome.result));
 }
 

@@ -2,6 +2,7 @@ import { pipeline } from 'node:stream/promises';
 import type { Result } from '@millrace/contracts';
 import type { Decision, DecisionResult } from '@millrace/dmn';
 import { stringifyJson } from '@millrace/feel';
+import { runScript } from '@millrace/sandbox';
 import { decodeText } from '@millrace/xml';
 import { chooseDecision, readObject, readVariables, toDecisionResponse } from './request';
 
@@ -41,7 +42,11 @@ function evaluate(
   if (!decision.ok) return decision;
   const variables = readVariables(request.value.variables ?? {});
   if (!variables.ok) return variables;
-  return decision.value.evaluate(variables.value, { now: options.clock() });
+  return decision.value.evaluate(variables.value, {
+    now: options.clock(),
+    random: Math.random,
+    runScript,
+  });
 }
 
 function format(outcome: Result<DecisionResult>, { json }: LineOptions): object {

@@ -34,7 +34,7 @@ export async function runCluster(options: ClusterOptions): Promise<void> {
     lifetime.atEnd(() => store.stop());
 
     // Settings are passed as environment variables, because every user can read a command line.
-    const { replicas, examples, feed, history, ...shared } = {
+    const { replicas, examples, feed, history, scripts, ...shared } = {
       ...options,
       nats,
       database: store.url,
@@ -45,6 +45,7 @@ export async function runCluster(options: ClusterOptions): Promise<void> {
       ...variablesOf({
         ...shared,
         noFeed: feed ? undefined : 'true',
+        noScripts: scripts ? undefined : 'true',
         noHistory: history ? undefined : 'true',
         url,
       }),

@@ -21,6 +21,7 @@ export interface HostOptions extends StoreOptions {
   databaseTimeout?: number;
   maxInFlight: number;
   feed: boolean;
+  scripts: boolean;
   history: boolean;
   logLevel: string;
   dialect?: DialectChoice;
@@ -79,6 +80,7 @@ export function withHostOptions(command: Command): Command {
     )
     .addOption(dialectOption('the dialect of deployments that choose none (default: millrace)'))
     .addOption(setting('--no-history', 'do not start the history service unless it is named'))
+    .addOption(setting('--no-scripts', 'refuse models with JavaScript, and run none'))
     .addOption(setting('--no-feed', 'do not publish events to JetStream'))
     .addOption(
       setting('--internal-senders <list>', 'addresses or domains whose mail triggers nothing'),

@@ -106,6 +106,7 @@ async function startServices(
   const settings = Object.assign(new Settings(), {
     maxInFlight: options.maxInFlight,
     feed: options.feed,
+    scripts: options.scripts,
     defaultDialect: options.dialect,
   });
   const platform = { bus, database, telemetry, settings };

@@ -158,6 +158,12 @@ export const evaluation = z
       .string()
       .optional()
       .describe("The name of a table's only output column, which `result` does not show."),
+    is_one_hit: z
+      .boolean()
+      .optional()
+      .describe(
+        'In the dialect `camunda7`: true if a list in `result` is one value, and not several rows.',
+      ),
     matched_rules: z
       .array(matchedRule)
       .describe('The rules that matched, including those of required decisions.'),

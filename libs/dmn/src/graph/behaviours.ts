@@ -37,7 +37,7 @@ export function* compileNode(node: GraphNode, graph: Graph): Steps<void> {
 
 /** Reads a value from the caller's variables. One that is not set is null. */
 function variableReader({ model }: GraphNode, { name, type }: TypedName): (frame: Frame) => Value {
-  const convert = conversionTo(type, model.dialect, `The input "${name}"`);
+  const convert = conversionTo(type, model.origin, `The input "${name}"`);
   return (frame) => convert(frame.variablesFor(model).get(name) ?? null, frame.evaluation);
 }
 

@@ -16,7 +16,7 @@ export function bindingsFor(node: GraphNode, required: readonly GraphNode[]): Bi
 
   // Camunda's names are bound first, so that the standard's names override them.
   for (const each of plain.filter(({ kind }) => kind === 'decision')) {
-    const columns = node.model.dialect === 'standard' ? [] : outputNamesOf(each);
+    const columns = node.model.origin === 'standard' ? [] : outputNamesOf(each);
     for (const name of columns.filter(Boolean)) {
       const isSingle = columns.length === 1;
       bindings.set(name, (frame) =>

@@ -56,8 +56,8 @@ function* compileBox(
   const compiler = COMPILERS[element.name];
   const own = typeOf(env.model, element);
   const inner = yield* compiler(element, env, own.kind === 'Any' ? expected : own);
-  const logic = coerced(inner, own, env);
-  return expected && expected !== own ? coerced(logic, expected, env) : logic;
+  const logic = coerced(inner, own, env, element);
+  return expected && expected !== own ? coerced(logic, expected, env, element) : logic;
 }
 
 function* compileLiteral(element: XmlElement, env: BoxEnv): Steps<Logic> {
@@ -68,11 +68,12 @@ function* compileLiteral(element: XmlElement, env: BoxEnv): Steps<Logic> {
   return (scope, evaluation) => expression.run(scope, evaluation);
 }
 
-function coerced(logic: Logic, type: FeelType, { model, owner }: BoxEnv): Logic {
+function coerced(logic: Logic, type: FeelType, { model, owner }: BoxEnv, box: XmlElement): Logic {
   if (type.kind === 'Any') return logic;
-  if (model.dialect === 'standard') {
+  if (model.origin === 'standard') {
     return (scope, evaluation) => coerce(logic(scope, evaluation), type, evaluation);
   }
-  const convert = conversionTo(type, model.dialect, owner.label);
+  const isEnforced = model.rules.wrongTypeRef === 'error' && box.name === 'literalExpression';
+  const convert = conversionTo(type, model.origin, owner.label, isEnforced);
   return (scope, evaluation) => convert(logic(scope, evaluation), evaluation);
 }

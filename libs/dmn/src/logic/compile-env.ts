@@ -12,8 +12,10 @@ import {
 import type { XmlElement } from '@millrace/xml';
 import { importedModels } from '../model/imports';
 import type { Model } from '../model/model';
-import { trimmedAttribute, textOf } from '../model/xml';
+import { textOf } from '../model/xml';
 import type { Table } from '../table/table';
+import { compileInLanguage } from './languages';
+import { asTests } from './other-languages';
 
 /** The decision or knowledge model that logic belongs to, and what compiling learns about it. */
 export interface Owner {
@@ -34,7 +36,7 @@ const NOTHING = { source: '', names: [], unknownFunctions: [] };
 const NULL: Expression = { ...NOTHING, evaluate: () => ok(null), run: () => null };
 const NEVER: UnaryTests = { ...NOTHING, evaluate: () => ok(false), test: () => false };
 
-/** The environment in which FEEL is compiled: the names in scope, and where faults are reported. */
+/** The environment in which expressions are compiled: the names in scope, and where faults are reported. */
 export class CompileEnv {
   constructor(
     readonly model: Model,
@@ -63,7 +65,7 @@ export class CompileEnv {
    */
   *expression(element: XmlElement, text = textOf(element)): Steps<Expression> {
     if (text === '') return NULL;
-    const expression = this.compile(element, text, compileExpression) ?? NULL;
+    const expression = this.compile(element, text, compileExpression, (each) => each) ?? NULL;
     yield compiledSizeOf(text) * (expression.constant ? SHARE_OF_CONSTANT : 1);
     return compactExpression(expression);
   }
@@ -71,7 +73,7 @@ export class CompileEnv {
   /** Blank text passes everything. */
   *unaryTests(element: XmlElement): Steps<UnaryTests> {
     const text = textOf(element) || '-';
-    const tests = this.compile(element, text, compileUnaryTests) ?? NEVER;
+    const tests = this.compile(element, text, compileUnaryTests, asTests) ?? NEVER;
     const { description } = tests;
     const constants = description?.kind === 'tests' ? description.tests.length : 0;
     yield constants > 0
@@ -84,15 +86,14 @@ export class CompileEnv {
     element: XmlElement,
     text: string,
     compiler: (text: string, options: CompileOptions) => Result<T>,
+    fromExpression: (expression: Expression) => T,
   ): T | undefined {
-    const language =
-      trimmedAttribute(element, 'expressionLanguage') ??
-      trimmedAttribute(this.model.root, 'expressionLanguage');
-    if (language !== undefined && !/feel/i.test(language) && text !== '-') {
-      this.fault(element, `Expressions in "${language}" are not run. Write this one in FEEL.`);
-      return undefined;
-    }
-    const compiled = compiler(text, { names: this.namesFor(text), types: this.model.types });
+    const { types, rules } = this.model;
+    const compiled = compileInLanguage(this.model, element, text, {
+      feel: (feel) => compiler(feel, { names: this.namesFor(feel), types, variant: rules.feel }),
+      fromExpression,
+      isEntry: element.name === 'inputEntry',
+    });
     if (!compiled.ok) {
       this.fault(element, compiled.problem.message);
       return undefined;

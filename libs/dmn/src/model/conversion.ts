@@ -1,5 +1,6 @@
 import {
   describeValue,
+  FeelDateTime,
   formatType,
   formatValue,
   isContext,
@@ -14,7 +15,7 @@ import {
   type Value,
 } from '@millrace/feel';
 import { DecisionFailure } from '../run';
-import type { Dialect } from './model';
+import type { Origin } from './model';
 import { baseType } from './type-refs';
 
 /** `scope` is for allowed values that read variables. */
@@ -31,22 +32,33 @@ const TEMPORAL_KINDS = new Set([
 /**
  * Converts an external value to its declared type, or fails the decision. `subject` begins the
  * message. Types are not enforced in Camunda's files, because its modeller fills them in by
- * default.
+ * default, unless the dialect asks for it with `isEnforced`.
  */
-export function conversionTo(type: FeelType, dialect: Dialect, subject: string): Conversion {
+export function conversionTo(
+  type: FeelType,
+  origin: Origin,
+  subject: string,
+  isEnforced = false,
+): Conversion {
   if (type.kind === 'Any') return (value) => value;
   return (given, evaluation) => {
     if (typeof given === type.kind) return given;
-    const plain = dialect === 'standard' ? given : castAsCamunda(given, type, dialect);
+    const plain = origin === 'standard' ? given : castAsCamunda(given, type, origin);
     const value = revive(plain, type, evaluation);
     const converted = tryCoerce(value, type, evaluation);
     if (converted !== undefined) return converted;
-    if (dialect !== 'standard') return value;
+    if (origin !== 'standard' && (!isEnforced || suitsCamunda7(value, type))) return value;
     throw new DecisionFailure(
       'TYPE_MISMATCH',
       `${subject} ${explainMismatch(value, type, evaluation)}. Correct the value, or the type in the model.`,
     );
   };
+}
+
+/** Camunda 7 takes anything as a `string`, and its `date` has a time. */
+function suitsCamunda7(value: Value, type: FeelType): boolean {
+  const { kind } = baseType(type);
+  return kind === 'string' || (kind === 'date' && value instanceof FeelDateTime);
 }
 
 /** JSON has no dates and leaves out what is null. The declared type restores both. */
@@ -70,14 +82,14 @@ function revive(value: Value, declared: FeelType, evaluation: Evaluation): Value
   return entries;
 }
 
-function castAsCamunda(value: Value, type: FeelType, dialect: Dialect): Value {
+function castAsCamunda(value: Value, type: FeelType, origin: Origin): Value {
   const { kind } = baseType(type);
   if (typeof value === 'string') {
     if (kind === 'number') return parseNumber(value) ?? value;
     return kind === 'boolean' && /^(true|false)$/.test(value) ? value === 'true' : value;
   }
   const isScalar = isNumber(value) || typeof value === 'boolean';
-  return dialect === 'camunda7' && kind === 'string' && isScalar ? formatValue(value) : value;
+  return origin === 'camunda7' && kind === 'string' && isScalar ? formatValue(value) : value;
 }
 
 /** Points at the innermost part that does not fit. */

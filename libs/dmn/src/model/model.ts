@@ -1,14 +1,15 @@
 import { ok, refuse, type Resource, type Result, type Steps } from '@millrace/contracts';
 import { chooseDialect, type DialectOptions, type Rules, rulesOf } from '@millrace/dialects';
 import type { FeelType } from '@millrace/feel';
+import type { Script } from '@millrace/scripts';
 import { descendants, parseXmlInSteps, type XmlElement } from '@millrace/xml';
 import { Report } from '../report';
 import { trimmedAttribute } from './xml';
 
 export type DmnResource = Resource;
 
-/** `camunda` is Camunda 8, and any Camunda Modeler file that does not name its platform. */
-export type Dialect = 'standard' | 'camunda' | 'camunda7';
+/** Whose habits a file follows. `camunda` is Camunda 8, and a Modeler file that names no platform. */
+export type Origin = 'standard' | 'camunda' | 'camunda7';
 
 export interface Import {
   /** Empty when the imported names need no prefix. */
@@ -23,8 +24,11 @@ export interface Model {
   readonly namespace: string;
   /** The rules of the dialect that it was deployed in. */
   readonly rules: Rules;
-  readonly dialect: Dialect;
-  readonly declaresCamundaPlatform: boolean;
+  readonly origin: Origin;
+  /** Flowable, and Camunda in the time of DMN 1.1, took JUEL where no language is named. */
+  readonly defaultsToJuel: boolean;
+  /** Its JavaScript. It is filled in while the model is compiled. */
+  readonly scripts: Script[];
   /** Names of entries and columns that the FEEL parser would split unless they are declared. */
   readonly namesToDeclare: readonly string[];
   readonly imports: Import[];
@@ -66,13 +70,18 @@ export function* readModel(
     return refuse('unprocessable', 'INVALID_MODEL', message, [report.locate(root, message)]);
   }
   const platform = trimmedAttribute(root, 'executionPlatform', MODELER) ?? '';
+  const rules = rulesOf(chosen.value.dialect);
+  const namespace = trimmedAttribute(root, 'namespace') ?? '';
+  const origin = originOf(root, platform, rules);
+  const isOldCamunda = origin !== 'standard' && root.namespace.includes('20151101');
   return ok({
     resource,
     root,
-    namespace: trimmedAttribute(root, 'namespace') ?? '',
-    rules: rulesOf(chosen.value.dialect),
-    dialect: dialectOf(root, platform),
-    declaresCamundaPlatform: platform.startsWith('Camunda'),
+    namespace,
+    rules,
+    origin,
+    defaultsToJuel: isOldCamunda || /flowable|activiti/.test(namespace),
+    scripts: [],
     namesToDeclare: namesToDeclareIn(root),
     imports: [],
     types: new Map(),
@@ -80,9 +89,10 @@ export function* readModel(
   });
 }
 
-function dialectOf(root: XmlElement, platform: string): Dialect {
-  if (platform === 'Camunda Platform') return 'camunda7';
+function originOf(root: XmlElement, platform: string, rules: Rules): Origin {
+  if (platform === 'Camunda Platform' || rules.wrongTypeRef === 'error') return 'camunda7';
   const isCamunda =
+    rules.feel === 'camunda' ||
     platform.startsWith('Camunda') ||
     trimmedAttribute(root, 'namespace') === CAMUNDA ||
     trimmedAttribute(root, 'exporter')?.startsWith('Camunda');

@@ -23,7 +23,7 @@ import type { InputColumn, OutputColumn } from './table';
 const BYTES_PER_COLUMN = 800;
 
 export function readInputs(table: XmlElement, env: CompileEnv): Steps<InputColumn[]> {
-  const { dialect } = env.model;
+  const { origin } = env.model;
   return mapInSteps(dmnChildren(table, 'input'), function* (element, index) {
     yield BYTES_PER_COLUMN;
     const source = dmnChild(element, 'inputExpression');
@@ -35,7 +35,7 @@ export function readInputs(table: XmlElement, env: CompileEnv): Steps<InputColum
     }
     const declared = typeOf(env.model, source);
     // Camunda 7 calls a date and time a `date`; the column's entries tell which is meant.
-    const mayBeDateTime = dialect !== 'standard' && /^date/.test(declared.kind);
+    const mayBeDateTime = origin !== 'standard' && /^date/.test(declared.kind);
     const dateTime = mayBeDateTime ? firstDateTimeIn(table, index) : undefined;
     const type: FeelType = dateTime ? { kind: 'date and time' } : declared;
     const listed = yield* optionalTests(dmnChild(element, 'inputValues'), env);
@@ -44,7 +44,7 @@ export function readInputs(table: XmlElement, env: CompileEnv): Steps<InputColum
       label,
       expression: yield* env.expression(source ?? element, text),
       type,
-      variable: variable ?? (dialect === 'standard' ? undefined : 'cellInput'),
+      variable: variable ?? (origin === 'standard' ? undefined : 'cellInput'),
       domain: listed ?? allowedValuesOf(type),
       convert: dateTime?.offset === null ? inLocalTime(convert) : convert,
     };
@@ -126,9 +126,9 @@ function columnConversion(
   { model, owner }: CompileEnv,
 ): Conversion {
   const subject = `${owner.label}: the ${column}`;
-  const convert = conversionTo(type, model.dialect, subject);
+  const convert = conversionTo(type, model.origin, subject, model.rules.wrongTypeRef === 'error');
   // In Camunda's modeller the listed values are only suggestions.
-  if (!listed || model.dialect !== 'standard') return convert;
+  if (!listed || model.origin !== 'standard') return convert;
   return (given, evaluation, scope = EMPTY_SCOPE) => {
     const value = convert(given, evaluation);
     const isAllowed = (each: Value): boolean =>

@@ -26,6 +26,7 @@ export function* compileTable(
     owner: env.owner,
     ...policy,
     noMatch: readNoMatch(element, env),
+    omitsEmptyOutputs: env.model.rules.emptyOutputCell === 'omitted',
     inputs,
     outputs,
     rules: yield* readRules(element, env, inputs, outputs.length),
@@ -39,7 +40,7 @@ function readNoMatch(element: XmlElement, env: CompileEnv): Table['noMatch'] {
   const stated = trimmedAttribute(element, 'noMatch', MILLRACE);
   if (stated === 'null' || stated === 'error') return stated;
   if (stated) env.fault(element, `noMatch is "${stated}". Set it to "null" or "error".`);
-  return env.model.declaresCamundaPlatform ? 'null' : 'error';
+  return env.model.origin === 'standard' ? 'error' : 'null';
 }
 
 function* readRules(

@@ -81,7 +81,7 @@ function requireExplicitMatch(
 }
 
 function conclude(
-  { outputs }: Table,
+  { outputs, omitsEmptyOutputs }: Table,
   entries: readonly (Expression | undefined)[],
   scope: Scope,
   evaluation: Evaluation,
@@ -91,7 +91,9 @@ function conclude(
   );
   if (outputs.length === 1) return values[0] ?? null;
   const context = new Map<string, Value>();
-  outputs.forEach(({ name }, column) => context.set(name, values[column] ?? null));
+  for (const [column, { name }] of outputs.entries()) {
+    if (!omitsEmptyOutputs || entries[column]?.source) context.set(name, values[column] ?? null);
+  }
   return evaluation.checkValueSize(context);
 }
 

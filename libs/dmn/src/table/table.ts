@@ -41,6 +41,7 @@ export interface Table {
   aggregation?: Aggregation;
   /** What UNIQUE gives when no rule matches and there is no default output. */
   noMatch: 'error' | 'null';
+  omitsEmptyOutputs: boolean;
   inputs: readonly InputColumn[];
   outputs: readonly OutputColumn[];
   rules: readonly Rule[];

@@ -4,6 +4,7 @@ interface DecisionAnswer {
   evaluationId?: string;
   result?: Json;
   outputName?: string;
+  isOneHit?: boolean;
   error?: string;
 }
 
@@ -19,6 +20,12 @@ export function followUp(dispatch: Dispatch, result: Result<unknown>): InstanceC
   const { requestId, chain } = dispatch;
   const type = 'decisionEvaluated';
   if (!result.ok) return { type, requestId, error: result.problem.message, chain };
-  const { evaluationId, result: value, outputName, error } = result.value as DecisionAnswer;
-  return { type, requestId, evaluationId, result: value, outputName, error, chain };
+  const {
+    evaluationId,
+    result: value,
+    outputName,
+    isOneHit,
+    error,
+  } = result.value as DecisionAnswer;
+  return { type, requestId, evaluationId, result: value, outputName, isOneHit, error, chain };
 }

@@ -39,17 +39,19 @@ function putPath(
   if (!isContext(target)) return undefined;
   evaluation.spend(target.size + rest.length);
   const inner = target.get(key);
-  const entry = putPath(inner === undefined ? new Map() : inner, rest, value, evaluation);
+  const isReplaced = inner === undefined || (evaluation.isCamunda && !isContext(inner));
+  const entry = putPath(isReplaced ? new Map() : inner, rest, value, evaluation);
   return entry === undefined ? undefined : new Map(target).set(key, entry);
 }
 
-function fromEntries(entries: FeelList): BuiltInResult {
+function fromEntries(entries: FeelList, { isCamunda }: Evaluation): BuiltInResult {
   const result = new Map<string, Value>();
   for (const entry of entries) {
     if (!isContext(entry)) return undefined;
     const key = entry.get('key');
     const value = entry.get('value');
-    if (typeof key !== 'string' || value === undefined || result.has(key)) return undefined;
+    if (typeof key !== 'string' || value === undefined) return undefined;
+    if (result.has(key) && !isCamunda) return undefined;
     result.set(key, value);
   }
   return result;
@@ -105,7 +107,7 @@ export const contextFunctions = [
   ),
   builtIn(
     'context',
-    overload([list('entries')], ([entries]) => fromEntries(entries)),
+    overload([list('entries')], ([entries], evaluation) => fromEntries(entries, evaluation)),
   ),
   putting('context put'),
   merging('context merge'),

@@ -2,14 +2,15 @@ import { LongNumber, parseJson } from '../codec/parse';
 import { toJson } from '../codec/stored';
 import { stringifyJson } from '../codec/stringify';
 import type { Evaluation } from '../evaluation';
-import { isTemporal } from '../temporal';
+import { FeelDateTime, isTemporal } from '../temporal';
 import { formatValue } from '../values/format';
 import { parseNumber } from '../values/number';
 import { weigh } from '../values/size';
-import type { Value } from '../values/value';
+import { isContext, isList, type Value } from '../values/value';
 import {
   anything,
   builtIn,
+  camundaOnly,
   overload,
   nullable,
   nonNull,
@@ -19,6 +20,11 @@ import {
 
 const GROUPING_SEPARATORS = [' ', ',', '.', null];
 const DECIMAL_SEPARATORS = [',', '.', null];
+
+const CAMUNDA_ZEROS = new Map([
+  ['PT0S', 'P0D'],
+  ['P0M', 'P0Y'],
+]);
 
 /** Formatting a value costs several times as much as reading it. */
 const STEPS_PER_PART = 4;
@@ -35,7 +41,18 @@ function toNumber(text: string, grouping: string | null, decimal: string | null)
 function toText(value: Value, evaluation: Evaluation): string {
   if (typeof value === 'string') return value;
   evaluation.spend(STEPS_PER_PART * weigh(value));
-  return isTemporal(value) ? value.toString() : formatValue(value);
+  if (!evaluation.isCamunda) return isTemporal(value) ? value.toString() : formatValue(value);
+  if (!isTemporal(value)) return formatValue(value, ':');
+  return CAMUNDA_ZEROS.get(String(value)) ?? String(value);
+}
+
+/** Camunda writes a zone's name in brackets after the offset. */
+function withZoneNames(value: Value): Value {
+  if (isList(value)) return value.map(withZoneNames);
+  if (isContext(value))
+    return new Map([...value].map(([name, each]) => [name, withZoneNames(each)]));
+  const hasName = value instanceof FeelDateTime && typeof value.time.zone === 'string';
+  return hasName ? `${value.toIsoString()}[${value.time.zone}]` : value;
 }
 
 /** Converts plain JSON to a value, without interpreting stored tags or `$feel` literals. */
@@ -76,6 +93,11 @@ export const conversionFunctions = [
       ],
       (args) => toNumber(...args),
     ),
+    camundaOnly(
+      overload([string('from'), nullable(string('grouping separator'))], ([from, grouping]) =>
+        toNumber(from, grouping, null),
+      ),
+    ),
   ),
 
   // Camunda's additions.
@@ -87,7 +109,9 @@ export const conversionFunctions = [
     'to json',
     overload([anything('value')], ([value], evaluation) => {
       evaluation.spend(STEPS_PER_PART * weigh(value));
-      return evaluation.checkValueSize(stringifyJson(toJson(value)));
+      return evaluation.checkValueSize(
+        stringifyJson(toJson(evaluation.isCamunda ? withZoneNames(value) : value)),
+      );
     }),
   ),
 ];

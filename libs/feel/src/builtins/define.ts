@@ -106,6 +106,10 @@ export function overload<const S extends readonly TypedParameter<unknown>[]>(
   });
 }
 
+export function camundaOnly(form: Overload): Overload {
+  return (name) => ({ ...form(name), isCamundaOnly: true });
+}
+
 export function builtIn(name: string, first: Overload, ...others: Overload[]): FeelFunction {
   return new FeelFunction(name, [first(name), ...others.map((each) => each(name))]);
 }

@@ -84,7 +84,8 @@ function flatten(values: FeelList, into: Value[] = []): FeelList {
 function ofLists(name: string, compute: typeof concatenate): FeelFunction {
   const one = overload([list('list')], ([only], evaluation) => compute([only], evaluation));
   const many = overload([items('list')], ([lists], evaluation) => compute(lists, evaluation));
-  return builtIn(name, one, many);
+  const named = overload([list('lists')], ([lists], evaluation) => compute(lists, evaluation));
+  return builtIn(name, one, many, named);
 }
 
 function sort(values: FeelList, precedes: FeelFunction, evaluation: Evaluation): BuiltInResult {

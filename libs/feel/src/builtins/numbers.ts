@@ -2,6 +2,7 @@ import type { Decimal } from 'decimal.js';
 import type { Evaluation } from '../evaluation';
 import { COST, costOf, isDuration, negateDuration } from '../operators/arithmetic';
 import {
+  compareNumbers,
   Decimal128,
   fromDecimal,
   isInteger,
@@ -14,11 +15,13 @@ import {
 import type { FeelFunction, Value } from '../values/value';
 import {
   builtIn,
+  camundaOnly,
   overload,
   number,
   optional,
   nonNull,
   single,
+  string,
   toInteger,
   type BuiltInResult,
 } from './define';
@@ -32,22 +35,51 @@ function finite(decimal: Decimal): FeelNumber | undefined {
   return fromDecimal(decimal) ?? undefined;
 }
 
-function rounding(
-  name: string,
+/** Java's rounding modes. `UNNECESSARY` is handled apart. */
+const MODES: ReadonlyMap<string, Decimal.Rounding> = new Map([
+  ['UP', Decimal128.ROUND_UP],
+  ['DOWN', Decimal128.ROUND_DOWN],
+  ['CEILING', Decimal128.ROUND_CEIL],
+  ['FLOOR', Decimal128.ROUND_FLOOR],
+  ['HALF_UP', Decimal128.ROUND_HALF_UP],
+  ['HALF_DOWN', Decimal128.ROUND_HALF_DOWN],
+  ['HALF_EVEN', Decimal128.ROUND_HALF_EVEN],
+]);
+
+function round(
+  n: FeelNumber,
+  scale: FeelNumber,
   mode: Decimal.Rounding,
-  scaleParameter = optional(number('scale')),
-): FeelFunction {
+  evaluation: Evaluation,
+): BuiltInResult {
+  const places = toInteger(scale);
+  if (places < MIN_SCALE || places > MAX_SCALE) return undefined;
+  if (places >= 0 && isInteger(n)) return n;
+  evaluation.spend(Math.max(COST.decimal, costOf(n)));
+  if (places >= 0) return finite(toDecimal(n).toDecimalPlaces(places, mode));
+  evaluation.spend(Math.abs(toDecimal(n).e));
+  return finite(toDecimal(n).toNearest(`1e${-places}`, mode));
+}
+
+function roundBy(
+  n: FeelNumber,
+  scale: FeelNumber,
+  name: string,
+  evaluation: Evaluation,
+): BuiltInResult {
+  const mode = MODES.get(name.toUpperCase());
+  if (mode !== undefined) return round(n, scale, mode, evaluation);
+  const cut = round(n, scale, Decimal128.ROUND_DOWN, evaluation);
+  const isExact = isNumber(cut) && compareNumbers(cut, n) === 0;
+  return isExact && name.toUpperCase() === 'UNNECESSARY' ? n : undefined;
+}
+
+function rounding(name: string, mode: Decimal.Rounding): FeelFunction {
   return builtIn(
     name,
-    overload([number('n'), scaleParameter], ([n, scale = 0], evaluation) => {
-      const places = toInteger(scale);
-      if (places < MIN_SCALE || places > MAX_SCALE) return undefined;
-      if (places >= 0 && isInteger(n)) return n;
-      evaluation.spend(Math.max(COST.decimal, costOf(n)));
-      if (places >= 0) return finite(toDecimal(n).toDecimalPlaces(places, mode));
-      evaluation.spend(Math.abs(toDecimal(n).e));
-      return finite(toDecimal(n).toNearest(`1e${-places}`, mode));
-    }),
+    overload([number('n'), optional(number('scale'))], ([n, scale = 0], evaluation) =>
+      round(n, scale, mode, evaluation),
+    ),
   );
 }
 
@@ -94,7 +126,16 @@ function abs(value: Value): BuiltInResult {
 }
 
 export const numberFunctions = [
-  rounding('decimal', Decimal128.ROUND_HALF_EVEN, number('scale')),
+  builtIn(
+    'decimal',
+    overload([number('n'), number('scale')], ([n, scale], evaluation) =>
+      round(n, scale, Decimal128.ROUND_HALF_EVEN, evaluation),
+    ),
+    // Camunda's addition.
+    overload([number('n'), number('scale'), string('mode')], (args, evaluation) =>
+      roundBy(...args, evaluation),
+    ),
+  ),
   rounding('floor', Decimal128.ROUND_FLOOR),
   rounding('ceiling', Decimal128.ROUND_CEIL),
   rounding('round up', Decimal128.ROUND_UP),
@@ -104,6 +145,7 @@ export const numberFunctions = [
   builtIn(
     'abs',
     overload([nonNull('n')], ([n]) => abs(single(n))),
+    camundaOnly(overload([nonNull('number')], ([n]) => abs(single(n)))),
   ),
   builtIn(
     'modulo',

@@ -5,11 +5,10 @@ import {
   FeelDate,
   FeelDateTime,
   FeelTime,
-  parseDuration,
   YearsMonthsDuration,
 } from '../temporal';
 import { daysInMonth, equivalentDay, isZoneName } from '../temporal/calendar';
-import { hasOffsetAndZone, readDate, readDateTime, readTime } from '../temporal/read';
+import { hasOffsetAndZone, readDate, readDateTime, readDuration, readTime } from '../temporal/read';
 import { parseOffset } from '../temporal/time';
 import { toDecimal, toDouble, type FeelNumber } from '../values/number';
 import type { FeelFunction, Value } from '../values/value';
@@ -162,7 +161,7 @@ export const temporalFunctions = [
     'duration',
     overload(
       [string('from')],
-      ([from], evaluation) => parseDuration(from) ?? unreadable(evaluation),
+      ([from], evaluation) => readDuration(from) ?? unreadable(evaluation),
     ),
   ),
   builtIn(

@@ -1,4 +1,4 @@
-import { Evaluation } from '../evaluation';
+import { type Environment, Evaluation } from '../evaluation';
 import type { Node } from '../syntax/ast';
 import type { Value } from '../values/value';
 import { compileCall, compileFunction, compileName } from './calls';
@@ -40,10 +40,11 @@ export class ClosureCompiler implements Compiler {
   constructor(
     sourceLength: number,
     private readonly declared?: ReadonlySet<string>,
+    variant?: Environment['variant'],
   ) {
     const maxSteps = sourceLength * FOLDING_STEPS_PER_CHARACTER;
     // Without a time, `now()` is an error, and so is never folded.
-    this.folding = new Evaluation({ now: NaN, maxSteps });
+    this.folding = new Evaluation({ now: NaN, maxSteps, variant });
   }
 
   get hasDeclarations(): boolean {

@@ -40,9 +40,15 @@ function sequence(from: Value, to: Value, evaluation: Evaluation): Iterable<Valu
   return evaluation.fail(`${range} cannot be counted through: only integers and dates can`);
 }
 
+/** The standard takes a single value as a list of one. */
+function asList(value: Value, evaluation: Evaluation): FeelList | null {
+  if (isList(value)) return value;
+  return evaluation.isCamunda ? evaluation.fail(`${describeValue(value)} is not a list`) : [value];
+}
+
 function itemsOf(value: Value, evaluation: Evaluation): Iterable<Value> | null {
   if (value === null || isList(value)) return value;
-  if (!(value instanceof FeelRange)) return [value];
+  if (!(value instanceof FeelRange)) return asList(value, evaluation);
   if (value.comparator || compare(value.start, value.end) === 1) {
     return evaluation.fail(`${describeValue(value)} cannot be counted through`);
   }
@@ -157,8 +163,8 @@ export function compileFilter(node: NodeOf<'filter'>, compiler: Compiler): Code 
   const condition = compiler.within(['item'], () => compileMetered(node.condition, compiler));
   return (scope, evaluation) => {
     const value = operand(scope, evaluation);
-    if (value === null) return null;
-    const list = isList(value) ? value : [value];
+    const list = value === null ? null : asList(value, evaluation);
+    if (!list) return null;
     // Only the filter's value shows whether it is a position or a condition.
     const first = condition(scopeOfItem(list[0] ?? null, scope), evaluation);
     if (isNumber(first)) return itemAt(list, first);

@@ -4,7 +4,7 @@ import { isEqual, isIn, isInRange, type Truth } from '../operators/comparison';
 import type { Node, NodeOf } from '../syntax/ast';
 import { isTemporal } from '../temporal';
 import { isNumber } from '../values/number';
-import { FeelRange, type Scope, type Value } from '../values/value';
+import { FeelRange, isList, type Scope, type Value } from '../values/value';
 import { Binding, type Code, type Compiler } from './code';
 
 export type Check = (input: Value, scope: Scope, evaluation: Evaluation) => Truth;
@@ -80,13 +80,17 @@ function compileTest(node: Node, compiler: Compiler, isCell: boolean): Test {
   const ownsInput = isCell || !compiler.isBound('?');
   const code = compiler.within(['?'], () => compiler.compile(node));
   const fixed = compiler.constantOf(code);
-  if (fixed !== undefined) return constantTest(fixed);
+  // `odd(7)` is a condition, although it has been reduced to a constant.
+  const isCall = isCell && node.type === 'call' && typeof fixed === 'boolean';
+  if (fixed !== undefined && !isCall) return constantTest(fixed);
   const readsInput = ownsInput && compiler.inputReads > inputReads;
   const check: Check = (input, scope, evaluation) => {
     const value = code(readsInput ? new Binding('?', input, scope) : scope, evaluation);
     // A condition is the result itself, unless the input is a boolean to compare it with.
     const isCondition = readsInput || (isCell && typeof input !== 'boolean');
     if (isCondition && typeof value === 'boolean') return value;
+    if (readsInput && evaluation.isCamunda && !isList(value) && !(value instanceof FeelRange))
+      return null;
     return readsInput && value === null ? null : isIn(input, value, evaluation);
   };
   return { check };

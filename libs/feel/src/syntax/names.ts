@@ -3,13 +3,15 @@
 // first, and the grammar is given text of the same length in which each is a single plain word.
 import type { FeelType } from '../values/type';
 import { MAX_NAME_TOKENS, NameIndex, type NameMatch } from './name-index';
-import { FeelSyntaxError, tokenize, unquote, type Token } from './tokens';
+import { FeelSyntaxError, tokenize, unexpectedAt, unquote, type Token } from './tokens';
 import { TypeParser } from './types';
 
 export interface Vocabulary {
   names: Iterable<string>;
   builtIns: NameIndex;
   types?: ReadonlyMap<string, FeelType>;
+  /** In Camunda's FEEL, a variable with the name of a keyword needs backticks. */
+  reservesKeywords?: boolean;
 }
 
 export interface MaskedText {
@@ -23,6 +25,7 @@ export interface MaskedText {
 const words = (text: string): ReadonlySet<string> => new Set(text.split(' '));
 
 const INFIX_KEYWORDS = words('and or in then else return satisfies between');
+const RESERVED = words('and or in then else return satisfies function');
 const LITERALS = words('true false null');
 /** `a AND b` and `a is null` are mistakes to report, not undeclared names. */
 const NEVER_JOINED = words('AND OR not true false null');
@@ -176,7 +179,12 @@ class NameFinder {
     const known = this.knownAt(index);
     const isMember = this.text(index - 1) === '.';
     if (!known && !isMember && this.isLeadingKeyword(index)) return undefined;
-    return this.extend(index, known);
+    const match = this.extend(index, known);
+    const isVariable = !isMember && this.text(match.end) !== '(';
+    if (isVariable && this.vocabulary.reservesKeywords && RESERVED.has(match.name)) {
+      throw unexpectedAt(this.source, token.from);
+    }
+    return match;
   }
 
   private knownAt(index: number): NameMatch | undefined {

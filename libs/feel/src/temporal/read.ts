@@ -30,9 +30,16 @@ export function readDateTime(text: string): FeelDateTime | null {
   return FeelDateTime.parse(offset ? `${local}${offset}[${zone}]` : `${local}@${zone}`);
 }
 
+/** Java writes a negative duration with a sign on each part, as in `PT-3M-4S`. */
+export function readDuration(given: string): ReturnType<typeof parseDuration> {
+  const text = given.trim();
+  const isNegative = /^P(-\d+[YMD])*(T(-[\d.]+[HMS])+)?$/.test(text);
+  return parseDuration(isNegative ? `-${text.replaceAll('-', '')}` : text);
+}
+
 /** Reads text whose shape tells its type. */
 export function readTemporal(text: string): Temporal | null {
-  return readDate(text) ?? readTime(text) ?? readDateTime(text) ?? parseDuration(text.trim());
+  return readDate(text) ?? readTime(text) ?? readDateTime(text) ?? readDuration(text);
 }
 
 /** The standard does not allow an offset together with an `@` zone. */

@@ -24,12 +24,12 @@ function join<T>(
   return text;
 }
 
-function format(value: Value, limit: number): string {
+function format(value: Value, limit: number, colon = ': '): string {
   if (value === null || typeof value === 'boolean') return String(value);
   if (typeof value === 'string') return JSON.stringify(abbreviate(value, limit));
   if (isNumber(value)) return formatNumber(value);
   if (isTemporal(value)) return `@"${value}"`;
-  if (isList(value)) return `[${join(value, limit, format)}]`;
+  if (isList(value)) return `[${join(value, limit, (item, room) => format(item, room, colon))}]`;
   if (value instanceof FeelFunction) {
     return `function(${value.parameters.map(({ name }) => name).join(', ')})`;
   }
@@ -39,13 +39,13 @@ function format(value: Value, limit: number): string {
     return `${value.startIncluded ? '[' : '('}${ends}${value.endIncluded ? ']' : ')'}`;
   }
   const formatEntry = ([name, entry]: [string, Value], room: number): string =>
-    `${formatKey(name, room)}: ${format(entry, room)}`;
+    `${formatKey(name, room)}${colon}${format(entry, room, colon)}`;
   return `{${join(limit === Infinity ? entriesOf(value) : value, limit, formatEntry)}}`;
 }
 
 /** The value as FEEL text, whole. */
-export function formatValue(value: Value): string {
-  return format(value, Infinity);
+export function formatValue(value: Value, colon?: string): string {
+  return format(value, Infinity, colon);
 }
 
 /** The value as FEEL text, cut short enough for a message. */

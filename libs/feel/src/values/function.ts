@@ -30,10 +30,11 @@ export function defineFunction(definition: FunctionDefinition): FeelFunction {
 }
 
 function convert(
-  { parameters }: Signature,
+  { parameters, isCamundaOnly }: Signature,
   args: readonly Value[],
   evaluation: Evaluation,
 ): readonly Value[] | undefined {
+  if (isCamundaOnly && !evaluation.isCamunda) return undefined;
   let converted = args;
   for (let index = 0; index < args.length; index++) {
     const given = args[index] ?? null;
@@ -58,7 +59,8 @@ function apply(
 }
 
 function refuseCall(callee: FeelFunction, given: string[], evaluation: Evaluation): null {
-  const forms = callee.signatures.map(({ parameters, required }) => {
+  const allowed = callee.signatures.filter((each) => evaluation.isCamunda || !each.isCamundaOnly);
+  const forms = allowed.map(({ parameters, required }) => {
     const each = parameters.map(({ name, type }, index) => {
       const label = index < required ? name : `${name}?`;
       return type && type.kind !== 'Any' ? `${label}: ${formatType(type)}` : label;

@@ -65,6 +65,8 @@ export interface Signature {
   required: number;
   /** The last parameter is a list, which may also be written as separate arguments. */
   variadic?: boolean;
+  /** The standard does not allow this form. */
+  isCamundaOnly?: boolean;
   body: FunctionBody;
 }
 

@@ -49,7 +49,9 @@ function methodOfRecord(name) {
   if (!verb) return undefined;
   const { put } = MAP_METHODS;
   return (record, value) =>
-    verb === 'set' ? void put(record, decapitalised(property), value) : entryOf(record, decapitalised(property));
+    verb === 'set'
+      ? void put(record, decapitalised(property), value)
+      : entryOf(record, decapitalised(property));
 }
 
 /** A variable's object may have been a Java map, a bean or a Spin node, so it acts as all three. */
@@ -58,7 +60,8 @@ const recordPrototype = new Proxy(
   {
     get(target, name, record) {
       if (name in target) return Reflect.get(target, name, record);
-      const method = calledMethods.has(name) && name !== 'toJSON' ? methodOfRecord(name) : undefined;
+      const method =
+        calledMethods.has(name) && name !== 'toJSON' ? methodOfRecord(name) : undefined;
       return method && ((...args) => method(record, ...args));
     },
   },
@@ -95,7 +98,8 @@ const LIST_METHODS = {
   getFirstResult: (rows) => rows[0] ?? null,
   getSingleResult: (rows) => only(rows, 'results'),
   getSingleEntry: (rows) => only(Object.values(only(rows, 'results') ?? {}), 'outputs'),
-  collectEntries: (rows, name) => rows.filter((row) => Object.hasOwn(row, name)).map((row) => row[name]),
+  collectEntries: (rows, name) =>
+    rows.filter((row) => Object.hasOwn(row, name)).map((row) => row[name]),
 };
 
 const STRING_METHODS = {
@@ -181,14 +185,22 @@ function installJava(source, print) {
       LinkedList: ArrayList,
       HashMap,
       LinkedHashMap: HashMap,
-      Arrays: { asList: (...items) => (items.length === 1 && Array.isArray(items[0]) ? items[0] : items) },
+      Arrays: {
+        asList: (...items) => (items.length === 1 && Array.isArray(items[0]) ? items[0] : items),
+      },
       Date,
       UUID: { randomUUID },
     },
   };
   const engine = { delegate: { BpmnError } };
   const vendor = { engine, bpm: { engine }, spin: { Spin: { S, JSON: S } } };
-  const org = { camunda: vendor, operaton: vendor, cibseven: vendor, activiti: vendor, flowable: vendor };
+  const org = {
+    camunda: vendor,
+    operaton: vendor,
+    cibseven: vendor,
+    activiti: vendor,
+    flowable: vendor,
+  };
   const Packages = { java, org };
   const type = (name) => {
     const found = name.split('.').reduce((holder, part) => holder?.[part], Packages);

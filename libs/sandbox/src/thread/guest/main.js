@@ -11,7 +11,8 @@ class Variables {
   #changes = new Map();
 
   constructor(texts, locals) {
-    for (const [name, text] of texts) this.#entries.set(name, { text, isLocal: locals.includes(name) });
+    for (const [name, text] of texts)
+      this.#entries.set(name, { text, isLocal: locals.includes(name) });
   }
 
   names(onlyLocal) {
@@ -72,7 +73,10 @@ class Variables {
 
 function variableMethods(variables, owner) {
   const methods = {};
-  for (const [suffix, local] of [['', undefined], ['Local', owner]]) {
+  for (const [suffix, local] of [
+    ['', undefined],
+    ['Local', owner],
+  ]) {
     const get = (name) => variables.get(String(name), local);
     const set = (name, value) => variables.set(String(name), value, local);
     const remove = (name) => variables.remove(String(name), local);
@@ -82,9 +86,11 @@ function variableMethods(variables, owner) {
       [`setVariable${suffix}`]: set,
       [`removeVariable${suffix}`]: remove,
       [`hasVariable${suffix}`]: (name) => variables.has(String(name), local),
-      [`getVariable${suffix}Typed`]: (name) => (variables.has(name, local) ? typed(get(name)) : null),
+      [`getVariable${suffix}Typed`]: (name) =>
+        variables.has(name, local) ? typed(get(name)) : null,
       [`getVariableNames${suffix}`]: names,
-      [`getVariables${suffix}`]: () => Object.assign(toGuest('{}'), Object.fromEntries(names().map((name) => [name, get(name)]))),
+      [`getVariables${suffix}`]: () =>
+        Object.assign(toGuest('{}'), Object.fromEntries(names().map((name) => [name, get(name)]))),
       [`setVariables${suffix}`]: (map) => Object.keys(map).forEach((name) => set(name, map[name])),
       [`removeVariables${suffix}`]: (list = names()) => list.forEach(remove),
     });
@@ -94,7 +100,11 @@ function variableMethods(variables, owner) {
 
 function typed(value) {
   const result = { value };
-  define(result, { getValue: () => value, getValueSerialized: () => stringify(value), toJSON: () => value });
+  define(result, {
+    getValue: () => value,
+    getValueSerialized: () => stringify(value),
+    toJSON: () => value,
+  });
   return result;
 }
 
@@ -108,7 +118,12 @@ function addProperty(target, name, get, set) {
 function newExecution(properties, variables) {
   const execution = {};
   define(execution, variableMethods(variables, 'execution'));
-  const all = { ...properties, businessKey: properties.processBusinessKey, tenantId: null, processInstance: execution };
+  const all = {
+    ...properties,
+    businessKey: properties.processBusinessKey,
+    tenantId: null,
+    processInstance: execution,
+  };
   for (const name of Object.keys(all)) addProperty(execution, name, () => all[name]);
   addProperty(execution, 'variables', execution.getVariables);
   return execution;
@@ -118,9 +133,15 @@ function newExecution(properties, variables) {
 function newTask(state, execution, variables) {
   const task = {};
   define(task, variableMethods(variables, 'task'));
-  const toText = (value) => (value === null || value === undefined || value === '' ? null : String(value));
+  const toText = (value) =>
+    value === null || value === undefined || value === '' ? null : String(value);
   for (const name of ['name', 'assignee']) {
-    addProperty(task, name, () => state[name], (value) => void (state[name] = toText(value)));
+    addProperty(
+      task,
+      name,
+      () => state[name],
+      (value) => void (state[name] = toText(value)),
+    );
   }
   for (const name of ['dueDate', 'followUpDate', 'priority', 'description', 'owner']) {
     const set = (value) => void (state.headers = { ...state.headers, [name]: value ?? null });
@@ -129,11 +150,29 @@ function newTask(state, execution, variables) {
   for (const kind of ['User', 'Group']) {
     const list = `candidate${kind}s`;
     const remove = (name) => void (state[list] = state[list].filter((each) => each !== name));
-    const add = (...names) => void (state[list] = [...new Set([...state[list], ...names.flat().map(String)])]);
-    define(task, { [`addCandidate${kind}`]: add, [`addCandidate${kind}s`]: add, [`deleteCandidate${kind}`]: remove });
+    const add = (...names) =>
+      void (state[list] = [...new Set([...state[list], ...names.flat().map(String)])]);
+    define(task, {
+      [`addCandidate${kind}`]: add,
+      [`addCandidate${kind}s`]: add,
+      [`deleteCandidate${kind}`]: remove,
+    });
   }
-  const { processInstanceId, processDefinitionId, eventName, currentActivityId: taskDefinitionKey } = execution;
-  const fixed = { id: state.id ?? null, execution, executionId: execution.id, processInstanceId, processDefinitionId, eventName, taskDefinitionKey };
+  const {
+    processInstanceId,
+    processDefinitionId,
+    eventName,
+    currentActivityId: taskDefinitionKey,
+  } = execution;
+  const fixed = {
+    id: state.id ?? null,
+    execution,
+    executionId: execution.id,
+    processInstanceId,
+    processDefinitionId,
+    eventName,
+    taskDefinitionKey,
+  };
   for (const name of Object.keys(fixed)) addProperty(task, name, () => fixed[name]);
   return task;
 }
@@ -141,7 +180,8 @@ function newTask(state, execution, variables) {
 /** The clock stands still at the engine's time, so that tests and simulations can move it. */
 function fixClock(now) {
   globalThis.Date = new Proxy(NativeDate, {
-    construct: (target, args, newTarget) => Reflect.construct(target, args.length > 0 ? args : [now], newTarget),
+    construct: (target, args, newTarget) =>
+      Reflect.construct(target, args.length > 0 ? args : [now], newTarget),
     apply: () => new NativeDate(now).toString(),
   });
   NativeDate.now = () => now;
@@ -185,7 +225,9 @@ function main(input, maxBytes) {
   let printed = '';
   const print = (...values) => {
     if (printed.length >= MAX_PRINTED) return;
-    const texts = values.map((value) => (typeof value === 'object' ? stringify(value) : String(value)));
+    const texts = values.map((value) =>
+      typeof value === 'object' ? stringify(value) : String(value),
+    );
     printed = `${printed}${printed && '\n'}${texts.join(' ')}`.slice(0, MAX_PRINTED);
   };
   fixClock(call.now);
@@ -200,7 +242,12 @@ function main(input, maxBytes) {
   // A variable such as `org` hides the helper of that name.
   for (const name of variables.names()) variables.expose(name);
   const console = { log: print, info: print, warn: print, error: print, debug: print };
-  for (const [name, value] of Object.entries({ S, print, console, ...installJava(call.source, print) })) {
+  for (const [name, value] of Object.entries({
+    S,
+    print,
+    console,
+    ...installJava(call.source, print),
+  })) {
     if (!Object.hasOwn(globalThis, name)) define(globalThis, { [name]: value });
   }
 
@@ -208,9 +255,18 @@ function main(input, maxBytes) {
     const { value, bpmnError } = runScript(call.source);
     const changedTask = toHost(taskState) === taskBefore ? undefined : taskState;
     const kept = call.ignoresValue ? null : value;
-    const output = toHost({ value: kept, bpmnError, variables: variables.changes(), task: changedTask, printed });
+    const output = toHost({
+      value: kept,
+      bpmnError,
+      variables: variables.changes(),
+      task: changedTask,
+      printed,
+    });
     if (output.length <= maxBytes) return output;
-    return stringify({ failure: `its result and variables take more than ${maxBytes} bytes`, printed });
+    return stringify({
+      failure: `its result and variables take more than ${maxBytes} bytes`,
+      printed,
+    });
   } catch (error) {
     return stringify({ failure: describeError(error), printed });
   }
