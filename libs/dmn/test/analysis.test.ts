@@ -10,6 +10,7 @@ const column = (...entries) => entries.map((entry, index) => `${entry} -> ${inde
 it('places an overlap at the later rule, with an example', () => {
   expect(analyse('', ['x', 'y'], column('<= 5 | "a"', '>= 5 | -', '< 5 | not("a")'))).toEqual([
     {
+      kind: 'advice',
       resource: '1.dmn',
       line: 3,
       elementId: 'r2',

@@ -1,7 +1,9 @@
 /** A condition that decides whether a token takes a flow, instead of a random draw. */
 import type { Expression, ExpressionScope } from '@millrace/bpmn';
 import type { Json } from '@millrace/contracts';
+import type { Script } from '@millrace/scripts';
 import { isNumber } from '../settings/value';
+import { scriptHost } from './script-host';
 
 export type Test = (scope: ExpressionScope) => boolean;
 
@@ -34,7 +36,12 @@ export function namedCondition(
 }
 
 /** The flow's condition in the model. Undefined unless every variable it reads is in `drawn`. */
-export function ownCondition(condition: Expression, drawn: ReadonlySet<string>): Test | undefined {
+export function ownCondition(
+  condition: Expression,
+  drawn: ReadonlySet<string>,
+  scripts: ReadonlyMap<string, Script>,
+): Test | undefined {
+  if (condition.needs === 'worker') return undefined;
   const paths = condition.text.match(PATH) ?? [];
   const isDrawn = (name: string): boolean => {
     const fields = paths.filter((path) => path.startsWith(`${name}.`));
@@ -42,10 +49,12 @@ export function ownCondition(condition: Expression, drawn: ReadonlySet<string>):
   };
   if (condition.names.length === 0 || !condition.names.every(isDrawn)) return undefined;
   return (scope) => {
-    const { instanceId, now } = scope;
+    const { instanceId, now, random } = scope;
     const result = condition.evaluate({
       instanceId,
       now,
+      random,
+      host: condition.needs && scriptHost(scripts),
       get: (name) => gather(name, scope, drawn),
     });
     return result.ok && result.value === true;

@@ -120,6 +120,7 @@ export class PlanBuilder {
   /** Whether the run draws every variable that the expression reads. */
   canEvaluate(expression: Expression): boolean {
     if (expression.constant !== undefined) return true;
+    if (expression.needs === 'worker') return false;
     return (
       expression.names.length > 0 && expression.names.every((name) => this.variables.has(name))
     );

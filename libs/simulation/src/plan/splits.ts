@@ -90,7 +90,9 @@ function testOf(
   const [undrawn] = named?.undrawn ?? [];
   if (named && !undrawn) return named.test;
   const own =
-    probabilities.size === 0 && flow.condition && ownCondition(flow.condition, builder.variables);
+    probabilities.size === 0 &&
+    flow.condition &&
+    ownCondition(flow.condition, builder.variables, builder.process.scripts);
   if (own) return own;
   if (undrawn && !probabilities.has(flow.id)) {
     const problem = `The condition never holds, as "${undrawn}" is not drawn.`;

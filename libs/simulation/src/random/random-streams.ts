@@ -27,7 +27,7 @@ export class RandomStreams {
   private readonly sources = new Map<string, Uniform>();
   private readonly samplers = new Map<string, () => number | string>();
 
-  constructor(private readonly run: number) {}
+  constructor(readonly run: number) {}
 
   uniform(stream: string): number {
     return this.sourceOf(stream)();

@@ -2,6 +2,7 @@ import type { ClusterEvent } from '@millrace/batch';
 import { type Effect, isClusterId, ok, type Outcome, type Result } from '@millrace/contracts';
 import type { InstanceEvent } from '@millrace/engine';
 import { MemoryHost } from '@millrace/memory-host';
+import { runScript } from '@millrace/sandbox';
 import { refusalOf, RunFault } from '../findings';
 import type { ElementPlan, Plan, ProcessPlan } from '../plan/plan';
 import { RandomStreams } from '../random/random-streams';
@@ -61,7 +62,13 @@ class Run {
     this.startsAt = Math.min(...plan.processes.map(({ startsAt }) => startsAt));
     this.endsAt = Math.max(...plan.processes.map(({ endsAt }) => endsAt));
     const listener = (id: string, outcome: Outcome): void => this.onEvents(id, outcome);
-    const runtime = new MemoryHost({ now: this.startsAt, keepsEnded: false, listener });
+    const runtime = new MemoryHost({
+      now: this.startsAt,
+      keepsEnded: false,
+      listener,
+      runScript,
+      seed: String(random.run),
+    });
     const later = (action: () => void): void => this.pending.push(action);
     const observer: Required<Observer> = {
       instance: (record) => observers.forEach((each) => each.instance?.(record)),
