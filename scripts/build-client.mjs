@@ -13,6 +13,7 @@ export async function buildClient(out) {
   await build({
     ...workspace,
     input: join(source, 'index.ts'),
+    external: ['ws'],
     output: { file: join(out, 'client.js'), format: 'esm' },
   });
   const shapes = await declareShapes();

@@ -35,7 +35,7 @@ describe('priorities', () => {
   ])("order Camunda 7's tasks if usePriority is %s", async (usePriority, expected) => {
     const http = await setUp();
     const response = await fetch(
-      `${http.url}/engine-rest/external-task/fetchAndLock?org_id=${http.org}`,
+      `${http.url}/engine-rest/engine/${http.org}/external-task/fetchAndLock`,
       {
         method: 'POST',
         body: JSON.stringify({

@@ -1,4 +1,5 @@
 import 'reflect-metadata';
+import type { Socket } from 'node:net';
 import type { Bus } from '@millrace/bus';
 import { stringifyJson } from '@millrace/feel';
 import { newId, type Running, type Telemetry } from '@millrace/platform';
@@ -15,6 +16,8 @@ import { problemOf, sendProblem } from './http/problems';
 import { readBodiesAsBytes } from './http/request-bodies';
 import { Responses } from './http/responses';
 import { traceRequests } from './http/trace-requests';
+import { UnreadResponses } from './http/unread-responses';
+import { SelectivelyUpgraded, WebSockets } from './multiplex/web-sockets';
 import { Operations } from './operations/operations';
 import { serveRestApi } from './rest/routes';
 import { serveAssets } from './site/assets';
@@ -29,6 +32,7 @@ export async function startGateway(
 ): Promise<Running> {
   const adapter = new HttpAdapter({
     routerOptions: { maxParamLength: 4096 },
+    http: { IncomingMessage: SelectivelyUpgraded },
     requestTimeout: 120_000,
     return503OnClosing: false,
     genReqId: ({ headers }: { headers: Record<string, unknown> }) => {
@@ -43,7 +47,9 @@ export async function startGateway(
   const app = await NestFactory.create<NestFastifyApplication>(module, adapter, options);
 
   const operations = new Operations(bus, settings);
-  const responses = new Responses(settings);
+  const unread = new UnreadResponses(settings.clientIdleMs);
+  const responses = new Responses(unread, settings);
+  const webSockets = new WebSockets(operations, unread, settings, telemetry);
   const fastify = adapter.getInstance();
   fastify.setReplySerializer((payload) => stringifyJson(payload));
   if (isTracing()) traceRequests(fastify);
@@ -53,6 +59,11 @@ export async function startGateway(
   serveRestApi(fastify, responses, telemetry.log);
   await serveAssets(fastify, settings.assets);
 
+  fastify.server.on(
+    'upgrade',
+    (request, socket, head) => void webSockets.upgrade(request, socket as Socket, head),
+  );
+
   const closeIdleConnections = watchIdleConnections(fastify.server);
   await app.listen(settings.port, settings.host);
   return {
@@ -60,7 +71,7 @@ export async function startGateway(
       operations.close();
       // A kept-alive connection would otherwise stay open after its last response.
       const sweep = setInterval(closeIdleConnections, 50);
-      await app.close().finally(() => clearInterval(sweep));
+      await Promise.all([webSockets.close(), app.close()]).finally(() => clearInterval(sweep));
     },
   };
 }

@@ -13,6 +13,7 @@ import { QuarantineService } from './instances/quarantine.service';
 import { QueriesService } from './instances/queries.service';
 import { PingController } from './ping.controller';
 import { PollsController } from './polls/polls.controller';
+import { CommitPusher } from './push/commit-pusher';
 import { ActivationService } from './work/activation.service';
 import { JobLocker } from './work/job-locker';
 import { LocksService } from './work/locks.service';
@@ -43,6 +44,7 @@ import { WorkLists } from './work/work-lists';
     JobLocker,
     ActivationService,
     LocksService,
+    CommitPusher,
     Housekeeping,
   ],
 })

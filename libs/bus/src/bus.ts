@@ -2,6 +2,7 @@ import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import type { Notification, Result, Subject } from '@millrace/contracts';
 import { requestContext } from '@millrace/tracing';
 import { onlyReads } from './paged-subjects';
+import { Pushes } from './pushes';
 import { failed, NO_ROOM_FOR_ANSWER, overloaded, unanswered, unreachable } from './refusals';
 import { type Replica, Replicas } from './replicas';
 import { withTraceparent } from './trace-context';
@@ -16,12 +17,14 @@ const RETRY_MS = 100;
 /** The one way to call a service. It never throws: a failed call is a refusal. */
 export class Bus {
   readonly replicas: Replicas;
+  readonly pushes: Pushes;
   /** Cleared when the process begins to stop, since the services in it will not come back. */
   waitsForServices = true;
   private callsWithoutKey = 0;
 
   constructor(readonly transport: Transport) {
     this.replicas = new Replicas(transport);
+    this.pushes = new Pushes(transport, this.replicas.ownId);
   }
 
   /** Calls with the same `key` go to the same replica, where their state is cached. */

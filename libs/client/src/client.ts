@@ -31,6 +31,6 @@ export class Client extends HistoryRoutes {
     handler: JobHandler<Input>,
     options: WorkerOptions = {},
   ): Worker {
-    return new Worker(this, topic, handler as JobHandler, options);
+    return new Worker(this, this.transport, topic, handler as JobHandler, options);
   }
 }

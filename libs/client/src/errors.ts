@@ -60,13 +60,13 @@ function rootCause(error: unknown): string {
  * For a response that is not from Millrace, such as one from a proxy or another program on that
  * port.
  */
-export function unexpectedResponse(url: string, response: Response): Problem {
-  const location = response.headers.get('location');
+export function unexpectedResponse(url: string, status: number, response?: Response): Problem {
+  const location = response?.headers.get('location');
   const how = location ? `and points to ${location}` : 'but not as Millrace does';
   return {
-    status: response.status,
+    status,
     code: 'UNEXPECTED_ANSWER',
-    title: response.statusText,
-    detail: `${url} answered with status ${response.status}, ${how}. Check the URL.`,
+    title: response?.statusText ?? '',
+    detail: `${url} answered with status ${status}, ${how}. Check the URL.`,
   };
 }

@@ -1,5 +1,9 @@
 import { ApiError, ConnectionError, isTransient, type Problem, unexpectedResponse } from './errors';
 import { parseJson, stringifyJson } from './json';
+import { LongWait } from './long-wait';
+import { type Connection, MAX_CALL_LENGTH, type Reply } from './multiplex/connection';
+import { type Connector, sharedConnector } from './multiplex/connector';
+import { openWebSocket } from './multiplex/web-socket-link';
 import { backoffMs, pause } from './pause';
 import { randomId } from './random-id';
 import { wholeNumber } from './whole-number';
@@ -14,6 +18,11 @@ export interface ClientOptions {
   /** How many times a call is retried after a network failure or a busy server. By default 5. */
   retries?: number | undefined;
   fetch?: ((url: string, init: RequestInit) => Promise<Response>) | undefined;
+  /**
+   * Whether workers and concurrent calls share a WebSocket, where the server can be reached that
+   * way. By default true in Node, unless `fetch` is given.
+   */
+  webSocket?: boolean | undefined;
 }
 
 export interface CallOptions {
@@ -25,17 +34,40 @@ export interface CallOptions {
 }
 
 export interface Call extends CallOptions {
-  method: 'GET' | 'POST' | 'PUT' | 'DELETE';
+  method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   path: string;
   query?: object;
   /** Sent as JSON, unless it is a form or a blob. */
   body?: object;
+  /** Is given the text of the answer, before it is parsed. */
+  onText?: (text: string) => void;
+}
+
+/** What stays the same in all attempts of a call. */
+interface Prepared {
+  call: Call;
+  target: string;
+  key: string | undefined;
+  body: string | FormData | Blob | undefined;
+  wait: LongWait | undefined;
+}
+
+/** A refusal, with the time after which the server would like the call to be tried again. */
+class RetryLater extends Error {
+  constructor(
+    readonly refusal: ApiError,
+    readonly waitMs: number | undefined,
+  ) {
+    super(refusal.message);
+  }
 }
 
 const MAX_RETRY_AFTER_MS = 60_000;
+/** What the server's `Retry-After` says, which an answer on the shared connection does not have. */
+const SHARED_RETRY_AFTER_MS = 1000;
 
 const host = globalThis as {
-  process?: { env?: Record<string, string | undefined> };
+  process?: { env?: Record<string, string | undefined>; versions?: { node?: string } };
   location?: { origin: string };
 };
 
@@ -46,8 +78,9 @@ export class Transport {
   private readonly headers: Record<string, string>;
   private readonly retries: number;
   private readonly fetch: NonNullable<ClientOptions['fetch']>;
+  private readonly connector: Connector | undefined;
 
-  constructor(options: ClientOptions) {
+  constructor(options: ClientOptions & { connector?: Connector }) {
     const env = host.process?.env ?? {};
     const url = options.url || env.MILLRACE_URL || host.location?.origin || 'http://127.0.0.1:8080';
     if (!/^https?:\/\/[^/]/i.test(url)) {
@@ -61,72 +94,177 @@ export class Transport {
     this.retries = wholeNumber('retries', options.retries ?? 5, 0);
     // A browser's fetch refuses to be called as the method of another object.
     this.fetch = (address, init) => (send ?? fetch)(address, init);
+    // The user's own `fetch` may add credentials or a proxy, which a WebSocket would go around.
+    const usesWebSocket = (options.webSocket ?? !send) && host.process?.versions?.node;
+    this.connector =
+      options.connector ?? (usesWebSocket ? webSocketTo(this.url, this.headers) : undefined);
   }
 
-  json<Value>(call: Call): Promise<Value> {
-    return this.send(call, async (response) => {
-      const text = await response.text();
-      if (response.status === 204) return undefined as Value;
-      const value = tryParse(text);
-      if (value === undefined) throw new ApiError(unexpectedResponse(this.url, response));
-      return value as Value;
-    });
+  /** The shared connection, if it is open. */
+  get connection(): Connection | undefined {
+    return this.connector?.current;
+  }
+
+  /** Opens the shared connection. Undefined if only HTTP can be used now. */
+  async connect(): Promise<Connection | undefined> {
+    return this.connector?.connect();
+  }
+
+  async json<Value>(call: Call): Promise<Value> {
+    const prepared = this.prepare(call);
+    for (;;) {
+      const value = await this.withRetries(prepared, () => this.attemptJson<Value>(prepared));
+      if (!prepared.wait?.wasCut) return value;
+      const { ended_at: endedAt, items } = value as { ended_at?: unknown; items?: unknown[] };
+      if (endedAt !== null && items?.length !== 0) return value;
+      // A repeated start waits for the same instance. An activation has stored its empty answer.
+      if (items) prepared.key += '+';
+    }
   }
 
   /** `read` is part of the attempt, so that a response that is cut off is requested again. */
   async send<Value>(call: Call, read: (response: Response) => Promise<Value>): Promise<Value> {
-    const { signal } = call;
-    const key = call.method === 'POST' ? call.idempotencyKey || randomId() : undefined;
-    const address = this.address(call);
-    const init = this.init(call, key);
-
-    for (let attempt = 0; ; attempt++) {
-      const isLast = attempt >= this.retries;
-      let waitMs: number | undefined;
-      try {
-        const response = await this.fetch(address, init);
-        if (response.ok) return await read(response);
-        const refusal = new ApiError(await this.problem(response), key);
-        if (isLast || !isTransient(refusal)) throw refusal;
-        waitMs = retryAfterMs(response);
-      } catch (error) {
-        if (error instanceof ApiError) throw error;
-        signal?.throwIfAborted();
-        if (isLast) throw new ConnectionError(this.url, error, key);
-      }
-      await pause(waitMs ?? backoffMs(attempt), signal);
-      signal?.throwIfAborted();
-    }
+    const prepared = this.prepare(call);
+    return this.withRetries(prepared, async () => read(await this.overHttp(prepared)));
   }
 
-  private address({ path, query }: Call): string {
+  /** The path with its query. */
+  target({ path, query }: Pick<Call, 'path' | 'query'>): string {
+    if (!query)
+      return this.org === undefined ? path : `${path}?${new URLSearchParams({ org_id: this.org })}`;
     const search = new URLSearchParams();
     for (const [name, value] of Object.entries({ org_id: this.org, ...query })) {
       if (value !== undefined && value !== null) search.set(name, String(value));
     }
     const text = search.toString();
-    return `${this.url}/api/v1${path}${text && `?${text}`}`;
+    return `${path}${text && `?${text}`}`;
   }
 
-  private init({ method, body, signal, traceparent }: Call, key: string | undefined): RequestInit {
+  /** For a call on the shared connection that is not retried. It rejects as other calls do. */
+  async readReply<Value>(pending: Promise<Reply>): Promise<Value> {
+    const reply = await pending.catch((error: unknown) => {
+      throw new ConnectionError(this.url, error);
+    });
+    if (reply.status >= 300) throw new ApiError(this.problemIn(reply));
+    return this.valueIn(reply);
+  }
+
+  private prepare(call: Call): Prepared {
+    const { method, body, traceparent } = call;
+    const given = call.idempotencyKey && headerValue('idempotencyKey', call.idempotencyKey).trim();
+    if (traceparent) headerValue('traceparent', traceparent);
+    const isJson = body !== undefined && !isFile(body);
+    return {
+      call,
+      target: this.target(call),
+      key: method === 'POST' ? given || randomId() : undefined,
+      body: isJson ? stringifyJson(body) : body,
+      wait: LongWait.of(body),
+    };
+  }
+
+  private async withRetries<Value>(
+    { call, key }: Prepared,
+    attempt: () => Promise<Value>,
+  ): Promise<Value> {
+    const { signal } = call;
+    for (let count = 0; ; count++) {
+      const isLast = count >= this.retries;
+      let waitMs: number | undefined;
+      try {
+        return await attempt();
+      } catch (error) {
+        if (error instanceof ApiError) throw error;
+        if (error instanceof RetryLater) {
+          if (isLast) throw error.refusal;
+          waitMs = error.waitMs;
+        }
+        signal?.throwIfAborted();
+        if (isLast) throw new ConnectionError(this.url, error, key);
+      }
+      await pause(waitMs ?? backoffMs(count), signal);
+      signal?.throwIfAborted();
+    }
+  }
+
+  /** A lone call does not wait for a connection to be opened. A second one at the same time opens it. */
+  private async attemptJson<Value>(prepared: Prepared): Promise<Value> {
+    const { call, target, key, body = '' } = prepared;
+    const { connector } = this;
+    const fits =
+      typeof body === 'string' &&
+      body.length + target.length + (key?.length ?? 0) + (call.traceparent?.length ?? 0) <=
+        MAX_CALL_LENGTH;
+    if (!connector || !fits) return this.jsonOverHttp(prepared);
+    const connection =
+      connector.current ?? (connector.httpCalls > 0 ? await connector.connect() : undefined);
+    if (!connection) {
+      connector.httpCalls++;
+      return this.jsonOverHttp<Value>(prepared).finally(() => connector.httpCalls--);
+    }
+    const { method, traceparent, signal } = call;
+    const head = { method, path: target, key, traceparent, wait: prepared.wait?.nextLimit() };
+    const reply = await connection.call(head, body, signal);
+    if (reply.status >= 300)
+      refuse(new ApiError(this.problemIn(reply), key), SHARED_RETRY_AFTER_MS);
+    call.onText?.(reply.text);
+    return this.valueIn(reply);
+  }
+
+  private async jsonOverHttp<Value>(prepared: Prepared): Promise<Value> {
+    const response = await this.overHttp(prepared);
+    const text = await response.text();
+    prepared.call.onText?.(text);
+    return this.valueIn({ status: response.status, text }, response);
+  }
+
+  private async overHttp({ call, target, key, body, wait }: Prepared): Promise<Response> {
+    const { method, signal, traceparent } = call;
     const headers = { ...this.headers };
-    if (key !== undefined) headers['idempotency-key'] = headerValue('idempotencyKey', key);
-    if (traceparent) headers.traceparent = headerValue('traceparent', traceparent);
+    const waitLimit = wait?.nextLimit();
+    if (key !== undefined) headers['idempotency-key'] = key;
+    if (traceparent) headers.traceparent = traceparent;
+    if (waitLimit !== undefined) headers.prefer = `wait=${waitLimit}`;
+    if (typeof body === 'string') headers['content-type'] = 'application/json';
     // Following a redirect would turn a POST into a GET, whose response would look like success.
     const init: RequestInit = { method, headers, signal, redirect: 'manual' };
-    if (body === undefined) return init;
-    if (body instanceof FormData || body instanceof Blob) return { ...init, body };
-    headers['content-type'] = 'application/json';
-    return { ...init, body: stringifyJson(body) };
+    if (body !== undefined) init.body = body;
+    const response = await this.fetch(`${this.url}/api/v1${target}`, init);
+    if (response.ok) return response;
+    const reply = { status: response.status, text: await response.text() };
+    return refuse(new ApiError(this.problemIn(reply, response), key), retryAfterMs(response));
   }
 
-  private async problem(response: Response): Promise<Problem> {
-    const problem = tryParse(await response.text()) as Partial<Problem> | null | undefined;
-    if (typeof problem?.code !== 'string' || typeof problem.detail !== 'string') {
-      return unexpectedResponse(this.url, response);
-    }
-    return { ...(problem as Problem), status: response.status };
+  private valueIn<Value>({ status, text }: Reply, response?: Response): Value {
+    if (status === 204) return undefined as Value;
+    const value = tryParse(text);
+    if (value === undefined) throw new ApiError(unexpectedResponse(this.url, status, response));
+    return value as Value;
   }
+
+  private problemIn({ status, text }: Reply, response?: Response): Problem {
+    const problem = tryParse(text) as Partial<Problem> | null | undefined;
+    if (typeof problem?.code !== 'string' || typeof problem.detail !== 'string') {
+      return unexpectedResponse(this.url, status, response);
+    }
+    return { ...(problem as Problem), status };
+  }
+}
+
+function webSocketTo(url: string, headers: Record<string, string>): Connector {
+  return sharedConnector(JSON.stringify([url, headers]), (listener) =>
+    openWebSocket(`${url}/api/v1/socket`, headers, listener),
+  );
+}
+
+function refuse(refusal: ApiError, waitMs: number | undefined): never {
+  throw isTransient(refusal) ? new RetryLater(refusal, waitMs) : refusal;
+}
+
+/** A plain object is recognised first, because the first use of `FormData` loads Node's HTTP client. */
+function isFile(body: object): body is FormData | Blob {
+  if (Object.getPrototypeOf(body) === Object.prototype) return false;
+  return body instanceof FormData || body instanceof Blob;
 }
 
 /** Checked here, because the error of `fetch` for an invalid header looks like a network failure. */

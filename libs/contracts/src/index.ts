@@ -6,6 +6,7 @@ export * from './dispatch';
 export * from './instance-commands';
 export * from './job-streams';
 export * from './limits';
+export type * from './multiplex';
 export * from './steps';
 export * from './size';
 export * from './stream';

@@ -46,12 +46,14 @@ export function addOutboxMessages(
 export function notificationFor(changes: readonly StreamChange[]): Notification | undefined {
   const jobs = new Map<string, [string, string]>();
   const endedInstances: string[] = [];
+  const pushedIds = new Set(changes.flatMap(({ locks = [] }) => locks.map(({ jobId }) => jobId)));
   let timerDueAt: number | undefined;
   for (const { record, effects } of changes.flatMap((change) => change.appends)) {
     for (const effect of effects) {
       if (effect.type === 'instance' && effect.summary.endedAt !== null) {
         endedInstances.push(record.stream_id);
       } else if (effect.type === 'open' && effect.wait.kind === 'job') {
+        if (pushedIds.has(effect.wait.id)) continue;
         jobs.set(`${record.org_id} ${effect.wait.topic}`, [record.org_id, effect.wait.topic]);
       } else if (effect.type === 'open' && effect.wait.kind === 'timer') {
         timerDueAt = Math.min(timerDueAt ?? Infinity, effect.wait.dueAt);

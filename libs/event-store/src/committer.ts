@@ -1,8 +1,9 @@
 import type { Bus } from '@millrace/bus';
 import { OutboxDispatcher } from '@millrace/outbox';
 import { refusalFor, type Telemetry } from '@millrace/platform';
-import { commit, type Database, isRejection } from '@millrace/store';
+import { commit, type Database, isRejection, type JobRow } from '@millrace/store';
 import { notificationFor, type StreamMessage } from './commit-effects';
+import type { CommitObserver } from './commit-observer';
 import type { StreamKind, StreamState } from './kinds';
 import type { OperationQueue } from './operation-queue';
 import { SharedValueCache } from './shared-values/shared-value-cache';
@@ -20,6 +21,7 @@ export class Committer<State extends StreamState> {
     private readonly loader: StreamLoader<State>,
     private readonly bus: Bus,
     private readonly telemetry: Telemetry,
+    private readonly observer?: CommitObserver<State>,
   ) {
     const sender = new StreamMessageSender(bus, new SharedValueCache(sql, bus), telemetry.log);
     this.dispatcher = new OutboxDispatcher(kind.service, sender, sql, telemetry);
@@ -28,7 +30,9 @@ export class Committer<State extends StreamState> {
   /** Returns the streams whose commit failed. Their operations have not been answered yet. */
   store(decided: Decided<State>[]): Promise<Failed<State>[]> {
     for (const each of decided) if (!each.unit.writes) this.answer(each);
-    return this.commit(decided.filter(({ unit }) => unit.writes));
+    const writing = decided.filter(({ unit }) => unit.writes);
+    for (const { unit } of writing) this.observer?.beforeCommit(unit);
+    return this.commit(writing);
   }
 
   fail(queue: OperationQueue<State>, error: unknown): undefined {
@@ -43,14 +47,17 @@ export class Committer<State extends StreamState> {
   private async commit(decided: Decided<State>[]): Promise<Failed<State>[]> {
     const [first] = decided;
     if (!first) return [];
+    const units = decided.map(({ unit }) => unit);
+    let lockedJobs: Map<string, JobRow>;
     try {
-      await commit(
+      lockedJobs = await commit(
         this.sql,
-        decided.map(({ unit }) => unit.change),
+        units.map(({ change }) => change),
       );
     } catch (error) {
       if (decided.length === 1 || !isRejection(error)) {
         endSpans(decided, 'COMMIT_FAILED');
+        this.observer?.afterFailure(units, isRejection(error));
         return decided.map((each) => ({ ...each, error }));
       }
       const half = decided.length >> 1;
@@ -58,6 +65,7 @@ export class Committer<State extends StreamState> {
       return [...failed, ...(await this.commit(decided.slice(half)))];
     }
     endSpans(decided);
+    this.observer?.afterCommit(units, lockedJobs);
     this.announce(decided);
     for (const each of decided) this.answer(each);
     return [];

@@ -1,3 +1,4 @@
+export type { CommitObserver, PendingCommit } from './commit-observer';
 export { toEventResponses } from './event-responses';
 export { toIncidentResponse } from './incident-response';
 export { toInstancePage } from './instance-page';

@@ -17,6 +17,8 @@ export interface QueuedOperation<State> {
   queuedAt: number;
   /** How often its commit has conflicted with that of another writer. */
   conflicts: number;
+  /** It was tried without reading the database first, and got an answer that no commit checks. */
+  needsReads?: boolean;
   /** It failed together with other operations, and now runs by itself to find the cause. */
   runsSingly?: boolean;
   /** It was refused because of a defect, and not because of an outage. */

@@ -18,6 +18,11 @@ export class StreamCache<State extends StreamState> {
 
   constructor(private readonly kind: StreamKind<State>) {}
 
+  /** The hash of the last record of a running stream's copy. */
+  headOf(id: string): string | undefined {
+    return this.running.peek(id)?.hash;
+  }
+
   takeOut(id: string): Stream<State> | undefined {
     const cache = this.running.has(id) ? this.running : this.ended;
     const stream = cache.peek(id);

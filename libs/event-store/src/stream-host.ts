@@ -2,8 +2,9 @@ import type { Bus } from '@millrace/bus';
 import { type BatchControl, KeyedBatcher, memoryLimits, TimeSlice } from '@millrace/capacity';
 import type { Result } from '@millrace/contracts';
 import { CrashGuard, type Telemetry } from '@millrace/platform';
-import type { Clocks, Database } from '@millrace/store';
+import { type Clocks, type Database, isConflict } from '@millrace/store';
 import type { OnApplicationBootstrap, OnModuleDestroy } from '@nestjs/common';
+import type { CommitObserver } from './commit-observer';
 import { Committer } from './committer';
 import { readForBatch } from './batch-reads';
 import type { StreamKind, StreamState } from './kinds';
@@ -14,6 +15,7 @@ import {
   type OperationQueue,
   type QueuedOperation,
 } from './operation-queue';
+import { Optimism } from './optimism';
 import { Recovery } from './recovery';
 import { StreamLoader } from './stream-loader';
 import { type Decided, type Failed, UnitOfWork } from './unit-of-work';
@@ -51,6 +53,7 @@ export class StreamHost<State extends StreamState>
     },
     (batch, control) => this.runBatch(batch, control),
   );
+  private readonly optimism = new Optimism((id) => this.loader.cachedHeadOf(id));
   private largeCommits = 0;
 
   constructor(
@@ -59,9 +62,10 @@ export class StreamHost<State extends StreamState>
     private readonly clocks: Clocks,
     bus: Bus,
     telemetry: Telemetry,
+    observer?: CommitObserver<State>,
   ) {
     this.loader = new StreamLoader(kind, database, telemetry.log);
-    this.committer = new Committer(kind, database, this.loader, bus, telemetry);
+    this.committer = new Committer(kind, database, this.loader, bus, telemetry, observer);
     this.recovery = new Recovery(database, clocks, telemetry);
     this.guard = new CrashGuard(database);
     bus.onNotification(({ erased }) => erased?.forEach((id) => this.loader.forget(id)));
@@ -122,8 +126,12 @@ export class StreamHost<State extends StreamState>
   ): Promise<Map<string, Promise<OperationQueue<State>>>> {
     const detached = new Map<string, Promise<OperationQueue<State>>>();
     const all = [...batch.values()].flat();
-    const read = await readForBatch(this.database, this.clocks, all, (heads) =>
-      this.loader.loadBatch(heads),
+    const read = await readForBatch(
+      this.database,
+      this.clocks,
+      all,
+      (heads) => this.loader.loadBatch(heads),
+      this.optimism.assumeHeads(batch),
     ).catch((error: unknown) => this.committer.fail(all, error));
     if (!read) return detached;
 
@@ -159,6 +167,7 @@ export class StreamHost<State extends StreamState>
       }
     }
     for (const failure of [...failed, ...(await this.committer.store(decided))]) {
+      if (isConflict(failure.error)) this.optimism.noteConflict();
       detached.set(failure.id, this.recovery.recover(failure));
     }
     return detached;

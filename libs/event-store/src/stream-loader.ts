@@ -54,6 +54,10 @@ export class StreamLoader<State extends StreamState> {
     this.cache = new StreamCache(kind);
   }
 
+  cachedHeadOf(id: string): string | undefined {
+    return this.cache.headOf(id);
+  }
+
   putBack(stream: Stream<State>): void {
     this.cache.putBack(stream);
   }

@@ -1,5 +1,5 @@
 import { memoryLimits, type TimeSlice } from '@millrace/capacity';
-import { type Context, ok, type Result } from '@millrace/contracts';
+import { type Context, ok, type Result, type StreamEvent } from '@millrace/contracts';
 import { idempotencyRecordFor, storedAnswerFor } from '@millrace/outbox';
 import { newId } from '@millrace/platform';
 import type {
@@ -11,6 +11,7 @@ import type {
 import { type Span, startSpan } from '@millrace/tracing';
 import { addOutboxMessages } from './commit-effects';
 import type { BatchReads } from './batch-reads';
+import type { PendingCommit } from './commit-observer';
 import type { StreamKind, StreamState } from './kinds';
 import { NotReady, refuseIfHeld, type StreamOperation } from './operation';
 import type { OperationQueue } from './operation-queue';
@@ -37,7 +38,7 @@ export interface Failed<State extends StreamState> extends Decided<State> {
 const BYTES_PER_EFFECT = 100;
 
 /** The changes and answers of some operations on one stream, which are not stored yet. */
-export class UnitOfWork<State extends StreamState> {
+export class UnitOfWork<State extends StreamState> implements PendingCommit<State> {
   readonly change: StreamChange = {
     appends: [],
     messages: [],
@@ -45,6 +46,7 @@ export class UnitOfWork<State extends StreamState> {
     sharedValues: [],
     epochs: [],
   };
+  readonly events: StreamEvent[][] = [];
   readonly answers: Result<unknown>[] = [];
   /** One for each traced command. They end with the commit. */
   readonly spans: Span[] = [];
@@ -55,6 +57,8 @@ export class UnitOfWork<State extends StreamState> {
 
   readonly stream: Stream<State>;
   private readonly quarantine?: QuarantineRow;
+  /** Nothing was read for this stream, so only an answer that comes with a new record is safe. */
+  private readonly isOptimistic: boolean;
 
   constructor(
     readonly kind: StreamKind<State>,
@@ -63,6 +67,11 @@ export class UnitOfWork<State extends StreamState> {
   ) {
     this.stream = loaded.stream;
     this.quarantine = loaded.quarantine;
+    this.isOptimistic = reads.assumedHeads.has(this.state.id);
+  }
+
+  get state(): State {
+    return this.stream.state;
   }
 
   get writes(): boolean {
@@ -93,6 +102,7 @@ export class UnitOfWork<State extends StreamState> {
         count++;
         waitsFor = (await this.add(item.operation))?.until.catch(() => undefined);
         if (waitsFor) count--;
+        if (waitsFor && this.isOptimistic) item.needsReads = true;
         if (waitsFor || isApart) break;
       }
       if (this.change.appends.length > 0) this.change.snapshot = this.stream.snapshotIfDue();
@@ -114,6 +124,7 @@ export class UnitOfWork<State extends StreamState> {
       this.change.epochs.push(caller.epoch);
     }
     if (this.quarantine?.org_id !== caller.orgId) return this.run(operation);
+    if (this.isOptimistic) return new NotReady(Promise.resolve());
     return this.addInQuarantine(operation, this.quarantine);
   }
 
@@ -144,6 +155,8 @@ export class UnitOfWork<State extends StreamState> {
       context,
     );
     if (result instanceof NotReady) return result;
+    const isRecorded = result.ok && Boolean(result.value.outcome?.events.length);
+    if (this.isOptimistic && !isRecorded) return new NotReady(Promise.resolve());
     if (!result.ok) return this.answer(operation, result);
     const { outcome, sharedValues = [], answer, storedAnswer } = result.value;
     if (outcome?.events.length) {
@@ -155,6 +168,8 @@ export class UnitOfWork<State extends StreamState> {
         traceparent: caller.traceparent && this.trace(caller.traceparent, outcome.events.length),
       };
       change.appends.push(append);
+      this.events.push(outcome.events);
+      if (job && this.isOptimistic) (change.uncheckedClaims ??= []).push(job);
       this.bytes += append.record.events.length + outcome.effects.length * BYTES_PER_EFFECT;
       this.bytes += addOutboxMessages(change.messages, this.kind.service, append);
       for (const value of sharedValues) this.addSharedValue(value);

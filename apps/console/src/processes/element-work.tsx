@@ -14,7 +14,8 @@ function statusOf(work: Job | Task): string {
   if (!('topic' in work)) return work.assignee ? `Claimed by ${work.assignee}` : 'Unclaimed task';
   const holder = work.worker_id ? `held by ${work.worker_id}` : 'waiting for a worker';
   const failure = work.error_message ? `. It last failed with: ${work.error_message}` : '';
-  return `Job on the topic ${work.topic}, ${holder}${failure}`;
+  const expiries = work.expired_locks > 0 ? `. Expired locks: ${work.expired_locks}` : '';
+  return `Job on the topic ${work.topic}, ${holder}${expiries}${failure}`;
 }
 
 const WORK: Column<Job | Task>[] = [

@@ -34,10 +34,12 @@ export function readJson(bytes: Buffer): Result<unknown> {
   if (bytes.length === 0) return ok({});
   const text = decodeText('body', bytes);
   if (!text.ok) return refuse('malformed', 'INVALID_JSON', 'The body is not UTF-8.');
-  const tooLarge = refuseIfTooManyValues([text.value]);
-  if (tooLarge) return tooLarge;
+  return refuseIfTooManyValues([text.value]) ?? readJsonText(text.value);
+}
+
+export function readJsonText(text: string): Result<unknown> {
   try {
-    return ok(parseJson(text.value));
+    return ok(text === '' ? {} : parseJson(text));
   } catch (error) {
     const message = `The body is not JSON: ${(error as Error).message}.`;
     return refuse('malformed', 'INVALID_JSON', message);

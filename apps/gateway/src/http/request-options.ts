@@ -8,6 +8,12 @@ function orgInUrl({ query, params }: FastifyRequest): string | undefined {
   return typeof named === 'string' && named !== '' ? named : undefined;
 }
 
+/** Reads RFC 7240's `Prefer: wait=SECONDS`. */
+export function maxWaitIn(prefer: string | string[] | null | undefined): number | undefined {
+  const seconds = prefer && /(?:^|,)\s*wait\s*=\s*"?(\d+)/i.exec(String(prefer))?.[1];
+  return seconds ? Number(seconds) * 1000 : undefined;
+}
+
 /** What the operations layer needs to know about an HTTP request. */
 export class HttpRequestOptions implements RequestOptions {
   readonly authorization: string | undefined;
@@ -24,6 +30,10 @@ export class HttpRequestOptions implements RequestOptions {
     this.orgId = orgInUrl(request);
     this.requestId = request.id;
     this.traceparent = request.traceparent;
+  }
+
+  get maxWaitMs(): number | undefined {
+    return maxWaitIn(this.request.headers.prefer);
   }
 
   /** Created on demand, because most requests never wait. */

@@ -1,32 +1,20 @@
 import { finished, PassThrough } from 'node:stream';
-import { FairBudget, memoryLimits, type Release } from '@millrace/capacity';
+import type { Release } from '@millrace/capacity';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { GatewaySettings } from '../gateway-settings';
 import { outOfMemory } from '../operations/refusals';
 import { prepareProblem } from './problems';
+import type { UnreadResponses } from './unread-responses';
 
 /** A shorter response is not counted, because it fits the operating system's socket buffer. */
 const COUNTED_FROM = 16 * 1024;
-/** A client that reads more slowly than this is disconnected. */
-const SLOWEST_BYTES_PER_MS = 32;
-/**
- * Responses to writes cannot be refused. Above this, connections are closed to make room for them.
- */
-const MAX_UNREAD_BYTES = 2 * memoryLimits.httpResponses;
 
-interface Unread {
-  orgId: string;
-  /** Closes the connection, and frees the bytes. */
-  abandon(): void;
-}
-
-/** Bounds the responses that clients have not read yet, in bytes and in time. */
+/** Counts the HTTP responses that clients have not read yet, and refuses reads that do not fit. */
 export class Responses {
-  private readonly budget = new FairBudget(memoryLimits.httpResponses);
-  /** Oldest first. */
-  private readonly unread = new Set<Unread>();
-
-  constructor(private readonly settings: GatewaySettings) {}
+  constructor(
+    private readonly unread: UnreadResponses,
+    private readonly settings: GatewaySettings,
+  ) {}
 
   attach(fastify: FastifyInstance): void {
     fastify.addHook('onSend', (request, reply, payload, done) =>
@@ -48,7 +36,7 @@ export class Responses {
   }
 
   tryReserve(request: FastifyRequest, bytes: number): Release | undefined {
-    return this.budget.tryReserve(request.active.chargedOrg, bytes);
+    return this.unread.tryReserve(request.active.chargedOrg, bytes);
   }
 
   private prepare(request: FastifyRequest, reply: FastifyReply, payload: unknown): unknown {
@@ -80,42 +68,19 @@ export class Responses {
   ): Release {
     const { socket } = reply.request;
     const orgId = reply.request.active.chargedOrg;
-    if (!reserved) this.makeRoom(orgId, bytes);
-    const release = reserved ?? this.budget.reserveAnyway(orgId, bytes);
     const end = (): void => {
-      clearTimeout(deadline);
       reply.raw.off('finish', end);
       socket.off('close', end);
-      this.unread.delete(entry);
       release();
       onEnd?.();
     };
-    const entry: Unread = {
-      orgId,
-      abandon() {
-        socket.destroy();
-        end();
-      },
-    };
+    const release = this.unread.track({ orgId, bytes, reserved, abandon: () => socket.destroy() });
     const { clientIdleMs } = this.settings;
-    const deadline = setTimeout(entry.abandon, 2 * clientIdleMs + bytes / SLOWEST_BYTES_PER_MS);
-    this.unread.add(entry);
     reply.raw.once('finish', end);
     // The server closes a socket that times out. Any progress in writing restarts the timeout.
     socket.once('close', end).setTimeout(clientIdleMs);
     if (socket.destroyed) end();
     return end;
-  }
-
-  /** Abandons the oldest responses, beginning with those of the org that needs the room. */
-  private makeRoom(orgId: string, bytes: number): void {
-    const hasRoom = (): boolean => this.budget.reserved + bytes <= MAX_UNREAD_BYTES;
-    if (hasRoom()) return;
-    const all = [...this.unread];
-    for (const entry of [...all.filter((each) => each.orgId === orgId), ...all]) {
-      if (hasRoom()) return;
-      entry.abandon();
-    }
   }
 
   /**

@@ -25,6 +25,7 @@ export interface RequestOptions {
   orgId?: string;
   requestId?: string;
   traceparent?: string;
+  readonly maxWaitMs?: number;
   /** It is read only by operations that wait, so a getter can create it on demand. */
   readonly signal?: AbortSignal;
 }
@@ -52,6 +53,10 @@ export class ActiveRequest implements RequestState {
 
   get signal(): AbortSignal | undefined {
     return this.options.signal;
+  }
+
+  get maxWaitMs(): number | undefined {
+    return this.options.maxWaitMs;
   }
 
   get authorization(): string | undefined {

@@ -2,6 +2,7 @@ import type { api, Caller } from '@millrace/contracts';
 import type { z } from 'zod';
 import type { Identities } from './access/identities';
 import type { Orgs } from './access/orgs';
+import type { JobStreams } from './job-streams/job-streams';
 import type { RequestMemory } from './limits/request-memory';
 import type { AwaitedStarts } from './polls/awaited-starts';
 import type { JobFetcher } from './polls/job-fetcher';
@@ -17,6 +18,7 @@ export interface Dependencies {
   polls: LongPolls;
   awaitedStarts: AwaitedStarts;
   jobFetcher: JobFetcher;
+  jobStreams: JobStreams;
   internalSenders: readonly string[];
 }
 
@@ -24,6 +26,8 @@ export interface Dependencies {
 export interface RequestState {
   /** Aborted when the client has gone. A wait then ends, but a write goes on. */
   readonly signal: AbortSignal | undefined;
+  /** Shortens a wait. A retry must repeat the body, and with this waits only for the rest of the time. */
+  readonly maxWaitMs: number | undefined;
   readonly memory: RequestMemory;
   /** The credentials as they were sent, such as `Bearer KEY`. */
   readonly authorization: string | undefined;

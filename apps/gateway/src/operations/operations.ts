@@ -2,6 +2,7 @@ import type { Bus } from '@millrace/bus';
 import { Identities } from './access/identities';
 import { Orgs } from './access/orgs';
 import { ActiveRequest, type RequestOptions } from './active-request';
+import { JobStreams } from './job-streams/job-streams';
 import { RequestLimits } from './limits/request-limits';
 import type { Dependencies, Output, RouteName } from './operation';
 import { AwaitedStarts } from './polls/awaited-starts';
@@ -28,13 +29,21 @@ export class Operations {
   constructor(bus: Bus, settings: OperationsSettings) {
     const services = new Services(bus);
     const polls = new LongPolls(bus);
+    const identities = new Identities(bus, settings.adminKey);
+    const awaitedStarts = new AwaitedStarts(services, polls, bus.pushes.gatewayId);
+    const jobStreams = new JobStreams(bus, polls, identities);
+    bus.pushes.receive(({ streams, endedInstances }) => {
+      for (const instance of endedInstances) awaitedStarts.onEnd(instance);
+      return jobStreams.accept(streams);
+    });
     this.limits = new RequestLimits(settings.maxOpenRequests);
     this.dependencies = {
       services,
       polls,
-      identities: new Identities(bus, settings.adminKey),
+      identities,
+      jobStreams,
       orgs: new Orgs(bus),
-      awaitedStarts: new AwaitedStarts(services, polls),
+      awaitedStarts,
       jobFetcher: new JobFetcher(bus, polls),
       internalSenders: settings.internalSenders,
     };
@@ -62,10 +71,11 @@ export class Operations {
     return new ActiveRequest(this.dependencies, this.limits, options);
   }
 
-  /** Refuses new requests, and ends the long polls. */
+  /** Refuses new requests, and ends the long polls and job streams. */
   close(): void {
     this.limits.stopAdmitting();
     this.dependencies.polls.close();
+    this.dependencies.jobStreams.close();
   }
 }
 

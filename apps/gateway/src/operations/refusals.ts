@@ -25,3 +25,7 @@ export function outOfMemory(): Refusal {
   const message = 'This server has no memory for more data at the moment. Try again shortly.';
   return refuse('overloaded', 'OVERLOADED', message);
 }
+
+export function stopping(): Refusal {
+  return refuse('unavailable', 'STOPPING', 'This server is stopping. Try again shortly.');
+}

@@ -9,20 +9,23 @@ const SLOW_TO_PARSE_BYTES = 1024 * 1024;
 
 /** Decodes a request to our API. The operations layer validates the result. */
 export async function readInput(request: FastifyRequest, route: api.Route): Promise<RouteInput> {
-  const bytes = takeBytes(request);
-  const form = route.consumes && (await readFiles(bytes, request.headers['content-type'], route));
+  const input = await readBody(route, takeBytes(request), request.headers['content-type']);
+  input.id = Object.values(request.params as Record<string, string>)[0];
+  input.query = request.query as object;
+  input.idempotencyKey = idempotencyKeyOf(request);
+  return input;
+}
+
+export async function readBody(
+  route: api.Route,
+  bytes: Buffer,
+  contentType: string | undefined,
+): Promise<RouteInput> {
+  const form = route.consumes && (await readFiles(bytes, contentType, route));
   const body = route.body && !form ? unwrap(readJson(bytes)) : undefined;
   // Other requests can run between the parsing of a large body and the work on it.
   if (bytes.length > SLOW_TO_PARSE_BYTES) await yieldToEventLoop();
-  return {
-    id: Object.values(request.params as Record<string, string>)[0],
-    query: request.query as object,
-    body,
-    files: form?.files,
-    orgId: form?.fields.org_id,
-    idempotencyKey: idempotencyKeyOf(request),
-    content: bytes,
-  };
+  return { body, files: form?.files, orgId: form?.fields.org_id, content: bytes };
 }
 
 /** For a route that accepts files. It returns undefined if the request is JSON instead. */

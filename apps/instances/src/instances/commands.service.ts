@@ -15,6 +15,7 @@ import { refusalFor, Telemetry } from '@millrace/platform';
 import { Database, explainMissing, type InEpoch } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
 import { DecisionRequests } from '../decisions/decision-requests';
+import { CommitPusher } from '../push/commit-pusher';
 import { AnswerBudget } from './answer-budget';
 import { HistoryService } from './history.service';
 import { type CommandServices, InstanceCommand, type StoredAnswer } from './instance-command';
@@ -33,6 +34,7 @@ export class CommandsService {
     private readonly history: HistoryService,
     private readonly quarantine: QuarantineService,
     private readonly telemetry: Telemetry,
+    private readonly pusher: CommitPusher,
     decisionRequests: DecisionRequests,
     sql: Database,
   ) {
@@ -96,6 +98,8 @@ export class CommandsService {
     }
 
     const answer = await this.host.submit(operation);
+    const running = answer.ok && answer.value.instance?.ended_at === null && answer.value.instance;
+    if (running && envelope.awaitedBy) this.pusher.pushEndOf(running.id, envelope.awaitedBy);
     if (!answer.ok && envelope.show && answer.problem.code === 'INSTANCE_NOT_FOUND') {
       return explainMissing(this.services.sql, caller.orgId, envelope.streamId, answer);
     }

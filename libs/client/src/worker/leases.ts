@@ -3,6 +3,7 @@ import type { ActivatedJob } from '../types';
 
 export interface Lease {
   job: ActivatedJob;
+  receivedAt: number;
   renewedAt: number;
   lost: AbortController;
 }
@@ -24,8 +25,13 @@ export class Leases {
     return this.held.size;
   }
 
+  jobIds(): string[] {
+    return Array.from(this.held, ({ job }) => job.id);
+  }
+
   hold(job: ActivatedJob): Lease {
-    const lease = { job, renewedAt: performance.now(), lost: new AbortController() };
+    const now = performance.now();
+    const lease = { job, receivedAt: now, renewedAt: now, lost: new AbortController() };
     this.held.add(lease);
     return lease;
   }

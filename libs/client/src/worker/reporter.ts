@@ -1,7 +1,7 @@
 import { truncate } from '@millrace/text';
 import type { Routes } from '../routes';
 import type { ActivatedJob, Variables } from '../types';
-import { Completions, isInvalidResult } from './completions';
+import { type Completions, isInvalidResult } from './completions';
 import { BpmnError, JobFailure, JobResult, type JobResultFields } from './handler';
 import type { Retrier } from './retrier';
 
@@ -13,16 +13,13 @@ const MAX_BACKOFF_MS = 365 * 24 * 3_600_000;
 
 /** Tells the server how jobs ended. */
 export class Reporter {
-  private readonly completions: Completions;
-
   constructor(
     private readonly routes: Routes,
+    private readonly completions: Completions,
     private readonly retrier: Retrier,
     private readonly workerId: string,
     private readonly backoffMs: number,
-  ) {
-    this.completions = new Completions(routes, retrier, workerId);
-  }
+  ) {}
 
   async report(job: ActivatedJob, outcome: Outcome): Promise<void> {
     if ('thrown' in outcome && !(outcome.thrown instanceof BpmnError)) {

@@ -9,6 +9,7 @@ import {
   type WorkCommand,
 } from '@millrace/contracts';
 import { asWorker, forItem, inTrace } from '../access/callers';
+import type { JobReceiver, JobStreamSettings } from '../job-streams/job-stream';
 import type { Handlers, Operation } from '../operation';
 import type { JobFetch } from '../polls/job-fetcher';
 import { toProblemResponse } from '../problem-response';
@@ -95,6 +96,13 @@ export const jobHandlers = {
 export const fetchJobs: Operation<JobFetch, string[]> = {
   role: 'worker',
   run: (fetch, { caller, request }, { jobFetcher }) => jobFetcher.fetch(caller, fetch, request),
+};
+
+/** Sends the jobs of a topic to a worker, as it has room for them, until the stream ends. */
+export const streamJobs: Operation<{ settings: JobStreamSettings; receiver: JobReceiver }, void> = {
+  role: 'worker',
+  run: ({ settings, receiver }, context, { jobStreams }) =>
+    jobStreams.run(context, settings, receiver),
 };
 
 /** For a protocol that has its own format for variables. The command has them in the stored form. */

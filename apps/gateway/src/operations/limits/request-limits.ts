@@ -1,5 +1,6 @@
 import { FairBudget, memoryLimits } from '@millrace/capacity';
 import { type Refusal, refuse } from '@millrace/contracts';
+import { stopping } from '../refusals';
 import type { Budgets } from './request-memory';
 
 /** The limits that all requests share: how many may be open, and how many bytes they may hold. */
@@ -22,9 +23,7 @@ export class RequestLimits {
 
   /** For a request that is already counted. `headroom` raises the limit for it. */
   refuseIfBusy(headroom = 0): Refusal | undefined {
-    if (this.isStopping) {
-      return refuse('unavailable', 'STOPPING', 'This server is stopping. Try again shortly.');
-    }
+    if (this.isStopping) return stopping();
     if (this.openRequests <= this.maxOpenRequests + headroom) return undefined;
     return refuse('overloaded', 'OVERLOADED', 'Too many requests are open. Try again shortly.');
   }

@@ -12,35 +12,61 @@ interface Started {
   firstResponse?: Buffer;
 }
 
+interface Wait {
+  poll: Poll;
+  ended?: api.Instance;
+}
+
 /** Starts an instance and waits for its end, without keeping its variables on the heap. */
 export class AwaitedStarts {
+  /** The waits that an instance may be pushed to, by its id. */
+  private readonly waits = new Map<string, Wait>();
+
   constructor(
     private readonly services: Services,
     private readonly polls: LongPolls,
+    private readonly gatewayId: string,
   ) {}
 
   /** Not `async`, since a suspended function would keep the envelope until the wait is over. */
   start(request: RequestState, envelope: InstanceEnvelope, waitMs: number): Promise<api.Instance> {
-    const { orgId } = envelope.caller;
+    const { caller, streamId } = envelope;
+    const { orgId } = caller;
     const poll = this.polls.open(request, waitMs);
+    const wait: Wait = { poll };
     // This comes before the start, so that the notification of a quick end is not missed.
-    this.polls.watch(poll, { instanceId: envelope.streamId });
+    this.polls.watch(poll, { instanceId: streamId });
+    this.waits.set(streamId, wait);
+    envelope.awaitedBy = this.gatewayId;
     return this.services
       .sendAndRead(envelope)
       .then((instance) => {
-        if (instance.ended_at !== null || poll.isOver) return instance;
+        if (instance.ended_at !== null || poll.isOver) return wait.ended ?? instance;
         const json = Buffer.from(JSON.stringify(instance));
         const firstResponse = request.memory.tryReserve('waiting', json.length) ? json : undefined;
-        return this.waitForEnd(poll, { orgId, id: instance.id, firstResponse });
+        return this.waitForEnd(wait, { orgId, id: instance.id, firstResponse });
       })
-      .finally(() => this.polls.leave(poll));
+      .finally(() => {
+        this.waits.delete(streamId);
+        this.polls.leave(poll);
+      });
   }
 
-  private async waitForEnd(poll: Poll, started: Started): Promise<api.Instance> {
+  /** The commit that ended the instance has pushed it, so it need not be read. */
+  onEnd(instance: api.Instance): void {
+    const wait = this.waits.get(instance.id);
+    if (!wait) return;
+    wait.ended = instance;
+    wait.poll.end();
+  }
+
+  private async waitForEnd(wait: Wait, started: Started): Promise<api.Instance> {
+    const { poll } = wait;
     // A repeated request returns the id of the first start, which differs from the envelope's.
     this.polls.watch(poll, { instanceId: started.id });
     for (;;) {
       await poll.next();
+      if (wait.ended) return wait.ended;
       if (!poll.hasClient) return firstResponseOf(started);
       const instance = await this.read(started, poll.isOver);
       if (instance) return instance;

@@ -67,7 +67,7 @@ export class LongPolls {
 
   /** The caller must pass the poll to `leave` at the end. */
   open(request: RequestState, waitMs: number): Poll {
-    const poll = new Poll(request.signal, waitMs);
+    const poll = new Poll(request.signal, Math.min(waitMs, request.maxWaitMs ?? Infinity));
     this.groupsOfPolls.set(poll, []);
     if (this.isClosed) poll.end();
     return poll;
@@ -75,27 +75,46 @@ export class LongPolls {
 
   /** Registers an interest, and returns the key that the poll will be woken with. */
   watch(poll: Poll, interest: Interest): string {
-    const key = keyOf(interest);
-    const group = this.groups.get(key) ?? new PollGroup(key, interest);
-    this.groups.set(key, group);
+    const group = this.groupOf(interest);
     if (!group.polls.has(poll)) this.groupsOfPolls.get(poll)?.push(group);
     group.polls.add(poll);
-    return key;
+    return group.key;
   }
 
   leave(poll: Poll): void {
     for (const group of this.groupsOfPolls.get(poll) ?? []) {
       group.polls.delete(poll);
-      if (group.polls.size === 0) this.groups.delete(group.key);
+      this.removeIfEmpty(group);
     }
     this.groupsOfPolls.delete(poll);
     poll.close();
+  }
+
+  /** Calls the listener whenever such jobs may be available, until the returned function is called. */
+  listen(interest: JobInterest, listener: () => void): () => void {
+    const group = this.groupOf(interest);
+    group.listeners.add(listener);
+    return () => {
+      group.listeners.delete(listener);
+      this.removeIfEmpty(group);
+    };
   }
 
   close(): void {
     this.isClosed = true;
     clearInterval(this.ticker);
     for (const poll of this.groupsOfPolls.keys()) poll.end();
+  }
+
+  private groupOf(interest: Interest): PollGroup {
+    const key = keyOf(interest);
+    const group = this.groups.get(key) ?? new PollGroup(key, interest);
+    this.groups.set(key, group);
+    return group;
+  }
+
+  private removeIfEmpty({ key, polls, listeners }: PollGroup): void {
+    if (polls.size + listeners.size === 0) this.groups.delete(key);
   }
 
   private onNewJobs(topicKey: string): void {

@@ -23,6 +23,8 @@ export function keyOf(interest: Interest): string {
 /** The polls that wait for the same thing. If one finds nothing, the others need not try. */
 export class PollGroup {
   readonly polls = new Set<Poll>();
+  /** Each is called whenever a poll would be woken. */
+  readonly listeners = new Set<() => void>();
   /** The jobs that the shared check looks for. Undefined if the polls wait for an instance to end. */
   readonly jobs?: AwaitedJobs;
   private triedFingerprint?: string;
@@ -38,6 +40,7 @@ export class PollGroup {
 
   /** Wakes one poll. That poll wakes the next if it finds jobs. */
   wakeOne(): Poll | undefined {
+    for (const listener of this.listeners) listener();
     let chosen: Poll | undefined;
     for (const poll of this.polls) {
       if (poll.isOver) continue;
