@@ -206,6 +206,26 @@ describe('erasure', () => {
     expect(await verifyStore(system.databaseUrl)).toMatchObject({ code: 0 });
   });
 
+  it('takes a record out of the list for which a timer started instances', async () => {
+    const lists = `xmlns:millrace="urn:millrace:bpmn" millrace:recordType="Deal" millrace:recordsTopic="due"`;
+    const start = m.start(m.timer('Cycle', 'R1/P1D')).replace('>', ` ${lists}>`);
+    const http = await system.http.sandboxWith(m.model('p', m.line(start, m.end())));
+    await http.advance('P1D');
+    const records = [SECRET, 'Somebody-Else'].map((name) => ({ id: name, data: { name } }));
+    await http.post(`/jobs/${(await http.all('/jobs'))[0].id}/complete`, { records });
+    await http.advance();
+    const [first, second] = await search(http, {});
+
+    await http.post(`/instances/${first}/erase`);
+    expect(await tablesWith(system.databaseUrl, SECRET)).toEqual([]);
+    expect(await verifyStore(system.databaseUrl)).toMatchObject({ code: 0 });
+    await http.post(`/instances/${second}/erase`);
+    expect(await tablesWith(system.databaseUrl, 'Somebody-Else')).toEqual([]);
+    expect(await sql(system.databaseUrl, 'SELECT FROM log WHERE org_id = $1', [http.org])).toEqual(
+      [],
+    );
+  });
+
   it('refuses a running instance, and one whose caller has not yet heard of its end', async () => {
     const http = await system.http.sandboxWith(m.straight('p', m.job('work')));
     const { id } = await http.start('p');

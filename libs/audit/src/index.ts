@@ -9,4 +9,4 @@ export { CheckpointSigner } from './signing/checkpoint-signer';
 export { restartChain, signReset } from './signing/checkpoints';
 export { readPublicKey, readSigningKey, type SigningKey } from './signing/keys';
 export { type CheckpointReport, verifyCheckpoints } from './signing/verify-checkpoints';
-export { StreamReplay } from './stream-replay';
+export { kindOf, StreamReplay } from './stream-replay';

@@ -8,7 +8,7 @@ import {
   Statement,
   unprepared,
 } from '@millrace/store';
-import { locateClusters, MemberCluster } from './clusters';
+import { locateClusters, SharedStream } from './shared-streams';
 import { inspect, type Inspection } from './inspect';
 import { checkReadiness } from './readiness';
 import {
@@ -32,8 +32,8 @@ export interface ErasureRequest extends Stamp {
 export interface Erased {
   /** The instances that this call erased. */
   ids: string[];
-  /** The clusters that were erased or rewritten with them. */
-  clusterIds: string[];
+  /** The clusters and record lists that were erased or rewritten with them. */
+  sharedIds: string[];
   /** Why the others cannot be erased yet. An instance that no longer exists is in neither list. */
   postponed: Map<string, string>;
   /** An instance was damaged or in quarantine, so its share of the statistics is not known. */
@@ -82,26 +82,26 @@ class Erasure {
       this.isRetention,
     );
     for (const [id, reason] of reasons) postponed.set(id, reason);
-    const clusters = await this.lockClusters(candidates);
+    const shared = await this.lockShared(candidates);
     const ready = candidates.filter(({ id }) => !postponed.has(id));
     const ids = idsOf(ready);
-    if (ids.length === 0) return { ids, clusterIds: [], postponed, needsNewStatistics: false };
+    if (ids.length === 0) return { ids, sharedIds: [], postponed, needsNewStatistics: false };
 
     const found = ids.flatMap((id) => this.inspections.get(id) ?? []);
-    const clusterIds = [...new Set(found.flatMap((each) => [...each.clusterIds]))];
+    const sharedIds = [...new Set(found.flatMap((each) => [...each.sharedIds]))];
     const unused: string[] = [];
     const erasing = new Set(ids);
-    for (const id of clusterIds) {
-      if (await clusters.get(id)?.redactUnlessUnused(erasing, request)) unused.push(id);
+    for (const id of sharedIds) {
+      if (await shared.get(id)?.redactUnlessUnused(erasing, request)) unused.push(id);
     }
     await removeStreams(sql, [...ids, ...unused], request, withRequests);
     const irregular = ready.filter((each) => this.isIrregular(each));
     for (const { id } of irregular) await removeWaits(sql, id);
-    await this.removeCopies(ready, found, clusterIds);
+    await this.removeCopies(ready, found, sharedIds);
     await subtractCounts(sql, found);
     await removeFromReadModels(sql, [...ids, ...unused]);
-    if (request.signingKey) await signReset(sql, request.signingKey, [...ids, ...clusterIds]);
-    return { ids, clusterIds, postponed, needsNewStatistics: irregular.length > 0 };
+    if (request.signingKey) await signReset(sql, request.signingKey, [...ids, ...sharedIds]);
+    return { ids, sharedIds, postponed, needsNewStatistics: irregular.length > 0 };
   }
 
   private async lockInstances(): Promise<Candidate[]> {
@@ -120,18 +120,18 @@ class Erasure {
     return rows;
   }
 
-  private async lockClusters(candidates: Candidate[]): Promise<Map<string, MemberCluster>> {
-    const clustersOf = (id: string): string[] => [...(this.inspections.get(id)?.clusterIds ?? [])];
+  private async lockShared(candidates: Candidate[]): Promise<Map<string, SharedStream>> {
+    const sharedOf = (id: string): string[] => [...(this.inspections.get(id)?.sharedIds ?? [])];
     const ids = idsOf(candidates).filter((id) => !this.postponed.has(id));
-    const clusters = new Map<string, MemberCluster>();
-    for (const id of [...new Set(ids.flatMap(clustersOf))].sort()) {
-      clusters.set(id, await MemberCluster.lock(this.sql, id));
+    const shared = new Map<string, SharedStream>();
+    for (const id of [...new Set(ids.flatMap(sharedOf))].sort()) {
+      shared.set(id, await SharedStream.lock(this.sql, id));
     }
     for (const id of ids) {
-      const [obstacle] = clustersOf(id).flatMap((each) => clusters.get(each)?.obstacle ?? []);
+      const [obstacle] = sharedOf(id).flatMap((each) => shared.get(each)?.obstacle ?? []);
       if (obstacle) this.postponed.set(id, obstacle);
     }
-    return clusters;
+    return shared;
   }
 
   private isIrregular({ id, version, is_quarantined }: Candidate): boolean {
@@ -141,12 +141,12 @@ class Erasure {
   private async removeCopies(
     ready: Candidate[],
     found: Inspection[],
-    clusterIds: string[],
+    sharedIds: string[],
   ): Promise<void> {
     const { sql, request } = this;
     const ids = idsOf(ready);
     const since = Math.min(...found.map(({ startedAt }) => startedAt));
-    await clearIdempotencyRecords(sql, request.orgId, [...ids, ...clusterIds], since);
+    await clearIdempotencyRecords(sql, request.orgId, [...ids, ...sharedIds], since);
     await clearMessages(
       sql,
       ids,

@@ -10,6 +10,7 @@ import {
   type Sql,
 } from '@millrace/store';
 
+const INSTANCE_ACTOR = /^instance:([\w-]+)$/;
 const MESSAGE_ACTOR = /\/message:([\w-]+)$/;
 
 /** What an instance's log says about where else its data is. */
@@ -22,13 +23,14 @@ export class Inspection {
   /** Its share of the element statistics. */
   counts: CountRow[] = [];
   readonly messageIds = new Set<string>();
-  readonly clusterIds = new Set<string>();
+  /** Its clusters, and the stream that listed its record for a timer start event. */
+  readonly sharedIds = new Set<string>();
   /** The groups of the members that ended before they learned their cluster, by member. */
   readonly unplaced = new Map<string, string>();
 
   /** It also reads records that cannot be replayed. */
   note(record: LogRecord): void {
-    if (record.first_version === 1) this.startedAt = record.seq / 1000;
+    if (record.first_version === 1) this.noteStart(record);
     this.version = record.last_version;
     const [, messageId] = MESSAGE_ACTOR.exec(record.actor) ?? [];
     if (messageId) this.messageIds.add(messageId);
@@ -37,8 +39,17 @@ export class Inspection {
       if (event.type === 'BatchArrived') this.unplaced.set(event.memberId, event.group);
       if (event.type !== 'BatchJoined' && event.type !== 'BatchReleased') continue;
       this.unplaced.delete(event.memberId);
-      this.clusterIds.add(event.clusterId);
+      this.sharedIds.add(event.clusterId);
     }
+  }
+
+  /** Another stream starts an instance directly only by calling it, or by listing its record. */
+  private noteStart(record: LogRecord): void {
+    this.startedAt = record.seq / 1000;
+    const [, starter] = INSTANCE_ACTOR.exec(record.actor) ?? [];
+    const [first] = starter === undefined ? [] : readableEvents(record);
+    if (starter && first?.type === 'InstanceStarted' && !first.parentId)
+      this.sharedIds.add(starter);
   }
 }
 

@@ -1,5 +1,8 @@
 import type { ClusterEvent } from '@millrace/batch';
 import { type BatchStep, streamOf } from '@millrace/contracts';
+import type { InstanceEvent } from '@millrace/engine';
+
+export type SharedEvent = ClusterEvent | Extract<InstanceEvent, { type: 'RecordsListed' }>;
 
 export interface ErasedParts {
   instanceIds: ReadonlySet<string>;
@@ -8,11 +11,19 @@ export interface ErasedParts {
 }
 
 /**
- * A cluster's event without the values of erased members. It keeps the ids, so that the history
+ * A shared stream's event without the erased instances' values. It keeps the ids, so that the history
  * replays as before. What several members share stays while one of them does.
  */
-export function redactEvent(event: ClusterEvent, erased: ErasedParts): ClusterEvent {
+export function redactEvent(event: SharedEvent, erased: ErasedParts): SharedEvent {
   switch (event.type) {
+    case 'RecordsListed': {
+      const starts = event.starts.map((start) =>
+        erased.instanceIds.has(start.instanceId)
+          ? { ...start, target: { ...start.target, id: '' }, record: null }
+          : start,
+      );
+      return { ...event, starts };
+    }
     case 'MemberJoined':
       if (!erased.instanceIds.has(streamOf(event.memberId))) return event;
       return { ...event, dueDays: undefined, step: event.step && redactStep(event.step) };

@@ -50,6 +50,10 @@ export class Telemetry {
     'feed_lag_seconds',
     'The age of the oldest record that is not yet in the event feed',
   );
+  readonly historyLagSeconds = this.lag(
+    'history_lag_seconds',
+    'The time since the read models last caught up with the log',
+  );
   readonly timerOverdueSeconds = this.lag(
     'timer_overdue_seconds',
     'How long the oldest timer that has not fired has been due',

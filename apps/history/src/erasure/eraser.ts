@@ -147,8 +147,8 @@ export class Eraser {
     this.lastBatch = batch.catch(() => undefined);
     const erased = await batch;
     if (erased.ids.length > 0) this.bus.notify({ erased: erased.ids });
-    for (let from = 0; from < erased.clusterIds.length; from += INSTANCES_AT_ONCE) {
-      this.bus.notify({ erased: erased.clusterIds.slice(from, from + INSTANCES_AT_ONCE) });
+    for (let from = 0; from < erased.sharedIds.length; from += INSTANCES_AT_ONCE) {
+      this.bus.notify({ erased: erased.sharedIds.slice(from, from + INSTANCES_AT_ONCE) });
     }
     if (erased.needsNewStatistics) {
       const correction = correctStatistics(this.database).catch((error: unknown) =>

@@ -30,6 +30,7 @@ export class ReadModelsService extends Loop {
   ) {
     super('Building the read models', telemetry.log, () => this.project());
     this.projector = new Projector(database, telemetry.log);
+    this.resetLag();
     bus.onNotification(({ erased }) => erased && this.projector.forget(erased));
   }
 
@@ -51,12 +52,19 @@ export class ReadModelsService extends Loop {
   }
 
   private async project(): Promise<number> {
-    if (!ownsKey(this.bus, PROJECTOR_KEY)) return PAUSE_MS;
     try {
-      await this.projector.catchUp({ onProgress: () => this.noteProgress() });
+      if (ownsKey(this.bus, PROJECTOR_KEY)) {
+        await this.projector.catchUp({ onProgress: () => this.noteProgress() });
+      }
+      this.resetLag();
     } catch (error) {
       if (!(error instanceof Stopped)) throw error;
     }
     return PAUSE_MS;
+  }
+
+  /** The gauge grows by itself until it is set again. */
+  private resetLag(): void {
+    this.telemetry.historyLagSeconds.set({ service: 'history' }, 0);
   }
 }

@@ -9,6 +9,7 @@ import {
 import { StreamFold } from '../fold/stream-fold';
 import type { FoldCache } from './fold-cache';
 import { MAX_BYTES_IN_BATCH, measure, readStanding } from './reads';
+import { type StreamRows, takeRows } from './stream-rows';
 import { type Cursor, write } from './writer';
 
 /** A stream's records in one page. */
@@ -25,7 +26,9 @@ interface Slice {
 export class PageProjection {
   private readonly timeSlice = new TimeSlice();
   private stored: ReadonlyMap<string, number> = new Map();
-  private folds: StreamFold[] = [];
+  private streams: StreamRows[] = [];
+  /** The folds to cache once their rows are written. */
+  private running: StreamFold[] = [];
   private pending: { id: string; org_id: string }[] = [];
 
   constructor(
@@ -57,7 +60,8 @@ export class PageProjection {
   private replay(fold: StreamFold, records: LogRecord[], slice: Slice): void {
     try {
       for (const record of records) fold.add(record);
-      this.folds.push(fold);
+      this.streams.push(takeRows(fold));
+      if (!fold.hasEnded) this.running.push(fold);
     } catch {
       this.setAside(slice);
     }
@@ -105,17 +109,18 @@ export class PageProjection {
   }
 
   private async write(position: number): Promise<void> {
-    const { database, cursor, folds, stored, pending: newlyPending } = this;
-    this.folds = [];
+    const { database, cursor, streams, running, stored, pending: newlyPending } = this;
+    this.streams = [];
+    this.running = [];
     this.pending = [];
-    if (folds.length + newlyPending.length === 0 && position <= cursor.position) return;
+    if (streams.length + newlyPending.length === 0 && position <= cursor.position) return;
     try {
-      const erased = await write(database, cursor, { folds, stored, newlyPending, position });
-      for (const fold of folds) if (!erased.has(fold.id)) this.cache.put(fold);
+      const erased = await write(database, cursor, { streams, stored, newlyPending, position });
+      for (const fold of running) if (!erased.has(fold.id)) this.cache.put(fold);
     } catch (error) {
-      if (!isRejection(error) || folds.length === 0) throw error;
+      if (!isRejection(error) || streams.length === 0) throw error;
       // PostgreSQL refuses one of the values. Writing the streams one by one finds it.
-      this.pending = [...newlyPending, ...folds.map(({ id, orgId }) => ({ id, org_id: orgId }))];
+      this.pending = [...newlyPending, ...streams];
       await this.write(position);
     }
   }

@@ -12,6 +12,7 @@ import type { Logger } from 'pino';
 import { StreamFold } from '../fold/stream-fold';
 import type { FoldCache } from './fold-cache';
 import { readStanding } from './reads';
+import { takeFullParts, takeRows } from './stream-rows';
 import { type Cursor, write } from './writer';
 
 /** Projects pending streams one at a time, page by page, up to their heads. */
@@ -39,7 +40,7 @@ export class PendingProjection {
       const reason = await (isMarked ? this.guard.alone(mark, attempt) : attempt(false));
       if (reason === undefined) return;
       this.log.warn({ streamId: id, reason }, 'A stream is out of date in the read models');
-      await write(this.database, cursor, { folds: [], stored: new Map(), noLongerPending: [id] });
+      await write(this.database, cursor, { streams: [], stored: new Map(), noLongerPending: [id] });
     } finally {
       await this.guard.clear([mark]);
     }
@@ -62,13 +63,13 @@ export class PendingProjection {
         await slice.yieldIfOver();
       }
       if (fold.ended.bytes > memoryLimits.page / 4) {
-        await write(database, cursor, { folds: [], stored, unfinished: [fold] });
+        await write(database, cursor, { streams: [takeFullParts(fold)], stored });
       }
       onProgress();
     }
-    const folds = fold.version > 0 ? [fold] : [];
-    const erased = await write(database, cursor, { folds, stored, noLongerPending: [id] });
-    if (folds.length > 0 && !erased.has(id)) this.cache.put(fold, true);
+    const streams = fold.version > 0 ? [takeRows(fold)] : [];
+    const erased = await write(database, cursor, { streams, stored, noLongerPending: [id] });
+    if (streams.length > 0 && !erased.has(id)) this.cache.put(fold, true);
   }
 }
 

@@ -1,11 +1,9 @@
 import { memoryLimits, TimeSlice } from '@millrace/capacity';
-import { type Json, limits } from '@millrace/contracts';
 import { type Database, EPOCH, type Sql, Statement, type Table, unprepared } from '@millrace/store';
 import type { Part } from '../fold/entries';
-import type { StreamFold } from '../fold/stream-fold';
 import type { VariableChanges } from '../fold/variable-rows';
 import { toJsonb, withoutUnstorable } from '../jsonb';
-import { elementTerm, termsOf } from '../terms';
+import type { StreamRow, StreamRows } from './stream-rows';
 
 /** The row of `history_cursor`, and the epoch in which it was read. */
 export interface Cursor {
@@ -20,28 +18,15 @@ export interface Cursor {
 export class Superseded extends Error {}
 
 export interface Changes {
-  folds: StreamFold[];
+  streams: StreamRows[];
   /** The streams that have a row already. */
   stored: ReadonlyMap<string, number>;
-  /** Streams whose full parts are written, although their replay is not finished. */
-  unfinished?: StreamFold[];
   newlyPending?: { id: string; org_id: string }[];
   noLongerPending?: string[];
   position?: number;
 }
 
-/** The values of `json` columns are JSON text, which PostgreSQL converts to `jsonb` if needed. */
-interface StreamRow {
-  id: string;
-  version: number;
-  has_large_variables: boolean;
-  terms: string;
-  variables: string;
-  element_ids: string | null;
-  open_elements: string | null;
-  ended: string;
-}
-
+/** PostgreSQL converts a `json` value to `jsonb` where the column has that type. */
 const streams: Table<StreamRow> = {
   name: 'history_streams',
   columns: {
@@ -78,8 +63,6 @@ const REPLACE_STREAM = `ON CONFLICT (id) DO UPDATE SET ${Object.keys(streams.col
 const REPLACE_VALUE = 'ON CONFLICT (id, name) DO UPDATE SET value = excluded.value';
 const KEEP = 'ON CONFLICT DO NOTHING';
 
-const NO_VARIABLES: ReadonlyMap<string, Json> = new Map();
-
 /** Writes one batch in one transaction, and advances `cursor`. Returns the erased streams' ids. */
 export async function write(
   database: Database,
@@ -107,10 +90,10 @@ export async function write(
 
 /** An erasure may have committed since the records were read. */
 async function findErased(sql: Sql, changes: Changes): Promise<Set<string>> {
-  const { folds, unfinished = [], newlyPending = [] } = changes;
+  const { streams: written, newlyPending = [] } = changes;
   const rows = await sql.query<{ id: string }>(
     'SELECT id FROM erasures WHERE id = ANY ($1) AND NOT is_partial',
-    [[...folds, ...unfinished, ...newlyPending].map(({ id }) => id)],
+    [[...written, ...newlyPending].map(({ id }) => id)],
   );
   return new Set(rows.map(({ id }) => id));
 }
@@ -133,10 +116,10 @@ class BatchWriter {
   async write(changes: Changes, erased: Set<string>): Promise<void> {
     const isKept = ({ id }: { id: string }): boolean => !erased.has(id);
     const slice = new TimeSlice();
-    for (const fold of changes.unfinished?.filter(isKept) ?? []) this.addParts(fold);
-    for (const fold of changes.folds.filter(isKept)) {
-      const large = this.addStream(fold);
-      if (large.changed.length + large.removed.length > 0) await this.writeLarge(fold.id, large);
+    for (const rows of changes.streams.filter(isKept)) {
+      this.add(rows);
+      const { id, variables: large } = rows;
+      if (large?.changed.length || large?.removed.length) await this.writeLarge(id, large);
       if (this.isFull) await this.flush();
       if (slice.isOver) await slice.yieldIfOver();
     }
@@ -151,33 +134,17 @@ class BatchWriter {
     return this.bytes > memoryLimits.page / 2;
   }
 
-  private addStream(fold: StreamFold): VariableChanges {
-    const { id, instance, orgId } = fold;
-    const all = instance?.root.variables ?? NO_VARIABLES;
-    const changes = fold.variables.takeChanges(all);
-    const { inline, hasLarge } = changes;
-    const terms = termsOf(orgId, all);
-    const elementIds = elementsWithTokens(fold);
-    for (const elementId of elementIds) terms.push(elementTerm(orgId, elementId));
-    const open = elementIds.length > 0 && fold.elements?.openElements.slice(0, limits.fanOut);
-    const row: StreamRow = {
-      id,
-      version: fold.version,
-      has_large_variables: hasLarge,
-      terms: `{${terms.join()}}`,
-      variables: inline,
-      element_ids: open ? JSON.stringify(elementIds) : null,
-      open_elements: open ? JSON.stringify(open) : null,
-      ended: withoutUnstorable(fold.ended.latest),
-    };
+  private add({ id, row, variables: large, parts: full }: StreamRows): void {
+    for (const { part, ended } of full) {
+      this.parts.push({ id, part, ended: withoutUnstorable(ended) });
+      this.bytes += ended.length;
+    }
+    if (!row) return;
     const isStored = this.stored.has(id);
     (isStored ? this.replaced : this.added).push(row);
-    this.bytes += row.terms.length + inline.length + row.ended.length;
+    if (isStored && large?.replacesAll) this.cleared.push(id);
+    this.bytes += row.terms.length + row.variables.length + row.ended.length;
     this.bytes += row.open_elements?.length ?? 0;
-    this.addParts(fold);
-
-    if (changes.replacesAll && isStored) this.cleared.push(id);
-    return changes;
   }
 
   private async writeLarge(id: string, { changed, removed }: VariableChanges): Promise<void> {
@@ -190,13 +157,6 @@ class BatchWriter {
       this.values.push({ id, name, value });
       this.bytes += name.length + value.length;
       if (this.isFull) await this.flush();
-    }
-  }
-
-  private addParts({ id, ended }: StreamFold): void {
-    for (const full of ended.takeFullParts()) {
-      this.parts.push({ id, part: full.part, ended: withoutUnstorable(full.ended) });
-      this.bytes += full.ended.length;
     }
   }
 
@@ -216,13 +176,4 @@ class BatchWriter {
     this.parts = [];
     this.bytes = 0;
   }
-}
-
-function elementsWithTokens({ instance }: StreamFold): string[] {
-  if (!instance || instance.tokens.size === 1) return [];
-  const ids = new Set<string>();
-  for (const { role, elementId } of instance.tokens.values()) {
-    if (role === 'element' || role === 'loop') ids.add(elementId);
-  }
-  return [...ids];
 }

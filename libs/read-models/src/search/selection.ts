@@ -66,8 +66,9 @@ function instanceConditions(orgId: string, filter: InstanceSelection, given: Par
   if (has_incident !== undefined)
     conditions.push(has_incident ? 'has_incident' : 'NOT has_incident');
   if (incident_code !== undefined) {
+    // `OFFSET 0` makes it look up each instance's incidents, however few the planner expects.
     conditions.push(`has_incident AND EXISTS (SELECT FROM incidents
-      WHERE ${ofStream('incidents.id', 'instances.id')} AND code = ${given.add(incident_code, 'text')})`);
+      WHERE ${ofStream('incidents.id', 'instances.id')} AND code = ${given.add(incident_code, 'text')} OFFSET 0)`);
   }
   if (ids) conditions.push(`instances.id = ANY (${given.add(ids, 'text[]')})`);
   if (id_contains !== undefined) {

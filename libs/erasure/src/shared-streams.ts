@@ -1,7 +1,5 @@
-import { auditRows, StreamReplay } from '@millrace/audit';
-import type { ClusterEvent } from '@millrace/batch';
+import { auditRows, kindOf, StreamReplay } from '@millrace/audit';
 import { streamOf } from '@millrace/contracts';
-import { clusterStreams } from '@millrace/event-store';
 import {
   eventsOf,
   findQuarantine,
@@ -17,7 +15,7 @@ import {
   unprepared,
 } from '@millrace/store';
 import type { Inspection } from './inspect';
-import { type ErasedParts, redactEvent } from './redact-event';
+import { type ErasedParts, redactEvent, type SharedEvent } from './redact-event';
 import { markRewritten, type Stamp } from './remove-streams';
 
 const log: Table<PositionedRecord & { bytes: number }> = {
@@ -46,13 +44,16 @@ export async function locateClusters(sql: Sql, orgId: string, found: Inspection)
          SELECT FROM log WHERE stream_id = clusters.id AND strpos(events::text, $3) > 0)`,
       [orgId, group, JSON.stringify(memberId)],
     );
-    for (const { id } of rows) found.clusterIds.add(id);
+    for (const { id } of rows) found.sharedIds.add(id);
   }
 }
 
-/** A cluster that some of the instances to erase were members of. */
-export class MemberCluster {
-  /** Why its members cannot be erased now. */
+/**
+ * A stream that holds values of several instances: a cluster, or the list of records for which a
+ * timer start event started them.
+ */
+export class SharedStream {
+  /** Why its instances cannot be erased now. */
   obstacle?: string;
   private readonly instanceIds = new Set<string>();
   private readonly instancesByWork = new Map<string, Set<string>>();
@@ -66,20 +67,20 @@ export class MemberCluster {
   ) {}
 
   /** Every commit to a stream updates its head, so locking that row makes them wait. */
-  static async lock(sql: Sql, id: string): Promise<MemberCluster> {
+  static async lock(sql: Sql, id: string): Promise<SharedStream> {
     await sql.query('SELECT FROM streams WHERE id = $1 FOR UPDATE', [id]);
-    const cluster = new MemberCluster(sql, id);
-    await cluster.read();
-    return cluster;
+    const stream = new SharedStream(sql, id);
+    await stream.read();
+    return stream;
   }
 
   /**
-   * Rewrites the cluster without these instances' values. It does nothing and returns true if the
-   * whole cluster can go instead.
+   * Rewrites the stream without these instances' values. It does nothing and returns true if the
+   * whole stream can go instead.
    */
   async redactUnlessUnused(erasing: ReadonlySet<string>, stamp: Stamp): Promise<boolean> {
     if (this.isDiscarded) return true;
-    if (this.version === 0) return false;
+    if (this.instanceIds.size === 0) return false;
     const remaining = await this.sql.query<{ id: string }>(
       'SELECT id FROM instances WHERE id = ANY ($1)',
       [[...this.instanceIds].filter((id) => !erasing.has(id))],
@@ -104,20 +105,23 @@ export class MemberCluster {
       for (const record of page) {
         replay.add(record);
         if (replay.damage) continue;
-        for (const event of eventsOf(record)) this.note(event as ClusterEvent);
+        for (const event of eventsOf(record)) this.note(event as SharedEvent);
       }
     }
     this.version = replay.version;
-    this.hasEnded = clusterStreams.hasEnded(replay.state as never);
+    this.hasEnded = kindOf(id).hasEnded(replay.state);
     if (replay.damage ?? quarantine) {
       // New hashes would hide the damage.
-      this.obstacle = `Its batch ${id} is damaged or in quarantine. Salvage or release that first.`;
+      this.obstacle = `Its batch or record list ${id} is damaged or in quarantine. Salvage or release that first.`;
     } else if ((await sql.query('SELECT FROM outbox WHERE lane = $1 LIMIT 1', [id])).length > 0) {
-      this.obstacle = `Its batch ${id} has not yet delivered all that it sent. Try again shortly.`;
+      this.obstacle = `Its batch or record list ${id} has not yet delivered all that it sent. Try again shortly.`;
     }
   }
 
-  private note(event: ClusterEvent): void {
+  private note(event: SharedEvent): void {
+    if (event.type === 'RecordsListed') {
+      for (const { instanceId } of event.starts) this.instanceIds.add(instanceId);
+    }
     if (event.type === 'MemberJoined') this.instanceIds.add(streamOf(event.memberId));
     if (event.type !== 'WorkOpened' && event.type !== 'WorkJoined') return;
     const ids = this.instancesByWork.get(event.workId) ?? new Set();
@@ -136,9 +140,7 @@ export class MemberCluster {
       const rewritten: (PositionedRecord & { bytes: number })[] = [];
       const positions: number[] = [];
       for (const stored of page) {
-        const redacted = eventsOf(stored).map((event) =>
-          redactEvent(event as ClusterEvent, erased),
-        );
+        const redacted = eventsOf(stored).map((event) => redactEvent(event as SharedEvent, erased));
         const events = JSON.stringify(redacted);
         const record = { ...stored, events, bytes: Buffer.byteLength(events) };
         record.hash = previousHash = hashOf(record, previousHash);
@@ -146,7 +148,7 @@ export class MemberCluster {
         if (events !== stored.events) positions.push(stored.position);
         if (record.hash !== stored.hash) rewritten.push(record);
       }
-      if (replay.damage) throw new Error(`${id} cannot be replayed without its erased members`);
+      if (replay.damage) throw new Error(`${id} cannot be replayed without its erased instances`);
       if (!rewritten[0]) continue;
       hasChanged = true;
       await markRewritten(sql, id, this.version, positions, stamp);
