@@ -241,3 +241,127 @@ describe('timers', () => {
     );
   });
 });
+
+describe('restart', () => {
+  async function atB() {
+    const http = await system.http.sandboxWith(three);
+    const first = await http.start('three', { n: 0 }, { business_key: 'k' });
+    const completeNext = async (variables) => {
+      const [job] = await http.all(`/jobs?instance_id=${first.id}`);
+      await http.post(`/jobs/${job.id}/complete`, { variables });
+    };
+    await completeNext({ n: 1 });
+    const restart = (body = {}) => http.post(`/instances/${first.id}/restart`, body);
+    return { http, first, completeNext, restart };
+  }
+
+  it('starts a new instance where a cancelled one was, and leaves that one as it is', async () => {
+    const { http, first, restart } = await atB();
+    const cancelled = await http.post(`/instances/${first.id}/cancel`);
+    const { id, ...restarted } = await restart();
+    expect(restarted).toMatchObject({ waiting_at: ['b'], variables: { n: 1 }, business_key: 'k' });
+    expect(await http.all('/jobs')).toMatchObject([{ instance_id: id, element_id: 'b' }]);
+    expect(await http.get(`/instances/${first.id}`)).toEqual(cancelled);
+    expect((await http.all(`/instances/${id}/events`))[1].data.source_id).toBe(first.id);
+  });
+
+  it('continues from every version of a completed instance, and by default from its beginning', async () => {
+    const { http, first, completeNext, restart } = await atB();
+    await completeNext({ n: 2 });
+    await completeNext({ n: 3 });
+    const { version } = await http.get(`/instances/${first.id}`);
+    const places = [];
+    for (let at_version = 1; at_version <= version; at_version++) {
+      const { waiting_at, variables } = await restart({ at_version });
+      places.push(`${waiting_at}${variables.n}`);
+    }
+    expect([...new Set(places)]).toEqual(['a0', 'b1', 'c2']);
+    expect(await restart()).toMatchObject({ waiting_at: ['a'], variables: { n: 0 } });
+    const beyond = { at_version: version + 1 };
+    expect((await http.send('POST', `/instances/${first.id}/restart`, beyond)).status).toBe(404);
+  });
+
+  it('runs the version that is asked for, if the positions exist there', async () => {
+    const { http, first, restart } = await atB();
+    const { processes } = await http.deploy(m.straight('three', m.job('renamed')));
+    const definition_id = processes[0].id;
+    const refusal = await http.send('POST', `/instances/${first.id}/restart`, { definition_id });
+    expect([refusal.status, refusal.body.errors[0].element_id]).toEqual([409, 'b']);
+    expect(await restart({ definition_id, mapping: { b: 'renamed' } })).toMatchObject({
+      definition_id,
+      waiting_at: ['renamed'],
+    });
+    expect((await restart()).definition_id).toBe(first.definition_id);
+  });
+
+  it('begins where an instance began that was started at an element, or restarted', async () => {
+    const { http, restart } = await atB();
+    for (const { id } of [await restart(), await http.start('three', {}, { start_at: ['b'] })]) {
+      const again = await http.post(`/instances/${id}/restart`, { at_version: 1 });
+      expect(again.waiting_at).toEqual(['b']);
+    }
+  });
+
+  it('begins at the start event that was triggered', async () => {
+    const triggered = m.model('t', m.line(m.start(m.message('go')), m.job('a'), m.end()));
+    const http = await system.http.sandboxWith(triggered);
+    await http.post('/messages', { message_name: 'go', variables: { n: 1 } });
+    const [{ id }] = await http.all('/instances');
+    const restarted = await http.post(`/instances/${id}/restart`, { at_version: 1 });
+    expect(restarted).toMatchObject({ waiting_at: ['a'], variables: { n: 1 } });
+  });
+});
+
+describe('migrate', () => {
+  it('gives the same warnings in a dry run, and resets timers if asked', async () => {
+    const version = (duration) => m.straight('p', m.catching('nap', m.timer('Duration', duration)));
+    const http = await system.http.sandboxWith(version('PT1H'));
+    const [kept, reset] = [await http.start('p'), await http.start('p')];
+    const definition_id = (await http.deploy(version('PT5H'))).processes[0].id;
+    const migrate = ({ id }, more) =>
+      http.post(`/instances/${id}/migrate`, { definition_id, ...more });
+
+    const { warnings } = await migrate(kept, { dry_run: true });
+    expect(warnings).toMatchObject([
+      { element_id: 'nap', message: expect.stringContaining('reset_timers') },
+    ]);
+    expect((await migrate(kept, {})).warnings).toEqual(warnings);
+    expect((await migrate(reset, { reset_timers: true })).warnings).toEqual([]);
+    expect((await http.all('/timers')).map(({ due_at }) => due_at.slice(11, 16))).toEqual([
+      '10:00',
+      '14:00',
+    ]);
+  });
+
+  it('takes a buffered message that has the new correlation key', async () => {
+    const version = (key) =>
+      m
+        .straight('p', m.catching('wait', m.message('paid')))
+        .replace(
+          'name="paid"/>',
+          `name="paid"><extensionElements><zeebe:subscription correlationKey="=${key}"/></extensionElements></message>`,
+        );
+    const http = await system.http.sandboxWith(version('customer'));
+    const { id } = await http.start('p', { order: 'o1', customer: 'c1' });
+    await http.post('/messages', { message_name: 'paid', correlation_key: 'o1', ttl: 'PT1H' });
+    const definition_id = (await http.deploy(version('order'))).processes[0].id;
+    await http.post(`/instances/${id}/migrate`, { definition_id });
+    await http.advance();
+    expect((await http.get(`/instances/${id}`)).state).toBe('completed');
+  });
+
+  it('moves a task into a new sub-process, and keeps the statistics right', async () => {
+    const http = await system.http.sandboxWith(m.straight('p', m.userTask('a')));
+    const { id } = await http.start('p');
+    const definition_id = (await http.deploy(m.straight('p', sub('s', m.userTask('a')))))
+      .processes[0].id;
+    await http.post(`/instances/${id}/migrate`, { definition_id });
+    const { elements } = await http.get(`/processes/${definition_id}/statistics`);
+    expect(elements.map((each) => `${each.element_id} ${each.active}`).sort()).toEqual([
+      'a 1',
+      's 1',
+    ]);
+    await http.post(`/tasks/${(await http.all('/tasks'))[0].id}/complete`);
+    expect((await http.get(`/instances/${id}`)).state).toBe('completed');
+  });
+});

@@ -11,6 +11,7 @@ import { InstanceHost } from './instances/instance-host';
 import { InstancesController } from './instances/instances.controller';
 import { QuarantineService } from './instances/quarantine.service';
 import { QueriesService } from './instances/queries.service';
+import { RestartService } from './instances/restart.service';
 import { PingController } from './ping.controller';
 import { PollsController } from './polls/polls.controller';
 import { CommitPusher } from './push/commit-pusher';
@@ -39,6 +40,7 @@ import { WorkLists } from './work/work-lists';
     QueriesService,
     QuarantineService,
     HistoryService,
+    RestartService,
     WorkDescriber,
     WorkLists,
     JobLocker,

@@ -200,6 +200,15 @@ export class Routes {
     return this.post(`/instances/${segment(id)}/modify`, body, options);
   }
 
+  /** Start a new instance with the variables and positions that this one had. */
+  restartInstance(
+    id: string,
+    body: Body<'restartInstance'> = {},
+    options?: CallOptions,
+  ): Promise<Instance> {
+    return this.post(`/instances/${segment(id)}/restart`, body, options);
+  }
+
   /** The timers that instances wait for. */
   listTimers(query?: Query<'listTimers'>, options?: CallOptions): Listing<Timer> {
     return this.list('/timers', query, options);

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { memberCommand } from './cluster';
 import type { Json } from './json';
 import type { ScriptOutcome } from './scripts';
+import { restart } from './restart';
 import { storedVariables, workCommand } from './work-commands';
 
 /**
@@ -31,6 +32,7 @@ export const startParameters = z.object({
   startEventId: z.string().optional(),
   /** The elements at which to start, instead of a start event. */
   startAt: z.array(z.string()).min(1).optional(),
+  restart: restart.optional(),
   variables: storedVariables.optional(),
   businessKey: z.string().optional(),
   /** Who asked for the start, for a process that keeps that in a variable. */
@@ -183,3 +185,4 @@ export type MessageReceipt = z.infer<typeof messageReceipt>;
 export type StartParameters = z.infer<typeof startParameters>;
 export type InstanceCommand = z.infer<typeof instanceCommand>;
 export type Migration = z.infer<typeof migration>;
+export type { Positions, RestartToken } from './restart';

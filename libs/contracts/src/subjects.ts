@@ -17,6 +17,7 @@ import {
   readRequest,
 } from './envelopes';
 import { historySubjects } from './history-subjects';
+import type { StartParameters } from './instance-commands';
 import type { Variables } from './json';
 import type { Result } from './problem';
 import { byId, inOrg, subject, write } from './subject';
@@ -132,6 +133,16 @@ const instances = {
     'replay',
     byId.extend({ version: z.number().optional(), at: z.number().optional() }),
   ).gives<api.Instance>(),
+  /** Gives the start that continues from a version of an instance. It changes nothing. */
+  planRestart: subject(
+    'instances',
+    'restart.plan',
+    byId.extend({
+      version: z.number().optional(),
+      definitionId: z.string().optional(),
+      mapping: z.record(z.string(), z.string()),
+    }),
+  ).gives<{ definitionId: string; beginning: StartParameters }>(),
   listEvents: subject('instances', 'events', byId.extend({ page: api.page })).gives<
     api.List<api.HistoryEvent>
   >(),

@@ -5,6 +5,12 @@ export type { InstanceEvent } from './events';
 export { isBusy } from './lifecycle/postponement';
 export { decideMigration } from './migration/decide';
 export {
+  beginningOf,
+  type CommandEvents,
+  planRestart,
+  restartVersionOf,
+} from './migration/restart';
+export {
   describeInstance,
   type InstanceDescription,
   type TokenDescription,

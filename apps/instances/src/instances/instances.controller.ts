@@ -5,6 +5,7 @@ import { CommandsService } from './commands.service';
 import { HistoryService } from './history.service';
 import { QuarantineService } from './quarantine.service';
 import { QueriesService } from './queries.service';
+import { RestartService } from './restart.service';
 
 @Controller()
 export class InstancesController {
@@ -13,6 +14,7 @@ export class InstancesController {
     private readonly queries: QueriesService,
     private readonly history: HistoryService,
     private readonly quarantine: QuarantineService,
+    private readonly restarts: RestartService,
   ) {}
 
   @Handles(subjects.execute)
@@ -33,6 +35,11 @@ export class InstancesController {
   @Handles(subjects.replayInstance)
   replay({ orgId, id, ...moment }: Request<'replayInstance'>): Reply<'replayInstance'> {
     return this.history.replay(orgId, id, moment);
+  }
+
+  @Handles(subjects.planRestart)
+  planRestart(request: Request<'planRestart'>): Reply<'planRestart'> {
+    return this.restarts.plan(request);
   }
 
   @Handles(subjects.releaseQuarantine)

@@ -13,6 +13,7 @@ import {
 } from '@millrace/contracts';
 import { run } from '../lifecycle/run';
 import { applyStartAt, planStartAt } from '../modification/modify';
+import { restoreTokens, resumeTokens } from '../modification/restore';
 import { holdsIfSet, scopeOf } from '../step/evaluate';
 import { IncidentCause } from '../step/incident-cause';
 import type { Step } from '../step/step';
@@ -28,7 +29,8 @@ export function start(step: Step, command: Start): Refusal | undefined {
   }
   const placements = command.startAt && planStartAt(step, command.startAt);
   if (placements && 'ok' in placements) return placements;
-  const event = placements ? undefined : startEventOf(step, command);
+  const { restart } = command;
+  const event = placements || restart?.positions ? undefined : startEventOf(step, command);
   if (event && 'ok' in event) return event;
 
   const { definitionId, parent, target } = command;
@@ -41,7 +43,8 @@ export function start(step: Step, command: Start): Refusal | undefined {
       type: 'InstanceStarted',
       ...identity,
       startEventId: event?.id,
-      trigger: (event && occurredTrigger(event, command)) || undefined,
+      trigger:
+        (restart ? restart.startTrigger : event && occurredTrigger(event, command)) || undefined,
       businessKey: command.businessKey,
       variables: unlessEmpty(firstVariablesOf(process, command)),
       parentId: parent?.instanceId,
@@ -49,12 +52,19 @@ export function start(step: Step, command: Start): Refusal | undefined {
       target,
     });
   }
+  if (restart) {
+    const { sourceId, sourceVersion } = restart;
+    step.emit({ type: 'InstanceRestarted', sourceId, sourceVersion });
+  }
   if (target) subscribe(step, { topic: 'record', name: target.type, key: target.id });
   // A called instance only inherits its business key.
   if (process.isOnePerKey && command.businessKey && !parent) {
     subscribe(step, { topic: 'key', name: process.key, key: command.businessKey });
   }
-  if (placements) applyStartAt(step, placements);
+  if (restart?.positions) {
+    restoreTokens(step, restart.positions);
+    resumeTokens(step, restart.positions);
+  } else if (placements) applyStartAt(step, placements);
   else run(step, state.root, 'perform');
   return undefined;
 }
@@ -88,6 +98,8 @@ function startEventOf(step: Step, command: Start): CatchingElement | Refusal | u
     const event = triggeredStarts.find(
       (each) => each.id === startEventId || occurredTrigger(each, command) !== undefined,
     );
+    // The condition held when the instance that is restarted began.
+    if (event && command.restart) return event;
     if (event) return whyConditionUnmet(step, event, command) ?? event;
     const message = `The process "${key}" has no start event "${startEventId}".`;
     return refuse('notFound', 'START_EVENT_NOT_FOUND', message);

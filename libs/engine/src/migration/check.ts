@@ -9,11 +9,17 @@ import type { Versions } from './versions';
 type Completions = NonNullable<Token['completions']>;
 type Undos = NonNullable<Token['undo']>;
 
-/** The sub-processes in `dissolved` end, and so need no element in the new version. */
+interface CheckOptions {
+  /** The sub-processes that end, and so need no element in the new version. */
+  dissolved: ReadonlySet<number>;
+  /** In a restart, a token that contains no other one has yet to start its element. */
+  isRestart?: boolean;
+}
+
 export function checkMigration(
   versions: Versions,
   state: InstanceState,
-  dissolved: ReadonlySet<number>,
+  { dissolved, isRestart }: CheckOptions,
   faults: Faults,
 ): void {
   checkMapping(versions, faults);
@@ -27,7 +33,15 @@ export function checkMigration(
     const before = versions.before(token);
     if (!before || dissolved.has(token.id)) continue;
     const { id } = before;
-    faults.add(id, whyNotMovable(token, before, versions.after(token), versions.rename));
+    const after = versions.after(token);
+    faults.add(id, whyNotMovable(token, before, after, versions.rename));
+    const hasStarted = !isRestart || Boolean(token.children?.size);
+    if (token.member || (after?.batch && token.role === 'element' && hasStarted)) {
+      faults.add(
+        id,
+        `"${id}" is a batch activity, and a cluster cannot mix versions. Migrate once it has completed.`,
+      );
+    }
     const other = sources.get(versions.rename(id)) ?? id;
     sources.set(versions.rename(id), id);
     if (other !== id && token.children?.size) {
@@ -106,9 +120,6 @@ function whyNotMovable(
   }
   if (loopOf(after) !== loopOf(before)) {
     return `"${id}" would get different loop settings. Migrate once it has completed.`;
-  }
-  if (token.member || (after.batch && token.role === 'element')) {
-    return `"${id}" is a batch activity, and a cluster cannot mix versions. Migrate once it has completed.`;
   }
   if (after.startQuantity !== before.startQuantity && isHeld(token)) {
     return `"${id}" would get a different start quantity. Migrate once it has started.`;

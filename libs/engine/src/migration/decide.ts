@@ -57,7 +57,7 @@ export function decideMigration(
   const versions = new Versions(from, to, migration.mapping);
   const [faults, warnings] = [new Faults(to.key), new Faults(to.key)];
   const scopes = planScopes(versions, state, faults);
-  checkMigration(versions, state, scopes.dissolved, faults);
+  checkMigration(versions, state, scopes, faults);
   if (!faults.isEmpty) return refused(faults);
 
   const resetsTimers = migration.resetTimers ?? false;

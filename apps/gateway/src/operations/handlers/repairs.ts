@@ -8,6 +8,7 @@ import {
   subjects,
   toFaultResponse,
 } from '@millrace/contracts';
+import { newId } from '@millrace/platform';
 import type { Handlers } from '../operation';
 import { invalidRequest, Refused, unwrap } from '../refusals';
 import type { Services } from '../services';
@@ -33,6 +34,14 @@ export const repairHandlers = {
 
   migrateInstance: ({ caller, id, body }, { services }) =>
     change(services, { caller, streamId: instanceId(id), command: readMigration(body) }),
+
+  restartInstance: async ({ caller, id, body }, { services }) => {
+    const { at_version: version, definition_id: wanted, mapping = {} } = body;
+    const request = { orgId: caller.orgId, id, version, definitionId: wanted, mapping };
+    const { definitionId, beginning } = await services.call(subjects.planRestart, request);
+    const command = { type: 'startProcess', process: { definitionId }, beginning } as const;
+    return services.sendAndRead({ caller, streamId: newId(), command });
+  },
 
   listTimers: ({ orgId, query }, { services }) =>
     services.call(subjects.listTimers, { orgId, filter: query }),

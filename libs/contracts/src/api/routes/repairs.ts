@@ -22,6 +22,15 @@ export const repairRoutes = {
     status: 200,
     answer: instance,
   },
+  restartInstance: {
+    summary: 'Start a new instance with the variables and positions that this one had',
+    method: 'POST',
+    path: '/instances/:id/restart',
+    role: 'operator',
+    body: repairs.restartInstance,
+    status: 201,
+    answer: instance,
+  },
   listTimers: {
     summary: 'The timers that instances wait for',
     method: 'GET',
