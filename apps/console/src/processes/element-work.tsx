@@ -1,8 +1,9 @@
 import type { Job, Task } from '@millrace/client';
 import type { ReactNode } from 'react';
 import type { Model } from '../diagram/model';
-import { hrefWith } from '../shell/location';
-import { Chip } from '../ui/filters';
+import { InstanceTable } from '../instances/instance-list';
+import { hrefWith, usePlace } from '../shell/location';
+import { Chip, Choice } from '../ui/filters';
 import { Amount, InstanceLink } from '../ui/labels';
 import { Empty, Fact } from '../ui/page';
 import { PagedTable } from '../ui/paged-table';
@@ -31,7 +32,7 @@ interface ElementWorkProps {
   figures?: ElementStatistics;
 }
 
-/** One element's figures, and the work that is open there. */
+/** One element's figures, and the work or the instances that are there. */
 export function ElementWork({
   definitionId,
   model,
@@ -39,6 +40,9 @@ export function ElementWork({
   figures,
 }: ElementWorkProps): ReactNode {
   const isTask = model.kindOf(element) === 'User task';
+  const hasWork = /^(Service|Send|User|Script|Business rule) task$/.test(model.kindOf(element));
+  const { list } = usePlace().params;
+  const showsWork = hasWork && list !== 'instances';
   const filter = { definition_id: definitionId, element_id: element };
   return (
     <>
@@ -61,17 +65,31 @@ export function ElementWork({
           </Fact>
           <Fact label="Mean time">{meanOf(figures)}</Fact>
         </dl>
+        {hasWork && (
+          <Choice
+            name="list"
+            label="List"
+            choices={[
+              ['', 'Open work'],
+              ['instances', 'Instances here'],
+            ]}
+          />
+        )}
       </div>
-      <PagedTable<Job | Task>
-        query={['work', filter]}
-        load={(client, page) =>
-          isTask
-            ? client.listTasks({ ...page, ...filter })
-            : client.listJobs({ ...page, ...filter })
-        }
-        columns={WORK}
-        empty={<Empty title="No job or user task is open here" />}
-      />
+      {showsWork ? (
+        <PagedTable<Job | Task>
+          query={['work', filter]}
+          load={(client, page) =>
+            isTask
+              ? client.listTasks({ ...page, ...filter })
+              : client.listJobs({ ...page, ...filter })
+          }
+          columns={WORK}
+          empty={<Empty title="No job or user task is open here" />}
+        />
+      ) : (
+        <InstanceTable filter={filter} empty={<Empty title="No instance is here now" />} />
+      )}
     </>
   );
 }
