@@ -16,3 +16,8 @@ export function positiveInteger(text: string): number {
 export function texts(text: string, earlier: string[] = []): string[] {
   return [...earlier, text];
 }
+
+/** Gathers a flag that is repeated. */
+export function repeated(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
+}

@@ -4,6 +4,7 @@ import { DecisionRequests } from './decisions/decision-requests';
 import { DeploymentsController } from './deployments/deployments.controller';
 import { DeploymentsService } from './deployments/deployments.service';
 import { ProcessesService } from './deployments/processes.service';
+import { RetirementService } from './deployments/retirement.service';
 import { Housekeeping } from './housekeeping';
 import { CommandsService } from './instances/commands.service';
 import { HistoryService } from './instances/history.service';
@@ -34,6 +35,7 @@ import { WorkLists } from './work/work-lists';
     sharedProcessCatalog,
     DeploymentsService,
     ProcessesService,
+    RetirementService,
     DecisionRequests,
     InstanceHost,
     CommandsService,

@@ -1,12 +1,12 @@
 import { memoryLimits, sharedLookup } from '@millrace/capacity';
 import { type Binding, definitionNotFound, ok, refuse, type Result } from '@millrace/contracts';
 import {
+  type Confirmation,
   confirmDefinition,
   type DefinitionKind,
   type DefinitionRow,
   findBound,
   findDefinition,
-  type InEpoch,
   type Sql,
 } from '@millrace/store';
 import { truncate } from '@millrace/text';
@@ -89,21 +89,21 @@ export class Catalog<Model> {
   }
 
   /** It asks the database each time, because a restore may have removed the definition. */
-  async byId(orgId: string, id: string): Promise<Result<Deployed<Model> & InEpoch>> {
+  async byId(orgId: string, id: string): Promise<Result<Deployed<Model> & Confirmation>> {
     const query = { orgId, id };
     const found = await this.lookUpId(JSON.stringify(query), query);
     if (!found) return definitionNotFound(this.kind, { definitionId: id });
-    return ok({ epoch: found.epoch, ...(await this.get(id)) });
+    return ok({ epoch: found.epoch, isRetired: found.isRetired, ...(await this.get(id)) });
   }
 
   /**
    * Queries the database each time, so that a deployment through any replica takes effect at once.
    */
-  async byKey(orgId: string, binding: Binding): Promise<Result<Deployed<Model> & InEpoch>> {
+  async byKey(orgId: string, binding: Binding): Promise<Result<Deployed<Model> & Confirmation>> {
     const query = { orgId, binding };
     const found = await this.lookUpKey(JSON.stringify(query), query);
     if (!found) return definitionNotFound(this.kind, binding);
-    return ok({ epoch: found.epoch, ...(await this.get(found.id)) });
+    return ok({ epoch: found.epoch, isRetired: found.isRetired, ...(await this.get(found.id)) });
   }
 
   /** A refusal is cached too, without its list of faults, so that the work is not repeated. */

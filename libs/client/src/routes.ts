@@ -120,6 +120,16 @@ export class Routes {
     );
   }
 
+  /** Stop a version from starting instances; the newest other one takes over. */
+  retireProcess(id: string, options?: CallOptions): Promise<void> {
+    return this.post(`/processes/${segment(id)}/retire`, {}, options);
+  }
+
+  /** Let a retired version start instances again. */
+  reinstateProcess(id: string, options?: CallOptions): Promise<void> {
+    return this.post(`/processes/${segment(id)}/reinstate`, {}, options);
+  }
+
   /** Counts and durations by element. */
   getStatistics(id: string, options?: CallOptions): Promise<Answer<'getStatistics'>> {
     return this.get(`/processes/${segment(id)}/statistics`, {}, options);

@@ -37,6 +37,11 @@ function nameOf(wanted: Binding | { definitionId: string }): string {
   return version === undefined ? `"${key}"` : `"${key}" of version ${version}`;
 }
 
+export function processRetired({ key, version }: { key: string; version: number }): Refusal {
+  const message = `Version ${version} of "${key}" is retired. Use another version, or reinstate it.`;
+  return refuse('conflict', 'PROCESS_RETIRED', message);
+}
+
 /** A process, in all its versions, has at most one active instance for a target. */
 export function targetHasInstance(processKey: string, { type, id }: Target): Refusal {
   const message = `"${processKey}" has an active instance for ${type} ${id}.`;

@@ -90,6 +90,11 @@ const definitions = {
     inOrg.extend({ filter: api.definitionFilter }),
   ).gives<api.List<api.ProcessDefinition>>(),
   getProcess: subject('instances', 'processes.get', byId).gives<api.ProcessDefinition>(),
+  setRetirement: subject(
+    'instances',
+    'processes.retirement',
+    write.extend({ id: z.string(), isRetired: z.boolean() }),
+  ).gives<null>(),
   getProcessXml: subject('instances', 'processes.xml', byId).gives<string>(),
   getStatistics: subject('instances', 'processes.statistics', byId).gives<api.Statistics>(),
 };

@@ -5,6 +5,9 @@ export interface Version {
   version: number;
   /** Undefined for a model that was deployed without its source. */
   digest: string | undefined;
+  isRetired?: boolean;
+  /** The highest version of its key, if that can be another one. */
+  highestVersion?: number;
 }
 
 export type VersionPlan<Latest> =
@@ -17,10 +20,14 @@ export function planVersion<Latest extends Version>(
   latest: Latest | undefined,
   digest: string | undefined,
 ): VersionPlan<Latest> {
-  if (latest && digest !== undefined && digest === latest.digest) {
+  if (latest && !latest.isRetired && digest !== undefined && digest === latest.digest) {
     return { isNew: false, unchanged: latest };
   }
-  return { isNew: true, version: (latest?.version ?? 0) + 1, superseded: latest };
+  return {
+    isNew: true,
+    version: (latest?.highestVersion ?? latest?.version ?? 0) + 1,
+    superseded: latest,
+  };
 }
 
 /**

@@ -52,7 +52,7 @@ const resources: Table<{ deployment_id: string; name: string; content: string; d
 const { seq, ...definitionColumns } = entities.definitions.columns;
 const definitions: Table<NewDefinition> = { name: 'definitions', columns: definitionColumns };
 
-const triggers: Table<TriggerRow> = {
+export const triggers: Table<TriggerRow> = {
   name: 'start_triggers',
   columns: {
     id: 'text',
@@ -69,6 +69,12 @@ const triggers: Table<TriggerRow> = {
   },
 };
 
+export interface LatestDefinition extends DefinitionRow {
+  isRetired: boolean;
+  /** Above `version` if newer versions are retired. */
+  highestVersion: number;
+}
+
 /**
  * Locks the org, so that concurrent deployments cannot assign the same version, and returns the
  * latest definitions with these keys.
@@ -77,12 +83,15 @@ export async function lockLatest(
   sql: Sql,
   orgId: string,
   keys: string[],
-): Promise<DefinitionRow[]> {
+): Promise<LatestDefinition[]> {
   await sql.query('SELECT FROM orgs WHERE id = $1 FOR NO KEY UPDATE', [orgId]);
-  return sql.query('SELECT * FROM definitions WHERE org_id = $1 AND key = ANY ($2) AND is_latest', [
-    orgId,
-    keys,
-  ]);
+  return sql.query(
+    `SELECT *, retired_at IS NOT NULL AS "isRetired",
+       (SELECT max(version) FROM definitions
+        WHERE org_id = $1 AND kind = latest.kind AND key = latest.key) AS "highestVersion"
+     FROM definitions AS latest WHERE org_id = $1 AND key = ANY ($2) AND is_latest`,
+    [orgId, keys],
+  );
 }
 
 export async function insertDeployment(sql: Sql, deployment: NewDeployment): Promise<void> {
@@ -129,22 +138,30 @@ export async function findDefinition(sql: Sql, id: string): Promise<DefinitionRo
   return found;
 }
 
+/** What must be read each time that a definition is used, and cannot be cached. */
+export interface Confirmation extends InEpoch {
+  isRetired: boolean;
+}
+
 /** Returns the current epoch if the org has this definition, and otherwise undefined. */
 export async function confirmDefinition(
   sql: Sql,
   orgId: string,
   kind: DefinitionKind,
   id: string,
-): Promise<InEpoch | undefined> {
-  const [found] = await sql.prepared<InEpoch>(
-    `SELECT ${EPOCH} AS epoch FROM definitions WHERE id = $1 AND org_id = $2 AND kind = $3`,
+): Promise<Confirmation | undefined> {
+  const [found] = await sql.prepared<Confirmation>(
+    `SELECT ${EPOCH} AS epoch, retired_at IS NOT NULL AS "isRetired"
+     FROM definitions WHERE id = $1 AND org_id = $2 AND kind = $3`,
     [id, orgId, kind],
   );
   return found;
 }
 
-export type BoundDefinition = Pick<DefinitionRow, 'id' | 'version' | 'variable_names'> & InEpoch;
+export type BoundDefinition = Pick<DefinitionRow, 'id' | 'version' | 'variable_names'> &
+  Confirmation;
 
+/** It finds a retired version only if the binding allows no other, or if all are retired. */
 export async function findBound(
   sql: Sql,
   orgId: string,
@@ -152,12 +169,13 @@ export async function findBound(
   binding: Binding,
 ): Promise<BoundDefinition | undefined> {
   const [found] = await sql.prepared<BoundDefinition>(
-    `SELECT id, version, variable_names, ${EPOCH} AS epoch
+    `SELECT id, version, variable_names, ${EPOCH} AS epoch, retired_at IS NOT NULL AS "isRetired"
      FROM definitions WHERE org_id = $1 AND kind = $2 AND key = $3
        AND ($4::numeric IS NULL OR version = $4)
        AND ($6::text IS NULL OR version_tag = $6)
        AND ($5::text IS NULL OR (SELECT definition_ids FROM deployments WHERE id =
          (SELECT deployment_id FROM definitions WHERE id = $5)) ? id)
+       AND (retired_at IS NULL OR is_latest OR $4 IS NOT NULL OR $5 IS NOT NULL)
      ORDER BY version DESC LIMIT 1`,
     [orgId, kind, binding.key, binding.version, binding.deployedWith, binding.versionTag],
   );

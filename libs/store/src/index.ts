@@ -38,6 +38,7 @@ export * from './process-keys';
 export * from './quarantine';
 export * from './idempotency-records';
 export * from './read-models';
+export * from './retirement';
 export * from './row-sizes';
 export * from './salvage';
 export * from './shared-values';

@@ -7,6 +7,8 @@ import { readVariables } from './variables';
 
 export interface StartOptions extends ServerOptions, VariableOptions {
   businessKey?: string;
+  startAt?: string[];
+  target?: [type: string, id: string][];
   wait?: number | true;
 }
 
@@ -29,6 +31,8 @@ export async function runStart(process: string, options: StartOptions): Promise<
       process_key: process,
       variables,
       business_key: options.businessKey,
+      start_at: options.startAt,
+      target: options.target?.map(([type, id]) => ({ type, id })).at(-1),
       wait_ms: seconds && seconds * 1000,
     });
     printInstance(instance, options);

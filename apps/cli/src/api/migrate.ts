@@ -1,4 +1,10 @@
-import { ApiError, type Client, type Instance, type ProcessDefinition } from '@millrace/client';
+import {
+  ApiError,
+  type Client,
+  type Fault,
+  type Instance,
+  type ProcessDefinition,
+} from '@millrace/client';
 import { Failure, UsageError } from '../failure';
 import { withClient } from './connection';
 import type { ServerOptions } from './options';
@@ -8,11 +14,12 @@ export interface MigrateOptions extends ServerOptions {
   from?: string;
   to?: string;
   map?: [string, string][];
+  resetTimers?: boolean;
   dryRun?: boolean;
 }
 
 type Outcome =
-  | { id: string; outcome: 'migrated' | 'would migrate'; waiting_at: string[] }
+  | { id: string; outcome: 'migrated' | 'would migrate'; waiting_at: string[]; warnings: Fault[] }
   | { id: string; outcome: 'refused'; detail: string };
 
 export async function runMigrate(id: string | undefined, options: MigrateOptions): Promise<void> {
@@ -39,7 +46,10 @@ export async function runMigrate(id: string | undefined, options: MigrateOptions
 }
 
 /** `reference` is an id, a key (for the latest version), or KEY@VERSION. */
-async function findDefinition(client: Client, reference: string): Promise<ProcessDefinition> {
+export async function findDefinition(
+  client: Client,
+  reference: string,
+): Promise<ProcessDefinition> {
   const [, key, version] = /^(.+)@(\d+)$/.exec(reference) ?? [];
   if (key === undefined) return client.getProcess(reference);
   for await (const definition of client.listProcesses({ key })) {
@@ -60,12 +70,17 @@ async function migrate(
   client: Client,
   id: string,
   target: ProcessDefinition,
-  { map = [], dryRun }: MigrateOptions,
+  { map = [], resetTimers, dryRun }: MigrateOptions,
 ): Promise<Outcome> {
   try {
-    const request = { definition_id: target.id, mapping: Object.fromEntries(map), dry_run: dryRun };
-    const { waiting_at } = await client.migrateInstance(id, request);
-    return { id, outcome: dryRun ? 'would migrate' : 'migrated', waiting_at };
+    const request = {
+      definition_id: target.id,
+      mapping: Object.fromEntries(map),
+      reset_timers: resetTimers,
+      dry_run: dryRun,
+    };
+    const { waiting_at, warnings = [] } = await client.migrateInstance(id, request);
+    return { id, outcome: dryRun ? 'would migrate' : 'migrated', waiting_at, warnings };
   } catch (error) {
     if (!(error instanceof ApiError) || ![409, 422].includes(error.status)) throw error;
     const reasons = error.errors.map(({ message }) => message);
@@ -83,8 +98,14 @@ function report(items: Outcome[], source: ProcessDefinition, target: ProcessDefi
       'detail' in item ? item.detail : `waiting at ${item.waiting_at.join(', ')}`,
     ]),
   );
+  const warnings = items.flatMap((item) => ('warnings' in item ? item.warnings : []));
+  const counts = new Map<string, number>();
+  for (const { message } of warnings) counts.set(message, (counts.get(message) ?? 0) + 1);
+  for (const [message, count] of counts) {
+    console.error(`warning, for ${counted(count, 'instance')}: ${message}`);
+  }
 }
 
-function label({ key, version }: ProcessDefinition): string {
+export function label({ key, version }: ProcessDefinition): string {
   return `${key}@${version}`;
 }

@@ -10,6 +10,7 @@ import { message } from './message';
 import { migrate } from './migrate';
 import { operate, operations } from './operations';
 import { proof, verify } from './proof';
+import { modify, reschedule, restart, retire, set, timers, tokens } from './repairs';
 import { replay } from './replay';
 import { incidents, search } from './search';
 import { serve } from './serve';
@@ -33,7 +34,14 @@ export const commands: ((program: Command) => void)[] = [
   search,
   incidents,
   history,
+  tokens,
+  set,
+  modify,
   migrate,
+  restart,
+  timers,
+  reschedule,
+  retire,
   operate,
   operations,
   erase,

@@ -11,6 +11,7 @@ export function migrate(program: Command): void {
     .option('--from <definition>', 'all active instances of this definition: an id, or KEY@VERSION')
     .option('--to <definition>', 'an id, a key, or KEY@VERSION (default: the latest version)')
     .option('--map <old=new>', 'an element whose id has changed; may be repeated', pairs)
+    .option('--reset-timers', 'start the running timers again, as the new version defines them')
     .option('--dry-run', 'say what would happen, and change nothing');
   withServerOptions(command).action(async (id: string | undefined, options: MigrateOptions) => {
     const { runMigrate } = await import('../api/migrate');

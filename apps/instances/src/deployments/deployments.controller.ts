@@ -3,12 +3,14 @@ import { type Reply, type Request, subjects } from '@millrace/contracts';
 import { Controller } from '@nestjs/common';
 import { DeploymentsService } from './deployments.service';
 import { ProcessesService } from './processes.service';
+import { RetirementService } from './retirement.service';
 
 @Controller()
 export class DeploymentsController {
   constructor(
     private readonly deployments: DeploymentsService,
     private readonly processes: ProcessesService,
+    private readonly retirement: RetirementService,
   ) {}
 
   @Handles(subjects.deploy)
@@ -24,6 +26,11 @@ export class DeploymentsController {
   @Handles(subjects.getProcess)
   get({ orgId, id }: Request<'getProcess'>): Reply<'getProcess'> {
     return this.processes.get(orgId, id);
+  }
+
+  @Handles(subjects.setRetirement)
+  setRetirement({ caller, id, isRetired }: Request<'setRetirement'>): Reply<'setRetirement'> {
+    return this.retirement.set(caller, id, isRetired);
   }
 
   @Handles(subjects.getProcessXml)

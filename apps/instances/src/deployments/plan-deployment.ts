@@ -3,7 +3,7 @@ import { TimeSlice } from '@millrace/capacity';
 import { recipientGroupOf, SHARED_GROUP } from '@millrace/correlation';
 import { planStartTriggers, planVersion, type Rebinding } from '@millrace/deployment';
 import { newId, serverTimeZone } from '@millrace/platform';
-import type { DefinitionRow, NewDefinition, NewDeployment, TriggerRow } from '@millrace/store';
+import type { LatestDefinition, NewDefinition, NewDeployment, TriggerRow } from '@millrace/store';
 import type { CheckedDeployment } from './check-deployment';
 
 export interface Plan {
@@ -16,7 +16,7 @@ export interface Plan {
 export async function planDeployment(
   head: Pick<NewDeployment, 'id' | 'orgId' | 'at' | 'actor'>,
   { candidates, resources, variableNames }: CheckedDeployment,
-  latest: DefinitionRow[],
+  latest: LatestDefinition[],
   { callers, inherited }: Rebinding,
 ): Promise<Plan> {
   const added: NewDefinition[] = [];
@@ -77,7 +77,10 @@ export async function planDeployment(
   return { deployment, definitions };
 }
 
-function triggersOf(process: Process, { id, org_id, deployed_at }: NewDefinition): TriggerRow[] {
+export function triggersOf(
+  process: Process,
+  { id, org_id, deployed_at }: Pick<NewDefinition, 'id' | 'org_id' | 'deployed_at'>,
+): TriggerRow[] {
   return planStartTriggers(process, deployed_at, serverTimeZone).map((trigger) => ({
     id: newId(),
     org_id,

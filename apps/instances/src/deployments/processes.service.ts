@@ -8,6 +8,7 @@ import {
   countInstances,
   Database,
   type DefinitionRow,
+  findRetirements,
   findStartTimersOf,
   type InstanceCount,
   readResources,
@@ -76,7 +77,7 @@ export class ProcessesService {
     });
   }
 
-  private async find(orgId: string, idOrKey: string): Promise<Result<DefinitionRow>> {
+  async find(orgId: string, idOrKey: string): Promise<Result<DefinitionRow>> {
     const byId = await this.catalog.byId(orgId, idOrKey);
     const found = byId.ok ? byId : await this.catalog.byKey(orgId, { key: idOrKey });
     return found.ok ? ok(found.value.definition) : found;
@@ -87,7 +88,7 @@ export class ProcessesService {
     rows: DefinitionRow[],
     countsAllVersions = false,
   ): Promise<api.ProcessDefinition[]> {
-    const [counts, timers] = await Promise.all([
+    const [counts, timers, retirements] = await Promise.all([
       countInstances(
         this.database,
         orgId,
@@ -97,13 +98,20 @@ export class ProcessesService {
         this.database,
         rows.map(({ id }) => id),
       ),
+      findRetirements(
+        this.database,
+        rows.map(({ id }) => id),
+      ),
     ]);
     return rows.map((row) => {
       const isOwn = (count: InstanceCount): boolean =>
         countsAllVersions ? count.process_key === row.key : count.definition_id === row.id;
+      const retirement = retirements.get(row.id);
       const own = counts.filter(isOwn);
       return {
         ...toDefinitionResponse(row),
+        retired_at: isoTime(retirement?.retired_at ?? null),
+        retired_by: retirement?.retired_by ?? null,
         running: sumOf(own.filter(({ state }) => state === 'active' || state === 'suspended')),
         with_incidents: sumOf(own.filter((count) => count.has_incident)),
         start_timers: timers

@@ -8,6 +8,7 @@ import {
   notFound,
   ok,
   type Outcome,
+  processRetired,
   type Refusal,
   type Result,
 } from '@millrace/contracts';
@@ -137,10 +138,11 @@ export class InstanceCommand {
 
   private async start(
     { beginning }: Start,
-    { definition, model }: Deployed<Process>,
+    { definition, model, isRetired }: Deployed<Process> & { isRetired?: boolean },
     state: InstanceState,
     context: Context,
   ): Promise<Result<Decision>> {
+    if (isRetired) return processRetired(definition);
     const claim = targetClaimOf(definition.key, beginning.target);
     // Of two concurrent starts, a unique index rejects one. It is decided again, and refused here.
     const { sql } = this.services;

@@ -70,6 +70,10 @@ export const definitionFilter = page.extend({
 
 export const processDefinition = definition
   .extend({
+    retired_at: time
+      .nullable()
+      .describe(timeText('When it was retired, or null if it can start instances.')),
+    retired_by: z.string().nullable().describe('Who retired it, such as `key:ID`, or null.'),
     running: z
       .number()
       .describe(

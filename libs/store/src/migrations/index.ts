@@ -10,6 +10,7 @@ import { ReadModels1797840000000 } from './1797840000000-read-models';
 import { Operations1797840100000 } from './1797840100000-operations';
 import { Erasure1797840200000 } from './1797840200000-erasure';
 import { FiredDates1797843800000 } from './1797843800000-fired-dates';
+import { Retirement1797847400000 } from './1797847400000-retirement';
 
 /** A released migration is never edited. A change is a new one at the end. */
 export const migrations = [
@@ -25,4 +26,5 @@ export const migrations = [
   Operations1797840100000,
   Erasure1797840200000,
   FiredDates1797843800000,
+  Retirement1797847400000,
 ];

@@ -52,6 +52,12 @@ export const repairHandlers = {
     const command = { type: 'rescheduleTimer', id, dueAt } as const;
     return services.send({ caller, streamId: streamOf(id), command });
   },
+
+  retireProcess: ({ caller, id }, { services }) =>
+    services.call(subjects.setRetirement, { caller, id, isRetired: true }),
+
+  reinstateProcess: ({ caller, id }, { services }) =>
+    services.call(subjects.setRetirement, { caller, id, isRetired: false }),
 } satisfies Partial<Handlers>;
 
 async function change(services: Services, envelope: InstanceEnvelope): Promise<api.Instance> {

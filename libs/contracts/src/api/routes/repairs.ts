@@ -1,4 +1,4 @@
-import { listOf } from '../common';
+import { emptyBody, listOf } from '../common';
 import { instance, waitFilter } from '../instances';
 import * as repairs from '../repairs';
 import type { Route } from './route';
@@ -46,6 +46,22 @@ export const repairRoutes = {
     path: '/timers/:id/reschedule',
     role: 'operator',
     body: repairs.rescheduleTimer,
+    status: 204,
+  },
+  retireProcess: {
+    summary: 'Stop a version from starting instances; the newest other one takes over',
+    method: 'POST',
+    path: '/processes/:id/retire',
+    role: 'operator',
+    body: emptyBody,
+    status: 204,
+  },
+  reinstateProcess: {
+    summary: 'Let a retired version start instances again',
+    method: 'POST',
+    path: '/processes/:id/reinstate',
+    role: 'operator',
+    body: emptyBody,
     status: 204,
   },
 } as const satisfies Record<string, Route>;
