@@ -20,7 +20,7 @@ export function printTable(rows: Cell[][]): void {
 }
 
 /** Replaces control characters, so that users' text cannot break a row or control the terminal. */
-function printable(text: string): string {
+export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, ' ');
 }
 

@@ -37,6 +37,10 @@ export interface Compiled {
   warnings: Warning[];
 }
 
+interface Examined extends Compiled {
+  faults: Fault[];
+}
+
 export function compileProcesses(
   resource: string,
   text: string,
@@ -50,6 +54,19 @@ export function* compileProcessesInSteps(
   text: string,
   options: CompileOptions = {},
 ): Steps<Result<Compiled>> {
+  const examined = yield* examineProcessesInSteps(resource, text, options);
+  if (!examined.ok) return examined;
+  const { faults, ...compiled } = examined.value;
+  if (faults.length === 0) return ok(compiled);
+  return refuse('unprocessable', 'INVALID_MODEL', faults.map(formatFault).join('\n'), faults);
+}
+
+/** Refuses only a file that cannot be read. The processes must not be run if there are faults. */
+export function* examineProcessesInSteps(
+  resource: string,
+  text: string,
+  options: CompileOptions = {},
+): Steps<Result<Examined>> {
   const root = yield* parseXmlInSteps(resource, text);
   if (!root.ok) return root;
 
@@ -103,10 +120,8 @@ function executableOnes(processes: ProcessDescription[], report: Report): Proces
   return chosen;
 }
 
-function toResult(processes: Process[], dialect: Dialect, report: Report): Result<Compiled> {
+function toResult(processes: Process[], dialect: Dialect, report: Report): Result<Examined> {
   const byLine = (a: Fault, b: Fault): number => (a.line ?? 0) - (b.line ?? 0);
   const faults = report.faults.toSorted(byLine);
-  if (faults.length === 0)
-    return ok({ processes, dialect, warnings: report.warnings.toSorted(byLine) });
-  return refuse('unprocessable', 'INVALID_MODEL', faults.map(formatFault).join('\n'), faults);
+  return ok({ processes, dialect, faults, warnings: report.warnings.toSorted(byLine) });
 }

@@ -3,6 +3,7 @@ export {
   compileProcessesInSteps,
   type Compiled,
   type CompileOptions,
+  examineProcessesInSteps,
 } from './compile';
 export { constant, type Expression, type ExpressionScope } from './expressions/expression';
 export type { CodeHost, CodeRequest } from './expressions/code-host';

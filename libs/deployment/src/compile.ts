@@ -1,4 +1,4 @@
-import { compileProcessesInSteps, isBpmn } from '@millrace/bpmn';
+import { examineProcessesInSteps, isBpmn } from '@millrace/bpmn';
 import {
   type Dialect,
   type Fault,
@@ -14,7 +14,7 @@ import {
   type Warning,
 } from '@millrace/contracts';
 import type { DialectOptions } from '@millrace/dialects';
-import { compileDecisionsInSteps, isDmn } from '@millrace/dmn';
+import { examineDecisionsInSteps, isDmn } from '@millrace/dmn';
 import { parseXmlInSteps } from '@millrace/xml';
 import { type Candidate, candidatesOf, type Models } from './candidates';
 
@@ -38,6 +38,15 @@ export function* compileDeploymentInSteps(
   resources: readonly Resource[],
   options: DialectOptions = {},
 ): Steps<Result<CompiledDeployment>> {
+  const { faults, ...compiled } = yield* examineDeploymentInSteps(resources, options);
+  return faults.length === 0 ? ok(compiled) : invalidModel(faults);
+}
+
+/** Gives the models and warnings of all files even if some have faults, which are in file order. */
+export function* examineDeploymentInSteps(
+  resources: readonly Resource[],
+  options: DialectOptions = {},
+): Steps<CompiledDeployment & { faults: Fault[] }> {
   const faults = repeatedNames(resources);
   const keep = <T>(result: Result<T>, resource: string): T | undefined => {
     if (result.ok) return result.value;
@@ -53,25 +62,27 @@ export function* compileDeploymentInSteps(
     const kind = keep(yield* kindOf(name, text), name);
     if (kind === 'dmn') dmn.push({ name, text });
     const compiled =
-      kind === 'bpmn' ? keep(yield* compileProcessesInSteps(name, text, options), name) : undefined;
+      kind === 'bpmn' ? keep(yield* examineProcessesInSteps(name, text, options), name) : undefined;
     for (const process of compiled?.processes ?? []) processes.push({ resource: name, process });
+    for (const fault of compiled?.faults ?? []) faults.push(fault);
     warnings.push(compiled?.warnings ?? []);
     if (compiled) dialects.set(name, compiled.dialect);
   }
-  const compiled = dmn[0] && keep(yield* compileDecisionsInSteps(dmn, options), dmn[0].name);
-  const decisions = compiled?.decisions ?? [];
-  warnings.push(compiled?.warnings ?? []);
-  for (const [name, dialect] of compiled?.dialects ?? []) dialects.set(name, dialect);
+  const { decisions, ...ofDmn } = yield* examineDecisionsInSteps(dmn, options);
+  for (const fault of [...ofDmn.unreadable, ...ofDmn.faults]) faults.push(fault);
+  warnings.push(ofDmn.warnings);
+  for (const [name, dialect] of ofDmn.dialects) dialects.set(name, dialect);
 
-  for (const fault of unusableKeys(candidatesOf({ processes, decisions }))) faults.push(fault);
-  if (faults.length === 0) {
-    const files = resources.map(({ name, text }) => ({ name, text, dialect: dialects.get(name) }));
-    return ok({ processes, decisions, resources: files, warnings: warnings.flat() });
-  }
+  const refused = new Set(faults.map(({ resource }) => resource));
+  const usable = candidatesOf({ processes, decisions }).filter(
+    (each) => !refused.has(each.resource),
+  );
+  for (const fault of unusableKeys(usable)) faults.push(fault);
 
   const order = new Map(resources.map(({ name }, index) => [name, index]));
   faults.sort((a, b) => (order.get(a.resource) ?? 0) - (order.get(b.resource) ?? 0));
-  return invalidModel(faults);
+  const files = resources.map(({ name, text }) => ({ name, text, dialect: dialects.get(name) }));
+  return { processes, decisions, resources: files, faults, warnings: warnings.flat() };
 }
 
 /** The kind is read from the content, because a file may have any name. */

@@ -1,5 +1,10 @@
 export { type Candidate, candidatesOf, digesterFor, digesterInSteps } from './candidates';
-export { type CompiledDeployment, compileDeployment, compileDeploymentInSteps } from './compile';
+export {
+  type CompiledDeployment,
+  compileDeployment,
+  compileDeploymentInSteps,
+  examineDeploymentInSteps,
+} from './compile';
 export { bindsToDeployment, type Member, planRebinding, type Rebinding } from './rebinding';
 export { type PlannedTrigger, planStartTriggers } from './start-triggers';
 export { decisionsOfFile, processesOfFile } from './stored-files';

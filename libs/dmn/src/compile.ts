@@ -16,6 +16,7 @@ import { toDecision, type Decision } from './decision';
 import { compileNode } from './graph/behaviours';
 import { declareNodes, type GraphNode } from './graph/node';
 import { checkCycles } from './graph/requirements';
+import { reportDifferences } from './model/differences';
 import { linkImports } from './model/imports';
 import { defineTypes } from './model/item-definitions';
 import { readModel, type DmnResource, type Model } from './model/model';
@@ -50,6 +51,28 @@ export function* compileDecisionsInSteps(
   resources: readonly DmnResource[],
   options: CompileDecisionsOptions = {},
 ): Steps<Result<CompiledDecisions>> {
+  const { unreadable, faults, warnings, ...compiled } = yield* examineDecisionsInSteps(
+    resources,
+    options,
+  );
+  if (unreadable.length > 0 || (faults.length > 0 && !options.tolerateFaults)) {
+    return refuseFor([...unreadable, ...faults]);
+  }
+  const tolerated = faults.map((fault): Warning => ({ kind: 'advice', ...fault }));
+  return ok({ ...compiled, warnings: [...tolerated, ...warnings] });
+}
+
+interface ExaminedDecisions extends CompiledDecisions {
+  /** The faults of the files that are not DMN at all. */
+  unreadable: Fault[];
+  faults: Fault[];
+}
+
+/** Never refuses. A decision that has a fault fails when it is evaluated. */
+export function* examineDecisionsInSteps(
+  resources: readonly DmnResource[],
+  options: CompileDecisionsOptions = {},
+): Steps<ExaminedDecisions> {
   const read = yield* mapInSteps(resources, (each) => readModel(each, options));
   const unreadable = read.flatMap((each) => (each.ok ? [] : (each.problem.faults ?? [])));
   const models = read.flatMap((each) => (each.ok ? [each.value] : []));
@@ -62,25 +85,21 @@ export function* compileDecisionsInSteps(
   for (const node of nodes) yield* compileNode(node, graph);
   yield* checkCycles(nodes);
   checkKeys(nodes);
+  models.forEach(reportDifferences);
 
-  const faults = models.flatMap(({ report }) => byLine(report.faults));
-  if (unreadable.length > 0 || (faults.length > 0 && !options.tolerateFaults)) {
-    return refuseFor([...unreadable, ...faults]);
-  }
   const decisions: Decision[] = [];
   for (const node of nodes) {
     const decision = toDecision(node);
     if (decision) decisions.push(decision);
     yield BYTES_PER_IMPORT * (decision?.imports.length ?? 0);
   }
-  return ok({
+  return {
     decisions,
     dialects: new Map(models.map(({ resource, report }) => [resource, report.chosen.dialect])),
-    warnings: [
-      ...faults.map((fault): Warning => ({ kind: 'advice', ...fault })),
-      ...models.flatMap(({ report }) => byLine(report.warnings)),
-    ],
-  });
+    unreadable,
+    faults: models.flatMap(({ report }) => byLine(report.faults)),
+    warnings: models.flatMap(({ report }) => byLine(report.warnings)),
+  };
 }
 
 /** DMN lets two files use the same id, but then only the first can be requested by that id. */

@@ -4,6 +4,7 @@ export {
   compileDecisionsInSteps,
   type CompiledDecisions,
   type CompileDecisionsOptions,
+  examineDecisionsInSteps,
 } from './compile';
 export { findDecision, type Decision, type DecisionResult, type MatchedRule } from './decision';
 export type { DecisionDescription, InputDescription, TableDescription } from './describe';

@@ -21,7 +21,9 @@ export async function runDeploy(paths: string[], options: DeployOptions): Promis
   await withClient(options, async (client) => {
     const deployment = await client.deploy(resources, { dialect: options.dialect });
     if (options.json) return printJson(deployment);
-    for (const warning of deployment.warnings) console.error(`warning: ${describeFault(warning)}`);
+    for (const warning of deployment.warnings) {
+      console.error(`warning: ${describeFault(warning)} [${warning.kind ?? 'advice'}]`);
+    }
     const { processes, decisions } = deployment;
     printTable([
       ['KIND', 'KEY', 'VERSION', 'ID'],

@@ -1,67 +1,58 @@
 import {
   type DialectChoice,
-  type Fault,
-  faultsOf,
   formatFault,
   toFaultResponse,
   toWarningResponse,
-  type Warning,
 } from '@millrace/contracts';
-import { compileDeployment } from '@millrace/deployment';
-import { analyseTables } from '@millrace/dmn';
-import { decodeEach } from '@millrace/xml';
 import { Failure } from '../failure';
-import { counted, printJson, printTable } from '../output';
-import { type ModelFile, readModels } from '../read-models';
+import { counted, printable, printJson, printTable } from '../output';
+import { readModels } from '../read-models';
+import { examine, type FileFindings } from './examine';
+import { describeSummary, summarise } from './summary';
 
 export interface CheckOptions {
   dialect?: DialectChoice;
   json?: boolean;
 }
 
-interface Findings {
-  processes: { key: string; resource: string }[];
-  decisions: { key: string; resource: string }[];
-  errors: Fault[];
-  warnings: Warning[];
-}
-
 export async function runCheck(paths: string[], options: CheckOptions): Promise<void> {
-  const findings = examine(await readModels(paths), options.dialect);
-  const { errors, warnings, processes, decisions } = findings;
-  if (options.json) {
-    printJson({
-      ok: errors.length === 0,
-      processes,
-      decisions,
-      errors: errors.map(toFaultResponse),
-      warnings: warnings.map(toWarningResponse),
-    });
-  } else {
-    for (const fault of errors) console.log(`error: ${formatFault(fault)}`);
-    for (const fault of warnings) console.log(`warning: ${formatFault(fault)}`);
-    printTable([
-      ...processes.map(({ key, resource }) => ['ok', 'process', key, resource]),
-      ...decisions.map(({ key, resource }) => ['ok', 'decision', key, resource]),
-    ]);
-  }
-  if (errors.length > 0) {
-    throw new Failure(`This would not deploy: ${counted(errors.length, 'fault')}.`);
-  }
+  const files = examine(await readModels(paths), options.dialect);
+  if (options.json) printJson(toJson(files));
+  else printText(files);
+  const faults = files.reduce((sum, { errors }) => sum + errors.length, 0);
+  if (faults > 0) throw new Failure(`This would not deploy: ${counted(faults, 'fault')}.`);
 }
 
-function examine(files: ModelFile[], dialect?: DialectChoice): Findings {
-  const { resources, faults: errors } = decodeEach(files);
-  const compiled = compileDeployment(resources, { dialect });
-  if (!compiled.ok || errors.length > 0) {
-    const more = compiled.ok ? [] : faultsOf(compiled.problem, '');
-    return { processes: [], decisions: [], errors: [...errors, ...more], warnings: [] };
-  }
-  const { processes, decisions, warnings } = compiled.value;
+function toJson(files: FileFindings[]): object {
+  const modelsOf = (kind: 'processes' | 'decisions'): object[] =>
+    files.flatMap((file) => file[kind].map((key) => ({ key, resource: file.resource })));
   return {
-    processes: processes.map(({ process, resource }) => ({ key: process.key, resource })),
-    decisions: decisions.map(({ key, resource }) => ({ key, resource })),
-    errors,
-    warnings: [...warnings, ...analyseTables(decisions)],
+    ok: files.every(({ errors }) => errors.length === 0),
+    processes: modelsOf('processes'),
+    decisions: modelsOf('decisions'),
+    errors: files.flatMap(({ errors }) => errors.map(toFaultResponse)),
+    warnings: files.flatMap(({ warnings }) => warnings.map(toWarningResponse)),
+    files: files.map(({ resource, dialect = null, errors }) => ({
+      resource,
+      dialect,
+      ok: errors.length === 0,
+    })),
+    summary: summarise(files),
   };
+}
+
+function printText(files: FileFindings[]): void {
+  const print = (line: string): void => console.log(printable(line));
+  for (const { errors, warnings } of files) {
+    for (const fault of errors) print(`error: ${formatFault(fault)}`);
+    for (const warning of warnings) print(`warning: ${formatFault(warning)} [${warning.kind}]`);
+  }
+  printTable(
+    files.flatMap(({ resource, dialect, processes, decisions }) => [
+      ...processes.map((key) => ['ok', 'process', key, resource, dialect]),
+      ...decisions.map((key) => ['ok', 'decision', key, resource, dialect]),
+    ]),
+  );
+  print('');
+  describeSummary(summarise(files)).forEach(print);
 }

@@ -1,74 +1,102 @@
 /** Reports the vendor extensions that no reader has handled. */
-import type { XmlElement } from '@millrace/xml';
+import { attribute, children, type XmlAttribute, type XmlElement } from '@millrace/xml';
+import * as catalog from './extension-catalog';
 import { BPMN, prefixOf, vendorOf } from './namespaces';
 import type { Reader } from './reader';
 
-/**
- * These are bookkeeping of another engine or a modeler, and do not affect what the process does.
- */
-const WITHOUT_EFFECT = new Set([
-  'async',
-  'asyncAfter',
-  'asyncBefore',
-  'diagramRelationId',
-  'exclusive',
-  'historyTimeToLive',
-  'isStartableInTasklist',
-  'modelerTemplate',
-  'modelerTemplateIcon',
-  'modelerTemplateVersion',
-  'properties',
-  'userTask',
-  'userTaskForm',
-]);
+type Extension = XmlElement | XmlAttribute;
 
-const CANNOT_RUN = new Map([
-  ['connector', 'A Camunda connector cannot run. Use the topic "millrace:http", or a worker.'],
-  ['caseRef', 'A CMMN case cannot be called. Call a process.'],
-  ['variableMappingClass', 'A Java class cannot map variables. Use in and out mappings.'],
-  [
-    'variableMappingDelegateExpression',
-    'A Java delegate cannot map variables. Use in and out mappings.',
-  ],
-]);
+const UNKNOWN = 'Check what it does in your engine or application, and model that in another way.';
 
-const REMEDIES = new Map([
-  ['failedJobRetryTimeCycle', 'Let the worker give the retries and the delay when it fails a job.'],
-  ['errorEventDefinition', 'Let the worker throw the BPMN error.'],
-  ['formData', 'Give the task a form key, and set any default values with input mappings.'],
-  ['variableEvents', 'The condition is checked whenever its variable is set. Remove it.'],
-]);
+const MAIN_PART = /(EventDefinition|LoopCharacteristics)$/;
+/** These have no reader of their own. A flow node or a flow in a scope has one. */
+const OTHER_PART =
+  /^(data\w+|property|\w*Expression|\w*[cC]ondition|\w+Performer|potentialOwner|time\w+|script|loop\w+)$/;
 
 export function reportUnhandledExtensions(reader: Reader): void {
-  const parts = reader.xml.children.filter(
-    (each) => each.namespace === BPMN && /(EventDefinition|LoopCharacteristics)$/.test(each.name),
+  const main = [reader.xml, ...partsOf(reader.xml, MAIN_PART), ...reader.referred];
+  for (const xml of main) {
+    for (const each of unhandledIn(reader, xml)) {
+      if (!refuse(reader, each, xml)) warn(reader, each, xml);
+    }
+  }
+  // Earlier releases did not look at these parts, so nothing in them may refuse a model.
+  for (const xml of main.flatMap((each) => partsOf(each, OTHER_PART))) {
+    for (const each of unhandledIn(reader, xml)) warn(reader, each, xml);
+  }
+  for (const each of reader.handled) if ('children' in each) reportUnknownSettings(reader, each);
+  reportInboundConnector(reader);
+}
+
+function partsOf(xml: XmlElement, name: RegExp): XmlElement[] {
+  return xml.children.filter((each) => each.namespace === BPMN && name.test(each.name));
+}
+
+function unhandledIn(reader: Reader, xml: XmlElement): Extension[] {
+  const attributes = xml.attributes.filter(({ name, value }) => {
+    const text = value.trim();
+    return text !== '' && text.toLowerCase() !== catalog.NEUTRAL_VALUES.get(name);
+  });
+  const elements = reader.children('extensionElements', xml).flatMap((each) => each.children);
+  return [...attributes, ...elements].filter(
+    (each) =>
+      prefixOf(each.namespace) !== undefined &&
+      !reader.handled.has(each) &&
+      !catalog.WITHOUT_EFFECT.has(each.name),
   );
-  for (const xml of [reader.xml, ...parts, ...reader.referred]) {
-    for (const attribute of xml.attributes) {
-      if (attribute.value.trim() === '' || reader.handled.has(attribute)) continue;
-      report(reader, attribute, xml);
-    }
-    for (const extension of reader.child('extensionElements', xml)?.children ?? []) {
-      if (!reader.handled.has(extension)) report(reader, extension, extension);
-    }
+}
+
+function refuse(reader: Reader, extension: Extension, holder: XmlElement): boolean {
+  const vendor = vendorOf(extension.namespace);
+  const misspelt = `${nameOf(extension)} is not supported on this element. Check its spelling, or remove it.`;
+  const message =
+    vendor === 'millrace' ? misspelt : vendor && catalog.CANNOT_RUN.get(extension.name);
+  if (message) reader.fault(message, placeOf(extension, holder));
+  return message !== undefined;
+}
+
+function warn(reader: Reader, extension: Extension, holder: XmlElement): void {
+  const name = nameOf(extension);
+  const at = placeOf(extension, holder);
+  if (catalog.ONLY_ON.get(extension.name)?.includes(holder.name) === false) {
+    return reader.warn(
+      `${name} has no effect on a <${holder.name}>, in any engine. Move it to the element that it is meant for.`,
+      at,
+    );
+  }
+  const remedy = catalog.REMEDIES.get(extension.name) ?? UNKNOWN;
+  const message = `${name} has no effect in Millrace. ${remedy}`;
+  if (catalog.NOT_ENFORCED.has(extension.name)) reader.warn(message, at);
+  else reader.ignores(message, at);
+}
+
+function reportUnknownSettings(reader: Reader, xml: XmlElement): void {
+  const known = vendorOf(xml.namespace) === 'zeebe' && catalog.ZEEBE_ATTRIBUTES.get(xml.name);
+  if (!known) return;
+  for (const { name, namespace, value } of xml.attributes) {
+    if (namespace !== '' || known.includes(name) || value.trim() === '') continue;
+    reader.ignores(`${name} on ${nameOf(xml)} has no effect in Millrace. ${UNKNOWN}`, xml);
   }
 }
 
-function report(reader: Reader, what: { name: string; namespace: string }, at: XmlElement): void {
-  const vendor = vendorOf(what.namespace);
-  if (vendor === undefined || WITHOUT_EFFECT.has(what.name)) return;
-  const name = `${prefixOf(what.namespace)}:${what.name}`;
-  const cannotRun = CANNOT_RUN.get(what.name);
+/** Camunda 8's connector runtime finds its inbound connectors by a property. */
+function reportInboundConnector(reader: Reader): void {
+  const properties = reader
+    .extensions('zeebe', 'properties')
+    .flatMap((each) => children(each, 'property'));
+  const property = properties.find((each) => attribute(each, 'name') === 'inbound.type');
+  if (!property) return;
+  reader.ignores(
+    `The inbound connector "${attribute(property, 'value')}" is not run, so nothing triggers this element. ` +
+      'Let a service of your own start the process, or send the message, through the API.',
+    property,
+  );
+}
 
-  if (cannotRun) reader.fault(cannotRun, at);
-  else if (vendor === 'millrace') {
-    reader.fault(`${name} is not supported on this element. Check its spelling, or remove it.`, at);
-  } else if (!/Listeners?$/.test(what.name)) {
-    const remedy = REMEDIES.get(what.name) ?? 'Remove it, or model what it does.';
-    reader.warn(`${name} has no effect in Millrace. ${remedy}`, at);
-  } else if (at.children.some((each) => each.name === 'script')) {
-    reader.fault(`The script of ${name} cannot run. Make it a script task in FEEL.`, at);
-  } else {
-    reader.warn(`${name} is not run. If its work is needed, make it a service task.`, at);
-  }
+function nameOf({ namespace, name }: Extension): string {
+  return `${prefixOf(namespace)}:${name}`;
+}
+
+function placeOf(extension: Extension, holder: XmlElement): XmlElement {
+  return 'children' in extension ? extension : holder;
 }

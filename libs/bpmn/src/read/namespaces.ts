@@ -20,9 +20,19 @@ export function vendorOf(namespace: string): Vendor | undefined {
   return VENDORS.get(namespace);
 }
 
-/** The prefix that the vendor's own tools write, for error messages. */
+/** Other engines' extensions are not read, but are reported. Those of modelers are neither. */
+const PREFIXES: ReadonlyMap<string, string> = new Map([
+  ['http://activiti.org/bpmn', 'activiti'],
+  ['http://flowable.org/bpmn', 'flowable'],
+  ['http://operaton.org/schema/1.0/bpmn', 'operaton'],
+  ['http://cibseven.org/schema/1.0/bpmn', 'cibseven'],
+  ['http://www.camunda.com/fox', 'fox'],
+  ['http://www.jboss.org/drools', 'drools'],
+]);
+
+/** The prefix that an engine's own tools write. Undefined if the namespace is not an engine's. */
 export function prefixOf(namespace: string): string | undefined {
-  return /activiti|flowable|operaton/.exec(namespace)?.[0] ?? vendorOf(namespace);
+  return PREFIXES.get(namespace) ?? vendorOf(namespace);
 }
 
 export function isBpmn(root: XmlElement): boolean {

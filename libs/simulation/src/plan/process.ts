@@ -65,6 +65,8 @@ function compile(context: PlanContext): { builder?: PlanBuilder; model?: Process
     },
   });
   const compiled = findings.take({ resource: file.name }, result);
-  for (const warning of compiled?.warnings ?? []) findings.warnings.push(warning);
+  // The simulator draws its own outcomes, so the rules in which dialects differ hardly affect it.
+  const warnings = compiled?.warnings.filter(({ kind }) => kind !== 'differs') ?? [];
+  for (const warning of warnings) findings.warnings.push(warning);
   return { builder, model: compiled?.processes.find(({ key }) => key === settings.key) };
 }
