@@ -13,6 +13,7 @@ export { type Details, isActivity, isScope } from './kinds';
 export { instantiatingTriggersOf } from './link/starts';
 export type * from './model/description';
 export { commonOf } from './model/common';
+export type * from './model/listener';
 export type * from './model/loop';
 export type * from './model/process';
 export type * from './model/trigger';

@@ -6,18 +6,12 @@ import { compile, extensions, file, flow } from './support';
 const timer = (text) =>
   `<timerEventDefinition><timeDuration>${text}</timeDuration></timerEventDefinition>`;
 const catching = (inner) => `<intermediateCatchEvent id="x">${inner}</intermediateCatchEvent>`;
-const script = '<camunda:script scriptFormat="groovy">a()</camunda:script>';
 const batch = (size) =>
   extensions(
     `<camunda:properties><camunda:property name="maxBatchSize" value="${size}"/></camunda:properties>`,
   );
 
 it.each([
-  [
-    'a script in a listener',
-    `<task id="x">${extensions(`<camunda:executionListener>${script}</camunda:executionListener>`)}</task>`,
-    'script task',
-  ],
   [
     'a connector',
     `<serviceTask id="x">${extensions('<camunda:connector/>')}</serviceTask>`,

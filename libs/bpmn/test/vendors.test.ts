@@ -107,7 +107,10 @@ it("takes the standard's potential owners", () => {
 
 it.each([
   ['<camunda:executionListener class="A" event="start"/>', 'camunda:executionListener is not run'],
-  ['<zeebe:taskListeners/>', 'zeebe:taskListeners is not run'],
+  [
+    '<zeebe:taskListeners><zeebe:taskListener/></zeebe:taskListeners>',
+    'zeebe:taskListener is not run',
+  ],
   ['<camunda:failedJobRetryTimeCycle>R3/PT1M</camunda:failedJobRetryTimeCycle>', 'has no effect'],
   ['<zeebe:somethingNew/>', 'zeebe:somethingNew has no effect'],
 ])('warns of %s', (extension, warning) => {

@@ -7,7 +7,9 @@ export interface RestartToken {
   /** The token that contains it. It is left out for the process. */
   scope?: number;
   elementId: string;
-  role: 'element' | 'loop' | 'compensation';
+  role: 'element' | 'loop' | 'compensation' | 'listener';
+  /** For a listener token: which listeners it runs. */
+  run?: JsonObject;
   flowId?: string;
   index?: number;
   variables?: Variables;

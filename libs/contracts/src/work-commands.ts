@@ -13,6 +13,23 @@ const memberResult = z.object({
 
 const result = { variables: storedVariables.optional(), members: z.array(memberResult).optional() };
 
+/** Changes to a user task. Empty text or an empty list clears a field. */
+const taskCorrections = z.object({
+  assignee: z.string().optional(),
+  candidateGroups: z.array(z.string()).optional(),
+  candidateUsers: z.array(z.string()).optional(),
+  dueDate: z.string().optional(),
+  followUpDate: z.string().optional(),
+  priority: z.number().optional(),
+});
+
+/** What the job of a task listener decides about the change that it was called for. */
+const listenerResult = z.object({
+  denied: z.boolean().optional(),
+  deniedReason: z.string().optional(),
+  corrections: taskCorrections.optional(),
+});
+
 /** Commands about one wait. Instances and clusters both take them; `id` is the wait's. */
 export const workCommand = z.discriminatedUnion('type', [
   z.object({
@@ -21,6 +38,7 @@ export const workCommand = z.discriminatedUnion('type', [
     ...result,
     /** Visible to the task's output mappings, and then discarded. */
     localVariables: storedVariables.optional(),
+    result: listenerResult.optional(),
   }),
   z.object({
     type: z.literal('failJob'),
@@ -45,4 +63,6 @@ export const workCommand = z.discriminatedUnion('type', [
 ]);
 
 export type WorkCommand = z.infer<typeof workCommand>;
+export type ListenerResult = z.infer<typeof listenerResult>;
+export type TaskCorrections = z.infer<typeof taskCorrections>;
 export type MemberResult = z.infer<typeof memberResult>;

@@ -144,10 +144,10 @@ export const RULES = {
     { standard: 'follows the standard', camunda: 'follows Camunda' },
     { millrace: 'standard', camunda7: 'camunda', camunda8: 'camunda' },
   ),
-  listenerJobs: rule(
-    'A listener that needs a worker',
-    { skipped: 'is skipped', run: 'is a job that the element waits for' },
-    { millrace: 'skipped', camunda7: 'run', camunda8: 'run' },
+  listeners: rule(
+    'A listener without a script',
+    { scriptsOnly: 'is skipped', all: 'runs' },
+    { millrace: 'scriptsOnly', camunda7: 'all', camunda8: 'all' },
   ),
   restConnector: rule(
     "Camunda 8's REST connector",

@@ -17,7 +17,8 @@ describe.each(['Camunda Platform', 'Camunda Cloud'])('a file for %s', (platform)
 
   it.each(['integer', 'long', 'double'])('knows the type %s', (type) => {
     const body = decision('d', table('', [`x : ${type}`], ['> 1 -> x']));
-    expect(compile(camunda(platform, body)).value.warnings).toEqual([]);
+    const { warnings } = compile(camunda(platform, body)).value;
+    expect(warnings.filter(({ kind }) => kind !== 'differs')).toEqual([]);
     expect(decide(body, { x: 2 }).result).toBe(2);
     expect(decide(body, { x: '2' }).result).toBe('2');
   });

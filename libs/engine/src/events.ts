@@ -20,6 +20,7 @@ import type {
 } from '@millrace/contracts';
 import type { Schedule } from '@millrace/schedule';
 import type { EvaluationEventFields } from './evaluation-events';
+import type { ListenerEventFields } from './listener-events';
 import type { RepairEventFields } from './repair-events';
 
 /**
@@ -337,6 +338,7 @@ export type EventFields = InstanceEventFields &
   BatchEventFields &
   EvaluationEventFields &
   RepairEventFields &
+  ListenerEventFields &
   WorkEventFields;
 
 /** An event without its version and time. Undefined fields are left out of the stored event. */
@@ -423,6 +425,10 @@ export const CURRENT_VERSIONS = {
   ScopeDissolved: 1,
   InstanceRestarted: 1,
   TokenRestored: 1,
+  ListenersStarted: 1,
+  ListenerCompleted: 1,
+  ListenersEnded: 1,
+  TaskUpdated: 1,
 } as const;
 
 /** Released shapes that a later version has replaced, by type and version. */

@@ -32,3 +32,4 @@ export {
 } from './state/snapshot';
 export { initialState, type InstanceState } from './state/state';
 export { summaryOf } from './state/summary';
+export { endingSince } from './state/listener-runs';

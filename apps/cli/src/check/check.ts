@@ -18,7 +18,7 @@ export interface CheckOptions {
 export async function runCheck(paths: string[], options: CheckOptions): Promise<void> {
   const files = examine(await readModels(paths), options.dialect);
   if (options.json) printJson(toJson(files));
-  else printText(files);
+  else printText(files, files.length > 1 || files[0]?.resource !== paths[0]);
   const faults = files.reduce((sum, { errors }) => sum + errors.length, 0);
   if (faults > 0) throw new Failure(`This would not deploy: ${counted(faults, 'fault')}.`);
 }
@@ -41,7 +41,7 @@ function toJson(files: FileFindings[]): object {
   };
 }
 
-function printText(files: FileFindings[]): void {
+function printText(files: FileFindings[], withSummary: boolean): void {
   const print = (line: string): void => console.log(printable(line));
   for (const { errors, warnings } of files) {
     for (const fault of errors) print(`error: ${formatFault(fault)}`);
@@ -53,6 +53,7 @@ function printText(files: FileFindings[]): void {
       ...decisions.map((key) => ['ok', 'decision', key, resource, dialect]),
     ]),
   );
+  if (!withSummary) return;
   print('');
   describeSummary(summarise(files)).forEach(print);
 }

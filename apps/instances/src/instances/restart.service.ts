@@ -8,7 +8,13 @@ import {
   type Request,
   type Result,
 } from '@millrace/contracts';
-import { beginningOf, type CommandEvents, planRestart, restartVersionOf } from '@millrace/engine';
+import {
+  beginningOf,
+  type CommandEvents,
+  endingSince,
+  planRestart,
+  restartVersionOf,
+} from '@millrace/engine';
 import { newId } from '@millrace/platform';
 import {
   Clocks,
@@ -55,6 +61,9 @@ export class RestartService {
       version === 1 ? beginningOf(first.value) : version,
     );
     if (!source.ok) return source;
+    // An instance that waits for the listeners of its cancellation has lost its tokens already.
+    const endedAt = endingSince(source.value);
+    if (endedAt !== undefined) return this.plan({ ...request, version: endedAt });
 
     const { model: from } = await this.catalog.get(source.value.definitionId);
     const definitionId = request.definitionId ?? source.value.definitionId;

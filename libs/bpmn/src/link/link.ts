@@ -36,7 +36,7 @@ export function* link(description: ProcessDescription, report: Report): Steps<Pr
   for (const each of description.flows) {
     yield 0;
     if (!isNew(each)) continue;
-    const { id, name, line, condition, sourceId, targetId } = each;
+    const { id, name, line, condition, listeners, sourceId, targetId } = each;
     const source = elements.get(sourceId);
     const target = elements.get(targetId);
     if (!source || !target) {
@@ -45,7 +45,7 @@ export function* link(description: ProcessDescription, report: Report): Steps<Pr
     } else if (source.parent !== target.parent) {
       report.fault(each, 'The flow crosses the border of a sub-process. End it at the border.');
     } else {
-      const flow = { id, name, line, source, target, condition };
+      const flow = { id, name, line, source, target, condition, listeners };
       flows.set(id, flow);
       source.outgoing.push(flow);
       target.incoming.push(flow);
@@ -75,6 +75,10 @@ export function* link(description: ProcessDescription, report: Report): Steps<Pr
     isOnePerKey: isOnePerKey(description, triggeredStarts, rules),
     rules,
     ...startVariablesOf(description),
+    listeners: description.listeners,
+    listensToInterruptions: [description, ...description.elements].some(
+      ({ listeners }) => listeners?.interruption ?? listeners?.termination ?? listeners?.delete,
+    ),
     elements,
     flows,
     contents,

@@ -4,6 +4,7 @@ import type { Process } from '../model/process';
 import type { Report } from './report';
 import { validateEvent, validateProcessStart } from './validate-events';
 import { validateFlows } from './validate-flows';
+import { validateListeners } from './validate-listeners';
 import { validateBatch, validateContents, validateSubProcess } from './validate-scopes';
 
 export function* validate(
@@ -26,6 +27,7 @@ export function* validate(
     validateEvent(element, process, report);
     validateSubProcess(element, report);
     validateBatch(element, report);
+    validateListeners(element, report);
     yield 0;
   }
 }

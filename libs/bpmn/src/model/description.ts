@@ -3,6 +3,7 @@ import type { BatchConfiguration, Variables, WarningKind } from '@millrace/contr
 import type { Script } from '@millrace/scripts';
 import type { Expression } from '../expressions/expression';
 import type { Details } from '../kinds';
+import type { ModelListeners } from './listener';
 import type { Loop } from './loop';
 
 /** Something that the reader could not use. A fault refuses the deployment. */
@@ -43,6 +44,7 @@ export interface Common extends Described {
   readonly outputs: readonly Mapping[];
   /** Whether the variables from a worker or message are written, or only visible to the outputs. */
   readonly mergesResult: boolean;
+  readonly listeners?: ModelListeners;
   readonly loop?: Loop;
   readonly batch?: BatchConfiguration;
   readonly startQuantity: number;
@@ -98,6 +100,7 @@ export interface FlowDescription extends Described {
   readonly sourceId: string;
   readonly targetId: string;
   readonly condition?: Expression;
+  readonly listeners?: ModelListeners;
 }
 
 export interface AssociationDescription {
@@ -113,6 +116,7 @@ export interface ProcessDescription extends Described {
   /** `millrace:oneInstancePerKey`, if the model sets it. */
   readonly isOnePerKey?: boolean;
   readonly initialVariables?: Variables;
+  readonly listeners?: ModelListeners;
   /** The elements of all nesting levels, in document order. */
   readonly elements: readonly ElementDescription[];
   readonly flows: readonly FlowDescription[];

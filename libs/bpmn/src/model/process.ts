@@ -4,6 +4,7 @@ import type { Rules } from '@millrace/dialects';
 import type { Script } from '@millrace/scripts';
 import type { Expression } from '../expressions/expression';
 import type { Common, ElementKind, Specific } from './description';
+import type { ModelListeners } from './listener';
 
 export interface Flow {
   readonly id: string;
@@ -12,6 +13,7 @@ export interface Flow {
   readonly source: Element;
   readonly target: Element;
   readonly condition?: Expression;
+  readonly listeners?: ModelListeners;
 }
 
 /** What a process or a sub-process holds directly. */
@@ -64,6 +66,9 @@ export interface Process {
   readonly initialVariables?: Variables;
   /** The variable that gets the name of whoever starts an instance. */
   readonly initiator?: string;
+  readonly listeners?: ModelListeners;
+  /** Whether the process or any of its elements has a listener that runs after an interruption. */
+  readonly listensToInterruptions: boolean;
   /** The elements of all nesting levels, in document order. */
   readonly elements: ReadonlyMap<string, Element>;
   readonly flows: ReadonlyMap<string, Flow>;

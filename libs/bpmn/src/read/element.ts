@@ -2,6 +2,7 @@ import { isActivity, readKind } from '../kinds';
 import type { Common, ElementDescription } from '../model/description';
 import { readBatchOf } from './batch';
 import { reportUnhandledExtensions } from './extensions';
+import { readListeners } from './listeners';
 import { readLoop } from './loop';
 import { readMappings } from './mappings';
 import type { Reader } from './reader';
@@ -21,6 +22,7 @@ export function readElement(
     parentId,
     defaultFlowId: reader.attribute('default'),
     ...readMappings(reader),
+    listeners: readListeners(reader, specific),
     loop: isActivity(specific) ? readLoop(reader) : undefined,
     batch: isActivity(specific) ? readBatchOf(reader) : undefined,
     startQuantity: readQuantity(reader, 'startQuantity'),

@@ -4,7 +4,7 @@ import type { JobDefinition } from '../model/description';
 import type { Reader } from './reader';
 import { readCallHeaders, readResultVariable } from './task-expression';
 
-const DEFAULT_RETRIES = 3;
+export const DEFAULT_RETRIES = 3;
 
 /** Reads an element's job in any vendor's syntax. `holder` is the XML element that defines it. */
 export function readJob(reader: Reader, holder = reader.xml): JobDefinition | undefined {
@@ -50,7 +50,7 @@ function readDelegate(reader: Reader, holder: XmlElement): Expression | undefine
   );
   const delegate = className ?? bean ?? call;
   if (delegate === undefined) return undefined;
-  const topic = className ?? /^[$#]\{\s*([\w.]+)\s*\}$/.exec(bean ?? '')?.[1] ?? reader.id;
+  const topic = topicOfDelegate(className, bean) ?? reader.id;
   reader.needsWorker(
     topic,
     `The Java delegate "${delegate}" cannot run here, and becomes a job. ` +
@@ -60,8 +60,16 @@ function readDelegate(reader: Reader, holder: XmlElement): Expression | undefine
   return constant(topic);
 }
 
+/** The name of the class or bean. Undefined for an expression that computes the bean. */
+export function topicOfDelegate(className?: string, bean = ''): string | undefined {
+  return className ?? /^[$#]\{\s*([\w.]+)\s*\}$/.exec(bean)?.[1];
+}
+
 function readRetries(reader: Reader, holder: XmlElement): Expression {
-  const definition = reader.extension('zeebe', 'taskDefinition', holder);
+  return readRetryCount(reader, reader.extension('zeebe', 'taskDefinition', holder));
+}
+
+export function readRetryCount(reader: Reader, definition: XmlElement | undefined): Expression {
   const retries = reader.formula(definition && reader.attribute('retries', definition));
   const count = retries?.constant;
   if (count !== undefined && !(Number.isSafeInteger(Number(count)) && Number(count) >= 0)) {
@@ -86,7 +94,15 @@ export function readHeaders(reader: Reader, holder = reader.xml): Map<string, Ex
     const value = entry.attributes.find((each) => each.name === 'value')?.value;
     if (name && entry.children.length === 0) headers.set(name, constant(value ?? ''));
   }
-  for (const field of reader.extensions('camunda', 'field', holder)) {
+  return new Map([
+    ...headers,
+    ...readFields(reader, reader.extensions('camunda', 'field', holder)),
+  ]);
+}
+
+export function readFields(reader: Reader, fields: XmlElement[]): Map<string, Expression> {
+  const headers = new Map<string, Expression>();
+  for (const field of fields) {
     const name = reader.attribute('name', field);
     const text = reader.attribute('stringValue', field) ?? children(field, 'string')[0]?.text;
     const juel = reader.attribute('expression', field) ?? children(field, 'expression')[0]?.text;

@@ -12,6 +12,7 @@ import { readInitialValues } from './data-objects';
 import { Definitions, localId } from './definitions';
 import { readElement } from './element';
 import { reportUnhandledExtensions } from './extensions';
+import { readListeners } from './listeners';
 import { BPMN } from './namespaces';
 import { readOnePerKey } from './one-per-key';
 import { Reader } from './reader';
@@ -47,6 +48,7 @@ export function* readProcesses(
     const isExecutable = reader.flag('isExecutable', !isMarked);
     const versionTag = readVersionTag(reader);
     const isOnePerKey = readOnePerKey(reader);
+    const listeners = readListeners(reader, { kind: 'process' });
     const initialVariables = readInitialValues(reader);
     reportUnhandledExtensions(reader);
     return {
@@ -56,6 +58,7 @@ export function* readProcesses(
       scripts: reader.definitions.scripts,
       isOnePerKey,
       initialVariables,
+      listeners,
       ...parts,
     };
   });
@@ -105,8 +108,9 @@ function readAssociation(reader: Reader): AssociationDescription {
 function readFlow(reader: Reader): FlowDescription {
   const ends = readAssociation(reader);
   const condition = reader.formulaIn(reader.child('conditionExpression'));
+  const listeners = readListeners(reader, { kind: 'flow' });
   reportUnhandledExtensions(reader);
   // The standard allows a flow without an id, but the history needs one.
   const id = reader.id || `${ends.sourceId}--${ends.targetId}`;
-  return { ...reader.described(), id, ...ends, condition };
+  return { ...reader.described(), id, ...ends, condition, listeners };
 }

@@ -64,8 +64,10 @@ export const tokenDetail = z
     id: z.string().describe('The id of the token, which is unique in its instance.'),
     element_id: z.string().describe('The element that the token is at.'),
     kind: z
-      .enum(['element', 'loop', 'compensation'])
-      .describe('A `loop` contains iterations, and a `compensation` contains handlers.'),
+      .enum(['element', 'loop', 'compensation', 'listener'])
+      .describe(
+        'A `loop` contains iterations, a `compensation` contains handlers, and a `listener` runs listeners.',
+      ),
     scope: z.string().nullable().describe('The token that contains it, or null for the process.'),
     index: z.number().nullable().describe('For an iteration, its position, counted from 0.'),
     since: time.describe(timeText('When the token reached the element.')),

@@ -16,10 +16,10 @@ export function reportDifferences({ root, report }: Model): void {
   }
 }
 
-/** Any value can be converted to text. */
+/** Both dialects convert a value to text or to a number, but only one checks the rest. */
 function mayGetWrongType(table: XmlElement, outputs: XmlElement[]): boolean {
   const isTyped = (column: XmlElement | undefined): boolean =>
-    !['string', 'Any', undefined].includes(trimmedAttribute(column, 'typeRef'));
+    ['integer', 'long', 'boolean'].includes(trimmedAttribute(column, 'typeRef') ?? '');
   const inputs = dmnChildren(table, 'input').map((each) => dmnChild(each, 'inputExpression'));
   return inputs.some(isTyped) || (outputs.length > 0 && dmnChildren(table, 'output').some(isTyped));
 }

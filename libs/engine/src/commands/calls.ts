@@ -1,7 +1,8 @@
 /** The commands that a caller and its called instance send each other when one of them ends. */
 import { handleChildEnded } from '../elements/call-activity';
-import { interruptChildren } from '../lifecycle/interruption';
+import { endInstance } from '../lifecycle/interruption';
 import { complete } from '../lifecycle/run';
+import { isEnding } from '../state/listener-runs';
 import type { Step } from '../step/step';
 import type { CommandHandler, CommandOf } from './handler';
 import { waitCommand } from './waits';
@@ -22,12 +23,12 @@ export function childDiscarded(step: Step, { childId }: CommandOf<'childDiscarde
 }
 
 export function terminateForCaller(step: Step): void {
+  if (isEnding(step.state)) return;
   // An end event counts as completed even if what it throws is what ends the instance.
   for (const wait of [...step.state.waits.values()]) {
     const isThrow = wait.kind === 'escalation' || wait.kind === 'error';
     const isAtEnd = isThrow && step.elementOf(wait).kind === 'endEvent';
     if (isAtEnd) complete(step, step.token(wait.token));
   }
-  interruptChildren(step, step.state.root);
-  step.emit({ type: 'InstanceTerminated', byCaller: true });
+  endInstance(step, { type: 'InstanceTerminated', byCaller: true });
 }

@@ -4,6 +4,7 @@ import { advanceCompensation } from '../elements/compensation';
 import { advanceLoop, finishLoop, leaveIteration, performLoop } from '../elements/loop';
 import { continueFanOut } from '../elements/multi-instance';
 import { advanceProcess, performProcess } from '../elements/process';
+import { LISTENER_HOOKS } from '../listeners/hooks';
 import { INSTANCE_EVENTS } from '../state/evolve';
 import type { Engine } from '../step/engine';
 import { checkChangedConditions, checkCondition } from '../triggers/condition';
@@ -25,4 +26,5 @@ export const ENGINE: Engine = {
   },
   triggers: { listenFor, watch, checkChangedConditions, checkCondition, deliver },
   batch: BATCH_HOOKS,
+  listeners: LISTENER_HOOKS,
 };

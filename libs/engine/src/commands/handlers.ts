@@ -8,6 +8,8 @@ import {
 } from '../elements/call-activity';
 import { continueWork } from '../lifecycle/postponement';
 import { complete } from '../lifecycle/run';
+import { fireTimeout } from '../listeners/task';
+import type { OpenWait } from '../state/state';
 import type { Step } from '../step/step';
 import { handleErrorNotCaught } from '../triggers/error';
 import { fireTimer } from '../triggers/timer';
@@ -52,7 +54,7 @@ const HANDLERS: { readonly [Type in InstanceCommand['type']]: CommandHandler<Com
     if (script && step.isSlice) answerScript(step, script.waitId, script.outcome);
   }),
   deliver: deliverCommand,
-  fireTimer: waitCommand('timer', (command) => command.id, fireTimer),
+  fireTimer: waitCommand('timer', (command) => command.id, fireTimerOrTimeout),
   decisionEvaluated: waitCommand('decision', (command) => command.requestId, handleDecisionResult),
 
   childEnded,
@@ -82,6 +84,12 @@ const HANDLERS: { readonly [Type in InstanceCommand['type']]: CommandHandler<Com
 
 export function handlerOf(command: InstanceCommand): CommandHandler<InstanceCommand> {
   return HANDLERS[command.type] as CommandHandler<InstanceCommand>;
+}
+
+/** The only timers that a user task has itself are those of its `timeout` listeners. */
+function fireTimerOrTimeout(step: Step, timer: OpenWait<'timer'>): void {
+  if (step.elementOf(timer).kind === 'userTask') fireTimeout(step, timer);
+  else fireTimer(step, timer);
 }
 
 function applyDeferred(step: Step, command: InstanceCommand): void {

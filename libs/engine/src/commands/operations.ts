@@ -1,6 +1,6 @@
 /** An operator's commands for an instance as a whole. */
 import { type InstanceCommand, type Refusal, refuse } from '@millrace/contracts';
-import { interruptChildren } from '../lifecycle/interruption';
+import { endInstance } from '../lifecycle/interruption';
 import { runAgenda } from '../lifecycle/run-agenda';
 import type { Step } from '../step/step';
 import { checkConditionsOf } from '../triggers/condition';
@@ -11,8 +11,7 @@ import { whyNotRunning, whySuspended } from './refusals';
 export function cancel(step: Step): Refusal | undefined {
   const refusal = whyNotRunning(step.state);
   if (refusal) return refusal;
-  interruptChildren(step, step.state.root);
-  step.emit({ type: 'InstanceCancelled' });
+  endInstance(step, { type: 'InstanceCancelled' });
   return undefined;
 }
 

@@ -1,6 +1,8 @@
 /** An operator's commands that change an instance's variables, tokens and timers. */
 import { limits, notFound, type Refusal, refuse, type Variables } from '@millrace/contracts';
+import { beforeUpdateTask } from '../listeners/task';
 import { applyModification, planModification, sizeOfPlacements } from '../modification/modify';
+import { isOwnRun } from '../state/listener-runs';
 import { ownValue } from '../state/scopes';
 import { sizeOfVariable, sizeOfVariables, sum } from '../state/sizes';
 import type { Token } from '../state/state';
@@ -14,8 +16,9 @@ export function setVariables(step: Step, command: CommandOf<'setVariables'>): Re
   const scope = scopeOfVariables(step, command);
   if ('ok' in scope) return scope;
   const refusal = whyTooLarge(step.state, growthOf(scope, command.variables));
-  if (!refusal) correct(step, scope, command.variables);
-  return refusal;
+  if (refusal) return refusal;
+  if (!beforeUpdateTask(step, scope, command.variables)) correct(step, scope, command.variables);
+  return undefined;
 }
 
 export function modify(step: Step, command: CommandOf<'modify'>): Refusal | undefined {
@@ -63,7 +66,7 @@ function scopeOfVariables(
   if (elementId === undefined || elementId === process.key) return state.root;
 
   const atElement = [...state.tokens.values()].filter(
-    (token) => token.elementId === elementId && token.role !== 'compensation',
+    (token) => token.elementId === elementId && token.role !== 'compensation' && !isOwnRun(token),
   );
   // The element's local variables are in its iterations, and not in the loop around them.
   const tokens = atElement.filter(({ role, children }) => role !== 'loop' || !children?.size);

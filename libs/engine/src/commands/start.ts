@@ -65,8 +65,14 @@ export function start(step: Step, command: Start): Refusal | undefined {
     restoreTokens(step, restart.positions);
     resumeTokens(step, restart.positions);
   } else if (placements) applyStartAt(step, placements);
-  else run(step, state.root, 'perform');
+  else if (!runsStartListeners(step)) run(step, state.root, 'perform');
   return undefined;
+}
+
+function runsStartListeners(step: Step): boolean {
+  const { process, state, engine } = step;
+  if (!process.listeners || state.listsRecords) return false;
+  return engine.listeners.beforeWork(step, state.root, 'perform');
 }
 
 function firstVariablesOf(

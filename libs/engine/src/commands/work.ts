@@ -4,6 +4,8 @@ import { finishWork, outOfRetries } from '../elements/work';
 import { evaluationOf } from '../lifecycle/deferral';
 import { printable, raiseIncident } from '../lifecycle/incidents';
 import { closeWait } from '../lifecycle/interruption';
+import { completeListenerJob, invalidResult, whyNoError } from '../listeners/job-results';
+import { beforeAssignTask, whyTaskIsBusy } from '../listeners/task';
 import type { OpenWait } from '../state/state';
 import type { Step } from '../step/step';
 import { throwError } from '../triggers/error';
@@ -14,8 +16,14 @@ import { listRecords } from './records';
 export function completeJob(
   step: Step,
   job: OpenWait<'job'>,
-  { variables, localVariables }: CommandOf<'completeJob'>,
+  command: CommandOf<'completeJob'>,
 ): Refusal | undefined {
+  const { variables, localVariables, result } = command;
+  if (step.token(job.token).run && !evaluationOf(step, job))
+    return completeListenerJob(step, job, command);
+  if (result?.denied || result?.corrections) {
+    return invalidResult('This job is not that of a task listener. Complete it without a result.');
+  }
   if (step.state.listsRecords) return listRecords(step, job.elementId, variables);
   const evaluation = evaluationOf(step, job);
   if (evaluation) answerWithJob(step, evaluation, variables);
@@ -27,21 +35,27 @@ export function throwJobError(
   step: Step,
   job: OpenWait<'job'>,
   { code, errorMessage: message, variables }: CommandOf<'throwError'>,
-): undefined {
+): Refusal | undefined {
+  const token = step.token(job.token);
+  const refusal = token.run && whyNoError(step, token);
+  if (refusal) return refusal;
   // The job that lists records has no process around it that could catch an error.
   if (step.state.listsRecords) {
     failJob(step, job, { type: 'failJob', id: job.id, retries: 0, errorMessage: message ?? code });
   } else {
-    throwError(step, step.token(job.token), { code, message, variables });
+    throwError(step, token, { code, message, variables });
   }
+  return undefined;
 }
 
 export function completeTask(
   step: Step,
   task: OpenWait<'task'>,
   { variables }: CommandOf<'completeTask'>,
-): undefined {
-  finishWork(step, step.token(task.token), variables);
+): Refusal | undefined {
+  const refusal = whyTaskIsBusy(step, task);
+  if (!refusal) finishWork(step, step.token(task.token), variables);
+  return refusal;
 }
 
 export function failJob(
@@ -72,11 +86,13 @@ export function claimTask(
   task: OpenWait<'task'>,
   { assignee }: CommandOf<'claimTask'>,
 ): Refusal | undefined {
-  if (assignee === task.assignee) return undefined;
+  const refusal = whyTaskIsBusy(step, task);
+  if (refusal || assignee === task.assignee) return refusal;
   if (assignee !== null && task.assignee !== null) {
     const message = `The task is assigned to "${task.assignee}". Unassign it first.`;
     return refuse('conflict', 'TASK_ALREADY_CLAIMED', message);
   }
+  if (beforeAssignTask(step, task, assignee)) return undefined;
   step.emit({ type: 'TaskAssigned', elementId: task.elementId, taskId: task.id, assignee });
   return undefined;
 }

@@ -1,5 +1,5 @@
 import { sendToken } from '../lifecycle/flows';
-import { interruptChildren, stopScope } from '../lifecycle/interruption';
+import { endInstance, stopScope } from '../lifecycle/interruption';
 import type { Token } from '../state/state';
 import type { Next } from '../step/behaviour';
 import type { Step } from '../step/step';
@@ -20,17 +20,16 @@ export function performProcess(step: Step, root: Token): Next {
 }
 
 export function advanceProcess(step: Step, root: Token): Next {
-  if (!root.children?.size) {
-    step.emit({ type: 'InstanceCompleted', chain: causationForCaller(step) });
-  }
+  if (root.children?.size) return undefined;
+  if (step.process.listeners && step.engine.listeners.beforeOutputs(step, root)) return undefined;
+  step.emit({ type: 'InstanceCompleted', chain: causationForCaller(step) });
   return undefined;
 }
 
 /** A terminate end event ends the scope in which it stands, and the flow goes on outside. */
 export function terminate(step: Step, scope: Token): void {
   if (scope.role === 'process') {
-    interruptChildren(step, scope);
-    step.emit({ type: 'InstanceTerminated', chain: causationForCaller(step) });
+    endInstance(step, { type: 'InstanceTerminated', chain: causationForCaller(step) });
   } else {
     stopScope(step, scope);
     step.schedule(scope, 'advance');

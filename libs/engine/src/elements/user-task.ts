@@ -10,7 +10,10 @@ import { openWork } from './work';
 
 export const userTask: Behaviour<'userTask'> = {
   perform(element, step, token) {
-    return openWork(step, token, describeTask(element, step, token, step.nextWaitId()));
+    const task = describeTask(element, step, token, step.nextWaitId());
+    if (element.listeners && step.engine.listeners.beforeCreateTask(step, token, task))
+      return undefined;
+    return openWork(step, token, task);
   },
 };
 

@@ -38,7 +38,8 @@ export function openWork(step: Step, token: Token, work: JobWait | TaskWait): un
 
 export function finishWork(step: Step, token: Token, result?: Variables, locals?: Variables): void {
   const element = step.elementOf(token);
-  const { id: elementId, awaitsReply } = element;
+  const { id: elementId, awaitsReply, listeners } = element;
+  if (listeners && step.engine.listeners.beforeCompleteTask(step, token, result)) return;
   const messageId = awaitsReply && textOf(result?.emailMessageId ?? locals?.emailMessageId);
   if (messageId) step.emit({ type: 'EmailSent', elementId, token: token.id, messageId });
   const name = 'job' in element ? element.job?.resultVariable : undefined;

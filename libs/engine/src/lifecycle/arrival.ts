@@ -1,4 +1,5 @@
 /** The stages from a token's arrival at an element until its work is done. */
+import type { Variables } from '@millrace/contracts';
 import { isWaitingForCluster } from '../state/batch/membership';
 import type { Token } from '../state/state';
 import type { Next } from '../step/behaviour';
@@ -18,22 +19,33 @@ export function enter(step: Step, token: Token): Next {
   ) {
     return undefined;
   }
-  // Most elements have no inputs or boundary events, and can skip `prepare` and `listen`.
-  return element.inputs.length + element.boundaryEvents.length > 0 ? 'prepare' : 'perform';
+  // Most elements have no inputs, boundary events or listeners, and can skip two stages.
+  const isPlain = element.inputs.length + element.boundaryEvents.length === 0 && !element.listeners;
+  return isPlain ? 'perform' : 'prepare';
 }
 
 /** Replaces `enter` for a token that was created at an event because the event has occurred. */
-export function caught(step: Step, token: Token): Next {
-  step.guard.countVisit(token, step.elementOf(token));
+export function caught(step: Step, token: Token, result: Variables | undefined): Next {
+  const element = step.elementOf(token);
+  step.guard.countVisit(token, element);
+  if (element.listeners && step.engine.listeners.beforeWork(step, token, 'finish', result))
+    return undefined;
   return 'finish';
 }
 
 export function prepare(step: Step, token: Token): Next {
+  mapInputs(step, token);
+  const hasListeners = step.elementOf(token).listeners !== undefined;
+  return hasListeners && step.engine.listeners.beforeWork(step, token, 'listen')
+    ? undefined
+    : 'listen';
+}
+
+export function mapInputs(step: Step, token: Token): void {
   const { id, inputs } = step.elementOf(token);
   if (token.role === 'element' && inputs.length > 0) {
     declare(step, token, applyMappings(step, inputs, scopeOf(step, token)), id);
   }
-  return 'listen';
 }
 
 /** Boundary events belong to a loop as a whole, and not to its iterations. */
@@ -46,6 +58,7 @@ export function listen(step: Step, token: Token): Next {
 
 export function perform(step: Step, token: Token): Next {
   if (token.role === 'process') return step.engine.process.perform(step, token);
+  if (token.role === 'listener') return step.engine.listeners.perform(step, token);
   const element = step.elementOf(token);
   if (token.role === 'loop') return step.engine.loop.perform(element, step, token);
   if (step.engine.batch.beforePerform(element, step, token)) return undefined;

@@ -13,6 +13,8 @@ import { conditionalFlows, takeFlows } from './flows';
 export function finish(step: Step, token: Token, result: Variables | undefined): Next {
   const element = step.elementOf(token);
   if (token.role === 'loop') return step.engine.loop.finish(element, step, token);
+  const listeners = element.listeners && step.engine.listeners;
+  if (listeners?.beforeOutputs(step, token, result)) return undefined;
 
   if (result) requireRoom(step.state, growthBy(token, result));
   const outputs = element.outputs.length > 0 ? outputsOf(element, step, token, result) : undefined;
@@ -28,6 +30,7 @@ export function finish(step: Step, token: Token, result: Variables | undefined):
   if (result && !element.mergesResult && token.index !== undefined) {
     keepForOutputElement(element, step, token, result, outputs);
   }
+  if (listeners?.afterOutputs(step, token)) return undefined;
   return step.engine.batch.beforeLeave(step, token) ? undefined : 'leave';
 }
 

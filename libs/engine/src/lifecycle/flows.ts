@@ -43,6 +43,7 @@ export function takeFlows(
   }
   for (const flow of flows) {
     for (let sent = 0; sent < element.completionQuantity; sent++) {
+      if (flow.listeners && step.engine.listeners.beforeFlow(step, scope, flow)) continue;
       sendToken(step, scope, flow.target, { flowId: flow.id });
     }
   }

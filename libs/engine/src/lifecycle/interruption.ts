@@ -1,3 +1,5 @@
+import type { PendingEnding } from '../listener-events';
+import { isEnding } from '../state/listener-runs';
 import { scopeNumber } from '../state/scopes';
 import type { OpenWait, Token } from '../state/state';
 import type { Step } from '../step/step';
@@ -5,13 +7,32 @@ import { scheduleJoinCheck } from './flows';
 
 /** Ends a token and everything inside it. */
 export function interrupt(step: Step, token: Token): void {
-  interruptChildren(step, token);
-  step.engine.batch.onWaitEnded(step, token);
-  step.emit({ type: 'ElementInterrupted', elementId: token.elementId, token: token.id });
-  scheduleJoinCheck(step, step.parentOf(token));
+  if (step.process.listensToInterruptions) step.engine.listeners.beforeInterrupt(step, token);
+  remove(step, token);
 }
 
 /** Recurses only as deep as the model nests its sub-processes. */
+function remove(step: Step, token: Token): void {
+  const { elementId, id } = token;
+  for (const child of [...(token.children ?? [])]) remove(step, child);
+  step.engine.batch.onWaitEnded(step, token);
+  if (token.run)
+    step.emit({ type: 'ListenersEnded', elementId, token: id, outcome: 'interrupted' });
+  else step.emit({ type: 'ElementInterrupted', elementId, token: id });
+  scheduleJoinCheck(step, step.parentOf(token));
+}
+
+/**
+ * Ends an instance that has not completed, after the listeners of what it interrupts. If it already
+ * waits for those, it ends at once: a second cancellation is the way out when they cannot finish.
+ */
+export function endInstance(step: Step, ending: PendingEnding): void {
+  const { state, process, engine } = step;
+  const runsListeners = process.listensToInterruptions && !isEnding(state);
+  interruptChildren(step, state.root);
+  if (!runsListeners || !engine.listeners.beforeEnding(step, ending)) step.emit(ending);
+}
+
 export function interruptChildren(step: Step, scope: Token): void {
   for (const child of [...(scope.children ?? [])]) interrupt(step, child);
 }
@@ -26,6 +47,12 @@ export function stopScope(step: Step, scope: Token, cancelled?: true): void {
 
 export function closeWait(step: Step, wait: OpenWait): void {
   step.emit({ type: 'WaitClosed', elementId: wait.elementId, waitId: wait.id });
+}
+
+/** For a token whose work is done, and which no boundary event may interrupt any more. */
+export function closeAllWaits(step: Step, token: Token): void {
+  closeInnerWaits(step, token);
+  if (token.role !== 'process') for (const wait of token.waits ?? []) closeWait(step, wait);
 }
 
 /** Closes the waits of a token's own work. Those of boundary events and of the instance stay. */

@@ -14,9 +14,10 @@ import { run } from './run';
 export function runAgenda(step: Step): void {
   const { changes, state } = step;
   while (state.status === 'active' && state.version < limits.historyEvents) {
+    if (step.interrupted.length > 0) step.engine.listeners.startNoted(step);
     if (changes.length > 0) step.engine.triggers.checkChangedConditions(step);
     const hasWorked = step.worksOnAgenda && !step.budget.isSpent && doNextWork(step);
-    if (!hasWorked && changes.length === 0) break;
+    if (!hasWorked && changes.length + step.interrupted.length === 0) break;
   }
 }
 

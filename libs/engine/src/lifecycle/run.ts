@@ -18,7 +18,7 @@ function runStage(step: Step, token: Token, stage: Stage, result: Variables | un
     case 'enter':
       return enter(step, token);
     case 'caught':
-      return caught(step, token);
+      return caught(step, token, result);
     case 'prepare':
       return prepare(step, token);
     case 'listen':
@@ -79,6 +79,11 @@ export function completeWith(
   locals: Variables | undefined,
 ): void {
   if (!locals) return complete(step, token, result);
+  if (step.elementOf(token).listeners) {
+    // Listeners run on another token, which sees only the variables that are stored.
+    declare(step, token, locals, token.elementId);
+    return complete(step, token, result);
+  }
   step.transientLocals = { token, variables: locals };
   complete(step, token, result);
   step.transientLocals = undefined;

@@ -36,7 +36,7 @@ export function describeStalledFlow({ id, source, target }: Flow): string {
 }
 
 function parallelJoinsIn(process: Process, { role, elementId }: Token): Element[] {
-  if (role === 'loop' || role === 'compensation') return [];
+  if (role === 'loop' || role === 'compensation' || role === 'listener') return [];
   const contents =
     role === 'process' ? process.contents : process.elements.get(elementId)?.contents;
   return (contents?.elements ?? []).filter(

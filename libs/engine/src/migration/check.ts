@@ -125,6 +125,13 @@ function whyNotMovable(
     return `"${id}" would get a different start quantity. Migrate once it has started.`;
   }
   const { flowId } = token;
+  if (
+    token.run &&
+    flowId !== undefined &&
+    !after.outgoing.some((flow) => flow.id === rename(flowId))
+  ) {
+    return `The listeners of "${flowId}" are running, and it does not leave "${after.id}" any more. Map the flow.`;
+  }
   const isJoining = flowId !== undefined && isHeld(token);
   if (isJoining && !after.incoming.some((flow) => flow.id === rename(flowId))) {
     return `A token waits at "${id}" on "${flowId}", which does not lead there any more. Map the flow.`;

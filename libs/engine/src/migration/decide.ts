@@ -13,7 +13,7 @@ import { ENGINE } from '../commands/engine';
 import { recheckConditionsAndJoins } from '../commands/operations';
 import { whyBusy, whyHistoryFull, whyNotRunning } from '../commands/refusals';
 import type { InstanceEvent } from '../events';
-import { prepare } from '../lifecycle/arrival';
+import { mapInputs } from '../lifecycle/arrival';
 import { closeWait } from '../lifecycle/interruption';
 import { finishCommand } from '../lifecycle/run-agenda';
 import { describeStalledFlow, findStalledFlows } from '../lifecycle/stalled-joins';
@@ -113,7 +113,7 @@ function migrate(step: Step, plan: Plan, faults: Faults, warnings: Faults): void
 
 /** The later steps in the sub-process need its inputs, as they would in a new instance. */
 function openCreatedScope(step: Step, scope: Token): void {
-  prepare(step, scope);
+  mapInputs(step, scope);
   open(step, openersFor(step, scope, attachedEventsOf(step, scope)));
 }
 

@@ -5,6 +5,7 @@ import { eventsAfter } from '../elements/event-based-gateway';
 import { incidentsOf } from '../lifecycle/incidents';
 import type { Faults } from '../modification/faults';
 import { isWaitingForCluster } from '../state/batch/membership';
+import { isOutsideWork } from '../state/listener-runs';
 import { isHeld } from '../state/scopes';
 import type { InstanceState, OpenWait, Token } from '../state/state';
 import { repeats } from '../triggers/fire';
@@ -54,7 +55,10 @@ export function planListeners(
       }
     }
     for (const wait of token.waits ?? []) {
-      const isGone = isListening(wait) && !kept.has(wait.elementId);
+      // The timer of a `timeout` listener goes on, and runs what the new version has in its place.
+      const isTimeout =
+        wait.elementId === token.elementId && versions.before(token)?.kind === 'userTask';
+      const isGone = isListening(wait) && !isTimeout && !kept.has(wait.elementId);
       if (isGone || isApproach(wait)) plan.dropped.push(wait);
     }
     for (const event of after) {
@@ -140,6 +144,7 @@ function listenedFor(process: Process, token: Token, elementId: string): Catchin
   const stages = incidentsOf(token).map((incident) => incident.stage);
   const stuckAt = (...some: string[]): boolean => stages.some((stage) => some.includes(stage));
   if (token.role === 'compensation' || isHeld(token)) return [];
+  if (token.role === 'listener' || isOutsideWork(token)) return [];
   if (stuckAt('enter', 'caught', 'prepare', 'listen', 'attach')) return [];
 
   const element = token.role === 'process' ? undefined : process.elements.get(elementId);

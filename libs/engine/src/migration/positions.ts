@@ -5,6 +5,7 @@ import type { Stage } from '../events';
 import { loopVariablesOf } from '../lifecycle/completion';
 import { incidentsOf } from '../lifecycle/incidents';
 import type { Progress } from '../modification/restore';
+import { isOutsideWork, ownRunOf } from '../state/listener-runs';
 import { isHeld, localsOf, scopeNumber } from '../state/scopes';
 import type { InstanceState, Token } from '../state/state';
 import { partition, unlessEmpty } from '../step/variables';
@@ -29,6 +30,8 @@ export function positionsOf(
       scope: token.parent && scopeNumber(token.parent),
       elementId: token.elementId,
       role: token.role as RestartToken['role'],
+      run:
+        token.run && (JSON.parse(JSON.stringify({ ...token.run, since: undefined })) as JsonObject),
       flowId,
       index: token.index,
       variables: unlessEmpty(variables),
@@ -38,7 +41,8 @@ export function positionsOf(
     });
     if (!isFresh) token.children?.forEach(visit);
   };
-  state.root.children?.forEach(visit);
+  // The listeners of the process itself run again when it ends.
+  if (!ownRunOf(state.root)) state.root.children?.forEach(visit);
   return { tokens, progress: { lastToken: state.lastToken, ...progressOf(state.root) } };
 }
 
@@ -63,6 +67,8 @@ export function continuations(
 ): (token: Token) => Continuation {
   const pending = new Map(state.postponed?.moves);
   return (token) => {
+    const resumed = continuationWithListeners(token);
+    if (resumed) return resumed;
     const element = process.elements.get(token.elementId) as Element;
     const incident = incidentsOf(token).find(({ stage }) => stage !== 'watch');
     const reached = pending.get(token.id) ?? incident?.stage;
@@ -72,12 +78,21 @@ export function continuations(
   };
 }
 
+/** Listeners go on from the one that was running. Those of a task start again with the new task. */
+function continuationWithListeners(token: Token): Continuation | undefined {
+  const variables = localsOf(token);
+  if (token.run)
+    return { stage: token.children?.size ? undefined : 'perform', flowId: token.flowId, variables };
+  const [first] = token.children ?? [];
+  return first?.run && !token.member && isOutsideWork(token) ? { variables } : undefined;
+}
+
 function stageOfStartedScope(
   element: Element,
   token: Token,
   reached: string | undefined,
 ): Stage | 'unstarted' | undefined {
-  const hasTokens = (token.children?.size ?? 0) > 0;
+  const hasTokens = (token.children?.size ?? 0) > 0 && !ownRunOf(token);
   if (token.role === 'compensation') return hasTokens ? undefined : 'advance';
   // The new instance must join a cluster of its own.
   if (token.member) return 'unstarted';

@@ -15,9 +15,10 @@ import {
 } from '@millrace/contracts';
 import { ENGINE } from '../commands/engine';
 import type { InstanceEvent, Stage } from '../events';
-import { prepare } from '../lifecycle/arrival';
+import { mapInputs } from '../lifecycle/arrival';
 import { Faults } from '../modification/faults';
 import { restoreTokens } from '../modification/restore';
+import { ownRunOf } from '../state/listener-runs';
 import { localsOf } from '../state/scopes';
 import { initialState, type InstanceState } from '../state/state';
 import { IncidentCause, withoutAdvice } from '../step/incident-cause';
@@ -44,7 +45,7 @@ export function restartVersionOf(
   { versionBefore, events }: CommandEvents,
   wanted: number | undefined,
 ): number {
-  const ending = events.find(({ type }) => ENDINGS.includes(type))?.type;
+  const ending = events.find((event) => ENDINGS.includes(event.type) || 'ending' in event)?.type;
   if (wanted === 1 || (wanted === undefined && ending === 'InstanceCompleted')) return 1;
   return ending ? Math.max(versionBefore, 1) : versionBefore + events.length;
 }
@@ -79,7 +80,7 @@ export function planRestart(request: RestartRequest, context: Context): Result<S
     businessKey: source.businessKey ?? undefined,
     target: source.target ?? undefined,
   };
-  if (source.lastToken === 0) {
+  if (source.lastToken === 0 || ownRunOf(source.root)?.run?.point === 'start') {
     const startAt = startAtOf(request.firstEvents)?.map(versions.rename);
     const eventId = startEventId === null ? undefined : versions.rename(startEventId);
     return ok({ restart, variables, startAt, startEventId: eventId, ...identity });
@@ -123,7 +124,7 @@ function translate(versions: Versions, own: Snapshot, context: Context): Result<
   dissolveScopes(step, scopes, new Faults(to.key));
   step.emit({ type: 'InstanceMigrated', definitionId: '', processKey: to.key, mapping });
   try {
-    for (const scope of moveTokens(step, scopes, faults)) prepare(step, scope);
+    for (const scope of moveTokens(step, scopes, faults)) mapInputs(step, scope);
   } catch (error) {
     if (!(error instanceof IncidentCause)) throw error;
     faults.add(error.elementId, withoutAdvice(error));

@@ -40,8 +40,9 @@ export function planScopes(versions: Versions, state: InstanceState, faults: Fau
   return plan;
 }
 
-/** The place of an iteration or a compensation does not depend on its element. */
-function followsItsParent({ role, parent }: Token): boolean {
+/** The place of an iteration, a compensation or a listener does not depend on its element. */
+function followsItsParent({ role, parent, run }: Token): boolean {
+  if (run) return run.point !== 'take';
   return role === 'compensation' || parent?.role === 'loop' || parent?.role === 'compensation';
 }
 

@@ -104,7 +104,8 @@ export function warnOfUnappliedChanges(
   for (const token of state.tokens.values()) {
     warnOfMovedCompletions(versions, token, dissolved, warnings);
     const [before, after] = [versions.before(token), versions.after(token)];
-    if (!before || !after || dissolved.has(token.id) || token.role === 'compensation') continue;
+    if (!before || !after || dissolved.has(token.id) || token.role === 'compensation' || token.run)
+      continue;
     if (!changesByElement.has(before)) {
       changesByElement.set(before, changedSettings(before, after));
       warnOfDeadEnd(before, after, warnings);

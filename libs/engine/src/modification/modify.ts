@@ -6,8 +6,9 @@ import {
   type Refusal,
   refuse,
 } from '@millrace/contracts';
-import { interrupt, interruptChildren } from '../lifecycle/interruption';
+import { endInstance, interrupt } from '../lifecycle/interruption';
 import { postponeWhileSuspended } from '../lifecycle/postponement';
+import { isEnding, isOutsideWork } from '../state/listener-runs';
 import { sizeOfVariables, sum } from '../state/sizes';
 import type { Token } from '../state/state';
 import type { Step } from '../step/step';
@@ -68,13 +69,11 @@ export function applyModification(
   const { root } = step.state;
   recordRequest(step, modification, placements);
   correct(step, root, modification.variables ?? {});
-  if (terminations.ends(root)) {
-    interruptChildren(step, root);
-    return step.emit({ type: 'InstanceTerminated' });
-  }
+  if (terminations.ends(root)) return endInstance(step, { type: 'InstanceTerminated' });
   for (const token of terminations.outermost()) interrupt(step, token);
   activateAll(step, placements);
   for (const scope of continuing) step.schedule(scope, 'advance');
+  step.engine.listeners.startNoted(step);
   postponeWhileSuspended(step);
 }
 
@@ -120,6 +119,9 @@ function recordRequest(
 
 function whyNotModifiable({ state }: Step, { activate }: Modification): string | undefined {
   if (state.listsRecords) return 'This stream only lists records, and is not an instance.';
+  if (isEnding(state) || isOutsideWork(state.root)) {
+    return 'The instance is starting or ending, and waits for its listeners.';
+  }
   if (activate.length === 0 || state.root.children?.size) return undefined;
   return state.incidents > 0
     ? 'The process itself is stopped by an incident. Resolve that first.'

@@ -1,6 +1,7 @@
 /** Works out the scope in which each activated element starts. Nothing here changes the instance. */
 import type { Element } from '@millrace/bpmn';
 import { type Activation, limits, type Variables } from '@millrace/contracts';
+import { isOutsideWork } from '../state/listener-runs';
 import type { Token } from '../state/state';
 import type { Step } from '../step/step';
 import type { Faults } from './faults';
@@ -130,6 +131,7 @@ class Planner {
   private instancesOf(element: Element, scope: Token): Token[] {
     return [...(scope.children ?? [])].flatMap((child) => {
       if (this.terminations.tokens.has(child) && child.role !== 'element') return [];
+      if (child.role === 'listener') return [];
       if (child.role === 'compensation') return this.instancesOf(element, child);
       if (child.elementId === element.id) {
         return child.role === 'loop' ? [...(child.children ?? [])] : [child];
@@ -146,8 +148,8 @@ function isElementOf(token: Token): (element: Element) => boolean {
 }
 
 /** A sub-process without tokens has not started yet, or has already ended. */
-function isRunningScope({ role, children }: Token): boolean {
-  return role === 'element' && (children?.size ?? 0) > 0;
+function isRunningScope(token: Token): boolean {
+  return token.role === 'element' && (token.children?.size ?? 0) > 0 && !isOutsideWork(token);
 }
 
 function whyNotActivatable(element: Element): string | undefined {

@@ -1,6 +1,7 @@
 /** Gives a new instance the tokens of the instance that it restarts. */
 import type { Positions, RestartToken } from '@millrace/contracts';
 import type { Stage } from '../events';
+import type { ListenerRun } from '../listener-events';
 import type { RepairEventFields } from '../repair-events';
 import type { Step } from '../step/step';
 import { declare } from '../step/variables';
@@ -38,6 +39,10 @@ function enter(step: Step, restored: RestartToken): void {
   const position = { elementId, token, scope };
   if (role === 'element') {
     return step.emit({ type: 'ElementEntered', flowId, index, variables, payload, ...position });
+  }
+  if (role === 'listener') {
+    const run = restored.run as unknown as ListenerRun;
+    return step.emit({ type: 'ListenersStarted', flowId, variables, payload, ...run, ...position });
   }
   if (role === 'loop') step.emit({ type: 'LoopEntered', flowId, ...position });
   else step.emit({ type: 'CompensationStarted', from: [], ...position });

@@ -1,6 +1,7 @@
 import { isActivity, isScope, type Process } from '@millrace/bpmn';
 import { limits, type Variables } from '@millrace/contracts';
 import { isWaitingForCluster, memberOf } from '../state/batch/membership';
+import { isOwnRun } from '../state/listener-runs';
 import { isHeld, localsOf } from '../state/scopes';
 import type { InstanceState, Token } from '../state/state';
 import { reasonOf } from './reasons';
@@ -30,7 +31,7 @@ export function describeInstance(process: Process, state: InstanceState): Instan
   const tokens = [...state.tokens.values()].filter((token) => token.role !== 'process');
   return {
     variables: localsOf(state.root),
-    waitingAt: tokens.filter((each) => isListed(process, each)).map((each) => each.elementId),
+    waitingAt: tokens.filter((each) => isListed(process, each)).map(placeOf),
     incidents: [...state.waits.values()]
       .filter((wait) => wait.kind === 'incident')
       .map(({ id, elementId, code, message }) => ({ id, elementId, code, message })),
@@ -41,7 +42,15 @@ export function describeInstance(process: Process, state: InstanceState): Instan
   };
 }
 
+function placeOf({ run, flowId, elementId }: Token): string {
+  return (run && flowId) ?? elementId;
+}
+
 function isListed(process: Process, token: Token): boolean {
+  if (token.run) {
+    const isListedAlready = isOwnRun(token) && token.parent && isListed(process, token.parent);
+    return token.waits !== undefined && !isListedAlready;
+  }
   const element = process.elements.get(token.elementId);
   if (!element || token.role !== 'element' || isHeld(token)) return false;
   if (isScope(element)) return isWaitingForCluster(token);

@@ -4,6 +4,7 @@ import type { Applier, Appliers, Effects, OldAppliers } from './applier';
 import { dispatchAppliers } from './appliers/dispatch';
 import { evaluationAppliers } from './appliers/evaluation';
 import { instanceAppliers } from './appliers/instance';
+import { listenerAppliers } from './appliers/listener';
 import { repairAppliers } from './appliers/repair';
 import { tokenAppliers } from './appliers/token';
 import { waitAppliers } from './appliers/wait';
@@ -20,6 +21,7 @@ export const CURRENT_APPLIERS: Appliers<EventFields> = {
   ...evaluationAppliers,
   ...workAppliers,
   ...repairAppliers,
+  ...listenerAppliers,
 };
 
 /** When a type gets a new version, its released applier moves here unchanged. */

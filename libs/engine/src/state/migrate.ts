@@ -35,6 +35,7 @@ export function migrate(
   state.startEventId &&= rename(state.startEventId);
   for (const token of tokens) {
     renameIn(token, rename);
+    if (token.run && token.elementId === formerKey) token.elementId = event.processKey;
     updateOccupancy(state, token, 1);
     emitTokenCount(state, token, 1, false, effects);
   }

@@ -44,6 +44,8 @@ export function sizeOfToken(token: TokenState): number {
     sum(variables, ([name, value]) => sizeOfVariable(name, value)) +
     sizeOfVariables(given) +
     sizeOfVariables(payload) +
+    sizeOf(token.run?.task) +
+    sizeOf(token.run?.ending) +
     sizeOf(loop?.items) +
     sum(loop?.outputs ?? [], sizeOfOutput) +
     sizeOfCompletions(completions) +

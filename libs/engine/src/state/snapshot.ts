@@ -89,6 +89,8 @@ function store(token: TokenState): StoredToken & Record<keyof StoredToken, unkno
     chosen: token.chosen,
     completions: token.completions,
     undo: token.undo,
+    run: token.run,
+    hasEnded: token.hasEnded,
     corrected: token.corrected,
     given: token.given,
     scope: token.parent?.id,

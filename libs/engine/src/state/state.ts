@@ -15,6 +15,7 @@ import type {
 import type { Schedule } from '@millrace/schedule';
 import type { PendingEvaluation } from '../evaluation-events';
 import type { Stage, TokenMove, UrgentWork } from '../events';
+import type { ListenerRun, PendingEnding, TaskDraft } from '../listener-events';
 import type { Membership } from './batch/membership';
 
 /** One run of a compensation handler, ready to start. */
@@ -51,7 +52,7 @@ export interface LoopProgress {
 export interface TokenData {
   id: number;
   elementId: string;
-  role: 'process' | 'element' | 'loop' | 'compensation';
+  role: 'process' | 'element' | 'loop' | 'compensation' | 'listener';
   since: number;
   flowId?: string;
   index?: number;
@@ -64,6 +65,13 @@ export interface TokenData {
   chosen?: string[];
   completions?: Completion[];
   undo?: Undo[];
+  /** For the role `listener`. */
+  run?: ListenerRun & {
+    /** The version of the instance at which it began. */
+    since: number;
+  };
+  /** Set once the listeners for the end of its element have started, so that they run only once. */
+  hasEnded?: true;
   /** The variables that an operator has set here, each with the `lastWait` of that moment. */
   corrected?: [name: string, lastWait: number][];
 }
@@ -203,7 +211,14 @@ export interface State extends InstanceData {
 
 type DeepReadonly<T> = Json extends T
   ? T
-  : T extends InstanceCommand | Schedule | Causation | TokenMove | [string, number]
+  : T extends
+        | InstanceCommand
+        | TaskDraft
+        | PendingEnding
+        | Schedule
+        | Causation
+        | TokenMove
+        | [string, number]
     ? T
     : T extends Map<infer Key, infer Value>
       ? ReadonlyMap<Key, DeepReadonly<Value>>
@@ -280,6 +295,8 @@ export function newToken(
     chosen: undefined,
     completions: undefined,
     undo: undefined,
+    run: undefined,
+    hasEnded: undefined,
     corrected: undefined,
     parent: undefined,
     variables: undefined,

@@ -52,6 +52,8 @@ export function emitTokenCount(
 
 export function updateOccupancy(state: State, token: TokenState, change: number): void {
   if (!token.parent || token.role === 'compensation') return;
+  // While the listeners of a flow run, joins must still expect a token from the flow's source.
+  if (token.run && token.run.point !== 'take') return;
   const occupied = (token.parent.occupied ??= new Map<string, number>());
   const total = (occupied.get(token.elementId) ?? 0) + change;
   if (total === 0) occupied.delete(token.elementId);

@@ -1,6 +1,7 @@
 /** Records the variables that a script or a JUEL expression has set or removed. */
 import { isActivity, type Process } from '@millrace/bpmn';
 import { type Json, limits, sizeOf, type VariableChange } from '@millrace/contracts';
+import { ownerOf } from '../state/listener-runs';
 import { hasLocals, ownValue, scopeNumber } from '../state/scopes';
 import type { Token } from '../state/state';
 import { requireRoom } from './capacity';
@@ -9,7 +10,8 @@ import type { Step } from './step';
 import { declare } from './declare';
 
 /** In Camunda 7 an element without a scope of its own runs in the execution around it. */
-export function executionOf(process: Process, token: Token): Token {
+export function executionOf(process: Process, running: Token): Token {
+  const token = ownerOf(running);
   const element = token.role === 'element' ? process.elements.get(token.elementId) : undefined;
   if (!element || hasLocals(token) || element.contents.elements.length > 0) return token;
   return isActivity(element) && element.boundaryEvents.length > 0 ? token : (token.parent ?? token);
@@ -22,7 +24,8 @@ export function applyChanges(step: Step, token: Token, changes: readonly Variabl
     return (changed?.has(name) ? changed.get(name) : ownValue(scope, name)) !== undefined;
   };
   for (const { name, value, local } of changes) {
-    let scope = local === 'execution' ? executionOf(step.process, token) : token;
+    let scope = local ? ownerOf(token) : token;
+    if (local === 'execution') scope = executionOf(step.process, token);
     while (!local && scope.parent && !has(scope, name)) scope = scope.parent;
     byScope.set(scope, (byScope.get(scope) ?? new Map()).set(name, value));
   }

@@ -10,6 +10,7 @@ import {
   type Variables,
 } from '@millrace/contracts';
 import type { CodePlace } from '../evaluation-events';
+import { ownerOf } from '../state/listener-runs';
 import { localsOf, lookUpVariable, visibleTo } from '../state/scopes';
 import type { InstanceState, Token } from '../state/state';
 import { Deferral } from './answers';
@@ -53,7 +54,7 @@ export class TokenHost implements CodeHost {
   variables(which: 'all' | 'local'): Variables {
     const { step, token, task } = this;
     if (which === 'all') return visibleTo(token);
-    return localsOf(task ? token : executionOf(step.process, token));
+    return localsOf(task ? ownerOf(token) : executionOf(step.process, token));
   }
 
   apply({ variables, task }: CodeChanges): void {

@@ -2,9 +2,10 @@
  * What the lower layers need from the higher ones. They call it through `step.engine`, so that
  * imports point one way. `commands/engine.ts` puts the implementation together.
  */
-import type { CatchingElement, Element } from '@millrace/bpmn';
+import type { CatchingElement, Element, Flow } from '@millrace/bpmn';
 import type { JobWait, TaskWait, Variables, VersionTable } from '@millrace/contracts';
-import type { EventFields } from '../events';
+import type { EventFields, Stage } from '../events';
+import type { PendingEnding } from '../listener-events';
 import type { Applier } from '../state/applier';
 import type { OpenWait, Token } from '../state/state';
 import type { Behaviours, Next } from './behaviour';
@@ -34,6 +35,30 @@ export interface Engine {
     deliver(step: Step, wait: OpenWait<'subscription'>, variables?: Variables): void;
   };
   readonly batch: BatchHooks;
+  readonly listeners: ListenerHooks;
+}
+
+/**
+ * The points at which a model's listeners take part in running a token. A hook that returns true
+ * has started listeners, and the token continues when they have finished.
+ */
+export interface ListenerHooks {
+  /** The stage of a token whose role is `listener`. */
+  perform: TokenStage;
+  beforeWork(step: Step, token: Token, stage: Stage, result?: Variables): boolean;
+  beforeOutputs(step: Step, token: Token, result?: Variables): boolean;
+  afterOutputs(step: Step, token: Token): boolean;
+  beforeFlow(step: Step, scope: Token, flow: Flow): boolean;
+  beforeCreateTask(step: Step, token: Token, task: TaskWait): boolean;
+  beforeCompleteTask(step: Step, token: Token, variables?: Variables): boolean;
+  /** Notes the listeners of a token and of those inside it, which run once it has been removed. */
+  beforeInterrupt(step: Step, token: Token): void;
+  /** Starts the noted listeners before `successor`, which takes the place of what was interrupted. */
+  beforeSuccessor(step: Step, successor: Token, stage: Stage, result?: Variables): boolean;
+  /** Starts the noted listeners, and those of the process, before the instance ends. */
+  beforeEnding(step: Step, ending: PendingEnding): boolean;
+  /** Starts the noted listeners that nothing has to wait for, except their scopes. */
+  startNoted(step: Step): void;
 }
 
 /** The points at which batching takes part in running a token. */

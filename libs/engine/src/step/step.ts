@@ -11,6 +11,7 @@ import {
 } from '@millrace/contracts';
 import { randomFrom } from '@millrace/feel';
 import type { EventData, InstanceEvent, Stage } from '../events';
+import type { ListenerRun } from '../listener-events';
 import { fold } from '../state/evolve';
 import type { InstanceState, Token } from '../state/state';
 import { Agenda } from './agenda';
@@ -25,6 +26,14 @@ export interface VariableChange {
   names: readonly string[];
   /** Those of the names that the scope did not have before. */
   created?: readonly string[];
+}
+
+/** A token that has been interrupted, if it or a token inside it has listeners to run. */
+export interface Interrupted {
+  elementId: string;
+  run: ListenerRun;
+  variables: Variables;
+  inside: Interrupted[];
 }
 
 /** The handling of one command: what it may read, what it has decided, and what is still to do. */
@@ -52,6 +61,8 @@ export class Step {
   /** Set while a stage runs that can wait for a script or a worker. */
   answers: Answers | undefined;
   readonly random = randomFrom(() => this.context.newId());
+  /** What has been interrupted, and in which scope, until its listeners are started. */
+  readonly interrupted: [scope: Token, Interrupted][] = [];
   private readonly effects: Effect[] = [];
 
   constructor(

@@ -1,12 +1,8 @@
 import type { Variables } from '@millrace/contracts';
 import { raiseIncident } from '../lifecycle/incidents';
-import {
-  closeInnerWaits,
-  closeWait,
-  interrupt,
-  interruptChildren,
-} from '../lifecycle/interruption';
+import { closeInnerWaits, closeWait, interrupt, endInstance } from '../lifecycle/interruption';
 import { complete } from '../lifecycle/run';
+import { isAfterInterruption, isOwnRun } from '../state/listener-runs';
 import type { OpenWait, Token } from '../state/state';
 import { IncidentCause } from '../step/incident-cause';
 import type { Step } from '../step/step';
@@ -26,11 +22,20 @@ export function throwError(step: Step, thrower: Token, error: BpmnError): void {
   const variables = unlessEmpty(error.variables);
   step.emit({ type: 'ErrorThrown', elementId: thrower.elementId, code, message });
 
+  // The listeners of a process, or of an interrupted element, have no handlers around them.
+  if (thrower.run && (thrower.elementId === step.process.key || isAfterInterruption(thrower))) {
+    return raiseUncaught(step, thrower, code);
+  }
   const handler = findHandler(step, thrower, 'error', code);
   if (handler) return catchError(step, handler, error);
   if (step.process.rules.uncaughtError === 'failsInstance') {
-    interruptChildren(step, step.state.root);
-    return step.emit({ type: 'InstanceFailed', code, message, variables, chain: step.causation });
+    return endInstance(step, {
+      type: 'InstanceFailed',
+      code,
+      message,
+      variables,
+      chain: step.causation,
+    });
   }
   if (!step.state.caller) return leaveUncaught(step, thrower, code);
 
@@ -60,7 +65,11 @@ export function handleErrorNotCaught(step: Step, wait: OpenWait<'error'>): void 
 }
 
 function leaveUncaught(step: Step, thrower: Token, code: string | undefined): void {
-  if (step.process.rules.uncaughtError === 'endsBranch') return endBranch(step, thrower);
+  if (step.process.rules.uncaughtError === 'endsBranch') endBranch(step, thrower);
+  else raiseUncaught(step, thrower, code);
+}
+
+function raiseUncaught(step: Step, thrower: Token, code: string | undefined): void {
   closeInnerWaits(step, thrower);
   const message =
     `Nothing catches the error ${code === undefined ? 'without a code' : `"${code}"`}. ` +
@@ -68,7 +77,8 @@ function leaveUncaught(step: Step, thrower: Token, code: string | undefined): vo
   raiseIncident(step, thrower, 'perform', new IncidentCause('UNCAUGHT_ERROR', message));
 }
 
-function endBranch(step: Step, token: Token): void {
+function endBranch(step: Step, thrower: Token): void {
+  const token = isOwnRun(thrower) ? step.parentOf(thrower) : thrower;
   if (step.elementOf(token).kind === 'endEvent') return complete(step, token);
   interrupt(step, token);
   step.schedule(step.parentOf(token), 'advance');

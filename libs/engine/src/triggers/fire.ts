@@ -1,6 +1,6 @@
 import type { CatchingElement, Element } from '@millrace/bpmn';
 import type { Variables } from '@millrace/contracts';
-import { putToken, scheduleJoinCheck, sendToken } from '../lifecycle/flows';
+import { putToken, scheduleJoinCheck } from '../lifecycle/flows';
 import { interrupt, stopScope } from '../lifecycle/interruption';
 import { complete, run } from '../lifecycle/run';
 import type { OpenWait, Token } from '../state/state';
@@ -37,16 +37,24 @@ export function fire(step: Step, owner: Token, event: CatchingElement, payload?:
   const scope = step.parentOf(owner);
   if (event.kind === 'boundaryEvent') {
     if (event.interrupts) interrupt(step, owner);
-    run(step, putToken(step, scope, event), 'caught', payload);
+    succeed(step, putToken(step, scope, event), payload);
   } else if (event.kind === 'startEvent' && event.parent) {
     if (event.interrupts) stopScope(step, owner);
-    sendToken(step, owner, event.parent, { payload: unlessEmpty(payload) });
+    const token = putToken(step, owner, event.parent, { payload: unlessEmpty(payload) });
+    if (!step.engine.listeners.beforeSuccessor(step, token, 'enter')) step.schedule(token, 'enter');
   } else if (event.id === owner.elementId) {
     complete(step, owner, payload);
   } else {
     const flowId = event.incoming.find((flow) => flow.source.id === owner.elementId)?.id;
+    // The gateway has no stage at which it leaves, so its end listeners run as if it was interrupted.
+    if (step.process.listensToInterruptions) step.engine.listeners.beforeInterrupt(step, owner);
     step.emit({ type: 'ElementCompleted', elementId: owner.elementId, token: owner.id });
     scheduleJoinCheck(step, scope);
-    run(step, putToken(step, scope, event, { flowId }), 'caught', payload);
+    succeed(step, putToken(step, scope, event, { flowId }), payload);
   }
+}
+
+function succeed(step: Step, token: Token, payload: Variables | undefined): void {
+  if (step.engine.listeners.beforeSuccessor(step, token, 'caught', payload)) return;
+  run(step, token, 'caught', payload);
 }

@@ -1,4 +1,5 @@
 import { type CatchingElement, type CodedTrigger, type Element, textOf } from '@millrace/bpmn';
+import { isOwnRun } from '../state/listener-runs';
 import type { Token } from '../state/state';
 import type { Step } from '../step/step';
 
@@ -26,8 +27,9 @@ export function findHandler(
 ): Handler | undefined {
   const thrown = { type, code, rootId: rootIdOf(step.elementOf(thrower), type) };
   let inner: Token | undefined;
-  for (let owner: Token | undefined = thrower; owner; inner = owner, owner = owner.parent) {
-    if (owner.role === 'compensation') continue;
+  const first = isOwnRun(thrower) ? thrower.parent : thrower;
+  for (let owner = first; owner; inner = owner, owner = owner.parent) {
+    if (owner.role === 'compensation' || owner.role === 'listener') continue;
     const hasBoundary = owner.role !== 'process' && owner.index === undefined;
     const handler =
       (inner && match(owner, handlersIn(step, owner, inner, type), thrown)) ??

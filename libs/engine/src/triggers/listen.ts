@@ -69,6 +69,7 @@ export function open(step: Step, openers: readonly WaitOpener[]): void {
 
 /** The boundary events and event sub-process starts that a token listens for while it works. */
 export function attachedEventsOf(step: Step, token: Token): CatchingElement[] {
+  if (token.role === 'listener') return [];
   const hasBoundary = token.role !== 'process' && token.index === undefined;
   const isRunning = token.role !== 'loop' && !token.stopped && (token.children?.size ?? 0) > 0;
   if (token.role === 'compensation') return [];

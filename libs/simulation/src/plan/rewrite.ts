@@ -27,6 +27,7 @@ export function rewrite(builder: PlanBuilder): ProcessDescription {
     ...flow,
     findings: [],
     condition: conditions.get(flow.id),
+    listeners: undefined,
   }));
   const parts = { elements, flows };
   for (const element of [...elements]) {
@@ -36,6 +37,7 @@ export function rewrite(builder: PlanBuilder): ProcessDescription {
   return {
     ...process,
     findings: process.findings.filter(({ severity }) => severity === 'fault'),
+    listeners: undefined,
     ...parts,
   };
 }

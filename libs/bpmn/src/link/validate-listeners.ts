@@ -1,0 +1,25 @@
+import type { TaskPoint } from '../model/listener';
+import type { Element } from '../model/process';
+import type { Report } from './report';
+
+const ON_SHARED_TASK: TaskPoint[] = ['assign', 'reassign', 'update', 'timeout'];
+
+/** The task of a batch belongs to its cluster, so a member sees only its beginning and its end. */
+export function validateListeners(element: Element, report: Report): void {
+  const { listeners } = element;
+  if (!listeners || !isInBatch(element)) return;
+  const points: TaskPoint[] = element.batch ? ['create', ...ON_SHARED_TASK] : ON_SHARED_TASK;
+  const events = new Set(
+    points.flatMap((point) => listeners[point] ?? []).map(({ event }) => event),
+  );
+  for (const event of events) {
+    const message =
+      `The task listeners for "${event}" are not run, because the members of a batch share the task. ` +
+      'Use an execution listener.';
+    report.warn(element, message, 'ignored');
+  }
+}
+
+function isInBatch({ batch, parent }: Element): boolean {
+  return batch !== undefined || (parent !== undefined && isInBatch(parent));
+}
