@@ -26,7 +26,7 @@ export async function buildClient(out) {
   writeFileSync(join(out, 'client.d.ts'), "export * from './client-types/index.js';\n");
 }
 
-function declare(file) {
+export function declare(file) {
   const { code, errors } = isolatedDeclarationSync(file, readFileSync(file, 'utf8'));
   if (errors.length > 0) throw new Error(`${file}: ${errors[0].message}\n${errors[0].codeframe}`);
   // Node's module resolution needs file extensions.

@@ -1,9 +1,12 @@
 // The parts of the `millrace` command that the build and `npm run dev` both need.
-import { cpSync } from 'node:fs';
+import { cpSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { declare } from './build-client.mjs';
 import { bundleOptions } from './bundle.mjs';
 import { root } from './ready.mjs';
 
+const SDK = '@millrace/client';
+const EMBEDDED = 'apps/cli/src/embedded/index.ts';
 const SWAGGER_FILES = ['swagger-ui.css', 'swagger-ui-bundle.js', 'LICENSE', 'NOTICE'];
 
 export function commandOptions(out) {
@@ -12,6 +15,25 @@ export function commandOptions(out) {
     { dir: out, chunkFileNames: '[name]-[hash].js' },
   );
   return { ...options, plugins: [copySandboxThread(out)] };
+}
+
+/**
+ * The command and `millrace/embedded`, which share their chunks. Both import the SDK from its own
+ * file, so that its classes, such as `BpmnError`, are those that the user imports.
+ */
+export function packageOptions(out) {
+  const options = commandOptions(out);
+  return {
+    ...options,
+    input: { ...options.input, embedded: EMBEDDED },
+    external: (id) => id === SDK || options.external(id),
+    output: { ...options.output, paths: { [SDK]: './client.js' } },
+  };
+}
+
+export function declareEmbedded(out) {
+  const declarations = declare(join(root, EMBEDDED)).replace(SDK, './client.js');
+  writeFileSync(join(out, 'embedded.d.ts'), declarations);
 }
 
 /** The sandbox starts its thread from these files, which lie beside the bundle. */

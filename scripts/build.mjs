@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { build } from 'rolldown';
 import { buildClient } from './build-client.mjs';
-import { commandOptions, copySwaggerUi } from './build-command.mjs';
+import { copySwaggerUi, declareEmbedded, packageOptions } from './build-command.mjs';
 import { buildModelerPlugin } from './build-modeler-plugin.mjs';
 import { root } from './ready.mjs';
 
@@ -21,6 +21,7 @@ if (!values['no-console']) {
   await buildConsole(join(out, 'console'));
 }
 copySwaggerUi(out);
+declareEmbedded(out);
 // The command is written last, because ready.mjs takes its presence to mean a complete build.
-await build(commandOptions(out));
+await build(packageOptions(out));
 chmodSync(join(out, 'millrace.js'), 0o755);

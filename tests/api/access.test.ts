@@ -33,6 +33,8 @@ describe('with an admin key', () => {
     claimTask: { assignee: 'a' },
     throwError: { code: 'E' },
     extendLock: { lock_ms: 1 },
+    releaseJobs: { worker_id: 'w', ids: ['x'] },
+    endJobStream: { id: 's', worker_id: 'w', topic: 't' },
     advanceClock: { duration: 'PT0S' },
     createKey: { role: 'viewer' },
     deploy: { resources: [{ name: 'a', content: m.straight('own') }] },

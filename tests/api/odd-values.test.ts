@@ -64,6 +64,8 @@ const BODIES: Record<string, object> = {
   completeJobs: { items: [] },
   throwError: { code: 'E' },
   extendLock: { lock_ms: 1 },
+  releaseJobs: { worker_id: 'w', ids: ['x'] },
+  endJobStream: { id: 's', worker_id: 'w', topic: 't' },
   broadcastSignal: { signal_name: 'a' },
   publishMessage: { message_name: 'a', ttl: 'PT1S' },
   reportRecord: { type: 't', id: '1', change: 'created', data: {} },

@@ -1,13 +1,11 @@
-import { Client, type JobHandler } from '@millrace/client';
+import { Client, type ClientOptions, type JobHandler } from '@millrace/client';
 import { readSmtp } from './email/smtp';
 import { sendEmail } from './email/send-email';
 import { callHttp } from './http/call-http';
 import { readHttpPolicy } from './http/policy';
 import { type Env, readCount, readList } from './settings';
 
-export interface ConnectorsOptions {
-  url: string;
-  key?: string;
+export interface ConnectorsOptions extends Omit<ClientOptions, 'org'> {
   /** By default those of MILLRACE_CONNECTOR_ORGS, else the key's org. All share the settings. */
   orgs?: readonly string[];
   env: Env;
@@ -20,7 +18,7 @@ export interface Connectors {
 
 /** Throws a `SettingError`, before anything has started, if a setting is wrong. */
 export async function startConnectors(options: ConnectorsOptions): Promise<Connectors> {
-  const { url, key = '', env, log } = options;
+  const { key = '', env, log } = options;
   const policy = readHttpPolicy(env);
   const smtp = readSmtp(env);
   const concurrency = readCount(env, 'MILLRACE_CONNECTOR_CONCURRENCY', 10);
@@ -28,7 +26,7 @@ export async function startConnectors(options: ConnectorsOptions): Promise<Conne
   const orgs = options.orgs?.length ? options.orgs : readList(env, 'MILLRACE_CONNECTOR_ORGS');
 
   const workers = (orgs.length > 0 ? orgs : ['']).flatMap((org) => {
-    const client = new Client({ url, key, org });
+    const client = new Client({ ...options, key, org });
     const handlers = new Map<string, JobHandler>();
     // A process that is set up for mail alone leaves HTTP jobs to another.
     if (env.MILLRACE_HTTP_ALLOW || !smtp) {

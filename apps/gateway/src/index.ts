@@ -1,4 +1,3 @@
 export { GatewaySettings } from './gateway-settings';
 export { startGateway } from './start-gateway';
 export { isLoopback } from './http/loopback';
-export { InProcessGateway } from './multiplex/in-process';

@@ -31,6 +31,17 @@ export class Client extends HistoryRoutes {
     handler: JobHandler<Input>,
     options: WorkerOptions = {},
   ): Worker {
-    return new Worker(this, this.transport, topic, handler as JobHandler, options);
+    const { engine } = this.options;
+    const onEnd = (): unknown => engine?.workers.delete(worker);
+    const worker: Worker = new Worker(
+      this,
+      this.transport,
+      topic,
+      handler as JobHandler,
+      options,
+      onEnd,
+    );
+    engine?.workers.add(worker);
+    return worker;
   }
 }

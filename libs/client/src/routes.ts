@@ -301,8 +301,8 @@ export class Routes {
   }
 
   /** After a job stream has broken, release the jobs that did not reach the worker. */
-  endJobStream(id: string, body: Body<'endJobStream'>, options?: CallOptions): Promise<void> {
-    return this.post(`/job-streams/${segment(id)}/end`, body, options);
+  endJobStream(body: Body<'endJobStream'>, options?: CallOptions): Promise<void> {
+    return this.post('/job-streams/end', body, options);
   }
 
   /** Open incidents. */

@@ -2,7 +2,8 @@ import { ApiError, ConnectionError, isTransient, type Problem, unexpectedRespons
 import { parseJson, stringifyJson } from './json';
 import { LongWait } from './long-wait';
 import { type Connection, MAX_CALL_LENGTH, type Reply } from './multiplex/connection';
-import { type Connector, sharedConnector } from './multiplex/connector';
+import { type Connector, localConnector, sharedConnector } from './multiplex/connector';
+import type { OpenLink } from './multiplex/link';
 import { openWebSocket } from './multiplex/web-socket-link';
 import { backoffMs, pause } from './pause';
 import { randomId } from './random-id';
@@ -23,6 +24,8 @@ export interface ClientOptions {
    * way. By default true in Node, unless `fetch` is given.
    */
   webSocket?: boolean | undefined;
+  /** Internal. `millrace/embedded` sets it. */
+  engine?: { openLink: OpenLink; workers: Set<{ stop(): Promise<void> }> } | undefined;
 }
 
 export interface CallOptions {
@@ -80,7 +83,7 @@ export class Transport {
   private readonly fetch: NonNullable<ClientOptions['fetch']>;
   private readonly connector: Connector | undefined;
 
-  constructor(options: ClientOptions & { connector?: Connector }) {
+  constructor(options: ClientOptions) {
     const env = host.process?.env ?? {};
     const url = options.url || env.MILLRACE_URL || host.location?.origin || 'http://127.0.0.1:8080';
     if (!/^https?:\/\/[^/]/i.test(url)) {
@@ -96,8 +99,8 @@ export class Transport {
     this.fetch = (address, init) => (send ?? fetch)(address, init);
     // The user's own `fetch` may add credentials or a proxy, which a WebSocket would go around.
     const usesWebSocket = (options.webSocket ?? !send) && host.process?.versions?.node;
-    this.connector =
-      options.connector ?? (usesWebSocket ? webSocketTo(this.url, this.headers) : undefined);
+    if (options.engine) this.connector = localConnector(options.engine.openLink);
+    else if (usesWebSocket) this.connector = webSocketTo(this.url, this.headers);
   }
 
   /** The shared connection, if it is open. */
@@ -187,7 +190,6 @@ export class Transport {
     }
   }
 
-  /** A lone call does not wait for a connection to be opened. A second one at the same time opens it. */
   private async attemptJson<Value>(prepared: Prepared): Promise<Value> {
     const { call, target, key, body = '' } = prepared;
     const { connector } = this;
@@ -197,7 +199,7 @@ export class Transport {
         MAX_CALL_LENGTH;
     if (!connector || !fits) return this.jsonOverHttp(prepared);
     const connection =
-      connector.current ?? (connector.httpCalls > 0 ? await connector.connect() : undefined);
+      connector.current ?? (connector.isWorthOpening ? await connector.connect() : undefined);
     if (!connection) {
       connector.httpCalls++;
       return this.jsonOverHttp<Value>(prepared).finally(() => connector.httpCalls--);

@@ -367,6 +367,8 @@ export interface Notification {
   /** The earliest of the new timers. */
   timerDueAt?: number;
   revokedKey?: string;
+  /** It came from another process through the database, and must not be sent back. */
+  isRelayed?: boolean;
   /** The streams whose values every cache must drop. */
   erased?: string[];
 }

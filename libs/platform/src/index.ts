@@ -1,3 +1,4 @@
+export { DatabaseNotifications } from './database-notifications';
 export { isBearerOf } from './bearer';
 export { CrashGuard } from './crash-guard';
 export { logFailure, refusalFor } from './failures';

@@ -60,8 +60,10 @@ export class Telemetry {
   );
   readonly quarantinedStreams = this.gauge('quarantined_streams', 'Streams that are in quarantine');
 
-  constructor(level: string) {
+  /** The metrics of the process cannot be stopped, so a library must not start them. */
+  constructor(level: string, { collectsProcessMetrics = true } = {}) {
     this.log = createLog(level);
+    if (!collectsProcessMetrics) return;
     collectDefaultMetrics({ register: this.registry, eventLoopMonitoringPrecision: 100 });
     collectLoopMetrics(this.registry);
   }

@@ -1,6 +1,7 @@
 import pg from 'pg';
 import type { Logger } from 'pino';
 import { DataSource, type FindOptionsWhere, type ObjectLiteral, type Repository } from 'typeorm';
+import { type Channel, listenOn } from './channel';
 import type { Connection } from './connection/connection';
 import { Connections } from './connection/connections';
 import { HealthCheck } from './connection/health-check';
@@ -130,6 +131,15 @@ export class Database implements Sql {
   ): Promise<Row | undefined> {
     const row = await this.withRepository(entity, (rows) => rows.findOneBy(where));
     return row ?? undefined;
+  }
+
+  /** Keeps a connection of the pool listening to a channel for as long as the work lasts. */
+  listen(
+    name: string,
+    onPayload: (payload: string) => void,
+    work: (channel: Channel) => Promise<void>,
+  ): Promise<void> {
+    return this.withConnection((connection) => listenOn(connection, name, onPayload, work));
   }
 
   /** Says in a sentence why the database cannot take writes now. Undefined if it can. */

@@ -1,6 +1,7 @@
 export * from './attempts';
 export * from './audit';
 export * from './awaited';
+export { type Channel, MAX_PAYLOAD_BYTES } from './channel';
 export * from './clocks';
 export * from './clusters';
 export { DEFAULT_DATABASE_TIMEOUT_MS } from './connection/settings';

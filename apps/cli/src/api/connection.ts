@@ -18,8 +18,8 @@ export async function withClient(
 
 function connect({ url, org }: ServerOptions): Client {
   try {
-    // Few retries: a person is waiting.
-    return new Client({ url, org, retries: 2 });
+    // Few retries: a person is waiting. A WebSocket would take longer to load than it saves.
+    return new Client({ url, org, retries: 2, webSocket: false });
   } catch (error) {
     throw new UsageError(`--url: ${(error as Error).message}`);
   }

@@ -23,8 +23,11 @@ const RETRY_MS = 250;
 export async function openDatabase(
   url: string,
   log: Logger,
-  poolSize?: number,
-  timeoutMs?: number,
+  {
+    poolSize,
+    timeoutMs,
+    option = '--database',
+  }: { poolSize?: number; timeoutMs?: number; option?: string } = {},
 ): Promise<Database> {
   try {
     const what = `the database at ${describeDatabaseUrl(parseDatabaseUrl(url))}`;
@@ -32,7 +35,7 @@ export async function openDatabase(
     return await connectWithRetry(what, log, isOutage, open);
   } catch (error) {
     if (!(error instanceof InvalidDatabaseUrl)) throw error;
-    throw new UsageError(`Cannot use --database: ${error.message}.`);
+    throw new UsageError(`Cannot use ${option}: ${error.message}.`);
   }
 }
 

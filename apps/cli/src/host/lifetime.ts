@@ -1,14 +1,11 @@
 import { once } from 'node:events';
+import { Cleanup } from './cleanup';
 
 /** An orchestrator kills a process after 30 seconds by default. Interrupted work loses no data. */
 const STOP_WITHIN_MS = 25_000;
 
-/**
- * Tracks what a long-running command has started, and stops it in reverse order after a signal or a
- * failure.
- */
-export class Lifetime {
-  private readonly stops: (() => Promise<unknown>)[] = [];
+/** Stops what a long-running command has started, after a signal or a failure. */
+export class Lifetime extends Cleanup {
   private readonly ending = new AbortController();
   readonly signal: AbortSignal = this.ending.signal;
 
@@ -24,13 +21,9 @@ export class Lifetime {
     } finally {
       end();
       setTimeout(() => process.exit(1), STOP_WITHIN_MS).unref();
-      for (const stop of lifetime.stops.reverse()) await stop();
+      await lifetime.stopAll();
       clearInterval(keepAlive);
       if (process.connected) process.disconnect();
     }
-  }
-
-  atEnd(stop: () => Promise<unknown>): void {
-    this.stops.push(stop);
   }
 }

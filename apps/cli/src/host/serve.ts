@@ -1,16 +1,8 @@
 import { join } from 'node:path';
 import type { Bus } from '@millrace/bus';
 import { type ServiceName, serviceNames, servicesWithInstances } from '@millrace/contracts';
-import {
-  type Platform,
-  type Running,
-  Settings,
-  startService,
-  Telemetry,
-  watchdog,
-} from '@millrace/platform';
+import { type Platform, type Running, Settings, Telemetry, watchdog } from '@millrace/platform';
 import { startTracing } from '@millrace/tracing';
-import type { Type } from '@nestjs/common';
 import manifest from '../../../../package.json' with { type: 'json' };
 import { UsageError } from '../failure';
 import { adminKey, checkExposure, claimPort, metricsKey, urlOf } from './address';
@@ -20,18 +12,8 @@ import { locateStore } from './local-store';
 import { DEFAULT_PORT, type HostOptions } from './options';
 import { type Part, parts } from './parts';
 import { serveProbes } from './probes';
+import { isService, startServices } from './services';
 import { welcome } from './welcome';
-
-/** Imported lazily, so that a process loads only the services that it runs. */
-const modules: Record<ServiceName, () => Promise<Type>> = {
-  identity: async () => (await import('@millrace/identity')).IdentityModule,
-  history: async () => (await import('@millrace/history')).HistoryModule,
-  instances: async () => (await import('@millrace/instances')).InstancesModule,
-  decisions: async () => (await import('@millrace/decisions')).DecisionsModule,
-  batching: async () => (await import('@millrace/batching')).BatchingModule,
-  signals: async () => (await import('@millrace/signals')).SignalsModule,
-  timers: async () => (await import('@millrace/timers')).TimersModule,
-};
 
 export async function runServe(chosen: Part[], options: HostOptions): Promise<void> {
   const wanted = chosen.includes('instances') ? [...chosen, ...servicesWithInstances] : chosen;
@@ -39,7 +21,7 @@ export async function runServe(chosen: Part[], options: HostOptions): Promise<vo
     part === 'history' && !options.history && !chosen.includes(part);
   const runs = (part: Part): boolean =>
     (wanted.length === 0 || wanted.includes(part)) && !isLeftOut(part);
-  const services = parts.filter((part): part is ServiceName => part in modules && runs(part));
+  const services = parts.filter(isService).filter(runs);
   const needsOthers = runs('gateway') ? !runs('instances') : services.length > 0;
   if (needsOthers && !options.nats) {
     throw new UsageError(
@@ -67,7 +49,7 @@ export async function runServe(chosen: Part[], options: HostOptions): Promise<vo
     lifetime.atEnd(() => bus.close());
     const platform =
       services.length > 0
-        ? await startServices(services, bus, telemetry, options, lifetime)
+        ? await startPlatform(services, bus, telemetry, options, lifetime)
         : undefined;
     lifetime.atEnd(async () => (bus.waitsForServices = false));
 
@@ -89,7 +71,7 @@ export async function runServe(chosen: Part[], options: HostOptions): Promise<vo
   });
 }
 
-async function startServices(
+async function startPlatform(
   services: ServiceName[],
   bus: Bus,
   telemetry: Telemetry,
@@ -100,7 +82,10 @@ async function startServices(
   lifetime.atEnd(() => store.stop());
   const timeoutMs = options.databaseTimeout && options.databaseTimeout * 1000;
   if (timeoutMs) watchdog.followDatabaseTimeout(timeoutMs);
-  const database = await openDatabase(store.url, telemetry.log, options.poolSize, timeoutMs);
+  const database = await openDatabase(store.url, telemetry.log, {
+    poolSize: options.poolSize,
+    timeoutMs,
+  });
   lifetime.atEnd(() => database.close());
 
   const settings = Object.assign(new Settings(), {
@@ -110,10 +95,7 @@ async function startServices(
     defaultDialect: options.dialect,
   });
   const platform = { bus, database, telemetry, settings };
-  for (const name of services) {
-    const service = await startService(name, await modules[name](), platform);
-    lifetime.atEnd(() => service.close());
-  }
+  await startServices(services, platform, lifetime);
   return platform;
 }
 

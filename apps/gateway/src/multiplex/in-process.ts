@@ -2,9 +2,10 @@ import type { Bus } from '@millrace/bus';
 import { api, refuse } from '@millrace/contracts';
 import { stringifyJson } from '@millrace/feel';
 import { newId, type Telemetry } from '@millrace/platform';
+import { GatewaySettings } from '../gateway-settings';
 import { problemOf } from '../http/problems';
 import { maxWaitIn } from '../http/request-options';
-import { Operations, type OperationsSettings } from '../operations/operations';
+import { Operations } from '../operations/operations';
 import { toProblemResponse } from '../operations/problem-response';
 import { Refused } from '../operations/refusals';
 import { readBody } from '../rest/read-input';
@@ -14,26 +15,32 @@ import { Session } from './session';
 
 const STOPPED = refuse('conflict', 'STOPPED', 'This engine has been stopped. Start another.');
 
+interface LinkListener {
+  onFrame(frame: string): void;
+  onClose(cause: Error): void;
+}
+
 /** Serves the API to a client in the same process, with no port. Every caller is an admin. */
 export class InProcessGateway {
   private readonly operations: Operations;
-  private readonly sessions = new Set<Session>();
+  private readonly sessions = new Map<Session, LinkListener>();
   private isClosed = false;
 
   constructor(
     bus: Bus,
     private readonly telemetry: Telemetry,
-    settings: OperationsSettings,
   ) {
-    this.operations = new Operations(bus, settings);
+    this.operations = new Operations(bus, new GatewaySettings());
   }
 
-  /** Opens a multiplexed connection, and returns the function that sends a frame on it. */
-  connect(onFrame: (frame: string) => void): (frame: string) => void {
-    const link = { isCongested: false, hasRoomFor: () => true, send: onFrame };
+  /** Opens a multiplexed connection. */
+  async openLink(listener: LinkListener): Promise<{ send(frame: string): void }> {
+    if (this.isClosed) throw new Refused(STOPPED);
+    const send = (frame: string): void => listener.onFrame(frame);
+    const link = { isCongested: false, hasRoomFor: () => true, send };
     const session = new Session(this.operations, this.telemetry, link);
-    this.sessions.add(session);
-    return (frame) => session.receive(frame);
+    this.sessions.set(session, listener);
+    return { send: (frame) => session.receive(frame) };
   }
 
   /** For the calls that a multiplexed connection does not carry: files, and large bodies. */
@@ -53,7 +60,10 @@ export class InProcessGateway {
   async close(): Promise<void> {
     this.isClosed = true;
     this.operations.close();
-    await Promise.all([...this.sessions].map((session) => session.drain()));
+    for (const [session, listener] of this.sessions) {
+      await session.drain();
+      listener.onClose(new Refused(STOPPED));
+    }
   }
 
   private async call(request: Request, signal: AbortSignal | undefined): Promise<Response> {

@@ -115,7 +115,7 @@ export class Connection implements LinkListener {
   ): { id: number; reply: Promise<Reply> } {
     const id = ++this.lastId;
     if (!this.link) return { id, reply: Promise.reject(new Error('the connection closed')) };
-    if (this.waiting.size === 0) this.link.setIdle(false);
+    if (this.waiting.size === 0) this.link.setIdle?.(false);
     this.write(`${JSON.stringify({ id, ...call })}\t${body}`);
     const reply = new Promise<Reply>((resolve, reject) => {
       this.waiting.set(id, { resolve, reject, onJobs });
@@ -130,7 +130,7 @@ export class Connection implements LinkListener {
 
   private take(id: number): Waiting | undefined {
     const waiting = this.waiting.get(id);
-    if (this.waiting.delete(id) && this.waiting.size === 0) this.link?.setIdle(true);
+    if (this.waiting.delete(id) && this.waiting.size === 0) this.link?.setIdle?.(true);
     return waiting;
   }
 

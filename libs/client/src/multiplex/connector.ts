@@ -11,13 +11,18 @@ const SLOW_FAILURE_MS = 1000;
 export class Connector {
   /** The calls to this server that are being made over HTTP. */
   httpCalls = 0;
-  private readonly openLink: OpenLink;
   private connection: Connection | undefined;
   private opening: Promise<Connection | undefined> | undefined;
   private pausedUntil = 0;
 
-  constructor(openLink: OpenLink) {
-    this.openLink = openLink;
+  constructor(
+    private readonly openLink: OpenLink,
+    private readonly isLocal = false,
+  ) {}
+
+  /** A lone call to a server does not wait for a connection. A second one at the same time opens it. */
+  get isWorthOpening(): boolean {
+    return this.isLocal || this.httpCalls > 0;
   }
 
   get current(): Connection | undefined {
@@ -53,5 +58,14 @@ export function sharedConnector(identity: string, openLink: OpenLink): Connector
   shared.delete(identity);
   shared.set(identity, connector);
   if (shared.size > MAX_SHARED) shared.delete(shared.keys().next().value as string);
+  return connector;
+}
+
+const local = new WeakMap<OpenLink, Connector>();
+
+/** For an engine in this process. All its clients share a connection. */
+export function localConnector(openLink: OpenLink): Connector {
+  const connector = local.get(openLink) ?? new Connector(openLink, true);
+  local.set(openLink, connector);
   return connector;
 }

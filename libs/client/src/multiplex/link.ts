@@ -2,7 +2,7 @@
 export interface Link {
   send(frame: string): void;
   /** An idle link does not keep the program alive, and may close itself. */
-  setIdle(isIdle: boolean): void;
+  setIdle?(isIdle: boolean): void;
 }
 
 export interface LinkListener {

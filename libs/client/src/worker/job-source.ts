@@ -94,10 +94,11 @@ export class JobSource {
 
   /** Releases the jobs that never arrived, and keeps the locks of the others from ending early. */
   private async endBrokenStream(signal: AbortSignal): Promise<void> {
-    if (this.brokenStreamId === undefined) return;
+    const { brokenStreamId: id } = this;
+    if (id === undefined) return;
     const { worker_id, topic } = this.subscription;
-    const body = { worker_id, topic, keep: this.leases.jobIds(), next_id: this.streamId };
-    const path = `/job-streams/${this.brokenStreamId}/end`;
+    const body = { id, worker_id, topic, keep: this.leases.jobIds(), next_id: this.streamId };
+    const path = '/job-streams/end';
     await this.transport.json({ method: 'POST', path, body, signal }).catch((error: unknown) => {
       if (isTransient(error) || !(error instanceof ApiError)) throw error;
     });

@@ -49,6 +49,7 @@ export class Worker {
     readonly topic: string,
     private readonly handler: JobHandler,
     private readonly options: WorkerOptions,
+    onEnd: () => void,
   ) {
     this.id = options.workerId ?? `worker-${randomId().slice(0, 12)}`;
     const concurrency = wholeNumber('concurrency', options.concurrency ?? 10, 1);
@@ -71,7 +72,7 @@ export class Worker {
     });
     const subscription = { worker_id: this.id, topic, lock_ms: lockMs };
     this.source = new JobSource(transport, subscription, waitMs, this.queue, this.leases, signal);
-    this.ended = this.run();
+    this.ended = this.run().finally(onEnd);
   }
 
   /** Takes no more jobs, and resolves when its current jobs are done and reported. */

@@ -133,6 +133,7 @@ export const openJobStream = streamWorker.extend({
 });
 
 export const endJobStream = streamWorker.extend({
+  id: name.describe('The id that the worker gave the stream.'),
   keep: z
     .array(name)
     .default([])

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import pg from 'pg';
+import { isAlive } from '../supervised-process';
 
 export const USER = 'millrace';
 
@@ -9,6 +10,7 @@ export const USER = 'millrace';
  * read it.
  */
 export interface Access {
+  /** 0 after the owner has stopped the database. */
   ownerPid: number;
   port: number;
   password: string;
@@ -17,6 +19,12 @@ export interface Access {
 export function readAccess(folder: string): Access | undefined {
   const file = join(folder, 'access.json');
   return existsSync(file) ? (JSON.parse(readFileSync(file, 'utf8')) as Access) : undefined;
+}
+
+/** Whether another process runs the folder's database, or is starting it again. */
+export function hasOtherOwner(folder: string): boolean {
+  const owner = readAccess(folder)?.ownerPid;
+  return !!owner && owner !== process.pid && isAlive(owner);
 }
 
 export function writeAccess(folder: string, access: Access): void {

@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { freePort } from '../ports';
 import { isAlive } from '../supervised-process';
-import { answers, readAccess, urlOf, writeAccess } from './access';
+import { answers, hasOtherOwner, readAccess, urlOf, writeAccess } from './access';
 import { readServerPid, stopWithPgCtl } from './pg-ctl';
 import { initialise, launch, postgresCommand } from './programs';
 
@@ -23,7 +23,7 @@ export async function findRunningPostgres(
   folder: string,
 ): Promise<{ url: string; ownerPid: number } | undefined> {
   const access = readAccess(folder);
-  if (!access || access.ownerPid === process.pid || !isAlive(access.ownerPid)) return undefined;
+  if (!access || !hasOtherOwner(folder)) return undefined;
   const url = urlOf(access);
   return (await answers(url)) ? { url, ownerPid: access.ownerPid } : undefined;
 }
@@ -43,8 +43,11 @@ export async function startPostgres(
     await stopWithPgCtl(postgresCommand('pg_ctl', data));
   }
   if (!isNew) await waitUntilFree(data);
-  const password = readAccess(folder)?.password ?? randomBytes(24).toString('hex');
-  const access = { ownerPid: process.pid, port: await freePort(), password };
+  const earlier = readAccess(folder);
+  // Other processes may still be trying to connect to the earlier port.
+  const port = await freePort(undefined, earlier?.port).catch(() => freePort());
+  const password = earlier?.password ?? randomBytes(24).toString('hex');
+  const access = { ownerPid: process.pid, port, password };
   writeAccess(folder, access);
   if (isNew) await initialise(data, password);
 
@@ -70,6 +73,8 @@ export async function startPostgres(
       isStopping = true;
       await server.stop();
       await supervising;
+      if (readAccess(folder)?.ownerPid === process.pid)
+        writeAccess(folder, { ...access, ownerPid: 0 });
     },
   };
 }

@@ -115,6 +115,7 @@ export class Connection extends EventEmitter {
     if (this.failure) return closeClient(session.client);
     this.session = session;
     session.client.on('error', (error) => this.fail(error));
+    session.client.on('notification', ({ payload }) => this.emit('notification', payload));
     socketOf(session.client)
       .setTimeout(this.owner.settings.timeoutMs)
       .on('timeout', () => void this.checkForSilence(session));

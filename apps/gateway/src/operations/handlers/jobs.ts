@@ -82,10 +82,10 @@ export const jobHandlers = {
   releaseJobs: ({ orgId, body }, { services }) =>
     services.call(subjects.releaseJobs, { orgId, workerId: body.worker_id, ids: body.ids }),
 
-  endJobStream: ({ orgId, id, body }, { services }) =>
+  endJobStream: ({ orgId, body }, { services }) =>
     services.call(subjects.endJobStream, {
       orgId,
-      jobStreamId: id,
+      jobStreamId: body.id,
       workerId: body.worker_id,
       topic: body.topic,
       handOver: { keptIds: body.keep, nextStreamId: body.next_id },

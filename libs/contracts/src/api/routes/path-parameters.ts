@@ -7,7 +7,6 @@ const DESCRIPTIONS: Record<string, string> = {
   evaluations: 'The id of the evaluation.',
   incidents: 'The id of the incident.',
   instances: 'The id of the instance.',
-  'job-streams': 'The id that the worker gave the stream.',
   jobs: 'The id of the job.',
   keys: 'The id of the key, and not its secret.',
   operations: 'The id of the operation.',

@@ -109,7 +109,7 @@ export const workRoutes = {
   endJobStream: {
     summary: 'After a job stream has broken, release the jobs that did not reach the worker',
     method: 'POST',
-    path: '/job-streams/:id/end',
+    path: '/job-streams/end',
     role: 'worker',
     body: work.endJobStream,
     status: 204,
