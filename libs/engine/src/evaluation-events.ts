@@ -20,7 +20,9 @@ export interface CodePlace {
 
 /** What is done again when the answer is there. */
 export interface Retry {
-  stage: Stage;
+  stage: Stage | 'return';
+  /** The resolved incident whose corrections are applied first. */
+  incidentId?: string;
   /** The result of the element's work. */
   result?: Variables;
   /** The condition to check, instead of running the stage. */

@@ -186,6 +186,9 @@ export function validateProcessStart(start: CatchingElement, report: Report): vo
       if (schedule && !schedule.ok) report.fault(start, schedule.problem.message);
     } else if (trigger.type === 'email' && start.kind !== 'startEvent') {
       report.fault(start, 'An e-mail cannot start a process. Start it with a message.');
+    } else if (trigger.type === 'conditional' && trigger.condition.needs) {
+      const remedy = 'Write the condition in FEEL, or in JUEL without Java calls.';
+      report.fault(start, `No script or Java code can run before an instance starts. ${remedy}`);
     } else if (trigger.type === 'conditional' && !('records' in start && start.records)) {
       const remedy = 'Set millrace:recordType, or start it by hand while its condition holds.';
       report.warn(start, `This condition is never checked automatically. ${remedy}`);

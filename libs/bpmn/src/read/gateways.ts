@@ -3,6 +3,9 @@ import type { Reader } from './reader';
 
 export function readComplexGateway(reader: Reader): Specific {
   const activationCondition = reader.formulaIn(reader.child('activationCondition'));
+  if (activationCondition?.needs) {
+    reader.fault('An activation condition cannot be a script or call Java code. Write it in FEEL.');
+  }
   return { kind: 'complexGateway', activationCondition };
 }
 

@@ -10,10 +10,11 @@ import { IncidentCause } from '../step/incident-cause';
 import type { Step } from '../step/step';
 import { checkCondition } from '../triggers/condition';
 import { throwError } from '../triggers/error';
+import { retryResolved } from './resolve-incident';
 
 type Evaluation = OpenWait<'evaluation'>;
 
-/** Without an outcome, the instance was migrated to a version that does not have the script. */
+/** Without an outcome, the model does not have the script, and the stage starts afresh. */
 export function answerScript(step: Step, waitId: string, outcome: ScriptOutcome | undefined): void {
   const wait = step.state.waits.get(waitId);
   if (wait?.kind === 'evaluation' && !wait.jobId) answer(step, wait, outcome);
@@ -59,7 +60,11 @@ function errorOf({ code, message }: NonNullable<ScriptResult['bpmnError']>): {
 function retry(step: Step, wait: Evaluation, latest?: Answer): void {
   const earlier = (wait.answers ?? []) as readonly Answer[];
   const answers = new Answers(latest ? [...earlier, latest] : earlier);
-  if (!wait.condition) return run(step, step.token(wait.token), wait.stage, wait.result, answers);
-  const watched = step.state.waits.get(wait.condition.waitId);
-  if (watched) checkCondition(step, watched, wait.condition.firesAgain, answers);
+  const { stage, result, condition, incidentId } = wait;
+  const token = step.token(wait.token);
+  if (incidentId) retryResolved(step, token, incidentId, { stage, result }, answers);
+  else if (condition) {
+    const watched = step.state.waits.get(condition.waitId);
+    if (watched) checkCondition(step, watched, condition.firesAgain, answers);
+  } else if (stage !== 'return') run(step, token, stage, result, answers);
 }

@@ -2,10 +2,12 @@ import type { Element } from '@millrace/bpmn';
 import type { Json, Variables } from '@millrace/contracts';
 import { returnFromCall } from '../elements/call-activity';
 import { applyCorrections, correctionsSince } from '../lifecycle/corrections';
+import { defer } from '../lifecycle/deferral';
 import { scheduleJoinCheck } from '../lifecycle/flows';
 import { raiseIncident } from '../lifecycle/incidents';
 import { run } from '../lifecycle/run';
 import type { OpenWait, Token } from '../state/state';
+import { Answers, Deferral } from '../step/answers';
 import { IncidentCause } from '../step/incident-cause';
 import type { Step } from '../step/step';
 
@@ -16,12 +18,26 @@ export function resolveIncident(step: Step, incident: OpenWait<'incident'>): und
   const token = step.token(incident.token);
   const { stage, result } = retryOf(step, incident, token);
   step.emit({ type: 'IncidentResolved', elementId: incident.elementId, incidentId: incident.id });
+  retryResolved(step, token, incident.id, { stage, result });
+}
+
+/** This runs again, with the `answers` so far, if an input has to wait for a script or a worker. */
+export function retryResolved(
+  step: Step,
+  token: Token,
+  incidentId: string,
+  { stage, result }: Retry,
+  answers = Answers.NONE,
+): void {
+  step.answers = answers;
   try {
-    applyCorrections(step, incident, token, stage === 'listen' || stage === 'perform');
+    applyCorrections(step, { id: incidentId }, token, stage === 'listen' || stage === 'perform');
   } catch (error) {
+    if (error instanceof Deferral) return defer(step, token, error, { stage, result, incidentId });
     if (!(error instanceof IncidentCause)) throw error;
-    raiseIncident(step, token, stage, error, result);
-    return;
+    return raiseIncident(step, token, stage, error, result);
+  } finally {
+    step.answers = undefined;
   }
   if (stage === 'return') returnFromCall(step, token, result ?? {});
   else run(step, token, stage, result);

@@ -29,7 +29,7 @@ export function correctionsSince(incident: OpenWait, token: Token): Map<string, 
  */
 export function applyCorrections(
   step: Step,
-  incident: OpenWait,
+  incident: Pick<OpenWait, 'id'>,
   token: Token,
   redoesInputs: boolean,
 ): void {
@@ -48,7 +48,7 @@ function pathTo(token: Token): Token[] {
   return token.parent ? [...pathTo(token.parent), token] : [token];
 }
 
-function correctedIn({ corrected = [] }: Token, incident: OpenWait): string[] {
+function correctedIn({ corrected = [] }: Token, incident: Pick<OpenWait, 'id'>): string[] {
   const serial = serialOf(incident.id);
   return corrected.filter(([, lastWait]) => lastWait >= serial).map(([name]) => name);
 }
@@ -118,7 +118,8 @@ function staleTargets(
     const isAffected = names.some((each) => changed.has(each) || stale.has(each));
     if (isSetByOperator(token, name) || names.some((each) => overwritten.includes(each))) {
       kept.add(name);
-    } else if (mapsAll || isAffected) {
+    } else if (isAffected || (mapsAll && !mapping.source.needs)) {
+      // A script or a bean call may have effects, so it runs again only for a changed variable.
       stale.add(name);
     }
   }

@@ -15,7 +15,7 @@ const JOB_RETRIES = 3;
 export function defer(step: Step, token: Token, deferral: Deferral, retry: Retry): void {
   if (!step.isAlive(token)) return;
   const { request, answers } = deferral;
-  const { stage, condition } = retry;
+  const { stage, condition, incidentId } = retry;
   const { scope, ...rest } = deferral.place;
   const fields = Object.entries({ ...rest, scope: scope === token.id ? undefined : scope });
   const given = fields.filter(([, value]) => value !== undefined);
@@ -26,6 +26,7 @@ export function defer(step: Step, token: Token, deferral: Deferral, retry: Retry
     stage,
     result: unlessEmpty(retry.result),
     condition,
+    incidentId,
   };
   try {
     requireRoom(step.state, sizeOfEvaluation(pending) + sizeOfHeaders(request.job?.headers));

@@ -1,3 +1,4 @@
+import { runScript } from '@millrace/sandbox';
 import { expect } from 'vitest';
 import {
   apply,
@@ -7,6 +8,7 @@ import {
   fromSnapshot,
   initialState,
   toSnapshot,
+  pendingScript,
 } from '../../src';
 import { model } from './model';
 
@@ -84,7 +86,10 @@ export class Instance {
   slice() {
     const command = this.nextSlice;
     this.nextSlice = undefined;
-    return this.sendOnly(command);
+    const pending = pendingScript(this.process, this.state, command, this.now);
+    if (!pending) return this.sendOnly(command);
+    const outcome = pending.call && runScript(pending.call);
+    return this.sendOnly({ ...command, script: { waitId: pending.waitId, outcome } });
   }
 
   complete(elementId, variables?) {

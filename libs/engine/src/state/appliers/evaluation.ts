@@ -8,8 +8,8 @@ import { assign } from './instance';
 export const evaluationAppliers: Appliers<EvaluationEventFields> = {
   EvaluationDeferred(state, event, effects) {
     const { evaluationId: id, token, elementId, key, jobId, place, answers } = event;
-    const { stage, result, condition } = event;
-    const pending = { key, jobId, place, answers, stage, result, condition };
+    const { stage, result, condition, incidentId } = event;
+    const pending = { key, jobId, place, answers, stage, result, condition, incidentId };
     openWait(state, { kind: 'evaluation', id, token, elementId, ...pending }, effects);
   },
 
