@@ -5,9 +5,6 @@ const MAX_BYTES = 32 * 1024 * 1024;
 const BYTES_PER_RUN = 500;
 const KEPT_MS = 5 * 60_000;
 
-/** A request waits this long for its scripts. Then it is refused, so that its batch can go on. */
-export const SCRIPT_WAIT_MS = 100;
-
 export interface BackgroundRun<T> {
   readonly fingerprint: string;
   /** Never rejects. */
@@ -34,18 +31,19 @@ export class BackgroundRuns<T> {
   ): BackgroundRun<T> {
     const known = this.runs.get(id);
     if (known?.fingerprint === fingerprint) return known;
-    const isWanted = (): boolean => this.runs.peek(id)?.finished === finished;
+    // The work may ask before this function has stored the run.
+    let isStored = false;
+    const isWanted = (): boolean => !isStored || this.runs.peek(id) === run;
     const keep = (result: T | undefined): void => {
       run.result = result;
       if (!isWanted()) return;
       this.runs.delete(id);
       if (result !== undefined) this.runs.set(id, run, { size: BYTES_PER_RUN + sizeOf(result) });
     };
-    const finished: Promise<void> = Promise.resolve(isWanted)
-      .then(work)
-      .then(keep, () => keep(undefined));
+    const finished: Promise<void> = work(isWanted).then(keep, () => keep(undefined));
     const run: BackgroundRun<T> = { fingerprint, finished };
     this.runs.set(id, run, { size: BYTES_PER_RUN });
+    isStored = true;
     return run;
   }
 

@@ -1,4 +1,4 @@
 export { ScriptPool } from './pool';
 export { runScript } from './run-sync';
-export { type BackgroundRun, BackgroundRuns, SCRIPT_WAIT_MS } from './background-runs';
+export { BackgroundRuns } from './background-runs';
 export { UnansweredScript, withScripts } from './with-scripts';

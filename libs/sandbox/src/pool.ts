@@ -7,6 +7,13 @@ import { outcomeOf } from './thread';
 const MAX_WAITING_BYTES = 32 * 1024 * 1024;
 const BYTES_PER_CALL = 2000;
 
+export interface RunOptions {
+  /** Asked when the script's turn has come. */
+  isWanted?(): boolean;
+  /** Called if the script needs more than the small allowance. */
+  onSlow?(): void;
+}
+
 /**
  * Runs a server's scripts. Each is first tried with a small allowance. One that needs more has no
  * effects to undo, so it starts again on a second thread, where only other slow scripts wait for it.
@@ -20,7 +27,7 @@ export class ScriptPool {
   async run(
     orgId: string,
     call: ScriptCall,
-    isWanted: () => boolean = () => true,
+    { isWanted = () => true, onSlow }: RunOptions = {},
   ): Promise<ScriptOutcome | undefined> {
     if (this.waitingBytes.quick > MAX_WAITING_BYTES) return undefined;
     const job = { input: encodeCall(call), isWanted };
@@ -32,6 +39,7 @@ export class ScriptPool {
       this.waitingBytes[lane] -= bytes;
       const needsMore = reply?.exceeded === 'steps' || reply?.exceeded === 'time';
       if (lane === 'slow' || !needsMore) return reply && outcomeOf(reply);
+      onSlow?.();
     }
     return undefined;
   }

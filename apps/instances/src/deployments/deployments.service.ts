@@ -5,6 +5,7 @@ import {
   type Caller,
   type DialectChoice,
   ok,
+  invalidModel,
   type Resource,
   type Result,
   toWarningResponse,
@@ -13,6 +14,7 @@ import { once } from '@millrace/outbox';
 import { newId, Settings } from '@millrace/platform';
 import { Clocks, Database, insertDeployment, lockLatest } from '@millrace/store';
 import { Injectable } from '@nestjs/common';
+import { scriptFaultsOf } from '../scripts/script-faults';
 import { checkDeployment, type CheckedDeployment } from './check-deployment';
 import { findRebinding } from './find-rebinding';
 import { planDeployment } from './plan-deployment';
@@ -37,7 +39,9 @@ export class DeploymentsService {
     return withRoomToCompile(sourceBytes, MAX_WAIT_MS, async () => {
       const { defaultDialect } = this.settings;
       const checked = await checkDeployment(resources, { dialect, defaultDialect });
-      return checked.ok ? this.store(caller, checked.value) : checked;
+      if (!checked.ok) return checked;
+      const faults = this.settings.scripts ? [] : scriptFaultsOf(checked.value.candidates);
+      return faults.length > 0 ? invalidModel(faults) : this.store(caller, checked.value);
     });
   }
 

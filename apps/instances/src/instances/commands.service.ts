@@ -11,11 +11,12 @@ import {
 } from '@millrace/contracts';
 import type { InstanceState } from '@millrace/engine';
 import { isQuarantined, operationFor } from '@millrace/event-store';
-import { refusalFor, Telemetry } from '@millrace/platform';
+import { refusalFor, Settings, Telemetry } from '@millrace/platform';
 import { Database, explainMissing, type InEpoch } from '@millrace/store';
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { DecisionRequests } from '../decisions/decision-requests';
 import { CommitPusher } from '../push/commit-pusher';
+import { InstanceScripts } from '../scripts/instance-scripts';
 import { AnswerBudget } from './answer-budget';
 import { HistoryService } from './history.service';
 import { type CommandServices, InstanceCommand, type StoredAnswer } from './instance-command';
@@ -25,7 +26,7 @@ import { QuarantineService } from './quarantine.service';
 type ProcessLookup = Result<Deployed<Process> & InEpoch>;
 
 @Injectable()
-export class CommandsService {
+export class CommandsService implements OnModuleDestroy {
   private readonly services: CommandServices;
 
   constructor(
@@ -37,8 +38,16 @@ export class CommandsService {
     private readonly pusher: CommitPusher,
     decisionRequests: DecisionRequests,
     sql: Database,
+    settings: Settings,
   ) {
-    this.services = { catalog, decisionRequests, sql };
+    const scripts = new InstanceScripts(settings.scripts, (envelope) => {
+      this.execute([envelope]).catch((error) => this.refuse(error));
+    });
+    this.services = { catalog, decisionRequests, scripts, sql };
+  }
+
+  onModuleDestroy(): void {
+    this.services.scripts.stop();
   }
 
   /**

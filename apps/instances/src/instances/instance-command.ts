@@ -24,6 +24,7 @@ import {
 import { NotReady, type OperationOutcome, type OperationResult } from '@millrace/event-store';
 import { hasActiveInstance, type Sql } from '@millrace/store';
 import type { DecisionRequests } from '../decisions/decision-requests';
+import type { InstanceScripts } from '../scripts/instance-scripts';
 import type { AnswerBudget } from './answer-budget';
 import { sizeOfInstanceResponse, toInstanceResponse } from './instance-response';
 import { OperationModels } from './operation-models';
@@ -39,6 +40,7 @@ export interface StoredAnswer extends CommandReply {
 export interface CommandServices {
   catalog: ProcessCatalog;
   decisionRequests: DecisionRequests;
+  scripts: InstanceScripts;
   sql: Sql;
 }
 
@@ -71,12 +73,17 @@ export class InstanceCommand {
     if (command.type !== 'startProcess' && state.version === 0) return missing(this.envelope);
     const model = command.type === 'startProcess' ? undefined : await this.models.of(state);
     if (model instanceof NotReady) return model;
+    const completed =
+      model && command.type === 'continue'
+        ? this.services.scripts.complete(this.envelope, command, model, state, context.now)
+        : undefined;
+    if (completed instanceof NotReady || completed?.ok === false) return completed;
 
     const bytesBefore = sizeOfInstanceResponse(state);
     const noRoom = show && this.budget.reserve(bytesBefore);
     if (noRoom) return noRoom;
     const wasBusy = isBusy(state);
-    const decided = await this.decide(model, state, context);
+    const decided = await this.decide(completed?.value ?? command, model, state, context);
     if (!decided.ok) return decided;
 
     const { outcome, state: after, warnings } = decided.value;
@@ -110,12 +117,12 @@ export class InstanceCommand {
   }
 
   private async decide(
+    command: InstanceEnvelope['command'],
     model: Process | undefined,
     state: InstanceState,
     context: Context,
   ): Promise<Result<Decision>> {
     const { envelope, lookup } = this;
-    const { command } = envelope;
     if (command.type === 'startProcess' || command.type === 'migrate') {
       if (!lookup) throw new Error(`A ${command.type} came without its process`);
       if (!lookup.ok) return lookup;

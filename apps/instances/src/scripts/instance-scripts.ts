@@ -13,10 +13,11 @@ import {
 } from '@millrace/contracts';
 import { type InstanceState, pendingScript } from '@millrace/engine';
 import { NotReady } from '@millrace/event-store';
-import { BackgroundRuns, SCRIPT_WAIT_MS, ScriptPool } from '@millrace/sandbox';
+import { BackgroundRuns, ScriptPool } from '@millrace/sandbox';
 
 type Continue = Extract<InstanceCommand, { type: 'continue' }>;
 
+const SCRIPT_WAIT_MS = 100;
 const STILL_RUNNING = refuse('overloaded', 'OVERLOADED', 'The script is still running.');
 
 /** Runs the script that an instance waits for, and adds its outcome to the `continue` command. */
@@ -54,7 +55,7 @@ export class InstanceScripts {
     }
 
     const run = this.runs.find(state.id, fingerprintOf(waitId, call), (isWanted) =>
-      this.pool.run(envelope.caller.orgId, { ...call, seed: randomUUID() }, isWanted),
+      this.pool.run(envelope.caller.orgId, { ...call, seed: randomUUID() }, { isWanted }),
     );
     if (run.result) {
       this.runs.forget(state.id);
