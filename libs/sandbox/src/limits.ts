@@ -6,7 +6,7 @@ export interface Allowance {
 }
 
 /** A script that needs more than this is run again, apart from those that do not. */
-export const QUICK: Allowance = { ticks: 100, ms: 100 };
+export const QUICK: Allowance = { ticks: 100, ms: 150 };
 export const FULL: Allowance = { ticks: 4000, ms: 5000 };
 
 export const MEMORY_BYTES = 128 * 1024 * 1024;

@@ -2,7 +2,7 @@ import type { ScriptCall, ScriptOutcome } from '@millrace/contracts';
 import { encodeCall } from './codec';
 import { Lane } from './lane';
 import { FULL, QUICK } from './limits';
-import { outcomeOf } from './thread';
+import { outcomeOf, type Reply } from './thread';
 
 const MAX_WAITING_BYTES = 32 * 1024 * 1024;
 const BYTES_PER_CALL = 2000;
@@ -31,17 +31,23 @@ export class ScriptPool {
   ): Promise<ScriptOutcome | undefined> {
     if (this.waitingBytes.quick > MAX_WAITING_BYTES) return undefined;
     const job = { input: encodeCall(call), isWanted };
-    const bytes = job.input.length + BYTES_PER_CALL;
-    for (const lane of ['quick', 'slow'] as const) {
+    const runIn = async (lane: 'quick' | 'slow'): Promise<Reply | undefined> => {
       if (this.waitingBytes[lane] > MAX_WAITING_BYTES) return undefined;
+      const bytes = job.input.length + BYTES_PER_CALL;
       this.waitingBytes[lane] += bytes;
       const reply = await this[lane].run(orgId, call.source, job);
       this.waitingBytes[lane] -= bytes;
-      const needsMore = reply?.exceeded === 'steps' || reply?.exceeded === 'time';
-      if (lane === 'slow' || !needsMore) return reply && outcomeOf(reply);
+      return reply;
+    };
+
+    let reply = await runIn('quick');
+    // On a busy machine, the time can run out while the thread is not running at all.
+    if (reply?.exceeded === 'time') reply = await runIn('quick');
+    if (reply?.exceeded === 'time' || reply?.exceeded === 'steps') {
       onSlow?.();
+      reply = await runIn('slow');
     }
-    return undefined;
+    return reply && outcomeOf(reply);
   }
 
   stop(): void {

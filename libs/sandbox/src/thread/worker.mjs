@@ -1,5 +1,6 @@
 // The thread in which QuickJS runs. It is plain JavaScript, because Node starts it without the build.
 import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { createContext, Script } from 'node:vm';
 import { workerData } from 'node:worker_threads';
 import quickJsVariant from '@jitl/quickjs-wasmfile-release-sync';
@@ -18,7 +19,20 @@ const API = ['values.js', 'spin.js', 'java.js', 'main.js']
 const timed = createContext({ work: undefined });
 const callWork = new Script('work()');
 
+// Engines share the compiled code, so a new one is as fast as the one that it replaces.
+const wasmFile = createRequire(import.meta.url).resolve('@jitl/quickjs-wasmfile-release-sync/wasm');
+const wasmModule = new WebAssembly.Module(readFileSync(wasmFile));
+
+const WARM_UP = JSON.stringify({
+  source: 'n + 1',
+  variables: [['n', '1']],
+  locals: [],
+  now: 0,
+  seed: [1, 2, 3, 4],
+});
+
 let engine;
+let isWarm = false;
 
 /** QuickJS's own memory limit applies to each allocation, so the WebAssembly memory has the limit. */
 async function loadEngine() {
@@ -27,7 +41,11 @@ async function loadEngine() {
     maximum: memoryBytes / PAGE_BYTES,
   });
   const silent = { print() {}, printErr() {} };
-  const variant = newVariant(quickJsVariant, { wasmMemory: memory, emscriptenModule: silent });
+  const variant = newVariant(quickJsVariant, {
+    wasmModule,
+    wasmMemory: memory,
+    emscriptenModule: silent,
+  });
   return { memory, quickJs: await newQuickJSWASMModuleFromVariant(variant) };
 }
 
@@ -50,6 +68,9 @@ function evaluate(input, maxTicks) {
 
 async function run({ input, ticks, ms }) {
   engine ??= await loadEngine();
+  // V8 compiles each function at its first call, which must not count as the first script's time.
+  if (!isWarm) evaluate(WARM_UP, ticks);
+  isWarm = true;
   const { memory } = engine;
   let reply;
   try {
