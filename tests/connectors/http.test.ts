@@ -1,10 +1,10 @@
-import { once } from 'node:events';
-import { createServer } from 'node:http';
 import { gzipSync } from 'node:zlib';
 import { isConfigured, startConnectors } from '@millrace/connectors';
 import { afterAll, beforeAll, beforeEach, describe, expect, it, onTestFinished } from 'vitest';
 import { catchErrors, line, serviceTask, settled } from '../client/models';
 import { useSharedServer } from '../client/server';
+import { eventually } from '../support/eventually';
+import { inTurn, json, listen, redirect } from './site';
 
 const TOKEN = 'tok/en+"7391"&more';
 const BEARER = { 'header.Authorization': 'Bearer {{secrets.TOKEN}}' };
@@ -15,30 +15,15 @@ const log = { info: (text) => logged.push(text), warn: (text) => logged.push(tex
 /** `home` is allowed and may get the secret, `partner` is only allowed, `stranger` is neither. */
 let home, partner, stranger, client, connectors;
 
-async function listen() {
-  const site = { requests: [], reply: undefined };
-  site.server = createServer(async (request, response) => {
-    const { method, url, headers } = request;
-    const seen = { method, url, headers, body: String(Buffer.concat(await request.toArray())) };
-    site.requests.push(seen);
-    site.reply(response, seen);
-  }).listen(0, '127.0.0.1');
-  await once(site.server, 'listening');
-  return Object.assign(site, { url: `http://127.0.0.1:${site.server.address().port}` });
-}
-
-const json =
-  (text, status = 200) =>
-  (response) =>
-    response.writeHead(status, { 'content-type': 'application/json' }).end(text);
-const redirect = (status, location) => (response) => response.writeHead(status, { location }).end();
-
-async function call(inputs, { headers = {}, variables = {}, through = client } = {}) {
+async function call(
+  inputs,
+  { headers = {}, variables = {}, through = client, catches = true } = {},
+) {
   const mapped = Object.fromEntries(
     Object.entries(inputs).map(([name, value]) => [`http.${name}`, value]),
   );
   const task = serviceTask('call', 'millrace:http', { inputs: mapped, headers });
-  await through.deploy([line('p', [task], { beside: catchErrors('call') })]);
+  await through.deploy([line('p', [task], { beside: catches ? catchErrors('call') : '' })]);
   const instance = await settled(
     through,
     await through.startInstance({ process_key: 'p', variables }),
@@ -113,6 +98,89 @@ it('tries again after a network fault, under the same idempotency key', async ()
   expect((await call({ url: home.url, method: 'POST' })).response.body).toBe('ok');
   const [first, second] = home.requests.map(({ headers }) => headers['idempotency-key']);
   expect([typeof first, second]).toEqual(['string', first]);
+});
+
+describe('a 409', () => {
+  const lost = (response) => response.destroy();
+  const post = (options?) => call({ url: home.url, method: 'POST' }, options);
+
+  it('is tried again if an earlier try may still be running', async () => {
+    home.reply = inTurn(lost, json('{}', 409), json('{}', 201));
+    expect((await post()).response.status).toBe(201);
+  });
+
+  it('is an error at the first try', async () => {
+    home.reply = json('{}', 409);
+    expect([(await post()).caughtErrorCode, home.requests.length]).toEqual(['409', 1]);
+  });
+
+  it('that lasts is caught if it can be, and is otherwise an incident', async () => {
+    home.reply = inTurn(lost, json('{}', 409));
+    expect((await post()).caughtErrorCode).toBe('409');
+    home.reply = inTurn(lost, json('{}', 409));
+    expect((await post({ catches: false })).incident).toContain('answered 409');
+  });
+});
+
+describe('Retry-After', () => {
+  const busy = (status, wait) => (response) =>
+    response.writeHead(status, { 'retry-after': wait }).end();
+  const task = () => serviceTask('call', 'millrace:http', { inputs: { 'http.url': home.url } });
+
+  it.each([
+    [429, () => '120'],
+    [503, () => new Date(Date.now() + 120_000).toUTCString()],
+  ])('delays the next try after a %i that nothing catches', async (status, wait) => {
+    const sandbox = await server.newOrg({ clock: '2030-01-07T09:00:00Z' });
+    const env = { MILLRACE_HTTP_ALLOW: home.url };
+    onTestFinished(
+      (await startConnectors({ url: sandbox.url, orgs: [sandbox.org], env, log })).stop,
+    );
+    home.reply = inTurn(busy(status, wait()), json('{}'));
+    await sandbox.deploy([line('p', [task()])]);
+    const instance = await sandbox.startInstance({ process_key: 'p' });
+    await eventually(async () => expect((await sandbox.listJobs().all())[0].retries).toBe(2));
+    await sandbox.advanceClock({ duration: 'PT110S' });
+    const early = await sandbox.activateJobs({ worker_id: 'w', topic: 'millrace:http' });
+    expect([early.items, home.requests.length]).toEqual([[], 1]);
+    await sandbox.advanceClock({ duration: 'PT11S' });
+    expect((await settled(sandbox, instance)).state).toBe('completed');
+  });
+
+  it('is left to an event that catches the status', async () => {
+    home.reply = busy(429, '0');
+    expect([(await call({ url: home.url })).caughtErrorCode, home.requests.length]).toEqual([
+      '429',
+      1,
+    ]);
+  });
+
+  it.each([
+    [catchErrors('sub'), 1],
+    ['', 2],
+  ])('in a called process depends on what its caller catches', async (beside, tries) => {
+    home.reply = inTurn(busy(503, '0'), json('{}'));
+    const caller = line('caller', ['<callActivity id="sub" calledElement="p" />'], { beside });
+    await client.deploy([line('p', [task()]), caller]);
+    const { state } = await settled(client, await client.startInstance({ process_key: 'caller' }));
+    expect([state, home.requests.length]).toEqual(['completed', tries]);
+  });
+});
+
+it("leaves the bytes of the URL's own query as they are", async () => {
+  await call({
+    url: `${home.url}/?name=caf%E9&page=1&flag&a=b%20c,d&page=0`,
+    query: '={page: 2, q: "é"}',
+  });
+  expect(home.requests[0].url).toBe('/?name=caf%E9&page=2&flag&a=b%20c,d&q=%C3%A9');
+});
+
+it('decodes windows-1252', async () => {
+  home.reply = (response) =>
+    response
+      .writeHead(200, { 'content-type': 'text/plain; charset=windows-1252' })
+      .end(Buffer.from([0x80]));
+  expect((await call({ url: home.url })).response.body).toBe('€');
 });
 
 it('gives up on a body that never ends', async () => {

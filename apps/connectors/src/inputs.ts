@@ -6,14 +6,18 @@ export function incident(message: string): JobFailure {
   return new JobFailure(message, { retries: 0 });
 }
 
+export function requireSingleInstance(job: WorkerJob): void {
+  if (job.batch?.members) {
+    throw incident('A connector serves one instance at a time. Make the batch sequential.');
+  }
+}
+
 /**
  * Reads a task's inputs, which are all in one variable. A job also sees every process variable, and
  * one that happens to be named `body` or `bcc` must not be sent.
  */
 export function inputsOf(job: WorkerJob, variable: string): Variables {
-  if (job.batch?.members) {
-    throw incident('A connector serves one instance at a time. Make the batch sequential.');
-  }
+  requireSingleInstance(job);
   const inputs = job.variables[variable] ?? {};
   if (isJsonObject(inputs)) return inputs;
   throw incident(`"${variable}" must be a context. Map the task's inputs to "${variable}.NAME".`);

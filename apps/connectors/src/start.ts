@@ -1,7 +1,9 @@
 import { Client, type ClientOptions, type JobHandler } from '@millrace/client';
+import { HTTP_TOPIC } from '@millrace/contracts';
 import { readSmtp } from './email/smtp';
 import { sendEmail } from './email/send-email';
 import { callHttp } from './http/call-http';
+import { ErrorEvents } from './http/error-events';
 import { readHttpPolicy } from './http/policy';
 import { type Env, readCount, readList } from './settings';
 
@@ -30,7 +32,11 @@ export async function startConnectors(options: ConnectorsOptions): Promise<Conne
     const handlers = new Map<string, JobHandler>();
     // A process that is set up for mail alone leaves HTTP jobs to another.
     if (env.MILLRACE_HTTP_ALLOW || !smtp) {
-      handlers.set('millrace:http', (job, { signal }) => callHttp(job, policy, signal));
+      const events = new ErrorEvents(client);
+      const isCaught = events.isCaught.bind(events);
+      handlers.set(HTTP_TOPIC, (job, { signal }) =>
+        callHttp(job, { policy, isCaught, lockLost: signal }),
+      );
     }
     if (smtp) handlers.set('millrace:email', (job) => sendEmail(job, smtp, client));
 

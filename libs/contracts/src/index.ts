@@ -2,6 +2,7 @@ export * from './json';
 export * from './problem';
 export * from './cluster';
 export * from './dialect';
+export * from './connectors';
 export * from './dispatch';
 export * from './instance-commands';
 export * from './job-streams';

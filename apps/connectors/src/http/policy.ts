@@ -13,7 +13,7 @@ export interface HttpPolicy {
 export function readHttpPolicy(env: Env): HttpPolicy {
   return {
     allows: readHosts(env, 'MILLRACE_HTTP_ALLOW'),
-    secrets: new Secrets(env),
+    secrets: Secrets.read(env),
     timeoutMs: readCount(env, 'MILLRACE_HTTP_TIMEOUT_MS', 30_000),
     maxBytes: readCount(env, 'MILLRACE_HTTP_MAX_BYTES', 1024 * 1024),
   };

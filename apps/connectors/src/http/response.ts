@@ -1,34 +1,58 @@
 import { parseJson, stringifyJson } from '@millrace/client';
 import { isJsonObject } from '@millrace/contracts';
+import { repairWindows1252 } from '@millrace/text';
 import { incident } from '../inputs';
 import type { HttpPolicy } from './policy';
 import type { Secrets } from './secrets';
 
-export interface HttpResult {
+/** A response without secrets or cookies. */
+export interface HttpAnswer {
+  status: number;
+  reason: string;
+  /** The names are in lower case. */
+  headers: Record<string, string>;
+  /** Null for an empty body. */
+  text: string | null;
+  encoding?: 'base64';
+}
+
+interface HttpResult {
   status: number;
   headers: Record<string, string>;
   body: unknown;
   encoding?: 'base64';
 }
 
-/** The response as it is stored in the history: without secrets or cookies. */
-export async function readResponse(response: Response, policy: HttpPolicy): Promise<HttpResult> {
+export async function readAnswer(response: Response, policy: HttpPolicy): Promise<HttpAnswer> {
   const { secrets, maxBytes } = policy;
   const headers = [...response.headers]
     .filter(([name]) => name !== 'set-cookie')
     .map(([name, value]) => [name, secrets.redact(value)]);
-  const head = { status: response.status, headers: Object.fromEntries(headers) };
+  const head = {
+    status: response.status,
+    reason: secrets.redact(response.statusText),
+    headers: Object.fromEntries(headers),
+  };
 
   const bytes = await readBytes(response, maxBytes);
-  if (bytes.length === 0) return { ...head, body: null };
+  if (bytes.length === 0) return { ...head, text: null };
   const type = response.headers.get('content-type') ?? '';
   const text = decode(bytes, /charset="?([\w-]+)/i.exec(type)?.[1]);
   if (text === undefined) {
     const redacted = Buffer.from(secrets.redact(bytes.toString('latin1')), 'latin1');
-    return { ...head, body: redacted.toString('base64'), encoding: 'base64' };
+    return { ...head, text: redacted.toString('base64'), encoding: 'base64' };
   }
-  const redacted = secrets.redact(text);
-  return { ...head, body: /[/+]json\b/i.test(type) ? jsonOrText(redacted, secrets) : redacted };
+  return { ...head, text: secrets.redact(text) };
+}
+
+/** The answer as a task's result. A body that is declared as JSON is parsed. */
+export function toResult(
+  { status, headers, text, encoding }: HttpAnswer,
+  secrets: Secrets,
+): HttpResult {
+  if (encoding) return { status, headers, body: text, encoding };
+  const isJson = text !== null && /[/+]json\b/i.test(headers['content-type'] ?? '');
+  return { status, headers, body: isJson ? jsonOrText(text, secrets) : text };
 }
 
 /** Counts what arrives after decompression, whatever Content-Length claims. */
@@ -47,13 +71,15 @@ async function readBytes(response: Response, maxBytes: number): Promise<Buffer> 
 
 function decode(bytes: Buffer, charset = 'utf-8'): string | undefined {
   try {
-    return new TextDecoder(charset, { fatal: true }).decode(bytes);
+    const decoder = new TextDecoder(charset, { fatal: true });
+    const text = decoder.decode(bytes);
+    return decoder.encoding === 'windows-1252' ? repairWindows1252(text) : text;
   } catch {
     return undefined;
   }
 }
 
-function jsonOrText(text: string, secrets: Secrets): unknown {
+export function jsonOrText(text: string, secrets: Secrets): unknown {
   try {
     return asData(parseJson(text), secrets);
   } catch {

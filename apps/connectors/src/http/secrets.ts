@@ -19,21 +19,44 @@ const MIN_SECRET_LENGTH = 8;
 export class Secrets {
   private readonly secrets: Secret[];
 
-  constructor(env: Env) {
-    this.secrets = Object.keys(env)
-      .filter((variable) => variable.startsWith(PREFIX) && !variable.endsWith('_HOSTS'))
-      .map((variable) => readSecret(env, variable))
-      // Longest first, so that a secret which contains another is redacted completely.
-      .sort((a, b) => b.value.length - a.value.length);
+  private constructor(secrets: Secret[]) {
+    // Longest first, so that a secret which contains another is redacted completely.
+    this.secrets = secrets.toSorted((a, b) => b.value.length - a.value.length);
+  }
+
+  static read(env: Env): Secrets {
+    const names = Object.keys(env).filter(
+      (name) => name.startsWith(PREFIX) && !name.endsWith('_HOSTS'),
+    );
+    return new Secrets(names.map((name) => readSecret(env, name)));
+  }
+
+  /**
+   * Also treats `value` as a secret, because it was made from `source`. It may go only where all the
+   * secrets in `source` may go.
+   */
+  derive(value: string, source: string): Secrets {
+    const within = this.secrets.filter(({ forms }) => forms.some((form) => source.includes(form)));
+    const derived = within.map(({ name, hosts }) => ({ name, value, forms: [value], hosts }));
+    return new Secrets([...this.secrets, ...derived]);
+  }
+
+  /** Also keeps an access token out of results. It may go to any allowed host. */
+  withToken(value: string): Secrets {
+    if (value.length < MIN_SECRET_LENGTH) return this;
+    const token = { name: 'access token', value, forms: [value], hosts: () => true };
+    return new Secrets([...this.secrets, token]);
+  }
+
+  get(name: string): string {
+    const secret = this.secrets.find((each) => each.name === name);
+    if (secret) return secret.value;
+    throw incident(`There is no secret "${name}". Set ${PREFIX}${name} for the connectors.`);
   }
 
   /** Only for text from the model: data must not be able to ask for a secret. */
   fill(text: string): string {
-    return text.replace(PLACEHOLDER, (_placeholder, name: string) => {
-      const secret = this.secrets.find((each) => each.name === name);
-      if (secret) return secret.value;
-      throw incident(`There is no secret "${name}". Set ${PREFIX}${name} for the connectors.`);
-    });
+    return text.replace(PLACEHOLDER, (_placeholder, name: string) => this.get(name));
   }
 
   /** The name of a secret in `text` that may not go to `url`. */

@@ -15,10 +15,11 @@ export async function send(
   let request = first;
   for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
     check(request, policy);
-    const { url, ...init } = request;
+    const { url, followsRedirects, ...init } = request;
     const response = await fetch(url, { ...init, redirect: 'manual', signal });
     const location = response.headers.get('location');
-    if (!REDIRECTS.includes(response.status) || location === null) return response;
+    if (!followsRedirects || !REDIRECTS.includes(response.status) || location === null)
+      return response;
     await response.body?.cancel();
     request = redirected(request, response.status, location, policy);
   }
@@ -64,5 +65,5 @@ function redirected(
     status === 303 ? request.method !== 'HEAD' : status < 303 && request.method === 'POST';
   if (!becomesGet) return { ...request, url, headers };
   headers.delete('content-type');
-  return { method: 'GET', url, headers, body: undefined };
+  return { ...request, method: 'GET', url, headers, body: undefined };
 }
