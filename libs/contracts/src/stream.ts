@@ -118,7 +118,7 @@ export interface TimerWait extends WaitBase {
  * | ---------- | --------------------- | -------------------------------------------- |
  * | `signal`   | the signal's          | empty                                        |
  * | `message`  | the message's         | the correlation key, or empty                |
- * | `record`   | the target's type     | the target's id                              |
+ * | `record`   | the record's type     | the target's id, or empty for any record     |
  * | `key`      | the process's key     | the business key that the instance holds     |
  * | `email`    | empty                 | empty, or one of `replyKey` and `relatedKey` |
  * | `approach` | a batch activity's id | the group that the instance would join there |

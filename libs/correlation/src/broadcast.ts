@@ -25,7 +25,7 @@ export function audienceOf(broadcast: Broadcast): Audience {
     }
     case 'record': {
       const named = { topic: broadcast.topic, name: broadcast.target.type };
-      return { waiting: { ...named, keys: [broadcast.target.id] }, starts: named };
+      return { waiting: { ...named, keys: [broadcast.target.id, ''] }, starts: named };
     }
     case 'email':
       return { waiting: { topic: broadcast.topic, name: '', keys: ['', ...broadcast.keys] } };
@@ -69,7 +69,11 @@ export function deliveryOf(
   subscriptionIds: string[],
 ): InstanceCommand {
   const chain = causationOf(broadcast, recipients);
-  return { type: 'deliver', subscriptionIds, variables: broadcast.variables, chain };
+  const variables =
+    broadcast.topic === 'record'
+      ? { change: broadcast.change, ...broadcast.variables }
+      : broadcast.variables;
+  return { type: 'deliver', subscriptionIds, variables, chain };
 }
 
 export function broadcastStartParameters(

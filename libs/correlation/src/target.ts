@@ -1,4 +1,5 @@
 import {
+  type Json,
   ok,
   type Result,
   type StartParameters,
@@ -30,4 +31,22 @@ export function toStartCommand(
 ): Result<StartCommand> {
   if (heldClaim) return targetHasInstance(heldClaim.processKey, heldClaim.target);
   return ok({ ...parameters, type: 'start', definitionId });
+}
+
+/** For a start by hand that names a target without its data: the record to look up. */
+export function missingRecordOf({
+  target,
+  startEventId,
+  variables,
+}: StartParameters): Target | undefined {
+  return startEventId === undefined && variables?.record === undefined ? target : undefined;
+}
+
+/** `reported` is the data of the record's last report, if there was one. */
+export function withRecord(
+  parameters: StartParameters,
+  reported: Json | undefined,
+): StartParameters {
+  if (reported === undefined) return parameters;
+  return { ...parameters, variables: { record: reported, ...parameters.variables } };
 }

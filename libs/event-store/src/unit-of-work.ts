@@ -1,7 +1,7 @@
 import { memoryLimits, type TimeSlice } from '@millrace/capacity';
 import { type Context, ok, type Result, type StreamEvent } from '@millrace/contracts';
 import { idempotencyRecordFor, storedAnswerFor } from '@millrace/outbox';
-import { newId } from '@millrace/platform';
+import { newId, serverTimeZone } from '@millrace/platform';
 import type {
   IdempotencyRecord,
   QuarantineRow,
@@ -143,7 +143,11 @@ export class UnitOfWork<State extends StreamState> implements PendingCommit<Stat
   private async run(operation: StreamOperation<State>): Promise<NotReady | undefined> {
     const { stream, reads, change } = this;
     const { caller, job } = operation;
-    const context: Context = { now: reads.timeByOrg.get(caller.orgId) ?? Date.now(), newId };
+    const context: Context = {
+      now: reads.timeByOrg.get(caller.orgId) ?? Date.now(),
+      newId,
+      timeZone: serverTimeZone,
+    };
     const orgId = this.quarantine?.org_id ?? stream.orgId;
     const isForeign = orgId !== undefined && orgId !== caller.orgId;
     const held =

@@ -1,4 +1,4 @@
-import type { Broadcast, Json, Result, StartParameters } from '@millrace/contracts';
+import type { Broadcast, Json, Result, StartParameters, Target } from '@millrace/contracts';
 import * as rules from '@millrace/correlation';
 import type { Instances } from './instances';
 import type { Repository } from './repository';
@@ -42,6 +42,11 @@ export class Broadcaster {
     return recipients;
   }
 
+  /** The data of a record's last report. */
+  findRecord(target: Target): Json | undefined {
+    return this.records.get(keyOf(target));
+  }
+
   private start(
     { definitionId }: rules.StartEventRef,
     parameters: StartParameters,
@@ -51,9 +56,13 @@ export class Broadcaster {
 
   private rememberRecord(broadcast: Broadcast): Broadcast {
     if (broadcast.topic !== 'record') return broadcast;
-    const key = JSON.stringify([broadcast.target.type, broadcast.target.id]);
+    const key = keyOf(broadcast.target);
     const last = this.records.get(key) ?? null;
     this.records.set(key, rules.reportedDataOf(broadcast));
     return rules.withPrevious(broadcast, last);
   }
+}
+
+function keyOf({ type, id }: Target): string {
+  return JSON.stringify([type, id]);
 }

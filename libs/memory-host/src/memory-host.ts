@@ -14,7 +14,7 @@ import {
   type Wait,
   type WorkCommand,
 } from '@millrace/contracts';
-import type { MessageOutcome } from '@millrace/correlation';
+import { type MessageOutcome, missingRecordOf, withRecord } from '@millrace/correlation';
 import { type CompiledDeployment, compileDeployment } from '@millrace/deployment';
 import type { DialectOptions } from '@millrace/dialects';
 import { HostState } from './host-state';
@@ -81,9 +81,12 @@ export class MemoryHost {
 
   /** Gives the instance's id. */
   start(binding: Binding, parameters: StartParameters = {}): Result<string> {
-    return this.act(({ repository, instances }) => {
+    return this.act(({ repository, instances, broadcaster }) => {
       const definition = repository.process(binding);
-      return definition.ok ? instances.start(definition.value, parameters) : definition;
+      if (!definition.ok) return definition;
+      const missing = missingRecordOf(parameters);
+      const record = missing && broadcaster.findRecord(missing);
+      return instances.start(definition.value, withRecord(parameters, record));
     });
   }
 

@@ -100,6 +100,19 @@ export async function deleteDeliveredBroadcasts(sql: Sql): Promise<void> {
   );
 }
 
+/** The data of a record's last report. */
+export async function findRecord(
+  sql: Sql,
+  orgId: string,
+  target: Target,
+): Promise<Json | undefined> {
+  const [found] = await sql.query<{ data: string }>(
+    'SELECT data FROM records WHERE org_id = $1 AND type = $2 AND id = $3',
+    [orgId, target.type, target.id],
+  );
+  return found && (JSON.parse(found.data) as Json);
+}
+
 /** Stores a record's data, and returns its previous data. */
 export async function swapRecord(
   sql: Sql,

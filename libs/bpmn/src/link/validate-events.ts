@@ -70,9 +70,6 @@ export function validateEvent(event: Element, process: Process, report: Report):
       `An event whose message is sent by a worker cannot throw anything else. ${remedy}`,
     );
   }
-  if (event.kind === 'startEvent' && event.records && event.parent) {
-    report.fault(event, 'A record can start only a process. Remove the millrace: attributes.');
-  }
 }
 
 function validateTrigger(event: Element, trigger: Trigger, process: Process, report: Report): void {

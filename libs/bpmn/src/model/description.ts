@@ -57,6 +57,8 @@ export type Headers = ReadonlyMap<string, Expression>;
 export interface JobDefinition {
   readonly topic: Expression;
   readonly retries: Expression;
+  /** Gives the attempts and the waits between them, in place of `retries`. */
+  readonly retryCycle?: Expression;
   readonly headers: Headers;
   /** For a bean call or a script: the variable that gets the job's `result`. */
   readonly resultVariable?: string;

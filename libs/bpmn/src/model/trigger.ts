@@ -11,6 +11,8 @@ export interface MessageTrigger {
 export interface SignalTrigger {
   readonly type: 'signal';
   readonly name: Expression;
+  /** A thrown signal carries every variable that its token sees. */
+  readonly sendsAll?: boolean;
 }
 
 export interface TimerTrigger {

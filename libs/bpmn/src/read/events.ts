@@ -66,7 +66,7 @@ function readRecords(reader: Reader, triggers: Trigger[]): RecordStart | undefin
   if (topic) reader.checkName('millrace:recordsTopic', constant(topic));
   if (triggers.length !== 1 || triggers[0]?.type !== (topic ? 'timer' : 'conditional')) {
     reader.fault(
-      'A record can start a process only at a conditional start event, or at a timer start event that has ' +
+      'A record can trigger only a conditional start event, or a timer start event that has ' +
         'millrace:recordsTopic. Make this event one of those.',
     );
   }

@@ -5,12 +5,15 @@ import { attribute, children, type XmlElement } from '@millrace/xml';
 import { combine, constant, type Expression, variable } from '../expressions/expression';
 import { textOf } from '../expressions/values';
 import type { Common, Mapping, Transfer } from '../model/description';
+import { connectorParametersOf } from './connectors';
 import { readDataAssociations } from './data';
 import { readInitialValues } from './data-objects';
 import { invalidExpression, type Reader } from './reader';
 
 export function readMappings(reader: Reader): Pick<Common, 'inputs' | 'outputs' | 'mergesResult'> {
   const zeebeOutputs = readZeebe(reader, 'output');
+  const connector = readConnectorMappings(reader);
+  const parameters = reader.extensions('camunda', 'inputOutput');
   // Camunda 7 lists what a signal carries inside its definition.
   const payload = reader
     .children('signalEventDefinition')
@@ -20,15 +23,35 @@ export function readMappings(reader: Reader): Pick<Common, 'inputs' | 'outputs' 
       ...readDataObjects(reader),
       ...readDataAssociations(reader, 'dataInputAssociation'),
       ...readZeebe(reader, 'input'),
-      ...readParameters(reader, 'inputParameter'),
+      ...readParameters(reader, parameters, 'inputParameter'),
+      ...connector.inputs,
       ...payload,
     ],
     outputs: [
       ...readDataAssociations(reader, 'dataOutputAssociation'),
       ...zeebeOutputs,
-      ...readParameters(reader, 'outputParameter'),
+      ...connector.outputs,
+      ...readParameters(reader, parameters, 'outputParameter'),
     ],
-    mergesResult: zeebeOutputs.length === 0,
+    mergesResult: zeebeOutputs.length === 0 && connector.mergesResult,
+  };
+}
+
+/** A connector's result is visible only to its outputs. The HTTP worker reads the variable `http`. */
+function readConnectorMappings(
+  reader: Reader,
+): Pick<Common, 'inputs' | 'outputs' | 'mergesResult'> {
+  const { lists = [], isHttp = false } = connectorParametersOf(reader) ?? {};
+  const inputs = readParameters(reader, lists, 'inputParameter');
+  const outputs = readParameters(reader, lists, 'outputParameter');
+  const inHttp = ({ target, source }: Mapping): Mapping => ({
+    target: ['http', ...target],
+    source,
+  });
+  return {
+    inputs: isHttp ? inputs.map(inHttp) : inputs,
+    outputs,
+    mergesResult: !isHttp && outputs.length === 0,
   };
 }
 
@@ -61,10 +84,7 @@ export function readTransfers(reader: Reader, direction: 'in' | 'out', of: XmlEl
 }
 
 function readPayload(reader: Reader, definition: XmlElement): readonly Mapping[] {
-  const { all, mappings } = readTransfers(reader, 'in', definition);
-  if (all === true) {
-    reader.fault('A signal cannot carry all variables. List the variables to send.', definition);
-  }
+  const { mappings } = readTransfers(reader, 'in', definition);
   for (const entry of reader.extensions('camunda', 'in', definition)) {
     if (reader.attribute('businessKey', entry) === undefined) continue;
     reader.warn('A signal carries no business key. Send it as a variable.', entry);
@@ -90,8 +110,8 @@ function readZeebe(reader: Reader, direction: 'input' | 'output'): Mapping[] {
   });
 }
 
-function readParameters(reader: Reader, tag: string): Mapping[] {
-  const entries = reader.extensions('camunda', 'inputOutput').flatMap((all) => children(all, tag));
+function readParameters(reader: Reader, lists: XmlElement[], tag: string): Mapping[] {
+  const entries = lists.flatMap((all) => children(all, tag));
   return entries.flatMap((entry) => {
     const name = reader.attribute('name', entry);
     if (name) return [{ target: [name], source: readValueIn(reader, entry) }];

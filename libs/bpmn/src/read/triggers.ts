@@ -40,7 +40,11 @@ export function readTrigger(reader: Reader, definition: XmlElement): Trigger | u
     case 'messageEventDefinition':
       return readMessage(reader, definition);
     case 'signalEventDefinition':
-      return { type: 'signal', name: readSignalName(reader, definition) };
+      return {
+        type: 'signal',
+        name: readSignalName(reader, definition),
+        sendsAll: sendsAll(reader, definition),
+      };
     case 'timerEventDefinition':
       return readTimer(reader, definition);
     case 'conditionalEventDefinition':
@@ -133,6 +137,14 @@ function readSignalName(reader: Reader, definition: XmlElement): Expression {
   const name = reader.text(signal && reader.attribute('name', signal)) ?? constant('');
   reader.checkName('name of the signal', name);
   return typeof name.constant === 'string' ? withPlaceholders(name.constant) : name;
+}
+
+function sendsAll(reader: Reader, definition: XmlElement): boolean {
+  return reader
+    .extensions('camunda', 'in', definition)
+    .some(
+      (each) => reader.attribute('variables', each) === 'all' && !reader.flag('local', false, each),
+    );
 }
 
 function readCondition(reader: Reader, definition: XmlElement): Expression {

@@ -1,6 +1,7 @@
 import {
   type CatchingElement,
   type ConditionalTrigger,
+  type Element,
   instantiatingTriggersOf,
   type Process,
 } from '@millrace/bpmn';
@@ -112,8 +113,14 @@ function startEventOf(step: Step, command: Start): CatchingElement | Refusal | u
   }
   if (contents.entries.length > 0) return undefined;
 
+  const fitsTarget = ({ records }: Element<'startEvent'>): boolean =>
+    !records || records.type === command.target?.type;
+  const listing = triggeredStarts.find(
+    (each) => each.kind === 'startEvent' && each.records?.topic && fitsTarget(each),
+  );
+  if (listing) return listing;
   const conditional = triggeredStarts.filter(
-    (each) => each.kind === 'startEvent' && !each.records && conditionsOf(each).length > 0,
+    (each) => each.kind === 'startEvent' && fitsTarget(each) && conditionsOf(each).length > 0,
   );
   const [first] = conditional;
   if (first) {
@@ -167,7 +174,9 @@ function whyConditionUnmet(
   if (conditions.length === 0) return undefined;
 
   const on = event.kind === 'startEvent' ? event.records?.on : undefined;
-  if (on && on !== 'saved' && on !== command.change) return unmet(`the record was not ${on}.`);
+  // A start by hand reports no change.
+  if (on && on !== 'saved' && on !== (command.change ?? on))
+    return unmet(`the record was not ${on}.`);
   const scope = scopeOf(step, undefined, command.variables);
   try {
     const holds = ({ condition }: ConditionalTrigger): boolean => holdsIfSet(condition, scope);

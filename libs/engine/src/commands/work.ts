@@ -1,5 +1,6 @@
 /** Handles the commands of workers and people for a job or a user task. */
 import { type Refusal, refuse } from '@millrace/contracts';
+import { retryTimeOf } from '../elements/retry-cycle';
 import { finishWork, outOfRetries } from '../elements/work';
 import { evaluationOf } from '../lifecycle/deferral';
 import { printable, raiseIncident } from '../lifecycle/incidents';
@@ -11,7 +12,7 @@ import type { Step } from '../step/step';
 import { throwError } from '../triggers/error';
 import { answerWithJob } from './evaluations';
 import type { CommandOf } from './handler';
-import { listRecords } from './records';
+import { isRecordsJob, listRecords } from './records';
 
 export function completeJob(
   step: Step,
@@ -24,7 +25,7 @@ export function completeJob(
   if (result?.denied || result?.corrections) {
     return invalidResult('This job is not that of a task listener. Complete it without a result.');
   }
-  if (step.state.listsRecords) return listRecords(step, job.elementId, variables);
+  if (isRecordsJob(step, job)) return listRecords(step, job, variables);
   const evaluation = evaluationOf(step, job);
   if (evaluation) answerWithJob(step, evaluation, variables);
   else finishWork(step, step.token(job.token), variables, localVariables);
@@ -66,7 +67,7 @@ export function failJob(
   const { elementId, id: jobId } = job;
   const retries = Math.max(failure.retries ?? job.retries - 1, 0);
   const errorMessage = failure.errorMessage && printable(failure.errorMessage);
-  const availableAt = retries > 0 && failure.backoffMs ? step.now + failure.backoffMs : undefined;
+  const availableAt = retryTimeOf(step, job, retries, failure.backoffMs);
   step.emit({ type: 'JobFailed', elementId, jobId, retries, errorMessage, availableAt });
   if (retries > 0) return;
   const evaluation = evaluationOf(step, job);

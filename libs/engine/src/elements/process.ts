@@ -3,14 +3,14 @@ import { endInstance, stopScope } from '../lifecycle/interruption';
 import type { Token } from '../state/state';
 import type { Next } from '../step/behaviour';
 import type { Step } from '../step/step';
+import { createRecordsJob } from './records-job';
 import { startAt } from './start-event';
 import { openScope } from './sub-process';
 
-const RECORDS_JOB_RETRIES = 3;
-
 export function performProcess(step: Step, root: Token): Next {
   const { startEventId, listsRecords } = step.state;
-  if (listsRecords) return createRecordsJob(step, root);
+  if (listsRecords)
+    return createRecordsJob(step, root, step.elementOf({ elementId: startEventId ?? '' }));
   if (!openScope(step, root)) return undefined;
 
   const start = startEventId === null ? undefined : step.process.elements.get(startEventId);
@@ -38,19 +38,4 @@ export function terminate(step: Step, scope: Token): void {
 
 function causationForCaller(step: Step): Step['causation'] {
   return step.state.caller ? step.causation : undefined;
-}
-
-function createRecordsJob(step: Step, root: Token): undefined {
-  const start = step.elementOf({ elementId: step.state.startEventId ?? '' });
-  const records = start.kind === 'startEvent' ? start.records : undefined;
-  step.emit({
-    type: 'JobCreated',
-    elementId: start.id,
-    token: root.id,
-    jobId: step.nextWaitId(),
-    topic: records?.topic ?? start.id,
-    retries: RECORDS_JOB_RETRIES,
-    headers: { recordType: records?.type ?? null },
-  });
-  return undefined;
 }

@@ -6,6 +6,7 @@ import type { Behaviour } from '../step/behaviour';
 import { requireRoom } from '../step/capacity';
 import { evaluate, evaluateCount, evaluateName, scopeOf } from '../step/evaluate';
 import type { Step } from '../step/step';
+import { retryCycleOf } from './retry-cycle';
 import { openWork } from './work';
 
 export const serviceTask: Behaviour<'serviceTask'> = {
@@ -16,12 +17,8 @@ export function openJob(step: Step, token: Token, definition: JobDefinition): un
   return openWork(step, token, describeJob(step, token, definition, step.nextWaitId()));
 }
 
-export function describeJob(
-  step: Step,
-  token: Token,
-  { topic, retries, headers }: JobDefinition,
-  id: string,
-): JobWait {
+export function describeJob(step: Step, token: Token, job: JobDefinition, id: string): JobWait {
+  const { topic, retries, headers } = job;
   const scope = scopeOf(step, token);
   return {
     kind: 'job',
@@ -30,7 +27,7 @@ export function describeJob(
     elementId: token.elementId,
     topic: evaluateName(topic, scope),
     // A job with 0 retries would never be handed to a worker, and would never raise an incident.
-    retries: Math.max(evaluateCount(retries, scope), 1),
+    retries: Math.max(retryCycleOf(step, token, job)?.attempts ?? evaluateCount(retries, scope), 1),
     ...evaluateHeaders(step, headers, scope),
   };
 }

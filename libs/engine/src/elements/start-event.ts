@@ -4,10 +4,12 @@ import type { Token } from '../state/state';
 import type { Behaviour } from '../step/behaviour';
 import type { Step } from '../step/step';
 import { listenForRest } from '../triggers/listen';
+import { createRecordsJob } from './records-job';
 
-/** A start event with a single trigger is not performed: it gets its token after the trigger. */
+/** A start event gets its token after its trigger. It waits only for further triggers, or a list. */
 export const startEvent: Behaviour<'startEvent'> = {
   perform(event, step, token) {
+    if (event.parent && event.records?.topic) return createRecordsJob(step, token, event);
     if (!event.needsAll) return 'finish';
     listenForRest(step, token, event, step.state.startTrigger);
     return undefined;

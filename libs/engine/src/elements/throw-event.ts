@@ -8,7 +8,7 @@ import {
 import type { Variables } from '@millrace/contracts';
 import type { EventData } from '../events';
 import { complete } from '../lifecycle/run';
-import { localsOf, lookUpVariable } from '../state/scopes';
+import { localsOf, lookUpVariable, visibleTo } from '../state/scopes';
 import type { Token } from '../state/state';
 import type { Behaviour } from '../step/behaviour';
 import { broadcastCausation, extendCausation } from '../step/causation';
@@ -63,8 +63,12 @@ function outgoingEventOf(
     const key = correlationKey(step, trigger, scope);
     return { type: 'MessagePublished', ...common, key, chain: broadcastCausation(step, token) };
   }
+  if (trigger.sendsAll) common.variables = unlessEmpty(visibleTo(token));
   if (common.name.startsWith('@') && step.state.target) {
-    common.variables = { record: lookUpVariable(step.state.root, 'record') ?? null, ...variables };
+    common.variables = {
+      record: lookUpVariable(step.state.root, 'record') ?? null,
+      ...common.variables,
+    };
   }
   return { type: 'SignalThrown', ...common, chain: broadcastCausation(step, token) };
 }

@@ -10,6 +10,8 @@ export interface Entry {
   flowId?: string;
   compensates?: string;
   payload?: Variables;
+  /** Its first local variables. */
+  variables?: Variables;
 }
 
 /** Creates a token at an element. The token does nothing until the caller runs it. */

@@ -58,7 +58,8 @@ export function closeAllWaits(step: Step, token: Token): void {
 /** Closes the waits of a token's own work. Those of boundary events and of the instance stay. */
 export function closeInnerWaits(step: Step, token: Token): void {
   for (const wait of token.waits ?? []) {
-    const isForInstance = wait.kind === 'subscription' && ['record', 'key'].includes(wait.topic);
+    const isForInstance =
+      wait.kind === 'subscription' && ['record', 'key'].includes(wait.topic) && wait.key !== '';
     const isAttached = step.process.elements.get(wait.elementId)?.kind === 'boundaryEvent';
     if (!isForInstance && !isAttached) closeWait(step, wait);
   }

@@ -66,9 +66,10 @@ function doUrgentWork(step: Step, work: UrgentWork): void {
     return;
   }
   const wait = step.state.waits.get(work.waitId);
-  if (wait?.kind === 'evaluation') awaitScript(step, wait.id);
-  if (wait?.kind === 'condition') step.engine.triggers.checkCondition(step, wait, work.firesAgain);
-  if (wait?.kind === 'subscription') {
+  if (wait?.kind === 'evaluation') return awaitScript(step, wait.id);
+  if (wait?.kind === 'condition' && work.payload === undefined) {
+    step.engine.triggers.checkCondition(step, wait, work.firesAgain);
+  } else if (wait) {
     const variables = work.payload === undefined ? undefined : step.agenda.payload(work.payload);
     step.engine.triggers.deliver(step, wait, variables);
   }

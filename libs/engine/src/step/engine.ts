@@ -32,7 +32,7 @@ export interface Engine {
     watch: TokenStage;
     checkChangedConditions(step: Step): void;
     checkCondition(step: Step, wait: OpenWait, firesAgain?: true): void;
-    deliver(step: Step, wait: OpenWait<'subscription'>, variables?: Variables): void;
+    deliver(step: Step, wait: OpenWait, variables?: Variables): void;
   };
   readonly batch: BatchHooks;
   readonly listeners: ListenerHooks;

@@ -8,6 +8,7 @@ import { holdsIfSet, scopeOf } from '../step/evaluate';
 import { IncidentCause } from '../step/incident-cause';
 import type { Step, VariableChange } from '../step/step';
 import { eventOf, repeats, triggered } from './fire';
+import { waitsForChange } from './record-change';
 
 /** Checks the conditions that read a variable that has changed. */
 export function checkChangedConditions(step: Step): void {
@@ -58,6 +59,7 @@ export function checkCondition(
   answers = Answers.NONE,
 ): void {
   if (wait.kind !== 'condition' || !step.state.waits.has(wait.id)) return;
+  if (waitsForChange(step, wait)) return;
   const condition = { waitId: wait.id, ...(firesAgain && { firesAgain }) };
   if (step.budget.isSpent && answers === Answers.NONE) return step.agenda.urgent.add(condition);
   const event = eventOf(step, wait);

@@ -14,6 +14,8 @@ export function eventOf(step: Step, wait: OpenWait): CatchingElement {
 
 /** Whether the event keeps waiting after one of its triggers has occurred. */
 export function repeats(event: Element): boolean {
+  // A timer that lists records interrupts only once a list has some.
+  if (event.kind === 'startEvent' && event.records?.topic) return true;
   return 'interrupts' in event && !event.interrupts && !event.needsAll;
 }
 
@@ -39,8 +41,11 @@ export function fire(step: Step, owner: Token, event: CatchingElement, payload?:
     if (event.interrupts) interrupt(step, owner);
     succeed(step, putToken(step, scope, event), payload);
   } else if (event.kind === 'startEvent' && event.parent) {
+    // The token that waits for the list keeps the scope from ending.
+    if (event.records?.topic) return step.schedule(putToken(step, owner, event), 'perform');
     if (event.interrupts) stopScope(step, owner);
-    const token = putToken(step, owner, event.parent, { payload: unlessEmpty(payload) });
+    const entry = event.records ? { variables: payload } : { payload: unlessEmpty(payload) };
+    const token = putToken(step, owner, event.parent, entry);
     if (!step.engine.listeners.beforeSuccessor(step, token, 'enter')) step.schedule(token, 'enter');
   } else if (event.id === owner.elementId) {
     complete(step, owner, payload);

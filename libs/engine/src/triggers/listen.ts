@@ -7,6 +7,7 @@ import { IncidentCause } from '../step/incident-cause';
 import type { Step } from '../step/step';
 import { checkConditionsOf } from './condition';
 import { type Listener, listenerFieldsOf, type WaitOpener, waitsFor } from './listener';
+import { recordsOf } from './record-change';
 import { subscriptionFor } from './subscription';
 import { timerFor } from './timer';
 
@@ -104,6 +105,16 @@ function openerFor(
     case 'email':
       return subscriptionFor(step, listener, trigger, scope);
     case 'conditional': {
+      const type = recordsOf(listener.event)?.type;
+      if (type !== undefined && type !== step.state.target?.type) {
+        const subject = { topic: 'record', name: type, key: '' } as const;
+        return (id) => ({
+          type: 'SubscriptionOpened',
+          ...listenerFieldsOf(listener),
+          subscriptionId: id,
+          ...subject,
+        });
+      }
       // A condition that has just fired must become false before it can fire again.
       const holds = isAgain || undefined;
       return (id) => ({

@@ -28,6 +28,8 @@ export function waitsFor(owner: Token, event: { id: string }): OpenWait[] {
 
 export function isListening(wait: OpenWait): boolean {
   if (wait.kind === 'subscription') {
+    // With a key, it is the instance's own subscription to its target.
+    if (wait.topic === 'record') return wait.key === '';
     return wait.topic === 'message' || wait.topic === 'signal' || wait.topic === 'email';
   }
   return wait.kind === 'timer' || wait.kind === 'condition';

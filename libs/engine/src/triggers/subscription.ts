@@ -8,6 +8,7 @@ import type { Step } from '../step/step';
 import { declare, partition } from '../step/variables';
 import { eventOf, repeats, triggered } from './fire';
 import { isListening, type Listener, listenerFieldsOf, type WaitOpener } from './listener';
+import { changeWaitsOf, checkChange } from './record-change';
 
 export function subscriptionFor(
   step: Step,
@@ -36,11 +37,15 @@ export function correlationKey(
   return key ? evaluateName(key, scope) : (step.state.businessKey ?? undefined);
 }
 
-/** Delivers a signal, message, e-mail or change of the target record to a subscription. */
-export function deliver(step: Step, wait: OpenWait<'subscription'>, variables?: Variables): void {
+/** Delivers a signal, message, e-mail or report to a subscription, or a report to a condition. */
+export function deliver(step: Step, wait: OpenWait, variables?: Variables): void {
+  if (wait.kind === 'condition') return checkChange(step, wait, variables);
+  if (wait.kind !== 'subscription') return;
   if (wait.topic === 'record') {
+    if (isListening(wait)) return checkChange(step, wait, variables);
     const [record] = partition(variables ?? {}, (name) => name === 'record');
-    return declare(step, step.state.root, record);
+    declare(step, step.state.root, record);
+    return deliverToEach(step, changeWaitsOf(step), variables);
   }
   if (!isListening(wait)) return;
   if (wait.topic === 'email' && !acceptsEmail(step, wait, variables)) return;
@@ -61,7 +66,7 @@ export function deliverToEach(step: Step, waits: OpenWait[], variables?: Variabl
   let payload: number | undefined;
   for (const [index, wait] of waits.entries()) {
     // Delivering to one subscription may have closed the next.
-    if (wait.kind !== 'subscription' || !step.state.waits.has(wait.id)) continue;
+    if (!step.state.waits.has(wait.id)) continue;
     if (index === 0 || !step.budget.isSpent) {
       deliver(step, wait, variables);
     } else {
