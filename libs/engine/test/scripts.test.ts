@@ -146,6 +146,12 @@ describe('a script that cannot run here', () => {
       'script:js',
       { scriptFormat: 'js', script: 'com.acme.Tax.of(1)' },
     ],
+    [
+      '',
+      '<script>def a = 1</script>',
+      'script:groovy',
+      { scriptFormat: 'groovy', script: 'def a = 1' },
+    ],
   ])('is a job: %s', (attributes, inner, topic, headers) => {
     const instance = started(
       line(`<scriptTask id="s" ${attributes} ${result}>${inner}</scriptTask>`),

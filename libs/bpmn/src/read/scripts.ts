@@ -16,10 +16,13 @@ export function classify(
 ): Code | undefined {
   const resource =
     reader.vendorAttribute('camunda', 'resource', at) ?? reader.attribute('resource', at);
-  if (resource) {
+  if (resource && !source) {
     return { foreign: { language: language ?? resource.replace(/.*\./s, ''), resource } };
   }
   if (!source) return undefined;
+  if (language === undefined && looksLikeGroovy(reader, source)) {
+    return { foreign: { language: 'groovy', source } };
+  }
   if (language === undefined || /feel|juel|\/DMN\//i.test(language)) return { formula: source };
   // Tools write XPath, the standard's default language, whatever language the text is really in.
   if (/xpath/i.test(language)) {
@@ -30,6 +33,14 @@ export function classify(
   }
   if (isJavaScript(language) && !javaClassIn(source)) return { javaScript: source };
   return { foreign: { language, source } };
+}
+
+/** Some files leave out the language of their Groovy. */
+function looksLikeGroovy(reader: Reader, source: string): boolean {
+  const hasStatement = /^\s*(import [\w.]+|def \w+|println\b|execution\.setVariable\()/m.test(
+    source,
+  );
+  return hasStatement && !reader.definitions.expressions.compile(compileFormula, source).ok;
 }
 
 export function toExpression(reader: Reader, code: Code, at: XmlElement): Expression | undefined {

@@ -45,7 +45,7 @@ export function readScriptTask(reader: Reader, holder = reader.xml): Specific {
   const language =
     reader.attribute('scriptFormat', holder) ?? reader.attribute('scriptLanguage', holder);
   const resultVariable = resultVariableOf(reader, zeebe);
-  const code = classify(reader, language, source, holder);
+  const code = classify(reader, zeebe ? 'feel' : language, source, holder);
   if (!code) reader.fault('The script task has no script. Write one here, in FEEL or JavaScript.');
   if (code && 'foreign' in code) return scriptAsJob(reader, code.foreign, resultVariable);
 

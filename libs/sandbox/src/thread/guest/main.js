@@ -103,6 +103,8 @@ function typed(value) {
   define(result, {
     getValue: () => value,
     getValueSerialized: () => stringify(value),
+    getFilename: () => value?.filename ?? null,
+    getMimeType: () => value?.mimeType ?? null,
     toJSON: () => value,
   });
   return result;
