@@ -32,7 +32,7 @@ export const publishMessage = body({
   message_id: name
     .nullish()
     .describe(
-      'Another message with the same name and id is a duplicate during the `ttl`, and for at least a day.',
+      'Another message with the same name and id is a duplicate during the `ttl`, and for at least a day. The id of a message that was dropped, or expired without reaching an instance, can be used again.',
     ),
 });
 
