@@ -71,6 +71,7 @@ const ENGINE_LAYERS = [
   'lifecycle',
   'triggers',
   'elements',
+  'listeners',
   'batch',
   'modification',
   'commands',

@@ -76,6 +76,8 @@ export const readRequest = z.object({
   isOptional: z.boolean().optional(),
   /** Asks only whether the instance is busy. */
   busyOnly: z.boolean().optional(),
+  /** Asks only what the listeners of the task `waitId`, on this token, have decided. */
+  listenerToken: z.number().optional(),
   withLocals: z.boolean().optional(),
   /** Asks for a page of the instance's tokens instead. */
   tokens: z
@@ -102,6 +104,8 @@ export interface CommandReply {
   instance?: Instance;
   /** The command has begun work that goes on in slices. */
   isBusy?: boolean;
+  /** For a claim or a completion: the token on which the task's listeners were started. */
+  listenerToken?: number;
   /** For a migration or a modification. */
   warnings?: Fault[];
   /** For `takeJob` and `describeWork`. */
@@ -114,7 +118,11 @@ export interface WorkScope {
   localVariables?: Variables;
 }
 
+export type ListenerVerdict =
+  { status: 'running' | 'ended' } | { status: 'denied'; reason?: string };
+
 export interface ReadReply {
+  verdict?: ListenerVerdict;
   instance?: Instance;
   scope?: WorkScope;
   tokens?: List<TokenDetail>;

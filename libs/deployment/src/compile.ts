@@ -93,6 +93,11 @@ function* kindOf(resource: string, text: string): Steps<Result<'bpmn' | 'dmn'>> 
   if (isBpmn(root.value)) return ok('bpmn');
   if (isDmn(root.value)) return ok('dmn');
   const { name, namespace, line } = root.value;
+  if (name === 'Definitions' && namespace.includes('/DMN/')) {
+    const message =
+      'This file follows a draft of DMN 1.0. Rebuild it in a modeler for DMN 1.1 or later.';
+    return invalidModel([{ resource, line, message }]);
+  }
   const message =
     `This is neither BPMN nor DMN: its root is <${name}> in the namespace "${namespace}". ` +
     'Save the model as BPMN 2.0 or DMN XML.';

@@ -17,8 +17,8 @@ export function describeDifference(
   const rule: Rule = RULES[name];
   if (origin === 'millrace' || rule[origin] === rule[dialect]) return undefined;
   const text =
-    `${rule.subject} ${meaningOf(rule, dialect)}. ` +
-    `In ${ENGINES[origin]}: ${meaningOf(rule, origin)}. ` +
+    `${rule.subject} ${meaningOf(rule, dialect)} here, ` +
+    `but in ${ENGINES[origin]} ${meaningOf(rule, origin)}. ` +
     `Deploy with --dialect ${origin} to keep that behaviour.`;
   return text.replaceAll('`', '');
 }

@@ -135,7 +135,7 @@ export const RULES = {
     { millrace: 'row', camunda7: 'error', camunda8: 'row' },
   ),
   wrongTypeRef: rule(
-    'A value of the wrong `typeRef`, such as 4.2 for `integer`',
+    'A value of the wrong `typeRef`, such as 4.2 for `integer`,',
     { lenient: "is kept in Camunda's files, and is null in others", error: 'is an error' },
     { millrace: 'lenient', camunda7: 'error', camunda8: 'lenient' },
   ),

@@ -33,3 +33,4 @@ export {
 export { initialState, type InstanceState } from './state/state';
 export { summaryOf } from './state/summary';
 export { endingSince } from './state/listener-runs';
+export { listenerTokenOf, verdictOf } from './queries/listeners';

@@ -157,6 +157,15 @@ describe("Camunda 7's task listeners", () => {
     expect(instance.send(complete(instance, { x: 1 })).view.variables).toEqual({ x: 2 });
   });
 
+  it('let a new completion replace one that a listener has failed on', () => {
+    const instance = started(camunda7(line(user('u', having(onTask('complete', '${x * 2}'))))));
+    expect(instance.send(complete(instance, { x: 'text' })).incidents).toEqual([
+      'u: EXPRESSION_FAILED',
+    ]);
+    expect(instance.view.variables).toEqual({});
+    expect(instance.send(complete(instance, { x: 1 })).state.status).toBe('completed');
+  });
+
   describe('for a timeout', () => {
     const body = line(
       user(

@@ -3,6 +3,7 @@ import {
   type DialectChoice,
   type InstanceStatus,
   linesOf,
+  type ListenerResult,
   type Resource,
   type Result,
 } from '@millrace/contracts';
@@ -63,6 +64,7 @@ export interface ClusterView {
 export interface Completion {
   variables?: Values;
   records?: Values[];
+  result?: ListenerResult;
   members?: {
     instanceId: string;
     variables?: Values;

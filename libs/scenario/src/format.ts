@@ -63,6 +63,17 @@ const memberResult = z.strictObject({
   error: z.strictObject({ code: key, message: z.string().optional() }).optional(),
 });
 
+const corrections = z
+  .strictObject({
+    assignee: z.string(),
+    candidateGroups: z.array(name),
+    candidateUsers: z.array(name),
+    dueDate: z.string(),
+    followUpDate: z.string(),
+    priority: count.max(100),
+  })
+  .partial();
+
 /** A step's kind is the one of these keys that it has. */
 export const steps = {
   start: z.strictObject({
@@ -77,6 +88,8 @@ export const steps = {
     variables,
     members: z.record(name, memberResult).optional(),
     records: z.array(values).optional(),
+    deny: z.string().optional(),
+    corrections: corrections.optional(),
   }),
   fail: z.strictObject({
     fail: name,

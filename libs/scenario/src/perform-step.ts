@@ -50,16 +50,25 @@ async function complete(
   instanceNames: InstanceNames,
   step: StepOf<'complete'>,
 ): Promise<void> {
-  const { variables, records } = step;
+  const { variables, records, deny, corrections } = step;
   const completion: Completion = { variables, records };
+  if (deny !== undefined || corrections)
+    completion.result = { denied: deny !== undefined, deniedReason: deny, corrections };
   for (const [name, result] of Object.entries(step.members ?? {})) {
     (completion.members ??= []).push({ instanceId: await instanceNames.find(name), ...result });
   }
   // The job that lists records belongs to no instance that a scenario could name.
   const instanceId =
     records && step.in === undefined ? undefined : await instanceNames.find(step.in);
-  const [work] = await driver.work(step.complete, instanceId);
-  if (!work) throw await missing(driver, `open user task or job at "${step.complete}"`, instanceId);
+  const open = await driver.work(step.complete, instanceId);
+  // A user task that also has a job waits for a listener.
+  const work = open.find(({ kind }) => kind === 'job') ?? (completion.result ? undefined : open[0]);
+  if (!work)
+    throw await missing(
+      driver,
+      `open ${completion.result ? 'job' : 'user task or job'} at "${step.complete}"`,
+      instanceId,
+    );
   return driver.complete(work, completion);
 }
 

@@ -27,7 +27,16 @@ export class Services {
   }
 
   async send(envelope: CommandEnvelope): Promise<void> {
-    unwrap(only(await sendCommandsAndWait(this.bus, [envelope])));
+    await this.sendForReply(envelope);
+  }
+
+  async sendForReply(envelope: CommandEnvelope): Promise<CommandReply> {
+    return unwrap(only(await sendCommandsAndWait(this.bus, [envelope])));
+  }
+
+  /** False once the server is stopping, when a request must not go on waiting. */
+  get mayWait(): boolean {
+    return this.bus.waitsForServices;
   }
 
   /** For a bulk request. If an item is refused while its envelope is built, the others still go. */

@@ -19,6 +19,7 @@ import {
   decideMigration,
   type InstanceState,
   isBusy,
+  listenerTokenOf,
   warningsOfModification,
 } from '@millrace/engine';
 import { NotReady, type OperationOutcome, type OperationResult } from '@millrace/event-store';
@@ -92,6 +93,9 @@ export class InstanceCommand {
       changed,
       isBusy: (changed && !wasBusy && isBusy(state)) || undefined,
       warnings,
+      listenerToken: command.type.endsWith('Task')
+        ? listenerTokenOf(state, outcome.events)
+        : undefined,
     };
     const stored = changed ? await this.toStore(state.id, outcome) : {};
     if (!show) return ok({ answer: summary, ...stored });

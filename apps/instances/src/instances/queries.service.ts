@@ -17,6 +17,7 @@ import {
   isBusy,
   localVariables,
   summaryOf,
+  verdictOf,
   visibleVariables,
 } from '@millrace/engine';
 import {
@@ -110,7 +111,7 @@ export class QueriesService {
 }
 
 async function readState(
-  { streamId, waitId, withLocals, busyOnly, tokens }: ReadRequest,
+  { streamId, waitId, withLocals, busyOnly, tokens, listenerToken }: ReadRequest,
   state: InstanceState,
   models: OperationModels,
   budget: AnswerBudget,
@@ -127,6 +128,8 @@ async function readState(
     const refusal = budget.reserve(sizeOfInstanceResponse(state));
     return refusal ?? ok({ answer: { instance: toInstanceResponse(model, state) } });
   }
+  if (listenerToken !== undefined)
+    return ok({ answer: { verdict: verdictOf(state, waitId, listenerToken) } });
   const variables = visibleVariables(state, waitId);
   if (!variables) return notFound('job', waitId);
   const locals = withLocals ? localVariables(state, waitId) : undefined;

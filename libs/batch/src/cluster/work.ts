@@ -33,6 +33,10 @@ export function handleWorkCommand(change: Change, command: WorkCommand): Refusal
     }
     case 'completeJob':
     case 'completeTask': {
+      if ('result' in command && command.result) {
+        const message = 'This job is not that of a task listener. Complete it without a result.';
+        return refuse('malformed', 'INVALID_LISTENER_RESULT', message);
+      }
       const { type, id, ...result } = command;
       return checkMembers(work, command.members) ?? complete(change, work, result);
     }

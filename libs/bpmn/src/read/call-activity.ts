@@ -16,12 +16,16 @@ export function readCallActivity(reader: Reader): Specific {
   const global = readGlobalTask(reader, zeebe ? undefined : reader.definitions.find(called));
   if (global) return global;
 
+  // A call of a case is refused for that, and must not also be told that it names no process.
+  const isCase = reader.xml.attributes.some(
+    ({ name, value }) => name === 'caseRef' && value.trim(),
+  );
   const isQualified = called !== undefined && /^[\w.-]+:[\w.-]+$/.test(called);
   const key =
     (zeebe && reader.attribute('processId', zeebe)) ?? (isQualified ? localId(called) : called);
   return {
     kind: 'callActivity',
-    process: readReference(reader, key ?? '', 'calledElement', zeebe),
+    process: readReference(reader, key ?? (isCase ? 'case' : ''), 'calledElement', zeebe),
     passes: readTransfer(reader, 'in', zeebe, 'propagateAllParentVariables'),
     returns: readTransfer(reader, 'out', zeebe, 'propagateAllChildVariables'),
     returnsOnThrow: reader.extensions('camunda', 'out').length > 0,

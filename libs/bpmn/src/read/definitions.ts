@@ -2,6 +2,7 @@ import type { Steps } from '@millrace/contracts';
 import { type ChosenDialect, type Rules, rulesOf } from '@millrace/dialects';
 import type { Script } from '@millrace/scripts';
 import { attribute, type XmlElement } from '@millrace/xml';
+import type { Expression } from '../expressions/expression';
 import { ExpressionCompiler } from './expression-compiler';
 import { BPMN } from './namespaces';
 
@@ -13,6 +14,8 @@ export class Definitions {
   readonly expressions: ExpressionCompiler;
   /** The file's JavaScript, by key. */
   readonly scripts = new Map<string, Script>();
+  /** The priority of the jobs of the process that is being read, unless they have their own. */
+  defaultPriority?: Expression;
   private readonly byId = new Map<string, XmlElement>();
 
   private constructor(

@@ -29,7 +29,9 @@ export const WITHOUT_EFFECT: ReadonlySet<string> = new Set([
   'modelerTemplateVersion',
   'properties',
   'userTask',
+  'task-candidates-type',
   'variableEvent',
+  'work-form-field-validation',
   // These only qualify another setting, which is reported itself if it has no effect.
   'caseBinding',
   'caseTenantId',
@@ -77,10 +79,17 @@ export const ONLY_ON: ReadonlyMap<string, readonly string[]> = new Map([
   ['type', WITH_WORK],
 ]);
 
+export const ATTRIBUTES_ONLY: ReadonlySet<string> = new Set([
+  'assignee',
+  'class',
+  'delegateExpression',
+  'topic',
+]);
+
 /** A model with one of these would do something wrong, so it is refused. */
 export const CANNOT_RUN: ReadonlyMap<string, string> = new Map([
   ['connector', 'A Camunda connector cannot run. Use the topic "millrace:http", or a worker.'],
-  ['caseRef', 'A CMMN case cannot be called. Call a process.'],
+  ['caseRef', 'A CMMN case cannot be called. Call a process, or let a worker run the case.'],
   ['variableMappingClass', 'A Java class cannot map variables. Use in and out mappings.'],
   [
     'variableMappingDelegateExpression',
@@ -128,11 +137,17 @@ export const REMEDIES: ReadonlyMap<string, string> = new Map([
     'scope',
     'The signal reaches every instance that waits for it. Put the id of the instance in its name.',
   ],
+  [
+    'resultVariable',
+    'This element gives no single value. Let its code or its worker set the variable.',
+  ],
   ['skipExpression', 'The element is never skipped. Put a gateway before it.'],
   [
     'terminateAll',
     'Only the scope around the event ends. Throw an escalation to a terminate event of the process.',
   ],
+  ['triggerEventCorrelationParameter', EVENT_REGISTRY],
+  ['triggerEventType', EVENT_REGISTRY],
   ['triggerable', 'The task ends with its job. Put a receive task after it.'],
 ]);
 

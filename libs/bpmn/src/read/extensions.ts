@@ -64,6 +64,12 @@ function warn(reader: Reader, extension: Extension, holder: XmlElement): void {
       at,
     );
   }
+  if ('children' in extension && catalog.ATTRIBUTES_ONLY.has(extension.name)) {
+    return reader.warn(
+      `${name} is written as an element, which no engine reads. Make it an attribute.`,
+      at,
+    );
+  }
   const remedy = catalog.REMEDIES.get(extension.name) ?? UNKNOWN;
   const message = `${name} has no effect in Millrace. ${remedy}`;
   if (catalog.NOT_ENFORCED.has(extension.name)) reader.warn(message, at);

@@ -10,9 +10,6 @@ export const DEFAULT_RETRIES = 3;
 export function readJob(reader: Reader, holder = reader.xml): JobDefinition | undefined {
   const definition = reader.extension('zeebe', 'taskDefinition', holder);
   const type = reader.vendorAttribute('camunda', 'type', holder);
-  if (type !== undefined && type !== 'external') {
-    reader.warn(`The task type "${type}" is not built in, and becomes a job. Run a worker for it.`);
-  }
   const topic = [
     definition && reader.attribute('type', definition),
     reader.vendorAttribute('camunda', 'topic', holder),
@@ -21,6 +18,11 @@ export function readJob(reader: Reader, holder = reader.xml): JobDefinition | un
   const expression = reader.text(topic, holder) ?? readDelegate(reader, holder);
   if (!expression && !definition && type === undefined) return undefined;
   const job = jobWithTopic(reader, expression, holder);
+  if (type !== undefined && type !== 'external') {
+    const { text } = job.topic;
+    const message = `The task type "${type}" is not built in, and becomes a job. Run a worker on the topic "${text}".`;
+    reader.needsWorker(text, message);
+  }
   const call = readCallHeaders(reader, holder);
   if (call.length === 0) return job;
   // A field or property of the same name was a header first.
@@ -79,7 +81,19 @@ export function readRetryCount(reader: Reader, definition: XmlElement | undefine
 }
 
 function readPriority(reader: Reader, holder: XmlElement): Expression | undefined {
-  return reader.formula(reader.vendorAttribute('camunda', 'taskPriority', holder), holder);
+  const own = reader.formula(reader.vendorAttribute('camunda', 'taskPriority', holder), holder);
+  return own ?? reader.definitions.defaultPriority;
+}
+
+/** 0.1.0 did not read this attribute, so an expression here must not refuse or stop a model. */
+export function readDefaultPriority(process: Reader): Expression | undefined {
+  const text = process.vendorAttribute('camunda', 'taskPriority');
+  if (text === undefined) return undefined;
+  if (/^-?\d{1,15}$/.test(text)) return constant(Number(text));
+  process.ignores(
+    'The taskPriority of a process must be a number. Put the expression on its tasks.',
+  );
+  return undefined;
 }
 
 /** Reads task headers, extension properties and injected fields. A worker gets all as headers. */

@@ -12,6 +12,7 @@ import { readInitialValues } from './data-objects';
 import { Definitions, localId } from './definitions';
 import { readElement } from './element';
 import { reportUnhandledExtensions } from './extensions';
+import { readDefaultPriority } from './job';
 import { readListeners } from './listeners';
 import { BPMN } from './namespaces';
 import { readOnePerKey } from './one-per-key';
@@ -44,6 +45,7 @@ export function* readProcesses(
   return yield* mapInSteps(readers, function* (reader) {
     yield BYTES_PER_PROCESS + BYTES_PER_REFERENCE * shared.length;
     const parts: Parts = { elements: [], flows: [], associations: [...shared] };
+    definitions.defaultPriority = readDefaultPriority(reader);
     yield* readContents(reader, null, parts);
     const isExecutable = reader.flag('isExecutable', !isMarked);
     const versionTag = readVersionTag(reader);

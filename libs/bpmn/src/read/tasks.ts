@@ -78,7 +78,8 @@ export function readBusinessRuleTask(reader: Reader): Specific {
     if (calculation) return calculation;
     const job = readJob(reader);
     if (!job) {
-      reader.warn(
+      reader.needsWorker(
+        reader.id,
         `No decision is named, so this task becomes a job. Run a worker on "${reader.id}".`,
       );
     }

@@ -17,11 +17,14 @@ export type JobHandler<Input = Variables> = (
 // eslint-disable-next-line @typescript-eslint/no-invalid-void-type -- a handler may return nothing
 type Returned = (object & { then?: never }) | Variables | null | undefined | void;
 
-export type JobResultFields = Pick<Body<'completeJob'>, 'variables' | 'members' | 'records'>;
+export type JobResultFields = Pick<
+  Body<'completeJob'>,
+  'variables' | 'members' | 'records' | 'result'
+>;
 
 /**
- * A result with more than variables: one for each member of a batch, or the records of a timer
- * start.
+ * A result with more than variables: one for each member of a batch, the records of a timer
+ * start, or what a task listener decides.
  */
 export class JobResult {
   readonly fields: JobResultFields;

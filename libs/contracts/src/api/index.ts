@@ -4,6 +4,7 @@ export { ORG_ID_TEXT, UNTYPED_DESCRIPTIONS } from './descriptions';
 export * from './erasure';
 export * from './instances';
 export * from './operations';
+export * from './listeners';
 export * from './orgs';
 export * from './repairs';
 export * from './proof';

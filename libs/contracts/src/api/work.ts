@@ -11,6 +11,7 @@ import {
   variablesIn,
 } from './common';
 import { timeText, variablesText } from './descriptions';
+import { listenerResult, waitForListeners } from './listeners';
 import { bulkItems, waitFilter } from './instances';
 
 const work = {
@@ -190,6 +191,7 @@ const worker = {
 
 const jobResult = {
   ...result,
+  result: listenerResult.optional().describe('For the job of a task listener, what it decides.'),
   records: z
     .array(values)
     .optional()
@@ -265,8 +267,9 @@ export const extendLock = body({
 });
 export const claimTask = body({
   assignee: name.nullable().describe('Who takes the task. Null removes the assignee.'),
+  ...waitForListeners,
 });
-export const completeTask = body(result);
+export const completeTask = body({ ...result, ...waitForListeners });
 
 export const cluster = z
   .object({

@@ -27,7 +27,10 @@ export function terminateForCaller(step: Step): void {
   // An end event counts as completed even if what it throws is what ends the instance.
   for (const wait of [...step.state.waits.values()]) {
     const isThrow = wait.kind === 'escalation' || wait.kind === 'error';
-    const isAtEnd = isThrow && step.elementOf(wait).kind === 'endEvent';
+    const isAtEnd =
+      isThrow &&
+      step.token(wait.token).role === 'element' &&
+      step.elementOf(wait).kind === 'endEvent';
     if (isAtEnd) complete(step, step.token(wait.token));
   }
   endInstance(step, { type: 'InstanceTerminated', byCaller: true });

@@ -39,7 +39,9 @@ export function applyCorrections(
     const own = correctedIn(scope, incident);
     for (const name of own) changed.add(name);
     const outer = [...corrected].filter((name) => !own.includes(name));
-    if (scope.parent) updateScope(step, scope, outer, changed, redoesInputs && scope === token);
+    // A listener has no inputs of its own.
+    if (scope.parent && !scope.run)
+      updateScope(step, scope, outer, changed, redoesInputs && scope === token);
     for (const name of own) corrected.add(name);
   }
 }

@@ -1,5 +1,6 @@
 /** Makes a token wait for the value of an expression. `commands/evaluations.ts` continues it. */
 import type { Retry } from '../evaluation-events';
+import { placeOf } from '../state/listener-runs';
 import { sizeOfEvaluation, sizeOfHeaders } from '../state/sizes';
 import type { OpenWait, Token } from '../state/state';
 import type { Deferral } from '../step/answers';
@@ -37,7 +38,7 @@ export function defer(step: Step, token: Token, deferral: Deferral, retry: Retry
 
   // The work is already done. Closing its waits stops anyone from doing it again.
   if (stage === 'finish' || stage === 'leave') closeInnerWaits(step, token);
-  const at = { elementId: token.elementId, token: token.id };
+  const at = { elementId: placeOf(token), token: token.id };
   const evaluationId = step.nextWaitId();
   const jobId = request.job && step.nextWaitId(1);
   step.emit({ type: 'EvaluationDeferred', ...at, evaluationId, jobId, ...pending });

@@ -1,6 +1,7 @@
 import type { Variables } from '@millrace/contracts';
 import { abbreviate } from '@millrace/text';
 import type { Stage } from '../events';
+import { placeOf } from '../state/listener-runs';
 import type { OpenWait, Token } from '../state/state';
 import type { IncidentCause } from '../step/incident-cause';
 import type { Step } from '../step/step';
@@ -23,7 +24,7 @@ export function raiseIncident(
   if (stage === 'finish' || stage === 'leave') closeInnerWaits(step, token);
   step.emit({
     type: 'IncidentRaised',
-    elementId: (token.role === 'process' && elementId) || token.elementId,
+    elementId: (token.role === 'process' && elementId) || placeOf(token),
     token: token.id,
     incidentId: step.nextWaitId(),
     code,

@@ -5,7 +5,7 @@ import { describeJob } from '../elements/service-task';
 import { scheduleJoinCheck, sendToken } from '../lifecycle/flows';
 import { run } from '../lifecycle/run';
 import type { TaskDraft } from '../listener-events';
-import { isAfterInterruption } from '../state/listener-runs';
+import { isAfterInterruption, placeOf } from '../state/listener-runs';
 import { localsOf } from '../state/scopes';
 import type { Token } from '../state/state';
 import type { Next } from '../step/behaviour';
@@ -52,7 +52,7 @@ function openJob(
   const task = token.run?.task;
   step.emit({
     type: 'JobCreated',
-    elementId: token.flowId ?? token.elementId,
+    elementId: placeOf(token),
     token: token.id,
     jobId,
     topic,

@@ -2,6 +2,8 @@
 import { type Refusal, refuse, type TaskWait, type Variables } from '@millrace/contracts';
 import { nextOccurrence } from '@millrace/schedule';
 import { openWork } from '../elements/work';
+import { isBlockedByIncident } from '../lifecycle/incidents';
+import { interrupt } from '../lifecycle/interruption';
 import { complete } from '../lifecycle/run';
 import type { ListenerRun, TaskDraft } from '../listener-events';
 import { memberOf } from '../state/batch/membership';
@@ -24,6 +26,7 @@ export function beforeCreateTask(step: Step, token: Token, task: TaskWait): bool
 /** The task of a batch is not open in this instance, so its listeners have no task to change. */
 export function beforeCompleteTask(step: Step, token: Token, variables?: Variables): boolean {
   if (!hasListeners(step, token, 'complete')) return false;
+  dropFailedChange(step, token);
   const task = openTaskOf(token);
   return runListeners(step, token, {
     point: 'complete',
@@ -38,6 +41,7 @@ export function beforeAssignTask(
   assignee: string | null,
 ): boolean {
   const token = step.token(task.token);
+  dropFailedChange(step, token);
   if (!hasListeners(step, token, 'reassign')) return false;
   return runListeners(step, token, { point: 'reassign', task: draftOf({ ...task, assignee }) });
 }
@@ -54,9 +58,17 @@ export function beforeUpdateTask(step: Step, token: Token, variables: Variables)
   });
 }
 
+/** A listener of Camunda 7 rejects a change by failing, so a new change replaces such a one. */
+function dropFailedChange(step: Step, { children = new Set() }: Token): void {
+  for (const each of [...children]) {
+    if (each.run?.point !== 'timeout' && isBlockedByIncident(each)) interrupt(step, each);
+  }
+}
+
 export function whyTaskIsBusy(step: Step, task: OpenWait<'task'>): Refusal | undefined {
-  const point = ownRunOf(step.token(task.token))?.run?.point;
-  if (point === undefined || point === 'timeout') return undefined;
+  const running = [...(step.token(task.token).children ?? [])];
+  if (running.every((each) => each.run?.point === 'timeout' || isBlockedByIncident(each)))
+    return undefined;
   const message = `The listeners of the task "${task.id}" are still handling an earlier change. Try again when they have finished.`;
   return refuse('conflict', 'TASK_BUSY', message);
 }

@@ -1,7 +1,7 @@
 import { isActivity, isScope, type Process } from '@millrace/bpmn';
 import { limits, type Variables } from '@millrace/contracts';
 import { isWaitingForCluster, memberOf } from '../state/batch/membership';
-import { isOwnRun } from '../state/listener-runs';
+import { isOwnRun, placeOf } from '../state/listener-runs';
 import { isHeld, localsOf } from '../state/scopes';
 import type { InstanceState, Token } from '../state/state';
 import { reasonOf } from './reasons';
@@ -40,10 +40,6 @@ export function describeInstance(process: Process, state: InstanceState): Instan
       .slice(0, limits.fanOut)
       .map((token) => describeToken(process, state, token)),
   };
-}
-
-function placeOf({ run, flowId, elementId }: Token): string {
-  return (run && flowId) ?? elementId;
 }
 
 function isListed(process: Process, token: Token): boolean {

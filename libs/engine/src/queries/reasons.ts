@@ -45,8 +45,13 @@ function awaitedBy(process: Process, wait: OpenWait): string {
       const failure = wait.errorMessage ? `, which last failed with "${wait.errorMessage}"` : '';
       return `a worker to do its job on the topic "${wait.topic}"${failure}`;
     }
-    case 'task':
-      return `${wait.assignee === null ? 'someone' : `"${wait.assignee}"`} to complete its task`;
+    case 'task': {
+      const who = wait.assignee === null ? 'someone' : `"${wait.assignee}"`;
+      const denial = wait.denial
+        ? `, to which a listener denied a change: "${wait.denial.reason ?? ''}"`
+        : '';
+      return `${who} to complete its task${denial}`;
+    }
     case 'timer':
       return `a timer that is due at ${new Date(wait.dueAt).toISOString()}`;
     case 'subscription':

@@ -13,6 +13,11 @@ export function isOwnRun(token: Token): boolean {
   return token.run !== undefined && token.run.point !== 'take' && !isAfterInterruption(token);
 }
 
+/** The id that a token's jobs and incidents show: for the listeners of a flow, that of the flow. */
+export function placeOf({ run, flowId, elementId }: Token): string {
+  return (run && flowId) ?? elementId;
+}
+
 /** The token whose local variables code sets: a listener sets those of its element. */
 export function ownerOf(token: Token): Token {
   return (token.run && !isAfterInterruption(token) && token.parent) || token;

@@ -136,7 +136,7 @@ export type WaitState = {
   isWithheld?: boolean;
 } & (
   | Own<JobWait>
-  | Own<TaskWait>
+  | (Own<TaskWait> & { denial?: { token: number; reason?: string } })
   | (Own<SubscriptionWait> & { messages?: HeldMessage[] })
   | (Own<TimerWait> & TimerDetails)
   | (Own<IncidentWait> & { stage: Stage | 'return'; result?: Variables })

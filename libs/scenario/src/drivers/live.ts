@@ -5,6 +5,8 @@ import {
   type Problem,
   refuse,
   type DialectChoice,
+  type api,
+  type ListenerResult,
   type Resource,
   type Result,
 } from '@millrace/contracts';
@@ -68,7 +70,8 @@ class LiveDriver implements Driver {
     }));
     if (kind === 'task') return this.settle(this.client.completeTask(id, { variables, members }));
     const records = toSdkValue(completion.records);
-    return this.settle(this.client.completeJob(id, { variables, members, records }));
+    const result = completion.result && toResultBody(completion.result);
+    return this.settle(this.client.completeJob(id, { variables, members, records, result }));
   }
 
   fail(jobId: string, { retries, errorMessage }: StepOf<'fail'>): Promise<void> {
@@ -154,11 +157,11 @@ class LiveDriver implements Driver {
 
   async work(elementId: string, instanceId?: string): Promise<WorkRef[]> {
     const filter = { ...PAGE, element_id: elementId, instance_id: instanceId };
-    // An element is a user task or a job, so the two lists need no merging.
-    const tasks = await orStepFailure(this.client.listTasks(filter).page());
-    if (tasks.items.length > 0) return tasks.items.map(({ id }) => ({ kind: 'task', id }));
+    // A user task that also has a job waits for a listener, so only the job can be worked on.
     const jobs = await orStepFailure(this.client.listJobs(filter).page());
-    return jobs.items.map(({ id }) => ({ kind: 'job', id }));
+    if (jobs.items.length > 0) return jobs.items.map(({ id }) => ({ kind: 'job', id }));
+    const tasks = await orStepFailure(this.client.listTasks(filter).page());
+    return tasks.items.map(({ id }) => ({ kind: 'task', id }));
   }
 
   async clusters(elementId: string): Promise<ClusterView[]> {
@@ -201,4 +204,19 @@ function toSdkValue<T>(value: T): T {
   return Object.fromEntries(
     Object.entries(value).map(([name, each]) => [name, toSdkValue(each)]),
   ) as T;
+}
+
+function toResultBody({ denied, deniedReason, corrections }: ListenerResult): api.ListenerResultIn {
+  return {
+    denied,
+    denied_reason: deniedReason,
+    corrections: corrections && {
+      assignee: corrections.assignee,
+      candidate_groups: corrections.candidateGroups,
+      candidate_users: corrections.candidateUsers,
+      due_date: corrections.dueDate,
+      follow_up_date: corrections.followUpDate,
+      priority: corrections.priority,
+    },
+  };
 }

@@ -47,8 +47,9 @@ class MemoryDriver implements Driver {
       ...each,
       variables: toStoredValues(each.variables),
     }));
+    const { result } = completion;
     const type = kind === 'job' ? 'completeJob' : 'completeTask';
-    unwrap(this.runtime.work({ type, id, variables, members }));
+    unwrap(this.runtime.work({ type, id, variables, members, ...(result && { result }) }));
   }
 
   fail(id: string, { retries, errorMessage }: StepOf<'fail'>): void {

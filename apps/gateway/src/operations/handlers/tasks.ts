@@ -1,4 +1,5 @@
-import { streamOf, subjects } from '@millrace/contracts';
+import { subjects } from '@millrace/contracts';
+import { changeTask } from '../change-task';
 import type { Handlers } from '../operation';
 import { importResult } from '../work-result';
 
@@ -8,13 +9,15 @@ export const taskHandlers = {
 
   getTask: ({ orgId, id }, { services }) => services.call(subjects.getTask, { orgId, id }),
 
-  claimTask: ({ caller, id, body }, { services }) => {
+  claimTask: (call, { services }) => {
+    const { id, body } = call;
     const command = { type: 'claimTask', id, assignee: body.assignee } as const;
-    return services.send({ caller, streamId: streamOf(id), command });
+    return changeTask(call, services, command, body.wait_ms);
   },
 
-  completeTask: ({ caller, id, body }, { services }) => {
+  completeTask: (call, { services }) => {
+    const { id, body } = call;
     const command = { type: 'completeTask', id, ...importResult(body) } as const;
-    return services.send({ caller, streamId: streamOf(id), command });
+    return changeTask(call, services, command, body.wait_ms);
   },
 } satisfies Partial<Handlers>;

@@ -34,7 +34,8 @@ export const listenerAppliers: Appliers<ListenerEventFields> = {
     if (jobId !== undefined) endWait(state, waitOf(state, jobId), effects);
   },
 
-  ListenersEnded(state, { token, outcome }, effects) {
+  ListenersEnded(state, { token, outcome, taskId, reason }, effects) {
+    if (taskId !== undefined) waitOf(state, taskId, 'task').denial = { token, reason };
     removeToken(state, tokenOf(state, token), outcome === undefined, effects);
   },
 
