@@ -8,15 +8,39 @@ const LEAST_SHARE = 0.99;
 
 const KNOWN = [
   ['External functions need Java.', 'InterpreterFunctionTest', 266, 278, 286, 294],
-  ['Several spaces in a name count as one, but not in backticks.', 'InterpreterFunctionTest', 248, 253],
-  ['Several spaces in a name count as one, but not in backticks.', 'InterpreterContextExpressionTest', 204],
-  ['Camunda refuses null, true and false as keys. Here they work.', 'InterpreterExpressionTest', 277, 278, 279],
+  [
+    'Several spaces in a name count as one, but not in backticks.',
+    'InterpreterFunctionTest',
+    248,
+    253,
+  ],
+  [
+    'Several spaces in a name count as one, but not in backticks.',
+    'InterpreterContextExpressionTest',
+    204,
+  ],
+  [
+    'Camunda refuses null, true and false as keys. Here they work.',
+    'InterpreterExpressionTest',
+    277,
+    278,
+    279,
+  ],
   ['`instance of` binds tighter than `*`, as in the standard.', 'InterpreterExpressionTest', 159],
   ['A test with `?` after `in` needs brackets.', 'InterpreterExpressionTest', 360, 361],
   ['Outside a test, `?` is an unset name, and not an error.', 'InterpreterExpressionTest', 366],
   ['The list is above the limit on the size of a value.', 'InterpreterListExpressionTest', 516],
-  ['Two times with different offsets are equal if they are the same instant.', 'InterpreterUnaryTest', 304],
-  ['A table fails on an input that it cannot compare with its dates.', 'InterpreterUnaryTest', 566, 599],
+  [
+    'Two times with different offsets are equal if they are the same instant.',
+    'InterpreterUnaryTest',
+    304,
+  ],
+  [
+    'A table fails on an input that it cannot compare with its dates.',
+    'InterpreterUnaryTest',
+    566,
+    599,
+  ],
   ['The range functions also compare text.', 'BuiltinRangeFunctionTest', 773],
   ['`\\f` is not an escape in a string.', 'BuiltinStringFunctionsTest', 222],
 ];

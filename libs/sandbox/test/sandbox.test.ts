@@ -56,6 +56,10 @@ describe('a script', () => {
     ['S(json).jsonPath("$.tags[0]").stringValue()', 'x'],
     ['S(execution.getVariableTyped("order").getValueSerialized()).prop("total").value()', 5],
     ['var L = Java.type("java.util.ArrayList"); var l = new L(); l.add("a"); l', ['a']],
+    [
+      'org.camunda.bpm.engine.variable.Variables.objectValue(list).serializationDataFormat("").create()',
+      [1, 2],
+    ],
     ['var m = new java.util.HashMap(); m.put("a", 1); m', { a: 1 }],
     ['[Date.now(), new Date()]', [NOW, { $dateTime: '2030-01-07T09:00:00Z' }]],
     [

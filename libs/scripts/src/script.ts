@@ -27,7 +27,7 @@ const READS_ANY =
 
 /** The sandbox has stand-ins for these. */
 const KNOWN_CLASS =
-  /^java\.(lang\.(System|String|Integer|Long|Double|Boolean|Math|(Runtime|IllegalArgument|IllegalState)?Exception)|util\.(ArrayList|LinkedList|HashMap|LinkedHashMap|Arrays|Date|UUID))$|\.(BpmnError|Spin)$/;
+  /^java\.(lang\.(System|String|Integer|Long|Double|Boolean|Math|(Runtime|IllegalArgument|IllegalState)?Exception)|util\.(ArrayList|LinkedList|HashMap|LinkedHashMap|Arrays|Date|UUID))$|\.(BpmnError|Spin|variable\.Variables)$/;
 const JAVA_CLASS =
   /\bJava\.type\(\s*["']([\w.$]+)|(?<![\w.$"'/@])(?:Packages\.)?((?:javax?|org|com)\.(?:[a-z]\w*\.)+[A-Z]\w*)/g;
 

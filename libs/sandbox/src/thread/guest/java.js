@@ -158,6 +158,21 @@ function randomUUID() {
   });
 }
 
+/** Camunda's typed values. All variables are JSON here, so each gives its plain value. */
+function newVariablesClass() {
+  const objectValue = (value) => {
+    const builder = {
+      create: () => value,
+      toJSON: () => value,
+      serializationDataFormat: () => builder,
+    };
+    return builder;
+  };
+  const types = ['string', 'boolean', 'short', 'integer', 'long', 'double', 'date', 'untyped'];
+  const plain = Object.fromEntries(types.map((type) => [`${type}Value`, (value) => value]));
+  return { ...plain, objectValue, SerializationDataFormats: {} };
+}
+
 function installJava(source, print) {
   calledMethods = new Set(Array.from(source.matchAll(/\.\s*(\w+)\s*\(/g), ([, name]) => name));
   extend(Array.prototype, LIST_METHODS, (list) => list);
@@ -192,7 +207,7 @@ function installJava(source, print) {
       UUID: { randomUUID },
     },
   };
-  const engine = { delegate: { BpmnError } };
+  const engine = { delegate: { BpmnError }, variable: { Variables: newVariablesClass() } };
   const vendor = { engine, bpm: { engine }, spin: { Spin: { S, JSON: S } } };
   const org = {
     camunda: vendor,
