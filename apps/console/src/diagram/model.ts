@@ -3,6 +3,7 @@ import { toWords } from '../ui/format';
 export const BPMN = 'http://www.omg.org/spec/BPMN/20100524/MODEL';
 export const BPMN_DI = 'http://www.omg.org/spec/BPMN/20100524/DI';
 export const SCOPES = ['subProcess', 'transaction', 'adHocSubProcess'];
+const FLOW_NODE = /^(task|callActivity|transaction)$|(Task|Event|Gateway|ubProcess)$/;
 
 /** What the console reads from a BPMN file. The server has already found it valid. */
 export class Model {
@@ -29,6 +30,20 @@ export class Model {
       if (SCOPES.includes(parent.localName)) ids.push(parent.id.trim());
     }
     return ids;
+  }
+
+  /** The ids of a process's activities, events and gateways, at every level. */
+  nodesOf(processKey: string): string[] {
+    const process = this.elements.get(processKey);
+    const elements = [...(process?.getElementsByTagNameNS(BPMN, '*') ?? [])];
+    return elements.filter(({ localName }) => FLOW_NODE.test(localName)).map(({ id }) => id.trim());
+  }
+
+  /** The nodes that can be given a token. The server refuses a few more. */
+  startableIn(processKey: string): string[] {
+    const needsTrigger = (id: string): boolean =>
+      ['startEvent', 'boundaryEvent'].includes(this.elements.get(id)?.localName ?? '');
+    return this.nodesOf(processKey).filter((id) => !needsTrigger(id));
   }
 
   /** Its label, or else its id. */

@@ -38,6 +38,9 @@ export function gistOf({ type, data }: HistoryEvent): string {
   const gist = GISTS.get(type);
   if (gist) return gist;
   if (type === 'VariablesSet') return Object.keys(data.variables ?? {}).join(', ');
+  if (type === 'InstanceModified') return String(data.reason ?? '');
+  if (type === 'InstanceRestarted')
+    return `From ${shortId(String(data.source_id))}, event ${String(data.source_version)}`;
   if (data.code ?? data.message) return [data.code, data.message].filter(Boolean).join(': ');
   if (/^(Subscription|Signal|Message)/.test(type)) return String(data.name ?? '');
   if (type === 'JobCreated' || type.startsWith('Instance')) return '';

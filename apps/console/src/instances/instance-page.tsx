@@ -3,6 +3,9 @@ import type { ReactNode } from 'react';
 import { useLive } from '../api/queries';
 import { RecordActions } from '../erasure/record-actions';
 import { useMoment } from '../history/use-moment';
+import { MigrateButton } from '../repair/migrate';
+import { MoveTokenButton } from '../repair/move-token';
+import { RestartButton } from '../repair/restart';
 import { href, usePlace } from '../shell/location';
 import { plural, shortId } from '../ui/format';
 import { Id, InstanceLink, ProcessLink } from '../ui/labels';
@@ -54,6 +57,9 @@ function InstanceView({ present }: { present: Instance }): ReactNode {
       actions={
         <>
           {isRunning(present) && <InstanceActions instance={present} />}
+          {isRunning(present) && <MoveTokenButton instance={present} />}
+          {isRunning(present) && <MigrateButton instance={present} />}
+          <RestartButton instance={present} at={at} />
           <RecordActions instance={present} />
         </>
       }

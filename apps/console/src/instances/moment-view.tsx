@@ -5,6 +5,8 @@ import { EventList } from '../history/event-list';
 import { MomentDiagram } from '../history/moment-diagram';
 import { Timeline } from '../history/timeline';
 import type { Moment } from '../history/use-moment';
+import { LocalVariablesButton } from '../repair/local-variables';
+import { TimersButton } from '../repair/timers';
 import { setParams } from '../shell/location';
 import { formatCount, plural } from '../ui/format';
 import { Panel } from '../ui/page';
@@ -35,7 +37,17 @@ export function MomentView({ present, at, moment }: MomentViewProps): ReactNode 
         <MomentDiagram moment={moment} onTravel={travel} />
         <Timeline present={present} at={at} moment={moment} onTravel={travel} />
       </div>
-      <Panel title="Tokens">
+      <Panel
+        title="Tokens"
+        tools={
+          isEditable && (
+            <div className="repair-tools">
+              <TimersButton instanceId={instance.id} />
+              <LocalVariablesButton instance={instance} />
+            </div>
+          )
+        }
+      >
         <Tokens instance={instance} at={isPast ? event.at : undefined} />
       </Panel>
       <Panel title="Variables">

@@ -4,6 +4,8 @@ import { useLive } from '../api/queries';
 import { Diagram } from '../diagram/diagram';
 import { IncidentList } from '../instances/incident-list';
 import { InstanceList } from '../instances/instance-list';
+import { RetireButton } from '../repair/retire';
+import { TimerList } from '../repair/timers';
 import { href, setParams, usePlace } from '../shell/location';
 import { Choice } from '../ui/filters';
 import { formatCount, formatDuration, toWords } from '../ui/format';
@@ -83,11 +85,18 @@ function Process({ process, isByKey }: ProcessProps): ReactNode {
       above={<a href={href(['processes'])}>Processes</a>}
       tags={
         <span className="tag">
-          {[`Version ${version}`, version_tag].filter(Boolean).join(' · ')}
+          {[`Version ${version}`, version_tag, process.retired_at && 'retired']
+            .filter(Boolean)
+            .join(' · ')}
         </span>
       }
       facts={facts}
-      actions={<StartButton process={process} isPrimary />}
+      actions={
+        <>
+          <RetireButton process={process} />
+          {!process.retired_at && <StartButton process={process} isPrimary />}
+        </>
+      }
       isWorkspace
     >
       <div className="card process-diagram">
@@ -117,6 +126,7 @@ function Process({ process, isByKey }: ProcessProps): ReactNode {
             { id: 'instances', label: 'Instances' },
             { id: 'incidents', label: 'Incidents', count: incidents },
             { id: 'elements', label: 'Elements' },
+            { id: 'timers', label: 'Timers' },
             { id: 'versions', label: 'Versions' },
           ]}
         />
@@ -125,6 +135,7 @@ function Process({ process, isByKey }: ProcessProps): ReactNode {
         )}
         {tab === 'incidents' && <IncidentList definitionId={id} />}
         {tab === 'elements' && <Elements definitionId={id} />}
+        {tab === 'timers' && <TimerList of={{ definition_id: id }} />}
         {tab === 'versions' && <Versions process={process} />}
       </div>
     </Page>

@@ -1,6 +1,7 @@
 import type { ProcessDefinition } from '@millrace/client';
 import type { ReactNode } from 'react';
 import { useLive } from '../api/queries';
+import { RetireButton } from '../repair/retire';
 import { href, hrefWith } from '../shell/location';
 import { formatCount } from '../ui/format';
 import { Amount } from '../ui/labels';
@@ -14,12 +15,13 @@ const LONGEST_PAGE = 1000;
 const COLUMNS: Column<ProcessDefinition>[] = [
   {
     title: 'Version',
-    cell: ({ id, version, version_tag }) => (
+    cell: ({ id, version, version_tag, retired_at }) => (
       <>
         <a className="row-link" href={href(['processes', id], { tab: 'versions' })}>
           Version {version}
         </a>
         <span className="aside">{version_tag}</span>
+        {retired_at && <span className="tag warning">Retired</span>}
       </>
     ),
   },
@@ -31,6 +33,11 @@ const COLUMNS: Column<ProcessDefinition>[] = [
     cell: ({ with_incidents }) => <Amount count={with_incidents} isBad />,
   },
   { title: 'Deployed', cell: ({ deployed_at }) => <Time at={deployed_at} /> },
+  {
+    title: 'Actions',
+    kind: 'tools',
+    cell: (process) => <RetireButton process={process} className="small" />,
+  },
 ];
 
 export function Versions({ process: { id, key } }: { process: ProcessDefinition }): ReactNode {

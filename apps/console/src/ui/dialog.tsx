@@ -1,4 +1,4 @@
-import { type ReactNode, useId, useLayoutEffect, useRef } from 'react';
+import { type ReactNode, type SyntheticEvent, useId, useLayoutEffect, useRef } from 'react';
 import { IconButton } from './icon';
 
 interface DialogProps {
@@ -20,8 +20,13 @@ export function Dialog({ title, onClose, children }: DialogProps): ReactNode {
     return () => dialog?.close();
   }, []);
 
+  /** React also passes up the `close` event of a dialog inside this one. */
+  function closeIfOwn({ target }: SyntheticEvent): void {
+    if (target === ref.current) onClose();
+  }
+
   return (
-    <dialog ref={ref} aria-labelledby={titleId} onClose={onClose}>
+    <dialog ref={ref} aria-labelledby={titleId} onClose={closeIfOwn}>
       <header>
         <h2 id={titleId}>{title}</h2>
         <IconButton name="close" label="Close" onClick={onClose} />
