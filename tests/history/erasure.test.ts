@@ -276,6 +276,29 @@ describe('erasure', () => {
     );
   });
 
+  it.runIf(transport === 'nats')(
+    'rebuilds a feed whose messages hold several records, as those of 0.1.0 do',
+    async () => {
+      const http = await system.http.sandboxWith(m.straight('p'));
+      const [erased, kept] = await startMany(http, 'p', 2, (n) => ({
+        name: n === 0 ? SECRET : '',
+      }));
+      const last = (await feedMatchesLog()).slice(-2);
+      const bodies = last.map(({ text }) => JSON.parse(text));
+      const joined = { ...bodies[1], records: bodies.flatMap(({ records }) => records) };
+      const nats = await connect({ servers: system.natsUrl });
+      await nats.jetstream().publish(`millrace.events.${http.org}`, JSON.stringify(joined));
+      for (const { sequence } of last)
+        await (await nats.jetstreamManager()).streams.deleteMessage(STREAM, sequence);
+      await nats.close();
+
+      await http.post(`/instances/${erased}/erase`);
+      const feed = (await feedMatchesLog()).map(({ text }) => text);
+      expect(feed.filter((text) => text.includes(SECRET))).toEqual([]);
+      expect(feed.filter((text) => text.includes(kept!))).toHaveLength(1);
+    },
+  );
+
   it.each(['log', 'evaluations'])(
     'keeps %s append-only for streams without a tombstone',
     async (table) => {
@@ -337,5 +360,25 @@ describe('erasure', () => {
       ),
     ).toEqual([]);
     expect(await verifyStore(system.databaseUrl)).toMatchObject({ code: 0 });
+  });
+
+  it('later removes an evaluation that was in flight, and the old tombstones of retention', async () => {
+    const { databaseUrl } = system;
+    const inFlight = 'SELECT id FROM erasures WHERE needs_second_pass LIMIT 1';
+    const stored = await sql(
+      databaseUrl,
+      `INSERT INTO evaluations (id, org_id, decision_key, instance_id, record)
+       SELECT 'late', 'none', 'greet', id, $1 FROM (${inFlight}) AS erased RETURNING 1`,
+      [SECRET],
+    );
+    expect(stored).toHaveLength(1);
+    await eventually(async () => expect(await tablesWith(databaseUrl, SECRET)).toEqual([]));
+
+    const actors = async () =>
+      (await sql(databaseUrl, 'SELECT DISTINCT actor FROM erasures')).map(({ actor }) => actor);
+    expect(await actors()).toContain('retention');
+    await sql(databaseUrl, "UPDATE erasures SET stored_at = stored_at - interval '31 days'");
+    await eventually(async () => expect(await actors()).not.toContain('retention'));
+    expect(await actors()).toContain('anonymous');
   });
 });

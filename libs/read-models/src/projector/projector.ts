@@ -2,7 +2,7 @@ import { type Database, Horizon } from '@millrace/store';
 import type { Logger } from 'pino';
 import { FoldCache } from './fold-cache';
 import { PageProjection } from './page-projection';
-import { PendingProjection } from './pending-projection';
+import { PendingProjection, type Turns } from './pending-projection';
 import { listPending, readCursor, readPage } from './reads';
 import { type Cursor, Superseded } from './writer';
 
@@ -23,6 +23,9 @@ export class Projector {
   private horizon: Horizon;
   /** As this projector last read or wrote it. The cache is valid only while that is still so. */
   private cursor?: Cursor;
+  /** How often the cache was dropped, because another writer had come between two of its turns. */
+  private resets = 0;
+  private lastPending: Promise<unknown> = Promise.resolve();
   private lastStep: Promise<unknown> = Promise.resolve();
   /** The pass over the log that has not started yet, which all who ask now can share. */
   private nextPass?: Promise<void>;
@@ -56,6 +59,7 @@ export class Projector {
   /** Ends the work after its current batch. Those who wait for it get an error. */
   async stop(): Promise<void> {
     this.isStopped = true;
+    await this.lastPending;
     await this.lastStep;
   }
 
@@ -75,9 +79,30 @@ export class Projector {
       const ids = await listPending(this.database, after, orgId, PENDING_PAUSE_MS);
       if (ids.length === 0) return;
       for (const id of ids) {
-        await this.inTurn((cursor) => this.pending.run(id, cursor, () => this.noteProgress()));
+        // One at a time, because each may take much of the heap.
+        const result = this.lastPending.then(() => this.projectAlone(id));
+        this.lastPending = result.catch(() => undefined);
+        await result;
         after = id;
       }
+    }
+  }
+
+  private async projectAlone(id: string): Promise<void> {
+    let resets: number | undefined;
+    const turns: Turns = {
+      noteProgress: () => this.noteProgress(),
+      inTurn: (step) =>
+        this.inTurn((cursor) => {
+          if ((resets ??= this.resets) !== this.resets) throw new Outdated();
+          return step(cursor);
+        }),
+    };
+    try {
+      await this.pending.run(id, turns);
+    } catch (error) {
+      if (!(error instanceof Outdated)) throw error;
+      await this.projectAlone(id);
     }
   }
 
@@ -87,7 +112,7 @@ export class Projector {
   }
 
   /** Runs one step at a time, and repeats a step that another writer has overtaken. */
-  private inTurn(step: (cursor: Cursor) => Promise<void>, isPass = false): Promise<void> {
+  private inTurn<T>(step: (cursor: Cursor) => Promise<T>, isPass = false): Promise<T> {
     const result = this.lastStep.then(async () => {
       if (isPass) this.nextPass = undefined;
       for (;;) {
@@ -95,7 +120,7 @@ export class Projector {
         try {
           return await step(await this.refreshCursor());
         } catch (error) {
-          this.cursor = undefined;
+          if (!(error instanceof Outdated)) this.cursor = undefined;
           if (!(error instanceof Superseded)) throw error;
         }
       }
@@ -107,12 +132,16 @@ export class Projector {
   private async refreshCursor(): Promise<Cursor> {
     const stored = await readCursor(this.database);
     if (stored.revision !== this.cursor?.revision || stored.epoch !== this.cursor.epoch) {
+      this.resets++;
       this.cache.clear();
       this.horizon = new Horizon(this.database);
     }
     return (this.cursor = stored);
   }
 }
+
+/** What was replayed outside a turn may be from before a salvage, a rebuild or a failover. */
+class Outdated extends Error {}
 
 export class Stopped extends Error {
   constructor() {
