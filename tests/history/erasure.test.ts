@@ -277,6 +277,32 @@ describe('erasure', () => {
   });
 
   it.runIf(transport === 'nats')(
+    'removes exactly their messages from the feed, among gaps and at its end',
+    async () => {
+      const http = await system.http.sandboxWith(m.straight('p', m.job('work')));
+      const ids = await startMany(http, 'p', 60);
+      await operate(http, 'cancel', { process_key: 'p' });
+      let expected = await feedMatchesLog();
+      const rounds = [
+        (n: number) => n % 7 === 3,
+        (n: number) => n > 50,
+        (n: number) => n % 2 === 0 || n > 20,
+      ];
+      for (const isChosen of rounds) {
+        const chosen = ids.filter((_, n) => isChosen(n));
+        await operate(http, 'erase', { ids: chosen });
+        expected = expected.filter(({ text }) => !chosen.some((id) => text.includes(id)));
+        await eventually(async () => expect(await readFeed()).toEqual(expected));
+      }
+      // A new process reads its position from the last message that is left.
+      await system.servers[1]!.stop();
+      await system.servers[1]!.start();
+      await http.start('p');
+      expect((await feedMatchesLog()).slice(0, -1)).toEqual(expected);
+    },
+  );
+
+  it.runIf(transport === 'nats')(
     'rebuilds a feed whose messages hold several records, as those of 0.1.0 do',
     async () => {
       const http = await system.http.sandboxWith(m.straight('p'));

@@ -154,6 +154,33 @@ describe('the read models', () => {
     expect(await search(http, where('name', 'eq', 'changed'))).toEqual([late.id]);
   });
 
+  it('do not get back the values of an instance that is erased while it is being read', async () => {
+    const http = await system.http.sandboxWith(m.straight('p'));
+    await search(http, where('name', 'eq', ''));
+    const client = new pg.Client({ connectionString: system.databaseUrl });
+    await client.connect();
+    onTestFinished(() => client.end());
+    const waiting = (count: number) =>
+      eventually(async () => {
+        const text =
+          "SELECT FROM pg_stat_activity WHERE wait_event_type = 'Lock' AND datname = current_database()";
+        expect((await rows(text)).length).toBeGreaterThanOrEqual(count);
+      });
+    // The erasure and then the projector queue for this lock, so the projector reads before the
+    // erasure commits, and writes after it.
+    const { id } = await http.start('p', { name: 'In a race' });
+    await client.query('BEGIN; SELECT FROM history_cursor FOR UPDATE');
+    const erasing = http.post(`/instances/${id}/erase`);
+    await waiting(1);
+    const searching = search(http, where('name', 'eq', 'In a race'));
+    await waiting(2);
+    await client.query('COMMIT');
+
+    await erasing;
+    expect(await searching).toEqual([]);
+    expect(await tablesWith(system.databaseUrl, 'In a race')).toEqual([]);
+  });
+
   it('go on beside a damaged stream, and follow its salvage', async () => {
     const http = await system.http.sandboxWith(m.straight('p', m.job('work')));
     const [damaged, sound] = await startMany(http, 'p', 2, () => ({ step: 0 }));

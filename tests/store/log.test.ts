@@ -105,6 +105,27 @@ describe('the log', () => {
 
     await eventually(async () => expect(await read()).toEqual(['a', 'slow', 'quick']));
   });
+
+  it('is read on after its last records were erased', async () => {
+    await commit(database, [change('erased', 1)]);
+    const tail = new LogTail(database);
+    const [before] = await eventually(async () => {
+      const records = await tail.readAfter(0, 100);
+      expect(records.at(-1)?.stream_id).toBe('erased');
+      return records.slice(-2);
+    });
+    await database.query(
+      `ALTER TABLE log DISABLE TRIGGER append_only; DELETE FROM log WHERE stream_id = 'erased';
+       ALTER TABLE log ENABLE TRIGGER append_only`,
+    );
+    expect(await tail.readAfter(before!.position, 100)).toEqual([]);
+    expect(tail.hasMoreAfter(before!.position)).toBe(false);
+
+    await commit(database, [change('later', 1)]);
+    await eventually(async () =>
+      expect(await tail.readAfter(before!.position, 100)).toMatchObject([{ stream_id: 'later' }]),
+    );
+  });
 });
 
 describe('replicas that know nothing of each other', () => {

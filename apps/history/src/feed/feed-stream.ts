@@ -1,8 +1,8 @@
 import { type PositionedRecord, reasonOf } from '@millrace/store';
-import { type JetStreamManager, type NatsConnection, NatsError, type StreamConfig } from 'nats';
+import { type JetStreamManager, type NatsConnection, type StreamConfig } from 'nats';
 import type { Logger } from 'pino';
-import { FeedEraser } from './feed-eraser';
 import { readBody, toMessage } from './feed-message';
+import { isNotFound, StoredMessages } from './stored-messages';
 import { addReplicas, createStream, lacksReplicas, STREAM, SUBJECTS } from './stream-setup';
 
 /** The deadline of each call. */
@@ -13,7 +13,6 @@ const DEFAULT_MAX_PAYLOAD = 1024 * 1024;
 const HEADROOM_BYTES = 1024;
 /** The messages that are sent before their acknowledgements are awaited. */
 const WINDOW = { messages: 250, characters: 1024 * 1024 };
-const NOT_FOUND = '404';
 
 /**
  * How far the log has been published. It is read from the stream itself, so a lost stream is
@@ -65,22 +64,19 @@ export class FeedStream {
     if (isCluster) await this.replicate(manager, config);
     if (state.messages === 0) return { sequence: state.last_seq, position: 0 };
 
-    const last = await manager.streams
-      .getMessage(STREAM, { seq: state.last_seq })
-      .catch((error: unknown) => {
-        // Somebody has deleted the last message.
-        if (!isNotFound(error)) throw error;
-        return manager.streams.getMessage(STREAM, { last_by_subj: `${SUBJECTS}.*` });
-      });
-    const body = readBody(last);
-    if (!body) return undefined;
+    const last = await new StoredMessages(manager, state).findLast();
+    const body = last && readBody(last);
+    if (!last || !body) return undefined;
     const { position, hash, records } = body;
-    return { sequence: state.last_seq, position, hash, record: records.at(-1) };
+    // Another publisher may have added a message since the state was read.
+    return { sequence: Math.max(state.last_seq, last.seq), position, hash, record: records.at(-1) };
   }
 
   /** Deletes the messages of the records at these log positions. False if that is not possible. */
   async remove(positions: number[]): Promise<boolean> {
-    return new FeedEraser(await this.connection.jetstreamManager(CALLS)).remove(positions);
+    const manager = await this.connection.jetstreamManager(CALLS);
+    const { state } = await manager.streams.info(STREAM);
+    return new StoredMessages(manager, state).remove(positions);
   }
 
   /** Empties the stream, and returns the checkpoint from which to refill it. */
@@ -131,8 +127,4 @@ export class FeedStream {
       this.log.warn(details, 'The event feed cannot get three replicas yet');
     });
   }
-}
-
-function isNotFound(error: unknown): boolean {
-  return error instanceof NatsError && error.code === NOT_FOUND;
 }

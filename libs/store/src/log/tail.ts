@@ -52,6 +52,8 @@ const PAGE = `
 export class LogTail {
   private epoch?: string;
   private settled = 0;
+  /** The log has no record between this position and `settled`, because they were erased. */
+  private emptyAfter?: number;
   private pending?: { position: number; xid: string };
 
   constructor(private readonly sql: Sql) {}
@@ -66,12 +68,13 @@ export class LogTail {
     const values = [position, this.settled, limit, pageBytes, recordBytes];
     // The first row holds only the epoch.
     const [, ...records] = await this.read<PositionedRecord>(PAGE, values);
+    if (records.length === 0) this.emptyAfter = position;
     return records;
   }
 
   /** Whether there are records that can be read without waiting. */
   hasMoreAfter(position: number): boolean {
-    return position < this.settled;
+    return position < this.settled && position !== this.emptyAfter;
   }
 
   async hashAt(position: number): Promise<string | undefined> {
@@ -98,6 +101,7 @@ export class LogTail {
     );
     if (!transactions?.have_ended) return;
     this.settled = pending.position;
+    this.emptyAfter = undefined;
     this.pending = undefined;
   }
 
