@@ -15,7 +15,7 @@ it.each([
   [
     'a connector',
     `<serviceTask id="x">${extensions('<camunda:connector/>')}</serviceTask>`,
-    'millrace:http',
+    'connectorId',
   ],
   ['an unknown function', '<scriptTask id="x"><script>frob(1)</script></scriptTask>', '"frob"'],
   ['a misspelt attribute of ours', '<startEvent id="x" millrace:recordTyp="a"/>', 'spelling'],

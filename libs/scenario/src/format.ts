@@ -81,6 +81,7 @@ export const steps = {
     as: name.optional(),
     variables,
     businessKey: key.optional(),
+    target: z.strictObject({ type: name, id: key }).optional(),
   }),
   complete: z.strictObject({
     complete: name,

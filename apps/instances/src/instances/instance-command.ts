@@ -12,7 +12,7 @@ import {
   type Refusal,
   type Result,
 } from '@millrace/contracts';
-import { targetClaimOf, toStartCommand } from '@millrace/correlation';
+import { missingRecordOf, targetClaimOf, toStartCommand, withRecord } from '@millrace/correlation';
 import {
   copyState,
   decide,
@@ -23,7 +23,7 @@ import {
   warningsOfModification,
 } from '@millrace/engine';
 import { NotReady, type OperationOutcome, type OperationResult } from '@millrace/event-store';
-import { hasActiveInstance, type Sql } from '@millrace/store';
+import { findRecord, hasActiveInstance, type Sql } from '@millrace/store';
 import type { DecisionRequests } from '../decisions/decision-requests';
 import type { InstanceScripts } from '../scripts/instance-scripts';
 import type { AnswerBudget } from './answer-budget';
@@ -159,7 +159,10 @@ export class InstanceCommand {
     const { sql } = this.services;
     const isHeld =
       claim && (await hasActiveInstance(sql, definition.org_id, claim.processKey, claim.target));
-    const command = toStartCommand(definition.id, beginning, isHeld ? claim : undefined);
+    const missingRecord = missingRecordOf(beginning);
+    const record = missingRecord && (await findRecord(sql, definition.org_id, missingRecord));
+    const parameters = withRecord(beginning, record);
+    const command = toStartCommand(definition.id, parameters, isHeld ? claim : undefined);
     return command.ok
       ? decision(model, state, decide(model, state, command.value, context))
       : command;

@@ -88,7 +88,6 @@ export const ATTRIBUTES_ONLY: ReadonlySet<string> = new Set([
 
 /** A model with one of these would do something wrong, so it is refused. */
 export const CANNOT_RUN: ReadonlyMap<string, string> = new Map([
-  ['connector', 'A Camunda connector cannot run. Use the topic "millrace:http", or a worker.'],
   ['caseRef', 'A CMMN case cannot be called. Call a process, or let a worker run the case.'],
   ['variableMappingClass', 'A Java class cannot map variables. Use in and out mappings.'],
   [
@@ -117,7 +116,7 @@ export const REMEDIES: ReadonlyMap<string, string> = new Map([
   ['eventListener', 'Read the event feed, or use execution listeners.'],
   ['eventOutParameter', EVENT_REGISTRY],
   ['eventType', EVENT_REGISTRY],
-  ['failedJobRetryTimeCycle', 'Let the worker give the retries and the delay when it fails a job.'],
+  ['failedJobRetryTimeCycle', 'Only jobs are retried. Any other failure is an incident at once.'],
   [
     'formData',
     'Millrace shows no forms, and neither checks their fields nor sets their defaults. Do that in your application.',

@@ -1,7 +1,9 @@
 import { children, type XmlElement } from '@millrace/xml';
 import { constant, type Expression } from '../expressions/expression';
 import type { JobDefinition } from '../model/description';
+import { type ConnectorJob, readCamunda7Connector, readCamunda8Connector } from './connectors';
 import type { Reader } from './reader';
+import { readRetryCycle } from './retry-cycle';
 import { readCallHeaders, readResultVariable } from './task-expression';
 
 export const DEFAULT_RETRIES = 3;
@@ -16,6 +18,10 @@ export function readJob(reader: Reader, holder = reader.xml): JobDefinition | un
     reader.conduit('topic', holder),
   ].find(Boolean);
   const expression = reader.text(topic, holder) ?? readDelegate(reader, holder);
+  const connector = expression
+    ? readCamunda8Connector(reader, topic ?? '')
+    : readCamunda7Connector(reader, holder);
+  if (connector) return connectorJob(reader, connector, holder);
   if (!expression && !definition && type === undefined) return undefined;
   const job = jobWithTopic(reader, expression, holder);
   if (type !== undefined && type !== 'external') {
@@ -30,6 +36,11 @@ export function readJob(reader: Reader, holder = reader.xml): JobDefinition | un
   return { ...job, headers, resultVariable: readResultVariable(reader, holder) };
 }
 
+function connectorJob(reader: Reader, connector: ConnectorJob, holder: XmlElement): JobDefinition {
+  const job = jobWithTopic(reader, connector.topic, holder);
+  return { ...job, headers: new Map([...job.headers, ...connector.headers]) };
+}
+
 /** Without a topic, the element's id is used as the topic. */
 export function jobWithTopic(
   reader: Reader,
@@ -39,9 +50,13 @@ export function jobWithTopic(
   const headers = readHeaders(reader, holder);
   const priority = readPriority(reader, holder);
   if (priority) headers.set('priority', priority);
+  // As in Camunda 7, the worker of an external task decides on its retries.
+  const isExternal = reader.vendorAttribute('camunda', 'topic', holder) !== undefined;
+  const retryCycle = readRetryCycle(reader);
   return {
     topic: topic ? reader.checkName('topic', topic) : constant(reader.id),
     retries: readRetries(reader, holder),
+    retryCycle: isExternal ? undefined : retryCycle,
     headers,
   };
 }

@@ -25,12 +25,17 @@ export function readSendTask(reader: Reader): Specific {
 }
 
 export function readReceiveTask(reader: Reader): Specific {
-  return {
-    kind: 'receiveTask',
-    triggers: [readEmail(reader, reader.xml) ?? readMessage(reader, reader.xml)],
-    needsAll: false,
-    instantiates: reader.flag('instantiate', false),
-  };
+  const email = readEmail(reader, reader.xml);
+  const instantiates = reader.flag('instantiate', false);
+  if (!email && !instantiates && reader.attribute('messageRef') === undefined) {
+    reader.needsWorker(
+      reader.id,
+      `No message is chosen, so this task waits as a job. Complete it on the topic "${reader.id}".`,
+    );
+    return { kind: 'serviceTask', job: jobWithTopic(reader) };
+  }
+  const triggers = [email ?? readMessage(reader, reader.xml)];
+  return { kind: 'receiveTask', triggers, needsAll: false, instantiates };
 }
 
 /** `holder` has the script: the task, or the global task that it calls. */

@@ -52,11 +52,12 @@ class LiveDriver implements Driver {
     }
   }
 
-  async start({ start, variables, businessKey }: StepOf<'start'>): Promise<string> {
+  async start({ start, variables, businessKey, target }: StepOf<'start'>): Promise<string> {
     const body = {
       process_key: start,
       variables: toSdkValue(variables),
       business_key: businessKey,
+      target,
     };
     return (await this.settle(this.client.startInstance(body))).id;
   }

@@ -32,9 +32,9 @@ class MemoryDriver implements Driver {
     return deployed.ok ? ok(deployed.value.processes) : deployed;
   }
 
-  start({ start: key, variables, businessKey }: StepOf<'start'>): string {
+  start({ start: key, variables, businessKey, target }: StepOf<'start'>): string {
     return unwrap(
-      this.runtime.start({ key }, { variables: toStoredValues(variables), businessKey }),
+      this.runtime.start({ key }, { variables: toStoredValues(variables), businessKey, target }),
     );
   }
 
