@@ -23,7 +23,7 @@ export function resumeTokens(step: Step, { tokens }: Positions): void {
   for (const { token: id, stage } of tokens) {
     const token = step.token(id);
     if (stage) step.schedule(token, stage as Stage);
-    const { loop } = step.elementOf(token);
+    const loop = token.loop && step.elementOf(token).loop;
     const { started = 0, total = 0 } = token.loop ?? {};
     if (loop?.type === 'multiInstance' && !loop.isSequential && started < total) {
       step.agenda.urgent.add({ fanOut: id });
