@@ -119,6 +119,8 @@ export default tseslint.config(
       '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }],
     },
   },
+  // These files are joined into one script, and list their shared names in comments.
+  { files: ['libs/sandbox/src/thread/guest/*.js'], languageOptions: { sourceType: 'script' } },
   noImportCycles,
   engineLayers,
   banImports('apps/gateway/src/operations/**', [
@@ -128,6 +130,8 @@ export default tseslint.config(
     },
   ]),
   boundaries('{apps,libs}/**/*.{ts,tsx}'),
+  // The tests of pure libraries run scripts as a host would.
+  boundaries('libs/*/test/**/*.ts', ['@millrace/sandbox']),
   // The command hosts the other apps, and reads the package's version.
   boundaries('apps/cli/src/**', [...HOSTED.map((app) => `@millrace/${app}`), '/package.json$']),
   {

@@ -21,8 +21,9 @@ export function isBasic(node: Node): boolean {
 
   const signature = signatureOf(node.method, node.args.length);
   if (!node.target) return signature === 'now/0';
-  if (!isName(node.target, 'execution'))
+  if (!isName(node.target, 'execution')) {
     return METHODS.has(signature) && childrenOf(node).every(isBasic);
+  }
   if (/^(get|has)Variable\/1$/.test(signature)) return literalText(node.args[0]) !== undefined;
   return node.args.length === 0 && OF_EXECUTION.test(node.method);
 }

@@ -24,8 +24,9 @@ function isEngineObject(target: NodeOf<'call'>['target']): boolean {
 export function needsJava({ target, method, args }: NodeOf<'call'>): 'yes' | 'maybe' | 'no' {
   if (!target) return signatureOf(method, args.length) in FUNCTIONS ? 'no' : 'yes';
   if (isEngineObject(target)) {
-    if ([VARIABLE_METHOD, EXECUTION_METHOD, TASK_METHOD].some((each) => each.test(method)))
+    if ([VARIABLE_METHOD, EXECUTION_METHOD, TASK_METHOD].some((each) => each.test(method))) {
       return 'no';
+    }
     if (!isName(target, 'task')) return 'yes';
   }
   if (isBuiltInMethod(method, args.length)) return 'no';

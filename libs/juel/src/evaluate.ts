@@ -54,9 +54,9 @@ function evaluateChain({ first, rest }: NodeOf<'chain'>, context: Context): Juel
   let value = evaluate(first, context);
   for (const { operator, operand } of rest) {
     if (operator === '&&') value = toBoolean(plain(value)) && toBoolean(valueOf(operand, context));
-    else if (operator === '||')
+    else if (operator === '||') {
       value = toBoolean(plain(value)) || toBoolean(valueOf(operand, context));
-    else value = binary(operator, value, evaluate(operand, context), context.evaluation);
+    } else value = binary(operator, value, evaluate(operand, context), context.evaluation);
   }
   return value;
 }

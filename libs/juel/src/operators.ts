@@ -14,6 +14,7 @@ import {
   parseNumber,
   readTemporal,
   type Value,
+  weigh,
 } from '@millrace/feel';
 import { toBoolean, toNumber, toText } from './coercion';
 import { JuelFailure } from './failure';
@@ -41,8 +42,10 @@ export function binary(
   right: JuelValue,
   evaluation: Evaluation,
 ): JuelValue {
-  if (operator === '+=') return join(toText(left), toText(right), evaluation);
   const [a, b] = [plain(left), plain(right)];
+  // Converting or comparing may read the whole of each value.
+  if (a !== null && b !== null) evaluation.spend(weigh(a) + weigh(b));
+  if (operator === '+=') return join(toText(left), toText(right), evaluation);
   if (operator === '==') return areEqual(a, b, evaluation);
   if (operator === '!=') return !areEqual(a, b, evaluation);
   if (left === undefined || right === undefined) return undefined;

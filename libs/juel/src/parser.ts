@@ -104,8 +104,9 @@ class Parser {
     }
     if (this.take('[')) return { type: 'list', items: this.series(']'), source: this.since(start) };
     const type = this.tokens[start]?.type;
-    if (type === 'string')
+    if (type === 'string') {
       return { type: 'literal', value: this.next(type), source: this.since(start) };
+    }
     if (type === 'number') return this.number();
 
     const name = this.qualifiedName();

@@ -38,8 +38,9 @@ export function tokenize(source: string): Token[] {
   while (pattern.lastIndex < text.length) {
     const position = pattern.lastIndex;
     const match = pattern.exec(text);
-    if (!match)
+    if (!match) {
       throw new JuelSyntaxError(`cannot be read from "${text.slice(position).trim()}" on`);
+    }
     const [whole, number, string, name, symbol = ''] = match;
     const to = pattern.lastIndex;
     const place = { from: to - whole.trimStart().length, to };

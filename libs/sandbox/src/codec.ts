@@ -31,8 +31,9 @@ function toPlain(value: Value): unknown {
   }
   if (isNumber(value)) return { '\0': ['$number', formatValue(value)] };
   const instant = value instanceof FeelDate ? FeelDateTime.startOf(value, 0) : value;
-  if (instant instanceof FeelDateTime)
+  if (instant instanceof FeelDateTime) {
     return { '\0': ['$date', String(value), instant.epochMillis] };
+  }
   return String(value);
 }
 

@@ -36,6 +36,8 @@ describe('a script', () => {
     ['var twice = n * 2; twice + 1', 5],
     ['let n = 7; n', 7],
     ['var a = 1', null],
+    ['Promise.resolve().then(() => execution.setVariable("a", 1)); (async () => 1)(); 2', 2],
+    ['import("node:fs"); 1', 1],
     [
       'execution.getVariable("n") + execution.getProcessInstanceId() + execution.eventName',
       '2istart',
@@ -129,6 +131,10 @@ describe('a script', () => {
     ['(function again() { again(); })()', /stack|deeply/],
     ['try { for (;;); } catch (error) {} 1', 'too many steps'],
     ['var all = []; for (;;) all.push(new ArrayBuffer(1 << 20))', 'memory'],
+    ['var text = "a"; for (;;) text += text', /too long|memory/],
+    ['var all = []; for (;;) all.push({ a: [all.length] })', /memory|steps/],
+    ['JSON.parse("[".repeat(1e6))', /stack|deeply/],
+    ['eval("(".repeat(1e6))', /stack|deeply/],
     ['Object.prototype.toJSON = () => 1; 1', 'The script failed'],
   ])('fails for %s, and the next one runs', (source, reason) => {
     expect(run(source).failure).toMatch(reason);

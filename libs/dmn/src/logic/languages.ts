@@ -24,8 +24,9 @@ export function compileInLanguage<T>(
     trimmedAttribute(element, 'expressionLanguage') ??
     trimmedAttribute(model.root, 'expressionLanguage');
   if (text === '-') return form.feel(text);
-  if (language === undefined || /feel/i.test(language))
+  if (language === undefined || /feel/i.test(language)) {
     return feelOrJuel(model, text, form, !language);
+  }
   if (/^juel$/i.test(language)) return juel(text, form);
   const javaClass = isJavaScript(language) && javaClassIn(text);
   if (javaClass === undefined) {

@@ -46,8 +46,9 @@ function answer(step: Step, wait: Evaluation, outcome: ScriptOutcome | undefined
     return raiseIncident(step, token, wait.stage, error, wait.result);
   }
   if (outcome.bpmnError) throwError(step, token, errorOf(outcome.bpmnError));
-  else
+  else {
     retry(step, wait, { key, value: outcome.value, ...(outcome.task && { task: outcome.task }) });
+  }
 }
 
 function errorOf({ code, message }: NonNullable<ScriptResult['bpmnError']>): {

@@ -27,8 +27,9 @@ export function pendingScript(
   if (state.postponed?.after !== command.after) return undefined;
   for (const work of state.postponed.urgent) {
     const wait = 'waitId' in work ? state.waits.get(work.waitId) : undefined;
-    if (wait?.kind === 'evaluation')
+    if (wait?.kind === 'evaluation') {
       return { waitId: wait.id, call: callOf(process, state, wait, now) };
+    }
   }
   return undefined;
 }

@@ -49,8 +49,9 @@ function toText(value: Value, evaluation: Evaluation): string {
 /** Camunda writes a zone's name in brackets after the offset. */
 function withZoneNames(value: Value): Value {
   if (isList(value)) return value.map(withZoneNames);
-  if (isContext(value))
+  if (isContext(value)) {
     return new Map([...value].map(([name, each]) => [name, withZoneNames(each)]));
+  }
   const hasName = value instanceof FeelDateTime && typeof value.time.zone === 'string';
   return hasName ? `${value.toIsoString()}[${value.time.zone}]` : value;
 }

@@ -89,8 +89,9 @@ function compileTest(node: Node, compiler: Compiler, isCell: boolean): Test {
     // A condition is the result itself, unless the input is a boolean to compare it with.
     const isCondition = readsInput || (isCell && typeof input !== 'boolean');
     if (isCondition && typeof value === 'boolean') return value;
-    if (readsInput && evaluation.isCamunda && !isList(value) && !(value instanceof FeelRange))
+    if (readsInput && evaluation.isCamunda && !isList(value) && !(value instanceof FeelRange)) {
       return null;
+    }
     return readsInput && value === null ? null : isIn(input, value, evaluation);
   };
   return { check };

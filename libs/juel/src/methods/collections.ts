@@ -21,8 +21,9 @@ function indexOf(list: FeelList, wanted: Value, evaluation: Evaluation): number 
 }
 
 function only(values: FeelList, what: string): Value {
-  if (values.length > 1)
+  if (values.length > 1) {
     throw new JuelFailure(`the decision has ${values.length} ${what}, not one`);
+  }
   return values[0] ?? null;
 }
 

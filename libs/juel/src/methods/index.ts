@@ -101,14 +101,24 @@ function callOn(
   );
 }
 
+/** A method may have built its result, so the budget pays for its length. */
+function charged(result: JuelValue, evaluation: Evaluation): JuelValue {
+  const value = plain(result);
+  if (typeof value === 'string') evaluation.spend(weigh(value));
+  else if (isList(value)) evaluation.spend(value.length);
+  else if (isContext(value)) evaluation.spend(value.size);
+  return result;
+}
+
 export function callMethod(
   target: JuelValue,
   name: string,
   args: readonly Value[],
   evaluation: Evaluation,
 ): JuelValue {
+  for (const arg of args) evaluation.spend(weigh(arg));
   const own = target instanceof HostObject ? target.call(name, args, evaluation) : undefined;
-  if (own !== undefined) return own;
+  if (own !== undefined) return charged(own, evaluation);
   const value = plain(target);
   if (value === null) {
     const common = callFrom(COMMON_METHODS, value, name, args, evaluation);
@@ -117,7 +127,7 @@ export function callMethod(
   }
   evaluation.spend(typeof value === 'string' ? weigh(value) : 10);
   const result = callOn(value, name, args, evaluation);
-  if (result !== undefined) return result;
+  if (result !== undefined) return charged(result, evaluation);
   throw new JuelFailure(`${describeValue(value)} has no method "${name}"`);
 }
 

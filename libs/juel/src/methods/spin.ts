@@ -38,8 +38,9 @@ export class SpinNode extends HostObject {
 /** `S(…)` and `JSON(…)`. */
 export function spin(value: Value, evaluation: Evaluation): SpinNode {
   if (typeof value !== 'string') return new SpinNode(value);
-  if (value.trimStart().startsWith('<'))
+  if (value.trimStart().startsWith('<')) {
     throw new JuelFailure('Spin reads only JSON here, not XML');
+  }
   return new SpinNode(feel('from json', [value], evaluation));
 }
 

@@ -83,8 +83,9 @@ async function run({ input, ticks, ms }) {
     else reply = isFull ? { exceeded: 'memory' } : { defect: String(error) };
   }
   // An interrupted engine cannot be trusted, and a WebAssembly memory never shrinks.
-  if (reply.output === undefined || memory.buffer.byteLength > 2 * INITIAL_BYTES)
+  if (reply.output === undefined || memory.buffer.byteLength > 2 * INITIAL_BYTES) {
     engine = undefined;
+  }
   return reply;
 }
 

@@ -11,8 +11,9 @@ class Variables {
   #changes = new Map();
 
   constructor(texts, locals) {
-    for (const [name, text] of texts)
+    for (const [name, text] of texts) {
       this.#entries.set(name, { text, isLocal: locals.includes(name) });
+    }
   }
 
   names(onlyLocal) {
@@ -58,7 +59,9 @@ class Variables {
     Object.defineProperty(globalThis, name, {
       configurable: true,
       get: () => this.get(name),
-      set: (value) => define(globalThis, { [name]: value }),
+      set(value) {
+        define(globalThis, { [name]: value });
+      },
     });
   }
 
@@ -205,6 +208,16 @@ function seedRandom([a, b, c, d]) {
   };
 }
 
+function printable(value) {
+  try {
+    return typeof value === 'object' && !(value instanceof Error)
+      ? stringify(value)
+      : String(value);
+  } catch {
+    return Object.prototype.toString.call(value);
+  }
+}
+
 function describeError(error) {
   if (!(error instanceof Error)) return `it threw ${String(error)}`.slice(0, MAX_MESSAGE);
   const [, line] = /<input>:(\d+)/.exec(error.stack) ?? [];
@@ -227,9 +240,7 @@ function main(input, maxBytes) {
   let printed = '';
   const print = (...values) => {
     if (printed.length >= MAX_PRINTED) return;
-    const texts = values.map((value) =>
-      typeof value === 'object' ? stringify(value) : String(value),
-    );
+    const texts = values.map(printable);
     printed = `${printed}${printed && '\n'}${texts.join(' ')}`.slice(0, MAX_PRINTED);
   };
   fixClock(call.now);
