@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { metricOf } from '../support/metrics';
 import * as m from '../support/models';
 import { useSharedSystem } from '../support/shared-system';
 
@@ -63,10 +64,7 @@ describe('priorities', () => {
 
 it('counts the locks that expired, and not those that were released or ended by a failure', async () => {
   const http = await system.http.sandboxWith(plain);
-  const metric = async () => {
-    const text = await (await fetch(`${http.url}/metrics`)).text();
-    return Number(/^millrace_job_locks_expired_total\S* (\d+)/m.exec(text)?.[1] ?? 0);
-  };
+  const metric = () => metricOf(http.url, 'job_locks_expired_total');
   const before = await metric();
   await http.start('p');
   const counts = [];

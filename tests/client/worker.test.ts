@@ -1,6 +1,7 @@
 import { BpmnError, Client, ExactNumber, JobFailure } from '@millrace/client';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { eventually } from '../support/eventually';
+import { gate } from './gate';
 import { catchErrors, line, serviceTask, settled } from './models';
 import { useSharedServer } from './server';
 
@@ -21,12 +22,6 @@ async function setUp() {
       return worker;
     },
   };
-}
-
-function gate() {
-  let open;
-  const opened = new Promise((resolve) => (open = resolve));
-  return { open, opened };
 }
 
 it('does each job once, no more at a time than allowed, and reports in bulk', async () => {

@@ -36,6 +36,8 @@ const LONG_NUMBERS: LongNumbers = {
   wrap: (numeral) => new ExactNumber(numeral),
 };
 
+const MAX_PLAIN_DEPTH = 20;
+
 const OPAQUE_TYPES = [Map, Set, Promise];
 
 /** `JSON.parse`, but a number that would be rounded becomes an `ExactNumber`. */
@@ -62,7 +64,26 @@ function keepExact(holder: Record<string, unknown>, key: string, value: unknown)
   return value;
 }
 
+/** Whether the value needs no replacer, which makes `JSON.stringify` several times slower. */
+function isPlain(value: unknown, depth: number): boolean {
+  if (typeof value === 'number') return Number.isFinite(value);
+  if (typeof value !== 'object')
+    return (
+      typeof value === 'string' || typeof value === 'boolean' || (value === undefined && depth > 0)
+    );
+  if (value === null) return true;
+  // The limit also ends the search in a circular structure.
+  if (depth > MAX_PLAIN_DEPTH) return false;
+  if (Array.isArray(value)) return value.every((item) => isPlain(item, depth + 1));
+  if (Object.getPrototypeOf(value) !== Object.prototype) return false;
+  for (const name in value) {
+    if (!isPlain((value as Record<string, unknown>)[name], depth + 1)) return false;
+  }
+  return true;
+}
+
 /** `JSON.stringify`, but a `bigint` or an `ExactNumber` is written as a number. */
 export function stringifyJson(value: unknown, indent?: number): string {
+  if (isPlain(value, 0)) return JSON.stringify(value, undefined, indent);
   return stringifyExact(value, keepExact, indent);
 }

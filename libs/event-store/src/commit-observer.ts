@@ -1,12 +1,9 @@
-import type { StreamEvent } from '@millrace/contracts';
 import type { JobRow, StreamChange } from '@millrace/store';
 
 /** The changes to one stream that are about to be stored. */
 export interface PendingCommit<State> {
   /** The state after the changes. It may change again once the commit has ended. */
   readonly state: State;
-  /** The events of each command. */
-  readonly events: readonly StreamEvent[][];
   readonly change: StreamChange;
 }
 

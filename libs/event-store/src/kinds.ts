@@ -14,6 +14,8 @@ export interface StreamKind<State extends StreamState> {
   initial(id: string): State;
   evolve(state: State, event: StreamEvent): unknown;
   apply(state: State, event: StreamEvent): Effect[];
+  /** The id of the job that the event creates, if it creates one. */
+  newJobOf?(event: StreamEvent): string | undefined;
   hasEnded(state: State): boolean;
   /** Whether the stream is between two slices of long-running work. */
   isBusy(state: State): boolean;
@@ -31,6 +33,8 @@ export const instanceStreams: StreamKind<engine.InstanceState> = {
   initial: engine.initialState,
   evolve: engine.evolve,
   apply: engine.apply,
+  newJobOf: (event: engine.InstanceEvent) =>
+    event.type === 'JobCreated' ? event.jobId : undefined,
   hasEnded: (state) => state.status !== 'active' && state.status !== 'suspended',
   isBusy: engine.isBusy,
   sizeOf: engine.sizeOfState,

@@ -7,14 +7,21 @@ import type { Stream } from './stream';
 const MAX_SIZE = Math.floor(memoryLimits.streamCache * 0.75);
 
 /**
+ * These bound the number of entries. The cache's own `max` is not used, because with it the cache
+ * clears arrays of that length each time that its last entry is taken out.
+ */
+const MIN_SIZE_OF_ENDED = Math.ceil(memoryLimits.smallCache / 500);
+const MIN_SIZE = Math.ceil(memoryLimits.streamCache / 25_000);
+
+/**
  * A stream is taken out of the cache while it is worked on, and put back once its changes are
  * stored. A cached copy may be behind the log or, after a failover, ahead of it, so the loader
  * checks each copy before it is used.
  */
 export class StreamCache<State extends StreamState> {
-  private readonly running = cacheOf<State>(25_000, memoryLimits.streamCache);
+  private readonly running = cacheOf<State>(memoryLimits.streamCache);
   /** A caller that waits for the end of an instance reads it once more, straight after the end. */
-  private readonly ended = cacheOf<State>(500, memoryLimits.smallCache);
+  private readonly ended = cacheOf<State>(memoryLimits.smallCache);
 
   constructor(private readonly kind: StreamKind<State>) {}
 
@@ -34,14 +41,12 @@ export class StreamCache<State extends StreamState> {
     const { state } = stream;
     if (state.version === 0) return;
     const size = Math.ceil(this.kind.sizeOf(state));
-    if (this.kind.hasEnded(state)) this.ended.set(state.id, stream, { size });
-    else this.running.set(state.id, stream, { size: Math.min(size, MAX_SIZE) });
+    if (this.kind.hasEnded(state))
+      this.ended.set(state.id, stream, { size: Math.max(size, MIN_SIZE_OF_ENDED) });
+    else this.running.set(state.id, stream, { size: Math.min(Math.max(size, MIN_SIZE), MAX_SIZE) });
   }
 }
 
-function cacheOf<State extends StreamState>(
-  max: number,
-  maxSize: number,
-): LRUCache<string, Stream<State>> {
-  return new LRUCache({ max, maxSize });
+function cacheOf<State extends StreamState>(maxSize: number): LRUCache<string, Stream<State>> {
+  return new LRUCache({ maxSize });
 }

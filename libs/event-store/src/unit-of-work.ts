@@ -46,7 +46,6 @@ export class UnitOfWork<State extends StreamState> implements PendingCommit<Stat
     sharedValues: [],
     epochs: [],
   };
-  readonly events: StreamEvent[][] = [];
   readonly answers: Result<unknown>[] = [];
   /** One for each traced command. They end with the commit. */
   readonly spans: Span[] = [];
@@ -172,13 +171,20 @@ export class UnitOfWork<State extends StreamState> implements PendingCommit<Stat
         traceparent: caller.traceparent && this.trace(caller.traceparent, outcome.events.length),
       };
       change.appends.push(append);
-      this.events.push(outcome.events);
+      this.noteNewJobs(outcome.events);
       if (job && this.isOptimistic) (change.uncheckedClaims ??= []).push(job);
       this.bytes += append.record.events.length + outcome.effects.length * BYTES_PER_EFFECT;
       this.bytes += addOutboxMessages(change.messages, this.kind.service, append);
       for (const value of sharedValues) this.addSharedValue(value);
     }
     return this.answer(operation, ok(answer), ok(storedAnswer ?? answer));
+  }
+
+  private noteNewJobs(events: StreamEvent[]): void {
+    for (const event of events) {
+      const jobId = this.kind.newJobOf?.(event);
+      if (jobId !== undefined) (this.change.newJobIds ??= []).push(jobId);
+    }
   }
 
   private addSharedValue(value: SharedValueRow): void {

@@ -8,12 +8,7 @@ import {
   sizeOf,
   type WorkScope,
 } from '@millrace/contracts';
-import {
-  type InstanceEvent,
-  type InstanceState,
-  summaryOf,
-  visibleVariables,
-} from '@millrace/engine';
+import { type InstanceState, summaryOf, visibleVariables } from '@millrace/engine';
 import { type CommitObserver, instanceStreams, type PendingCommit } from '@millrace/event-store';
 import { Telemetry } from '@millrace/platform';
 import type { JobRow } from '@millrace/store';
@@ -48,7 +43,10 @@ export class CommitPusher
 {
   private readonly demands = new DemandTable(() => this.bus.replicas.of('instances').length);
   /** The id of the waiting gateway, by the id of the instance. */
-  private readonly awaited = new LRUCache<string, string>({ max: 20_000 });
+  private readonly awaited = new LRUCache<string, string>({
+    maxSize: 20_000,
+    sizeCalculation: () => 1,
+  });
   private readonly prepared = new Map<Pending, Prepared>();
   private readonly budget = new ByteBudget(memoryLimits.smallCache);
   private stop?: () => Promise<void>;
@@ -111,30 +109,27 @@ export class CommitPusher
     if (!isRejected) this.interrupt([...new Set(streams)]);
   }
 
-  private lockNewJobs({ state, events, change }: Pending, prepared: Prepared): void {
+  private lockNewJobs({ state, change }: Pending, prepared: Prepared): void {
     const record = change.appends.at(-1)?.record;
     if (!record || state.status !== 'active' || state.root.bytes > MAX_PUSHED_BYTES) return;
-    for (const ofCommand of events as InstanceEvent[][]) {
-      for (const event of ofCommand) {
-        if (event.type !== 'JobCreated') continue;
-        const job = state.waits.get(event.jobId);
-        if (job?.kind !== 'job' || job.isWithheld || job.availableAt !== undefined) continue;
-        const stream = this.demands.reserve(record.org_id, job.topic);
-        if (!stream) continue;
-        const variables = visibleVariables(state, job.id) ?? {};
-        if (!this.reserve(BYTES_PER_JOB + sizeOf(variables) + sizeOf(job.headers), prepared)) {
-          // The instance's other jobs are probably as large, and are not measured.
-          return this.demands.settle(stream, 1);
-        }
-        const { processKey, businessKey } = summaryOf(state);
-        prepared.jobs.push({ id: job.id, stream, processKey, scope: { businessKey, variables } });
-        (change.locks ??= []).push({
-          jobId: job.id,
-          workerId: stream.workerId,
-          until: record.at + stream.lockMs,
-          jobStreamId: stream.id,
-        });
+    for (const jobId of change.newJobIds ?? []) {
+      const job = state.waits.get(jobId);
+      if (job?.kind !== 'job' || job.isWithheld || job.availableAt !== undefined) continue;
+      const stream = this.demands.reserve(record.org_id, job.topic);
+      if (!stream) continue;
+      const variables = visibleVariables(state, job.id) ?? {};
+      if (!this.reserve(BYTES_PER_JOB + sizeOf(variables) + sizeOf(job.headers), prepared)) {
+        // The instance's other jobs are probably as large, and are not measured.
+        return this.demands.settle(stream, 1);
       }
+      const { processKey, businessKey } = summaryOf(state);
+      prepared.jobs.push({ id: job.id, stream, processKey, scope: { businessKey, variables } });
+      (change.locks ??= []).push({
+        jobId: job.id,
+        workerId: stream.workerId,
+        until: record.at + stream.lockMs,
+        jobStreamId: stream.id,
+      });
     }
   }
 

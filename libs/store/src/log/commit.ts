@@ -26,6 +26,8 @@ export interface StreamChange {
   snapshot?: Snapshot;
   /** The epochs of the reads that these commands depend on. */
   epochs: string[];
+  /** The jobs that these commands have created. */
+  newJobIds?: string[];
   locks?: NewLock[];
   /** Reports on jobs that were accepted without reading the job's lock. The commit checks them. */
   uncheckedClaims?: Claim[];
@@ -90,7 +92,8 @@ export async function commit(
   const projection = new Projection();
   const records: LogRow[] = [];
   const heads: { id: string; version: number }[] = [];
-  for (const { appends, locks = [] } of changes) {
+  for (const { appends, newJobIds = [], locks = [] } of changes) {
+    projection.markAsNew(newJobIds);
     for (const { record, effects, failedJobId, traceparent } of appends) {
       records.push({ bytes: Buffer.byteLength(record.events), ...record });
       projection.add(record, effects, failedJobId, traceparent);

@@ -99,6 +99,7 @@ REPLACEMENTS.set('jobs', `${replacement(entities.jobs)}, ${KEEP_TRACE}`);
 export class Projection {
   /** Null stands for a row that is deleted. */
   private readonly changes = new Map<ProjectedTable, Map<string, Listed | null>>();
+  private readonly newJobIds = new Set<string>();
   readonly counts = new Map<string, CountRow>();
 
   add(
@@ -148,7 +149,8 @@ export class Projection {
       }
       statement.delete(entities[name], deletedIds);
       const table = name === 'jobs' ? tracedJobs : entities[name];
-      statement.insert<Listed>(table, rows, REPLACEMENTS.get(name));
+      const areNew = name === 'jobs' && rows.every(({ id }) => this.newJobIds.has(id));
+      statement.insert<Listed>(table, rows, areNew ? '' : REPLACEMENTS.get(name));
     }
     statement.insert(elementCounts, [...this.counts.values()], ADD_COUNTS);
   }
@@ -169,6 +171,11 @@ export class Projection {
     row.active += active;
     row.completed += completed;
     row.duration_ms += durationMs;
+  }
+
+  /** These jobs have no row yet. A plain insert costs much less than one that may replace a row. */
+  markAsNew(jobIds: readonly string[]): void {
+    for (const id of jobIds) this.newJobIds.add(id);
   }
 
   /** Returns the job's row, or undefined if the job is not among these changes. */

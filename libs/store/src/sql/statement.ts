@@ -1,3 +1,4 @@
+import { integerArray } from './integer-array';
 import type { Sql } from './sql';
 import { arrayAt, textArray } from './text-array';
 
@@ -18,14 +19,13 @@ export class Statement {
   insert<Row>(table: Table<Row>, rows: readonly Row[], onConflict = ''): this {
     if (rows.length === 0) return this;
     const names = Object.keys(table.columns) as (keyof Row & string)[];
-    const arrays = names.map((name) => {
-      const type = table.columns[name];
-      return this.array(rows.map((row) => toText(row[name], type)));
+    // PostgreSQL sets up `unnest` much faster in the select list than in the FROM clause.
+    const columns = names.map((name) => {
+      const values = rows.map((row) => row[name]);
+      return `unnest(${this.column(values, table.columns[name])})`;
     });
-    const casts = names.map((name) => `${name}::${table.columns[name]}`);
     this.parts.push(
-      `INSERT INTO ${table.name} (${names.join()}) SELECT ${casts.join()}
-       FROM unnest(${arrays.join()}) AS given (${names.join()}) ${onConflict}`,
+      `INSERT INTO ${table.name} (${names.join()}) SELECT ${columns.join()} ${onConflict}`,
     );
     return this;
   }
@@ -45,6 +45,13 @@ export class Statement {
   /** Adds a parameter, and returns the SQL that refers to it. */
   array(values: readonly (string | null)[]): string {
     return arrayAt(this.values.push(textArray(values)));
+  }
+
+  private column(values: unknown[], type: SqlType): string {
+    const integers = (type === 'bigint' || type === 'integer') && integerArray(values);
+    if (integers) return `$${this.values.push(integers)}::bigint[]`;
+    const texts = textArray(values.map((value) => toText(value, type)));
+    return `$${this.values.push(texts)}::text[]::${type}[]`;
   }
 }
 

@@ -1,5 +1,6 @@
 const TEXT_OID = 25;
-const HEADER_BYTES = 20;
+export const HEADER_BYTES = 20;
+const MAX_COPIED_LENGTH = 48;
 
 /**
  * A `text[]` in PostgreSQL's binary format. Nothing is escaped or parsed on the way, which doubles
@@ -10,14 +11,31 @@ export function textArray(values: readonly (string | null)[]): Buffer {
   for (const value of values) size += 4 + (value === null ? 0 : Buffer.byteLength(value));
 
   const buffer = Buffer.allocUnsafe(size);
-  const header = [1, Number(values.includes(null)), TEXT_OID, values.length, 1];
-  let offset = 0;
-  for (const field of header) offset = buffer.writeInt32BE(field, offset);
+  let offset = writeHeader(buffer, TEXT_OID, values.length, values.includes(null));
   for (const value of values) {
-    const length = value === null ? -1 : buffer.write(value, offset + 4);
+    const length = value === null ? -1 : write(buffer, value, offset + 4);
     offset = buffer.writeInt32BE(length, offset) + Math.max(length, 0);
   }
   return buffer;
+}
+
+/** Writes the header of a one-dimensional array, and returns the offset of its first value. */
+export function writeHeader(buffer: Buffer, oid: number, length: number, hasNull: boolean): number {
+  let offset = 0;
+  for (const field of [1, Number(hasNull), oid, length, 1])
+    offset = buffer.writeInt32BE(field, offset);
+  return offset;
+}
+
+/** Most values are short ids, which a loop copies faster than a call into Node's native code. */
+function write(buffer: Buffer, text: string, offset: number): number {
+  if (text.length > MAX_COPIED_LENGTH) return buffer.write(text, offset);
+  for (let index = 0; index < text.length; index++) {
+    const code = text.charCodeAt(index);
+    if (code > 0x7f) return buffer.write(text, offset);
+    buffer[offset + index] = code;
+  }
+  return text.length;
 }
 
 /**
