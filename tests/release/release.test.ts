@@ -140,6 +140,8 @@ describe.each(['a packed file', 'a git URL'])('installed from %s', (source) => {
         `decide ${home}/examples/order/shipping.dmn --decision shipping --input '{"total": 120}'`,
       ),
     ).toContain('insured parcel');
+    const withScript = resolve('tests/scenarios/expressions/javascript.scenario.yaml');
+    expect(await millrace(`test ${withScript}`)).toContain('1 passed, 0 failed');
     const simulated = await millrace(
       `simulate ${home}/examples/simulation/laboratory.bpmn --sim ${home}/examples/simulation/laboratory.yaml --instances 20 --json`,
     );

@@ -18,13 +18,14 @@ const SUMMARY_FIELDS = [
 
 /** For the events whose types do not explain themselves. */
 const GISTS = new Map([
-  ['WorkPostponed', 'A large amount of work continues in the next slice'],
+  ['EvaluationDeferred', 'An expression waits for a script or a worker'],
+  ['WorkPostponed', 'The work continues in the next slice'],
   ['WorkFinished', 'No postponed work is left'],
 ]);
 
 export function toneOf({ type }: HistoryEvent): Tone {
   if (TROUBLE.test(type)) return 'trouble';
-  if (type === 'VariablesSet') return 'data';
+  if (type === 'VariablesSet' || type === 'VariablesRemoved') return 'data';
   return PROGRESS.test(type) ? 'progress' : 'detail';
 }
 
@@ -38,6 +39,8 @@ export function gistOf({ type, data }: HistoryEvent): string {
   const gist = GISTS.get(type);
   if (gist) return gist;
   if (type === 'VariablesSet') return Object.keys(data.variables ?? {}).join(', ');
+  if (type === 'VariablesRemoved') return [data.names].flat().join(', ');
+  if (type === 'EvaluationAnswered') return String(data.printed ?? '');
   if (type === 'InstanceModified') return String(data.reason ?? '');
   if (type === 'InstanceRestarted')
     return `From ${shortId(String(data.source_id))}, event ${String(data.source_version)}`;

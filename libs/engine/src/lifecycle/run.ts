@@ -58,9 +58,9 @@ export function run(
     }
   } catch (error) {
     if (error instanceof Deferral) defer(step, token, error, { stage: stage as Stage, result });
-    else if (error instanceof IncidentCause)
+    else if (error instanceof IncidentCause) {
       raiseIncident(step, token, stage as Stage, error, result);
-    else throw error;
+    } else throw error;
   } finally {
     step.answers = outer;
   }
@@ -106,9 +106,9 @@ export function attempt(
   try {
     work();
   } catch (error) {
-    if (error instanceof Deferral)
+    if (error instanceof Deferral) {
       defer(step, token, error, { stage, condition: check?.condition });
-    else if (error instanceof IncidentCause) raiseIncident(step, token, stage, error);
+    } else if (error instanceof IncidentCause) raiseIncident(step, token, stage, error);
     else throw error;
   } finally {
     step.answers = outer;
