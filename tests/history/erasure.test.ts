@@ -135,8 +135,9 @@ describe('erasure', () => {
     });
     await http.advance();
     const [child] = await search(http, { parent_id: id });
-    for (const job of await http.all('/jobs?topic=ship'))
+    for (const job of await http.all('/jobs?topic=ship')) {
       await http.post(`/jobs/${job.id}/complete`);
+    }
     await http.advance();
     expect(await search(http, where('name', 'eq', SECRET))).toEqual([id, child]);
 
@@ -261,8 +262,9 @@ describe('erasure', () => {
     }
     const second = 'SELECT first_version FROM log WHERE stream_id = $1 ORDER BY 1 OFFSET 1 LIMIT 1';
     const [{ first_version }] = await sql(system.databaseUrl, second, [salvaged]);
-    for (const id of [salvaged!, discarded!])
+    for (const id of [salvaged!, discarded!]) {
       await loseRecord(system.databaseUrl, id, first_version);
+    }
     await millrace(['replay', '--salvage', salvaged!, '--database', system.databaseUrl]);
     expect(await tablesWith(system.databaseUrl, SECRET)).toContain('salvaged_log');
 
@@ -314,8 +316,9 @@ describe('erasure', () => {
       const joined = { ...bodies[1], records: bodies.flatMap(({ records }) => records) };
       const nats = await connect({ servers: system.natsUrl });
       await nats.jetstream().publish(`millrace.events.${http.org}`, JSON.stringify(joined));
-      for (const { sequence } of last)
+      for (const { sequence } of last) {
         await (await nats.jetstreamManager()).streams.deleteMessage(STREAM, sequence);
+      }
       await nats.close();
 
       await http.post(`/instances/${erased}/erase`);

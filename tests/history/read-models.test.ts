@@ -186,8 +186,9 @@ describe('the read models', () => {
     const [damaged, sound] = await startMany(http, 'p', 2, () => ({ step: 0 }));
     const { version } = await http.get(`/instances/${damaged}`);
     for (const step of [1, 2]) {
-      for (const id of [damaged, sound])
+      for (const id of [damaged, sound]) {
         await http.post(`/instances/${id}/variables`, { variables: { step } });
+      }
     }
     expect(await search(http, where('step', 'eq', 2))).toEqual([damaged, sound]);
     await loseRecord(system.databaseUrl, damaged!, version + 1);

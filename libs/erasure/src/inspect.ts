@@ -48,8 +48,9 @@ export class Inspection {
     this.startedAt = record.seq / 1000;
     const [, starter] = INSTANCE_ACTOR.exec(record.actor) ?? [];
     const [first] = starter === undefined ? [] : readableEvents(record);
-    if (starter && first?.type === 'InstanceStarted' && !first.parentId)
+    if (starter && first?.type === 'InstanceStarted' && !first.parentId) {
       this.sharedIds.add(starter);
+    }
   }
 }
 

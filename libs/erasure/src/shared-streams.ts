@@ -4,6 +4,7 @@ import {
   eventsOf,
   findQuarantine,
   hashOf,
+  logTable,
   NO_HASH,
   type PositionedRecord,
   projectAgain,
@@ -19,21 +20,8 @@ import { type ErasedParts, redactEvent, type SharedEvent } from './redact-event'
 import { markRewritten, type Stamp } from './remove-streams';
 
 const log: Table<PositionedRecord & { bytes: number }> = {
-  name: 'log',
-  columns: {
-    position: 'bigint',
-    stream_id: 'text',
-    org_id: 'text',
-    first_version: 'integer',
-    last_version: 'integer',
-    at: 'bigint',
-    seq: 'bigint',
-    actor: 'text',
-    request_id: 'text',
-    hash: 'text',
-    events: 'json',
-    bytes: 'integer',
-  },
+  name: logTable.name,
+  columns: { position: 'bigint', ...logTable.columns },
 };
 
 /** Adds the clusters of members that ended before they were told which one they had joined. */

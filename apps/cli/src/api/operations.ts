@@ -117,8 +117,9 @@ async function report(client: Client, operation: Operation, options: ServerOptio
       `${id} (${action}) is ${state}: ${succeeded} of ${total} succeeded, ${failed} failed.`,
     );
     printTable(failures.map(({ instance_id, code, message }) => [instance_id, code, message]));
-    if (failed > failures.length)
+    if (failed > failures.length) {
       console.log(`…and ${failed - failures.length} more; --json has them all.`);
+    }
   }
   if (failed > 0) throw new Failure(`${counted(failed, 'instance')} refused the action.`);
 }

@@ -85,8 +85,9 @@ export class PartExecutor {
         isBackground: true,
       }));
       const replies = await sendCommands(this.bus, envelopes);
-      for (const [index, id] of batch.entries())
+      for (const [index, id] of batch.entries()) {
         if (replies[index]) answers.set(id, replies[index]);
+      }
     }
     return answers;
   }

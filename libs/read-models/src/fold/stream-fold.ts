@@ -89,7 +89,9 @@ export class StreamFold {
     }
     if (hasCounts) this.elements?.follow(event, change, isCompletion);
 
-    const isInterruption = change < 0 && !isCompletion;
+    // Listeners run on tokens that are not counted, and their event says whether they were interrupted.
+    const isInterruption =
+      (change < 0 && !isCompletion) || (event as { outcome?: unknown }).outcome === 'interrupted';
     for (const effect of effects) {
       if (effect.type === 'open') {
         this.work.onOpen(effect.wait, record.at);

@@ -63,8 +63,9 @@ function instanceConditions(orgId: string, filter: InstanceSelection, given: Par
     if (time !== undefined) conditions.push(`${comparison} ${given.add(time, 'bigint')}`);
   }
   const { has_incident, incident_code, ids, id_contains, element_id } = filter;
-  if (has_incident !== undefined)
+  if (has_incident !== undefined) {
     conditions.push(has_incident ? 'has_incident' : 'NOT has_incident');
+  }
   if (incident_code !== undefined) {
     // `OFFSET 0` makes it look up each instance's incidents, however few the planner expects.
     conditions.push(`has_incident AND EXISTS (SELECT FROM incidents

@@ -48,8 +48,9 @@ function containing(wanted: string, json: string): string {
 
 /** Numbers are compared with numbers. Texts are compared by code point, unless both are instants. */
 function ordering(operator: string, wanted: string, json: string): string {
-  if (!json.startsWith('"'))
+  if (!json.startsWith('"')) {
     return `jsonb_typeof(found) = 'number' AND found ${operator} ${wanted}`;
+  }
   const [left, right] = [textOf('found'), textOf(wanted)];
   const asText = `${left} COLLATE "C" ${operator} ${right}`;
   const comparison = INSTANT.test(json)

@@ -40,7 +40,7 @@ interface Claim {
 
 type LogRow = LogRecord & { bytes: number };
 
-const log: Table<LogRow> = {
+export const logTable: Table<LogRow> = {
   name: 'log',
   columns: {
     stream_id: 'text',
@@ -128,7 +128,7 @@ export async function commit(
       changes.flatMap((change) => change.sharedValues),
       KEEP_SHARED_VALUE,
     )
-    .insert(log, records);
+    .insert(logTable, records);
   const epochs = statement.array([...new Set(changes.flatMap((change) => change.epochs))]);
   // The transaction gets its id before it takes a log position, which `LogTail` relies on.
   const checks = ['pg_current_xact_id()', `require_epoch(${epochs})`];
