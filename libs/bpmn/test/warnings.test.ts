@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { compileProcesses } from '../src';
-import { extensions, file, flow } from './support';
+import { extensions, file, flow, read, valueOf } from './support';
 
 const SAVED_BY = {
   camunda7: 'exporter="Camunda Modeler" modeler:executionPlatform="Camunda Platform"',
@@ -154,4 +154,11 @@ it("gives the jobs of a process that process's priority, unless they have their 
     9,
     undefined,
   ]);
+});
+
+it('gives a task its documentation as a header, if that has expressions', () => {
+  const { element } = read(
+    '<userTask id="x"><documentation>Use ${litres} litres.</documentation></userTask>',
+  );
+  expect(valueOf(element.headers.get('documentation'), { litres: 3 })).toBe('Use 3 litres.');
 });

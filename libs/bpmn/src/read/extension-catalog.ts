@@ -66,6 +66,7 @@ export const ONLY_ON: ReadonlyMap<string, readonly string[]> = new Map([
   ['candidateGroups', ['userTask']],
   ['candidateUsers', ['userTask']],
   ['class', WITH_WORK],
+  ['connector', WITH_WORK],
   ['delegateExpression', WITH_WORK],
   ['dueDate', ['userTask']],
   ['expression', WITH_WORK],

@@ -25,6 +25,11 @@ export function readUserTask(reader: Reader): Specific {
       if (value) headers.set(name, value);
     }
   }
+  // In Camunda 7 this is the task's description. Fixed text can be read from the model.
+  const documentation = reader.child('documentation');
+  if (documentation && hasJuel(documentation.text) && !headers.has('documentation')) {
+    headers.set('documentation', reader.label(documentation.text.trim(), documentation));
+  }
 
   const [performer] = roles(reader, 'humanPerformer');
   const assignee = setting('assignmentDefinition', 'assignee') ?? reader.text(performer);

@@ -1,4 +1,12 @@
-import { ANY, builtInTypes, isInteger, isNumber, namedType, type FeelType } from '@millrace/feel';
+import {
+  ANY,
+  builtInTypes,
+  formatValue,
+  isInteger,
+  isNumber,
+  namedType,
+  type FeelType,
+} from '@millrace/feel';
 import { resolveQName, type XmlElement } from '@millrace/xml';
 import type { Model } from './model';
 import { trimmedAttribute } from './xml';
@@ -6,11 +14,16 @@ import { trimmedAttribute } from './xml';
 const NUMBER: FeelType = { kind: 'number' };
 const MAX_ALIASES = 64;
 
-function wholeNumber(name: string): FeelType {
+function wholeNumber(name: string, bits = Infinity): FeelType {
+  const limit = 2 ** (bits - 1);
+  const fits = (value: number): boolean => value >= -limit && value < limit;
   return namedType(
     name,
     () => NUMBER,
-    (value) => isNumber(value) && isInteger(value),
+    (value) =>
+      isNumber(value) &&
+      isInteger(value) &&
+      (bits === Infinity || fits(Number(formatValue(value)))),
   );
 }
 
@@ -21,6 +34,9 @@ const STANDARD_TYPES: ReadonlyMap<string, FeelType> = new Map([
   ...['double', 'float', 'decimal'].map((name) => [name, NUMBER] as const),
 ]);
 
+/** Where types are enforced, `integer` is Java's. */
+const INTEGER_OF_32_BITS = wholeNumber('integer', 32);
+
 /** The type that an element's `typeRef` attribute names; `Any` if it has none. */
 export function typeOf(model: Model, element: XmlElement | undefined): FeelType {
   return element ? resolveType(model, element, trimmedAttribute(element, 'typeRef')) : ANY;
@@ -28,8 +44,10 @@ export function typeOf(model: Model, element: XmlElement | undefined): FeelType 
 
 export function resolveType(model: Model, element: XmlElement, name?: string): FeelType {
   if (!name) return ANY;
+  const isJavaInteger = model.rules.wrongTypeRef === 'error' && name.toLowerCase() === 'integer';
   const type =
     model.types.get(name) ??
+    (isJavaInteger ? INTEGER_OF_32_BITS : undefined) ??
     STANDARD_TYPES.get(name.toLowerCase()) ??
     resolvePrefixed(model, element, name);
   if (type) return type;
