@@ -22,7 +22,7 @@ export class Statement {
     // PostgreSQL sets up `unnest` much faster in the select list than in the FROM clause.
     const columns = names.map((name) => {
       const values = rows.map((row) => row[name]);
-      return `unnest(${this.column(values, table.columns[name])})`;
+      return this.column(values, table.columns[name]);
     });
     this.parts.push(
       `INSERT INTO ${table.name} (${names.join()}) SELECT ${columns.join()} ${onConflict}`,
@@ -49,9 +49,9 @@ export class Statement {
 
   private column(values: unknown[], type: SqlType): string {
     const integers = (type === 'bigint' || type === 'integer') && integerArray(values);
-    if (integers) return `$${this.values.push(integers)}::bigint[]`;
+    if (integers) return `unnest($${this.values.push(integers)}::bigint[])`;
     const texts = textArray(values.map((value) => toText(value, type)));
-    return `$${this.values.push(texts)}::text[]::${type}[]`;
+    return `unnest($${this.values.push(texts)}::text[])::${type}`;
   }
 }
 
