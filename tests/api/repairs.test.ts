@@ -76,6 +76,18 @@ describe('modify', () => {
     expect(await openJobs(http)).toEqual(['a', 'b']);
   });
 
+  it('answers a repeated dry run with the preview again', async () => {
+    const http = await system.http.sandboxWith(three);
+    const { id } = await http.start('three');
+    const body = { ...move('a', 'c'), dry_run: true };
+    const send = () =>
+      http.send('POST', `/instances/${id}/modify`, body, { 'idempotency-key': 'k' });
+    expect([(await send()).body.waiting_at, (await send()).body.waiting_at]).toEqual([
+      ['c'],
+      ['c'],
+    ]);
+  });
+
   it('ends the called instance of a terminated call, and does not let it end by itself', async () => {
     const http = await system.http.sandboxWith(
       three,

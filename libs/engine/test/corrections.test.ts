@@ -329,3 +329,24 @@ it('lets a complex gateway take the flows of its reset once their condition is c
   expect(instance.incidents).toEqual(['p: EXPRESSION_FAILED']);
   expect(instance.set({ n: 2 }).resolve('p').waitingAt).toEqual(['first', 'reset']);
 });
+
+describe('what arrives while its condition fails is delivered again', () => {
+  it('for each mail', () => {
+    const condition = extensions(`<millrace:email condition='email.size * n > 3'/>`);
+    const instance = started(wait('x', `${condition}<messageEventDefinition/>`), { n: 'two' });
+    instance.deliver('x', { email: { size: 1 } }).deliver('x', { email: { size: 2 } });
+    expect(instance.set({ n: 2 }).resolve('x').incidents).toEqual(['x: EXPRESSION_FAILED']);
+    expect(instance.resolve('x').view.variables.email).toEqual({ size: 2 });
+  });
+
+  it('for the report of a record', () => {
+    const variables = { n: 'two', record: { size: 1 } };
+    const target = { type: 'Order', id: '1' };
+    const instance = started(wait('x', when('record.size * n > previous.size')), variables, {
+      target,
+    });
+    instance.deliver('p', { record: { size: 2 }, previous: { size: 1 }, change: 'updated' });
+    expect(instance.incidents).toEqual(['x: EXPRESSION_FAILED']);
+    expect(instance.set({ n: 2 }).resolve('x').state.status).toBe('completed');
+  });
+});

@@ -247,3 +247,20 @@ it('warns if no flow leaves an element any more', () => {
   const instance = migrated(started(job('a') + job('b') + flows('a b')), job('a') + job('b'));
   expect(instance.warnings).toEqual([expect.stringContaining('No flow leaves "a"')]);
 });
+
+it('warns if the listener that is running has changed', () => {
+  const version = (topic) =>
+    job('a', extensions(`<camunda:executionListener event="start" class="${topic}"/>`));
+  const instance = started(version('old'));
+  expect(migrated(instance, version('old')).warnings).toEqual([]);
+  expect(migrated(instance, version('new')).warnings).toEqual([
+    expect.stringContaining('changes the listeners of "a"'),
+  ]);
+});
+
+it('waits for the records of the new type', () => {
+  const version = (type) =>
+    job('a') + handler(when('true')).replace('id="w"', `id="w" millrace:recordType="${type}"`);
+  const instance = migrated(started(version('Order')), version('Invoice'));
+  expect(instance.waitAt('w')).toMatchObject({ topic: 'record', name: 'Invoice' });
+});

@@ -10,6 +10,7 @@ import type { OpenWait, Token } from '../state/state';
 import { Answers, Deferral } from '../step/answers';
 import { IncidentCause } from '../step/incident-cause';
 import type { Step } from '../step/step';
+import { deliverAgain } from '../triggers/failed-delivery';
 
 type Retry = Pick<OpenWait<'incident'>, 'stage' | 'result'>;
 
@@ -40,6 +41,7 @@ export function retryResolved(
     step.answers = undefined;
   }
   if (stage === 'return') returnFromCall(step, token, result ?? {});
+  else if (stage === 'watch' && result) deliverAgain(step, result);
   else run(step, token, stage, result);
   // The incident of a complex gateway that could not reset is on the gateway's scope.
   scheduleJoinCheck(step, token);
@@ -47,7 +49,7 @@ export function retryResolved(
 
 function retryOf(step: Step, incident: OpenWait<'incident'>, token: Token): Retry {
   const { stage, result } = incident;
-  if (!result && stage !== 'return') return incident;
+  if (stage === 'watch' || (!result && stage !== 'return')) return incident;
   const element = step.elementOf(token);
   const corrections = [...correctionsSince(incident, token)];
   const replaced = corrections.filter(([name]) => isPartOfResult(name, element, incident));

@@ -9,7 +9,7 @@ import { unlessEmpty } from '../step/variables';
 import { closeInnerWaits } from './interruption';
 
 const MAX_MESSAGE = 4000;
-const STAGES_WITH_RESULT: readonly string[] = ['caught', 'return', 'finish'];
+const STAGES_WITH_RESULT: readonly string[] = ['caught', 'watch', 'return', 'finish'];
 
 export function raiseIncident(
   step: Step,
@@ -19,7 +19,9 @@ export function raiseIncident(
   result?: Variables,
 ): void {
   if (!step.isAlive(token)) return;
-  if (stage === 'watch' && incidentsOf(token).some((each) => each.stage === stage)) return;
+  const isWatchFailure = (each: OpenWait<'incident'>): boolean =>
+    each.stage === 'watch' && !each.result;
+  if (stage === 'watch' && !result && incidentsOf(token).some(isWatchFailure)) return;
   // The work is already done. Closing its waits stops anyone from doing it again.
   if (stage === 'finish' || stage === 'leave') closeInnerWaits(step, token);
   step.emit({

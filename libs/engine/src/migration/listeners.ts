@@ -10,6 +10,7 @@ import { isHeld } from '../state/scopes';
 import type { InstanceState, OpenWait, Token } from '../state/state';
 import { repeats } from '../triggers/fire';
 import { isListening, waitsFor } from '../triggers/listener';
+import { recordsOf } from '../triggers/record-change';
 import type { Versions } from './versions';
 
 export interface ListenerPlan {
@@ -129,6 +130,8 @@ function subjectOf(
         trigger.value.text,
         trigger.form === 'cycle' && repeats(event),
       ]);
+    case 'conditional':
+      return recordsOf(event)?.type ?? '';
     default:
       return '';
   }

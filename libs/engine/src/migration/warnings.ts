@@ -1,5 +1,5 @@
 /** Warns of the changes that do not reach work which has already begun. */
-import type { Element, Mapping, Reference } from '@millrace/bpmn';
+import type { Element, Mapping, Process, Reference } from '@millrace/bpmn';
 import { incidentsOf } from '../lifecycle/incidents';
 import type { Faults } from '../modification/faults';
 import { isHeld } from '../state/scopes';
@@ -103,6 +103,7 @@ export function warnOfUnappliedChanges(
   const changesByElement = new Map<Element, Setting[]>();
   for (const token of state.tokens.values()) {
     warnOfMovedCompletions(versions, token, dissolved, warnings);
+    warnOfChangedListener(versions, token, warnings);
     const [before, after] = [versions.before(token), versions.after(token)];
     if (!before || !after || dissolved.has(token.id) || token.role === 'compensation' || token.run)
       continue;
@@ -137,6 +138,26 @@ function bindingOf({ key, version }: Reference): unknown {
 function mapsInputsOnResolve(token: Token): boolean {
   const stages = ['enter', 'prepare', 'listen', 'perform'];
   return incidentsOf(token).some(({ stage }) => stages.includes(stage));
+}
+
+function warnOfChangedListener(
+  { from, to, rename }: Versions,
+  token: Token,
+  warnings: Faults,
+): void {
+  const { run, flowId, elementId } = token;
+  if (!run) return;
+  const listenersIn = (process: Process, id: string): unknown => {
+    const owner =
+      token.elementId === from.key ? process : (process.flows.get(id) ?? process.elements.get(id));
+    return owner?.listeners?.[run.point]?.slice(0, run.next + 1);
+  };
+  const id = flowId ?? elementId;
+  if (textOf(listenersIn(from, id)) === textOf(listenersIn(to, rename(id)))) return;
+  const message =
+    `The new version changes the listeners of "${id}". The one that is running stays as it is, ` +
+    'and those after its position in the new list follow.';
+  warnings.add(id, message);
 }
 
 function warnOfDeadEnd(before: Element, after: Element, warnings: Faults): void {

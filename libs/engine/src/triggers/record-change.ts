@@ -2,12 +2,11 @@
 import type { CatchingElement, ConditionalTrigger, RecordStart } from '@millrace/bpmn';
 import type { Variables } from '@millrace/contracts';
 import { closeWait } from '../lifecycle/interruption';
-import { attempt } from '../lifecycle/run';
 import type { OpenWait } from '../state/state';
 import { serialOf } from '../state/wait-ids';
 import { holdsIfSet, scopeOf } from '../step/evaluate';
-import { IncidentCause } from '../step/incident-cause';
 import type { Step } from '../step/step';
+import { checkDelivery } from './failed-delivery';
 import { eventOf, repeats, triggered } from './fire';
 
 export function recordsOf(event: CatchingElement): RecordStart | undefined {
@@ -42,16 +41,8 @@ export function checkChange(step: Step, wait: OpenWait, report: Variables = {}):
   const condition = conditionOf(step, wait)?.condition;
   if (!condition || (on !== 'saved' && on !== change)) return;
 
-  const owner = step.token(wait.token);
-  let holds = false;
-  attempt(step, owner, 'watch', () => {
-    try {
-      holds = holdsIfSet(condition, scopeOf(step, owner, { record, previous }));
-    } catch (error) {
-      if (!(error instanceof IncidentCause)) throw error;
-      throw new IncidentCause(error.code, error.message, event.id);
-    }
-  });
+  const scope = scopeOf(step, step.token(wait.token), { record, previous });
+  const holds = checkDelivery(step, wait, report, () => holdsIfSet(condition, scope));
   if (!holds) return;
 
   if (wait.kind === 'subscription') {

@@ -1,11 +1,11 @@
 import type { EmailTrigger, ExpressionScope, MessageTrigger, SignalTrigger } from '@millrace/bpmn';
 import { isName, relatedKey, replyKey, type Variables } from '@millrace/contracts';
-import { attempt } from '../lifecycle/run';
 import type { OpenWait, Token } from '../state/state';
 import { evaluateName, holdsIfSet, scopeOf } from '../step/evaluate';
 import { IncidentCause } from '../step/incident-cause';
 import type { Step } from '../step/step';
 import { declare, partition } from '../step/variables';
+import { checkDelivery } from './failed-delivery';
 import { eventOf, repeats, triggered } from './fire';
 import { isListening, type Listener, listenerFieldsOf, type WaitOpener } from './listener';
 import { changeWaitsOf, checkChange } from './record-change';
@@ -112,10 +112,6 @@ function acceptsEmail(step: Step, wait: OpenWait, variables?: Variables): boolea
   const trigger = eventOf(step, wait).triggers[wait.trigger ?? 0];
   const condition = trigger?.type === 'email' ? trigger.condition : undefined;
   if (!condition) return true;
-  const owner = step.token(wait.token);
-  let accepts = false;
-  attempt(step, owner, 'watch', () => {
-    accepts = holdsIfSet(condition, scopeOf(step, owner, variables));
-  });
-  return accepts;
+  const scope = scopeOf(step, step.token(wait.token), variables);
+  return checkDelivery(step, wait, variables, () => holdsIfSet(condition, scope));
 }
