@@ -250,7 +250,11 @@ it('warns if no flow leaves an element any more', () => {
 
 it('warns if the listener that is running has changed', () => {
   const version = (topic) =>
-    job('a', extensions(`<camunda:executionListener event="start" class="${topic}"/>`));
+    model(
+      job('a', extensions(`<camunda:executionListener event="start" class="${topic}"/>`)),
+      '',
+      'camunda7',
+    );
   const instance = started(version('old'));
   expect(migrated(instance, version('old')).warnings).toEqual([]);
   expect(migrated(instance, version('new')).warnings).toEqual([

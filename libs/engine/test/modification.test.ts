@@ -98,6 +98,14 @@ describe('at a join', () => {
     expect(warningsOf(instance)).toEqual([expect.stringContaining('on "b_j"')]);
   });
 
+  it('warns of two joins in a loop that each wait for the other', () => {
+    const instance = started(`<startEvent id="s"/>${user('u')}<parallelGateway id="fork"/>
+      ${user('a')}${user('b')}${user('c')}<parallelGateway id="j"/><parallelGateway id="k"/>
+      ${flows('s u fork a j k u', 'fork b j', 'fork c k')}`);
+    instance.complete('u').complete('a').complete('c').modify(['b']);
+    expect(warningsOf(instance)).toContainEqual(expect.stringContaining('on "b_j"'));
+  });
+
   it('lets a token at the join stand in for each branch that is skipped', () => {
     const instance = started(branches('parallelGateway')).modify(['b', 'c'], ['j', 'j']);
     expect([warningsOf(instance), instance.waitingAt]).toEqual([[], ['a']]);
