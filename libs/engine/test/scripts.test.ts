@@ -148,9 +148,9 @@ describe('a script that cannot run here', () => {
     ],
     [
       '',
-      '<script>def a = 1</script>',
+      '<script>def a = 1; a</script>',
       'script:groovy',
-      { scriptFormat: 'groovy', script: 'def a = 1' },
+      { scriptFormat: 'groovy', script: 'def a = 1; a' },
     ],
   ])('is a job: %s', (attributes, inner, topic, headers) => {
     const instance = started(

@@ -105,15 +105,20 @@ function incomparable(a: Value, b: Value): JuelFailure {
   return new JuelFailure(`${describeValue(a)} cannot be compared with ${describeValue(b)}`);
 }
 
+function isWord(value: Value): boolean {
+  return typeof value === 'string' && parseNumber(value) === null;
+}
+
 function calculate(operator: string, a: Value, b: Value, evaluation: Evaluation): Value {
+  if (a === null && b === null) return 0;
   if (operator === '%') return remainder(toNumber(a), toNumber(b), evaluation);
   const operation = arithmetic[operator as '+' | '-' | '*' | '/'];
   // Two additions to JUEL, which has errors here: dates are calculated with, and words are joined.
   if (isTemporal(a) || isTemporal(b)) return operation(a, b, evaluation);
-  if (operator === '+' && typeof a === 'string' && typeof b === 'string') {
-    if (parseNumber(a) === null || parseNumber(b) === null) return join(a, b, evaluation);
+  if (operator === '+' && (isWord(a) || isWord(b))) {
+    if (typeof a === 'string' && typeof b === 'string') return join(a, b, evaluation);
+    if (a === null || b === null) return null;
   }
-  if (a === null && b === null) return 0;
   return operation(toNumber(a), toNumber(b), evaluation);
 }
 

@@ -34,6 +34,7 @@ describe('coercion', () => {
     ["'' + 1", 1],
     ['n % 7', 5],
     ["word + ' ' + n", 'Ada 250'],
+    ['word + nothing', null],
     ['n += 1', '2501'],
     ["yes == 'TRUE'", true],
     ["yes != 'no'", true],

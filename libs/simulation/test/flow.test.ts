@@ -92,6 +92,25 @@ describe('a split', () => {
     expect([result.completed.b, result.warnings.length]).toEqual([count, warnings]);
   });
 
+  it('runs a condition in JavaScript, whose error is a fault', () => {
+    const runWith = (source) =>
+      run(
+        model(
+          'start > split > b > end; split > end',
+          '<exclusiveGateway id="split" default="split-end"/>',
+          flow(
+            'split',
+            'b',
+            '',
+            `<conditionExpression language="javascript">${source}</conditionExpression>`,
+          ),
+        ),
+        { data: { size: 8 } },
+      );
+    expect([7, 8].map((limit) => runWith(`Math.abs(size) > ${limit}`).completed.b)).toEqual([1, 0]);
+    expect(() => runWith('size.trim()')).toThrow('TypeError');
+  });
+
   it('at which nothing holds is a fault of the model', () => {
     const bpmn = model(
       THREE_WAYS,

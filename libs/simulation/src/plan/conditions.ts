@@ -2,6 +2,7 @@
 import type { Expression, ExpressionScope } from '@millrace/bpmn';
 import type { Json } from '@millrace/contracts';
 import type { Script } from '@millrace/scripts';
+import { type Place, RunFault } from '../findings';
 import { isNumber } from '../settings/value';
 import { scriptHost } from './script-host';
 
@@ -40,6 +41,7 @@ export function ownCondition(
   condition: Expression,
   drawn: ReadonlySet<string>,
   scripts: ReadonlyMap<string, Script>,
+  place: Place,
 ): Test | undefined {
   if (condition.needs === 'worker') return undefined;
   const paths = condition.text.match(PATH) ?? [];
@@ -57,6 +59,7 @@ export function ownCondition(
       host: condition.needs && scriptHost(scripts),
       get: (name) => gather(name, scope, drawn),
     });
+    if (!result.ok && condition.needs) throw new RunFault(place, result.problem.message);
     return result.ok && result.value === true;
   };
 }

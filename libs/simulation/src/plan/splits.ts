@@ -92,7 +92,7 @@ function testOf(
   const own =
     probabilities.size === 0 &&
     flow.condition &&
-    ownCondition(flow.condition, builder.variables, builder.process.scripts);
+    ownCondition(flow.condition, builder.variables, builder.process.scripts, builder.placeOf(flow));
   if (own) return own;
   if (undrawn && !probabilities.has(flow.id)) {
     const problem = `The condition never holds, as "${undrawn}" is not drawn.`;
