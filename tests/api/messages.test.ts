@@ -104,17 +104,21 @@ describe.each(transports)('messages over the %s bus', (transport) => {
     expect((await http.get(`/instances/${id}`)).variables).toEqual(variables);
   });
 
-  it('gives a held message back when a migration removes its event', async () => {
+  it('keeps a held message through a migration, and refuses one that removes its event', async () => {
     const work = m.line(m.start(), m.userTask('work'));
     const event = m.line(m.boundary('note', 'work', m.message('paid'), false), m.end());
     const http = await system.http.sandboxWith(m.model('notes', work, event), waiter('a'));
     const { id } = await http.start('notes', {}, { business_key: 'k' });
     await http.post(`/instances/${id}/suspend`);
     await publish(http, 'paid', 'k');
-    const { processes } = await http.deploy(m.model('notes', work));
-    await http.post(`/instances/${id}/migrate`, { definition_id: processes[0].id });
+    const migrate = async (...lines: string[]) => {
+      const [{ id: definition_id }] = (await http.deploy(m.model('notes', ...lines))).processes;
+      return (await http.send('POST', `/instances/${id}/migrate`, { definition_id })).status;
+    };
+    expect([await migrate(work), await migrate(event, work)]).toEqual([409, 200]);
+    await http.post(`/instances/${id}/cancel`);
     await http.start('a', {}, { business_key: 'k' });
-    expect(await taskElements(http)).toEqual(['a_paid', 'work']);
+    expect(await taskElements(http)).toEqual(['a_paid']);
   });
 
   it('accepts the id of a dropped message again, once', async () => {

@@ -25,8 +25,9 @@ beforeAll(async () => {
 });
 
 beforeEach(() => {
-  for (const site of [home, partner, stranger])
+  for (const site of [home, partner, stranger]) {
     Object.assign(site, { requests: [], reply: json('{}') });
+  }
 });
 
 afterAll(async () => {

@@ -135,3 +135,11 @@ it('recognises a mail that is delivered again, but not another with the same id'
   expect(await digestOf([...head, 'Yes'], { record: { type: 'a', id: '1' } })).not.toBe(digest);
   expect(await digestOf([FROM, '', 'Yes'])).toBeUndefined();
 });
+
+it.each([`\uFEFF${FROM}\nSubject: Yes\n\n`, `${FROM}\rSubject: Yes\r\r`])(
+  'reads the saved mail %j',
+  async (text) => {
+    const { email } = (await parse([text])).value.variables;
+    expect([email.from, email.subject]).toEqual(['customer@example.org', 'Yes']);
+  },
+);

@@ -33,6 +33,11 @@ it.each([
   expect(waitsOf(started(task(cycle), { cycle: 'R2/PT2M' }))).toEqual(expected);
 });
 
+it('reads the cycle from an attribute too', () => {
+  const body = line('<serviceTask id="a" camunda:failedJobRetryTimeCycle="R2/PT1M"/>');
+  expect(waitsOf(started(body))).toEqual([1]);
+});
+
 it('waits longer if the worker asks for that', () => {
   expect(waitsOf(started(task('PT1M,PT10M')), 5 * MINUTE)).toEqual([5, 10]);
 });

@@ -18,8 +18,9 @@ export async function send(
     const { url, followsRedirects, ...init } = request;
     const response = await fetch(url, { ...init, redirect: 'manual', signal });
     const location = response.headers.get('location');
-    if (!followsRedirects || !REDIRECTS.includes(response.status) || location === null)
+    if (!followsRedirects || !REDIRECTS.includes(response.status) || location === null) {
       return response;
+    }
     await response.body?.cancel();
     request = redirected(request, response.status, location, policy);
   }

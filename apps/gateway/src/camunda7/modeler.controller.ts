@@ -1,5 +1,6 @@
 import { type api, refuse, type Variables } from '@millrace/contracts';
 import { Telemetry } from '@millrace/platform';
+import { truncate } from '@millrace/text';
 import { Get, Post, Query, Req, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { idempotencyKeyOf, readForm, takeBytes } from '../http/read-request';
@@ -88,11 +89,12 @@ export class ModelerController {
   private logWarnings(orgId: string, { id, warnings }: api.Deployment): void {
     const log = this.telemetry.log.child({ orgId, deploymentId: id });
     for (const { message, ...place } of warnings.slice(0, MAX_WARNINGS_LOGGED)) {
-      log.warn(place, message.slice(0, MAX_LOGGED_LENGTH));
+      log.warn(place, truncate(message, MAX_LOGGED_LENGTH));
     }
     const more = warnings.length - MAX_WARNINGS_LOGGED;
-    if (more > 0)
+    if (more > 0) {
       log.warn({ more }, 'The deployment has more warnings. `millrace check` lists all');
+    }
   }
 
   private async start(request: FastifyRequest, process: Start['process']): Promise<object> {

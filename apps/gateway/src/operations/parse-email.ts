@@ -26,12 +26,16 @@ const MAX_TEXT_LENGTH = 200_000;
 const MAX_FIELD_LENGTH = 998;
 const MAX_ENTRIES = 50;
 
+const BYTE_ORDER_MARK = [0xef, 0xbb, 0xbf];
+const LF = 0x0a;
+const CR = 0x0d;
+
 /** Turns a received mail into a broadcast, or into undefined if its sender is internal. */
 export async function parseEmail(
   bytes: Uint8Array,
   { internalSenders, record }: EmailOptions,
 ): Promise<Result<Broadcast | undefined>> {
-  const mail = await PostalMime.parse(bytes).catch((error: Error) => error);
+  const mail = await PostalMime.parse(asSent(bytes)).catch((error: Error) => error);
   if (mail instanceof Error) {
     return refuse('malformed', 'INVALID_EMAIL', `The mail cannot be read: ${mail.message}.`);
   }
@@ -70,6 +74,13 @@ function digestOf(mail: Email, record: EmailOptions['record']): string | undefin
 /** Mail has no use for the control characters of Latin-1, so they stand for windows-1252's. */
 function readText(text: string | null | undefined, maxLength: number): string | null {
   return typeof text === 'string' ? repairWindows1252(truncate(text, maxLength)) : null;
+}
+
+/** Undoes what an editor may do to a saved mail: a byte-order mark, and CR alone as a line break. */
+function asSent(saved: Uint8Array): Uint8Array {
+  const hasMark = BYTE_ORDER_MARK.every((byte, index) => saved[index] === byte);
+  const bytes = hasMark ? saved.subarray(BYTE_ORDER_MARK.length) : saved;
+  return bytes.includes(LF) ? bytes : bytes.map((byte) => (byte === CR ? LF : byte));
 }
 
 function isInternal(address: string, internalSenders: readonly string[]): boolean {

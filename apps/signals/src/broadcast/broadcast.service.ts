@@ -52,8 +52,9 @@ export class BroadcastService implements OnApplicationBootstrap, OnModuleDestroy
       queued = undefined;
       const id = newId();
       const mailId = mailIdOf(caller, broadcast);
-      if (mailId && (await hasIdempotencyRecord(sql, caller, mailId)))
+      if (mailId && (await hasIdempotencyRecord(sql, caller, mailId))) {
         return ok({ id, recipients: 0 });
+      }
       const content = await rememberRecord(sql, caller.orgId, broadcast);
       const sender = { ...caller, actor: `${caller.actor}/${broadcast.topic}:${id}` };
       queued = await insertBroadcast(

@@ -3,13 +3,14 @@ import type { Expression } from '../expressions/expression';
 import { textOf } from '../expressions/values';
 import type { Reader } from './reader';
 
+const NAME = 'failedJobRetryTimeCycle';
+
 /** Reads `failedJobRetryTimeCycle`. That of a multi-instance activity's instances comes first. */
 export function readRetryCycle(reader: Reader): Expression | undefined {
   const places = [...reader.children('multiInstanceLoopCharacteristics'), reader.xml];
-  const [element] = places.flatMap((each) =>
-    reader.extensions('camunda', 'failedJobRetryTimeCycle', each),
-  );
-  const source = element?.text.trim();
+  const [element] = places.flatMap((each) => reader.extensions('camunda', NAME, each));
+  // Some files have it as an attribute.
+  const source = element?.text.trim() ?? reader.vendorAttribute('camunda', NAME);
   if (!source) return undefined;
 
   // 0.1.0 deployed any text here, so what cannot be used is not a fault.

@@ -73,8 +73,9 @@ export async function startPostgres(
       isStopping = true;
       await server.stop();
       await supervising;
-      if (readAccess(folder)?.ownerPid === process.pid)
+      if (readAccess(folder)?.ownerPid === process.pid) {
         writeAccess(folder, { ...access, ownerPid: 0 });
+      }
     },
   };
 }

@@ -175,8 +175,9 @@ function whyConditionUnmet(
 
   const on = event.kind === 'startEvent' ? event.records?.on : undefined;
   // A start by hand reports no change.
-  if (on && on !== 'saved' && on !== (command.change ?? on))
+  if (on && on !== 'saved' && on !== (command.change ?? on)) {
     return unmet(`the record was not ${on}.`);
+  }
   const scope = scopeOf(step, undefined, command.variables);
   try {
     const holds = ({ condition }: ConditionalTrigger): boolean => holdsIfSet(condition, scope);

@@ -1,5 +1,5 @@
 // Gives a script its variables, `execution` and `task`, runs it, and reports what it changed.
-/* global BpmnError, define, installJava, NativeDate, parse, S, stringify, toGuest, toHost */
+/* global BpmnError, define, installJava, NativeDate, parse, S, stringify, toGuest, toHost, truncateText */
 /* exported main */
 
 const MAX_PRINTED = 2000;
@@ -219,9 +219,9 @@ function printable(value) {
 }
 
 function describeError(error) {
-  if (!(error instanceof Error)) return `it threw ${String(error)}`.slice(0, MAX_MESSAGE);
+  if (!(error instanceof Error)) return truncateText(`it threw ${String(error)}`, MAX_MESSAGE);
   const [, line] = /<input>:(\d+)/.exec(error.stack) ?? [];
-  return String(error).slice(0, MAX_MESSAGE) + (line ? ` (line ${line})` : '');
+  return truncateText(String(error), MAX_MESSAGE) + (line ? ` (line ${line})` : '');
 }
 
 function runScript(source) {
@@ -241,7 +241,7 @@ function main(input, maxBytes) {
   const print = (...values) => {
     if (printed.length >= MAX_PRINTED) return;
     const texts = values.map(printable);
-    printed = `${printed}${printed && '\n'}${texts.join(' ')}`.slice(0, MAX_PRINTED);
+    printed = truncateText(`${printed}${printed && '\n'}${texts.join(' ')}`, MAX_PRINTED);
   };
   fixClock(call.now);
   seedRandom(call.seed);

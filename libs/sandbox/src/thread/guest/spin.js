@@ -1,5 +1,5 @@
 // Camunda Spin's JSON nodes.
-/* global toGuest, stringify */
+/* global toGuest, stringify, truncateText */
 /* exported S */
 
 const isRecord = (value) => typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -13,7 +13,7 @@ class SpinNode {
   }
 
   #as(kind, isOfKind) {
-    if (!isOfKind) throw new TypeError(`${this.toString().slice(0, 80)} is not ${kind}`);
+    if (!isOfKind) throw new TypeError(`${truncateText(this.toString(), 80)} is not ${kind}`);
     return this.#value;
   }
 

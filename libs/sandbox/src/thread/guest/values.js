@@ -1,7 +1,7 @@
 // The files of this folder are joined, and run inside QuickJS before each script.
 // This one converts between stored values and JavaScript's.
 /* global SpinNode, recordPrototype */
-/* exported toGuest, toHost, define */
+/* exported truncateText, toGuest, toHost, define */
 
 const { parse, stringify } = JSON;
 const NativeDate = Date;
@@ -57,4 +57,10 @@ function toHost(root) {
     return value instanceof Set ? [...value] : converted;
   });
   return text ?? 'null';
+}
+
+/** Keeps a surrogate pair whole. The guest can neither import libs/text nor use `Intl`. */
+function truncateText(text, maxLength) {
+  const splitsPair = text.codePointAt(maxLength - 1) > 0xffff;
+  return text.slice(0, splitsPair ? maxLength - 1 : maxLength);
 }
