@@ -2,6 +2,7 @@
 import { cpSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { declare } from './build-client.mjs';
+import { staysOutside, writeLicences } from './bundle-dependencies.mjs';
 import { bundleOptions } from './bundle.mjs';
 import { root } from './ready.mjs';
 
@@ -26,8 +27,13 @@ export function packageOptions(out) {
   return {
     ...options,
     input: { ...options.input, embedded: EMBEDDED },
-    external: (id) => id === SDK || options.external(id),
-    output: { ...options.output, paths: { [SDK]: './client.js' } },
+    external: (id, importer) => id === SDK || (options.external(id) && staysOutside(id, importer)),
+    plugins: [...options.plugins, writeLicences],
+    // So a command that uses one function of these libraries does not build all their schemas.
+    treeshake: {
+      moduleSideEffects: [{ test: /libs[\\/](contracts|xml)[\\/]/, sideEffects: false }],
+    },
+    output: { ...options.output, paths: { [SDK]: './client.js' }, comments: false },
   };
 }
 
