@@ -103,6 +103,12 @@ describe('the order', () => {
 });
 
 describe('joins', () => {
+  it('wait for a token on a flow whose source also leads to a flow that has arrived', () => {
+    const body = `<startEvent id="s"/><task id="a"/><task id="b"/><inclusiveGateway id="g"/>${job('next')}
+      ${listened('s', 'a', 'flow')}${flows('a g', 's b g next')}`;
+    expect(workAll(started(camunda7(body)))).toEqual(['flow', 'next']);
+  });
+
   it('wait for a token whose flow listener is running, and start once', () => {
     const body = `<startEvent id="s"/><task id="a"/><task id="b"/><inclusiveGateway id="g">${around('g')}</inclusiveGateway>
       ${job('next')}${listened('a', 'g', 'flow')}${flows('s a', 's b g next')}`;

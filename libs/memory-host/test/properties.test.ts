@@ -10,6 +10,7 @@ import {
   seeded,
   ShuffledDeliveryQueue,
 } from './random-actions';
+import { withListeners } from './random-listeners';
 import { randomModel } from './random-model';
 import { START, value } from './support';
 
@@ -17,9 +18,20 @@ import { START, value } from './support';
 const RUNS = Number(process.env.PROPERTY_RUNS ?? 200);
 const FIRST_SEED = Number(process.env.PROPERTY_SEED ?? 1);
 
-function runModel(seed: number): void {
+/** An uncaught error that ends only its branch can leave a join waiting, as it does in Camunda 7. */
+function cancelThoseWithEndedBranches(host: MemoryHost): void {
+  for (const { state, definition } of activeInstances(host)) {
+    const count = (type) => host.history(state.id).filter((event) => event.type === type).length;
+    const endsBranch = definition.model.rules.uncaughtError === 'endsBranch';
+    if (endsBranch && count('ErrorThrown') > count('ErrorCaught'))
+      host.command(state.id, { type: 'cancel' });
+  }
+}
+
+function runModel(seed: number, hasListeners = false): void {
   const random = seeded(seed);
-  const text = randomModel(random);
+  const plain = randomModel(random);
+  const text = hasListeners ? withListeners(plain, random) : plain;
   const [auditor, deliveries] = [new Auditor(), new ShuffledDeliveryQueue(random)];
   const host: MemoryHost = new MemoryHost({
     now: START,
@@ -34,6 +46,7 @@ function runModel(seed: number): void {
 
   deliveries.delaysMessages = false;
   host.advanceTo(host.now);
+  cancelThoseWithEndedBranches(host);
   for (let round = 0; round < 1000 && activeInstances(host).length > 0; round++) {
     completeWaits(host);
   }
@@ -48,5 +61,10 @@ function runModel(seed: number): void {
 
 it.each(Array.from({ length: RUNS }, (_, index) => FIRST_SEED + index))(
   'model %i replays to its live state after every command, never gets stuck, and leaves no wait',
-  runModel,
+  (seed) => runModel(seed),
+);
+
+it.each(Array.from({ length: RUNS / 2 }, (_, index) => FIRST_SEED + index))(
+  'model %i does so too with listeners, in a dialect of Camunda',
+  (seed) => runModel(seed, true),
 );

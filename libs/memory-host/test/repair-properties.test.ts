@@ -12,6 +12,7 @@ import {
   seeded,
   ShuffledDeliveryQueue,
 } from './random-actions';
+import { withListeners } from './random-listeners';
 import { type Random, randomModel } from './random-model';
 import { START, value, waitsOf } from './support';
 
@@ -24,16 +25,6 @@ const accepted = { modify: 0, restart: 0, startAt: 0, migrate: 0, reschedule: 0 
 const stored = (data) => JSON.parse(JSON.stringify(data));
 const several = (random: Random, make) => Array.from({ length: random.below(3) }, make);
 const contextOf = (host: MemoryHost) => ({ now: host.now, newId: () => 'unused' });
-
-/** Gives some elements a listener, whose job a worker must do. */
-function withListeners(text: string, random: Random): string {
-  const tags = /<(userTask|serviceTask|subProcess|callActivity) [^>]*>(?!<extension)/g;
-  return text.replace(tags, (tag) => {
-    if (random.below(3) > 0 || tag.includes('triggeredByEvent')) return tag;
-    const listener = `<camunda:executionListener event="${random.pick(['start', 'end'])}" class="listener"/>`;
-    return `${tag}<extensionElements>${listener}</extensionElements>`;
-  });
-}
 
 /** The same process, with all its content inside one more sub-process. */
 function wrapped(text: string) {

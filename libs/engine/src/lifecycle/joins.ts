@@ -69,7 +69,7 @@ export function awaitedFlows(
 
 const upstreams = new WeakMap<Flow, ReadonlySet<string>>();
 
-/** The elements from which a token can reach a flow without passing through the flow's target. */
+/** The elements and flows from which a token can reach a flow without passing through the flow's target. */
 export function upstreamOf(process: Process, flow: Flow): ReadonlySet<string> {
   const known = upstreams.get(flow);
   if (known) return known;
@@ -83,7 +83,8 @@ export function upstreamOf(process: Process, flow: Flow): ReadonlySet<string> {
     if (element.host) found.add(element.host);
   }
   found.delete(flow.target);
-  const ids = new Set([...found].map((each) => each.id));
+  const flows = [...found].flatMap(({ incoming }) => incoming);
+  const ids = new Set([flow, ...flows, ...found].map((each) => each.id));
   upstreams.set(flow, ids);
   return ids;
 }

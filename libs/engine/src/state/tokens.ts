@@ -1,5 +1,6 @@
 import { type Effects, required } from './applier';
 import { onTokenRemoved } from './batch/membership';
+import { placeOf } from './listener-runs';
 import { addTo, removeFrom } from './multimap';
 import type { State, TokenState } from './state';
 import { closeWaitsOf } from './waits';
@@ -52,15 +53,16 @@ export function emitTokenCount(
 
 export function updateOccupancy(state: State, token: TokenState, change: number): void {
   if (!token.parent || token.role === 'compensation') return;
-  // While the listeners of a flow run, joins must still expect a token from the flow's source.
+  // While the listeners of a flow run, its token counts as being on that flow.
   if (token.run && token.run.point !== 'take') return;
+  const place = placeOf(token);
   const occupied = (token.parent.occupied ??= new Map<string, number>());
-  const total = (occupied.get(token.elementId) ?? 0) + change;
-  if (total === 0) occupied.delete(token.elementId);
-  else occupied.set(token.elementId, total);
+  const total = (occupied.get(place) ?? 0) + change;
+  if (total === 0) occupied.delete(place);
+  else occupied.set(place, total);
   if (token.parent.role !== 'element') return;
-  if (change > 0) addTo(state.nested, token.elementId, token);
-  else removeFrom(state.nested, token.elementId, token);
+  if (change > 0) addTo(state.nested, place, token);
+  else removeFrom(state.nested, place, token);
 }
 
 export function hold(token: TokenState): void {
