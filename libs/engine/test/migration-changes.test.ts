@@ -268,3 +268,48 @@ it('waits for the records of the new type', () => {
   const instance = migrated(started(version('Order')), version('Invoice'));
   expect(instance.waitAt('w')).toMatchObject({ topic: 'record', name: 'Invoice' });
 });
+
+describe('an event sub-process that is listing its records', () => {
+  const version = (topic) =>
+    job('a') +
+    handler(timer('PT1H')).replace(
+      'id="w"',
+      `id="w" isInterrupting="false" millrace:recordType="Order" millrace:recordsTopic="${topic}"`,
+    );
+
+  it('goes on with its job, also with reset_timers', () => {
+    const instance = migrated(started(version('list')).fire('w'), version('list'), {}, true);
+    expect(instance.events.map(({ type }) => type)).toEqual(['InstanceMigrated']);
+    expect(instance.complete('w', { records: [{ id: 1 }] }).passed('h')).toBe(1);
+  });
+
+  it('is refused another topic', () => {
+    expect(started(version('list')).fire('w').migrate(version('other')).message).toContain(
+      'another topic',
+    );
+  });
+});
+
+describe("a token that waits for a worker to run its input's script", () => {
+  const version = (source) =>
+    job(
+      'a',
+      extensions(`<camunda:inputOutput><camunda:inputParameter name="n">
+      <camunda:script scriptFormat="groovy">${source}</camunda:script></camunda:inputParameter></camunda:inputOutput>`),
+    );
+
+  it('listens for a new boundary event once, when it has its inputs', () => {
+    const instance = migrated(
+      started(version('1')),
+      version('1') + boundary('t', 'a', timer('PT1H')),
+    );
+    instance.complete('a', { result: 1 });
+    expect([...instance.waits.values()].map(({ kind }) => kind)).toEqual(['timer', 'job']);
+  });
+
+  it('is warned of if the script has changed', () => {
+    expect(migrated(started(version('1')), version('2')).warnings).toEqual([
+      expect.stringContaining('changes the script'),
+    ]);
+  });
+});

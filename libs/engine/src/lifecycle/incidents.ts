@@ -48,6 +48,11 @@ export function isBlockedByIncident(token: Token): boolean {
   return token.waits?.some((wait) => 'stage' in wait && wait.stage !== 'watch') ?? false;
 }
 
+/** The stage at which an incident, a script or a call has stopped the token, if any. */
+export function blockedStageOf({ waits = [] }: Token): Stage | 'return' | undefined {
+  return waits.flatMap((wait) => ('stage' in wait && wait.stage !== 'watch' ? wait.stage : []))[0];
+}
+
 /** Makes a message safe to store. Messages quote users' values, and hosts use text columns. */
 export function printable(text: string): string {
   const short = abbreviate(text, MAX_MESSAGE);

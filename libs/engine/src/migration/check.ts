@@ -118,6 +118,9 @@ function whyNotMovable(
   if (after.kind !== before.kind) {
     return `"${id}" is a ${before.kind}, but "${after.id}" is a ${after.kind}. Map it to an element of the same kind.`;
   }
+  if (recordsTopicOf(after) !== recordsTopicOf(before)) {
+    return `"${id}" is listing records, and would get another topic. Migrate once its job has completed.`;
+  }
   if (loopOf(after) !== loopOf(before)) {
     return `"${id}" would get different loop settings. Migrate once it has completed.`;
   }
@@ -137,6 +140,10 @@ function whyNotMovable(
     return `A token waits at "${id}" on "${flowId}", which does not lead there any more. Map the flow.`;
   }
   return undefined;
+}
+
+function recordsTopicOf(element: Element): string | undefined {
+  return element.kind === 'startEvent' ? element.records?.topic : undefined;
 }
 
 function loopOf({ loop }: Element): string {

@@ -2,7 +2,7 @@
 import type { CatchingElement, Process, Trigger } from '@millrace/bpmn';
 import { isApproach } from '../batch/approach';
 import { eventsAfter } from '../elements/event-based-gateway';
-import { incidentsOf } from '../lifecycle/incidents';
+import { blockedStageOf } from '../lifecycle/incidents';
 import type { Faults } from '../modification/faults';
 import { isWaitingForCluster } from '../state/batch/membership';
 import { isOutsideWork } from '../state/listener-runs';
@@ -146,8 +146,8 @@ function describeKeptTimer(id: string, isRunning: boolean): string {
 
 /** The events that a token listens for at this element of this process, given its current stage. */
 function listenedFor(process: Process, token: Token, elementId: string): CatchingElement[] {
-  const stages = incidentsOf(token).map((incident) => incident.stage);
-  const stuckAt = (...some: string[]): boolean => stages.some((stage) => some.includes(stage));
+  const stage = blockedStageOf(token) ?? '';
+  const stuckAt = (...some: string[]): boolean => some.includes(stage);
   if (token.role === 'compensation' || isHeld(token)) return [];
   if (token.role === 'listener' || isOutsideWork(token)) return [];
   if (stuckAt('enter', 'caught', 'prepare', 'listen', 'attach')) return [];
@@ -163,6 +163,8 @@ function listenedFor(process: Process, token: Token, elementId: string): Catchin
     return [...boundary];
   }
   if (!element) return [...process.contents.handlerStarts];
+  // The token at such an event waits for a list of records, and its scope has the timer.
+  if (element.kind === 'startEvent' && element.parent) return [];
   if (element.kind === 'eventBasedGateway') return eventsAfter(element);
   return [...boundary, ...('needsAll' in element ? [element] : element.contents.handlerStarts)];
 }

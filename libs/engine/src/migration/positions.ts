@@ -3,7 +3,7 @@ import { type Element, isScope, type Process } from '@millrace/bpmn';
 import type { JsonObject, Positions, RestartToken, Variables } from '@millrace/contracts';
 import type { Stage } from '../events';
 import { loopVariablesOf } from '../lifecycle/completion';
-import { incidentsOf } from '../lifecycle/incidents';
+import { blockedStageOf } from '../lifecycle/incidents';
 import type { Progress } from '../modification/restore';
 import { isOutsideWork, ownRunOf } from '../state/listener-runs';
 import { isHeld, localsOf, scopeNumber } from '../state/scopes';
@@ -70,8 +70,7 @@ export function continuations(
     const resumed = continuationWithListeners(token);
     if (resumed) return resumed;
     const element = process.elements.get(token.elementId) as Element;
-    const incident = incidentsOf(token).find(({ stage }) => stage !== 'watch');
-    const reached = pending.get(token.id) ?? incident?.stage;
+    const reached = pending.get(token.id) ?? blockedStageOf(token);
     const stage = stageOfStartedScope(element, token, reached);
     if (stage !== 'unstarted') return { stage, variables: localsOf(token) };
     return startAgain(element, token, reached);

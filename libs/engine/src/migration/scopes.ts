@@ -29,7 +29,7 @@ export function planScopes(versions: Versions, state: InstanceState, faults: Fau
   const plan: ScopePlan = { dissolved: new Set(), moves: [] };
   findDissolved(versions, state.root, plan.dissolved);
   for (const token of state.tokens.values()) {
-    const after = versions.after(token);
+    const after = placeOf(versions, token);
     if (!after || plan.dissolved.has(token.id) || followsItsParent(token)) continue;
     const move = planMove(versions, token, after, plan.dissolved);
     if (typeof move === 'string') faults.add(token.elementId, move);
@@ -38,6 +38,16 @@ export function planScopes(versions: Versions, state: InstanceState, faults: Fau
   // A sub-process must be in its new place before other tokens move into it.
   plan.moves.sort((a, b) => a.depth - b.depth);
   return plan;
+}
+
+/** A token that lists the records for an event sub-process is beside that sub-process, not in it. */
+function placeOf(versions: Versions, token: Token): Element | undefined {
+  const after = versions.after(token);
+  const isBeside = after?.kind === 'startEvent' && after.records?.topic !== undefined;
+  return (
+    (isBeside && token.parent?.elementId !== versions.before(token)?.parentId && after.parent) ||
+    after
+  );
 }
 
 /** The place of an iteration, a compensation or a listener does not depend on its element. */
@@ -53,7 +63,7 @@ function findDissolved(versions: Versions, scope: Token, dissolved: Set<number>)
   const after = versions.after(scope);
   const staysInside = (token: Token): boolean => {
     if (dissolved.has(token.id)) return [...(token.children ?? [])].some(staysInside);
-    const element = versions.after(token);
+    const element = placeOf(versions, token);
     return (
       followsItsParent(token) || !element || ancestorsOf(element).some((each) => each === after)
     );

@@ -1,6 +1,6 @@
 /** Warns of the changes that do not reach work which has already begun. */
 import type { Element, Mapping, Process, Reference } from '@millrace/bpmn';
-import { incidentsOf } from '../lifecycle/incidents';
+import { blockedStageOf } from '../lifecycle/incidents';
 import type { Faults } from '../modification/faults';
 import { isHeld } from '../state/scopes';
 import type { InstanceState, OpenWait, Token } from '../state/state';
@@ -64,6 +64,12 @@ const SETTINGS: readonly Setting[] = [
     consequence: 'it still waits for the result of the old one',
     isInUse: waitsOn('decision'),
     valueIn: (element) => element.kind === 'businessRuleTask' && bindingOf(element.decision),
+  },
+  {
+    name: 'script or mappings',
+    consequence: 'it still waits for the value of the old code',
+    isInUse: waitsOn('evaluation'),
+    valueIn: (element) => ['script' in element && element.script, element.inputs, element.outputs],
   },
   {
     name: 'input mappings',
@@ -137,7 +143,7 @@ function bindingOf({ key, version }: Reference): unknown {
 
 function mapsInputsOnResolve(token: Token): boolean {
   const stages = ['enter', 'prepare', 'listen', 'perform'];
-  return incidentsOf(token).some(({ stage }) => stages.includes(stage));
+  return stages.includes(blockedStageOf(token) ?? '');
 }
 
 function warnOfChangedListener(
