@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { visibleVariables } from '../src';
+import { decide, decideMigration, initialState, visibleVariables } from '../src';
 import { NOW, started } from './support/instance';
 import {
   boundary,
@@ -10,6 +10,7 @@ import {
   job,
   line,
   mapping,
+  model,
   timer,
   user,
   when,
@@ -153,4 +154,23 @@ it.each([
   ],
 ])('refuses to move a token %s', (_, before, after, reason) => {
   expect(started(before).migrate(after).message).toContain(reason);
+});
+
+it('refuses to move more tokens than one command can', () => {
+  const each = forEach('inputCollection="=for i in 0..10000 return i"');
+  const [from, to] = [job('a'), sub('s', job('a'))].map((inner) => model(sub('each', each, inner)));
+  const state = initialState('i');
+  const context = { now: NOW, newId: () => '' };
+  decide(from, state, { type: 'start', definitionId: 'd1' }, context);
+  while (state.postponed)
+    decide(from, state, { type: 'continue', after: state.postponed.after }, context);
+
+  const { problem } = decideMigration(
+    from,
+    to,
+    state,
+    { definitionId: 'd2', mapping: {} },
+    context,
+  );
+  expect(problem.message).toContain('More than 10000 tokens');
 });

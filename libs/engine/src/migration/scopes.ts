@@ -9,6 +9,9 @@ import type { Step } from '../step/step';
 import { declare, partition } from '../step/variables';
 import type { Versions } from './versions';
 
+/** A migration is one command, which cannot be split into slices. */
+const MAX_MOVES = 10_000;
+
 interface Move {
   token: number;
   /** The innermost scope that contains the token both before and afterwards. */
@@ -34,6 +37,10 @@ export function planScopes(versions: Versions, state: InstanceState, faults: Fau
     const move = planMove(versions, token, after, plan.dissolved);
     if (typeof move === 'string') faults.add(token.elementId, move);
     else if (move) plan.moves.push(move);
+  }
+  if (plan.moves.length + plan.dissolved.size > MAX_MOVES) {
+    const message = `More than ${MAX_MOVES} tokens would change their sub-process. Migrate when fewer are left.`;
+    faults.add(undefined, message);
   }
   // A sub-process must be in its new place before other tokens move into it.
   plan.moves.sort((a, b) => a.depth - b.depth);
