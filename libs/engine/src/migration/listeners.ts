@@ -119,8 +119,6 @@ function subjectOf(
       return JSON.stringify([trigger.name.text, trigger.key?.text]);
     case 'signal':
       return trigger.name.text;
-    case 'conditional':
-      return recordsOf(event)?.type ?? '';
     case 'email':
       return JSON.stringify([
         trigger.replyTo && rename(trigger.replyTo),
