@@ -47,13 +47,13 @@ describe('a migration', () => {
     expect(report(instance, to, { n: 1 }).passed('on')).toBe(1);
   });
 
-  it('is refused until the job that lists records for an event sub-process is done', () => {
+  it('keeps the job that lists records for an event sub-process', () => {
     const listing = 'millrace:recordType="invoice" millrace:recordsTopic="overdue"';
     const body = work + handler(listing, timer('PT1H'));
     const instance = started(body).fire('on');
-    expect(instance.migrate(body).message).toContain('Migrate once it has completed');
-    instance.complete('on', { records: [{ id: 1 }] });
-    expect([instance.migrate(body), instance.waitingAt]).toEqual([undefined, ['handle', 'work']]);
+    expect(instance.migrate(body)).toBeUndefined();
+    expect([...instance.waits.values()].map(({ kind }) => kind)).toEqual(['task', 'job']);
+    expect(instance.complete('on', { records: [{ id: 1 }] }).waitingAt).toEqual(['handle', 'work']);
   });
 
   it('keeps the key that an instance holds until it ends', () => {
