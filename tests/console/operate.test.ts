@@ -56,6 +56,19 @@ describeInBrowser('operating in the console', (open) => {
     expect(await page.locator('.bjs-powered-by').isVisible()).toBe(true);
   });
 
+  it("deploys a Camunda file again with Camunda's rules", async () => {
+    const page = await open(await system.http.sandbox());
+    await dropFiles(page, {
+      'p.bpmn': straight(
+        'p',
+        '<callActivity id="c" calledElement="q" camunda:asyncBefore="true"/>',
+      ),
+    });
+    await textOf(page.getByRole('dialog')).toContain('A call without mappings');
+    await page.getByRole('button', { name: /Deploy again/ }).click();
+    await textOf(page.getByRole('dialog')).toBe('Deployed p process, version 2, camunda7');
+  });
+
   it('starts an instance, then claims and completes its task, with every digit', async () => {
     const http = await orgWith(system, straight('review', userTask('check', 'name="Check"')));
     const page = await open(http);

@@ -19,6 +19,7 @@ const SUMMARY_FIELDS = [
 /** For the events whose types do not explain themselves. */
 const GISTS = new Map([
   ['EvaluationDeferred', 'An expression waits for a script or a worker'],
+  ['ErrorDeclined', 'No caller catches the error of a called instance'],
   ['WorkPostponed', 'The work continues in the next slice'],
   ['WorkFinished', 'No postponed work is left'],
 ]);
@@ -41,6 +42,8 @@ export function gistOf({ type, data }: HistoryEvent): string {
   if (type === 'VariablesSet') return Object.keys(data.variables ?? {}).join(', ');
   if (type === 'VariablesRemoved') return [data.names].flat().join(', ');
   if (type === 'EvaluationAnswered') return String(data.printed ?? '');
+  if (type === 'ListenersStarted') return toWords(String(data.point));
+  if (type === 'ListenersEnded') return [data.outcome, data.reason].filter(Boolean).join(': ');
   if (type === 'InstanceModified') return String(data.reason ?? '');
   if (type === 'InstanceRestarted')
     return `From ${shortId(String(data.source_id))}, event ${String(data.source_version)}`;

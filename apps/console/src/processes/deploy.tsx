@@ -8,6 +8,11 @@ import { Icon } from '../ui/icon';
 import { Problem } from '../ui/problem';
 import { Deployed } from './deployed';
 
+interface Upload {
+  files: File[];
+  dialect?: 'auto';
+}
+
 const ChooseFiles = createContext<(() => void) | undefined>(undefined);
 
 /** Reads the file before sending, so that a read error is not mistaken for a connection error. */
@@ -24,12 +29,12 @@ export function DeployZone({ children }: { children: ReactNode }): ReactNode {
   const { org } = useSession();
   const picker = useRef<HTMLInputElement>(null);
   const [isOver, setOver] = useState(false);
-  const deploy = useAction(async (client, files: File[]) =>
-    client.deploy(await Promise.all(files.map(read))),
+  const deploy = useAction(async (client, { files, dialect }: Upload) =>
+    client.deploy(await Promise.all(files.map(read)), { dialect }),
   );
 
   function take(files: FileList | null): void {
-    if (files?.length) deploy.mutate([...files]);
+    if (files?.length) deploy.mutate({ files: [...files] });
   }
 
   function onDrag(event: DragEvent): void {
@@ -76,7 +81,13 @@ export function DeployZone({ children }: { children: ReactNode }): ReactNode {
       )}
       {deploy.isSuccess && (
         <Dialog title="Deployed" onClose={deploy.reset}>
-          <Deployed deployment={deploy.data} onLeave={deploy.reset} />
+          <Deployed
+            deployment={deploy.data}
+            onLeave={deploy.reset}
+            onUseOwnDialect={() =>
+              deploy.mutate({ files: deploy.variables.files, dialect: 'auto' })
+            }
+          />
         </Dialog>
       )}
     </div>

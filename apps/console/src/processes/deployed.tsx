@@ -7,10 +7,11 @@ import { Faults } from '../ui/problem';
 interface DeployedProps {
   deployment: Deployment;
   onLeave: () => void;
+  onUseOwnDialect: () => void;
 }
 
 /** What a deployment has made, and its warnings. */
-export function Deployed({ deployment, onLeave }: DeployedProps): ReactNode {
+export function Deployed({ deployment, onLeave, onUseOwnDialect }: DeployedProps): ReactNode {
   const { id, processes, decisions, warnings } = deployment;
 
   function row(section: string, { key, name, version, ...definition }: Definition): ReactNode {
@@ -21,6 +22,7 @@ export function Deployed({ deployment, onLeave }: DeployedProps): ReactNode {
         </a>
         <span className="muted">
           {section === 'processes' ? 'process' : 'decision'}, version {version}
+          {definition.dialect !== 'millrace' && `, ${definition.dialect}`}
           {definition.deployment_id !== id && ', unchanged'}
         </span>
       </li>
@@ -38,6 +40,11 @@ export function Deployed({ deployment, onLeave }: DeployedProps): ReactNode {
           <p>{plural(warnings.length, 'warning')}</p>
           <Faults faults={warnings} />
         </div>
+      )}
+      {warnings.some(({ kind }) => kind === 'differs') && (
+        <button type="button" onClick={onUseOwnDialect}>
+          Deploy again with Camunda’s rules
+        </button>
       )}
     </div>
   );

@@ -85,7 +85,12 @@ function Process({ process, isByKey }: ProcessProps): ReactNode {
       above={<a href={href(['processes'])}>Processes</a>}
       tags={
         <span className="tag">
-          {[`Version ${version}`, version_tag, process.retired_at && 'retired']
+          {[
+            `Version ${version}`,
+            version_tag,
+            process.dialect !== 'millrace' && process.dialect,
+            process.retired_at && 'retired',
+          ]
             .filter(Boolean)
             .join(' · ')}
         </span>
