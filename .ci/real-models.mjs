@@ -41,9 +41,9 @@ function walk(name, text, key) {
     const stuck = attempt.run(models.find((each) => each.key === key));
     const [skipped] = attempt.skipped;
     if (stuck) best ??= { outcome: 'stuck', reason: stuck };
-    else if (skipped)
+    else if (skipped) {
       best = { outcome: 'skipped', reason: `${skipped.elementId}: ${skipped.message}` };
-    else best = { outcome: 'ended' };
+    } else best = { outcome: 'ended' };
   }
   return best;
 }
@@ -64,8 +64,9 @@ function examine(name) {
   for (const { message } of ignored) detail(`ignored: ${name}: ${message}`);
   const walks = processes.map(({ key }) => {
     const { outcome, reason } = walk(name, decoded.value, key);
-    if (reason)
+    if (reason) {
       (outcome === 'stuck' ? console.log : detail)(`${outcome}: ${name} (${key}): ${reason}`);
+    }
     return outcome;
   });
   return { isCamunda, isDeployed: true, isComplete: ignored.length === 0, walks };

@@ -85,10 +85,12 @@ export class Walk {
     const { state } = this.instanceOf(wait);
     const variables = this.guess(true);
     if (kind === 'incident') return this.resolve(wait);
-    if (kind === 'timer')
+    if (kind === 'timer') {
       return host.command(state.id, { type: 'rescheduleTimer', id, dueAt: host.now });
-    if (kind === 'subscription')
+    }
+    if (kind === 'subscription') {
       return host.command(state.id, { type: 'deliver', subscriptionIds: [id], variables });
+    }
     if (kind === 'task') return host.work({ type: 'completeTask', id, variables });
     // The job of a bean call or a script gives a value, and that of a task listener may set nothing.
     const result = this.pick([true, false, 'text', 'PT1M', ['a']]);

@@ -142,6 +142,9 @@ if (RECORD_FIXTURE && RECORD_DATABASE) {
       expect(await answersOf(http)).toMatchObject(JSON.parse(read('answers.json')));
       expect(await verify()).toMatchObject({ code: 0 });
 
+      const { processes } = await http.deploy(order);
+      expect(processes).toMatchObject([{ version: 1, dialect: 'millrace' }]);
+
       const [incident] = await http.all('/incidents');
       await http.post(`/instances/${incident.instance_id}/variables`, { variables: { amount: 5 } });
       await http.post(`/incidents/${incident.id}/resolve`);

@@ -23,8 +23,9 @@ function cancelThoseWithEndedBranches(host: MemoryHost): void {
   for (const { state, definition } of activeInstances(host)) {
     const count = (type) => host.history(state.id).filter((event) => event.type === type).length;
     const endsBranch = definition.model.rules.uncaughtError === 'endsBranch';
-    if (endsBranch && count('ErrorThrown') > count('ErrorCaught'))
+    if (endsBranch && count('ErrorThrown') > count('ErrorCaught')) {
       host.command(state.id, { type: 'cancel' });
+    }
   }
 }
 

@@ -1,7 +1,12 @@
 import 'reflect-metadata';
 import { Bus, BusServer } from '@millrace/bus';
-import type { DialectChoice } from '@millrace/contracts';
-import { caller, type Refusal, type Result, type ServiceName } from '@millrace/contracts';
+import {
+  caller,
+  type DialectChoice,
+  type Refusal,
+  type Result,
+  type ServiceName,
+} from '@millrace/contracts';
 import { Clocks, Database } from '@millrace/store';
 import {
   Catch,

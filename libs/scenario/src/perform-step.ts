@@ -52,8 +52,9 @@ async function complete(
 ): Promise<void> {
   const { variables, records, deny, corrections } = step;
   const completion: Completion = { variables, records };
-  if (deny !== undefined || corrections)
+  if (deny !== undefined || corrections) {
     completion.result = { denied: deny !== undefined, deniedReason: deny, corrections };
+  }
   for (const [name, result] of Object.entries(step.members ?? {})) {
     (completion.members ??= []).push({ instanceId: await instanceNames.find(name), ...result });
   }
@@ -63,12 +64,13 @@ async function complete(
   const open = await driver.work(step.complete, instanceId);
   // A user task that also has a job waits for a listener.
   const work = open.find(({ kind }) => kind === 'job') ?? (completion.result ? undefined : open[0]);
-  if (!work)
+  if (!work) {
     throw await missing(
       driver,
       `open ${completion.result ? 'job' : 'user task or job'} at "${step.complete}"`,
       instanceId,
     );
+  }
   return driver.complete(work, completion);
 }
 

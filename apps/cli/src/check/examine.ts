@@ -31,8 +31,9 @@ export function examine(files: ModelFile[], dialect?: DialectChoice): FileFindin
   );
   const decoded = decodeEach(files);
   const examined = runSteps(examineDeploymentInSteps(decoded.resources, { dialect }));
-  for (const fault of [...decoded.faults, ...examined.faults])
+  for (const fault of [...decoded.faults, ...examined.faults]) {
     findings.get(fault.resource)?.errors.push(fault);
+  }
   for (const resource of examined.resources) {
     const file = findings.get(resource.name);
     if (file) file.dialect = resource.dialect;

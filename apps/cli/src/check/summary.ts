@@ -21,8 +21,9 @@ export function summarise(files: FileFindings[]): Summary {
     if (counts.errors + counts.ignored + counts.differs === 0) summary.ready.push(resource);
     else summary.to_change.push({ resource, ...counts });
     for (const { topic } of warnings) {
-      if (topic !== undefined)
+      if (topic !== undefined) {
         topics.set(topic, (topics.get(topic) ?? new Set<string>()).add(resource));
+      }
     }
   }
   summary.topics = [...topics]
@@ -36,8 +37,9 @@ export function describeSummary({ ready, topics, to_change: toChange }: Summary)
     `Summary: ${ready.length} of ${counted(ready.length + toChange.length, 'file')} ready.`,
   ];
   if (topics.length > 0) lines.push('Topics that need a worker:');
-  for (const { topic, resources } of topics)
+  for (const { topic, resources } of topics) {
     lines.push(`  ${topic} (${counted(resources.length, 'file')})`);
+  }
 
   if (toChange.length > 0) lines.push('Files that must be changed or reviewed:');
   for (const { resource, errors, ignored, differs } of toChange) {

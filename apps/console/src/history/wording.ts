@@ -45,8 +45,9 @@ export function gistOf({ type, data }: HistoryEvent): string {
   if (type === 'ListenersStarted') return toWords(String(data.point));
   if (type === 'ListenersEnded') return [data.outcome, data.reason].filter(Boolean).join(': ');
   if (type === 'InstanceModified') return String(data.reason ?? '');
-  if (type === 'InstanceRestarted')
+  if (type === 'InstanceRestarted') {
     return `From ${shortId(String(data.source_id))}, event ${String(data.source_version)}`;
+  }
   if (data.code ?? data.message) return [data.code, data.message].filter(Boolean).join(': ');
   if (/^(Subscription|Signal|Message)/.test(type)) return String(data.name ?? '');
   if (type === 'JobCreated' || type.startsWith('Instance')) return '';

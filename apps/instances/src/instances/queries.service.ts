@@ -128,8 +128,9 @@ async function readState(
     const refusal = budget.reserve(sizeOfInstanceResponse(state));
     return refusal ?? ok({ answer: { instance: toInstanceResponse(model, state) } });
   }
-  if (listenerToken !== undefined)
+  if (listenerToken !== undefined) {
     return ok({ answer: { verdict: verdictOf(state, waitId, listenerToken) } });
+  }
   const variables = visibleVariables(state, waitId);
   if (!variables) return notFound('job', waitId);
   const locals = withLocals ? localVariables(state, waitId) : undefined;

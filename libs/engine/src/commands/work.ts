@@ -20,8 +20,9 @@ export function completeJob(
   command: CommandOf<'completeJob'>,
 ): Refusal | undefined {
   const { variables, localVariables, result } = command;
-  if (step.token(job.token).run && !evaluationOf(step, job))
+  if (step.token(job.token).run && !evaluationOf(step, job)) {
     return completeListenerJob(step, job, command);
+  }
   if (result?.denied || result?.corrections) {
     return invalidResult('This job is not that of a task listener. Complete it without a result.');
   }

@@ -9,8 +9,9 @@ import { openScope } from './sub-process';
 
 export function performProcess(step: Step, root: Token): Next {
   const { startEventId, listsRecords } = step.state;
-  if (listsRecords)
+  if (listsRecords) {
     return createRecordsJob(step, root, step.elementOf({ elementId: startEventId ?? '' }));
+  }
   if (!openScope(step, root)) return undefined;
 
   const start = startEventId === null ? undefined : step.process.elements.get(startEventId);

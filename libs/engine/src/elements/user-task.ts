@@ -11,8 +11,9 @@ import { openWork } from './work';
 export const userTask: Behaviour<'userTask'> = {
   perform(element, step, token) {
     const task = describeTask(element, step, token, step.nextWaitId());
-    if (element.listeners && step.engine.listeners.beforeCreateTask(step, token, task))
+    if (element.listeners && step.engine.listeners.beforeCreateTask(step, token, task)) {
       return undefined;
+    }
     return openWork(step, token, task);
   },
 };

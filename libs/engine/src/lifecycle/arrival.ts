@@ -28,8 +28,9 @@ export function enter(step: Step, token: Token): Next {
 export function caught(step: Step, token: Token, result: Variables | undefined): Next {
   const element = step.elementOf(token);
   step.guard.countVisit(token, element);
-  if (element.listeners && step.engine.listeners.beforeWork(step, token, 'finish', result))
+  if (element.listeners && step.engine.listeners.beforeWork(step, token, 'finish', result)) {
     return undefined;
+  }
   return 'finish';
 }
 

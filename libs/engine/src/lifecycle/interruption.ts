@@ -16,9 +16,9 @@ function remove(step: Step, token: Token): void {
   const { elementId, id } = token;
   for (const child of [...(token.children ?? [])]) remove(step, child);
   step.engine.batch.onWaitEnded(step, token);
-  if (token.run)
+  if (token.run) {
     step.emit({ type: 'ListenersEnded', elementId, token: id, outcome: 'interrupted' });
-  else step.emit({ type: 'ElementInterrupted', elementId, token: id });
+  } else step.emit({ type: 'ElementInterrupted', elementId, token: id });
   scheduleJoinCheck(step, step.parentOf(token));
 }
 

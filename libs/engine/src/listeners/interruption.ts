@@ -32,14 +32,16 @@ function describe(step: Step, token: Token): Interrupted[] {
 function runFor(step: Step, token: Token): ListenerRun | undefined {
   const { run } = token;
   // Listeners of an earlier interruption go on in the new place, from the one that was running.
-  if (run)
+  if (run) {
     return isAfterInterruption(token)
       ? { point: run.point, next: run.next, task: run.task }
       : undefined;
+  }
   if (token.role !== 'element' || token.hasEnded || isHeld(token)) return undefined;
   const task = openTaskOf(token);
-  if (task && hasListeners(step, token, 'delete'))
+  if (task && hasListeners(step, token, 'delete')) {
     return { point: 'delete', next: 0, task: draftOf(task) };
+  }
   return hasListeners(step, token, 'interruption') ? { point: 'interruption', next: 0 } : undefined;
 }
 
@@ -59,8 +61,9 @@ export function beforeSuccessor(
   result?: Variables,
 ): boolean {
   const noted = step.interrupted.splice(0);
-  for (const [, each] of noted)
+  for (const [, each] of noted) {
     start(step, successor, each, { stage, payload: unlessEmpty(result) });
+  }
   return noted.length > 0;
 }
 

@@ -34,9 +34,9 @@ export function completeListenerJob(
   const owner = ownerOf(token);
   declare(step, owner, localVariables, token.elementId);
   if (listener?.writes === 'element') declare(step, owner, variables, token.elementId);
-  else if (listener?.writes === 'outside')
+  else if (listener?.writes === 'outside') {
     write(step, step.parentOf(owner), variables, token.elementId);
-  else write(step, token, variables, token.elementId);
+  } else write(step, token, variables, token.elementId);
 
   const draft = token.run?.task;
   const task = draft && result?.corrections && withCorrections(draft, result.corrections);

@@ -83,9 +83,9 @@ function endRun(step: Step, token: Token): undefined {
   else if (isAfterInterruption(token)) continueAfterInterruption(step, owner, token);
   else if (ended.stage) run(step, owner, ended.stage, token.payload);
   else if (ended.point === 'afterOutputs') leave(step, owner);
-  else if (ended.point === 'create' && ended.task)
+  else if (ended.point === 'create' && ended.task) {
     createTask(step, owner, ended.task, ended, timeouts);
-  else changeTask(step, owner, ended, localsOf(token));
+  } else changeTask(step, owner, ended, localsOf(token));
   return undefined;
 }
 

@@ -1,5 +1,5 @@
 /** A user task while its listeners run. Their changes take effect together, after the last one. */
-import type { JsonObject, TaskCorrections, TaskProperties } from '@millrace/contracts';
+import type { TaskCorrections, TaskProperties } from '@millrace/contracts';
 import type { TaskDraft } from '../listener-events';
 import type { OpenWait, Token } from '../state/state';
 import type { Step } from '../step/step';
@@ -29,18 +29,18 @@ export function draftOf({
 }
 
 export function withCorrections(task: TaskDraft, corrections: TaskCorrections): TaskDraft {
-  const headers: JsonObject = { ...task.headers };
+  const headers = new Map(Object.entries(task.headers ?? {}));
   for (const name of ['dueDate', 'followUpDate', 'priority'] as const) {
     const value = corrections[name];
-    if (value === '') delete headers[name];
-    else if (value !== undefined) headers[name] = value;
+    if (value === '') headers.delete(name);
+    else if (value !== undefined) headers.set(name, value);
   }
   return draftOf({
     ...task,
     assignee: corrections.assignee === undefined ? task.assignee : corrections.assignee || null,
     candidateGroups: corrections.candidateGroups ?? task.candidateGroups,
     candidateUsers: corrections.candidateUsers ?? task.candidateUsers,
-    headers: Object.keys(headers).length > 0 ? headers : undefined,
+    headers: headers.size > 0 ? Object.fromEntries(headers) : undefined,
   });
 }
 

@@ -67,8 +67,9 @@ function dropFailedChange(step: Step, { children = new Set() }: Token): void {
 
 export function whyTaskIsBusy(step: Step, task: OpenWait<'task'>): Refusal | undefined {
   const running = [...(step.token(task.token).children ?? [])];
-  if (running.every((each) => each.run?.point === 'timeout' || isBlockedByIncident(each)))
+  if (running.every((each) => each.run?.point === 'timeout' || isBlockedByIncident(each))) {
     return undefined;
+  }
   const message = `The listeners of the task "${task.id}" are still handling an earlier change. Try again when they have finished.`;
   return refuse('conflict', 'TASK_BUSY', message);
 }
@@ -86,8 +87,9 @@ export function fireTimeout(step: Step, timer: OpenWait<'timer'>): void {
   const token = step.token(timer.token);
   const task = openTaskOf(token);
   step.emit({ type: 'TimerFired', elementId: timer.elementId, timerId: timer.id });
-  if (task)
+  if (task) {
     runListeners(step, token, { point: 'timeout', next: timer.trigger, task: draftOf(task) });
+  }
 }
 
 export function createTask(
