@@ -143,9 +143,9 @@ function drive(instance) {
     );
     if (kind === 'timer') instance.fire(elementId);
     else if (kind === 'subscription') instance.deliver(elementId);
-    else if (kind === 'call')
+    else if (kind === 'call') {
       instance.send({ type: 'childEnded', callId: id, status: 'completed' });
-    else if (kind === 'decision') {
+    } else if (kind === 'decision') {
       const result = visibleVariables(instance.state, id).n;
       instance.send({ type: 'decisionEvaluated', requestId: id, result });
     } else instance.complete(elementId);
@@ -165,8 +165,9 @@ describe.each(Object.entries(SOURCES))('a bad value in %s', (_, [wrap, bad, good
 
     instance.set(good);
     // A condition that now holds has ended its token, and the incident with it.
-    if (instance.waits.has(incident.id))
+    if (instance.waits.has(incident.id)) {
       instance.send({ type: 'resolveIncident', id: incident.id });
+    }
 
     expect([drive(instance).incidents, instance.state.status]).toEqual([[], 'completed']);
   });
@@ -234,6 +235,14 @@ describe('a failed job', () => {
     const instance = started(body, { start: 0, address: 'wrong' }).complete('first', { count: 5 });
     fail(instance, 'a').set({ address: 'right' }).resolve('a');
     expect(seenBy(instance, 'a')).toMatchObject({ count: 5, to: 'right' });
+  });
+
+  it.each([[null], [[1, 2, 3]]])('keeps its item if the collection is set to %j', (list) => {
+    const body = line(job('a', forEach('inputCollection="=list" inputElement="item"')));
+    const instance = fail(started(body, { list: [7] }), 'a')
+      .set({ list })
+      .resolve('a');
+    expect(seenBy(instance, 'a').item).toBe(7);
   });
 
   it('has a new incident if the corrected input cannot be mapped', () => {

@@ -162,8 +162,9 @@ it('refuses to move more tokens than one command can', () => {
   const state = initialState('i');
   const context = { now: NOW, newId: () => '' };
   decide(from, state, { type: 'start', definitionId: 'd1' }, context);
-  while (state.postponed)
+  while (state.postponed) {
     decide(from, state, { type: 'continue', after: state.postponed.after }, context);
+  }
 
   const { problem } = decideMigration(
     from,

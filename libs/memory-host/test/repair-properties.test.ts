@@ -49,8 +49,9 @@ function modify(host: MemoryHost, random: Random, { state, definition }): void {
   const result = host.command(state.id, { type: 'modify', terminate, activate });
   if (result.ok) accepted.modify++;
   // A refusal changes nothing, but the host may deliver a delayed message in the same call.
-  else if (JSON.parse(before).version === state.version)
+  else if (JSON.parse(before).version === state.version) {
     expect(engine.serializeState(state)).toBe(before);
+  }
 }
 
 function restart(host: MemoryHost, { state, definition: { model, key } }): void {

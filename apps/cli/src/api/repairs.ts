@@ -82,8 +82,9 @@ export async function runModify(id: string, options: ModifyOptions): Promise<voi
     const instance = await client.modifyInstance(id, request);
     printInstance(instance, options);
     if (options.json) return;
-    for (const warning of instance.warnings ?? [])
+    for (const warning of instance.warnings ?? []) {
       console.error(`warning: ${describeFault(warning)}`);
+    }
     if (dryRun) console.error('This was a dry run. Nothing has changed.');
   });
 }
@@ -130,8 +131,9 @@ export function runRetirement(
     await (retires ? client.retireProcess(definition.id) : client.reinstateProcess(definition.id));
     const latest = await client.getProcess(definition.key);
     const starting = latest.retired_at === null ? latest : undefined;
-    if (options.json)
+    if (options.json) {
       return printJson({ id: definition.id, retired: retires, latest: starting?.id ?? null });
+    }
     const next = starting
       ? `New instances run ${label(starting)}.`
       : 'No version is left to start.';
@@ -155,6 +157,7 @@ async function printListing<Item>(
   if (total === 0) return console.error('There are none.');
   const rows = items.map((item) => Object.values(columns).map((cell) => cell(item)));
   printTable([Object.keys(columns), ...rows]);
-  if (total > items.length)
+  if (total > items.length) {
     console.error(`The first ${items.length} of ${total}. Raise --limit to see more.`);
+  }
 }

@@ -7,7 +7,7 @@ import type { Json, Variables } from '@millrace/contracts';
 import { lookUpVariable, ownValue } from '../state/scopes';
 import type { OpenWait, Token } from '../state/state';
 import { serialOf } from '../state/wait-ids';
-import { evaluateList, scopeOf } from '../step/evaluate';
+import { evaluate, scopeOf } from '../step/evaluate';
 import type { Step } from '../step/step';
 import { applyMappings, declare } from '../step/variables';
 import { loopVariablesOf } from './completion';
@@ -16,8 +16,9 @@ import { loopVariablesOf } from './completion';
 export function correctionsSince(incident: OpenWait, token: Token): Map<string, Json> {
   const values = new Map<string, Json>();
   for (const scope of pathTo(token)) {
-    for (const name of correctedIn(scope, incident))
+    for (const name of correctedIn(scope, incident)) {
       values.set(name, ownValue(scope, name) ?? null);
+    }
   }
   return values;
 }
@@ -36,12 +37,13 @@ export function applyCorrections(
   const corrected = new Set<string>();
   const changed = new Set<string>();
   for (const scope of pathTo(token)) {
-    const own = correctedIn(scope, incident);
+    const own = new Set(correctedIn(scope, incident));
     for (const name of own) changed.add(name);
-    const outer = [...corrected].filter((name) => !own.includes(name));
+    const outer = [...corrected].filter((name) => !own.has(name));
     // A listener has no inputs of its own.
-    if (scope.parent && !scope.run)
+    if (scope.parent && !scope.run) {
       updateScope(step, scope, outer, changed, redoesInputs && scope === token);
+    }
     for (const name of own) corrected.add(name);
   }
 }
@@ -99,8 +101,10 @@ function rereadItem(
   if (name === undefined || isSetByOperator(token, name)) return item;
   if (!source.names.some((each) => changed.has(each))) return item;
   const body = step.parentOf(token);
-  const items = evaluateList(source, scopeOf(step, body));
-  if (items.length === body.loop?.total) item.set(name, items[token.index ?? 0] ?? null);
+  const items = evaluate(source, scopeOf(step, body));
+  if (Array.isArray(items) && items.length === body.loop?.total) {
+    item.set(name, items[token.index ?? 0] ?? null);
+  }
   return item;
 }
 

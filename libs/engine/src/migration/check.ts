@@ -97,8 +97,9 @@ export function checkStillWaiting(step: Step, dropped: readonly OpenWait[], faul
   const isOwn = (wait: OpenWait): boolean => step.elementOf(wait).kind !== 'boundaryEvent';
   for (const id of new Set(dropped.map(({ token }) => token))) {
     const token = step.state.tokens.get(id);
-    if (!token?.parent || token.children?.size || token.member || token.waits?.some(isOwn))
+    if (!token?.parent || token.children?.size || token.member || token.waits?.some(isOwn)) {
       continue;
+    }
     const { elementId } = token;
     faults.add(
       elementId,

@@ -80,8 +80,9 @@ export function continuations(
 /** Listeners go on from the one that was running. Those of a task start again with the new task. */
 function continuationWithListeners(token: Token): Continuation | undefined {
   const variables = localsOf(token);
-  if (token.run)
+  if (token.run) {
     return { stage: token.children?.size ? undefined : 'perform', flowId: token.flowId, variables };
+  }
   const [first] = token.children ?? [];
   return first?.run && !token.member && isOutsideWork(token) ? { variables } : undefined;
 }
@@ -111,8 +112,9 @@ function startAgain(element: Element, token: Token, reached: string | undefined)
   }
   // A token that has passed a join, or whose event has occurred, must not wait there again.
   const hasPassed = element.kind.endsWith('Gateway') && element.kind !== 'eventBasedGateway';
-  if (hasPassed || reached === 'caught')
+  if (hasPassed || reached === 'caught') {
     return { stage: 'caught', variables: locals, isFresh: true };
+  }
 
   const targets = element.inputs.map(({ target: [name] }) => name);
   const given = token.parent?.role === 'compensation' ? locals : loopVariablesOf(element, token);

@@ -68,8 +68,9 @@ export interface RestartRequest {
 
 export function planRestart(request: RestartRequest, context: Context): Result<StartParameters> {
   const { from, to, mapping, source } = request;
-  if (source.listsRecords)
+  if (source.listsRecords) {
     return refused('This stream only lists records, and is not an instance.');
+  }
   if (source.heldBytes > limits.requestBytes) return tooLarge();
 
   const versions = new Versions(from, to, mapping);

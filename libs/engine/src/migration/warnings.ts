@@ -111,8 +111,15 @@ export function warnOfUnappliedChanges(
     warnOfMovedCompletions(versions, token, dissolved, warnings);
     warnOfChangedListener(versions, token, warnings);
     const [before, after] = [versions.before(token), versions.after(token)];
-    if (!before || !after || dissolved.has(token.id) || token.role === 'compensation' || token.run)
+    if (
+      !before ||
+      !after ||
+      dissolved.has(token.id) ||
+      token.role === 'compensation' ||
+      token.run
+    ) {
       continue;
+    }
     if (!changesByElement.has(before)) {
       changesByElement.set(before, changedSettings(before, after));
       warnOfDeadEnd(before, after, warnings);

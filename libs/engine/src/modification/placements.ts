@@ -174,8 +174,9 @@ function whyNotCreatable(scope: Element, elementId: string): string | undefined 
   if (scope.batch) {
     return `${inside} is a batch activity and is not running. Activate "${scope.id}" instead.`;
   }
-  if (isCompensationHandler(scope))
+  if (isCompensationHandler(scope)) {
     return `${inside} is a compensation handler and is not running.`;
+  }
   return undefined;
 }
 
