@@ -1,5 +1,5 @@
 import { type PositionedRecord, reasonOf } from '@millrace/store';
-import { type JetStreamManager, type NatsConnection, type StreamConfig } from 'nats';
+import { headers, type JetStreamManager, type NatsConnection, type StreamConfig } from 'nats';
 import type { Logger } from 'pino';
 import { readBody, toMessage } from './feed-message';
 import { isNotFound, StoredMessages } from './stored-messages';
@@ -11,7 +11,8 @@ const ADD_REPLICAS_EVERY_MS = 30_000;
 const DEFAULT_MAX_PAYLOAD = 1024 * 1024;
 /** For a message's headers, and the fields beside its records. */
 const HEADROOM_BYTES = 1024;
-/** The messages that are sent before their acknowledgements are awaited. */
+const EXPECTED_SEQUENCE = 'Nats-Expected-Last-Sequence';
+/** How much is sent before an acknowledgement is awaited. */
 const WINDOW = { messages: 250, characters: 1024 * 1024 };
 
 /**
@@ -96,22 +97,27 @@ export class FeedStream {
   async publish(from: Checkpoint, records: PositionedRecord[]): Promise<Checkpoint> {
     const client = this.connection.jetstream(CALLS);
     let checkpoint = from;
-    let sent: Promise<unknown>[] = [];
-    let characters = 0;
+    let unconfirmed = { messages: 0, characters: 0 };
     for (const [index, record] of records.entries()) {
+      const subject = `${SUBJECTS}.${record.org_id}`;
       const body = toMessage(record, this.maxRecordBytes, this.log);
-      const expect = { lastSequence: checkpoint.sequence };
-      sent.push(client.publish(`${SUBJECTS}.${record.org_id}`, body, { expect }));
-      characters += body.length;
+      unconfirmed.messages++;
+      unconfirmed.characters += body.length;
+      const isFull =
+        unconfirmed.messages >= WINDOW.messages || unconfirmed.characters >= WINDOW.characters;
+      // A message is accepted only if all before it were, so one acknowledgement confirms them all.
+      // The first goes alone, so a publisher that is behind stops before it sends more.
+      if (isFull || index === 0 || index === records.length - 1) {
+        await client.publish(subject, body, { expect: { lastSequence: checkpoint.sequence } });
+        unconfirmed = { messages: 0, characters: 0 };
+      } else {
+        const expectation = headers();
+        expectation.set(EXPECTED_SEQUENCE, String(checkpoint.sequence));
+        this.connection.publish(subject, body, { headers: expectation });
+      }
       const { position, hash, stream_id, last_version } = record;
       const sequence = checkpoint.sequence + 1;
       checkpoint = { sequence, position, hash, record: { stream_id, last_version } };
-      // The first message goes alone, so a publisher that is behind stops before it sends more.
-      const isFull = sent.length >= WINDOW.messages || characters >= WINDOW.characters;
-      if (index > 0 && index < records.length - 1 && !isFull) continue;
-      await Promise.all(sent);
-      sent = [];
-      characters = 0;
     }
     return checkpoint;
   }
