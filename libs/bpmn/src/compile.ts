@@ -24,6 +24,8 @@ import { readProcesses } from './read/process';
 export interface CompileOptions extends DialectOptions {
   /** Compiles every process of the file, whatever its `isExecutable` says. */
   acceptNonExecutable?: boolean;
+  /** For a model whose warnings nobody reads. A large one can have several for each element. */
+  skipDifferences?: boolean;
   /**
    * Changes a process after it is read, and before it is validated and linked. The reader's faults
    * are in the `findings` of each description, and are reported only if the rewrite keeps them.
@@ -92,7 +94,7 @@ export function* examineProcessesInSteps(
     keys.add(description.id);
     const process = yield* link(description, report);
     yield* validate(process, description, report);
-    yield* reportDifferences(process, report);
+    if (!options.skipDifferences) yield* reportDifferences(process, report);
     return process;
   });
   return toResult(processes, dialect, report);

@@ -17,6 +17,12 @@ it.each([
     `<serviceTask id="x">${extensions('<camunda:connector/>')}</serviceTask>`,
     'connectorId',
   ],
+  [
+    'a boundary event on an event sub-process',
+    '<task id="t"/><subProcess id="h" triggeredByEvent="true"><startEvent id="s"><errorEventDefinition/></startEvent></subProcess><boundaryEvent id="x" attachedToRef="h"><errorEventDefinition/></boundaryEvent>',
+    'is an event sub-process',
+  ],
+  ['a call of a case', '<callActivity id="x" camunda:caseRef="claim"/>', 'CMMN'],
   ['an unknown function', '<scriptTask id="x"><script>frob(1)</script></scriptTask>', '"frob"'],
   ['a misspelt attribute of ours', '<startEvent id="x" millrace:recordTyp="a"/>', 'spelling'],
   ['a long topic', `<serviceTask id="x" camunda:topic="${'t'.repeat(256)}"/>`, 'too long'],

@@ -70,6 +70,14 @@ describe('a Camunda file that is deployed as millrace', () => {
       'singleEntry',
       '<businessRuleTask id="x" camunda:decisionRef="d" camunda:mapDecisionResult="singleEntry"/>',
     ],
+    ['camunda7', 'without a result variable', '<businessRuleTask id="x" camunda:decisionRef="d"/>'],
+    ['camunda7', 'that calls no bean', '<sendTask id="x" camunda:expression="${true}"/>'],
+    ['camunda7', 'JUEL that fails', '<userTask id="x" name="Call ${who}"/>'],
+    [
+      'camunda8',
+      'REST connector',
+      `<serviceTask id="x">${extensions('<zeebe:taskDefinition type="io.camunda:http-json:1"/>')}</serviceTask>`,
+    ],
     ['camunda8', 'FEEL, where', script('=max(a)')],
   ])('from %s is warned of "%s", unless it gets its own dialect', (origin, subject, body) => {
     const message = expect.stringMatching(new RegExp(`${subject}.*--dialect ${origin}`));
@@ -85,7 +93,10 @@ describe('a Camunda file that is deployed as millrace', () => {
 
   it.each([
     ['loopCounter', `<task id="x" camunda:asyncBefore="true">${loop('')}</task>`],
-    ['mapDecisionResult', '<businessRuleTask id="x" camunda:decisionRef="d"/>'],
+    [
+      'mapDecisionResult',
+      '<businessRuleTask id="x" camunda:decisionRef="d" camunda:resultVariable="r"/>',
+    ],
   ])('is warned of %s if it does not declare its platform', (subject, body) => {
     expect(warningsOf(body)).toMatchObject([
       { kind: 'differs', message: expect.stringContaining(subject) },

@@ -6,6 +6,7 @@ import { compileDecisionsInSteps, type Decision } from '@millrace/dmn';
 export function* processesOfFile([file]: readonly Resource[]): Steps<Result<Map<string, Process>>> {
   const compiled = yield* compileProcessesInSteps(file?.name ?? '', file?.text ?? '', {
     dialect: file?.dialect,
+    skipDifferences: true,
   });
   if (!compiled.ok) return compiled;
   return ok(new Map(compiled.value.processes.map((process) => [process.key, process])));

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { compileDecisions } from '../src';
 import { compile, decision, evaluate, input, literal, model, needs, table } from './models';
 
 const camunda = (platform, body) =>
@@ -67,4 +68,20 @@ it.each([
     .replace(/<(\/?)/g, '<$1dmn:');
   expect(evaluate(text, { x: 1 }).result).toBe(2);
   expect(evaluate(text, { x: 'one' }).code).toBe('TYPE_MISMATCH');
+});
+
+it('warns of the rules that differ for a Camunda 7 table, and limits its integers to 32 bits', () => {
+  const body = decision(
+    'd',
+    table('', ['x'], ['> 0 -> x', '0 -> '], '<output typeRef="integer"/>'),
+  );
+  const text = camunda('Camunda Platform', body);
+  const compileAs = (dialect) => compileDecisions([{ name: 'd.dmn', text }], { dialect }).value;
+  expect(compileAs('millrace').warnings.map(({ kind, message }) => `${kind}: ${message}`)).toEqual([
+    expect.stringMatching(/^differs: An empty output cell .*--dialect camunda7/),
+    expect.stringMatching(/^differs: A value of the wrong typeRef/),
+  ]);
+  const { warnings, decisions } = compileAs('auto');
+  const isAccepted = (x) => decisions[0].evaluate({ x }, { now: 0 }).ok;
+  expect([warnings, isAccepted(2 ** 31 - 1), isAccepted(2 ** 31)]).toEqual([[], true, false]);
 });

@@ -184,6 +184,12 @@ describe("Camunda 7's task listeners", () => {
       expect(taskOf(instance.fire('u')).assignee).toBe('boss');
     });
 
+    it('keep a claim that was made while they ran', () => {
+      const instance = started(camunda7(body)).fire('u');
+      work(instance.send(claim(instance, 'kim')), 'first', correct({ priority: 99 }));
+      expect(taskOf(instance)).toMatchObject({ assignee: 'kim', headers: { priority: 99 } });
+    });
+
     it('do not hold up the completion of the task', () => {
       const instance = started(camunda7(body)).fire('u');
       expect([topicsOf(instance.send(complete(instance))), instance.state.status]).toEqual([

@@ -31,6 +31,8 @@ const BY_MODEL: Checks = {
     element.kind === 'businessRuleTask' &&
     element.shape === undefined &&
     rulesOf(chosen.origin).defaultDecisionResult === 'resultList',
+  decisionWithoutResultVariable: (element) =>
+    element.kind === 'businessRuleTask' && element.resultVariable === undefined,
   singleEntryOfWideRow: (element) =>
     element.kind === 'businessRuleTask' &&
     (element.shape === 'singleEntry' || element.shape === 'collectEntries'),
@@ -51,6 +53,7 @@ const BY_DATA: Checks = {
   failedExpression: (element) => expressionsOf(element).length > 0,
   unsetVariableInCondition: ({ outgoing }) =>
     outgoing.some(({ condition }) => condition?.names.length),
+  failedLabel: (element) => element.kind === 'userTask' && element.label !== undefined,
   messageRecipients: (element) => catches(element, 'message'),
   messageStartWithActiveKey: (element) =>
     element.kind === 'startEvent' && !element.parent && catches(element, 'message'),

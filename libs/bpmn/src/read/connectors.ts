@@ -41,6 +41,7 @@ export function readCamunda7Connector(
 /** Undefined if the topic stays as it is. */
 export function readCamunda8Connector(reader: Reader, topic: string): ConnectorJob | undefined {
   if (topic !== CAMUNDA_8_HTTP || reader.rules.restConnector !== 'builtIn') {
+    if (topic === CAMUNDA_8_HTTP) reader.differs('restConnector');
     if (topic.startsWith('io.camunda:')) reportOther(reader, topic, reader.xml);
     return undefined;
   }

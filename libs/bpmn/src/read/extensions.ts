@@ -37,7 +37,7 @@ function unhandledIn(reader: Reader, xml: XmlElement): Extension[] {
     const text = value.trim();
     return text !== '' && text.toLowerCase() !== catalog.NEUTRAL_VALUES.get(name);
   });
-  const elements = reader.children('extensionElements', xml).flatMap((each) => each.children);
+  const elements = reader.child('extensionElements', xml)?.children ?? [];
   return [...attributes, ...elements].filter(
     (each) =>
       prefixOf(each.namespace) !== undefined &&

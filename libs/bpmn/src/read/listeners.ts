@@ -66,7 +66,7 @@ function pointsOf(
 function isRun(reader: Reader, found: Found, event: string, host: Host): boolean {
   const { vendor, xml } = found;
   const name = `${prefixOf(xml.namespace)}:${xml.name}`;
-  if (reader.rules.listeners === 'scriptsOnly' && !child(xml, 'script')) {
+  if (reader.rules.listeners === 'scriptsOnly' && !(vendor === 'camunda' && child(xml, 'script'))) {
     const dialect = vendor === 'zeebe' ? 'camunda8' : 'camunda7';
     reader.ignores(`${name} is not run. Deploy with --dialect ${dialect} to run it.`, xml);
     return false;

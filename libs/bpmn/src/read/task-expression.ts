@@ -46,8 +46,12 @@ function readBasic(reader: Reader, source: string): Specific | undefined {
 
 /** The expression, unless the dialect or a call of Java code makes the whole of it a job. */
 export function readInEngine(reader: Reader, source: string): Expression | undefined {
-  const juel = reader.rules.taskExpression === 'engine' ? parsed(source) : undefined;
+  const juel = parsed(source);
   if (!juel || (juel.wholeCall && !juel.isBasic)) return undefined;
+  if (reader.rules.taskExpression !== 'engine') {
+    reader.differs('taskExpression');
+    return undefined;
+  }
   return reader.reportWorkers(fromJuel(juel, source, reader.id));
 }
 

@@ -13,7 +13,7 @@ import { runCode } from '../step/run-code';
 import type { Step } from '../step/step';
 import { currentListener } from './runs';
 import { changeTask, createTask, planTimeouts } from './task';
-import { draftOf } from './task-draft';
+import { applyDraft, draftOf, openTaskOf, withChanges } from './task-draft';
 
 export function performListeners(step: Step, token: Token): Next {
   const listener = currentListener(step, token);
@@ -31,9 +31,16 @@ export function completeListener(
   token: Token,
   outcome: { jobId?: string; task?: TaskDraft },
 ): Next {
+  const before = token.run?.task;
   step.emit({ type: 'ListenerCompleted', elementId: token.elementId, token: token.id, ...outcome });
-  // Each listener of a timeout has its own timer.
-  return token.run?.point === 'timeout' ? endRun(step, token) : 'perform';
+  if (token.run?.point !== 'timeout') return 'perform';
+
+  // Each listener of a timeout has its own timer. The task may have been claimed while it ran.
+  const open = openTaskOf(step.parentOf(token));
+  if (open && before && outcome.task) {
+    applyDraft(step, open, withChanges(open, before, outcome.task));
+  }
+  return endRun(step, token);
 }
 
 /** A cluster never shares a listener's job, because it is about one member. */
@@ -85,7 +92,7 @@ function endRun(step: Step, token: Token): undefined {
   else if (ended.point === 'afterOutputs') leave(step, owner);
   else if (ended.point === 'create' && ended.task) {
     createTask(step, owner, ended.task, ended, timeouts);
-  } else changeTask(step, owner, ended, localsOf(token));
+  } else if (ended.point !== 'timeout') changeTask(step, owner, ended, localsOf(token));
   return undefined;
 }
 

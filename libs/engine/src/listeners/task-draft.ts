@@ -44,6 +44,15 @@ export function withCorrections(task: TaskDraft, corrections: TaskCorrections): 
   });
 }
 
+/** The task with only those fields of `after` that differ from `before`. */
+export function withChanges(task: Task, before: TaskDraft, after: TaskDraft): TaskDraft {
+  const fields = ['name', 'assignee', 'candidateGroups', 'candidateUsers', 'headers'] as const;
+  const changed = fields.filter(
+    (field) => JSON.stringify(before[field]) !== JSON.stringify(after[field]),
+  );
+  return draftOf({ ...task, ...Object.fromEntries(changed.map((field) => [field, after[field]])) });
+}
+
 /** Records how the draft differs from the open task. */
 export function applyDraft(step: Step, task: OpenWait<'task'>, draft: TaskDraft): void {
   const { elementId, id: taskId } = task;
