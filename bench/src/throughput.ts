@@ -1,82 +1,149 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { dirname, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { Client } from '@millrace/client';
-import { measureDbos } from './support/dbos';
-import { describeCpu, percentile, ratio, whole } from './support/figures';
+import { bin } from '../../tests/support/processes';
+import { measureApart } from './support/apart';
+import { inBulks, latencies, loneMs, ordinary } from './support/client-loads';
+import { type DbosFigures, measureDbos } from './support/dbos';
+import { percentile } from './support/figures';
 import {
   inBulk,
   type Load,
-  type Measured,
   measureWarm,
+  type Measured,
   oneByOne,
-  ORDER,
-  RESULT,
-  TOPIC,
+  tasksModel,
 } from './support/load';
-import { latencies } from './support/latency';
 import { type Deployment, Rig } from './support/rig';
+import { Rounds } from './support/rounds';
+import { cpuMs, cpuMsOf } from './support/usage';
 
-/** As users write it: the SDK's worker, and an idempotency key on every request. */
-const throughSdk: Load = async (api, tasks, instances) => {
-  const client = new Client({ url: `http://127.0.0.1:${api.port}` });
-  let jobsLeft = tasks * instances;
-  const handler = (): object => {
-    jobsLeft--;
-    return RESULT;
-  };
-  const worker = client.work(TOPIC, handler, { concurrency: 500 });
-  for (let started = 0; started < instances; started += 250) {
-    const length = Math.min(250, instances - started);
-    await client.startInstances({
-      items: Array.from({ length }, () => ({ process_key: `tasks${tasks}`, variables: ORDER })),
-    });
-  }
-  while (jobsLeft > 0) await sleep(5);
-  await worker.stop();
-};
+const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 3);
+const LATENCY_RATE = 400;
 
-function report(what: string, { rate, cpu }: Measured, against: string, theirs: number): void {
-  console.log(`${what}: ${whole(rate)} a second, ${ratio(rate, theirs)} ${against}`);
-  console.log(`  ms of CPU an instance: ${describeCpu(cpu)}`);
+const SIZES = [
+  { name: 'one task', tasks: 1, instances: 10_000 },
+  { name: 'ten tasks', tasks: 10, instances: 2500 },
+];
+
+interface EmbeddedFigures {
+  runs: { rate: number; cpu: [string, number][] }[];
+  loneMs: number;
 }
 
-async function bulkRates(deployment: Deployment): Promise<[Measured, Measured]> {
-  return [
-    await measureWarm(deployment, inBulk, 1, 20_000),
-    await measureWarm(deployment, inBulk, 10, 4000),
-  ];
+/** `measureApart` calls this, so that each library has a process to itself. */
+export function measure(
+  subject: 'dbos' | 'embedded',
+  url: string,
+  postgresPid: number,
+): Promise<object> {
+  return subject === 'dbos' ? measureDbos(url) : measureEmbedded(url, postgresPid);
+}
+
+async function measureEmbedded(database: string, postgresPid: number): Promise<EmbeddedFigures> {
+  const { startMillrace } = (await import(
+    pathToFileURL(join(dirname(bin), 'embedded.js')).href
+  )) as {
+    startMillrace(options: object): Promise<{ client: Client; stop(): Promise<void> }>;
+  };
+  const { client, stop } = await startMillrace({ database });
+  const runs: EmbeddedFigures['runs'] = [];
+  for (const { tasks, instances } of SIZES) {
+    await client.deploy([{ name: 'tasks.bpmn', content: tasksModel(tasks) }]);
+    await ordinary(client, tasks, instances / 2);
+    const [started, own, postgres] = [performance.now(), cpuMs(), cpuMsOf(postgresPid)];
+    await ordinary(client, tasks, instances);
+    runs.push({
+      rate: instances / ((performance.now() - started) / 1000),
+      cpu: [
+        ['the program', (cpuMs() - own) / instances],
+        ['PostgreSQL', (cpuMsOf(postgresPid) - postgres) / instances],
+      ],
+    });
+  }
+  return { runs, loneMs: await loneMs(client).finally(stop) };
+}
+
+function clientOf({ api }: Deployment): Client {
+  return new Client({ url: `http://127.0.0.1:${api.port}` });
+}
+
+function measureClient(
+  deployment: Deployment,
+  load: typeof ordinary,
+  size: (typeof SIZES)[number],
+): Promise<Measured> {
+  const throughClient: Load = (_api, tasks, instances) =>
+    load(clientOf(deployment), tasks, instances);
+  return measureWarm(deployment, throughClient, size.tasks, size.instances);
+}
+
+async function measureServer(
+  deployment: Deployment,
+  dbos: DbosFigures,
+  rounds: Rounds,
+): Promise<void> {
+  for (const [index, size] of SIZES.entries()) {
+    const measured = await measureClient(deployment, ordinary, size);
+    rounds.addRate(`Ordinary code, ${size.name}`, measured, dbos.rates[index]);
+  }
+  const client = clientOf(deployment);
+  rounds.addTime('One ten-task instance alone', await loneMs(client), dbos.loneMs);
+  const times = await latencies(client, LATENCY_RATE, 10);
+  for (const percent of [50, 99]) {
+    rounds.addTime(
+      `p${percent} at ${LATENCY_RATE} starts a second`,
+      percentile(times, percent / 100),
+    );
+  }
+  for (const [index, size] of SIZES.entries()) {
+    const theirs = dbos.bestRates[index];
+    rounds.addRate(
+      `In bulk through the SDK, ${size.name}`,
+      await measureClient(deployment, inBulks, size),
+      theirs,
+    );
+    const polled = await measureWarm(deployment, inBulk, size.tasks, size.instances);
+    rounds.addRate(`In bulk over plain HTTP, ${size.name}`, polled, theirs);
+  }
+  const singly = await measureWarm(deployment, oneByOne, 1, 3000);
+  rounds.addRate('An HTTP request for each step, one task', singly, dbos.rates[0]);
+}
+
+async function measureRound(rig: Rig, rounds: Rounds): Promise<void> {
+  const apart = <Figures>(subject: string): Promise<Figures> =>
+    rig.withDatabase(async (url) => measureApart(import.meta.url, [subject, url, rig.postgresPid]));
+
+  const dbos = await apart<DbosFigures>('dbos');
+  for (const [index, { name }] of SIZES.entries()) {
+    rounds.addRate(`DBOS with 64 callers, ${name}`, { rate: dbos.rates[index] ?? NaN });
+    rounds.addRate(`DBOS at its best, ${name}`, { rate: dbos.bestRates[index] ?? NaN });
+  }
+  rounds.addTime('DBOS, one ten-task workflow alone', dbos.loneMs);
+
+  const embedded = await apart<EmbeddedFigures>('embedded');
+  for (const [index, { rate, cpu }] of embedded.runs.entries()) {
+    rounds.addRate(
+      `Embedded, ${SIZES[index]?.name}`,
+      { rate, cpu: new Map(cpu) },
+      dbos.rates[index],
+    );
+  }
+  rounds.addTime('One ten-task instance alone, embedded', embedded.loneMs, dbos.loneMs);
+
+  await rig.withMillrace('one process', (deployment) => measureServer(deployment, dbos, rounds));
+  await rig.withMillrace(1, async (deployment) => {
+    for (const [index, size] of SIZES.entries()) {
+      const measured = await measureClient(deployment, ordinary, size);
+      rounds.addRate(`Ordinary code on NATS, ${size.name}`, measured, dbos.rates[index]);
+    }
+  });
 }
 
 export async function run(): Promise<void> {
+  const rounds = new Rounds('DBOS');
   await Rig.use(async (rig) => {
-    const runs = [
-      { steps: 1, workflows: 2000 },
-      { steps: 10, workflows: 500 },
-    ];
-    const [dbos1 = NaN, dbos10 = NaN] = await rig.withDatabase((url) => measureDbos(url, runs));
-    console.log(`DBOS: ${whole(dbos1)} one-step and ${whole(dbos10)} ten-step workflows a second`);
-
-    const [one, ten] = await rig.withMillrace('one process', async (deployment) => {
-      const rates = await bulkRates(deployment);
-      report('One task, in bulk', rates[0], 'DBOS', dbos1);
-      report('Ten tasks, in bulk', rates[1], 'DBOS', dbos10);
-      const sdkOne = await measureWarm(deployment, throughSdk, 1, 10_000);
-      report('One task, through the SDK', sdkOne, 'DBOS', dbos1);
-      const sdkTen = await measureWarm(deployment, throughSdk, 10, 2000);
-      report('Ten tasks, through the SDK', sdkTen, 'DBOS', dbos10);
-      const singly = await measureWarm(deployment, oneByOne, 1, 5000);
-      report('One task, a request each', singly, 'DBOS', dbos1);
-
-      const rate = Math.round(rates[0].rate / 10);
-      // The first round is the warm-up.
-      await latencies(deployment.api, rate);
-      const times = await latencies(deployment.api, rate);
-      const [p50, p99] = [0.5, 0.99].map((share) => percentile(times, share).toFixed(1));
-      console.log(`Start to end of one task at ${rate} a second: median ${p50} ms, p99 ${p99} ms`);
-      return rates;
-    });
-
-    const apart = await rig.withMillrace(1, bulkRates);
-    report('One task, a process each on NATS', apart[0], 'one process', one.rate);
-    report('Ten tasks, a process each on NATS', apart[1], 'one process', ten.rate);
+    for (let round = 0; round < ROUNDS; round++) await measureRound(rig, rounds);
   });
+  rounds.print();
 }

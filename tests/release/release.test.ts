@@ -153,6 +153,8 @@ describe.each(['a packed file', 'a git URL'])('installed from %s', (source) => {
     writeFileSync(
       join(project, 'use.mts'),
       `import { Client } from 'millrace/client';
+      import type { Millrace } from 'millrace/embedded';
+      export const clientOf = ({ client }: Millrace): Client => client;
       const total: number = (await new Client().listInstances()).total;
       console.log(total);`,
     );
@@ -161,5 +163,15 @@ describe.each(['a packed file', 'a git URL'])('installed from %s', (source) => {
       project,
     );
     expect((await shell('node use.mjs', project, { MILLRACE_URL: url })).trim()).toBe('0');
+
+    // The manual's program for the embedded engine, with the README's model.
+    const firstBlock = (file: string, language: string) =>
+      new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 's').exec(
+        readFileSync(join(clone, file), 'utf8'),
+      )![1]!;
+    const program = firstBlock('docs/embedded.md', 'js').replace('.millrace', 'embedded-data');
+    writeFileSync(join(project, 'hello.bpmn'), firstBlock('README.md', 'xml'));
+    writeFileSync(join(project, 'embedded.mjs'), program);
+    expect(await shell('node embedded.mjs', project)).toContain('Hello, world');
   });
 });

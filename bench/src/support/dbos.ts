@@ -1,4 +1,6 @@
 import { together } from './api';
+import { CALLERS, LONE_RUNS } from './client-loads';
+import { medianMs } from './figures';
 import { ORDER, RESULT } from './load';
 
 interface Dbos {
@@ -9,13 +11,22 @@ interface Dbos {
   shutdown(): Promise<void>;
 }
 
-const PEER = '@dbos-inc/dbos-sdk';
+export interface DbosFigures {
+  /** Workflows a second of one step and of ten, with 64 callers. */
+  rates: number[];
+  /** The same, with the better of 64 and 256 callers. */
+  bestRates: number[];
+  loneMs: number;
+}
 
-/** Workflows a second for each number of steps, in this process, at the better of two concurrencies. */
-export async function measureDbos(
-  url: string,
-  runs: { steps: number; workflows: number }[],
-): Promise<number[]> {
+const PEER = '@dbos-inc/dbos-sdk';
+const RUNS = [
+  { steps: 1, workflows: 2000 },
+  { steps: 10, workflows: 512 },
+];
+
+/** Runs DBOS in this process, as its users do. */
+export async function measureDbos(url: string): Promise<DbosFigures> {
   const { DBOS } = (await import(PEER)) as { DBOS: Dbos };
   const workflow = DBOS.registerWorkflow(
     async (steps: number, order: object): Promise<object> => {
@@ -36,19 +47,23 @@ export async function measureDbos(
   });
   await DBOS.launch();
 
-  const rateOf = async (steps: number, workflows: number, concurrency: number): Promise<number> => {
+  const rateOf = async (steps: number, workflows: number, callers: number): Promise<number> => {
     let left = workflows;
     const started = performance.now();
-    await together(concurrency, async () => {
+    await together(callers, async () => {
       while (left-- > 0) await workflow(steps, ORDER);
     });
     return workflows / ((performance.now() - started) / 1000);
   };
   const rates: number[] = [];
-  for (const { steps, workflows } of runs) {
-    await rateOf(steps, workflows / 4, 64);
-    rates.push(Math.max(await rateOf(steps, workflows, 64), await rateOf(steps, workflows, 256)));
+  const bestRates: number[] = [];
+  for (const { steps, workflows } of RUNS) {
+    await rateOf(steps, workflows / 2, CALLERS);
+    const rate = await rateOf(steps, workflows, CALLERS);
+    rates.push(rate);
+    bestRates.push(Math.max(rate, await rateOf(steps, workflows, 256)));
   }
+  const loneMs = await medianMs(LONE_RUNS, () => workflow(10, ORDER));
   await DBOS.shutdown();
-  return rates;
+  return { rates, bestRates, loneMs };
 }

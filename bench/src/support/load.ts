@@ -110,6 +110,6 @@ export async function measureWarm(
   instances: number,
 ): Promise<Measured> {
   await deployment.api.deploy(tasksModel(tasks));
-  await measure(deployment, load, tasks, Math.ceil(instances / 4));
+  await measure(deployment, load, tasks, Math.ceil(instances / 2));
   return measure(deployment, load, tasks, instances);
 }

@@ -35,6 +35,10 @@ export class Rig {
     }
   }
 
+  get postgresPid(): number {
+    return Number(this.postgres.pid);
+  }
+
   /** Gives the work a new database, and drops it afterwards so that it costs the next one nothing. */
   async withDatabase<T>(work: (url: string) => Promise<T>): Promise<T> {
     const name = `bench_${++this.databases}`;
@@ -66,7 +70,7 @@ export class Rig {
         const pids = new Map(
           [...servers].map(([name, server]) => [name, Number(server.child.pid)]),
         );
-        pids.set('PostgreSQL', Number(this.postgres.pid));
+        pids.set('PostgreSQL', this.postgresPid);
         if (nats) pids.set('NATS', Number(nats.server.child.pid));
         return await work({ api, pids, query: (text) => query(url, text) });
       } finally {

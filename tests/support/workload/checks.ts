@@ -3,7 +3,7 @@ import { eventually, times } from '../eventually';
 import type { Body, Http } from '../http';
 import { millrace } from '../processes';
 import { sql } from '../system';
-import { RATINGS, SQUARES, TICKS, TOPICS } from './models';
+import { RATINGS, SQUARES, STREAMED_TOPIC, TICKS, TOPICS } from './models';
 import { STALLED_MS, type Workload } from './workload';
 
 /**
@@ -46,7 +46,7 @@ async function finish(workload: Workload, http: Http, databaseUrl: string) {
   expect(await http.all('/incidents')).toEqual([]);
 }
 
-async function checkOrders({ ledger, orders: total }: Workload, http: Http) {
+async function checkOrders({ ledger, orders: total, streamingWorkers }: Workload, http: Http) {
   const orders = await http.all('/instances?process_key=order');
   const acknowledged = ledger.acknowledged('order').map((write) => write.instanceId);
   expect(acknowledged).toHaveLength(total);
@@ -56,7 +56,9 @@ async function checkOrders({ ledger, orders: total }: Workload, http: Http) {
       state: 'completed',
       variables: { key: order.business_key, calls: 1, kind: 'small' },
     });
+    expect(streamingWorkers!.results.get(order.variables[STREAMED_TOPIC])).toBe(order.business_key);
   }
+  expect(streamingWorkers!.pushed, 'the pushed jobs').toBeGreaterThan(0);
 
   // If a completion was lost, or its job was completed again, another one's result is there.
   const results = new Set(orders.flatMap((order) => TOPICS.map((topic) => order.variables[topic])));

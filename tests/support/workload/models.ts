@@ -5,6 +5,8 @@ import * as m from '../models';
 export const HALVES = ['Left', 'Right'];
 /** A job's result is stored in the variable that is named as its topic. */
 export const TOPICS = ['ship', 'bill'];
+/** Its jobs go to the SDK's workers, on job streams. */
+export const STREAMED_TOPIC = 'pack';
 export const TICKS = 10;
 /** The sizes of the two multi-instance activities of `fanOut`. */
 export const SQUARES = 2000;
@@ -16,6 +18,7 @@ const order = m.straight(
   m.call('delegate', 'child'),
   m.catching('paid', m.message('Paid')),
   m.catching('pause', m.timer('Duration', 'PT0.1S')),
+  m.job(STREAMED_TOPIC),
   m.job('ship', m.batched(3, 'name="thresholdRule" threshold="3" timeout="PT0.2S"')),
   m.throwing('tell', m.signal('Shipped')),
   m.job('bill'),

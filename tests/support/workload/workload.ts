@@ -3,6 +3,7 @@ import type { ActivatedJob } from '@millrace/client';
 import { Gateways } from './gateways';
 import { Ledger } from './ledger';
 import { HALVES, TOPICS, workloadModels } from './models';
+import { StreamingWorkers } from './streaming-workers';
 
 const LOCK_MS = 2000;
 const POLL_MS = 1000;
@@ -18,11 +19,12 @@ export class Workload {
   /** How many orders were placed. They are numbered from 0. */
   orders = 0;
   watcherId = '';
+  streamingWorkers?: StreamingWorkers;
   private serial = 0;
   private isStopped = false;
   private workers: Promise<void>[] = [];
 
-  constructor(urls: string[]) {
+  constructor(private readonly urls: string[]) {
     this.gateways = new Gateways(urls);
     this.ledger = new Ledger(this.gateways);
   }
@@ -36,12 +38,14 @@ export class Workload {
     if (!watcher) throw new Error(`The workload did not start: ${this.gateways.wrongAnswers}`);
     this.watcherId = watcher.id;
     this.workers = TOPICS.map((topic) => this.work(topic));
+    const { wrongAnswers } = this.gateways;
+    this.streamingWorkers = new StreamingWorkers(this.urls, (text) => wrongAnswers.push(text));
   }
 
   async stop(): Promise<void> {
     this.isStopped = true;
     this.gateways.close();
-    await Promise.all(this.workers);
+    await Promise.all([...this.workers, this.streamingWorkers?.stop()]);
   }
 
   /** Starts an order, and sends its messages, a signal and a change of variables at the same time. */
