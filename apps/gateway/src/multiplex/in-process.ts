@@ -38,7 +38,7 @@ export class InProcessGateway {
     if (this.isClosed) throw new Refused(STOPPED);
     const send = (frame: string): void => listener.onFrame(frame);
     const link = { isCongested: false, hasRoomFor: () => true, send };
-    const session = new Session(this.operations, this.telemetry, link);
+    const session = new Session(this.operations, this.telemetry, link, undefined);
     this.sessions.set(session, listener);
     return { send: (frame) => session.receive(frame) };
   }

@@ -7,6 +7,7 @@ import type { RequestLimits } from './limits/request-limits';
 import { RequestMemory } from './limits/request-memory';
 import type {
   Call,
+  ClientSignal,
   Context,
   Dependencies,
   Handler,
@@ -27,7 +28,7 @@ export interface RequestOptions {
   traceparent?: string;
   readonly maxWaitMs?: number;
   /** It is read only by operations that wait, so a getter can create it on demand. */
-  readonly signal?: AbortSignal;
+  readonly signal?: ClientSignal;
 }
 
 /** One request of any protocol. Operations run only through it, so none can skip its checks. */
@@ -51,7 +52,7 @@ export class ActiveRequest implements RequestState {
     return this.admitted;
   }
 
-  get signal(): AbortSignal | undefined {
+  get signal(): ClientSignal | undefined {
     return this.options.signal;
   }
 

@@ -22,10 +22,17 @@ export interface Dependencies {
   internalSenders: readonly string[];
 }
 
+/** The part of an `AbortSignal` that operations use. */
+export interface ClientSignal {
+  readonly aborted: boolean;
+  addEventListener(type: 'abort', listener: () => void): void;
+  removeEventListener(type: 'abort', listener: () => void): void;
+}
+
 /** What an operation may use of the request that it runs in. */
 export interface RequestState {
   /** Aborted when the client has gone. A wait then ends, but a write goes on. */
-  readonly signal: AbortSignal | undefined;
+  readonly signal: ClientSignal | undefined;
   /** Shortens a wait. A retry must repeat the body, and with this waits only for the rest of the time. */
   readonly maxWaitMs: number | undefined;
   readonly memory: RequestMemory;

@@ -1,3 +1,5 @@
+import type { ClientSignal } from '../operation';
+
 const MAX_WAIT_MS = 30 * 60_000;
 
 /** One waiting request. It is woken with the keys of the interests that it should try again. */
@@ -11,7 +13,7 @@ export class Poll {
   private readonly deadline: NodeJS.Timeout;
 
   constructor(
-    private readonly signal: AbortSignal | undefined,
+    private readonly signal: ClientSignal | undefined,
     waitMs: number,
   ) {
     this.deadline = setTimeout(this.end, Math.min(waitMs, MAX_WAIT_MS));
