@@ -35,11 +35,15 @@ describe('erasure', () => {
     if (!system.natsUrl) return [];
     const nats = await connect({ servers: system.natsUrl });
     const { streams } = await nats.jetstreamManager();
-    const { state } = await streams.info(STREAM);
     const messages = [];
-    for (let seq = state.first_seq; seq <= state.last_seq; seq++) {
-      const message = await streams.getMessage(STREAM, { seq }).catch(() => undefined);
-      if (message) messages.push({ sequence: seq, text: message.string() });
+    for (let seq = 1; ;) {
+      const next = { seq, next_by_subj: '>' };
+      const message = await streams.getMessage(STREAM, next).catch((error) => {
+        if (error.code !== '404') throw error;
+      });
+      if (!message) break;
+      messages.push({ sequence: message.seq, text: message.string() });
+      seq = message.seq + 1;
     }
     await nats.close();
     return messages;
@@ -225,6 +229,20 @@ describe('erasure', () => {
     expect(await sql(system.databaseUrl, 'SELECT FROM log WHERE org_id = $1', [http.org])).toEqual(
       [],
     );
+  });
+
+  it('takes a caller with more called instances than one transaction holds', async () => {
+    const each = `<callActivity id="each" calledElement="middle">${m.forEach()}</callActivity>`;
+    const http = await system.http.sandboxWith(
+      m.straight('top', each),
+      m.straight('middle', m.call('last', 'leaf')),
+      m.straight('leaf'),
+    );
+    const { id } = await http.start('top', { name: SECRET, items: [...Array(510).keys()] });
+    await http.advance();
+    const { erased } = await http.post(`/instances/${id}/erase`);
+    expect([erased[0], new Set(erased).size]).toEqual([id, 1021]);
+    expect(await tablesWith(system.databaseUrl, SECRET)).toEqual([]);
   });
 
   it('refuses a running instance, and one whose caller has not yet heard of its end', async () => {

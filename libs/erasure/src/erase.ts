@@ -145,8 +145,13 @@ class Erasure {
   ): Promise<void> {
     const { sql, request } = this;
     const ids = idsOf(ready);
-    const since = Math.min(...found.map(({ startedAt }) => startedAt));
-    await clearIdempotencyRecords(sql, request.orgId, [...ids, ...sharedIds], since);
+    // Nothing about an ended instance is answered with its values, except a cancellation in quarantine.
+    // The limit spares retention from going through a week of other instances' records each time.
+    const isBounded = this.isRetention && !ready.some((each) => this.isIrregular(each));
+    await clearIdempotencyRecords(sql, request.orgId, [...ids, ...sharedIds], {
+      from: Math.min(...found.map(({ startedAt }) => startedAt)),
+      to: isBounded ? Math.max(...found.map(({ lastWrittenAt }) => lastWrittenAt)) : Infinity,
+    });
     await clearMessages(
       sql,
       ids,

@@ -20,6 +20,8 @@ export class Inspection {
   isDamaged = false;
   /** The real time of its first record, in milliseconds. 0 if that is not known. */
   startedAt = 0;
+  /** The real time of its last record. */
+  lastWrittenAt = 0;
   /** Its share of the element statistics. */
   counts: CountRow[] = [];
   readonly messageIds = new Set<string>();
@@ -32,6 +34,7 @@ export class Inspection {
   note(record: LogRecord): void {
     if (record.first_version === 1) this.noteStart(record);
     this.version = record.last_version;
+    this.lastWrittenAt = record.seq / 1000;
     const [, messageId] = MESSAGE_ACTOR.exec(record.actor) ?? [];
     if (messageId) this.messageIds.add(messageId);
     if (!record.events.includes('"memberId"')) return;

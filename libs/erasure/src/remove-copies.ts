@@ -14,25 +14,26 @@ import {
  */
 const HOLDS_VALUES = `(answer LIKE '%"variables":%' OR answer LIKE '%"details":"%' OR answer LIKE '%"ok":false%')`;
 
-/** The writers' clocks may be ahead of the database's. */
+/** The writers' clocks may differ from the database's. */
 const CLOCK_MARGIN_MS = 60 * 60 * 1000;
 
 /**
  * A repeated request then gets the 410, and still has no effect. A repeated activation locks other
- * jobs instead. `since` is the real time before which none of the instances existed.
+ * jobs instead. `period` is the real time in which the records may have been stored.
  */
 export async function clearIdempotencyRecords(
   sql: Sql,
   orgId: string,
   ids: string[],
-  since: number,
+  period: { from: number; to: number },
 ): Promise<void> {
   const found = await sql.query<{ id: string; stream_id: string; is_activation: boolean }>(
     `SELECT DISTINCT ON (id) id, named[1] AS stream_id, answer LIKE '{"ok":true,"value":[%' AS is_activation
      FROM receipts, regexp_matches(answer, '"(?:id|instance_id|streamId)":"([\\w-]+)', 'g') AS named
-     WHERE ${HOLDS_VALUES} AND stored_at > to_timestamp($2::float8 / 1000)
+     WHERE ${HOLDS_VALUES}
+       AND stored_at BETWEEN to_timestamp($2::float8 / 1000) AND to_timestamp($3::float8 / 1000)
        AND named[1] IN (SELECT unnest($1::text[]))`,
-    [ids, since - CLOCK_MARGIN_MS],
+    [ids, period.from - CLOCK_MARGIN_MS, period.to + CLOCK_MARGIN_MS],
   );
   if (found.length === 0) return;
   const tombstones = await findTombstones(sql, orgId, ids);

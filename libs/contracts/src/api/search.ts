@@ -77,6 +77,5 @@ export const incidentGroup = z
   })
   .meta({ id: 'IncidentGroup' });
 
-export type Comparison = z.infer<typeof comparison>;
 export type SearchFilter = z.infer<typeof searchFilter>;
 export type IncidentGroup = z.infer<typeof incidentGroup>;
