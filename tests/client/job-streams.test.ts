@@ -226,6 +226,31 @@ describe('a job stream', () => {
     expect(seen).toEqual(['in hand', 'lost']);
   });
 
+  it('leaves a job with a worker that comes back late, if no other has taken it', async () => {
+    const { client, work, start, run, throughProxy } = await setUp(system);
+    const { proxy, remote } = await throughProxy();
+    const [begun, finish] = [gate(), gate()];
+    const seen = [];
+    const handler = ({ variables }) => {
+      seen.push(variables.name);
+      return variables.name === 'in hand' ? (begun.open(), finish.opened) : undefined;
+    };
+    work(handler, {}, remote);
+    const instance = await start({ name: 'in hand' });
+    await begun.opened;
+    proxy.refuse();
+    await eventually(async () => {
+      const [job] = (await client.listJobs()).items;
+      expect(Date.parse(job.locked_until)).toBeLessThan(Date.now());
+    });
+
+    proxy.retarget(Number(new URL(system.url).port));
+    await run({ name: 'later' });
+    finish.open();
+    await settled(client, instance);
+    expect(seen).toEqual(['in hand', 'later']);
+  });
+
   it('passes the jobs of a worker that is gone to another, and counts that', async () => {
     const { client, work, start, throughProxy } = await setUp(system);
     const { proxy, remote } = await throughProxy();

@@ -218,7 +218,11 @@ const work = {
       workerId: z.string(),
       topic: z.string(),
       handOver: z
-        .object({ keptIds: z.array(z.string()), nextStreamId: z.string().optional() })
+        .object({
+          keptIds: z.array(z.string()),
+          lockMs: z.number(),
+          nextStreamId: z.string().optional(),
+        })
         .optional(),
     }),
   ).gives<null>(),

@@ -30,19 +30,21 @@ export async function expireStreamLocks(sql: Sql, locks: StreamLocks): Promise<v
   );
 }
 
-/** The locks that the worker keeps pass to its next stream. The others are released. */
+/**
+ * The locks that the worker keeps are renewed, and pass to its next stream. That includes those that
+ * have expired, unless another worker has taken the job. The stream's other locks are released.
+ */
 export async function handOverStreamLocks(
   sql: Sql,
   locks: StreamLocks,
-  keptIds: string[],
-  nextStreamId: string | undefined,
+  { keptIds, lockMs, nextStreamId }: { keptIds: string[]; lockMs: number; nextStreamId?: string },
 ): Promise<void> {
   await sql.query(
-    `WITH held AS MATERIALIZED (${HELD}),
-     kept AS (UPDATE jobs SET job_stream_id = $7
-       WHERE id = ANY (ARRAY(SELECT id FROM held WHERE id = ANY ($6))))
-     UPDATE jobs SET ${UNLOCK} WHERE id = ANY (ARRAY(SELECT id FROM held WHERE id <> ALL ($6)))`,
-    [...valuesOf(locks), keptIds, nextStreamId],
+    `WITH kept AS (UPDATE jobs SET job_stream_id = $7, locked_until = $8, available_at = $8
+       WHERE id = ANY (ARRAY(SELECT id FROM jobs
+         WHERE id = ANY ($6) AND org_id = $1 AND worker_id = $3 FOR UPDATE SKIP LOCKED)))
+     UPDATE jobs SET ${UNLOCK} WHERE id = ANY (ARRAY(${HELD} WHERE held.id <> ALL ($6)))`,
+    [...valuesOf(locks), keptIds, nextStreamId, locks.now + lockMs],
   );
 }
 

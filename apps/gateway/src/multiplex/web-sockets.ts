@@ -99,8 +99,9 @@ export class WebSockets {
       try {
         session.receive(frame.toString());
       } catch (error) {
-        if (!(error instanceof ProtocolError)) throw error;
-        socket.close(PROTOCOL_ERROR, error.message);
+        if (error instanceof ProtocolError) return socket.close(PROTOCOL_ERROR, error.message);
+        this.telemetry.log.error({ err: error }, 'A frame could not be handled');
+        socket.terminate();
       }
     });
     // The library has answered the ping with a pong, which the client may not be reading.

@@ -39,7 +39,8 @@ export class DemandTable {
   record({ gatewayId, streams }: DemandReport): KnownStream[] {
     const interrupted: KnownStream[] = [];
     for (const demand of streams) {
-      const key = `${gatewayId} ${keyOf(demand.orgId, demand.id)}`;
+      const { orgId, id, topic, workerId, lockMs } = demand;
+      const key = JSON.stringify([gatewayId, orgId, id, topic, workerId, lockMs]);
       let stream = this.streams.get(key);
       if (!stream) {
         stream = { gatewayId, reportedAt: 0, inFlight: 0, isInterrupted: false, ...demand };

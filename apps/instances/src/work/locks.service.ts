@@ -64,7 +64,7 @@ export class LocksService {
   async endStream({ handOver, ...stream }: Request<'endJobStream'>): Reply<'endJobStream'> {
     const locks = { now: await this.clocks.now(stream.orgId), ...stream };
     if (handOver) {
-      await handOverStreamLocks(this.database, locks, handOver.keptIds, handOver.nextStreamId);
+      await handOverStreamLocks(this.database, locks, handOver);
     } else {
       await expireStreamLocks(this.database, locks);
     }

@@ -96,8 +96,7 @@ export class JobSource {
   private async endBrokenStream(signal: AbortSignal): Promise<void> {
     const { brokenStreamId: id } = this;
     if (id === undefined) return;
-    const { worker_id, topic } = this.subscription;
-    const body = { id, worker_id, topic, keep: this.leases.jobIds(), next_id: this.streamId };
+    const body = { id, ...this.subscription, keep: this.leases.jobIds(), next_id: this.streamId };
     const path = '/job-streams/end';
     await this.transport.json({ method: 'POST', path, body, signal }).catch((error: unknown) => {
       if (isTransient(error) || !(error instanceof ApiError)) throw error;

@@ -141,6 +141,9 @@ export const endJobStream = streamWorker.extend({
     .describe(
       'The jobs that the worker still works on. The others that were locked through the stream are released.',
     ),
+  lock_ms: activateJobs.shape.lock_ms.describe(
+    'How long the kept jobs stay locked, counted from now.',
+  ),
   next_id: name.optional().describe("The worker's next stream, to which the kept jobs pass."),
 });
 

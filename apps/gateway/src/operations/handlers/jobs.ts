@@ -88,7 +88,7 @@ export const jobHandlers = {
       jobStreamId: body.id,
       workerId: body.worker_id,
       topic: body.topic,
-      handOver: { keptIds: body.keep, nextStreamId: body.next_id },
+      handOver: { keptIds: body.keep, lockMs: body.lock_ms, nextStreamId: body.next_id },
     }),
 } satisfies Partial<Handlers>;
 
