@@ -1,4 +1,4 @@
-import { type Database, Horizon } from '@millrace/store';
+import { type Database, Horizon, type PositionedRecord } from '@millrace/store';
 import type { Logger } from 'pino';
 import { FoldCache } from './fold-cache';
 import { PageProjection } from './page-projection';
@@ -65,11 +65,17 @@ export class Projector {
 
   private async projectLog(cursor: Cursor): Promise<void> {
     const { head, settled } = await this.horizon.read(cursor.position);
-    for (let after = cursor.position; after < head;) {
-      const page = await readPage(this.database, after, head);
-      after = page.at(-1)?.position ?? head;
+    const read = (after: number): Promise<PositionedRecord[]> | undefined =>
+      after < head ? readPage(this.database, after, head) : undefined;
+    for (let reading = read(cursor.position); reading;) {
+      const page = await reading;
+      const end = page.at(-1)?.position ?? head;
+      // The database reads the next page while this one is replayed. Its failure is thrown when it
+      // is awaited, and must not count as unhandled before that.
+      reading = read(end);
+      reading?.catch(() => undefined);
       const projection = new PageProjection(this.database, cursor, this.cache);
-      await projection.run(page, Math.min(after, settled));
+      await projection.run(page, Math.min(end, settled));
       this.noteProgress();
     }
   }
