@@ -67,10 +67,11 @@ function keepExact(holder: Record<string, unknown>, key: string, value: unknown)
 /** Whether the value needs no replacer, which makes `JSON.stringify` several times slower. */
 function isPlain(value: unknown, depth: number): boolean {
   if (typeof value === 'number') return Number.isFinite(value);
-  if (typeof value !== 'object')
+  if (typeof value !== 'object') {
     return (
       typeof value === 'string' || typeof value === 'boolean' || (value === undefined && depth > 0)
     );
+  }
   if (value === null) return true;
   // The limit also ends the search in a circular structure.
   if (depth > MAX_PLAIN_DEPTH) return false;

@@ -133,8 +133,7 @@ export class Transport {
 
   /** The path with its query. */
   target({ path, query }: Pick<Call, 'path' | 'query'>): string {
-    if (!query)
-      return this.org === undefined ? path : `${path}?${new URLSearchParams({ org_id: this.org })}`;
+    if (!query && this.org === undefined) return path;
     const search = new URLSearchParams();
     for (const [name, value] of Object.entries({ org_id: this.org, ...query })) {
       if (value !== undefined && value !== null) search.set(name, String(value));
@@ -193,11 +192,7 @@ export class Transport {
   private async attemptJson<Value>(prepared: Prepared): Promise<Value> {
     const { call, target, key, body = '' } = prepared;
     const { connector } = this;
-    const fits =
-      typeof body === 'string' &&
-      body.length + target.length + (key?.length ?? 0) + (call.traceparent?.length ?? 0) <=
-        MAX_CALL_LENGTH;
-    if (!connector || !fits) return this.jsonOverHttp(prepared);
+    if (!connector || !fitsOneFrame(prepared)) return this.jsonOverHttp(prepared);
     const connection =
       connector.current ?? (connector.isWorthOpening ? await connector.connect() : undefined);
     if (!connection) {
@@ -206,9 +201,10 @@ export class Transport {
     }
     const { method, traceparent, signal } = call;
     const head = { method, path: target, key, traceparent, wait: prepared.wait?.nextLimit() };
-    const reply = await connection.call(head, body, signal);
-    if (reply.status >= 300)
+    const reply = await connection.call(head, body as string, signal);
+    if (reply.status >= 300) {
       refuse(new ApiError(this.problemIn(reply), key), SHARED_RETRY_AFTER_MS);
+    }
     call.onText?.(reply.text);
     return this.valueIn(reply);
   }
@@ -251,6 +247,12 @@ export class Transport {
     }
     return { ...(problem as Problem), status };
   }
+}
+
+function fitsOneFrame({ call, target, key = '', body = '' }: Prepared): boolean {
+  if (typeof body !== 'string') return false;
+  const headLength = target.length + key.length + (call.traceparent?.length ?? 0);
+  return headLength + body.length <= MAX_CALL_LENGTH;
 }
 
 function webSocketTo(url: string, headers: Record<string, string>): Connector {

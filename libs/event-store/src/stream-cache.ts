@@ -41,9 +41,10 @@ export class StreamCache<State extends StreamState> {
     const { state } = stream;
     if (state.version === 0) return;
     const size = Math.ceil(this.kind.sizeOf(state));
-    if (this.kind.hasEnded(state))
+    if (this.kind.hasEnded(state)) {
       this.ended.set(state.id, stream, { size: Math.max(size, MIN_SIZE_OF_ENDED) });
-    else this.running.set(state.id, stream, { size: Math.min(Math.max(size, MIN_SIZE), MAX_SIZE) });
+    } else
+      this.running.set(state.id, stream, { size: Math.min(Math.max(size, MIN_SIZE), MAX_SIZE) });
   }
 }
 

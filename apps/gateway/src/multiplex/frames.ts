@@ -23,8 +23,9 @@ function parseHead(text: string): ClientHead {
   } catch {
     throw new ProtocolError('The head of a message is not JSON.');
   }
-  if (typeof head === 'object' && head !== null && isHead(head as Fields))
+  if (typeof head === 'object' && head !== null && isHead(head as Fields)) {
     return head as ClientHead;
+  }
   throw new ProtocolError('The head of a message is not valid.');
 }
 
@@ -42,8 +43,9 @@ function isHead({
   abort,
 }: Fields): boolean {
   if (!Number.isSafeInteger(id)) return false;
-  if (method === undefined)
+  if (method === undefined) {
     return limit === undefined ? abort === true : Number.isSafeInteger(limit);
+  }
   if (!Number.isSafeInteger(wait)) return false;
   return [method, path, key, traceparent].every((value) => typeof value === 'string');
 }

@@ -126,10 +126,10 @@ export class WebSockets {
         return release !== undefined;
       },
       send(frame, orgId) {
-        let release: (() => void) | undefined;
+        let release = (): void => undefined;
         // The callback also runs if the connection closes first.
         socket.send(frame, () => {
-          release?.();
+          release();
           if (!socket.isPaused || this.isCongested) return;
           socket.resume();
           onResume();

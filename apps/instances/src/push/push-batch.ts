@@ -51,8 +51,9 @@ export class PushBatch {
       this.demands.settle(stream, sent.length, answer ?? withoutRoom(stream));
       // The worker may have these jobs, so releasing them could make them run twice.
       if (reply === 'unanswered') this.demands.interrupt(stream);
-      else if ((answer?.accepted ?? 0) < sent.length)
+      else if ((answer?.accepted ?? 0) < sent.length) {
         this.release(stream, sent.slice(answer?.accepted));
+      }
     });
   }
 

@@ -7,7 +7,7 @@ import {
   type WorkScope,
 } from '@millrace/contracts';
 import { isoTime } from '@millrace/platform';
-import type { IncidentRow, JobRow, TaskRow, Traced } from '@millrace/store';
+import type { JobRow, TaskRow, Traced } from '@millrace/store';
 
 /** The fields of a response that are not in the row. */
 export interface WorkContext {

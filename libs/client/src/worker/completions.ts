@@ -62,16 +62,15 @@ export class Completions {
   private async send(group: Waiting[]): Promise<void> {
     try {
       const body = { worker_id: this.workerId, items: group.map(({ item }) => item) };
-      const first = this.sendWithoutKey(body);
-      const results =
-        (await first) ??
-        (await this.retrier.send((key) => this.routes.completeJobs(body, key))).items;
-      const isRepeat = first !== undefined && (await first) === undefined;
+      const attempt = this.sendWithoutKey(body);
+      const first = await attempt;
+      const isRepeat = attempt !== undefined && first === undefined;
+      const results = first ?? (await this.sendWithKey(body));
       group.forEach(({ item, resolve, reject }, index) => {
         const result = results[index];
         if (result?.status === 204 || (isRepeat && result?.status === 404)) resolve();
         else if (result && 'code' in result && result.status < 429) reject(new ApiError(result));
-        else resolve(first ? this.sendAlone(item).catch(ignoreIfGone) : this.sendAlone(item));
+        else resolve(attempt ? this.sendAlone(item).catch(ignoreIfGone) : this.sendAlone(item));
       });
     } catch (error) {
       // A result that is too large, or is not JSON, must not make the others fail.
@@ -95,6 +94,11 @@ export class Completions {
       ({ items }) => items,
       () => undefined,
     );
+  }
+
+  private async sendWithKey(body: Body<'completeJobs'>): Promise<Results> {
+    const { items } = await this.retrier.send((key) => this.routes.completeJobs(body, key));
+    return items;
   }
 
   private sendAlone({ id, traceparent, ...result }: Item): Promise<void> {

@@ -48,8 +48,9 @@ export function reshape(answer: Answer, shape: ResultShape, rules: Rules): Json 
     });
     return shape === 'resultList' ? rows : (rows[0] ?? null);
   }
-  if (outputName === undefined && rules.singleEntryOfWideRow === 'error')
+  if (outputName === undefined && rules.singleEntryOfWideRow === 'error') {
     requireOneOutput(hits, shape);
+  }
   const entries = hits.map((hit) => (outputName === undefined ? onlyEntry(hit, omitsEmpty) : hit));
   if (shape === 'singleEntry') return entries[0] ?? null;
   return omitsEmpty ? entries.filter((entry) => entry !== null) : entries;

@@ -22,8 +22,9 @@ export function textArray(values: readonly (string | null)[]): Buffer {
 /** Writes the header of a one-dimensional array, and returns the offset of its first value. */
 export function writeHeader(buffer: Buffer, oid: number, length: number, hasNull: boolean): number {
   let offset = 0;
-  for (const field of [1, Number(hasNull), oid, length, 1])
+  for (const field of [1, Number(hasNull), oid, length, 1]) {
     offset = buffer.writeInt32BE(field, offset);
+  }
   return offset;
 }
 
