@@ -124,6 +124,16 @@ export const RULES = {
     { text: 'stays as it is written', incident: 'is an incident' },
     { millrace: 'text', camunda7: 'incident', camunda8: 'incident' },
   ),
+  juelArithmetic: rule(
+    "In a process's JUEL, `'0' + '7'` and a division by null",
+    { lenient: "give `'07'` and null", java: 'give 7 and an incident' },
+    { millrace: 'lenient', camunda7: 'java', camunda8: 'java' },
+  ),
+  hasNullVariable: rule(
+    "JUEL's `hasVariable` for a variable that holds null",
+    { false: 'is false', true: 'is true' },
+    { millrace: 'false', camunda7: 'true', camunda8: 'true' },
+  ),
   emptyOutputCell: rule(
     'An empty output cell',
     { null: 'is null', omitted: 'is left out of its row' },

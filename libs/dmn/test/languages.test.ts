@@ -83,3 +83,10 @@ describe('by dialect', () => {
     expect(DIALECTS.map((dialect) => decide(model(body, CAMUNDA), {}, dialect))).toEqual(results);
   });
 });
+
+it('warns of a syntax error in JavaScript', () => {
+  const compiled = compileDecisions([{ name: 'd.dmn', text: inLanguage('javascript', 'x +') }]);
+  expect(compiled.value.warnings).toMatchObject([
+    { kind: 'ignored', message: expect.stringContaining('syntax error') },
+  ]);
+});

@@ -14,6 +14,8 @@ export interface BeanCall {
 export interface JuelHost {
   /** Whether a variable that is not set is an error. Otherwise it is null. */
   readonly requiresVariables?: boolean;
+  /** Whether the results of `lenientResult` replace Java's. */
+  readonly hasLenientArithmetic?: boolean;
   /** The object that a name such as `execution` stands for, if it stands for one. */
   object?(name: string): HostObject | undefined;
   /** Gives the result of a call. Without it, such a call is an error. */

@@ -4,6 +4,7 @@ import { needsJava } from './calls';
 import { toBoolean, toText } from './coercion';
 import type { BeanCall, Context } from './context';
 import { JuelFailure } from './failure';
+import { lenientResult } from './lenient';
 import { callMethod, member } from './methods';
 import { FUNCTIONS } from './methods/functions';
 import { callFrom } from './methods/table';
@@ -50,13 +51,20 @@ function lookUp(name: string, { host, scope }: Context): JuelValue {
   return value;
 }
 
-function evaluateChain({ first, rest }: NodeOf<'chain'>, context: Context): JuelValue {
-  let value = evaluate(first, context);
-  for (const { operator, operand } of rest) {
+function evaluateChain(chain: NodeOf<'chain'>, context: Context): JuelValue {
+  const { host, evaluation } = context;
+  let value = evaluate(chain.first, context);
+  for (const { operator, operand } of chain.rest) {
     if (operator === '&&') value = toBoolean(plain(value)) && toBoolean(valueOf(operand, context));
     else if (operator === '||') {
       value = toBoolean(plain(value)) || toBoolean(valueOf(operand, context));
-    } else value = binary(operator, value, evaluate(operand, context), context.evaluation);
+    } else {
+      const right = evaluate(operand, context);
+      const lenient = host.hasLenientArithmetic
+        ? lenientResult(chain, operator, [value, right], evaluation)
+        : undefined;
+      value = lenient === undefined ? binary(operator, value, right, evaluation) : lenient;
+    }
   }
   return value;
 }

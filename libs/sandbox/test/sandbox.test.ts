@@ -62,6 +62,14 @@ describe('a script', () => {
       'org.camunda.bpm.engine.variable.Variables.objectValue(list).serializationDataFormat("").create()',
       [1, 2],
     ],
+    [
+      '[JSON.parse(order).total, JSON.parse(order.toString()).total, JSON.parse(list)]',
+      [5, 5, [1, 2]],
+    ],
+    ['var keys = []; for (var key in order) keys.push(key); keys', ['total', 'lines']],
+    ['var it = list.iterator(), sum = 0; while (it.hasNext()) sum += it.next(); sum', 3],
+    ['order.entrySet().map((entry) => entry.getKey())', ['total', 'lines']],
+    ['[(n > 1).equals(true), (n > 2).booleanValue()]', [true, false]],
     ['var m = new java.util.HashMap(); m.put("a", 1); m', { a: 1 }],
     ['[Date.now(), new Date()]', [NOW, { $dateTime: '2030-01-07T09:00:00Z' }]],
     [

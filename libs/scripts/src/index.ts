@@ -7,3 +7,4 @@ export {
   toScript,
   variablesFor,
 } from './script';
+export { syntaxWarningFor } from './syntax';

@@ -2,10 +2,12 @@
 import type { Json, Variables } from '@millrace/contracts';
 import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex, utf8ToBytes } from '@noble/hashes/utils.js';
+import { fromNashorn } from './syntax';
 
 export interface Script {
   /** The same for the same text, in every version of a model. */
   readonly key: string;
+  /** The text that the sandbox runs. */
   readonly source: string;
   readonly line: number;
   /** Its words and the texts of its strings, which include the variables that it names. */
@@ -56,7 +58,7 @@ export function toScript(source: string, line: number): Script {
   const named = [...source.matchAll(VARIABLE_CALL)].map(([, double, single]) => double ?? single);
   return {
     key: scriptKey(source),
-    source,
+    source: fromNashorn(source),
     line,
     names: [...new Set([...identifiersIn(source), ...named.flatMap((name) => name ?? [])])],
     readsAny: named.includes(undefined) || READS_ANY.test(source),

@@ -52,7 +52,23 @@ export class Draft implements Scope {
   }
 }
 
-const VARIABLE_METHOD = /^(get|has|set|remove)Variable(s?)(Local)?(?:Typed)?$/;
+const VARIABLE_METHOD = /^(get|has|set|remove)Variable(s?)(Local)?(Typed)?$/;
+
+/** What `getVariableTyped` gives. */
+class TypedValue extends HostObject {
+  constructor(private readonly value: Value) {
+    super();
+  }
+
+  call(method: string): JuelValue {
+    if (method === 'getValueSerialized') return toText(this.value);
+    return method === 'getValue' ? this.value : undefined;
+  }
+
+  toValue(): Value {
+    return this.value;
+  }
+}
 
 abstract class VariableHolder extends HostObject {
   constructor(
@@ -65,7 +81,7 @@ abstract class VariableHolder extends HostObject {
   protected abstract callOwn(method: string, argument: Value): JuelValue;
 
   call(method: string, [first = null, second = null]: readonly Value[]): JuelValue {
-    const [, verb, isPlural, isLocal] = VARIABLE_METHOD.exec(method) ?? [];
+    const [, verb, isPlural, isLocal, isTyped] = VARIABLE_METHOD.exec(method) ?? [];
     if (!verb) return this.callOwn(method, first);
     const { draft } = this;
     const local = isLocal ? this.owner : undefined;
@@ -73,8 +89,9 @@ abstract class VariableHolder extends HostObject {
     if (verb === 'get' && isPlural) return draft.all(local ? 'local' : 'all');
     if (verb === 'get' || verb === 'has') {
       const value = local ? draft.all('local').get(name) : draft.get(name);
-      // A variable that holds null counts as unset, as it did in 0.1.0.
-      return verb === 'has' ? (value ?? null) !== null : (value ?? null);
+      if (value === undefined) return verb === 'has' ? false : null;
+      if (verb === 'has') return value !== null || draft.scope.rules?.hasNullVariable === 'true';
+      return isTyped ? new TypedValue(value) : value;
     }
     const entries = isPlural && isContext(first) ? [...first] : [[name, second] as const];
     for (const [each, value] of entries) {
@@ -104,6 +121,8 @@ class Execution extends VariableHolder {
         return draft.get(OF_INSTANCE.businessKey) ?? null;
       case 'getProcessInstance':
         return this;
+      case 'getActivityInstanceId':
+        return this.callOwn('getId');
       case 'getTenantId':
         return null;
       default: {

@@ -52,6 +52,7 @@ function run(
   const evaluation = new Evaluation(scope);
   const host: JuelHost = {
     requiresVariables: scope.requiresVariables,
+    hasLenientArithmetic: scope.rules?.juelArithmetic !== 'java',
     object: (name) => draft.object(name),
     callBean: (call) => callBean(call, draft),
   };

@@ -1,4 +1,10 @@
-import { identifiersIn, isJavaScript, javaClassIn, toScript } from '@millrace/scripts';
+import {
+  identifiersIn,
+  isJavaScript,
+  javaClassIn,
+  syntaxWarningFor,
+  toScript,
+} from '@millrace/scripts';
 import type { XmlElement } from '@millrace/xml';
 import type { Expression } from '../expressions/expression';
 import { delegated, type ForeignScript, sandboxed } from '../expressions/scripts';
@@ -50,6 +56,8 @@ export function toExpression(reader: Reader, code: Code, at: XmlElement): Expres
     return reader.reportWorkers(delegated(code.foreign, names), at);
   }
   const script = toScript(code.javaScript, at.line);
+  const warning = syntaxWarningFor(script.source);
+  if (warning) reader.ignores(warning, at);
   reader.definitions.scripts.set(script.key, script);
   return sandboxed(script);
 }

@@ -1,5 +1,5 @@
 /** A task's `camunda:expression`, which runs in the engine or stands for a call of Java code. */
-import { compileJuel, type Juel } from '@millrace/juel';
+import { compileJuel, hasJuel, type Juel } from '@millrace/juel';
 import type { XmlElement } from '@millrace/xml';
 import { constant, type Expression, orText } from '../expressions/expression';
 import { argumentsOf, fromJuel } from '../expressions/juel';
@@ -27,11 +27,28 @@ function parsed(source: string): Juel | undefined {
 export function readCalculation(reader: Reader): Specific | undefined {
   const source = reader.vendorAttribute('camunda', 'expression');
   if (source === undefined) return undefined;
+  const text = readTextResult(reader, source);
+  if (text) return text;
   const basic = reader.xml.name === 'serviceTask' ? readBasic(reader, source) : undefined;
   const script = basic ? undefined : readInEngine(reader, source);
   return (
     basic ?? (script && { kind: 'scriptTask', script, resultVariable: readResultVariable(reader) })
   );
+}
+
+/** In Camunda 7, `approved` and `Dear ${name}` are text, which goes to the result variable. */
+function readTextResult(reader: Reader, source: string): Specific | undefined {
+  const resultVariable = readResultVariable(reader);
+  if (resultVariable === undefined || /^([$#]\{|=)/.test(source)) return undefined;
+  if (reader.rules.taskExpression !== 'engine') {
+    reader.differs('taskExpression');
+    return undefined;
+  }
+  if (!hasJuel(source)) return { kind: 'scriptTask', script: constant(source), resultVariable };
+  const juel = compileJuel(source);
+  if (!juel.ok) return undefined;
+  const script = reader.reportWorkers(fromJuel(juel.value, source, reader.id));
+  return { kind: 'scriptTask', script, resultVariable };
 }
 
 /** What runs in the engine in every dialect. */

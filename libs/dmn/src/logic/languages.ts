@@ -1,7 +1,7 @@
 /** Chooses the language of an expression or an input entry. */
 import { ok, refuse, type Result } from '@millrace/contracts';
 import { type Expression, withDoubleQuotes } from '@millrace/feel';
-import { isJavaScript, javaClassIn, toScript } from '@millrace/scripts';
+import { isJavaScript, javaClassIn, syntaxWarningFor, toScript } from '@millrace/scripts';
 import type { XmlElement } from '@millrace/xml';
 import type { Model } from '../model/model';
 import { trimmedAttribute } from '../model/xml';
@@ -31,6 +31,8 @@ export function compileInLanguage<T>(
   const javaClass = isJavaScript(language) && javaClassIn(text);
   if (javaClass === undefined) {
     const script = toScript(text, element.line);
+    const warning = syntaxWarningFor(script.source);
+    if (warning) model.report.warn(element, warning, 'ignored');
     model.scripts.push(script);
     return ok(form.fromExpression(scriptExpression(script)));
   }

@@ -1,5 +1,5 @@
 // The parts of Java that scripts for Camunda 7 commonly use.
-/* global define, S, SpinNode, stringify */
+/* global define, parse, S, SpinNode, stringify */
 /* exported recordPrototype, installJava, BpmnError */
 
 /** The methods that the script calls. No others are added, so that `order.size` can be undefined. */
@@ -29,6 +29,12 @@ const MAP_METHODS = {
   containsKey: (map, key) => Object.hasOwn(map, key),
   keySet: (map) => Object.keys(map),
   values: (map) => Object.values(map),
+  entrySet: (map) =>
+    Object.entries(map).map(([key, value]) =>
+      Object.assign(Object.create(recordPrototype), { key, value }),
+    ),
+  containsValue: (map, value) => Object.values(map).some((each) => same(each, value)),
+  forEach: (map, visit) => Object.entries(map).forEach(([key, value]) => visit(key, value)),
   size: (map) => Object.keys(map).length,
   isEmpty: (map) => Object.keys(map).length === 0,
   // One row of `decisionResult`.
@@ -54,9 +60,14 @@ function methodOfRecord(name) {
       : entryOf(record, decapitalised(property));
 }
 
+function toJsonText() {
+  return stringify(this);
+}
+
 /** A variable's object may have been a Java map, a bean or a Spin node, so it acts as all three. */
 const recordPrototype = new Proxy(
-  {},
+  // A Spin node's text is its JSON. The property is not enumerable, so `for…in` does not list it.
+  Object.defineProperty({}, 'toString', { value: toJsonText, writable: true, configurable: true }),
   {
     get(target, name, record) {
       if (name in target) return Reflect.get(target, name, record);
@@ -90,6 +101,16 @@ const LIST_METHODS = {
     return index >= 0 && list.splice(index, 1).length > 0;
   },
   clear: (list) => void list.splice(0),
+  iterator(list) {
+    let index = 0;
+    return {
+      hasNext: () => index < list.length,
+      next: () => LIST_METHODS.get(list, index++),
+      remove: () => void list.splice(--index, 1),
+    };
+  },
+  containsAll: (list, items) => items.every((item) => LIST_METHODS.contains(list, item)),
+  subList: (list, from, to) => list.slice(from, to),
   toArray: (list) => [...list],
   elements: (list) => S(list).elements(),
   append: (list, item) => S(list).append(item),
@@ -107,6 +128,7 @@ const STRING_METHODS = {
   equalsIgnoreCase: (text, other) => text.toLowerCase() === other?.toLowerCase(),
   contains: (text, part) => text.includes(part),
   isEmpty: (text) => text.length === 0,
+  isBlank: (text) => text.trim() === '',
 };
 
 const NUMBER_METHODS = {
@@ -115,6 +137,29 @@ const NUMBER_METHODS = {
   longValue: Math.trunc,
   doubleValue: (number) => number,
 };
+
+const BOOLEAN_METHODS = {
+  equals: (flag, other) => flag === other,
+  booleanValue: (flag) => flag,
+};
+
+/** What `fromNashorn` in libs/scripts writes for `for each` and `length()`. */
+function installNashorn() {
+  define(globalThis, {
+    $values: (items) => (items?.[Symbol.iterator] ? items : Object.values(items ?? {})),
+  });
+  if (!calledMethods.has('$length')) return;
+  define(Object.prototype, {
+    $length() {
+      return typeof this.length === 'function' ? this.length() : this.length;
+    },
+  });
+}
+
+/** A JSON variable is a Spin node in Camunda 7, and scripts hand it to `JSON.parse` as it is. */
+function parseNode(input, reviver) {
+  return parse(Array.isArray(input) ? stringify(input) : input, reviver);
+}
 
 function extend(prototype, methods, toTarget) {
   for (const name of Object.keys(methods).filter((each) => calledMethods.has(each))) {
@@ -174,10 +219,13 @@ function newVariablesClass() {
 }
 
 function installJava(source, print) {
-  calledMethods = new Set(Array.from(source.matchAll(/\.\s*(\w+)\s*\(/g), ([, name]) => name));
+  calledMethods = new Set(Array.from(source.matchAll(/\.\s*([\w$]+)\s*\(/g), ([, name]) => name));
   extend(Array.prototype, LIST_METHODS, (list) => list);
   extend(String.prototype, STRING_METHODS, String);
   extend(Number.prototype, NUMBER_METHODS, Number);
+  extend(Boolean.prototype, BOOLEAN_METHODS, (flag) => flag.valueOf());
+  installNashorn();
+  JSON.parse = parseNode;
 
   const stream = { println: print, print };
   const toBoolean = (value) => String(value).toLowerCase() === 'true';
