@@ -98,14 +98,15 @@ function withFixedCode(trigger: Trigger): Trigger {
 
 export function rewriteCatch(
   builder: PlanBuilder,
-  event: ElementDescription<'intermediateCatchEvent' | 'receiveTask'>,
+  event: ElementDescription,
   plan: ElementPlan,
 ): Specific {
-  const link = event.triggers.find(({ type }) => type === 'link');
+  const triggers = 'triggers' in event ? event.triggers : [];
+  const link = triggers.find(({ type }) => type === 'link');
   if (link) return { kind: 'intermediateCatchEvent', triggers: [link], needsAll: false };
 
   const entry = builder.entryOf(event.id);
-  const clock = event.triggers.find((trigger) => trigger.type === 'timer');
+  const clock = triggers.find((trigger) => trigger.type === 'timer');
   const timer = clock?.schedule;
   plan.duration = builder.drawn(entry?.wait ?? entry?.duration, event.id, 'wait');
   if (clock && !timer && !plan.duration) {

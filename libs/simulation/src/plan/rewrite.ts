@@ -78,11 +78,16 @@ function roleOf(builder: PlanBuilder, element: ElementDescription): ElementPlan[
   const { id, kind } = element;
   if (kind.endsWith('Gateway')) return 'gateway';
   if (kind === 'boundaryEvent') return kind;
-  if (!isActivity(element) || (kind === 'receiveTask' && builder.followsEventGateway(id))) {
+  if (!isActivity(element) || (isReceiveTask(element) && builder.followsEventGateway(id))) {
     return 'event';
   }
   const hasContent = kind === 'eventSubProcess' || builder.contentsOf(id).length > 0;
   return isScope(element) && hasContent ? 'subProcess' : 'task';
+}
+
+/** A receive task without a message is read as a service task, so only its tag tells. */
+function isReceiveTask({ tag }: ElementDescription): boolean {
+  return tag === 'receiveTask';
 }
 
 function planOf(
@@ -115,13 +120,13 @@ function specificOf(
   plan: ElementPlan,
 ): Specific {
   if (plan.role === 'task') return { kind: 'serviceTask', job: job() };
+  if (isReceiveTask(element)) return rewriteCatch(builder, element, plan);
   switch (element.kind) {
     case 'startEvent':
       return rewriteStart(builder, element);
     case 'boundaryEvent':
       return rewriteBoundary(builder, element);
     case 'intermediateCatchEvent':
-    case 'receiveTask':
       return rewriteCatch(builder, element, plan);
     case 'intermediateThrowEvent':
     case 'endEvent':
