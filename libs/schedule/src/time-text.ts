@@ -19,8 +19,11 @@ const BASIC_DATE = String.raw`(?<year>\d{4})(?<month>\d\d)(?<day>\d\d)`;
 const BASIC_TIME = String.raw`(?<hour>\d\d)(?<minute>\d\d)(?:(?<second>\d\d)${FRACTION})?`;
 const OFFSET = String.raw` ?(?:(?<utc>Z|UTC|GMT)|(?:UTC|GMT)?(?<hours>[+-](?:0\d|1[0-8]))(?::?(?<minutes>[0-5]\d))?)`;
 // RFC 9557 marks a zone that must not be ignored with "!".
-const ZONE = String.raw` ?\[!?(?<bracketed>[^\]]+)\]|@(?<suffixed>\S+)`;
-const END = `(?:${OFFSET})?(?:${ZONE})?`;
+const ZONE = String.raw` ?\[!?(?<bracketed>[^\]=]+)\]|@(?<suffixed>\S+)`;
+// Go writes the zone's abbreviation after the offset, which already fixes the instant.
+const ABBREVIATION = String.raw`(?<=[+-]\d\d:?\d\d) [A-Z]{3,5}`;
+const CALENDAR = String.raw`\[!?u-ca=(?:iso8601|gregory)\]`;
+const END = `(?:${OFFSET})?(?:${ABBREVIATION}|${ZONE})?(?:${CALENDAR})?`;
 
 const FORMATS = [
   // Databases and people write a space for the T.
@@ -53,6 +56,6 @@ function normalise(parts: Record<string, string | undefined>): TimeText {
     time: hour && `${hour}:${minute}:${second}${fraction ? `.${fraction.slice(0, 9)}` : ''}`,
     offset,
     // Java repeats the offset in the brackets when it has no name for the zone.
-    zone: zone === offset ? undefined : zone,
+    zone: zone?.replace(/^(GMT|UTC?)(?=[+-])/, '') === offset ? undefined : zone,
   };
 }

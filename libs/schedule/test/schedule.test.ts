@@ -26,6 +26,11 @@ describe('one-off timers', () => {
     '2030-06-01T07:00:00Z[Europe/Berlin]',
     '2030-06-01T09:00:00[Europe/Berlin]',
     '2030-06-01T09:00:00@Europe/Berlin',
+    '2030-06-01T09:00+02:00[GMT+02:00]',
+    '2030-06-01T09:00:00+02:00[Europe/Berlin][u-ca=iso8601]',
+    '2030-06-01T09:00:00+02:00[u-ca=iso8601]',
+    '2030-06-01 09:00:00 +0200 CEST',
+    '2030-06-01 07:00:00 +0000 UTC',
   ])('reads %s', (text) => {
     expect(parseInstant(text).value).toBe(at('2030-06-01T07:00'));
     expect(firings('date', text, '2030-01-01T00:00')).toBe('2030-06-01T07:00');
