@@ -50,6 +50,16 @@ describe('moving into a sub-process', () => {
     expect([instance.waitingAt, instance.waits.size]).toEqual([['next'], 1]);
   });
 
+  it.each([
+    ['="PT2H"', [expect.stringContaining('sees another value of "delay"')]],
+    ['=delay', []],
+  ])('warns if the input %s changes what a wait was computed from', (source, warnings) => {
+    const wait = `<intermediateCatchEvent id="a">${timer('=delay')}</intermediateCatchEvent>`;
+    const instance = started(line(wait, user('next')), { delay: 'PT1H' });
+    migrated(instance, line(sub('s', input(source, 'delay'), wait), user('next')));
+    expect(instance.warnings).toEqual(warnings);
+  });
+
   it('puts parallel tokens, also one that waits at a join, into one scope', () => {
     const branches = `${user('a')}${user('b')}<parallelGateway id="j"/>${flows('a j', 'b j')}`;
     const instance = started(branches).complete('a');

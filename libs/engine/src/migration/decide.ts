@@ -25,6 +25,7 @@ import { Step } from '../step/step';
 import { attachedEventsOf, open, openersFor, openersOfTriggers } from '../triggers/listen';
 import { checkMigration, checkOccurredEvents, checkStillWaiting } from './check';
 import { type ListenerPlan, planListeners } from './listeners';
+import { readWaitVariables, warnOfMovedWaits } from './moved-waits';
 import { dissolveScopes, moveTokens, planScopes, type ScopePlan } from './scopes';
 import { Versions } from './versions';
 import { warnOfUnappliedChanges } from './warnings';
@@ -71,7 +72,9 @@ export function decideMigration(
   warnOfUnappliedChanges(versions, state, scopes.dissolved, warnings);
   const stalledBefore = findStalledFlows(from, state).map(({ id }) => versions.rename(id));
   const step = new Step(ENGINE, to, state, context);
+  const readings = readWaitVariables(step, versions, scopes);
   migrate(step, plan, faults, warnings);
+  warnOfMovedWaits(step, readings, warnings);
   if (!resetsTimers) warnOfRestartedTimers(step, versions, listeners, warnings);
   if (state.status === 'active') recheckConditionsAndJoins(step);
   finishCommand(step);
