@@ -175,12 +175,15 @@ it("leaves the bytes of the URL's own query as they are", async () => {
   expect(home.requests[0].url).toBe('/?name=caf%E9&page=2&flag&a=b%20c,d&q=%C3%A9');
 });
 
-it('decodes windows-1252', async () => {
+it.each([
+  ['windows-1252', [0x80], '€'],
+  ['euc-kr', [0x8c, 0x63], '똠'],
+])('decodes %s', async (charset, bytes, text) => {
   home.reply = (response) =>
     response
-      .writeHead(200, { 'content-type': 'text/plain; charset=windows-1252' })
-      .end(Buffer.from([0x80]));
-  expect((await call({ url: home.url })).response.body).toBe('€');
+      .writeHead(200, { 'content-type': `text/plain; charset=${charset}` })
+      .end(Buffer.from(bytes));
+  expect((await call({ url: home.url })).response.body).toBe(text);
 });
 
 it('gives up on a body that never ends', async () => {

@@ -90,12 +90,49 @@ it.each([
     [FROM, 'Content-Type: Multipart/Report; report-type=disposition-notification; boundary=x'],
     true,
   ],
+  [[FROM, 'X-MS-Exchange-Message-Is-Ndr:'], true],
+  [[FROM, 'Content-Type: message/delivery-status'], true],
   [[FROM, 'X-Auto-Response-Suppress: All'], true],
   [[FROM, 'X-Auto-Response-Suppress: DR, RN, NRN, OOF, AutoReply'], false],
   [[FROM, 'Auto-Submitted: no', 'Return-Path: <customer@example.org>'], false],
   [[FROM, 'Disposition-Notification-To: customer@example.org'], false],
 ])('a mail with %j is automatic: %s', async (headers, expected) => {
   expect((await emailOf([...headers, '', 'Text'])).automatic).toBe(expected);
+});
+
+const multipart = (type, boundary, ...parts) => [
+  `Content-Type: multipart/${type}; boundary=${boundary}`,
+  '',
+  ...parts.flatMap((part) => [`--${boundary}`, ...part]),
+  `--${boundary}--`,
+];
+const REPORT = ['Content-Type: message/delivery-status', '', 'Action: failed'];
+const BOUNCE = multipart('report', 'inner', ['', 'Failed'], REPORT);
+const FORWARDED = ['Content-Type: message/rfc822', '', 'From: <>', ...BOUNCE];
+
+it.each([
+  ['a signed bounce', multipart('signed', 'x', BOUNCE), true],
+  ['a report among other parts', multipart('mixed', 'x', ['', 'Failed'], REPORT), true],
+  ['a bounce that a person forwards', multipart('mixed', 'x', ['', 'Why?'], FORWARDED), false],
+])('tells whether %s is automatic', async (_, lines, expected) => {
+  expect((await emailOf([FROM, ...lines])).automatic).toBe(expected);
+});
+
+it('decodes a split Korean character, file names, and each part in its own charset', async () => {
+  const email = await emailOf([
+    FROM,
+    'Subject: Re: =?euc-kr?Q?a_=8C?=\r\n =?EUC-KR?B?Yw==?= =?iso-8859-1?Q?=E9?=',
+    ...multipart(
+      'mixed',
+      'x',
+      ['Content-Type: text/plain; charset=utf-7', '', '+IKw-'],
+      ['Content-Type: text/plain; charset=iso-8859-1', '', '+IKw- \xe9'],
+      ['Content-Disposition: attachment; filename="=?euc-kr?B?jGM=?=.txt"', '', 'x'],
+    ),
+  ]);
+  expect(email.subject).toBe('Re: a 똠é');
+  expect(email.body.trim().split(/\n+/)).toEqual(['€', '+IKw- é']);
+  expect(email.attachments[0].name).toBe('똠.txt');
 });
 
 it.each([
@@ -107,6 +144,13 @@ it.each([
   ['koi8-r', '\xc4\xc1', 'да'],
   ['shift_jis', '\x82\xa0', 'あ'],
   ['gb2312', '\xd6\xd0', '中'],
+  ['utf-7', 'Gr+APwA3w-e', 'Grüße'],
+  ['unicode-1-1-utf-7', 'Gr+APwA3w-e', 'Grüße'],
+  ['iso-8859-16', '\xba\xfe', 'șț'],
+  ['ks_c_5601-1987', '\x8c\x63\xb0\xa1', '똠가'],
+  ['ibm850', '\x81', 'ü'],
+  ['us-ascii', '\xc3\xbc', 'ü'],
+  ['us-ascii', '\xfc', 'ü'],
 ])('decodes %s in the body and in headers', async (charset, bytes, text) => {
   const word = `=?${charset}?B?${Buffer.from(bytes, 'latin1').toString('base64')}?=`;
   const headers = [`From: ${word} <a@example.org>`, `Subject: ${word}`];

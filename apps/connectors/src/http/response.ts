@@ -37,7 +37,7 @@ export async function readAnswer(response: Response, policy: HttpPolicy): Promis
   const bytes = await readBytes(response, maxBytes);
   if (bytes.length === 0) return { ...head, text: null };
   const type = response.headers.get('content-type') ?? '';
-  const text = decode(bytes, /charset="?([\w-]+)/i.exec(type)?.[1]);
+  const text = await decode(bytes, /charset="?([\w-]+)/i.exec(type)?.[1]);
   if (text === undefined) {
     const redacted = Buffer.from(secrets.redact(bytes.toString('latin1')), 'latin1');
     return { ...head, text: redacted.toString('base64'), encoding: 'base64' };
@@ -69,14 +69,22 @@ async function readBytes(response: Response, maxBytes: number): Promise<Buffer> 
   return Buffer.concat(chunks);
 }
 
-function decode(bytes: Buffer, charset = 'utf-8'): string | undefined {
+async function decode(bytes: Buffer, charset = 'utf-8'): Promise<string | undefined> {
   try {
     const decoder = new TextDecoder(charset, { fatal: true });
+    if (decoder.encoding === 'euc-kr') return await decodeKorean(bytes);
     const text = decoder.decode(bytes);
     return decoder.encoding === 'windows-1252' ? repairWindows1252(text) : text;
   } catch {
     return undefined;
   }
+}
+
+/** Node lacks Microsoft's additions to EUC-KR, and reads some of them as other characters. */
+async function decodeKorean(bytes: Buffer): Promise<string | undefined> {
+  const { default: iconv } = await import('iconv-lite');
+  const text = iconv.decode(bytes, 'cp949');
+  return text.includes('\uFFFD') ? undefined : text;
 }
 
 export function jsonOrText(text: string, secrets: Secrets): unknown {

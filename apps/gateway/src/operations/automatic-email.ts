@@ -1,6 +1,8 @@
-import type { Email } from 'postal-mime';
+import type { Mail } from './mime-parser';
 
 const ANY = /^/;
+const REPORT =
+  /^(multipart\/report|message\/(global-)?(delivery-status|disposition-notification))$/i;
 
 /** The headers by which a program marks its mail, with the values that do so. */
 const MARKS = new Map([
@@ -15,13 +17,12 @@ const MARKS = new Map([
   // Bounces, delivery receipts and read receipts.
   ['return-path', /^<\s*>/],
   ['x-failed-recipients', ANY],
+  ['x-ms-exchange-message-is-ndr', ANY],
   ['from', /^<\s*>$|(^|<)mailer-daemon(@|>|\s|$)/i],
-  [
-    'content-type',
-    /^(multipart\/report|message\/(global-)?(delivery-status|disposition-notification))\b/i,
-  ],
 ]);
 
-export function isAutomatic({ headers }: Email): boolean {
-  return headers.some(({ key, value }) => MARKS.get(key)?.test(value.trim()));
+export function isAutomatic({ headers, partTypes }: Mail): boolean {
+  if (headers.some(({ key, value }) => MARKS.get(key)?.test(value.trim()))) return true;
+  // A signature or a gateway may wrap the report in another multipart.
+  return partTypes.some((type) => REPORT.test(type));
 }

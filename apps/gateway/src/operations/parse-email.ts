@@ -11,8 +11,9 @@ import {
   type Variables,
 } from '@millrace/contracts';
 import { repairWindows1252, truncate } from '@millrace/text';
-import PostalMime, { type Address, type Email, type Mailbox } from 'postal-mime';
+import type { Address, Email, Mailbox } from 'postal-mime';
 import { isAutomatic } from './automatic-email';
+import { type Mail, parseMime } from './mime-parser';
 
 export interface EmailOptions {
   /** Addresses, or domains with or without a leading `@`. */
@@ -35,7 +36,7 @@ export async function parseEmail(
   bytes: Uint8Array,
   { internalSenders, record }: EmailOptions,
 ): Promise<Result<Broadcast | undefined>> {
-  const mail = await PostalMime.parse(asSent(bytes)).catch((error: Error) => error);
+  const mail = await parseMime(asSent(bytes)).catch((error: Error) => error);
   if (mail instanceof Error) {
     return refuse('malformed', 'INVALID_EMAIL', `The mail cannot be read: ${mail.message}.`);
   }
@@ -103,7 +104,7 @@ function mailboxes(addresses: Address[] = []): Mailbox[] {
   return addresses.flatMap((each) => each.group ?? [each]).slice(0, MAX_ENTRIES);
 }
 
-function toEmailVariable(mail: Email, sender: Mailbox | undefined): Variables {
+function toEmailVariable(mail: Mail, sender: Mailbox | undefined): Variables {
   const field = (text?: string | null): string | null => readText(text, MAX_FIELD_LENGTH);
   const { text, html } = mail;
   return {
