@@ -60,6 +60,14 @@ describe('moving into a sub-process', () => {
     expect(instance.warnings).toEqual(warnings);
   });
 
+  it('warns if a condition leaves behind a variable that it reads', () => {
+    const condition = '<condition>=n > limit</condition>';
+    const wait = `<intermediateCatchEvent id="a"><conditionalEventDefinition>${condition}</conditionalEventDefinition></intermediateCatchEvent>`;
+    const instance = started(sub('s', input('=3', 'limit'), wait, user('b')), { n: 1 });
+    migrated(instance, wait + sub('s', input('=3', 'limit'), user('b')));
+    expect(instance.warnings).toEqual([expect.stringContaining('"a" reads "limit"')]);
+  });
+
   it('puts parallel tokens, also one that waits at a join, into one scope', () => {
     const branches = `${user('a')}${user('b')}<parallelGateway id="j"/>${flows('a j', 'b j')}`;
     const instance = started(branches).complete('a');
