@@ -20,6 +20,8 @@ export interface ExecutionProperties {
   processBusinessKey: string | null;
   currentActivityId: string | null;
   currentActivityName: string | null;
+  /** The flow whose listener is running. */
+  currentTransitionId: string | null;
   eventName: string | null;
 }
 

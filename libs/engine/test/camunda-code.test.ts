@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { visibleVariables } from '../src';
-import { compiledIn, js, startedIn } from './support/code';
-import { line } from './support/model';
+import { compiledIn, inScript, js, startedIn } from './support/code';
+import { extensions, line, user } from './support/model';
 
 const result = 'camunda:resultVariable="r"';
 const variables = {
@@ -44,6 +44,48 @@ describe("a task's expression", () => {
   ])('%s gives %j', (source, value) => {
     expect(resultOf('camunda7', task(source))).toEqual(value);
   });
+});
+
+describe('a task that calls a method which values have too', () => {
+  it.each([
+    ["${order.prop('a')}", 1],
+    ['${month.substring(1)}', '7'],
+    ['${list.get(1)}', 4],
+  ])('runs in the engine on a variable: %s', (source, value) => {
+    expect(resultOf('camunda7', task(source))).toEqual(value);
+  });
+
+  const body = line(task('${orders.get(n)}'));
+
+  it('is a job, with a warning, if no variable has the name', () => {
+    expect(compiledIn('camunda7', body).warnings).toMatchObject([{ kind: 'worker', topic: 's' }]);
+    const instance = startedIn('camunda7', body, { n: 4 });
+    expect(instance.waitAt('s')).toMatchObject({
+      topic: 's',
+      headers: { bean: 'orders', method: 'get', arguments: [4] },
+    });
+    expect(visibleVariables(instance.complete('s', { result: 9 }).state)).toEqual({ n: 4, r: 9 });
+  });
+
+  it('is a job in a listener too', () => {
+    const listener = '<camunda:executionListener event="start" expression="${audit.append(1)}"/>';
+    const instance = startedIn('camunda7', line(`<task id="t">${extensions(listener)}</task>`));
+    expect(instance.waitAt('t').topic).toBe('audit.append');
+    expect(instance.complete('t').state.status).toBe('completed');
+  });
+
+  it('gives null in the default dialect, as in 0.1.0', () => {
+    expect(resultOf('millrace', task('${orders.get(n)}'))).toBeNull();
+  });
+});
+
+it.each([
+  `<camunda:executionListener expression="\${execution.setVariable('r', execution.getCurrentTransitionId())}"/>`,
+  `<camunda:executionListener>${inScript('execution.setVariable("r", execution.currentTransitionId)')}</camunda:executionListener>`,
+])("tells a flow's listener the id of the flow (%#)", (listener) => {
+  const body = `<startEvent id="a"/>${user('u')}
+    <sequenceFlow id="f" sourceRef="a" targetRef="u">${extensions(listener)}</sequenceFlow>`;
+  expect(visibleVariables(startedIn('camunda7', body).state)).toEqual({ r: 'f' });
 });
 
 describe("a script's syntax", () => {

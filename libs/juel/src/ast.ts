@@ -12,8 +12,8 @@ export type Node = {
   | { type: 'chain'; first: Node; rest: { operator: string; operand: Node }[] }
   | { type: 'choice'; test: Node; yes: Node; no: Node }
   | { type: 'member'; target: Node; key: Node }
-  /** Without a target it calls a function. */
-  | { type: 'call'; target?: Node; method: string; args: Node[] }
+  /** Without a target it calls a function. `mayBeBean` is set by the option of that name. */
+  | { type: 'call'; target?: Node; method: string; args: Node[]; mayBeBean?: boolean }
   | { type: 'template'; pieces: Node[] }
 );
 

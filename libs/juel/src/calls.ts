@@ -6,7 +6,7 @@ import { signatureOf } from './methods/table';
 
 const VARIABLE_METHOD = /^(get|set|has|remove)Variables?(Local)?(Typed)?$/;
 const EXECUTION_METHOD =
-  /^get(Id|ProcessInstance(Id)?|ProcessDefinitionId|(Process)?BusinessKey|CurrentActivity(Id|Name)|EventName|TenantId|Execution(Id)?|TaskDefinitionKey)$/;
+  /^get(Id|ProcessInstance(Id)?|ProcessDefinitionId|(Process)?BusinessKey|CurrentActivity(Id|Name)|CurrentTransitionId|ActivityInstanceId|EventName|TenantId|Execution(Id)?|TaskDefinitionKey)$/;
 const TASK_METHOD =
   /^((get|set)(Name|Assignee|Owner|Description|DueDate|FollowUpDate|Priority)|(add|delete)Candidate(User|Group)s?)$/;
 
@@ -20,8 +20,9 @@ function isEngineObject(target: NodeOf<'call'>['target']): boolean {
   );
 }
 
-/** `maybe` is for a getter on a name, which is a bean unless a variable has that name. */
-export function needsJava({ target, method, args }: NodeOf<'call'>): 'yes' | 'maybe' | 'no' {
+/** `maybe` is for a call on a name, which is a bean unless a variable has that name. */
+export function needsJava(call: NodeOf<'call'>): 'yes' | 'maybe' | 'no' {
+  const { target, method, args } = call;
   if (!target) return signatureOf(method, args.length) in FUNCTIONS ? 'no' : 'yes';
   if (isEngineObject(target)) {
     if ([VARIABLE_METHOD, EXECUTION_METHOD, TASK_METHOD].some((each) => each.test(method))) {
@@ -29,7 +30,9 @@ export function needsJava({ target, method, args }: NodeOf<'call'>): 'yes' | 'ma
     }
     if (!isName(target, 'task')) return 'yes';
   }
-  if (isBuiltInMethod(method, args.length)) return 'no';
+  if (isBuiltInMethod(method, args.length)) {
+    return call.mayBeBean && target.type === 'name' ? 'maybe' : 'no';
+  }
   if (propertyReadBy(method, args.length) === undefined) return 'yes';
   return target.type === 'name' ? 'maybe' : 'no';
 }

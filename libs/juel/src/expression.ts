@@ -6,6 +6,7 @@ import { needsJava } from './calls';
 import type { BeanCall, JuelHost } from './context';
 import { describeCall, valueOf } from './evaluate';
 import { JuelFailure, JuelSyntaxError } from './failure';
+import { isBuiltInMethod } from './methods';
 import { isVariableFunction } from './methods/functions';
 import { parseTemplate } from './template';
 
@@ -28,16 +29,24 @@ export interface Juel {
   readonly isBasic: boolean;
   /** Set if the whole expression is one call on a name, or one call of Java code. */
   readonly wholeCall?: Omit<BeanCall, 'args'> & {
+    /** Whether a variable's value could have this method too. */
+    readonly isBuiltIn: boolean;
     args(scope: Scope, evaluation: Evaluation, host: JuelHost): readonly Value[];
   };
   run(scope: Scope, evaluation: Evaluation, host?: JuelHost): Value;
 }
 
+export interface JuelOptions {
+  /** Makes a lone call such as `${orders.get(id)}` a bean call, unless a variable has that name. */
+  mayBeBean?: boolean;
+}
+
 /** Compiles text with `${…}` or `#{…}` in it. */
-export function compileJuel(text: string): Result<Juel> {
+export function compileJuel(text: string, { mayBeBean }: JuelOptions = {}): Result<Juel> {
   try {
     if (text.length > MAX_LENGTH) throw new JuelSyntaxError('is too long');
-    return ok(toJuel(parseTemplate(text)));
+    const root = parseTemplate(text);
+    return ok(toJuel(mayBeBean && root.type === 'call' ? { mayBeBean, ...root } : root));
   } catch (error) {
     if (!(error instanceof JuelSyntaxError) && !isStackOverflow(error)) throw error;
     const problem = error instanceof JuelSyntaxError ? error.message : 'is nested too deeply';
@@ -81,6 +90,7 @@ function wholeCallOf(node: NodeOf<'call'>): Juel['wholeCall'] {
   const isOnName = node.target?.type === 'name' && !isName(node.target, 'execution');
   if (!isOnName && needsJava(node) === 'no') return undefined;
   return {
+    isBuiltIn: isOnName && isBuiltInMethod(node.method, node.args.length),
     args: (scope, evaluation, host) => describeCall(node, { scope, evaluation, host }).args,
     ...siteOf(node),
   };

@@ -1,7 +1,7 @@
 /** Detects the language of a text in a model: FEEL, JUEL or plain text. */
 import { ok, type Result } from '@millrace/contracts';
 import type { Rules } from '@millrace/dialects';
-import { compileJuel, hasJuel } from '@millrace/juel';
+import { compileJuel, hasJuel, type JuelOptions } from '@millrace/juel';
 import { compileFeel, constant, type Expression } from './expression';
 import { fromJuel } from './juel';
 
@@ -34,8 +34,17 @@ export function compileText(source: string, rules?: Rules): Result<Expression> {
 
 /** Camunda 7's text: a lone `${…}` gives its value, and several pieces are joined as text. */
 export function compileTemplate(source: string): Result<Expression> {
+  return compileWithJuel(source, {});
+}
+
+/** A listener's expression, in which a lone call on a name that no variable has is a bean call. */
+export function compileAction(source: string): Result<Expression> {
+  return compileWithJuel(source, { mayBeBean: true });
+}
+
+function compileWithJuel(source: string, options: JuelOptions): Result<Expression> {
   if (!hasJuel(source)) return ok(constant(source));
   const text = source.trim();
-  const juel = compileJuel(text);
+  const juel = compileJuel(text, options);
   return juel.ok ? ok(fromJuel(juel.value, text)) : juel;
 }

@@ -140,7 +140,7 @@ function readDelegate(reader: Reader, xml: XmlElement): JobDefinition | undefine
 
 function readCode(reader: Reader, xml: XmlElement): Expression | undefined {
   const source = reader.attribute('expression', xml);
-  if (source !== undefined) return reader.template(source, xml);
+  if (source !== undefined) return reader.action(source, xml);
   return reader.formulaIn(child(xml, 'script'), 'scriptFormat');
 }
 

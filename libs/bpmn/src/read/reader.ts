@@ -10,7 +10,7 @@ import {
   type XmlElement,
 } from '@millrace/xml';
 import { constant, type Expression, orText } from '../expressions/expression';
-import { compileFormula, compileTemplate, compileText } from '../expressions/source';
+import { compileAction, compileFormula, compileTemplate, compileText } from '../expressions/source';
 import { textOf } from '../expressions/values';
 import type { Described, Finding } from '../model/description';
 import type { Definitions } from './definitions';
@@ -137,6 +137,10 @@ export class Reader {
   /** Plain text, unless it holds JUEL. */
   template(source: string, at = this.xml): Expression {
     return this.compiled(compileTemplate, source, at);
+  }
+
+  action(source: string, at = this.xml): Expression {
+    return this.compiled(compileAction, source, at);
   }
 
   /** The expression in an element such as `conditionExpression`, if it holds one. */

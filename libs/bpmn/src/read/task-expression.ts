@@ -27,8 +27,8 @@ function parsed(source: string): Juel | undefined {
 export function readCalculation(reader: Reader): Specific | undefined {
   const source = reader.vendorAttribute('camunda', 'expression');
   if (source === undefined) return undefined;
-  const text = readTextResult(reader, source);
-  if (text) return text;
+  const asInCamunda = readTextResult(reader, source) ?? readCallOnName(reader, source);
+  if (asInCamunda) return asInCamunda;
   const basic = reader.xml.name === 'serviceTask' ? readBasic(reader, source) : undefined;
   const script = basic ? undefined : readInEngine(reader, source);
   return (
@@ -49,6 +49,15 @@ function readTextResult(reader: Reader, source: string): Specific | undefined {
   if (!juel.ok) return undefined;
   const script = reader.reportWorkers(fromJuel(juel.value, source, reader.id));
   return { kind: 'scriptTask', script, resultVariable };
+}
+
+/** Only the running instance shows whether `orders` in `${orders.get(id)}` is a variable or a bean. */
+function readCallOnName(reader: Reader, source: string): Specific | undefined {
+  if (reader.rules.taskExpression !== 'engine') return undefined;
+  const juel = compileJuel(source, { mayBeBean: true });
+  if (!juel.ok || !juel.value.wholeCall?.isBuiltIn) return undefined;
+  const script = reader.reportWorkers(fromJuel(juel.value, source, reader.id));
+  return { kind: 'scriptTask', script, resultVariable: readResultVariable(reader) };
 }
 
 /** What runs in the engine in every dialect. */

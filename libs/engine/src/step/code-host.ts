@@ -33,6 +33,7 @@ export function describeExecution(
     processBusinessKey: state.businessKey,
     currentActivityId: token.parent ? token.elementId : null,
     currentActivityName: (token.parent && process.elements.get(token.elementId)?.name) ?? null,
+    currentTransitionId: (token.run && token.flowId) ?? null,
     eventName: eventName ?? null,
   };
 }

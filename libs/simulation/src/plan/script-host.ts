@@ -10,6 +10,7 @@ const EXECUTION = {
   processBusinessKey: null,
   currentActivityId: null,
   currentActivityName: null,
+  currentTransitionId: null,
   eventName: null,
 };
 

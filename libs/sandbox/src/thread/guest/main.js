@@ -126,6 +126,7 @@ function newExecution(properties, variables) {
   const all = {
     ...properties,
     businessKey: properties.processBusinessKey,
+    activityInstanceId: properties.id,
     tenantId: null,
     processInstance: execution,
   };
