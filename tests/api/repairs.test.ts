@@ -1,6 +1,7 @@
 import { api } from '@millrace/contracts';
 import { describe, expect, it } from 'vitest';
 import { times } from '../support/eventually';
+import { operate } from '../history/support';
 import * as m from '../support/models';
 import { useSharedSystem } from '../support/shared-system';
 
@@ -375,5 +376,55 @@ describe('migrate', () => {
     ]);
     await http.post(`/tasks/${(await http.all('/tasks'))[0].id}/complete`);
     expect((await http.get(`/instances/${id}`)).state).toBe('completed');
+  });
+});
+
+describe('migrating to another process', () => {
+  it('is refused while that process has an active instance for the target', async () => {
+    const http = await system.http.sandboxWith(three, m.straight('other', m.job('a')));
+    const target = { type: 'order', id: '17' };
+    const { id } = await http.start('three', {}, { target });
+    const holder = await http.start('other', {}, { target });
+    const { definition_id } = holder;
+
+    for (const dry_run of [true, false]) {
+      const answer = await http.send('POST', `/instances/${id}/migrate`, {
+        definition_id,
+        dry_run,
+      });
+      expect([answer.status, answer.body.code]).toEqual([409, 'TARGET_HAS_INSTANCE']);
+    }
+    const operation = await operate(http, 'migrate', { ids: [id, holder.id] }, { definition_id });
+    expect(operation).toMatchObject({ state: 'completed', succeeded: 1, failed: 1 });
+
+    await http.post(`/instances/${holder.id}/cancel`);
+    const migrated = await http.post(`/instances/${id}/migrate`, { definition_id });
+    expect(migrated.process_key).toBe('other');
+  });
+
+  it('lets only one of several concurrent migrations take the target', async () => {
+    const keys = ['p', 'q', 'r'];
+    const http = await system.http.sandboxWith(
+      three,
+      ...keys.map((key) => m.straight(key, m.job('a'))),
+    );
+    const target = { type: 'order', id: '17' };
+    const started = await Promise.all(keys.map((key) => http.start(key, {}, { target })));
+    const body = { definition_id: (await http.get('/processes/three')).id };
+
+    const answers = await Promise.all(
+      started.map(({ id }) => http.send('POST', `/instances/${id}/migrate`, body)),
+    );
+    expect(answers.map(({ status }) => status).sort()).toEqual([200, 409, 409]);
+  });
+});
+
+describe('an operation', () => {
+  it('is refused if its parameters name another org than the one that it would change', async () => {
+    const http = await system.http.sandboxWith(three);
+    const parameters = { org_id: 'elsewhere' };
+    const body = { action: 'cancel', filter: { process_key: 'three' }, parameters };
+    const answer = await http.send('POST', '/operations', body);
+    expect([answer.status, answer.body.detail]).toEqual([400, expect.stringContaining('org_id')]);
   });
 });

@@ -55,6 +55,12 @@ function expectEachChangeIsNoticed(text: string): void {
   const changed = [...changesOf(JSON.parse(text))];
   expect(changed.length).toBeGreaterThan(100);
   expect(changed.filter((proof) => verifyProof(JSON.stringify(proof)).ok)).toEqual([]);
+  for (const name of ['org_id', 'actor', 'events', 'content']) {
+    const repeated = text.replace(`"${name}":`, `"${name}":"forged",$&`);
+    expect(verifyProof(repeated)).toMatchObject({
+      problem: { message: 'It has two fields of the same name.' },
+    });
+  }
 }
 
 describe('without a signing key', () => {

@@ -11,6 +11,7 @@ import {
   processRetired,
   type Refusal,
   type Result,
+  targetHasInstance,
 } from '@millrace/contracts';
 import { missingRecordOf, targetClaimOf, toStartCommand, withRecord } from '@millrace/correlation';
 import {
@@ -131,6 +132,8 @@ export class InstanceCommand {
       if (!lookup) throw new Error(`A ${command.type} came without its process`);
       if (!lookup.ok) return lookup;
       if (command.type === 'startProcess') return this.start(command, lookup.value, state, context);
+      const refusal = await this.refuseHeldTarget(lookup.value, state);
+      if (refusal) return refusal;
       const to = lookup.value.model;
       const moved = command.dryRun ? copyState(state) : state;
       return decision(
@@ -145,6 +148,18 @@ export class InstanceCommand {
     if (!decided.ok || command.type !== 'modify') return decision(model, target, decided);
     const warnings = warningsOfModification(model, target, decided.value.events);
     return ok({ outcome: decided.value, model, state: target, warnings });
+  }
+
+  /** Under another key the instance claims its target anew, as a start does. */
+  private async refuseHeldTarget(
+    { definition }: Deployed<Process>,
+    { processKey, status, target }: InstanceState,
+  ): Promise<Refusal | undefined> {
+    const isRunning = status === 'active' || status === 'suspended';
+    if (!target || !isRunning || definition.key === processKey) return undefined;
+    const { org_id: orgId, key } = definition;
+    const isHeld = await hasActiveInstance(this.services.sql, orgId, key, target);
+    return isHeld ? targetHasInstance(key, target) : undefined;
   }
 
   private async start(

@@ -90,12 +90,29 @@ function parse(text: string): Result<api.Proof> {
     return invalid('It is not JSON. It may have been cut short.');
   }
   const proof = api.proof.safeParse(json);
-  if (proof.success) return ok(proof.data);
+  if (proof.success) {
+    // Parsing keeps only the last field of a name, so no hash would cover an earlier one.
+    const hasRepeats = countFields(text) !== countFields(JSON.stringify(json));
+    return hasRepeats ? invalid('It has two fields of the same name.') : ok(proof.data);
+  }
   const [issue] = proof.error.issues;
   const field = z.core.toDotPath(issue?.path ?? []);
   return invalid(
     `It does not have the form of a proof. ${field && `${field}: `}${issue?.message}.`,
   );
+}
+
+/** In valid JSON, each colon outside a string follows the name of a field. */
+function countFields(json: string): number {
+  let count = 0;
+  let isInString = false;
+  for (let index = 0; index < json.length; index++) {
+    const character = json[index];
+    if (character === '\\') index++;
+    else if (character === '"') isInString = !isInString;
+    else if (character === ':' && !isInString) count++;
+  }
+  return count;
 }
 
 function invalid(message: string): Refusal {

@@ -34,6 +34,9 @@ export const bulkOperationHandlers = {
     if (parameters.dry_run === true) {
       throw new Refused(invalidRequest('Give dry_run beside parameters, and not in them.'));
     }
+    if ((parameters.org_id ?? orgId) !== orgId) {
+      throw new Refused(invalidRequest('Give org_id beside parameters, and not in them.'));
+    }
     const request = { caller, action, filter: readFilter(filter), dryRun };
     return services.call(
       subjects.createOperation,
