@@ -194,6 +194,44 @@ describe('erasure', () => {
     expect(await verifyStore(system.databaseUrl)).toMatchObject({ code: 0 });
   });
 
+  it('clears the messages that it received and that are still buffered', async () => {
+    const http = await system.http.sandboxWith(
+      m.straight('holds', m.catching('paid', m.message('Paid'))),
+    );
+    const content = m.model('starts', m.line(m.start(m.message('Ordered')), m.end()));
+    await http.post('/deployments?dialect=camunda8', { resources: [{ name: 'starts', content }] });
+    const holder = await http.start('holds', {}, { business_key: SECRET });
+    await http.post(`/instances/${holder.id}/suspend`);
+    for (const message_name of ['Paid', 'Ordered']) {
+      const variables = { name: SECRET };
+      await http.post('/messages', {
+        message_name,
+        correlation_key: SECRET,
+        ttl: 'P1D',
+        variables,
+      });
+    }
+    await http.post(`/instances/${holder.id}/cancel`);
+    await http.advance();
+    const buffered = "SELECT FROM messages WHERE org_id = $1 AND stage = 'buffered'";
+    expect(await sql(system.databaseUrl, buffered, [http.org])).toHaveLength(2);
+
+    expect(await operate(http, 'erase', { business_key: SECRET })).toMatchObject({ succeeded: 2 });
+    expect(await tablesWith(system.databaseUrl, SECRET)).toEqual([]);
+  });
+
+  it('leaves its target in no refusal of another start', async () => {
+    const http = await system.http.sandboxWith(m.straight('p', m.job('work')));
+    const start = { process_key: 'p', target: { type: 'person', id: SECRET } };
+    const { id } = await http.post('/instances', start);
+    const refused = await http.send('POST', '/instances', start, { 'idempotency-key': 'again' });
+    expect(refused.body.code).toBe('TARGET_HAS_INSTANCE');
+
+    await http.post(`/instances/${id}/cancel`);
+    await http.post(`/instances/${id}/erase`);
+    expect(await tablesWith(system.databaseUrl, SECRET)).toEqual([]);
+  });
+
   it('takes a cancelled member out of a batch that goes on', async () => {
     const http = await system.http.sandboxWith(m.straight('p', batch('pack', 3)));
     const ids = await startMany(http, 'p', 3, (n) => ({

@@ -42,9 +42,12 @@ export function processRetired({ key, version }: { key: string; version: number 
   return refuse('conflict', 'PROCESS_RETIRED', message);
 }
 
-/** A process, in all its versions, has at most one active instance for a target. */
-export function targetHasInstance(processKey: string, { type, id }: Target): Refusal {
-  const message = `"${processKey}" has an active instance for ${type} ${id}.`;
+/**
+ * A process, in all its versions, has at most one active instance for a target. The message omits
+ * the target's id, because erasing that instance does not reach the stored refusals of other starts.
+ */
+export function targetHasInstance(processKey: string, { type }: Target): Refusal {
+  const message = `"${processKey}" has an active instance for this ${type}.`;
   return refuse('conflict', 'TARGET_HAS_INSTANCE', message);
 }
 

@@ -156,6 +156,7 @@ class Erasure {
       sql,
       ids,
       found.flatMap(({ messageIds }) => [...messageIds]),
+      this.isRetention,
     );
     await clearOperationFailures(sql, ids);
     if (this.isRetention) return;

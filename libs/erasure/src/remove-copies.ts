@@ -50,12 +50,21 @@ export async function clearIdempotencyRecords(
   );
 }
 
-/** The rows stay without their content, because each is its request's idempotency record. */
-export async function clearMessages(sql: Sql, ids: string[], received: string[]): Promise<void> {
+/**
+ * The rows stay without their content, because each is its request's idempotency record. A received
+ * message may still be buffered: for other processes, or because the instance gave it back.
+ */
+export async function clearMessages(
+  sql: Sql,
+  ids: string[],
+  received: string[],
+  keepsBuffered: boolean,
+): Promise<void> {
   await sql.query(
     `UPDATE messages SET key = '', sender_id = NULL, content = '', stage = 'done', step = step + 1
-     WHERE (actor LIKE 'instance:%' AND actor = ANY ($1)) OR (id = ANY ($2) AND stage = 'done')`,
-    [ids.map((id) => `instance:${id}`), received],
+     WHERE (actor LIKE 'instance:%' AND actor = ANY ($1))
+       OR (id = ANY ($2) AND (stage = 'done' OR stage = 'buffered' AND NOT $3))`,
+    [ids.map((id) => `instance:${id}`), received, keepsBuffered],
   );
   await deleteDeliveredBroadcasts(sql);
 }
