@@ -6,12 +6,16 @@ import fastify from 'fastify';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { GatewaySettings } from '../src/gateway-settings';
 import { Responses } from '../src/http/responses';
+import { UnreadResponses } from '../src/http/unread-responses';
 
 /** Larger than the buffers of the operating system. Six of them may be unread. */
 const large = Buffer.alloc(Math.floor(memoryLimits.httpResponses / 3));
 
 async function serve(clientIdleMs: number) {
-  const responses = new Responses(Object.assign(new GatewaySettings(), { clientIdleMs }));
+  const responses = new Responses(
+    new UnreadResponses(clientIdleMs),
+    Object.assign(new GatewaySettings(), { clientIdleMs }),
+  );
   const app = fastify({ forceCloseConnections: true });
   app.addHook('onRequest', async (request) => {
     request.active = { chargedOrg: request.query.org_id ?? 'default' };
