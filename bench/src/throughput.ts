@@ -89,6 +89,8 @@ async function measureServer(
   }
   const client = clientOf(deployment);
   rounds.addTime('One ten-task instance alone', await loneMs(client), dbos.loneMs);
+  // The first run is the warm-up, in which the read models also catch up with the loads above.
+  await latencies(client, LATENCY_RATE, 10);
   const times = await latencies(client, LATENCY_RATE, 10);
   for (const percent of [50, 99]) {
     rounds.addTime(

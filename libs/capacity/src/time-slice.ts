@@ -1,4 +1,4 @@
-import { setImmediate } from 'node:timers/promises';
+import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 
 const SLICE_MS = 20;
 
@@ -6,7 +6,11 @@ const SLICE_MS = 20;
 export class TimeSlice {
   private endsAt: number;
 
-  constructor(private readonly ms: number = SLICE_MS) {
+  /** With `pauseMs`, the computation also leaves the CPU to other processes between its slices. */
+  constructor(
+    private readonly ms: number = SLICE_MS,
+    private readonly pauseMs = 0,
+  ) {
     this.endsAt = performance.now() + ms;
   }
 
@@ -17,7 +21,7 @@ export class TimeSlice {
   /** Call it between two pieces of work. If the slice is over, other work runs first. */
   async yieldIfOver(): Promise<void> {
     if (!this.isOver) return;
-    await setImmediate();
+    await (this.pauseMs > 0 ? sleep(this.pauseMs) : setImmediate());
     this.endsAt = performance.now() + this.ms;
   }
 }

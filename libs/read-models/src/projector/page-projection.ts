@@ -1,4 +1,4 @@
-import { memoryLimits, TimeSlice } from '@millrace/capacity';
+import { memoryLimits, type TimeSlice } from '@millrace/capacity';
 import {
   type Database,
   isCorruption,
@@ -24,7 +24,6 @@ interface Slice {
  * in. A stream that is large, in quarantine or fails in any way becomes pending instead.
  */
 export class PageProjection {
-  private readonly timeSlice = new TimeSlice();
   private stored: ReadonlyMap<string, number> = new Map();
   private streams: StreamRows[] = [];
   /** The folds to cache once their rows are written. */
@@ -35,6 +34,7 @@ export class PageProjection {
     private readonly database: Database,
     private readonly cursor: Cursor,
     private readonly cache: FoldCache,
+    private readonly timeSlice: TimeSlice,
   ) {}
 
   /** `position` is where the cursor may move once the page is written. */
@@ -115,7 +115,12 @@ export class PageProjection {
     this.pending = [];
     if (streams.length + newlyPending.length === 0 && position <= cursor.position) return;
     try {
-      const erased = await write(database, cursor, { streams, stored, newlyPending, position });
+      const erased = await write(
+        database,
+        cursor,
+        { streams, stored, newlyPending, position },
+        this.timeSlice,
+      );
       for (const fold of running) if (!erased.has(fold.id)) this.cache.put(fold);
     } catch (error) {
       if (!isRejection(error) || streams.length === 0) throw error;

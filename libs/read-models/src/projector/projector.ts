@@ -1,3 +1,4 @@
+import { TimeSlice } from '@millrace/capacity';
 import { type Database, Horizon, type PositionedRecord } from '@millrace/store';
 import type { Logger } from 'pino';
 import { FoldCache } from './fold-cache';
@@ -8,6 +9,11 @@ import { type Cursor, Superseded } from './writer';
 
 /** While nobody asks, a large stream is replayed at most this often. */
 const PENDING_PAUSE_MS = 60_000;
+/** A request waits for a slice several times on its way, so background work takes short ones. */
+const BACKGROUND_SLICE_MS = 1;
+const BACKGROUND_PAUSE_MS = 2;
+/** A pass that takes longer is falling behind, and then gets the usual slices. */
+const BACKGROUND_PASS_MS = 5000;
 
 export interface CatchUpOptions {
   /** The org of the query that waits. Other orgs' large streams are then left for later. */
@@ -30,6 +36,7 @@ export class Projector {
   /** The pass over the log that has not started yet, which all who ask now can share. */
   private nextPass?: Promise<void>;
   private readonly listeners = new Set<() => void>();
+  private waitingQueries = 0;
   private isStopped = false;
 
   constructor(
@@ -43,11 +50,13 @@ export class Projector {
   /** Resolves once the read models hold everything that was committed before the call. */
   async catchUp({ orgId, onProgress }: CatchUpOptions = {}): Promise<void> {
     if (onProgress) this.listeners.add(onProgress);
+    if (orgId !== undefined) this.waitingQueries++;
     try {
       await (this.nextPass ??= this.inTurn((cursor) => this.projectLog(cursor), true));
       await this.projectPending(orgId);
     } finally {
       if (onProgress) this.listeners.delete(onProgress);
+      if (orgId !== undefined) this.waitingQueries--;
     }
   }
 
@@ -64,6 +73,7 @@ export class Projector {
   }
 
   private async projectLog(cursor: Cursor): Promise<void> {
+    const started = performance.now();
     const { head, settled } = await this.horizon.read(cursor.position);
     const read = (after: number): Promise<PositionedRecord[]> | undefined =>
       after < head ? readPage(this.database, after, head) : undefined;
@@ -74,7 +84,11 @@ export class Projector {
       // is awaited, and must not count as unhandled before that.
       reading = read(end);
       reading?.catch(() => undefined);
-      const projection = new PageProjection(this.database, cursor, this.cache);
+      const isUrgent = this.waitingQueries > 0 || performance.now() - started > BACKGROUND_PASS_MS;
+      const slice = isUrgent
+        ? new TimeSlice()
+        : new TimeSlice(BACKGROUND_SLICE_MS, BACKGROUND_PAUSE_MS);
+      const projection = new PageProjection(this.database, cursor, this.cache, slice);
       await projection.run(page, Math.min(end, settled));
       this.noteProgress();
     }

@@ -9,7 +9,7 @@ import {
 } from '@millrace/store';
 import type { Cursor } from './writer';
 
-const RECORDS_AT_ONCE = 10_000;
+const RECORDS_AT_ONCE = 4000;
 const PAGE_BYTES = Math.floor(memoryLimits.page / 2);
 
 /** A stream that needs more than this is replayed by itself, so that it delays no other. */

@@ -1,4 +1,4 @@
-import { memoryLimits, TimeSlice } from '@millrace/capacity';
+import { TimeSlice } from '@millrace/capacity';
 import { type Database, EPOCH, type Sql, Statement, type Table, unprepared } from '@millrace/store';
 import type { Part } from '../fold/entries';
 import type { VariableChanges } from '../fold/variable-rows';
@@ -68,6 +68,7 @@ export async function write(
   database: Database,
   cursor: Cursor,
   changes: Changes,
+  slice = new TimeSlice(),
 ): Promise<Set<string>> {
   const position = Math.max(cursor.position, changes.position ?? 0);
   const erased = await database.transaction(async (sql) => {
@@ -80,7 +81,7 @@ export async function write(
     );
     if (advanced.length === 0) throw new Superseded();
     const gone = await findErased(sql, changes);
-    await new BatchWriter(unprepared(sql), changes.stored).write(changes, gone);
+    await new BatchWriter(unprepared(sql), changes.stored).write(changes, gone, slice);
     return gone;
   });
   cursor.revision++;
@@ -98,7 +99,10 @@ async function findErased(sql: Sql, changes: Changes): Promise<Set<string>> {
   return new Set(rows.map(({ id }) => id));
 }
 
-/** Collects rows, and sends them whenever they fill half a page. */
+/** A statement is built in one piece, during which no request is served. */
+const MAX_STATEMENT_BYTES = 256 * 1024;
+
+/** Collects rows, and sends them whenever they fill a statement. */
 class BatchWriter {
   /** The streams whose large variables are deleted before the new ones are written. */
   private cleared: string[] = [];
@@ -113,9 +117,8 @@ class BatchWriter {
     private readonly stored: Changes['stored'],
   ) {}
 
-  async write(changes: Changes, erased: Set<string>): Promise<void> {
+  async write(changes: Changes, erased: Set<string>, slice: TimeSlice): Promise<void> {
     const isKept = ({ id }: { id: string }): boolean => !erased.has(id);
-    const slice = new TimeSlice();
     for (const rows of changes.streams.filter(isKept)) {
       this.add(rows);
       const { id, variables: large } = rows;
@@ -131,7 +134,7 @@ class BatchWriter {
   }
 
   private get isFull(): boolean {
-    return this.bytes > memoryLimits.page / 2;
+    return this.bytes > MAX_STATEMENT_BYTES;
   }
 
   private add({ id, row, variables: large, parts: full }: StreamRows): void {
