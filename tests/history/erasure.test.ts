@@ -305,6 +305,29 @@ describe('erasure', () => {
     expect(await tablesWith(system.databaseUrl, SECRET)).toEqual([]);
   });
 
+  it('waits for a message that it received and that is still being delivered', async () => {
+    const http = await system.http.sandboxWith(
+      m.model('p', m.line(m.start(m.message('Go')), m.end())),
+    );
+    await http.post('/messages', { message_name: 'Go', message_id: SECRET });
+    await http.advance();
+    const [{ id }] = await http.all('/instances');
+    const erase = async () => (await http.send('POST', `/instances/${id}/erase`, {})).body.code;
+    // With a time in the future, the signals service does not take the message up again.
+    const setStage = (stage: string) =>
+      sql(
+        system.databaseUrl,
+        `UPDATE messages SET stage = $2, changed_at = now() + '1 hour' WHERE org_id = $1`,
+        [http.org, stage],
+      );
+
+    await setStage('sending');
+    expect(await erase()).toBe('INSTANCE_BUSY');
+    await setStage('done');
+    expect(await erase()).toBeUndefined();
+    expect(await tablesWith(system.databaseUrl, SECRET)).toEqual([]);
+  });
+
   it('erases damaged instances, salvaged or not, and the statistics stay right', async () => {
     const http = await system.http.sandboxWith(m.straight('p', m.job('a'), m.job('b'), m.job('c')));
     const [salvaged, discarded] = await startMany(http, 'p', 3, (n) => ({

@@ -10,7 +10,7 @@ import {
 } from '@millrace/store';
 import { locateClusters, SharedStream } from './shared-streams';
 import { inspect, type Inspection } from './inspect';
-import { checkReadiness } from './readiness';
+import { checkReadiness, findMessagesInTransit, RECEIVING } from './readiness';
 import {
   clearIdempotencyRecords,
   clearMessages,
@@ -82,6 +82,7 @@ class Erasure {
       this.isRetention,
     );
     for (const [id, reason] of reasons) postponed.set(id, reason);
+    await this.postponeReceivers(idsOf(candidates));
     const shared = await this.lockShared(candidates);
     const ready = candidates.filter(({ id }) => !postponed.has(id));
     const ids = idsOf(ready);
@@ -118,6 +119,14 @@ class Erasure {
       if (ended_at === null || !isAsInspected) this.postponed.set(id, 'It has just changed.');
     }
     return rows;
+  }
+
+  private async postponeReceivers(ids: string[]): Promise<void> {
+    const receivedBy = (id: string): string[] => [...(this.inspections.get(id)?.messageIds ?? [])];
+    const inTransit = await findMessagesInTransit(this.sql, ids.flatMap(receivedBy));
+    for (const id of ids) {
+      if (receivedBy(id).some((each) => inTransit.has(each))) this.postponed.set(id, RECEIVING);
+    }
   }
 
   private async lockShared(candidates: Candidate[]): Promise<Map<string, SharedStream>> {

@@ -6,6 +6,7 @@ const NEEDLESS = `(content LIKE '{"to":"decision"%' OR content LIKE '{"to":"buff
 const SENDING = 'It has not yet delivered all that it sent. Try again shortly.';
 const IN_BATCH = 'It has not yet left its batch. Try again shortly.';
 const BUFFERED = 'A message that it published still waits for its receiver.';
+export const RECEIVING = 'A message that it received is still being delivered. Try again shortly.';
 
 export interface Readiness {
   /** Why an instance cannot be erased yet, by its id. */
@@ -36,4 +37,16 @@ export async function checkReadiness(
     else readiness.reasons.set(id, reason);
   }
   return readiness;
+}
+
+/** Those of the messages that are on their way to an instance, and so cannot be cleared now. */
+export async function findMessagesInTransit(sql: Sql, ids: string[]): Promise<Set<string>> {
+  if (ids.length === 0) return new Set();
+  // The lock keeps the others from setting out before they are cleared.
+  const rows = await sql.query<{ id: string; stage: string }>(
+    'SELECT id, stage FROM messages WHERE id = ANY ($1) ORDER BY id FOR UPDATE',
+    [ids],
+  );
+  const inTransit = rows.filter(({ stage }) => stage !== 'done' && stage !== 'buffered');
+  return new Set(inTransit.map(({ id }) => id));
 }
