@@ -1,6 +1,7 @@
 /**
  * The messages of a multiplexed connection, which carries many calls of the API at once. A frame is
  * one or more lines. Each line is a JSON head, a tab, and a JSON body that may be empty.
+ * docs/job-streams.md also has the server's messages.
  */
 
 export interface CallHead {
@@ -22,9 +23,3 @@ export type ClientHead =
   | { id: number; limit: number }
   /** Ends the wait of a call, or closes a job stream. The call is still answered. */
   | { id: number; abort: true };
-
-/** Without a status, the body is a list of jobs, and the call goes on. */
-export interface ServerHead {
-  id: number;
-  status?: number;
-}
