@@ -48,6 +48,27 @@ describe('an operation', () => {
     expect(await http.count('/operations?state=completed')).toBe(7);
   });
 
+  it('keeps the warnings of a migration apart from its failures', async () => {
+    const waiting = (duration) =>
+      m.straight('nap', m.catching('wait', m.timer('Duration', duration)));
+    const http = await system.http.sandboxWith(waiting('P1D'));
+    const [ended, running] = await startMany(http, 'nap', 2);
+    await http.post(`/instances/${ended}/cancel`);
+    const { processes } = await http.deploy(waiting('P2D'));
+    const { id, ...counts } = await operate(
+      http,
+      'migrate',
+      { process_key: 'nap' },
+      { definition_id: processes[0].id },
+    );
+
+    expect(counts).toMatchObject({ succeeded: 1, failed: 1, warned: 1 });
+    expect(await http.all(`/operations/${id}/failures`)).toMatchObject([{ instance_id: ended }]);
+    expect(await http.all(`/operations/${id}/failures?kind=warning`)).toEqual([
+      { instance_id: running, code: 'WARNING', message: expect.stringContaining('"wait"') },
+    ]);
+  });
+
   it('lists the instances that refuse, and changes the others', async () => {
     const http = await system.http.sandboxWith(order);
     const ids = await startMany(http, 'order', 5);

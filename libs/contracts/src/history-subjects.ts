@@ -58,7 +58,7 @@ export const historySubjects = {
   listOperationFailures: subject(
     'history',
     'operations.failures',
-    byId.extend({ page: api.page }),
+    byId.extend({ page: api.page, warnings: z.boolean() }),
   ).gives<api.List<api.OperationFailure>>(),
   cancelOperation: subject('history', 'operations.cancel', byId).gives<api.Operation>(),
 

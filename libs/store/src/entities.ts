@@ -75,6 +75,7 @@ export interface OperationRow extends Listed {
   total: number;
   succeeded: number;
   failed: number;
+  warned: number;
   created_at: number;
   ended_at: number | null;
 }
@@ -82,6 +83,8 @@ export interface OperationRow extends Listed {
 /** `id` is the instance's. */
 export interface OperationFailureRow extends Listed {
   operation_id: string;
+  /** The action succeeded, and the message has its warnings. */
+  is_warning: boolean;
   code: string;
   message: string;
 }
@@ -292,12 +295,14 @@ export const entities = {
     total: 'integer',
     succeeded: 'integer',
     failed: 'integer',
+    warned: 'integer',
     created_at: 'bigint',
     ended_at: 'bigint',
   }),
   operationFailures: entity<OperationFailureRow>('operation_failures', {
     ...listed,
     operation_id: 'text',
+    is_warning: 'boolean',
     code: 'text',
     message: 'text',
   }),

@@ -26,6 +26,8 @@ export interface OperationPart extends InEpoch {
 export interface PartResult {
   succeeded: number;
   failures: { id: string; code: string; message: string }[];
+  /** For the instances that succeeded with warnings. */
+  warnings: PartResult['failures'];
   /** The ids that got no final answer. */
   remaining: string[];
 }
@@ -119,7 +121,7 @@ export async function beginPart(
  */
 export async function finishPart(sql: Sql, part: OperationPart, result: PartResult): Promise<void> {
   const { operation_id: id } = part;
-  const { succeeded, failures, remaining } = result;
+  const { succeeded, failures, warnings, remaining } = result;
   await sql.query('SELECT FROM operations WHERE id = $1 FOR UPDATE', [id]);
   const isUnchanged = `operation_id = $1 AND part = $2 AND attempts = $3 AND ${EPOCH} = $4`;
   const key = [id, part.part, part.attempts, part.epoch];
@@ -130,16 +132,17 @@ export async function finishPart(sql: Sql, part: OperationPart, result: PartResu
         [...key, remaining],
       ));
   if (changed.length === 0) return;
+  const notes = [...failures, ...warnings];
+  const columns = (['id', 'code', 'message'] as const).map((field) =>
+    notes.map((each) => each[field]),
+  );
   await sql.query(
-    `WITH failures AS (INSERT INTO operation_failures (operation_id, id, code, message)
-       SELECT $1, * FROM unnest($3::text[], $4::text[], $5::text[]))
-     UPDATE operations SET succeeded = succeeded + $2, failed = failed + cardinality($3::text[])
+    `WITH notes AS (INSERT INTO operation_failures (operation_id, id, code, message, is_warning)
+       SELECT $1, id, code, message, place > $3::integer
+       FROM unnest($5::text[], $6::text[], $7::text[]) WITH ORDINALITY AS note (id, code, message, place))
+     UPDATE operations SET succeeded = succeeded + $2, failed = failed + $3::integer, warned = warned + $4
      WHERE id = $1`,
-    [
-      id,
-      succeeded,
-      ...(['id', 'code', 'message'] as const).map((field) => failures.map((each) => each[field])),
-    ],
+    [id, succeeded, failures.length, warnings.length, ...columns],
   );
 }
 

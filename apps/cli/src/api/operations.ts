@@ -104,21 +104,27 @@ async function list(client: Client, options: ServerOptions): Promise<void> {
 }
 
 async function report(client: Client, operation: Operation, options: ServerOptions): Promise<void> {
-  const { id, action, state, total, succeeded, failed } = operation;
-  const listing = client.listOperationFailures(id, {
-    limit: options.json ? 1000 : PRINTED_FAILURES,
-  });
-  let failures: OperationFailure[] = [];
-  if (failed > 0) failures = options.json ? await listing.all() : (await listing).items;
+  const { id, action, state, total, succeeded, failed, warned } = operation;
+  const read = async (kind: 'failure' | 'warning', count: number): Promise<OperationFailure[]> => {
+    if (count === 0) return [];
+    const listing = client.listOperationFailures(id, {
+      kind,
+      limit: options.json ? 1000 : PRINTED_FAILURES,
+    });
+    return options.json ? listing.all() : (await listing).items;
+  };
+  const failures = await read('failure', failed);
+  const warnings = await read('warning', warned);
   if (options.json) {
-    printJson({ ...operation, failures });
+    printJson({ ...operation, failures, warnings });
   } else {
     console.log(
       `${id} (${action}) is ${state}: ${succeeded} of ${total} succeeded, ${failed} failed.`,
     );
-    printTable(failures.map(({ instance_id, code, message }) => [instance_id, code, message]));
-    if (failed > failures.length) {
-      console.log(`…and ${failed - failures.length} more; --json has them all.`);
+    const notes = [...failures, ...warnings];
+    printTable(notes.map(({ instance_id, code, message }) => [instance_id, code, message]));
+    if (failed + warned > notes.length) {
+      console.log(`…and ${failed + warned - notes.length} more; --json has them all.`);
     }
   }
   if (failed > 0) throw new Failure(`${counted(failed, 'instance')} refused the action.`);

@@ -15,8 +15,9 @@ export function ProgressBar({ operation }: { operation: Operation }): ReactNode 
   return <progress aria-label="Progress" max={total || 1} value={total ? succeeded + failed : 1} />;
 }
 
-export function summaryOf({ state, total, succeeded, failed }: Operation): string {
-  const done = `${formatCount(succeeded)} of ${formatCount(total)} succeeded`;
+export function summaryOf({ state, total, succeeded, failed, warned }: Operation): string {
+  const warnings = warned > 0 ? ` (${formatCount(warned)} with warnings)` : '';
+  const done = `${formatCount(succeeded)} of ${formatCount(total)} succeeded${warnings}`;
   return `${toWords(state)}: ${done}${failed > 0 ? `, ${formatCount(failed)} failed` : ''}.`;
 }
 

@@ -88,12 +88,12 @@ export class OperationsService {
   }
 
   async failures(request: Request<'listOperationFailures'>): Reply<'listOperationFailures'> {
-    const { orgId, id, page } = request;
+    const { orgId, id, page, warnings } = request;
     const operation = await this.get(orgId, id);
     if (!operation.ok) return operation;
     const search = {
-      equal: { operation_id: id },
-      total: operation.value.failed,
+      equal: { operation_id: id, is_warning: warnings },
+      total: warnings ? operation.value.warned : operation.value.failed,
       sizeOf: 'octet_length(row.message)',
     };
     const rows = await findPage(this.database, entities.operationFailures, search, page);
@@ -116,7 +116,7 @@ export class OperationsService {
 }
 
 function toResponse(row: OperationRow): api.Operation {
-  const { id, action, state, total, succeeded, failed, actor } = row;
+  const { id, action, state, total, succeeded, failed, warned, actor } = row;
   const times = { created_at: isoTime(row.created_at), ended_at: isoTime(row.ended_at) };
-  return { id, action, state, total, succeeded, failed, actor, ...times };
+  return { id, action, state, total, succeeded, failed, warned, actor, ...times };
 }

@@ -2,6 +2,7 @@ import { Bus, sendCommands } from '@millrace/bus';
 import { memoryLimits, parsedSizeOf } from '@millrace/capacity';
 import {
   type Caller,
+  type CommandReply,
   type InstanceEnvelope,
   ok,
   type OperationTask,
@@ -126,7 +127,7 @@ function summarise(ids: string[], answers: Answers): PartResult {
     if (own) own.push(id);
     else idsByInstance.set(streamOf(id), [id]);
   }
-  const result: PartResult = { succeeded: 0, failures: [], remaining: [] };
+  const result: PartResult = { succeeded: 0, failures: [], warnings: [], remaining: [] };
   for (const [instanceId, own] of idsByInstance) {
     const replies = own.map((id) => answers.get(id));
     const problems = replies.flatMap((reply) => (reply?.ok === false ? reply.problem : []));
@@ -137,11 +138,25 @@ function summarise(ids: string[], answers: Answers): PartResult {
     if (mayPass || replies.includes(undefined)) {
       for (const id of own) result.remaining.push(id);
     } else if (failure) {
-      const message = abbreviate(failure.message, MAX_MESSAGE_LENGTH).replaceAll('\0', '');
-      result.failures.push({ id: instanceId, code: failure.code, message });
+      result.failures.push({
+        id: instanceId,
+        code: failure.code,
+        message: storable(failure.message),
+      });
     } else {
       result.succeeded++;
+      const message = storable(replies.flatMap(warningsIn).join(' '));
+      if (message) result.warnings.push({ id: instanceId, code: 'WARNING', message });
     }
   }
   return result;
+}
+
+function warningsIn(reply: Result<unknown> | undefined): string[] {
+  const answer = reply?.ok ? (reply.value as CommandReply | null) : undefined;
+  return answer?.warnings?.map(({ message }) => message) ?? [];
+}
+
+function storable(message: string): string {
+  return abbreviate(message, MAX_MESSAGE_LENGTH).replaceAll('\0', '');
 }

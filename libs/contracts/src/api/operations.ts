@@ -43,6 +43,7 @@ export const operation = z
     total,
     succeeded: z.number().describe('The number of instances for which the action succeeded.'),
     failed: z.number().describe('The number of instances that refused the action.'),
+    warned: z.number().describe('The number of instances for which it succeeded with warnings.'),
     actor: z.string().describe('Who requested it.'),
     created_at: time.describe(timeText('When it was accepted.')),
     ended_at: time.nullable().describe(timeText('When it ended, or null while it runs.')),
@@ -51,6 +52,13 @@ export const operation = z
 
 export const operationFilter = page.extend({
   state: operationState.optional().describe('Only the operations in this state.'),
+});
+
+export const failureFilter = page.extend({
+  kind: z
+    .enum(['failure', 'warning'])
+    .optional()
+    .describe('With `warning`, the instances that succeeded with warnings are listed instead.'),
 });
 
 export const operationFailure = z.object({

@@ -51,8 +51,13 @@ export const bulkOperationHandlers = {
   getOperation: ({ orgId, id }, { services }) =>
     services.call(subjects.getOperation, { orgId, id }),
 
-  listOperationFailures: ({ orgId, id, query }, { services }) =>
-    services.call(subjects.listOperationFailures, { orgId, id, page: query }),
+  listOperationFailures: ({ orgId, id, query: { kind, ...page } }, { services }) =>
+    services.call(subjects.listOperationFailures, {
+      orgId,
+      id,
+      page,
+      warnings: kind === 'warning',
+    }),
 
   cancelOperation: ({ orgId, id }, { services }) =>
     services.call(subjects.cancelOperation, { orgId, id }, orgId),

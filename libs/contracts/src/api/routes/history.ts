@@ -1,4 +1,4 @@
-import { emptyBody, listOf, page } from '../common';
+import { emptyBody, listOf } from '../common';
 import * as erasure from '../erasure';
 import { instance } from '../instances';
 import * as operations from '../operations';
@@ -58,7 +58,7 @@ export const historyRoutes = {
     method: 'GET',
     path: '/operations/:id/failures',
     role: 'viewer',
-    query: page,
+    query: operations.failureFilter,
     status: 200,
     answer: listOf(operations.operationFailure),
   },
