@@ -43,8 +43,9 @@ export class StreamCache<State extends StreamState> {
     const size = Math.ceil(this.kind.sizeOf(state));
     if (this.kind.hasEnded(state)) {
       this.ended.set(state.id, stream, { size: Math.max(size, MIN_SIZE_OF_ENDED) });
-    } else
+    } else {
       this.running.set(state.id, stream, { size: Math.min(Math.max(size, MIN_SIZE), MAX_SIZE) });
+    }
   }
 }
 
