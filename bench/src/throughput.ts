@@ -15,10 +15,9 @@ import {
   tasksModel,
 } from './support/load';
 import { type Deployment, Rig } from './support/rig';
-import { Rounds } from './support/rounds';
+import { ROUNDS, Rounds } from './support/rounds';
 import { cpuMs, cpuMsOf } from './support/usage';
 
-const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 3);
 const LATENCY_RATE = 400;
 
 const SIZES = [

@@ -1,5 +1,7 @@
 import { describeCpu, median, whole } from './figures';
 
+export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 3);
+
 interface Sample {
   value: number;
   /** To the peer's figure from the same round. */
