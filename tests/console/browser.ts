@@ -110,5 +110,6 @@ export async function dropFiles(page: Page, files: Record<string, string>) {
     for (const [name, content] of entries) transfer.items.add(new File([content], name));
     return transfer;
   }, Object.entries(files));
-  await page.locator('main').dispatchEvent('drop', { dataTransfer });
+  // The page has another `main` while it is still signing in, which takes no files.
+  await page.locator('.frame main').dispatchEvent('drop', { dataTransfer });
 }
