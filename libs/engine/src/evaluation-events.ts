@@ -7,7 +7,7 @@ export type Answer = { key: string } & (
   { value: Json; task?: TaskProperties } | { failure: string }
 );
 
-/** Where the code runs, so that its script sees what the expression saw. */
+/** The context of an expression that runs as a script, so that both see the same variables. */
 export interface CodePlace {
   /** The token whose variables it sees, if that is not the waiting token. */
   scope?: number;

@@ -12,12 +12,11 @@ import { stopScope } from '../lifecycle/interruption';
 import { ownValue } from '../state/scopes';
 import type { OpenWait, Token } from '../state/state';
 import type { Step } from '../step/step';
+import { recordsTopicOf } from '../triggers/records-topic';
 
 export function isRecordsJob(step: Step, job: OpenWait<'job'>): boolean {
   const event = step.process.elements.get(job.elementId);
-  return (
-    step.state.listsRecords || (event?.kind === 'startEvent' && event.records?.topic === job.topic)
-  );
+  return step.state.listsRecords || recordsTopicOf(event) === job.topic;
 }
 
 /**

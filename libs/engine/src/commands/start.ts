@@ -19,6 +19,7 @@ import { holdsIfSet, scopeOf } from '../step/evaluate';
 import { IncidentCause } from '../step/incident-cause';
 import type { Step } from '../step/step';
 import { unlessEmpty } from '../step/variables';
+import { recordsTopicOf } from '../triggers/records-topic';
 import { startIdOf } from './start-triggers';
 
 type Start = Extract<InstanceCommand, { type: 'start' }>;
@@ -37,7 +38,7 @@ export function start(step: Step, command: Start): Refusal | undefined {
   const { definitionId, parent, target } = command;
   const identity = { definitionId, processKey: process.key };
   step.causation = command.chain;
-  if (event?.kind === 'startEvent' && event.records?.topic && !target) {
+  if (event && recordsTopicOf(event) && !target) {
     step.emit({ type: 'RecordsRequested', elementId: event.id, ...identity });
   } else {
     step.emit({

@@ -4,6 +4,7 @@ import type { Faults } from '../modification/faults';
 import { isHeld } from '../state/scopes';
 import type { InstanceState, OpenWait, Token } from '../state/state';
 import type { Step } from '../step/step';
+import { recordsTopicOf } from '../triggers/records-topic';
 import type { Versions } from './versions';
 
 type Completions = NonNullable<Token['completions']>;
@@ -141,10 +142,6 @@ function whyNotMovable(
     return `A token waits at "${id}" on "${flowId}", which does not lead there any more. Map the flow.`;
   }
   return undefined;
-}
-
-function recordsTopicOf(element: Element): string | undefined {
-  return element.kind === 'startEvent' ? element.records?.topic : undefined;
 }
 
 function loopOf({ loop }: Element): string {

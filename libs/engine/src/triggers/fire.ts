@@ -7,6 +7,7 @@ import type { OpenWait, Token } from '../state/state';
 import type { Step } from '../step/step';
 import { unlessEmpty, write } from '../step/variables';
 import { waitsFor } from './listener';
+import { recordsTopicOf } from './records-topic';
 
 export function eventOf(step: Step, wait: OpenWait): CatchingElement {
   return step.elementOf(wait) as CatchingElement;
@@ -14,8 +15,8 @@ export function eventOf(step: Step, wait: OpenWait): CatchingElement {
 
 /** Whether the event keeps waiting after one of its triggers has occurred. */
 export function repeats(event: Element): boolean {
-  // A timer that lists records interrupts only once a list has some.
-  if (event.kind === 'startEvent' && event.records?.topic) return true;
+  // A timer whose job lists records keeps waiting, because the job may return an empty list.
+  if (recordsTopicOf(event)) return true;
   return 'interrupts' in event && !event.interrupts && !event.needsAll;
 }
 
